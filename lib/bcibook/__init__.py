@@ -1,0 +1,29 @@
+"""The library behind *Few Electrodes*, an executable book on EEG brain-computer interfaces.
+
+The names listed in ``__all__`` are the public interface.
+"""
+
+from importlib import import_module
+from typing import Any
+
+# Imported on first use: every workflow job imports this package, and most need few of these.
+_HOMES = {
+    "read_recording": "bcibook.recordings.read",
+    "RecordingError": "bcibook.errors",
+    "MAICA": "bcibook.methods.maica",
+    "ForwardSelector": "bcibook.methods.forward",
+    "GeneticSelector": "bcibook.methods.genetic",
+    "MultigeneRegressor": "bcibook.methods.multigene",
+    "FewElectrodeDecoder": "bcibook.methods.decoder",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"bcibook has no {name!r}; it offers {', '.join(__all__)}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -1,0 +1,1 @@
+"""Protocols, intervals and verdicts. Nothing here touches a file or draws."""

@@ -1,0 +1,1 @@
+"""Experiments, a package per chapter: one subject in, one tidy table out."""

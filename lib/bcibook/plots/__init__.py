@@ -1,0 +1,1 @@
+"""The drawing code of the book, kept out of the chapters so that they show methods."""

@@ -1,0 +1,1 @@
+"""Files, public data sets and the simulator, all read into MNE objects or labelled trials."""

@@ -1,0 +1,112 @@
+"""One person's cued imagery runs, and the trials cut from them."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import mne
+import numpy as np
+from scipy import signal
+
+from bcibook.errors import NotApplicableError, suggest
+from bcibook.recordings.trials import Trials
+
+REST = "rest"
+
+
+@dataclass
+class ImageryRecording:
+    """Continuous runs, grouped by task.
+
+    ``tasks`` maps a task's name to its class names. ``loader(task)`` gives that task's runs, which share
+    their channels and rate and carry one annotation a cue, named for its class or ``"rest"``. A cue is
+    followed by ``duration`` seconds of imagery. ``truth`` is what the simulator planted, else None.
+    """
+
+    tasks: Mapping[str, tuple[str, ...]]
+    loader: Callable[[str], list[mne.io.BaseRaw]] = field(repr=False)
+    duration: float = 4.0
+    mains: float | None = None
+    truth: Any = field(default=None, repr=False)
+    _runs: dict[str, list[mne.io.BaseRaw]] = field(default_factory=dict, init=False, repr=False)
+
+    def runs(self, task: str | None = None) -> list[mne.io.BaseRaw]:
+        """The runs of a task (the first by default), in volts. They are shared: copy one before changing it."""
+        task = self._task(task)
+        if task not in self._runs:
+            self._runs[task] = self.loader(task)
+        return self._runs[task]
+
+    @property
+    def sfreq(self) -> float:
+        return float(self.runs()[0].info["sfreq"])
+
+    @property
+    def ch_names(self) -> list[str]:
+        """The EEG channels."""
+        raw = self.runs()[0]
+        return [raw.ch_names[index] for index in mne.pick_types(raw.info, eeg=True, exclude=())]
+
+    def trials(
+        self,
+        task: str | None = None,
+        tmin: float = 0.0,
+        tmax: float | None = None,
+        *,
+        band: tuple[float, float] | None = None,
+        channels: Iterable[str] | None = None,
+        rest: bool = False,
+        prepare: Callable[[np.ndarray], np.ndarray] | None = None,
+    ) -> Trials:
+        """Cut from ``tmin`` to ``tmax`` seconds after each cue (by default, to the end of the imagery).
+
+        Each whole run is first passed, as (channels, samples) in microvolts, through ``prepare`` and then
+        through a zero-phase fourth-order Butterworth filter for ``band``. ``rest`` adds the rest cues as a
+        class. A cue whose span leaves the run, or meets an annotation that starts with "BAD", gives no trial;
+        the others keep their numbers whatever the span.
+        """
+        task = self._task(task)
+        runs = self.runs(task)
+        sfreq = float(runs[0].info["sfreq"])
+        names = self.ch_names if channels is None else list(channels)
+        if missing := [name for name in names if name not in runs[0].ch_names]:
+            raise NotApplicableError(f"the recording has no {', '.join(missing)}")
+        if band is not None and band[1] >= sfreq / 2:
+            raise NotApplicableError(f"a rate of {sfreq:g} Hz cannot carry a band up to {band[1]:g} Hz")
+        width = round(((self.duration if tmax is None else tmax) - tmin) * sfreq)
+        offset = round(tmin * sfreq)
+        wanted = {*self.tasks[task], *([REST] if rest else [])}
+
+        rows, number = [], 0
+        for run, raw in enumerate(runs):
+            x = raw.get_data(picks=names) * 1e6
+            if prepare is not None:
+                x = prepare(x)
+            if band is not None:
+                x = signal.sosfiltfilt(signal.butter(4, band, "bandpass", fs=sfreq, output="sos"), x)
+            usable = _usable(raw)
+            for onset, label in zip(raw.annotations.onset, raw.annotations.description, strict=True):
+                first = round((onset - raw.first_time) * sfreq) + offset
+                if label in wanted and first >= 0 and usable[first : first + width].sum() == width > 0:
+                    rows.append((x[:, first : first + width].copy(), str(label), run, number))
+                number += 1
+        if absent := sorted(wanted - {row[1] for row in rows}):
+            span = f"{tmin:g} to {tmin + width / sfreq:g} s"
+            raise NotApplicableError(f"the recording has no {' or '.join(absent)} trial that spans {span}")
+        data, labels, in_run, numbers = (np.array(column) for column in zip(*rows, strict=True))
+        return Trials(data, labels, in_run, numbers, np.full(len(data), offset / sfreq), sfreq, names)
+
+    def _task(self, task: str | None) -> str:
+        if task is not None and task not in self.tasks:
+            raise NotApplicableError(f"the recording has no task {task!r}. {suggest(task, self.tasks)}")
+        return task or next(iter(self.tasks))
+
+
+def _usable(raw: mne.io.BaseRaw) -> np.ndarray:
+    """Mark the samples that no "BAD" annotation covers."""
+    usable = np.ones(raw.n_times, bool)
+    for note in raw.annotations:
+        if note["description"].upper().startswith("BAD"):
+            first = round((note["onset"] - raw.first_time) * raw.info["sfreq"])
+            usable[max(first, 0) : first + max(round(note["duration"] * raw.info["sfreq"]), 1)] = False
+    return usable

@@ -1,0 +1,101 @@
+"""Labelled stretches of EEG that remember which trial and run they came from."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import mne
+import numpy as np
+
+from bcibook.errors import NotApplicableError
+from bcibook.recordings.montage import make_info
+
+
+@dataclass(frozen=True, repr=False)
+class Trials:
+    """Trials, or windows cut from them.
+
+    ``data`` is (rows, channels, samples) in **microvolts**. ``labels`` (class names), ``run``, ``trial`` and
+    ``start`` (seconds from the cue to the first sample) have one entry a row. Windows of one trial share its
+    ``trial`` number, which is what a leak-free split groups by.
+    """
+
+    data: np.ndarray
+    labels: np.ndarray
+    run: np.ndarray
+    trial: np.ndarray
+    start: np.ndarray
+    sfreq: float
+    ch_names: list[str]
+
+    def __len__(self) -> int:
+        return len(self.data)
+
+    def __repr__(self) -> str:
+        counts = ", ".join(f"{np.sum(self.labels == name)} {name}" for name in self.classes)
+        return f"<Trials: {counts}; {len(self.ch_names)} channels, {self.duration:g} s at {self.sfreq:g} Hz>"
+
+    def __getitem__(self, rows: Any) -> Self:
+        """Keep the rows that a mask, slice or list of indices names."""
+        rows = np.atleast_1d(np.arange(len(self))[rows])
+        per_row = ("data", "labels", "run", "trial", "start")
+        return replace(self, **{name: getattr(self, name)[rows] for name in per_row})
+
+    @property
+    def classes(self) -> list[str]:
+        return sorted(set(self.labels.tolist()))
+
+    @property
+    def duration(self) -> float:
+        return self.data.shape[-1] / self.sfreq
+
+    @property
+    def times(self) -> np.ndarray:
+        """Seconds from the cue of each sample of the first row."""
+        return self.start[0] + np.arange(self.data.shape[-1]) / self.sfreq
+
+    @property
+    def info(self) -> mne.Info:
+        """Channel names and standard positions, for MNE's functions."""
+        return make_info(self.ch_names, self.sfreq)
+
+    def with_data(self, data: np.ndarray, ch_names: Iterable[str] | None = None) -> Self:
+        """The same rows with processed signals."""
+        return replace(self, data=data, ch_names=list(self.ch_names if ch_names is None else ch_names))
+
+    def pick(self, names: Iterable[str]) -> Self:
+        """Keep these channels, in this order."""
+        names = list(names)
+        if missing := [name for name in names if name not in self.ch_names]:
+            raise NotApplicableError(f"the recording has no {', '.join(missing)}")
+        return self.with_data(self.data[:, [self.ch_names.index(name) for name in names]], names)
+
+    def crop(self, tmin: float, tmax: float) -> Self:
+        """Keep the samples from ``tmin`` up to, not including, ``tmax`` seconds after the cue."""
+        if np.ptp(self.start) > 0:
+            raise ValueError("These windows start at different times. Crop the trials, then cut the windows.")
+        first = round((tmin - self.start[0]) * self.sfreq)
+        last = first + round((tmax - tmin) * self.sfreq)
+        if not 0 <= first < last <= self.data.shape[-1]:
+            have = f"{self.start[0]:g} to {self.start[0] + self.duration:g} s"
+            raise NotApplicableError(f"the trials span {have}, which does not hold {tmin:g} to {tmax:g} s")
+        return replace(self, data=self.data[..., first:last], start=self.start + first / self.sfreq)
+
+    def windows(self, length: float, hop: float) -> Self:
+        """Cut every trial into windows of ``length`` seconds that start ``hop`` seconds apart."""
+        if length <= 0 or hop <= 0:
+            raise ValueError(f"The window length and hop must be positive, not {length:g} and {hop:g} s.")
+        width, step = round(length * self.sfreq), max(hop * self.sfreq, 1)
+        spare = self.data.shape[-1] - width
+        if spare < 0:
+            raise NotApplicableError(f"trials of {self.duration:g} s hold no window of {length:g} s")
+        firsts = np.round(np.arange(0, spare + 0.49, step)).astype(int)
+        cut = np.stack([self.data[..., first : first + width] for first in firsts], axis=1)
+        return replace(
+            self,
+            data=cut.reshape(-1, len(self.ch_names), width),
+            labels=np.repeat(self.labels, len(firsts)),
+            run=np.repeat(self.run, len(firsts)),
+            trial=np.repeat(self.trial, len(firsts)),
+            start=(self.start[:, None] + firsts / self.sfreq).ravel(),
+        )

@@ -1,0 +1,1 @@
+"""What the Snakefile runs: planning, jobs, notebook execution and the HTML book."""
