@@ -1,0 +1,68 @@
+"""Where the book's sources, the recordings and the results are, and how a file is written safely."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parent
+
+
+def _enclosing_copy() -> Path | None:
+    here = Path.cwd()
+    folders = (folder for folder in (here, *here.parents) if (folder / "Snakefile").is_file())
+    return next((folder for folder in folders if (folder / "data" / "claims").is_dir()), None)
+
+
+def book_folder() -> Path:
+    """The folder with the Snakefile and notebooks/: the copy being worked in, else the installed one."""
+    if chosen := os.environ.get("BCIBOOK_BOOK"):
+        return Path(chosen)
+    installed = PACKAGE / "book"
+    return _enclosing_copy() or (installed if installed.is_dir() else PACKAGE.parents[1])
+
+
+def work_folder() -> Path:
+    """The folder that receives results/ and downloads. A notebook opened in notebooks/ shares it."""
+    return _enclosing_copy() or Path.cwd()
+
+
+def data_folders() -> list[Path]:
+    """Where recordings are looked for, in order: ``BCIBOOK_DATA``, then data/."""
+    local = work_folder() / "data"
+    if not (chosen := os.environ.get("BCIBOOK_DATA")):
+        return [local]
+    folder = Path(chosen).expanduser()
+    return [(folder if folder.is_dir() else work_folder() / folder).resolve(), local]
+
+
+def download_folder() -> Path:
+    """The first data folder that may be written to."""
+    for folder in data_folders():
+        if not folder.exists() or (os.access(folder, os.W_OK) and folder.stat().st_mode & 0o222):
+            return folder
+    return data_folders()[-1]
+
+
+def find_data(*names: str) -> Path:
+    """The first of these relative names that exists in a data folder, else where the first would be put."""
+    candidates = (folder / name for folder in data_folders() for name in names)
+    return next((path for path in candidates if path.exists()), download_folder() / names[0])
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a scratch path that takes the place of ``path`` in one step, so that no reader sees half a file."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    scratch = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        yield scratch
+        scratch.replace(path)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    """Write a whole UTF-8 file or none."""
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", newline="\n")

@@ -1,0 +1,64 @@
+"""What every source of recordings offers: its subjects, their files, and a way to load one."""
+
+from pathlib import Path
+from typing import Annotated, Any, ClassVar
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationInfo
+
+from bcibook.errors import MissingDataError, StudyError, suggest
+
+
+def _beside_the_study(path: Path, info: ValidationInfo) -> Path:
+    return (Path((info.context or {}).get("folder", ".")) / path.expanduser()).resolve()
+
+
+StudyPath = Annotated[Path, AfterValidator(_beside_the_study)]
+"""A path in a study file. A relative one starts from that file's folder."""
+
+
+class Source(BaseModel):
+    """One block under ``datasets`` in a study file. Its fields are the block's keys.
+
+    A subclass declares ``source: Literal["its_name"]`` and implements ``subject_ids`` and ``load``; one that
+    reads files adds ``files``, and one that can download adds ``fetch``.
+    """
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    source: str
+    simulated: ClassVar[bool] = False
+    credit: ClassVar[str] = ""
+    """Who recorded the data, in a phrase for the reader."""
+    how_to_get: ClassVar[str] = "Check the paths in the study file."
+
+    def subject_ids(self) -> list[str]:
+        raise NotImplementedError
+
+    def load(self, subject: str) -> Any:
+        """Read one subject, or raise ``RecordingError``."""
+        raise NotImplementedError
+
+    def files(self, subject: str) -> list[Path]:
+        """Every file that ``load`` reads, present or not. A change to one reruns the subject's jobs."""
+        return []
+
+    def fetch(self, subject: str) -> None:
+        """Make the subject's files present, or raise ``MissingDataError``."""
+        if missing := [path.name for path in self.files(subject) if not path.exists()]:
+            raise MissingDataError(f"{', '.join(missing)} not found. {self.how_to_get}")
+
+    def check(self, subject: str) -> list[str]:
+        """Prove that the subject can be read in full, and return what the reader should be warned of."""
+        self.load(subject)
+        return []
+
+    def describe(self, subject: str) -> dict[str, Any]:
+        """The keys that shape this subject's data. Other subjects are left out, so adding one reruns nothing."""
+        keys = self.model_dump(mode="json")
+        subjects = keys.pop("subjects", None)
+        return keys | ({"subject": subjects.get(subject)} if isinstance(subjects, dict) else {})
+
+    def require(self, subject: str) -> None:
+        """Refuse a subject that this source does not list."""
+        if subject not in self.subject_ids():
+            raise StudyError(f"There is no subject {subject!r}. {suggest(subject, self.subject_ids())}")
