@@ -1,0 +1,178 @@
+"""One person's runs of flashes, some of which they were waiting for, and the epochs cut from them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import mne
+import numpy as np
+import pandas as pd
+
+from bcibook.errors import NotApplicableError, RecordingError, suggest
+from bcibook.recordings.trials import Trials
+
+TARGET, NONTARGET, UNKNOWN = "target", "nontarget", "unknown"
+
+
+class Selection(NamedTuple):
+    """From ``onset`` seconds into a run until the next selection, the person attends to ``symbol``."""
+
+    run: int
+    onset: float
+    symbol: str | None
+
+
+@dataclass
+class OddballRecording:
+    """Continuous runs, in volts, that share their channels and rate and carry one annotation a flash.
+
+    In a plain oddball the annotations are ``"target"`` and ``"nontarget"``, and nothing else is needed.
+
+    With symbols, ``stimuli`` maps each annotation to the symbols that it lights (one digit, or a row of six
+    letters) and ``selections`` says which was attended, None if nobody wrote it down. ``repetitions`` is how
+    often each stimulus should flash in a selection, if that is fixed. ``test_runs`` are the runs that the
+    publisher keeps for testing. Other annotations are ignored, except that "BAD..." marks unusable signal.
+    """
+
+    runs: Sequence[mne.io.BaseRaw] = field(repr=False)
+    _: KW_ONLY
+    stimuli: Mapping[str, Sequence[str]] = field(default_factory=dict, repr=False)
+    selections: Sequence[Selection] = field(default=(), repr=False)
+    repetitions: int | None = None
+    test_runs: tuple[int, ...] = ()
+    run_names: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        if not self.runs:
+            raise RecordingError("An oddball recording needs at least one run.")
+        self.run_names = list(self.run_names) or [f"run {run + 1}" for run in range(len(self.runs))]
+        self.selections = sorted(self.selections, key=lambda selection: selection[:2])
+        for name, raw in zip(self.run_names, self.runs, strict=True):
+            if raw.info["sfreq"] != self.sfreq or not set(self.ch_names) <= set(raw.ch_names):
+                raise RecordingError(
+                    f"{name} differs from {self.run_names[0]} in its rate or channels. "
+                    "Give one person's runs only if they were recorded alike."
+                )
+        for run, _, symbol in self.selections:
+            if symbol is not None and symbol not in self.symbols:
+                raise RecordingError(
+                    f"The target {symbol!r} of {self.run_names[run]} never flashes. "
+                    f"{suggest(symbol, self.symbols)}"
+                )
+
+    @property
+    def sfreq(self) -> float:
+        return float(self.runs[0].info["sfreq"])
+
+    @cached_property
+    def ch_names(self) -> list[str]:
+        """The EEG channels."""
+        raw = self.runs[0]
+        return [raw.ch_names[index] for index in mne.pick_types(raw.info, eeg=True, exclude=())]
+
+    @cached_property
+    def symbols(self) -> list[str]:
+        """What can be chosen; empty for a plain oddball."""
+        return list(dict.fromkeys(symbol for lit in self.stimuli.values() for symbol in lit))
+
+    @cached_property
+    def flashes(self) -> pd.DataFrame:
+        """One row a flash: ``run``, ``onset`` (s), ``stimulus``, ``selection`` (-1 if none) and ``label``."""
+        rows = []
+        for run, raw in enumerate(self.runs):
+            own = [(number, chosen) for number, chosen in enumerate(self.selections) if chosen.run == run]
+            onsets = raw.annotations.onset - raw.first_time
+            for onset, stimulus in zip(onsets, map(str, raw.annotations.description), strict=True):
+                if not self.stimuli and stimulus in (TARGET, NONTARGET):
+                    rows.append((run, onset, stimulus, -1, stimulus))
+                elif stimulus in self.stimuli:
+                    # Annotations are stored to the microsecond, so a flash may seem to precede its selection.
+                    begun = [(n, chosen.symbol) for n, chosen in own if chosen.onset <= onset + 1e-4]
+                    number, symbol = begun[-1] if begun else (-1, None)
+                    label = TARGET if symbol in tuple(self.stimuli[stimulus]) else NONTARGET
+                    rows.append((run, onset, stimulus, number, UNKNOWN if symbol is None else label))
+        return pd.DataFrame(rows, columns=["run", "onset", "stimulus", "selection", "label"])
+
+    def lit(self, trials: Trials) -> np.ndarray:
+        """Which of ``symbols`` each epoch's flash lit, as a boolean (epochs, symbols) array."""
+        lights = {name: np.isin(self.symbols, list(lit)) for name, lit in self.stimuli.items()}
+        if not lights:
+            raise NotApplicableError("the flashes are only targets and non-targets; they carry no symbols")
+        shown = self.flashes["stimulus"].to_numpy()[trials.trial]
+        return np.array([lights[name] for name in shown]).reshape(len(trials), len(self.symbols))
+
+    def trials(
+        self,
+        tmin: float = -0.1,
+        tmax: float = 0.8,
+        *,
+        channels: Iterable[str] | None = None,
+        runs: Iterable[int] | None = None,
+    ) -> Trials:
+        """Cut an unfiltered epoch from ``tmin`` to ``tmax`` seconds around each flash, in single precision.
+
+        The labels are "target", "nontarget" or "unknown", and ``trial`` is the row of ``flashes``. A flash
+        whose span leaves the run or meets a "BAD" annotation gives no epoch; ``problems`` counts those.
+        """
+        names = self.ch_names if channels is None else list(channels)
+        if missing := [name for name in names if name not in self.ch_names]:
+            raise NotApplicableError(f"the recording has no {', '.join(missing)}")
+        flashes = self.flashes[self._whole(tmin, tmax)]
+        if runs is not None:
+            flashes = flashes[flashes["run"].isin(list(runs))]
+        if flashes.empty:
+            raise NotApplicableError(f"the recording has no flash with signal from {tmin:g} to {tmax:g} s")
+        offset, width = self._span(tmin, tmax)
+        run = flashes["run"].to_numpy()
+        firsts = np.round(flashes["onset"].to_numpy() * self.sfreq).astype(int) + offset
+        data = np.empty((len(flashes), len(names), width), np.float32)
+        for number in np.unique(run):
+            x = self.runs[number].get_data(picks=names) * 1e6
+            for row in np.flatnonzero(run == number):
+                data[row] = x[:, firsts[row] : firsts[row] + width]
+        labels, start = flashes["label"].to_numpy(str), np.full(len(data), offset / self.sfreq)
+        return Trials(data, labels, run, flashes.index.to_numpy(), start, self.sfreq, names)
+
+    def problems(self, tmin: float = -0.1, tmax: float = 0.8) -> list[str]:
+        """Name every run that has no target, lacks flashes, or has flashes with no epoch of this span."""
+        found = []
+        whole = self._whole(tmin, tmax)
+        for run, name in enumerate(self.run_names):
+            here = (self.flashes["run"] == run).to_numpy()
+            labels = self.flashes["label"][here]
+            if labels.empty:
+                found.append(f"{name}: no flashes are marked")
+            elif unknown := (labels == UNKNOWN).sum():
+                found.append(f"{name}: no target is recorded for {unknown} of {len(labels)} flashes")
+            elif not (labels == TARGET).any():
+                found.append(f"{name}: none of its {len(labels)} flashes is a target")
+            if cut := np.sum(here & ~whole):
+                found.append(f"{name}: {cut} of {len(labels)} flashes lack usable signal for a whole epoch")
+        for number, selection in enumerate(self.selections):
+            seen = self.flashes["stimulus"][self.flashes["selection"] == number].value_counts()
+            due = self.repetitions or 1
+            if short := [f"{name} ({seen.get(name, 0)})" for name in self.stimuli if seen.get(name, 0) < due]:
+                where = f"{self.run_names[selection.run]}, selection at {selection.onset:.0f} s"
+                found.append(f"{where}: flashes are missing; fewer than {due} of {', '.join(short)}")
+        return found
+
+    def _span(self, tmin: float, tmax: float) -> tuple[int, int]:
+        if tmax <= tmin:
+            raise ValueError(f"An epoch must end after it starts, but tmin is {tmin:g} and tmax {tmax:g} s.")
+        return round(tmin * self.sfreq), round((tmax - tmin) * self.sfreq)
+
+    def _whole(self, tmin: float, tmax: float) -> np.ndarray:
+        """Mark the flashes whose epoch lies inside the run and clear of "BAD" annotations."""
+        offset, width = self._span(tmin, tmax)
+        first = np.round(self.flashes["onset"].to_numpy(float) * self.sfreq) + offset
+        whole = first >= 0
+        for run, raw in enumerate(self.runs):
+            lost = first + width > raw.n_times
+            for note in raw.annotations:
+                if note["description"].upper().startswith("BAD"):
+                    start = round((note["onset"] - raw.first_time) * self.sfreq)
+                    stop = start + max(round(note["duration"] * self.sfreq), 1)
+                    lost |= (first < stop) & (first + width > start)
+            whole &= ~(lost & (self.flashes["run"] == run).to_numpy())
+        return whole
