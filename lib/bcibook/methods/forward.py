@@ -1,0 +1,111 @@
+"""Sequential forward selection (Kołodziej 2011, chapter 7), fast enough to run inside every fold."""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bcibook.methods._fold_moments import FoldMoments, Splits
+from bcibook.methods._search import SubsetSearch, refit_accuracy
+
+
+class ForwardSelector(SubsetSearch):
+    """Add, one at a time, the column that raises cross-validated accuracy most.
+
+    The picks are those of scikit-learn's ``SequentialFeatureSelector``, with one difference under "lda" and
+    "qda": a column that is constant, or a linear mixture of earlier picks, is taken only when no other is
+    left, and then changes no score.
+
+    Parameters
+    ----------
+    classifier : "lda", "qda" or a scikit-learn classifier
+        The two names stand for scikit-learn's discriminant analyses without regularisation, and are scored
+        in closed form. Any other classifier is refitted for every candidate.
+    n_features : int
+        How many columns to keep.
+    cv : int, splitter or list of (train, test)
+        An integer gives stratified folds, unshuffled. If ``fit`` gets ``groups``, they keep groups whole.
+
+    Attributes
+    ----------
+    order_ : ndarray of shape (n_features,)
+        The columns in the order they were picked.
+    scores_ : ndarray of shape (n_features,)
+        Accuracy after each pick. The search maximised it, so it overstates accuracy on new data.
+    """
+
+    def __init__(self, classifier: Any = "lda", n_features: int = 10, *, cv: Any = 10) -> None:
+        self.classifier = classifier
+        self.n_features = n_features
+        self.cv = cv
+
+    def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
+        """Search ``X``, (rows, features). Give overlapping windows their trial numbers as ``groups``."""
+        data, labels, splits = self._prepare(X, y, groups)
+        if isinstance(self.classifier, str):
+            codes = np.unique(labels, return_inverse=True)[1]
+            steps = _closed_form_steps(FoldMoments(data, codes, splits, pooled=self.classifier == "lda"))
+        else:
+            steps = _refitting_steps(self.classifier, data, labels, splits)
+        order, scores = zip(*islice(steps, self.n_features), strict=True)
+        self.order_, self.scores_ = np.array(order), np.array(scores)
+        self._keep(order)
+        return self
+
+
+def _refitting_steps(
+    classifier: Any, X: np.ndarray, y: np.ndarray, splits: Splits
+) -> Iterator[tuple[int, float]]:
+    picked: list[int] = []
+    free = list(range(X.shape[1]))
+    while free:
+        scores = [refit_accuracy(classifier, X, y, splits, [*picked, column]) for column in free]
+        picked.append(free.pop(int(np.argmax(scores))))
+        yield picked[-1], max(scores)
+
+
+def _closed_form_steps(folds: FoldMoments) -> Iterator[tuple[int, float]]:
+    """Yield each pick and its accuracy.
+
+    A Gaussian density is a product of conditional ones. With the picks regressed out of the other columns,
+    a candidate adds ``residual² / variance + log(variance)`` to the cost (-2 log posterior) of each class,
+    so one pass over the test rows scores every candidate.
+    """
+    residual = folds.X[folds.test] - folds.means[:, :, None]  # (classes, folds, rows, columns)
+    variance = folds.variances.copy()
+    cost = np.repeat(folds.prior_cost[..., None], residual.shape[2], axis=2)
+    cholesky: list[np.ndarray] = []
+    free = np.ones(folds.X.shape[1], bool)
+    while free.any():
+        usable = (variance > folds.floor).all(axis=0)  # (folds, columns)
+        safe = np.where(usable, variance, 1.0)
+        precision = usable / safe
+        extended = np.square(residual)
+        extended *= precision[:, :, None]
+        extended += np.log(safe)[:, :, None]
+        extended += cost[..., None]
+        scores = folds.accuracy((_cheapest(extended) == folds.truth[..., None]).sum(axis=1).T)
+
+        sound = free & usable.all(axis=0)
+        pick = int(np.where(sound if sound.any() else free, scores, -1).argmax())
+        yield pick, float(scores[pick])
+
+        free[pick] = False
+        cost = extended[..., pick].copy()
+        shared = folds.covariances_with(pick) - sum(row * row[..., pick, None] for row in cholesky)
+        shared[folds.absent] = 0.0
+        weight = precision[..., pick, None]
+        cholesky.append(shared * np.sqrt(weight))
+        variance -= cholesky[-1] ** 2
+        residual -= np.multiply(residual[..., pick, None], (shared * weight)[:, :, None], out=extended)
+
+
+def _cheapest(costs: np.ndarray) -> np.ndarray:
+    """``costs.argmin(axis=0)``, which NumPy does slowly when that axis is short."""
+    best, lowest = np.zeros(costs.shape[1:], np.int32), costs[0]
+    for label in range(1, len(costs)):
+        np.maximum(best, (costs[label] < lowest) * np.int32(label), out=best)
+        lowest = np.minimum(lowest, costs[label])
+    return best
