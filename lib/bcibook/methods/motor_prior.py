@@ -1,0 +1,110 @@
+"""Choose electrodes from anatomy first and from the data second.
+
+A few dozen trials cannot rank 64 channels: the best-looking channel is often a lucky one. So each channel
+has a price, in nats, that its evidence must pay. Channels over the sensorimotor strip are cheap, and any
+other has to show an effect that chance would hardly produce.
+"""
+
+import re
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+from scipy.special import logsumexp
+
+# The hand areas, the foot area, then the neighbours that turn each into a local derivation.
+_SITES = (
+    *("C3", "C4", "Cz", "CP3", "CP4", "FC3", "FC4", "CPz"),
+    *("C1", "C2", "C5", "C6", "FCz", "CP1", "CP2", "CP5", "CP6", "FC1", "FC2", "FC5", "FC6"),
+)
+_CORE = 8
+_NEIGHBOUR_PRICE = 2.0
+_OUTSIDE_PRICE = 8.0
+_REACH = 0.03  # metres: a channel this far from the site it stands in for pays one nat more
+_TRUST = 0.8  # the share of a log likelihood ratio that is believed: g / (1 + g) for Zellner's g = 4
+
+
+def choose_electrodes(
+    covariances: np.ndarray, y: np.ndarray, runs: np.ndarray, ch_names: Sequence[str], n_electrodes: int
+) -> list[int]:
+    """Pick channels one by one for the evidence they add, less their anatomical price.
+
+    ``covariances`` is (trials, bands, channels, channels), with no flat channel; ``y`` and ``runs`` hold an
+    integer for each trial. A candidate is first stripped of what the chosen channels already predict of it.
+    Its evidence lies in the log power of that residue and in the residue's correlation with each chosen
+    channel, so a channel that is only a good reference for another counts too. Returns sorted indices.
+    """
+    if n_electrodes >= len(ch_names):
+        return list(range(len(ch_names)))
+    price = _prices(ch_names, max(n_electrodes, _CORE))
+    residue = covariances.copy()
+    original = np.einsum("tbcc->bc", covariances) / len(covariances)
+    chosen: list[int] = []
+    for _ in range(n_electrodes):
+        power = np.maximum(np.einsum("tbcc->tbc", residue), 1e-12 * original)
+        correlation = residue[..., chosen] / np.sqrt(power[..., None] * power[:, :, None, chosen])
+        features = np.concatenate([np.log(power)[..., None], correlation], axis=-1)
+        score = logsumexp(_TRUST * _log_likelihood_ratio(features, y, runs), axis=(0, 2)) - price
+        # A copy of chosen channels leaves only rounding error, whose "evidence" means nothing.
+        score[np.all(power.mean(axis=0) < 1e-8 * original, axis=0)] = -1e9
+        score[chosen] = -np.inf
+        chosen.append(int(score.argmax()))
+        _partial_out(residue, chosen)
+    return sorted(chosen)
+
+
+def _partial_out(covariances: np.ndarray, chosen: list[int]) -> None:
+    """Regress the newest chosen channel out of every unchosen one, in place."""
+    newest = chosen[-1]
+    mean = covariances[..., newest].mean(axis=0)
+    slope = mean / np.maximum(mean[:, [newest]], np.finfo(float).tiny)
+    slope[:, chosen] = 0
+    covariances -= slope[:, :, None] * covariances[:, :, None, newest, :]
+    covariances -= slope[:, None, :] * covariances[:, :, :, newest, None]
+
+
+def _log_likelihood_ratio(features: np.ndarray, y: np.ndarray, runs: np.ndarray) -> np.ndarray:
+    """How much better class and run together explain each feature than run alone, in nats.
+
+    Differences between runs earn nothing, so an electrode that dries out cannot pass for an informative one.
+    """
+    columns = features.reshape(len(features), -1)
+    by_run, by_class = np.eye(runs.max() + 1)[runs], np.eye(y.max() + 1)[y]
+
+    def unexplained(design: np.ndarray) -> np.ndarray:
+        return np.square(columns - design @ (np.linalg.pinv(design) @ columns)).sum(axis=0) + 1e-12
+
+    full = np.hstack([by_run, by_class])
+    freedom = len(y) - np.linalg.matrix_rank(full)
+    return (freedom / 2 * np.log(unexplained(by_run) / unexplained(full))).reshape(features.shape[1:])
+
+
+def _prices(ch_names: Sequence[str], n_sites: int) -> np.ndarray:
+    """The price of each channel: low if it is the nearest one to a motor site, else high."""
+    known = _standard_positions()
+    where = np.array([known.get(_bare(name), np.full(3, np.inf)) for name in ch_names])
+    distance = np.linalg.norm(
+        np.array([known[site.lower()] for site in _SITES[:n_sites]])[:, None] - where, axis=2
+    )
+    price = np.full(len(ch_names), _OUTSIDE_PRICE)
+    for _ in range(min(distance.shape)):
+        site, channel = np.unravel_index(distance.argmin(), distance.shape)
+        asked = (_NEIGHBOUR_PRICE if site > 1 else 0) + 0.1 * site + (distance[site, channel] / _REACH) ** 2
+        price[channel] = min(price[channel], asked)
+        distance[site], distance[:, channel] = np.inf, np.inf
+    return price
+
+
+def _bare(name: str) -> str:
+    """Reduce "Fc5.", "EEG FC5-Ref" and the like to "fc5"."""
+    return re.split(r"[-.:_ ]", re.sub(r"^eeg[-.:_ ]*", "", name.strip().lower()))[0]
+
+
+@cache
+def _standard_positions() -> dict[str, np.ndarray]:
+    import mne  # slow to import, and prediction never needs it
+
+    # MNE 1.13 renamed this montage.
+    name = "colin27_1005" if "colin27_1005" in mne.channels.get_builtin_montages() else "standard_1005"
+    positions = mne.channels.make_standard_montage(name).get_positions()["ch_pos"]
+    return {label.lower(): position for label, position in positions.items()}
