@@ -45,12 +45,13 @@ def test_defaults_recover_all_ten_sinusoids_whatever_the_seed():
 
 
 def test_one_random_start_often_fails_and_restarts_mend_it():
-    single = np.mean([worst(n_starts=1, init="random", random_state=seed) >= 0.98 for seed in range(60)])
+    published = {"unmixing": "fastica", "init": "random"}
+    single = np.mean([worst(n_starts=1, random_state=seed, **published) >= 0.98 for seed in range(60)])
     assert 0.2 < single < 0.6
-    assert min(worst(n_starts=25, init="random", random_state=seed) for seed in range(5)) >= 0.98
+    assert min(worst(n_starts=25, random_state=seed, **published) for seed in range(5)) >= 0.98
 
 
-@pytest.mark.parametrize("unmixing", ["picard", "sobi"])
+@pytest.mark.parametrize("unmixing", ["fastica", "sobi"])
 def test_other_unmixers_recover_the_sinusoids(unmixing):
     assert worst(unmixing=unmixing, n_starts=2, random_state=0) >= 0.98
 

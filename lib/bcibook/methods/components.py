@@ -60,7 +60,8 @@ class CommonRejector(TransformerMixin, BaseEstimator):
     Works on (trials, 2, samples) and never sees a label. ``fit`` chooses each channel's windows on the first
     trial. ``transform`` runs MAICA on each channel of each trial, and subtracts what :func:`find_common`
     marks. A trial's result does not depend on the trials passed with it. ``unmixing``, ``n_starts`` and
-    ``init`` are as in :class:`~bcibook.methods.maica.MAICA`, but default to the thesis's single random start.
+    ``init`` are as in :class:`~bcibook.methods.maica.MAICA`, but default to the thesis's FastICA from one
+    random start.
     """
 
     def __init__(

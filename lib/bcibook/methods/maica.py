@@ -93,12 +93,14 @@ class MAICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
     n_components
         Keep at most this many principal directions of the extended rows before unmixing.
     unmixing
-        "fastica" (symmetric, as published), "picard", "sobi" (second order, no random start), another name
-        that :func:`~bcibook.methods.unmixing.separate` knows, or a function from whitened rows, (rows,
-        samples), to a square unmixing matrix.
+        "fastica" is the thesis's symmetric FastICA. "picard" seeks the same solutions and is the default,
+        because on short EEG trials FastICA often never settles. "sobi" is second order and needs no start.
+        Also accepted: any other name that :func:`~bcibook.methods.unmixing.separate` knows, or a function
+        from whitened rows, (rows, samples), to a square unmixing matrix.
     n_starts, init
         The least Gaussian result of ``n_starts`` is kept. With "second_order" the first start decorrelates
-        the rows at a lag of one sample. The thesis's procedure is ``n_starts=1, init="random"``.
+        the rows at a lag of one sample; the others are random. The thesis's procedure is
+        ``MAICA(unmixing="fastica", n_starts=1, init="random")``.
     max_iter, tol, random_state
         As in scikit-learn's FastICA. A ConvergenceWarning says when the start kept had not settled.
 
@@ -130,7 +132,7 @@ class MAICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         max_similarity: float = 0.97,
         min_similarity: float = 0.4,
         n_components: int | None = None,
-        unmixing: str | Callable[[np.ndarray], np.ndarray] = "fastica",
+        unmixing: str | Callable[[np.ndarray], np.ndarray] = "picard",
         n_starts: int = 10,
         init: str = "second_order",
         max_iter: int = 200,
@@ -191,7 +193,7 @@ class MAICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
             warnings.warn(
                 f"The unmixing had not settled after {self.max_iter} iterations, as is common when "
                 "components are nearly Gaussian. They still add up to the channels, but another seed gives "
-                "others. Use more samples, fewer windows, a larger max_iter, or another unmixing.",
+                "others. Use more samples, fewer windows, a larger max_iter, or unmixing='picard' or 'sobi'.",
                 ConvergenceWarning,
                 stacklevel=2,
             )

@@ -13,9 +13,9 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import check_random_state
 
 from bcibook.errors import suggest
-from bcibook.methods.fastica import negentropy, symmetric_fastica
 from bcibook.methods.joint_diagonal import jade, lagged_covariance, sobi
 from bcibook.methods.kernel_ica import kernel_ica
+from bcibook.methods.log_cosh import negentropy, picard_o, symmetric_fastica
 
 # A direction this much weaker than the strongest holds rounding error, which whitening would blow up.
 _RANK_TOLERANCE = 1e-7
@@ -130,11 +130,6 @@ def _whiten(centred: np.ndarray, n_components: int | None) -> tuple[np.ndarray, 
     return whitening @ centred, whitening
 
 
-def _orthogonal(start: np.ndarray) -> np.ndarray:
-    left, _, right = np.linalg.svd(start)
-    return left @ right
-
-
 def _deflation(white: np.ndarray, start: np.ndarray, *, max_iter: int, tol: float) -> _Rotation:
     from sklearn.decomposition import FastICA
 
@@ -148,7 +143,7 @@ def _infomax(white: np.ndarray, start: np.ndarray, *, max_iter: int, tol: float)
     """The original logistic rule, which expects peaked sources. It stops by MNE's criteria, not ``tol``."""
     from mne.preprocessing import infomax
 
-    start = _orthogonal(start)
+    start = np.linalg.qr(start.T)[0].T
     # The order of the samples is drawn from the start, so one seed settles both.
     shuffler = np.random.default_rng(np.frombuffer(start[0].astype(np.float32).tobytes(), np.uint32))
     weights, n_iter = infomax(
@@ -162,21 +157,10 @@ def _infomax(white: np.ndarray, start: np.ndarray, *, max_iter: int, tol: float)
     return weights @ start, n_iter, n_iter < max_iter
 
 
-def _picard(white: np.ndarray, start: np.ndarray, *, max_iter: int, tol: float) -> _Rotation:
-    from picard import picard
-
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Picard did not converge")
-        _, rotation, _, n_iter = picard(
-            white, whiten=False, w_init=_orthogonal(start), max_iter=max_iter, tol=tol, return_n_iter=True
-        )
-    return rotation, n_iter + 1, n_iter + 1 < max_iter
-
-
 _FROM_A_START: dict[str, Callable[..., _Rotation]] = {
     "fastica": symmetric_fastica,
     "deflation": _deflation,
     "infomax": _infomax,
-    "picard": _picard,
+    "picard": picard_o,
 }
 _WITHOUT_A_START: dict[str, Callable[..., _Rotation]] = {"sobi": sobi, "jade": jade, "kernel": kernel_ica}
