@@ -15,12 +15,12 @@ INVERSE = pseudoinverse(
 )
 
 
-def planted(n=40, seed=0):
-    """Power in which, at the second frequency and in frame 5 alone, the side of the imagined hand is loud."""
+def planted(n=40, seed=0, frames=4):
+    """Power that is loud on the side of the imagined hand, at the second frequency and in these frames."""
     power = np.random.default_rng(seed).gamma(4, size=(n, 3, 8, 14))
     labels = np.array(["left", "right"])[np.arange(n) % 2]
-    power[0::2, 1, 4, head.EMOTIV.index("FC5")] += 200
-    power[1::2, 1, 4, head.EMOTIV.index("FC6")] += 200
+    power[0::2, 1, frames, head.EMOTIV.index("FC5")] += 200
+    power[1::2, 1, frames, head.EMOTIV.index("FC6")] += 200
     return power, labels
 
 
@@ -86,7 +86,7 @@ def test_the_sign_is_fixed_unless_it_is_learnt():
 
 
 def test_no_decision_is_an_outcome_and_counts_as_an_error():
-    power, labels = planted()
+    power, labels = planted(frames=slice(None))
     model = SpanningTreeClassifier(INVERSE, alpha=0.05).fit(power, labels)
     power[:10] = 0
     assert model.predict(power[8:12]).tolist() == ["no decision", "no decision", "left", "right"]
