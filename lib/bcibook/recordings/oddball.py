@@ -152,9 +152,11 @@ class OddballRecording:
         for number, selection in enumerate(self.selections):
             seen = self.flashes["stimulus"][self.flashes["selection"] == number].value_counts()
             due = self.repetitions or 1
+            where = f"{self.run_names[selection.run]}, selection at {selection.onset:.0f} s"
             if short := [f"{name} ({seen.get(name, 0)})" for name in self.stimuli if seen.get(name, 0) < due]:
-                where = f"{self.run_names[selection.run]}, selection at {selection.onset:.0f} s"
                 found.append(f"{where}: flashes are missing; fewer than {due} of {', '.join(short)}")
+            if self.repetitions and (extra := [f"{name} ({n})" for name, n in seen.items() if n > due]):
+                found.append(f"{where}: there are extra flashes; more than {due} of {', '.join(extra)}")
         return found
 
     def _span(self, tmin: float, tmax: float) -> tuple[int, int]:
