@@ -34,9 +34,9 @@ def test_a_clean_recording_is_left_as_it_is():
     np.testing.assert_array_equal(ICACleaner(RATE, NAMES, random_state=0).fit_transform(brain), brain)
 
 
-def test_a_slow_spike_at_the_back_of_the_head_is_no_blink():
+def test_slow_spikes_at_the_back_are_no_blink_and_fast_waves_on_the_crown_no_muscle():
     brain, artifacts = planted()
-    assert "eye" not in ICACleaner(RATE, NAMES[::-1], random_state=0).fit(brain + artifacts).kinds_
+    assert set(ICACleaner(RATE, NAMES[::-1], random_state=0).fit(brain + artifacts).kinds_) == {"kept"}
 
 
 def test_cleaning_never_takes_everything():

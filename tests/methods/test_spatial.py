@@ -12,17 +12,10 @@ from bcibook.methods.spatial import (
     laplacian,
     weighted_average_reference,
 )
+from bcibook.recordings.montage import make_info, positions
 
 NAMES = ["C3", "FC3", "CP3", "C1", "C5", "Cz", "C4", "Fz", "Pz", "Oz", "Fp1", "T8"]
 PLACED = [laplacian, weighted_average_reference, current_source_density]
-
-
-def make_info(names):
-    return mne.create_info(names, 100.0, "eeg").set_montage("colin27_1020")
-
-
-def positions(names):
-    return np.array([channel["loc"][:3] for channel in make_info(names)["chs"]])
 
 
 def mixture(n_sources=4, n_channels=4):
@@ -59,12 +52,11 @@ def test_current_source_density_matches_mne_with_a_fitted_sphere():
     names = [f"{row}{column}" for row in ("F", "FC", "C", "CP", "P") for column in "531z246"]
     names += ["Fpz", "Oz", "T7", "T8"]
     x = np.random.default_rng(0).normal(size=(len(names), 50))
-    raw = mne.io.RawArray(x, make_info(names), verbose="error")
+    raw = mne.io.RawArray(x, make_info(names, 100.0), verbose="error")
     radius, centre, _ = mne.bem.fit_sphere_to_headshape(raw.info, verbose="error")
     theirs = mne.preprocessing.compute_current_source_density(raw, (*centre, radius)).get_data() * 1e-4
     ours = current_source_density(x, positions(names))
-    assert np.corrcoef(ours.ravel(), theirs.ravel())[0, 1] > 0.99
-    assert ours.std() == pytest.approx(theirs.std(), rel=0.1)
+    np.testing.assert_allclose(ours, theirs, atol=1e-3 * theirs.std())
 
 
 @pytest.mark.parametrize("reference", PLACED)

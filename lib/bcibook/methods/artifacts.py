@@ -11,6 +11,7 @@ from bcibook.methods.filters import bandpass
 from bcibook.methods.spatial import ICAUnmixer, SpatialFilter
 
 _FRONTAL = re.compile(r"(fp|af|f)(\d+|z)", re.IGNORECASE)
+_CROWN = re.compile(r"(fc|c|cp)[1-4z]", re.IGNORECASE)
 
 
 def flat_channels(x: np.ndarray) -> np.ndarray:
@@ -43,7 +44,8 @@ class ICACleaner(SpatialFilter):
     The rules are ours, and use no labels:
 
     - eye: strongest at a frontal electrode, mostly below 5 Hz, and spiky (excess kurtosis above 2);
-    - muscle: more power per hertz in 20-35 Hz than in 4-13 Hz, whereas the brain's spectrum falls.
+    - muscle: more power per hertz in 20-35 Hz than in 4-13 Hz, whereas the brain's spectrum falls; and
+      not strongest on the crown, where there is no muscle and such a spectrum is the beta rhythm.
 
     ``kinds_`` says "eye", "muscle" or "kept" of each component of the fitted unmixer, ``ica_``. Each one
     removed costs a rank, so at most half go, the strongest first. If the search did not converge
@@ -90,6 +92,8 @@ class ICACleaner(SpatialFilter):
 
         peaks = np.abs(self.ica_.patterns_).argmax(axis=1)
         frontal = np.array([bool(_FRONTAL.fullmatch(self.ch_names[peak])) for peak in peaks])
+        crown = np.array([bool(_CROWN.fullmatch(self.ch_names[peak])) for peak in peaks])
         slow = density[:, hertz <= 5].sum(axis=1) > density.sum(axis=1) / 2
         spiky = stats.kurtosis(np.concatenate(sources, axis=1), axis=1) > 2
-        return np.select([frontal & slow & spiky, power(20, 35) > power(4, 13)], ["eye", "muscle"], "kept")
+        fast = power(20, 35) > power(4, 13)
+        return np.select([frontal & slow & spiky, fast & ~crown], ["eye", "muscle"], "kept")

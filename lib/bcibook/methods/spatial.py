@@ -2,7 +2,7 @@
 
 Signals are (trials, channels, samples); the references also take one run as (channels, samples). Each filter
 is a matrix that multiplies the channels, so applying a reference to ``np.eye(channels)`` shows its weights.
-``positions`` is (channels, 3) in metres, in MNE's head frame.
+``positions`` is (channels, 3) in metres, on a sphere about the origin.
 """
 
 import warnings
@@ -17,8 +17,6 @@ from sklearn.utils.validation import check_is_fitted
 
 from bcibook.errors import NotApplicableError, suggest
 
-# Centre and radius, in metres, of the sphere that best fits the standard 10-10 positions.
-_HEAD = (0.0, 0.016, 0.045, 0.095)
 # Directions with less than this share of the largest variance hold rounding error, not signal.
 _RANK_TOLERANCE = 1e-10
 
@@ -61,7 +59,8 @@ def current_source_density(x: np.ndarray, positions: np.ndarray) -> np.ndarray:
     unit = mne.EvokedArray(np.eye(len(names)), mne.create_info(names, 1.0, "eeg"), verbose="error")
     for channel, position in zip(unit.info["chs"], positions, strict=True):
         channel["loc"][:3] = position
-    weights = mne.preprocessing.compute_current_source_density(unit, sphere=_HEAD, verbose="error").data
+    head = (0, 0, 0, np.linalg.norm(positions, axis=1).mean())
+    weights = mne.preprocessing.compute_current_source_density(unit, sphere=head, verbose="error").data
     return 1e-4 * weights @ x
 
 
