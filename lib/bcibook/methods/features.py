@@ -25,10 +25,13 @@ _SONKIN_SFREQ = 500.0
 
 def variance(x: np.ndarray, scale: str = "root") -> np.ndarray:
     """Variance (``"plain"``), its square root or its logarithm; k = 1. Band-pass ``x`` first."""
-    scales = {"root": np.sqrt, "log": lambda v: np.log(np.maximum(v, _TINY)), "plain": np.asarray}
+    scales = ("root", "log", "plain")
     if scale not in scales:
         raise ValueError(f"There is no variance scale {scale!r}. {suggest(scale, scales)}")
-    return scales[scale](_signals(x).var(axis=-1, keepdims=True))
+    plain = _signals(x).var(axis=-1, keepdims=True)
+    if scale == "log":
+        return np.log(np.maximum(plain, _TINY))
+    return np.sqrt(plain) if scale == "root" else plain
 
 
 def fft_frequencies(n_samples: int, sfreq: float, band: tuple[float, float] = (8, 30)) -> np.ndarray:
