@@ -4,7 +4,7 @@ All three get the same standardised epochs, sample numbers as input, and the fun
 summed over the epochs. gplearn runs with its default population and number of generations.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from functools import partial
 from importlib.util import find_spec
 from typing import Any
@@ -40,17 +40,23 @@ def run() -> Iterator[Row]:
     def error(model: Any, epoch: int) -> float:
         return float(np.sqrt(np.mean((model.fit(x, epochs[epoch]).predict(x) - epochs[epoch]) ** 2)))
 
-    def errors(make: Callable[[int], Any]) -> np.ndarray:
-        return np.array([error(make(epoch), epoch) for epoch in range(N_EPOCHS)])
+    def timed(
+        make: Callable[[int], Any],
+        which: Collection[int] = range(N_EPOCHS),
+        *,
+        repeats: int = 3,
+        traced: Any = None,
+    ) -> Timing:
+        trace = partial(error, traced or make(min(which)), min(which))
+        return measure(lambda: np.array([error(make(i), i) for i in which]), repeats=repeats, trace=trace)
 
-    def timed(make: Callable[[int], Any], repeats: int = 3, traced: Any = None) -> Timing:
-        trace = partial(error, traced or make(0), 0)
-        return measure(partial(errors, make), repeats=repeats, trace=trace)
+    def multigene(epoch: int) -> MultigeneRegressor:
+        return MultigeneRegressor(target_rmse=goals[epoch], random_state=epoch)
 
     short = single_tree_regressor(generations=2, random_state=0)
     gplearn = timed(lambda epoch: single_tree_regressor(random_state=epoch), repeats=1, traced=short)
     goals = gplearn.result
-    ours = timed(lambda epoch: MultigeneRegressor(target_rmse=goals[epoch], random_state=epoch))
+    ours = timed(multigene)
     if (ours.result > goals).any():
         raise RuntimeError(f"MultigeneRegressor stopped at RMSE {ours.result}, short of gplearn's {goals}.")
     task = f"MultigeneRegressor to gplearn's final error, {N_EPOCHS} epochs of 600 ms, {name}"
@@ -63,17 +69,20 @@ def run() -> Iterator[Row]:
         yield Row(task, ours, "pyoperon", None, note="not installed: pip install 'bcibook[bench]'")
         return
 
-    def generations_needed(epoch: int) -> int:
+    def generations_needed(epoch: int) -> int | None:
         """Operon cannot stop at a target, so find the shortest run that reaches it, and time only that."""
         lengths = np.unique(np.geomspace(1, OPERON_LIMIT, 17).round().astype(int)).tolist()
-        return next((n for n in lengths if error(operon(n, epoch), epoch) <= goals[epoch]), OPERON_LIMIT)
+        return next((n for n in lengths if error(operon(n, epoch), epoch) <= goals[epoch]), None)
 
-    needed = [generations_needed(epoch) for epoch in range(N_EPOCHS)]
-    peer = timed(lambda epoch: operon(needed[epoch], epoch))
-    note = f"reached the error on {np.sum(peer.result <= goals)} of {N_EPOCHS}; its C++ memory is not traced"
-    yield Row(task, ours, "pyoperon", peer, note=note)
+    needed = {epoch: n for epoch in range(N_EPOCHS) if (n := generations_needed(epoch))}
+    task = f"The same, on the {len(needed)} epochs where pyoperon gets there in {OPERON_LIMIT} generations"
+    if needed:
+        peer = timed(lambda epoch: operon(needed[epoch], epoch), needed)
+        yield Row(task, timed(multigene, needed), "pyoperon", peer, note="its C++ memory is not traced")
 
     full = timed(lambda epoch: MultigeneRegressor(random_state=epoch), repeats=1)
     peer = timed(lambda epoch: operon(100, epoch), repeats=1)
     note = f"mean RMSE {full.result.mean():.2f} against {peer.result.mean():.2f}"
-    yield Row("The same epochs, a full search of about 10,000 formulas", full, "pyoperon", peer, note=note)
+    yield Row(
+        f"All {N_EPOCHS} epochs, a full search of about 10,000 formulas", full, "pyoperon", peer, note=note
+    )
