@@ -2,6 +2,7 @@ import json
 
 import numpy as np
 import pytest
+from pyriemann.estimation import XdawnCovariances
 from sklearn.metrics import balanced_accuracy_score, roc_auc_score
 from sklearn.model_selection import cross_val_score
 
@@ -37,7 +38,9 @@ def test_its_tangent_half_equals_pyriemanns_pipeline(fitted):
     half = P300Detector.from_state(fitted.to_state())
     half.waveform_weights_ *= 0
     X, _ = oddball(2)
-    peer = xdawn_tangent(SFREQ).fit(*oddball(0))
+    peer = xdawn_tangent(SFREQ)
+    peer.steps[1] = "xdawn", XdawnCovariances(4, classes=[True], estimator="oas", xdawn_estimator="oas")
+    peer.fit(*oddball(0))
     np.testing.assert_allclose(
         2 * half.decision_function(X) - half.offset_,
         peer.decision_function(X) - peer[-1].intercept_,

@@ -100,8 +100,7 @@ class P300Detector(ClassifierMixin, BaseEstimator):
                 "Cut the epochs from the same channels, at the same rate and over the same span."
             )
         x = smooth_epochs(X, self.sfreq, high=self.high)
-        prototypes = np.broadcast_to(self.prototypes_, (len(x), *self.prototypes_.shape))
-        covariances = _oas(np.concatenate([prototypes, self.filters_ @ x], axis=1))
+        covariances = _covariances(x, self.filters_, self.prototypes_)
         tangent = _of_eigenvalues(np.log, self.whitener_ @ covariances @ self.whitener_)
         waveform = np.tensordot(_unit_length(x), self.waveform_weights_)
         return (waveform + np.tensordot(tangent, self.tangent_weights_) + self.offset_) / 2
@@ -150,9 +149,16 @@ class P300Detector(ClassifierMixin, BaseEstimator):
         return detector
 
 
+class _BatchedXdawnCovariances(XdawnCovariances):
+    """pyRiemann shrinks one epoch at a time, which is most of the cost of a fit."""
+
+    def transform(self, X: np.ndarray) -> np.ndarray:
+        return _covariances(X, self.Xd_.filters_, self.P_)
+
+
 def _tangent_steps(n_filters: int, target: int) -> list[Any]:
     return [
-        XdawnCovariances(n_filters, classes=[target], estimator="oas", xdawn_estimator="oas"),
+        _BatchedXdawnCovariances(n_filters, classes=[target], estimator="oas", xdawn_estimator="oas"),
         TangentSpace(),
         LogisticRegression(class_weight="balanced", max_iter=1000),
     ]
@@ -187,6 +193,13 @@ def _toeplitz_discriminant(x: np.ndarray, index: np.ndarray) -> tuple[np.ndarray
     noise = by_lag[lags].transpose(2, 0, 3, 1).reshape(channels * samples, -1)
     weights = linalg.solve(noise, (means[1] - means[0]).ravel(), assume_a="pos").reshape(channels, samples)
     return weights, -float(np.sum(weights * means.mean(axis=0)))
+
+
+def _covariances(x: np.ndarray, filters: np.ndarray, prototypes: np.ndarray) -> np.ndarray:
+    """The covariance of each spatially filtered epoch stacked under the mean filtered target."""
+    return _oas(
+        np.concatenate([np.broadcast_to(prototypes, (len(x), *prototypes.shape)), filters @ x], axis=1)
+    )
 
 
 def _oas(x: np.ndarray) -> np.ndarray:
