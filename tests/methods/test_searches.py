@@ -13,6 +13,7 @@ from bcibook.methods import _subset_scorer
 from bcibook.methods._fold_moments import FoldMoments
 from bcibook.methods.forward import ForwardSelector
 from bcibook.methods.genetic import GeneticSelector
+from bcibook.methods.subsets import subset_accuracies
 
 PEERS = {"lda": LinearDiscriminantAnalysis(), "qda": QuadraticDiscriminantAnalysis()}
 both_classifiers = pytest.mark.parametrize("name", PEERS)
@@ -64,6 +65,14 @@ def test_subset_scores_are_scikit_learns(name, table_bytes, size, monkeypatch):
     scores, redundant = fast_scores(name, X, y, splits, subsets)
     assert scores.tolist() == [slow_score(name, X[:, subset], y, splits) for subset in subsets]
     assert not redundant.any()
+
+
+@both_classifiers
+def test_subsets_of_different_sizes(name):
+    X, y = correlated()
+    splits, subsets = list(KFold(3).split(X)), [[7], [11, 2, 5], [-1, 3]]
+    expected = [slow_score(name, X[:, subset], y, splits) for subset in subsets]
+    assert subset_accuracies(name, X, y, subsets, splits).tolist() == expected
 
 
 @both_classifiers
