@@ -1,0 +1,148 @@
+"""EDF, BDF and GDF, through MNE.
+
+MNE takes an unknown unit for volts, joins the records of a discontinuous EDF+ file as if no time had passed, and
+truncates scaled trigger codes. The header is read here as well, to put those right.
+"""
+
+import re
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+
+from bcibook.errors import RecordingError
+from bcibook.recordings.formats.through_mne import from_raw
+from bcibook.recordings.intake.clock import Clock
+from bcibook.recordings.intake.labels import parse_label
+from bcibook.recordings.intake.limits import check_shape
+from bcibook.recordings.intake.signals import Event, Signals
+
+# Each field is stored for all channels before the next begins; these are the bytes a channel takes in each.
+_FIELDS = {"label": 16, "sensor": 80, "unit": 8, "ranges": 32, "filters": 80, "samples": 8}
+_ANNOTATION = re.compile(rb"([+-]\d+\.?\d*)(?:\x15(\d+\.?\d*))?\x14([^\x00]*)\x14\x00")
+_GDF_UNITS = {4256: "V", 4274: "mV", 4275: "µV", 4276: "nV"}
+
+
+def read_edf(path: Path) -> Signals:
+    """Read EDF, EDF+ or BDF; the first byte tells which, whatever the file is called."""
+    with path.open("rb") as file:
+        fixed = file.read(256)
+        count = int(fixed[252:256])
+        check_shape(count)
+        fields = {key: [file.read(width).strip() for _ in range(count)] for key, width in _FIELDS.items()}
+    if path.stat().st_size <= 256 * (count + 1):
+        raise RecordingError("The file is truncated: it ends before its first sample. Copy it again.")
+    name, width = ("BDF", 3) if fixed[0] == 255 else ("EDF", 2)
+    lengths = np.array([int(text) for text in fields["samples"]])
+    records = (path.stat().st_size - 256 * (count + 1)) // (width * lengths.sum())
+    check_shape(count, records * lengths.max())
+    if records == 0:
+        raise RecordingError("The file is truncated: it ends inside its first record. Copy it again.")
+    is_text = np.array([label.endswith(b"DF Annotations") for label in fields["label"]])
+    if is_text.all():
+        raise RecordingError("The file holds annotations but no signals. Give the file with the EEG.")
+
+    with ExitStack() as stack:
+        raw = _open(path, name, stack, encoding="latin1")
+        units = [_text(unit) for unit, text in zip(fields["unit"], is_text, strict=True) if not text]
+        signals = from_raw(raw, name, units, raw._raw_extras[0]["units"], typed=False)
+        signals.labels = [
+            _text(label) for label, text in zip(fields["label"], is_text, strict=True) if not text
+        ]
+        for row, label in enumerate(signals.labels):
+            if parse_label(label).kind == "stim":
+                alone = _open(path, name, stack, encoding="latin1", include=[raw.ch_names[row]])
+                if len(alone.ch_names) == 1:
+                    codes = _codes(alone, name)
+                    signals.data[row] = codes[np.arange(raw.n_times) * len(codes) // raw.n_times]
+
+    if (promised := int(fixed[236:244])) > records:
+        signals.notes.append(
+            f"The file is truncated: {records} of {promised} records are there, and were read."
+        )
+    if fixed[192:197].endswith(b"+D") and is_text.any():
+        table = np.memmap(path, np.uint8, "r", 256 * (count + 1), (records, width * lengths.sum()))
+        _restore_pauses(signals, table[:, np.repeat(is_text, width * lengths)])
+    else:
+        signals.events = [event._replace(name=_text(event.name.encode("latin1"))) for event in signals.events]
+    return signals
+
+
+def read_gdf(path: Path) -> Signals:
+    with ExitStack() as stack:
+        file = stack.enter_context(path.open("rb"))
+        fixed = file.read(256)
+        old = fixed[4:5] < b"2" and float(fixed[4:8]) < 1.9
+        count = int.from_bytes(fixed[252 : 256 if old else 254], "little")
+        check_shape(count)
+        file.seek(256 + 96 * count)
+        if old:
+            units = [_text(file.read(8)) for _ in range(count)]
+        else:
+            written = [_text(file.read(6)) for _ in range(count)]
+            codes = np.frombuffer(file.read(2 * count), "<u2")
+            units = [_GDF_UNITS.get(int(code), text) for code, text in zip(codes, written, strict=True)]
+        file.seek(256 + 216 * count)
+        lengths, types = np.frombuffer(file.read(8 * count), "<u4").reshape(2, count)
+        widths = np.select([types <= 2, types <= 4, np.isin(types, (5, 6, 16))], [1, 2, 4], 8)
+        if path.stat().st_size < 256 * (count + 1) + int.from_bytes(
+            fixed[236:244], "little", signed=True
+        ) * int(lengths @ widths):
+            raise RecordingError("The file is truncated, and GDF keeps its events at the end. Copy it again.")
+        raw = _open(path, "GDF", stack)
+        return from_raw(raw, "GDF", units, raw._raw_extras[0]["units"], typed=False)
+
+
+def _open(path: Path, name: str, stack: ExitStack, **options: Any) -> mne.io.BaseRaw:
+    reader = getattr(mne.io, f"read_raw_{name.lower()}")
+    if path.suffix.lower() == f".{name.lower()}":
+        return reader(path, stim_channel=None, **options)
+    # MNE refuses a path with another ending, but takes an open file.
+    return reader(stack.enter_context(path.open("rb")), stim_channel=None, preload=True, **options)
+
+
+def _codes(raw: mne.io.BaseRaw, name: str) -> np.ndarray:
+    """A trigger channel's codes: its scaled values if they are whole numbers, else the stored integers."""
+    header = raw._raw_extras[0]
+    scaled = raw.get_data()[0] / header["units"][0]
+    stored = np.round((scaled - header["offsets"][0]) / header["cal"][0])
+    whole = np.round(scaled)
+    near = np.abs(scaled - whole).max() <= max(abs(header["cal"][0]), 1e-6)
+    codes = whole if near and len(np.unique(whole)) == len(np.unique(stored)) else stored
+    if name == "BDF":
+        # BioSemi reports the amplifier's state above bit 15, and unconnected trigger lines stay high.
+        bits = codes.astype(np.int64) & 0xFFFF
+        return bits & ~(np.bitwise_and.reduce(bits) & 0xFF00)
+    return codes if near else scaled
+
+
+def _restore_pauses(signals: Signals, texts: np.ndarray) -> None:
+    """Move each record of a discontinuous file to the time that its first annotation gives."""
+    lists = [_ANNOTATION.findall(record.tobytes()) for record in texts]
+    starts = np.array([float(found[0][0]) for found in lists])
+    length = signals.data.shape[1] // len(starts)
+    firsts = np.round((starts - starts[0]) * signals.sfreq).astype(np.int64)
+    if (np.diff(firsts) < length - 1).any():
+        raise RecordingError(
+            "The records of this EDF+ file overlap in time. Export it again as one continuous run."
+        )
+    index = (firsts[:, None] + np.arange(length)).ravel()
+    signals.data = Clock(signals.sfreq, index, index).spread(signals.data)
+    signals.events = [
+        Event((float(onset) - starts[0]) * signals.sfreq, float(duration or 0) * signals.sfreq, _text(text))
+        for found in lists
+        for onset, duration, names in found
+        for text in names.split(b"\x14")
+        if text
+    ]
+
+
+def _text(field: bytes) -> str:
+    """The standard asks for ASCII or UTF-8; many programs write Latin-1."""
+    field = field.split(b"\x00")[0].strip()
+    try:
+        return field.decode()
+    except UnicodeDecodeError:
+        return field.decode("latin1")

@@ -1,0 +1,192 @@
+"""How a text table is laid out: its encoding, separator, decimal mark, header and first row of numbers."""
+
+import codecs
+import csv
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median_low
+from typing import TextIO
+
+from bcibook.errors import RecordingError
+from bcibook.recordings.intake.labels import parse_label
+from bcibook.recordings.intake.limits import check_shape
+from bcibook.recordings.intake.units import volts
+
+COMMENT = ("#", "%", "//")
+BLANKS = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "inf", "-inf", "infinity", "-infinity"}
+_SEPARATORS = ("\t", ";", "|", ",", " ")
+_NUMBER = re.compile(r"[-+−]?(?:\d+(?:[.,'’\xa0\u202f]\d{3})*(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?")
+_HEAD_LINES, _HEAD_CHARACTERS = 300, 2**21
+
+
+@dataclass(frozen=True)
+class Layout:
+    """``start`` is the index of the first line of samples, and ``preamble`` the text above the header.
+
+    ``header`` and ``units`` have one entry a column, or none. A row needs ``fewest`` cells and may have ``width``.
+    """
+
+    encoding: str
+    separator: str
+    decimal: str
+    preamble: str
+    header: list[str]
+    units: list[str]
+    start: int
+    width: int
+    fewest: int
+
+
+def find_encoding(path: Path) -> str:
+    """By the byte-order mark or the zero bytes of UTF-16; else UTF-8 if the file is valid as that; else cp1252."""
+    with path.open("rb") as file:
+        block = file.read(2**20)
+        if block.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+            return "utf-32"
+        if block.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            return "utf-16"
+        head = block[:200]
+        for name, high, low in (("utf-16-le", head[1::2], head[::2]), ("utf-16-be", head[::2], head[1::2])):
+            if high.count(0) > len(high) / 2 and not low.count(0):
+                return name
+        if re.search(rb"[\x00-\x08\x0e-\x19]", block[:2000].rstrip(b"\x00") or b"\x00"):
+            raise RecordingError(
+                "This is not a known kind of recording. Export it as EDF, BDF, GDF, BrainVision, EEGLAB, FIF, XDF, "
+                "BCI2000 or a text table (CSV)."
+            )
+        decoder = codecs.getincrementaldecoder("utf-8")()
+        try:
+            while block:
+                decoder.decode(block)
+                block = file.read(2**20)
+        except UnicodeDecodeError:
+            return "cp1252"
+    return "utf-8-sig"
+
+
+def open_text(path: Path, encoding: str) -> TextIO:
+    return path.open(encoding=encoding, errors="replace")
+
+
+def split(line: str, separator: str) -> list[str]:
+    line = line.strip() if separator == " " else line.rstrip("\n")
+    if separator == " " and '"' not in line:
+        return line.split()
+    cells = (
+        next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        if '"' in line
+        else line.split(separator)
+    )
+    return [cell.strip() for cell in cells]
+
+
+def is_number(cell: str) -> bool:
+    return _NUMBER.fullmatch(cell) is not None
+
+
+def is_filler(line: str) -> bool:
+    """An empty row or a comment, perhaps quoted or padded by a spreadsheet."""
+    bare = line.lstrip(' \t,;|"\n\xa0\x00\x1a\ufeff')
+    return not bare or (
+        bare.startswith(COMMENT) and not bare.upper().startswith(("#N/A", "#VALUE", "#DIV", "#NUM"))
+    )
+
+
+def find_layout(path: Path) -> Layout:
+    encoding = find_encoding(path)
+    with open_text(path, encoding) as file:
+        text = file.read(_HEAD_CHARACTERS)
+    lines = text.split("\n", _HEAD_LINES)
+    lines = lines[:-1] if len(lines) > 3 else lines
+    filled = [number for number, line in enumerate(lines) if not is_filler(line)]
+    sample = [lines[number] for number in filled[len(filled) // 2 :][-40:]]
+    for line in sample[:1]:
+        check_shape(max(line.count(mark) for mark in "\t;|") or line.count(",") or len(line.split()))
+    separator = max(_SEPARATORS, key=lambda mark: _fitness([split(line, mark) for line in sample]))
+    rows = [split(line, separator) for line in sample]
+    columns = range(max(map(len, rows), default=0))
+    numeric = [c for c in columns if 2 * sum(c < len(row) and is_number(row[c]) for row in rows) > len(rows)]
+    if not numeric:
+        raise RecordingError(
+            "No table of numbers was found. A text recording has one row a sample, one column a channel."
+        )
+    fewest = median_low(_used(row) for row in rows)
+
+    def is_samples(cells: list[str]) -> bool:
+        held = [cells[c] for c in numeric if c < len(cells) and cells[c].lower() not in BLANKS]
+        return len(cells) >= fewest and all(map(is_number, held))
+
+    start = next((number for number in filled if is_samples(split(lines[number], separator))), filled[-1])
+    first = split(lines[start], separator)
+    counting = [cell for cell in first if cell]
+    if len(counting) > 1 and counting in ([str(n + base) for n in range(len(counting))] for base in (0, 1)):
+        # The column numbers that pandas writes as a header, unless the values really are whole numbers.
+        start += not all(cell.lstrip("-").isdigit() for row in rows for cell in row if cell)
+    top, header, units, start = _find_header(lines, separator, start, fewest)
+
+    width = median_low(map(len, rows))
+    if len(header) == fewest - 1:
+        if not all(row[0].isdigit() for row in rows):
+            raise _mismatch(top, len(header), fewest)
+        header = ["", *header]  # R leaves the column of row numbers unnamed
+    width = max(width, len(header))
+    check_shape(width, path.stat().st_size / (len("".join(sample).encode(encoding)) / len(sample) + 1) * 0.8)
+    marks = [re.sub(r"[^.,]", "", row[c])[-1:] for row in rows for c in numeric if c < len(row)]
+    decimal = "," if marks.count(",") > marks.count(".") else "."
+    header, units = (
+        cells + [""] * (width - len(cells)) if cells else [] for cells in (header, units[:width])
+    )
+    return Layout(encoding, separator, decimal, "\n".join(lines[:top]), header, units, start, width, fewest)
+
+
+def _fitness(rows: list[list[str]]) -> tuple[float, int]:
+    """The right separator leaves the most numbers; with none to choose between, the most columns."""
+    cells = [cell for row in rows for cell in row if cell.lower() not in BLANKS]
+    width = median_low(map(len, rows)) if rows else 0
+    share = sum(map(is_number, cells)) / max(len(cells), 1)
+    # A column of text, such as clock times, must not count against a separator that every row has.
+    return (share + (width > 1 and share > 0.3), width)
+
+
+def _used(cells: list[str]) -> int:
+    return max((place for place, cell in enumerate(cells, 1) if cell), default=0)
+
+
+def _find_header(
+    lines: list[str], separator: str, start: int, fewest: int
+) -> tuple[int, list[str], list[str], int]:
+    """Walk up from the samples. Give the header's line, its cells, a row of units, and the first line of samples."""
+    units: list[str] = []
+    for number in reversed(range(start)):
+        line = lines[number].lstrip("".join(COMMENT) + " ") if is_filler(lines[number]) else lines[number]
+        cells = split(line, separator)
+        named = [cell for cell in cells if cell]
+        sites = sum(parse_label(cell).kind is not None for cell in named)
+        if not re.search(r"\w", line):
+            continue
+        if sum(volts(cell.strip("()[]")) is not None and not cell[0].isdigit() for cell in named) >= max(
+            fewest / 3, 1
+        ):
+            units = [cell.strip("()[]") for cell in cells]
+        elif is_filler(lines[number]) or (separator == " " and len(cells) != fewest):
+            if len(cells) >= fewest and 2 * sites >= len(named) and not any(map(is_number, named)):
+                return number, cells, units, start
+        elif len(cells) >= fewest and 2 * sum(map(is_number, named)) >= len(named) and is_number(named[0]):
+            start = number  # a row of samples with a fault, which the parser will name
+        elif len(cells) >= fewest - 1 and len(named) >= min(max(2, fewest / 2), fewest):
+            return number, cells, units, start
+        elif sites == len(named) and not any(map(is_number, named)) and any(_is_site(cell) for cell in named):
+            raise _mismatch(number, len(named), fewest)
+    return start, [], units, start
+
+
+def _is_site(cell: str) -> bool:
+    return parse_label(cell).kind == "eeg" and len(cell) > 1 and cell.lower() not in ("eeg", "raw")
+
+
+def _mismatch(line: int, names: int, cells: int) -> RecordingError:
+    return RecordingError(
+        f"Line {line + 1} names {names} columns, but the rows have {cells}. Name every column; "
+        "with decimal commas, separate the columns with semicolons."
+    )

@@ -1,0 +1,147 @@
+"""Tables kept beside a recording: its events, and in a BIDS folder its channels too."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from bcibook.errors import RecordingError
+from bcibook.recordings.formats.layout import BLANKS, find_encoding, is_filler, open_text, split
+from bcibook.recordings.intake.clock import Clock
+from bcibook.recordings.intake.labels import words
+from bcibook.recordings.intake.signals import Event, Signals
+from bcibook.recordings.intake.triggers import code_name
+
+_ONSETS = (
+    "onset",
+    "onset s",
+    "time s",
+    "seconds",
+    "onset ms",
+    "time ms",
+    "sample",
+    "time",
+    "timestamp",
+    "timestamps",
+)
+_NAMES = ("trial type", "label", "event", "description", "name", "marker", "class", "type", "value", "code")
+_BIDS_TYPES = {
+    "eeg": "eeg",
+    "eog": "eog",
+    "heog": "eog",
+    "veog": "eog",
+    "ecg": "ecg",
+    "emg": "emg",
+    "trig": "stim",
+}
+_SIDE_TABLE = r"[._ -](?:events|markers)\.(?:tsv|csv|txt)"
+
+
+def is_side_table(path: Path) -> bool:
+    return (
+        re.search(rf"(?:{_SIDE_TABLE}|_channels\.tsv|_electrodes\.tsv|_scans\.tsv)$", path.name, re.I)
+        is not None
+    )
+
+
+def side_tables(path: Path) -> dict[str, Path]:
+    """Find ``run1_events.tsv`` or the like beside ``run1.edf``, and the tables that BIDS gives a ``*_eeg`` file."""
+    found = {}
+    if path.stem.startswith("sub-") and path.stem.endswith("_eeg"):
+        found = {kind: table for kind in ("events", "channels") if (table := _inherited(path, kind))}
+    pattern = re.compile(re.escape(path.stem) + _SIDE_TABLE, re.I)
+    beside = sorted(other for other in path.parent.iterdir() if pattern.fullmatch(other.name))
+    if len(beside) > 1:
+        raise RecordingError(f"Both {beside[0].name} and {beside[1].name} list its events. Keep only one.")
+    return found | ({"events": beside[0]} if beside else {})
+
+
+def apply_channel_table(signals: Signals, table: Path) -> None:
+    """Take each channel's type and status from a BIDS table, and its unit where the recording has none."""
+    for _, row in _rows(table, ("name",)):
+        if row["name"] in signals.labels:
+            place = signals.labels.index(row["name"])
+            if row.get("type"):
+                signals.types[place] = _BIDS_TYPES.get(row["type"].lower(), "misc")
+            signals.units[place] = signals.units[place] or row.get("units", "")
+            if row.get("status", "").lower() == "bad":
+                signals.bads.append(row["name"])
+
+
+def read_event_table(table: Path, signals: Signals, clock: Clock | None) -> list[Event]:
+    """Events by their onset in seconds from the first sample, their sample from 0, or the recording's timestamps."""
+    rows = _rows(table, _ONSETS)
+    if not rows:
+        return []
+    onset = next(key for key in _ONSETS if key in rows[0][1])
+    keys = [key for key in _NAMES if key in rows[0][1]]
+    if not keys:
+        raise RecordingError(f"{table.name} has no column of event names. Call one trial_type or label.")
+    rows = [(line, row) for line, row in rows if row[onset]]
+    times, lengths = (
+        np.array([_number(row.get(key) or "0", table, line) for line, row in rows])
+        for key in (onset, "duration")
+    )
+    per_unit = signals.sfreq / (1000 if onset.endswith("ms") else 1)
+    firsts = times if onset == "sample" else times * per_unit
+    if clock is not None and onset != "sample" and len(times):
+        on_clock = clock.locate(times)
+        fits = [np.mean((x >= -0.5) & (x < signals.data.shape[1])) > 0.5 for x in (firsts, on_clock)]
+        if fits[1] and (not fits[0] or (onset.startswith("time") and not onset.endswith("ms"))):
+            firsts = on_clock
+    if len(firsts) and np.mean((firsts >= -0.5) & (firsts < signals.data.shape[1])) < 0.2:
+        raise RecordingError(
+            f"The events in {table.name} lie outside the recording's {signals.data.shape[1] / signals.sfreq:.0f} s. "
+            "Call their column onset for seconds from the start, onset_ms for milliseconds, or sample."
+        )
+    names = [next((row[key] for key in keys if row[key]), "") for _, row in rows]
+    return [
+        Event(float(first), float(length * per_unit), code_name(name))
+        for first, length, name in zip(firsts, lengths, names, strict=True)
+        if name
+    ]
+
+
+def _inherited(path: Path, kind: str) -> Path | None:
+    """BIDS lets a table higher in the folder serve every recording whose name holds all the parts of its own."""
+    parts = set(path.stem.split("_"))
+    for folder in path.absolute().parents[:4]:
+        tables = [table for table in folder.glob(f"*{kind}.tsv") if set(table.stem.split("_")[:-1]) <= parts]
+        if tables:
+            return max(tables, key=lambda table: len(table.name))
+        if folder.name != "eeg" and not folder.name.startswith(("sub-", "ses-")):
+            break
+    return None
+
+
+def _rows(table: Path, needed: tuple[str, ...]) -> list[tuple[int, dict[str, str]]]:
+    """The rows below the first line that names one of the ``needed`` columns, with their line numbers."""
+    keys: list[str] = []
+    separator, rows = "", []
+    with open_text(table, find_encoding(table)) as file:
+        for number, line in enumerate(file, 1):
+            if is_filler(line):
+                continue
+            if not keys:
+                separator = next((mark for mark in "\t;," if mark in line), " ")
+                named = [words(cell) for cell in split(line, separator)]
+                keys = named if set(named) & set(needed) and len(named) > 1 else []
+                continue
+            cells = ["" if cell.lower() in BLANKS else cell for cell in split(line, separator)]
+            if any(cells[len(keys) :]):
+                raise RecordingError(
+                    f"Line {number} of {table.name} has more cells than its header. Mend it."
+                )
+            rows.append((number, dict(zip(keys, cells + [""] * len(keys), strict=False))))
+    if not keys:
+        raise RecordingError(f"{table.name} has no header with a column called {needed[0]}. Add one.")
+    return rows
+
+
+def _number(cell: str, table: Path, line: int) -> float:
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
+        raise RecordingError(
+            f"Line {line} of {table.name} has {cell!r} where a number belongs. Mend it."
+        ) from None

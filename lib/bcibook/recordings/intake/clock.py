@@ -1,0 +1,223 @@
+"""From timestamps and packet counters to an even grid of samples.
+
+An amplifier samples evenly; timestamps are rounded, or record when a radio packet reached the computer. Lateness
+passes, whereas lost samples shift every later stamp for good, and that is how the two are told apart here.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from bcibook.errors import RecordingError
+from bcibook.recordings.intake.limits import check_shape
+from bcibook.recordings.intake.signals import Event
+
+_USUAL_RATES = (
+    100,
+    125,
+    128,
+    160,
+    200,
+    220,
+    240,
+    250,
+    256,
+    300,
+    400,
+    500,
+    512,
+    600,
+    1000,
+    1024,
+    1200,
+    2000,
+    2048,
+)
+# The ratio is under 1000, so only one of seconds, milliseconds and so on gives a rate in this range.
+_SLOWEST, _FASTEST = 30, 25_000
+_GIVE_RATE = "Give the rate in hertz with --sfreq."
+
+
+@dataclass(frozen=True)
+class Clock:
+    """``index`` is each row's place on the grid, and ``times`` its stamp with the jitter removed.
+
+    ``restarts`` are the rows at which time ran backwards, as it does where two recordings were joined.
+    """
+
+    sfreq: float
+    index: np.ndarray
+    times: np.ndarray
+    restarts: tuple[int, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    def spread(self, data: np.ndarray) -> np.ndarray:
+        """Lay (channels, rows) out on the grid, with NaN for the lost samples."""
+        length = int(self.index[-1]) + 1
+        if length == data.shape[1]:
+            return data
+        check_shape(len(data), length)
+        grid = np.full((len(data), length), np.nan)
+        grid[:, self.index] = data
+        return grid
+
+    def locate(self, stamps: np.ndarray) -> np.ndarray:
+        """The fractional sample of each time on the file's own clock; beyond the ends, outside the grid."""
+        if self.restarts and len(stamps):
+            raise RecordingError(
+                "The clock runs backwards in mid-file, so the events cannot be placed. Save each run in its own file."
+            )
+        per_stamp = self.index[-1] / (self.times[-1] - self.times[0])
+        beyond = stamps - np.clip(stamps, self.times[0], self.times[-1])
+        return np.interp(stamps, self.times, self.index) + beyond * per_stamp
+
+    def joins(self) -> list[Event]:
+        return [Event(float(self.index[row]), 0, "BAD_boundary") for row in self.restarts]
+
+
+def count_samples(counter: np.ndarray) -> np.ndarray:
+    """Each row's place on the grid by a packet counter, which may wrap. An erratic counter is ignored."""
+    rows = np.arange(len(counter))
+    if len(counter) < 3 or not np.isfinite(counter).all():
+        return rows
+    steps = np.diff(counter)
+    step = np.median(steps)
+    if step not in (1, 2):
+        return rows
+    if (steps < 0).any():
+        period = np.ptp(counter) + step
+        if period not in (128, 129, 256, 2**16):
+            return rows
+        steps = steps % period
+    index = np.concatenate([[0], np.cumsum(np.maximum(np.round(steps / step), 1))]).astype(np.int64)
+    return index if np.mean(steps == step) > 0.9 and index[-1] < 2 * len(counter) else rows
+
+
+def fit_clock(
+    index: np.ndarray,
+    stamps: np.ndarray | None,
+    *,
+    declared: float | None = None,
+    given: float | None = None,
+    second: float | None = None,
+) -> Clock:
+    """Settle the rate and find the gaps.
+
+    ``index`` is where the rows lie as far as is known. ``declared`` is the rate in the file's header and ``given``
+    the user's, which wins. ``second`` is one second in the stamps' unit, if the file says.
+    """
+    known = given or declared
+    if stamps is None or len(np.unique(stamps[np.isfinite(stamps)])) < 3:
+        if known is None:
+            raise RecordingError(
+                f"The file gives neither a sampling rate nor usable timestamps. {_GIVE_RATE}"
+            )
+        return Clock(known, index, index / known)
+
+    origin, t = _mend(index, stamps)
+    period, jitter, window = _period_and_jitter(index, t)
+    index, starts, restarts = _find_breaks(index, t, period, jitter, window)
+    period, times = _fit_lines(index, t, starts)
+    measured = (second or _second(period, known)) / period
+    doubt = 2 * jitter / (period * len(t))
+
+    notes = []
+    if known is None:
+        if doubt > 0.02 or not (second or _SLOWEST <= measured <= _FASTEST):
+            raise RecordingError(
+                f"The timestamps are too coarse or uneven to give a sampling rate. {_GIVE_RATE}"
+            )
+        known = _nominal(measured, doubt)
+    elif abs(measured / known - 1) > 0.015 + doubt:
+        if given is None:
+            raise RecordingError(
+                f"The header says {known:g} Hz, but the timestamps show {measured:.1f} samples a second. {_GIVE_RATE}"
+            )
+        notes.append(
+            f"The rate was given as {given:g} Hz, but the timestamps show {measured:.1f} samples a second."
+        )
+    if restarts:
+        notes.append(f"The clock runs backwards {len(restarts)} times. No trial is cut across those joins.")
+    return Clock(known, index, times + origin, restarts, tuple(notes))
+
+
+def _mend(index: np.ndarray, stamps: np.ndarray) -> tuple[float, np.ndarray]:
+    """Fill blank stamps and undo lone wild ones, which a median of three does without touching a rising series."""
+    present = np.isfinite(stamps)
+    origin = float(np.median(stamps[present]))
+    t = np.interp(index, index[present], stamps[present] - origin)
+    t[1:-1] = ndimage.median_filter(t, 3)[1:-1]
+    return origin, t
+
+
+def _period_and_jitter(index: np.ndarray, t: np.ndarray) -> tuple[float, float, int]:
+    """The time a sample takes, the range of the stamps' errors, and a number of rows that shows that range."""
+    steps = np.diff(t) / np.diff(index)
+    rows_a_tick = len(t) // max(np.count_nonzero(steps), 1)
+    window = max(min(max(256, 4 * rows_a_tick), len(t) // 3), 1)
+    period = float(np.median((t[window:] - t[:-window]) / (index[window:] - index[:-window])))
+    if period <= 0:
+        raise RecordingError("The timestamps do not rise. Sort the rows by time, or delete that column.")
+    usual = np.median(steps)
+    even = steps[np.abs(steps - usual) <= 0.35 * usual]
+    if usual > 0.7 * period and len(even) > 0.9 * len(steps):
+        return float(even.mean()), float(np.ptp(even)), window
+    late = (t - index * period)[: len(t) // window * window].reshape(-1, window)
+    return period, float(np.median(np.ptp(late, axis=1))), window
+
+
+def _find_breaks(
+    index: np.ndarray, t: np.ndarray, period: float, jitter: float, window: int
+) -> tuple[np.ndarray, list[int], tuple[int, ...]]:
+    """Widen the grid where samples were lost. Also give the first row of each stretch, and the restarts."""
+    late = t - index * period
+    jumps = np.diff(late)
+    least = max(0.6 * period, 0.75 * jitter)
+    backwards = max(4 * jitter, 16 * period)
+    candidates = np.flatnonzero((jumps > least) | (jumps < -backwards)) + 1
+    restarts = [row for row in candidates if jumps[row - 1] < 0]
+    lost = np.zeros(len(t), np.int64)
+    starts, joined = [0], []
+    for row in candidates:
+        until = next((r for r in restarts[len(joined) :] if r > row), len(t))
+        after = late[row : min(row + window, until)]
+        shift = after.min() - late[max(row - window, starts[-1]) : row].min()
+        if jumps[row - 1] < 0:
+            joined.append(int(row))
+            starts.append(int(row))
+        # A few last rows may all be late, so they must show a clearer shift.
+        elif shift > least * (1 if 4 * len(after) >= window else 4):
+            # Between even stamps the jump is exact; the minima also hold the drift over a window.
+            lost[row] = round((jumps[row - 1] if jitter < period else shift) / period)
+            starts.append(int(row))
+    if lost.sum() > max(100 * len(t), 10**6):
+        raise RecordingError(
+            f"The timestamps leap at sample {lost.argmax() + 1}, far beyond the length of the recording. "
+            "Save each run in its own file."
+        )
+    return index + np.cumsum(lost), starts, tuple(joined)
+
+
+def _fit_lines(index: np.ndarray, t: np.ndarray, starts: list[int]) -> tuple[float, np.ndarray]:
+    """Fit lines of one slope through the stretches; give that slope and the fitted times."""
+    lengths = np.diff([*starts, len(t)])
+    x = index - np.repeat(np.add.reduceat(index, starts) / lengths, lengths)
+    middle = np.repeat(np.add.reduceat(t, starts) / lengths, lengths)
+    period = float(x @ (t - middle) / (x @ x)) if x.any() else 0.0
+    if period <= 0:
+        raise RecordingError("The timestamps do not rise. Sort the rows by time, or delete that column.")
+    return period, middle + period * x
+
+
+def _second(period: float, rate: float | None) -> float:
+    """Which of 1, 1000 and so on makes a second, for stamps of no stated unit."""
+    return min((1, 1e3, 1e6, 1e9), key=lambda unit: abs(np.log(unit / period / (rate or 866))))
+
+
+def _nominal(rate: float, doubt: float) -> float:
+    """A crystal is off by parts in a thousand, so 256.03 Hz by the computer's clock is 256 Hz."""
+    usual = min(_USUAL_RATES, key=lambda usual: abs(usual - rate))
+    if abs(rate / usual - 1) < 0.003 + doubt / 2:
+        return float(usual)
+    return float(round(rate) if abs(rate - round(rate)) < 1e-4 * rate else round(rate, 3))

@@ -1,0 +1,179 @@
+"""What a channel's label says: its site, its type and perhaps its unit."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from bcibook.errors import RecordingError, suggest
+from bcibook.recordings.intake.signals import Channels, listing
+from bcibook.recordings.montage import has_position, standard_name
+
+SKIP = "-"
+"""In a list of names, stands for a channel that is not wanted."""
+
+_UNIT = re.compile(r"\s*(?:[(\[]\s*([^()\[\]]+?)\s*[)\]]|[_ /]([nuµμm]v))$", re.I)
+_EEG_PREFIX = re.compile(r"^(?:eeg|raw)[\s._:-]+", re.I)
+_NUMBERED = re.compile(r"(?:eeg|exg|raw)?[\s._:#-]*(?:ch|chan|channel|e|el|electrode)?[\s._:#-]*\d*", re.I)
+_REFERENCES = {
+    "ref",
+    "le",
+    "re",
+    "avg",
+    "av",
+    "ar",
+    "car",
+    "a1",
+    "a2",
+    "m1",
+    "m2",
+    "a12",
+    "a1a2",
+    "cms",
+    "gnd",
+}
+_KINDS = {
+    "misc": r"^(cq|eq|pow|pm|mot|fe|mc|hsi|pol)\b|\b(cq|marker (index|type)|event (date|duration))\b"
+    r"|^(delta|theta|alpha|beta|gamma)\b",
+    "eog": r"eog",
+    "ecg": r"ecg|ekg",
+    "emg": r"emg",
+    "stim": r"\b(sti|stim\w*|trig\w*|trg|status|mark\w*|mrk|events?|labels?|class|digital|annotations?|target)\b",
+    "other": r"\b(acc\w*|gyro\w*|mag\w*|batt\w*|count\w*|cnt|index|idx|sample|packet|package|time\w*|epoch|trial"
+    r"|aux\w*|analog|other|not used|unnamed|quality|contact|imp|impedance|interpolated|validation|ppg|gsr|eda"
+    r"|resp\w*|temp\w*|sao|spo|pulse|photic|erg|plet|dc|misc|attention|meditation|sampling)\b",
+}
+
+
+class Label(NamedTuple):
+    """``kind`` is an MNE channel type, or None if the label does not tell."""
+
+    name: str
+    kind: str | None
+    unit: str = ""
+    reference: str = ""
+
+
+def words(label: str) -> str:
+    """``"EEG.RawCq2"`` gives ``"eeg raw cq"``."""
+    return " ".join(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label))).lower()
+
+
+def parse_label(label: str) -> Label:
+    """``"EEG T3-Ref (uV)"`` gives the name T7, the kind eeg, the unit uV and the reference Ref."""
+    text, unit = " ".join(label.split()), ""
+    if (found := _UNIT.search(text)) and found.start():
+        inside = found[1] or found[2]
+        if site := standard_name(inside):
+            return Label(site, "eeg")
+        if re.fullmatch(r"(?:[nuµμm]|micro|milli)?v(?:olts?)?", inside, re.I):
+            text, unit = text[: found.start()], inside
+    bare = _EEG_PREFIX.sub("", text)
+    active, reference = [*re.split(r"\s*[-:_]\s*|\s+", bare, maxsplit=1), ""][:2]
+    site = standard_name(active)
+    if site and (not reference or standard_name(reference) or reference.lower().strip(".") in _REFERENCES):
+        return Label(site, "eeg", unit, reference)
+    if text and _NUMBERED.fullmatch(text):
+        return Label(text, "eeg", unit)
+    spelt = words(bare)
+    for kind, pattern in _KINDS.items():
+        if re.search(pattern, spelt) or re.search(pattern, words(bare.lower())):
+            return Label(text, "misc" if kind == "other" else kind, unit)
+    return Label(text, "eeg" if bare != text else None, unit)
+
+
+def name_channels(labels: list[str], stated: list[str | None]) -> tuple[list[str], list[str], list[str]]:
+    """Give each channel a unique name and a type, and say what was assumed.
+
+    A type in ``stated`` wins, except that a plain "eeg" yields to a label such as "HEOG": most programs call
+    every channel EEG unless told otherwise.
+    """
+    parsed = [parse_label(label) for label in labels]
+    names = [label.name or f"Ch{number}" for number, label in enumerate(parsed, 1)]
+    notes = []
+    references = {standard_name(label.reference) for label in parsed} - {None, "A1", "A2", "M1", "M2"}
+    if len(references) > 1:
+        for row, label in enumerate(parsed):
+            if other := standard_name(label.reference):
+                names[row] = f"{label.name}-{other}"
+        notes.append("The channels are bipolar pairs, which have no single position on the scalp.")
+    if {"A3", "A32", "B1", "C3"} <= set(names):
+        names = [f"Pin {name}" if re.fullmatch(r"[A-H]\d+", name) else name for name in names]
+        stated = [
+            kind or ("eeg" if name.startswith("Pin ") else None)
+            for name, kind in zip(names, stated, strict=True)
+        ]
+        notes.append(
+            "A1, B1, C1 and so on are the cap's pins, not 10-20 sites. Name the sites with --channels."
+        )
+
+    kinds = [
+        own if own not in (None, "eeg") else label.kind or own
+        for label, own in zip(parsed, stated, strict=True)
+    ]
+    unknown = [name for name, kind in zip(names, kinds, strict=True) if kind is None]
+    fallback = "misc" if kinds.count("eeg") >= len(unknown) else "eeg"
+    if unknown and fallback == "misc":
+        notes.append(
+            f"Not taken for EEG: {listing(unknown)}. If that is wrong, list the EEG with --channels."
+        )
+    if twice := [name for name, n in Counter(names).items() if n > 1 and has_position(name)]:
+        notes.append(f"More than one channel is called {listing(twice)}. The first keeps the name.")
+    return _unique(names), [kind or fallback for kind in kinds], notes
+
+
+def choose_channels(
+    labels: list[str], names: list[str], kinds: list[str], channels: Channels
+) -> list[tuple[int, str, str]]:
+    """Apply the user's ``channels``; give (row, name, type) for each channel that stays."""
+
+    def find(wanted: str) -> int | None:
+        for spellings, word in ((names, wanted), (labels, wanted), (names, parse_label(wanted).name)):
+            folded = [spelling.strip().casefold() for spelling in spellings]
+            if word.strip().casefold() in folded:
+                return folded.index(word.strip().casefold())
+        return None
+
+    eeg = [row for row, kind in enumerate(kinds) if kind == "eeg"]
+    rows = [find(wanted) for wanted in channels]
+    unplaced = not any(has_position(names[row]) for row in eeg)
+    new: list[str | None] = list(channels.values()) if isinstance(channels, Mapping) else [None] * len(rows)
+    if (
+        not isinstance(channels, Mapping)
+        and None in rows
+        and unplaced
+        and not any(r is not None for r in rows)
+    ):
+        if len(rows) not in (len(eeg), len(names)):
+            raise RecordingError(
+                f"--channels gives {len(rows)} names, but the file has {len(eeg)} EEG channels "
+                f"({listing(names[row] for row in eeg)}). Name each in order, with {SKIP} for one that is not used."
+            )
+        rows, new = list(eeg if len(rows) == len(eeg) else range(len(names))), list(channels)
+
+    chosen = []
+    for wanted, row, name in zip(channels, rows, new, strict=True):
+        if row is None:
+            raise RecordingError(
+                f"--channels lists {wanted!r}, which the file lacks. {suggest(wanted, names)}"
+            )
+        if name is None:
+            chosen.append((row, names[row], "eeg"))
+        elif name != SKIP:
+            chosen.append((row, parse_label(name).name, parse_label(name).kind or "eeg"))
+    chosen += [(row, names[row], kind) for row, kind in enumerate(kinds) if kind != "eeg" and row not in rows]
+    for column, what in ((0, lambda row: names[row]), (1, str)):
+        if twice := [what(key) for key, n in Counter(entry[column] for entry in chosen).items() if n > 1]:
+            raise RecordingError(f"--channels names {listing(twice)} twice. Give each channel once.")
+    return chosen
+
+
+def _unique(names: list[str]) -> list[str]:
+    taken: dict[str, None] = {}
+    for name in names:
+        copy, number = name, 1
+        while copy in taken:
+            number += 1
+            copy = f"{name} #{number}"
+        taken[copy] = None
+    return list(taken)

@@ -1,0 +1,44 @@
+"""What a format's reader hands over: the file's own numbers and words, not yet interpreted."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import NamedTuple
+
+import numpy as np
+
+Channels = Sequence[str] | Mapping[str, str]
+
+
+class Event(NamedTuple):
+    """``first`` and ``length`` are in samples, so that they stay true when the rate is corrected."""
+
+    first: float
+    length: float
+    name: str
+
+
+@dataclass
+class Signals:
+    """``data`` is (channels, samples) in the file's ``units``, with NaN where a sample is missing.
+
+    ``types`` holds the MNE channel type where the format records one, else None. ``notes`` are sentences for
+    the user about whatever was repaired or assumed.
+    """
+
+    format: str
+    data: np.ndarray
+    sfreq: float
+    labels: list[str]
+    units: list[str]
+    types: list[str | None]
+    events: list[Event] = field(default_factory=list)
+    bads: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    started: datetime | None = None
+
+
+def listing(names: Iterable[object], most: int = 12) -> str:
+    """Join names for a message, cutting a long list short."""
+    words = [str(name) for name in names]
+    return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")
