@@ -1,0 +1,91 @@
+"""study file → recordings → experiments, a job per subject → tables → chapters → claims and book."""
+
+import os
+import sys
+
+from bcibook.errors import StudyError
+from bcibook.workflow.plan import Plan
+
+os.environ["BCIBOOK_BOOK"] = str(workflow.basedir)
+try:
+    plan = Plan(config)
+    if workflow.is_main_process:
+        plan.begin()
+except StudyError as error:
+    print(error, file=sys.stderr, flush=True)
+    os._exit(2)  # Snakemake would bury the message under a traceback
+R = plan.root
+
+
+wildcard_constraints:
+    subject="[^/]+",
+
+
+rule all:
+    input:
+        R + "/book/index.html", R + "/claims.tsv", R + "/provenance.json",
+        plan.notebooks(), plan.tables(), plan.receipts(),
+
+
+rule figures:
+    input: plan.notebooks(), plan.receipts()
+
+
+rule recording:
+    output: R + "/jobs/recordings/{dataset}/{subject}.json"
+    params: state=plan.recording_state
+    message: "Reading subject {wildcards.subject} of {wildcards.dataset}"
+    shell: "{plan.job} recording {wildcards.dataset} {wildcards.subject}"
+
+
+rule experiment:
+    input: plan.experiment_inputs
+    output: R + "/jobs/experiments/{group}/{subject}.json"
+    params: state=plan.experiment_state
+    message: "Experiments {wildcards.group} for {wildcards.subject}"
+    shell: "{plan.job} experiment {wildcards.group} {wildcards.subject}"
+
+
+rule table:
+    input: plan.table_inputs
+    output: R + "/tables/{table}.tsv", R + "/jobs/tables/{table}.json"
+    message: "Table {wildcards.table}"
+    shell: "{plan.join} {wildcards.table} {input:q}"
+
+
+rule chapter:
+    input: plan.chapter_inputs
+    output: R + "/notebooks/{chapter}.ipynb", R + "/jobs/figures/{chapter}.json"
+    params: state=plan.chapter_state, tables=lambda wildcards: sorted(plan.chapter_tables(wildcards.chapter))
+    message: "Chapter {wildcards.chapter}"
+    shell: "{plan.job} chapter {wildcards.chapter} {params.tables}"
+
+
+rule ledger:
+    input: plan.ledger_inputs
+    output: R + "/claims.tsv"
+    params: state=plan.ledger_state
+    message: "Deciding the claims"
+    shell: "{plan.job} ledger"
+
+
+rule provenance:
+    input: plan.receipts()
+    output: R + "/provenance.json"
+    params: state=plan.provenance_state
+    priority: 1
+    message: "Recording versions, settings, seeds and checksums"
+    shell: "{plan.job} provenance"
+
+
+rule book:
+    input: plan.notebooks(), R + "/claims.tsv", R + "/provenance.json"
+    output: R + "/book/index.html"
+    params: state=plan.book_state
+    message: "Building {output}"
+    shell: "{plan.job} book"
+
+
+onsuccess:
+    for line in plan.warnings():
+        logger.warning(line)

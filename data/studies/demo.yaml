@@ -1,0 +1,9 @@
+# Simulated people: needs no download and runs every chapter. docs/studies.md explains the keys.
+format: 1
+title: Simulated demonstration
+seed: 2026
+budget: quick
+datasets:
+  imagery: {source: simulated, subjects: 4, channels: 32}
+  oddball: {source: simulated_oddball}
+  speller: {source: simulated_speller}

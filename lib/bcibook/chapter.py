@@ -1,0 +1,195 @@
+"""A chapter's link to its study: recordings, tables, figures and claims."""
+
+import io
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import matplotlib.pyplot as plt
+import mne
+import pandas as pd
+from IPython import get_ipython
+from IPython.display import Image, Markdown, display
+
+from bcibook.errors import MissingDataError, StudyError, suggest
+from bcibook.paths import replacing, work_folder
+from bcibook.plots.style import use_style
+from bcibook.prose import inert, listing, say, show_claims
+from bcibook.study import DATASETS, load_study
+from bcibook.workflow.compute import sentence
+from bcibook.workflow.layout import Layout
+from bcibook.workflow.results import Results, load_claims
+
+
+class Chapter:
+    """Every notebook makes one and calls it ``book``; the workflow reads the calls on it to find its inputs.
+
+    ``subject`` is the featured subject, by default the first that can be read.
+    """
+
+    def __init__(self, name: str, study: str = "demo", subject: str | None = None) -> None:
+        self.name, self.study = name, load_study(study)
+        self.seed = self.study.seed
+        everyone = [one for source in self.study.datasets.values() for one in source.subject_ids()]
+        if subject is not None and str(subject) not in everyone:
+            raise StudyError(f"subject: there is no subject {subject!r}. {suggest(subject, everyone)}")
+        self._featured = str(subject)
+        # The workflow names the tables it has made for this chapter. By hand, any table may be asked for.
+        self._provided = os.environ["BCIBOOK_TABLES"].split() if "BCIBOOK_TABLES" in os.environ else None
+        root = os.environ.get("BCIBOOK_RESULTS") or work_folder() / "results" / self.study.name
+        self._results = Results(self.study, Layout(Path(root)), trusted=self._provided is not None)
+        self._recordings: dict[str, Any] = {}
+        self._figures: dict[str, int] = {}
+        self._said: set[str] = set()
+        self._gate = _Gate.install()
+        use_style()
+        mne.set_log_level("error")
+
+    @property
+    def quick(self) -> bool:
+        """Whether the study asks for the smallest budgets."""
+        return self.study.budget == "quick"
+
+    def subjects(self, dataset: str) -> list[str]:
+        """The subjects of a data set that can be read."""
+        return self._results.inventory.subjects(dataset)
+
+    def featured(self, dataset: str) -> str:
+        """The name of the subject that ``recording`` gives."""
+        inventory = self._results.inventory
+        if why := inventory.why_not(dataset):
+            raise MissingDataError(why)
+        listed = sorted(self.study.datasets[dataset].subject_ids(), key=lambda one: one != self._featured)
+        return next(one for one in listed if not inventory.why_not(dataset, one))
+
+    def recording(self, dataset: str) -> Any:
+        """The featured subject of a data set. The first call says who that is, and credits the data."""
+        if dataset not in self._recordings:
+            subject = self.featured(dataset)
+            source = self.study.datasets[dataset]
+            self._recordings[dataset] = source.load(subject)
+            n = len(source.subject_ids())
+            who = f"; the featured subject is **{subject}**, one of {n}" if n > 1 else ""
+            say(f"Data: {source.credit or 'your own recordings'}{who}.")
+            for note in self._results.inventory.receipt(dataset, subject)["notes"]:
+                self._say_once(f"Note on {subject}: {note.rstrip('.')}.")
+        return self._recordings[dataset]
+
+    def table(self, name: str) -> pd.DataFrame:
+        """An experiment's table for all subjects. Any who are missing from it are named."""
+        self._require_provided(name)
+        table, reasons = self._results.table(name), self._results.left_out(name)
+        for reason in dict.fromkeys(reasons.values()) if len(table) else ():
+            self._say_once(
+                f"Left out here: {listing(one for one in reasons if reasons[one] == reason)}. {reason}"
+            )
+        return table
+
+    def needs(self, *names: str, channels: Iterable[str] = (), when: bool = True, reason: str = "") -> None:
+        """Begin a section that needs these data sets and tables; give this call a cell of its own.
+
+        ``channels`` must be in the first data set named (by default, imagery), and ``when`` must be true, or
+        else ``reason`` is given. If anything is lacking, this says what, and the cells up to the next call of
+        ``needs`` do not run. ``book.needs()`` begins a section that needs nothing.
+        """
+        why = self._lack(names, list(channels)) or (
+            "" if when else sentence(reason or "these recordings do not suit it")
+        )
+        self._gate.closed = bool(why)
+        if why:
+            say(f"**This section is left out.** {why}")
+
+    def has(self, *names: str, channels: Iterable[str] = ()) -> bool:
+        """Whether ``needs`` would let a section run."""
+        return not self._lack(names, list(channels))
+
+    def figure(self, figure: Any, name: str, caption: str, *, simulated: bool = False) -> None:
+        """Save a figure as PNG and PDF, and show it with a numbered caption.
+
+        In a simulated study it is marked as such; ``simulated`` marks a figure of made signals in any study.
+        """
+        figure = getattr(figure, "figure", figure)
+        number = self._figures.setdefault(name, len(self._figures) + 1)
+        if simulated or self.study.simulated:
+            figure.text(1, 0, "simulated", ha="right", va="top", fontsize=8, color="0.4", style="italic")
+            caption += " (Simulated data.)"
+        rendered = {}
+        for kind, metadata in (("png", {"Software": None}), ("pdf", {"CreationDate": None})):
+            figure.savefig(content := io.BytesIO(), format=kind, metadata=metadata, bbox_inches="tight")
+            rendered[kind] = content.getvalue()
+            # A run by hand may have other parameters, so it leaves the workflow's figures alone.
+            folder = self._results.layout.figures(self.name)
+            with replacing(
+                (folder if self._provided is not None else folder / "by_hand") / f"{name}.{kind}"
+            ) as scratch:
+                scratch.write_bytes(rendered[kind])
+        plt.close(figure)
+        label = f"Figure {int(self.name[:2])}.{number}"
+        display(Image(rendered["png"], alt=f"{label}. {caption}"), metadata={"figure": name})
+        say(f"**{label}.** {caption}")
+
+    def claims(self, *ids: str) -> None:
+        """Show the verdicts on these claims of the chapter, by default on all."""
+        own = {claim.id: claim for claim in load_claims() if claim.chapter == self.name}
+        for unknown in set(ids) - own.keys():
+            raise StudyError(f"{self.name} has no claim {unknown!r}. {suggest(unknown, own)}")
+        show_claims(self._results.ledger([own[one] for one in ids or own]))
+
+    def ledger(self) -> pd.DataFrame:
+        """Every claim of the book with its verdict, as in claims.tsv."""
+        return self._results.ledger(load_claims())
+
+    def _lack(self, names: tuple[str, ...], channels: list[str]) -> str:
+        datasets = [name for name in names if name in DATASETS] or (["imagery"] if channels else [])
+        for dataset in datasets:
+            if why := self._results.inventory.why_not(dataset):
+                return why
+        if channels:
+            dataset = datasets[0]
+            held = self._recordings.get(dataset) or self.study.datasets[dataset].load(self.featured(dataset))
+            if missing := [name for name in channels if name not in held.ch_names]:
+                return f"It needs {listing(missing)}, which the recording lacks."
+        for name in names:
+            if name not in DATASETS:
+                self._require_provided(name)
+                if why := self._results.why_empty(name):
+                    return why
+        return ""
+
+    def _require_provided(self, name: str) -> None:
+        if self._provided is not None and name not in self._provided:
+            raise StudyError(
+                f'The workflow did not see that {self.name} reads {name!r}. Spell it out: book.table("{name}").'
+            )
+
+    def _say_once(self, text: str) -> None:
+        if text not in self._said:
+            self._said.add(text)
+            say(text)
+
+
+class _Gate:
+    """While closed, replaces each cell by a note, so that a left-out section needs no ``if`` in every cell."""
+
+    closed = False
+
+    @classmethod
+    def install(cls) -> "_Gate":
+        gate = cls()
+        if shell := get_ipython():
+            others = [step for step in shell.input_transformers_post if not isinstance(step, cls)]
+            shell.input_transformers_post[:] = [*others, gate]
+        return gate
+
+    def __call__(self, lines: list[str]) -> list[str]:
+        if not self.closed or any("book.needs(" in line or "= Chapter(" in line for line in lines):
+            return lines
+        return [f"__import__('importlib').import_module('{__name__}')._skipped()\n"]
+
+
+def _skipped() -> None:
+    note = (
+        "Not run: the last `book.needs(...)` left its section out. Run this section's own, or `book.needs()`."
+    )
+    display(Markdown(inert(note)), metadata={"bcibook_skipped": True})

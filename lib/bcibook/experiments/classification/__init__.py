@@ -1,0 +1,1 @@
+"""Chapter 4: classifiers, committees and leaks."""

@@ -1,0 +1,89 @@
+"""Computed sentences, tables and verdicts as a notebook shows them. Names from files stay plain text in all."""
+
+import re
+from collections.abc import Iterable, Mapping
+from html import escape
+from typing import Any
+
+import pandas as pd
+from IPython.display import HTML, Markdown, display
+
+
+def inert(text: str) -> str:
+    """Markdown that keeps its emphasis and code spans, but can hold no tag, link or image."""
+    pieces = re.split(r"((?<![`\\])`[^`\n<\]]+`(?!`))", text)
+    pieces[::2] = [re.sub(r"\](?=[(:\[])", r"&#93;", piece.replace("<", "&lt;")) for piece in pieces[::2]]
+    return "".join(pieces)
+
+
+def say(text: str) -> None:
+    """Show a computed sentence as prose."""
+    display(Markdown(inert(text)))
+
+
+def listing(items: Iterable[object]) -> str:
+    """Join words as a sentence would: "C3, Cz and C4"."""
+    *most, last = [str(item) for item in items] or ["none"]
+    return f"{', '.join(most)} and {last}" if most else last
+
+
+def show(table: pd.DataFrame | pd.Series, formats: str | Mapping[str, str] = ".3g") -> None:
+    """Show a small table. ``formats`` is a format such as ".0%" for all its fractions, or one for each column."""
+    table = pd.DataFrame(table)
+    if any(table.index.names) or (
+        not isinstance(table.index, pd.RangeIndex) and table.index.dtype.kind != "i"
+    ):
+        table = table.reset_index(
+            names=[name or " " * (k + 1) for k, name in enumerate(table.index.names)], allow_duplicates=True
+        )
+
+    def cell(value: Any, column: Any) -> str:
+        if pd.api.types.is_scalar(value) and pd.isna(value):
+            return ""
+        if not isinstance(formats, str) and column in formats and not isinstance(value, str):
+            return format(value, formats[column])
+        spec = formats if isinstance(formats, str) else ".3g"
+        return format(value, spec) if isinstance(value, float) or hasattr(value, "low") else str(value)
+
+    names = [" ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in table.columns]
+    head = "".join(f"<th>{escape(name.strip())}</th>" for name in names)
+    rows = [
+        "".join(
+            f"<td>{escape(cell(value, column))}</td>"
+            for column, value in zip(table.columns, row, strict=True)
+        )
+        for row in table.itertuples(index=False)
+    ]
+    body = "".join(f"<tr>{row}</tr>\n" for row in rows)
+    display(HTML(f'<table class="results">\n<thead><tr>{head}</tr></thead>\n<tbody>\n{body}</tbody></table>'))
+
+
+def show_claims(ledger: pd.DataFrame) -> None:
+    """Show each claim as a card: the verdict in view, the figures and the rule a click away."""
+    details = {
+        "published": "Published",
+        "as_published": "Ours, as published",
+        "leak_free": "Ours, leak-free",
+        "shuffled_as_published": "Shuffled labels, as published",
+        "shuffled_leak_free": "Shuffled labels, leak-free",
+        "rule": "Rule",
+        "note": "Note",
+        "reason": "Verdict",
+    }
+    cards = []
+    for claim in ledger.to_dict("records"):
+        if claim["as_published"] == claim["leak_free"]:
+            claim |= {"ours": claim["leak_free"], "as_published": "", "leak_free": ""}
+        labels = {"published": "", "ours": "Ours"} | details
+        lines = "".join(
+            f"<li><b>{label}.</b> {escape(claim[key])}</li>"
+            for key, label in labels.items()
+            if claim.get(key)
+        )
+        data = "" if claim["data"] == "none" else f" ({claim['data']} data)"
+        cards.append(
+            f'<details class="claim {claim["verdict"].replace(" ", "-")}"><summary><b>{escape(claim["id"])}</b> '
+            f'{escape(claim["claim"])} <b class="verdict">{claim["verdict"]}</b>{data}</summary>'
+            f"<ul>{lines}</ul></details>"
+        )
+    display(HTML("\n".join(cards)))

@@ -1,0 +1,61 @@
+"""The files under results/<study>/. Those in jobs/ are the workflow's own notes, and can always be remade."""
+
+import hashlib
+import json
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from bcibook.paths import write_text
+
+ONCE = "all"
+"""Stands for the subject of an experiment that runs once a study."""
+
+
+def slug(name: str) -> str:
+    """A file name for any subject name; different names give different files."""
+    plain = re.sub(r"[^A-Za-z0-9_-]", "_", name)[:60]
+    return name if re.fullmatch(r"[A-Za-z0-9]\w{0,59}", name, re.ASCII) else f"x{plain}-{digest(name)[:8]}"
+
+
+def digest(content: Any) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True, default=str).encode()).hexdigest()[:16]
+
+
+def read_json(path: Path) -> Any:
+    return json.loads(path.read_text(encoding="utf-8"))
+
+
+def write_json(path: Path, content: Any, indent: int | None = None) -> None:
+    write_text(path, json.dumps(content, indent=indent, ensure_ascii=False, default=str) + "\n")
+
+
+@dataclass(frozen=True)
+class Layout:
+    root: Path
+
+    def receipt(self, dataset: str, subject: str) -> Path:
+        """Whether a subject could be read, with its files' checksums."""
+        return self.root / "jobs" / "recordings" / dataset / f"{slug(subject)}.json"
+
+    def part(self, group: str, subject: str) -> Path:
+        """One subject's rows of the tables that one job makes."""
+        return self.root / "jobs" / "experiments" / group / f"{slug(subject)}.json"
+
+    def table(self, name: str) -> Path:
+        return self.root / "tables" / f"{name}.tsv"
+
+    def about(self, table: str) -> Path:
+        """Where a table came from, and who is missing from it."""
+        return self.root / "jobs" / "tables" / f"{table}.json"
+
+    def notebook(self, chapter: str) -> Path:
+        return self.root / "notebooks" / f"{chapter}.ipynb"
+
+    def figures(self, chapter: str) -> Path:
+        return self.root / "figures" / chapter
+
+    def figure_list(self, chapter: str) -> Path:
+        """The figure files that a chapter made. Which it makes depends on the study's data."""
+        return self.root / "jobs" / "figures" / f"{chapter}.json"

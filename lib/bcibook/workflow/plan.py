@@ -1,0 +1,242 @@
+"""What the Snakefile needs to know of a study: its jobs, their inputs, and what makes each out of date."""
+
+import shlex
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from bcibook.errors import StudyError, suggest
+from bcibook.experiments.registry import Experiment, discover
+from bcibook.paths import book_folder
+from bcibook.study import DATASETS, load_study
+from bcibook.workflow.code import numerical_versions, used_by
+from bcibook.workflow.compute import fingerprint, settings_of, subjects_of
+from bcibook.workflow.inventory import Inventory, is_current
+from bcibook.workflow.layout import Layout, digest, read_json, slug
+from bcibook.workflow.results import load_claims
+from bcibook.workflow.sources import chapter_paths, read_chapter
+
+_CONFIG = {"study": "demo", "results": "results"}
+
+
+class Plan:
+    """Making one checks the study against the book, so that a mistake stops the run before any work.
+
+    Methods named ``*_inputs`` and ``*_state`` take a rule's wildcards. A job reruns when its state changes.
+    """
+
+    def __init__(self, config: Mapping[str, Any]) -> None:
+        for key in config.keys() - _CONFIG.keys():
+            raise StudyError(
+                f"--config {key}: unknown key. {suggest(key, _CONFIG)} The rest goes in a study file."
+            )
+        chosen = _CONFIG | {key: str(value) for key, value in config.items()}
+        self.study = load_study(chosen["study"])
+        self.layout = Layout(Path(chosen["results"]) / self.study.name)
+        self.experiments = discover()
+        self.chapters = {name: read_chapter(path) for name, path in chapter_paths().items()}
+        self.claims = load_claims()
+        self._check_book()
+        try:
+            self._check_study()
+        except StudyError as error:
+            raise StudyError(f"{self.study.path.name} needs mending.\n{error}") from None
+        self._subjects = {
+            slug(one): one for source in self.study.datasets.values() for one in source.subject_ids()
+        }
+        self.root = self.layout.root.as_posix()
+        self.job = shlex.join(
+            [
+                sys.executable,
+                "-m",
+                "bcibook.workflow.jobs",
+                str(self.study.path),
+                f"./{self.root}" if self.root.startswith("-") else self.root,
+            ]
+        )
+        self.join = shlex.join([sys.executable, "-m", "bcibook.workflow.tables", self.root])
+
+    def _check_book(self) -> None:
+        wanted = [
+            (f"claim {claim.id}", name, [*self.experiments]) for claim in self.claims for name in claim.tables
+        ]
+        for chapter, source in self.chapters.items():
+            known = {
+                "table": [*self.experiments],
+                "needs": [*self.experiments, *DATASETS],
+                "recording": [*DATASETS],
+            }
+            wanted += [
+                (chapter, name, names) for verb, names in known.items() for name in source.asked.get(verb, ())
+            ]
+        wanted += [
+            (one.name, name, [*DATASETS]) for one in self.experiments.values() for name in one.datasets
+        ]
+        for asker, name, names in wanted:
+            if name not in names:
+                raise StudyError(f"{asker} asks for {name!r}, which does not exist. {suggest(name, names)}")
+
+    def _check_study(self) -> None:
+        for name in self.study.settings.keys() - self.experiments.keys():
+            raise StudyError(f"settings.{name}: no such experiment. {suggest(name, self.experiments)}")
+        for experiment in self.experiments.values():
+            settings_of(experiment, self.study)
+        subjects = [one for source in self.study.datasets.values() for one in source.subject_ids()]
+        for chapter, given in self.study.parameters.items():
+            if chapter not in self.chapters:
+                raise StudyError(f"parameters.{chapter}: no such chapter. {suggest(chapter, self.chapters)}")
+            defaults = {
+                key: value for key, value in self.chapters[chapter].parameters.items() if key != "study"
+            }
+            for key, value in given.items():
+                where = f"parameters.{chapter}.{key}"
+                if key not in defaults:
+                    raise StudyError(f"{where}: unknown parameter. {suggest(key, defaults)}")
+                if key == "subject" and value is not None and str(value) not in subjects:
+                    raise StudyError(f"{where}: there is no subject {value!r}. {suggest(value, subjects)}")
+                if not _alike(value, defaults[key]):
+                    raise StudyError(f"{where}: give a value like {defaults[key]!r}, not {value!r}.")
+
+    def begin(self) -> None:
+        """Claim the results folder, and withdraw the notes that the files on disk no longer bear out.
+
+        The system releases this lock when the process dies, so a killed run never blocks the next.
+        """
+        self._lock = FileLock(self.layout.root / "jobs" / "lock")
+        try:
+            self._lock.acquire(timeout=0)
+        except Timeout:
+            raise StudyError(
+                f"Another run is building {self.root}. Wait for it to end, or stop it."
+            ) from None
+        for dataset, subject in self._recordings(list(self.study.datasets)):
+            if not is_current(
+                path := self.layout.receipt(dataset, subject), self.study.datasets[dataset], subject
+            ):
+                path.unlink(missing_ok=True)
+        for chapter in self.chapters:
+            listing, folder = self.layout.figure_list(chapter), self.layout.figures(chapter)
+            if listing.exists() and not all((folder / name).exists() for name in read_json(listing)):
+                listing.unlink()
+        for scrap in self.layout.root.rglob(".*.partial"):
+            scrap.unlink(missing_ok=True)
+
+    def warnings(self) -> list[str]:
+        """What the reader should hear about the recordings when the run ends."""
+        inventory = Inventory(self.study, self.layout, trusted=True)
+        examined = [
+            name for name in self.study.datasets if all(Path(p).exists() for p in self.receipts([name]))
+        ]
+        return [line for name in examined for line in inventory.warnings(name)]
+
+    def _recordings(self, datasets: list[str]) -> list[tuple[str, str]]:
+        sources = {name: source for name, source in self.study.datasets.items() if name in datasets}
+        return [
+            (name, one)
+            for name, source in sources.items()
+            if not source.simulated
+            for one in source.subject_ids()
+        ]
+
+    def receipts(self, datasets: list[str] | None = None) -> list[str]:
+        pairs = self._recordings(list(self.study.datasets) if datasets is None else datasets)
+        return [str(self.layout.receipt(*pair)) for pair in pairs]
+
+    def tables(self, names: Any = None) -> list[str]:
+        names = sorted(self.experiments if names is None else names)
+        return [str(path) for name in names for path in (self.layout.table(name), self.layout.about(name))]
+
+    def notebooks(self) -> list[str]:
+        return [
+            str(path(name))
+            for name in self.chapters
+            for path in (self.layout.notebook, self.layout.figure_list)
+        ]
+
+    def recording_state(self, wildcards: Any) -> str:
+        source = self.study.datasets[wildcards.dataset]
+        return digest(
+            [source.describe(self._subjects[wildcards.subject]), used_by([type(source).__module__])]
+        )
+
+    def _group(self, wildcards: Any) -> tuple[list[Experiment], str]:
+        members = [one for one in self.experiments.values() if one.group == wildcards.group]
+        return members, self._subjects.get(wildcards.subject, wildcards.subject)
+
+    def experiment_inputs(self, wildcards: Any) -> list[str]:
+        members, subject = self._group(wildcards)
+        dataset = members[0].dataset or ""
+        source = self.study.datasets.get(dataset)
+        own = [str(self.layout.receipt(dataset, subject))] if source and not source.simulated else []
+        return own + self.receipts([name for one in members for name in one.cohorts])
+
+    def experiment_state(self, wildcards: Any) -> str:
+        members, subject = self._group(wildcards)
+        return digest([fingerprint(one, self.study, subject) for one in members])
+
+    def table_inputs(self, wildcards: Any) -> list[str]:
+        experiment = self.experiments[wildcards.table]
+        return [str(self.layout.part(experiment.group, one)) for one in subjects_of(experiment, self.study)]
+
+    def chapter_tables(self, chapter: str) -> set[str]:
+        """The tables that a chapter reads, itself or through claims."""
+        asked = self.chapters[chapter].asked
+        named = (asked.get("table", set()) | asked.get("needs", set())) & self.experiments.keys()
+        return named | {name for claim in self._claims_of(chapter) for name in claim.tables}
+
+    def _claims_of(self, chapter: str) -> list[Any]:
+        return [
+            claim
+            for claim in self.claims
+            if claim.chapter == chapter or "ledger" in self.chapters[chapter].asked
+        ]
+
+    def chapter_inputs(self, wildcards: Any) -> list[str]:
+        source = self.chapters[wildcards.chapter]
+        datasets = [
+            *source.asked.get("needs", ()),
+            *source.asked.get("recording", ()),
+            *source.asked.get("subjects", ()),
+        ]
+        return [*self.tables(self.chapter_tables(wildcards.chapter)), *self.receipts(datasets)]
+
+    def chapter_state(self, wildcards: Any) -> str:
+        source, study = self.chapters[wildcards.chapter], self.study
+        return digest(
+            [
+                source.path.read_text(encoding="utf-8"),
+                used_by([*source.modules, "bcibook.workflow.execute"]),
+                [study.seed, study.budget, study.title, study.parameters.get(wildcards.chapter)],
+                {name: one.model_dump(mode="json") for name, one in study.datasets.items()},
+                [claim.model_dump() for claim in self._claims_of(wildcards.chapter)],
+                numerical_versions(),
+            ]
+        )
+
+    def ledger_inputs(self, _: Any) -> list[str]:
+        return self.tables({name for claim in self.claims for name in claim.tables})
+
+    def ledger_state(self, _: Any) -> str:
+        return digest([[claim.model_dump() for claim in self.claims], used_by(["bcibook.workflow.results"])])
+
+    def provenance_state(self, _: Any) -> str:
+        from bcibook.workflow.provenance import describe_run
+
+        return digest(describe_run(self.study, self.experiments))
+
+    def book_state(self, _: Any) -> str:
+        pages = sorted(
+            path for path in (book_folder() / "notebooks").glob("*") if path.suffix in (".md", ".bib")
+        )
+        pages += sorted((book_folder() / "notebooks").glob("*/*.bib"))
+        pages += sorted((book_folder() / "notebooks").glob("_static/*"))
+        return digest([[path.read_bytes().hex() for path in pages], used_by(["bcibook.workflow.site"])])
+
+
+def _alike(value: Any, default: Any) -> bool:
+    """Whether a study's value is of the same sort as a notebook's default."""
+    sorts: list[Any] = [bool, str, (list, tuple), dict, int if isinstance(default, int) else (int, float)]
+    return default is None or all(isinstance(value, sort) == isinstance(default, sort) for sort in sorts)

@@ -1,0 +1,130 @@
+"""A study's tables and claims, read from results/<study>/ or, outside the workflow, computed when lacking."""
+
+from functools import cache, partial
+from typing import Any
+
+import pandas as pd
+from tqdm import tqdm
+
+from bcibook.errors import StudyError, suggest
+from bcibook.evaluation.claims import Claim
+from bcibook.evaluation.verdicts import Decision, decide
+from bcibook.experiments.registry import Experiment, discover
+from bcibook.paths import book_folder
+from bcibook.study import Study
+from bcibook.validation import read_yaml, validate
+from bcibook.workflow import tables
+from bcibook.workflow.compute import fingerprint, run_experiment, subjects_of
+from bcibook.workflow.inventory import Inventory, is_current
+from bcibook.workflow.layout import Layout, read_json
+
+LEDGER_COLUMNS = ["id", "chapter", "claim", "published", "data", *Decision._fields[2:], "verdict", "reason"]
+LEDGER_COLUMNS += ["rule", "note", "section"]
+
+
+def load_claims() -> list[Claim]:
+    """Every claim under data/claims/, where each chapter has a file of its own name."""
+    claims: dict[str, Claim] = {}
+    for path in sorted((book_folder() / "data" / "claims").glob("*.yaml")):
+        for entry in read_yaml(path) or []:
+            claim = validate(Claim, {"chapter": path.stem} | entry, f"{path.name}: {entry.get('id')}")
+            if claims.setdefault(claim.id, claim) is not claim:
+                raise StudyError(f"{path.name}: the claim {claim.id} is stored twice. Keep one.")
+    return list(claims.values())
+
+
+class Results:
+    """Inside the workflow (``trusted``) Snakemake has brought the files up to date; outside it they are checked."""
+
+    def __init__(self, study: Study, layout: Layout, *, trusted: bool) -> None:
+        self.study, self.layout, self._trusted = study, layout, trusted
+        self.inventory = Inventory(study, layout, trusted=trusted)
+        self._tables: dict[str, tuple[str, dict[str, Any]]] = {}
+
+    def table(self, name: str) -> pd.DataFrame:
+        return tables.parse(*self._get(name))
+
+    def left_out(self, name: str) -> dict[str, str]:
+        """The subjects missing from a table, each with the reason."""
+        return dict(self._get(name)[1]["left_out"])
+
+    def why_empty(self, name: str) -> str:
+        """Why a table has no rows; empty if it has some."""
+        if not self.table(name).empty:
+            return ""
+        return next(
+            iter(self.left_out(name).values()), "These recordings give this experiment nothing to measure."
+        )
+
+    def ledger(self, claims: list[Claim]) -> pd.DataFrame:
+        """One row a claim, with its verdict."""
+        rows = []
+        for claim in claims:
+            why = next(filter(None, map(self.why_empty, claim.tables)), "")
+            decision = decide(claim, {name: self.table(name) for name in claim.tables}, why)
+            data = self._origin(claim, decision)
+            if decision.verdict in ("fails", "leak-dependent") and data != "original":
+                caveat = f"The data is {data}, so this refutes nothing about the author's own."
+                decision = decision._replace(reason=f"{decision.reason} {caveat}")
+            rows.append(dict(claim) | decision._asdict() | {"data": data})
+        return pd.DataFrame(rows, columns=LEDGER_COLUMNS)
+
+    def _origin(self, claim: Claim, decision: Decision) -> str:
+        if self.study.simulated:
+            return "simulated"
+        if decision.verdict in ("untestable", "not run"):
+            return "none"
+        sources = {
+            source for name in claim.tables for source in self._get(name)[1]["sources"] or ["generated"]
+        }
+        if sources <= set(claim.original_on):
+            return "original"
+        made = any(source.startswith("simulated") for source in sources) or sources == {"generated"}
+        return "simulated" if made else "stand-in"
+
+    def _get(self, name: str) -> tuple[str, dict[str, Any]]:
+        if name not in self._tables:
+            if self._trusted or self._is_current(_experiment(name)):
+                text = self.layout.table(name).read_text(encoding="utf-8")
+                self._tables[name] = text, read_json(self.layout.about(name))
+            else:
+                self._tables[name] = self._compute(_experiment(name))
+        return self._tables[name]
+
+    def _is_current(self, experiment: Experiment) -> bool:
+        study, table, about = (
+            self.study,
+            self.layout.table(experiment.name),
+            self.layout.about(experiment.name),
+        )
+        if not (table.exists() and about.exists()):
+            return False
+        wanted = [fingerprint(experiment, study, subject) for subject in subjects_of(experiment, study)]
+        return read_json(about)["fingerprints"] == wanted and all(
+            is_current(receipt := self.layout.receipt(name, subject), source, subject)
+            and receipt.stat().st_mtime <= table.stat().st_mtime
+            for name, source in study.datasets.items()
+            if name in experiment.datasets and not source.simulated
+            for subject in source.subject_ids()
+        )
+
+    def _compute(self, experiment: Experiment) -> tuple[str, dict[str, Any]]:
+        def load(subject: str) -> Any:
+            return self.study.datasets[experiment.dataset or ""].load(subject)
+
+        subjects = tqdm(
+            subjects_of(experiment, self.study), f"Computing {experiment.name}", delay=2, unit="subject"
+        )
+        return tables.join(
+            run_experiment(experiment, self.study, self.inventory, subject, partial(load, subject))
+            for subject in subjects
+        )
+
+
+_discovered = cache(discover)
+
+
+def _experiment(name: str) -> Experiment:
+    if name not in _discovered():
+        raise StudyError(f"No experiment makes a table {name!r}. {suggest(name, _discovered())}")
+    return _discovered()[name]

@@ -1,0 +1,70 @@
+"""Joining the subjects' rows into one table. One job runs for each table, so this imports nothing slow."""
+
+import csv
+import io
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from bcibook.paths import write_text
+from bcibook.workflow.layout import Layout, read_json, write_json
+
+# A spreadsheet would run text that starts with one of these as a formula; a leading quote keeps it text.
+_ACTIVE = ("=", "+", "-", "@", "\t", "\r", "'")
+
+
+def _cell(value: Any) -> str:
+    if value is None or value != value:
+        return ""
+    if isinstance(value, float):
+        return repr(float(f"{value:.8g}"))
+    return f"'{value}" if isinstance(value, str) and value.startswith(_ACTIVE) else str(value)
+
+
+def as_tsv(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+    writer.writerow(map(_cell, columns))
+    writer.writerows([_cell(row.get(column)) for column in columns] for row in rows)
+    return text.getvalue()
+
+
+def join(parts: Iterable[Mapping[str, Any]]) -> tuple[str, dict[str, Any]]:
+    """The text of a table, and the notes on it, from each subject's part (see ``compute.run_experiment``)."""
+    rows: list[dict[str, Any]] = []
+    about: dict[str, Any] = {"left_out": {}, "fingerprints": []}
+    for part in parts:
+        rows += [
+            {"subject": part["subject"]} | dict(zip(part["columns"], row, strict=True))
+            for row in part["rows"]
+        ]
+        about["sources"] = part["sources"]
+        about["fingerprints"].append(part["fingerprint"])
+        if part["left_out"]:
+            about["left_out"][part["subject"]] = part["left_out"]
+    columns = list(dict.fromkeys(["subject", *(column for row in rows for column in row)]))
+    about["text"] = [column for column in columns if any(isinstance(row.get(column), str) for row in rows)]
+    return as_tsv(columns, rows), about
+
+
+def parse(text: str, about: Mapping[str, Any]) -> Any:
+    """A table's text as a DataFrame. Text stays text, even a class named "1" or "None"."""
+    import pandas as pd
+
+    kinds = dict.fromkeys(["subject", *about["text"]], str)
+    table = pd.read_csv(io.StringIO(text), sep="\t", dtype=kinds, keep_default_na=False, na_values=[""])
+    for column in kinds:
+        table[column] = table[column].str.removeprefix("'")
+    return table
+
+
+def main(root: str, name: str, *parts: str) -> None:
+    layout = Layout(Path(root))
+    text, about = join(read_json(Path(part))[name] for part in parts)
+    write_json(layout.about(name), about)
+    write_text(layout.table(name), text)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

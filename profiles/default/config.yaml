@@ -1,0 +1,7 @@
+# Snakemake reads this by itself, so that a bare `snakemake` does the right thing.
+cores: all
+scheduler: greedy
+# A killed run resumes. The Snakefile takes a lock that, unlike Snakemake's own, dies with the process.
+rerun-incomplete: true
+nolock: true
+quiet: [reason, host]

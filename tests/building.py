@@ -1,0 +1,61 @@
+"""Running the real workflow from a test, and reading what it made."""
+
+import os
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import nbformat
+import pandas as pd
+
+from bcibook.workflow import tables
+from bcibook.workflow.layout import Layout, read_json
+
+ROOT = Path(__file__).parents[1]
+
+
+def snakemake(folder, *arguments, book=ROOT, env=None, check=True):
+    """Run the Snakefile of ``book`` with ``folder`` as the working directory."""
+    command = [sys.executable, "-m", "snakemake", "--snakefile", book / "Snakefile", *arguments]
+    done = subprocess.run(command, cwd=folder, env=os.environ | (env or {}), capture_output=True, text=True)
+    assert not check or done.returncode == 0, done.stderr[-6000:]
+    return done
+
+
+@dataclass
+class Build:
+    """A study's results. Each method first has Snakemake make what it reads, unless that is done."""
+
+    study: Path
+    folder: Path
+
+    def __post_init__(self):
+        self.layout = Layout(self.folder / "results" / self.study.stem)
+        self._made = set()
+
+    def make(self, *paths):
+        """Make these files, or with none the whole book."""
+        wanted = {str(path.relative_to(self.folder)) for path in paths} or {"all"}
+        if "all" not in self._made and wanted - self._made:
+            cores = os.environ.get("BCIBOOK_TEST_CORES", "all")
+            snakemake(self.folder, *sorted(wanted), "--cores", cores, "--config", f"study={self.study}")
+            self._made |= wanted
+
+    def table(self, name):
+        self.make(self.layout.table(name))
+        return tables.parse(self.layout.table(name).read_text("utf-8"), read_json(self.layout.about(name)))
+
+    def notebook(self, chapter):
+        self.make(self.layout.notebook(chapter))
+        return nbformat.read(self.layout.notebook(chapter), 4)
+
+    def text(self, chapter):
+        """The computed sentences, captions and tables of a chapter."""
+        outputs = [output for cell in self.notebook(chapter).cells for output in cell.get("outputs", [])]
+        shown = [output.get("data", {}) for output in outputs]
+        return "\n".join(data.get("text/markdown", "") + data.get("text/html", "") for data in shown)
+
+    def claims(self):
+        self.make(self.layout.root / "claims.tsv")
+        return pd.read_csv(self.layout.root / "claims.tsv", sep="\t", index_col="id", keep_default_na=False)

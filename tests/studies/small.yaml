@@ -1,0 +1,7 @@
+# The tests build the whole book from this. The effect is strong, so that two subjects give firm answers.
+seed: 7
+budget: quick
+datasets:
+  imagery: {source: simulated, subjects: 2, channels: 32, effect: 1.5}
+  oddball: {source: simulated_oddball}
+  speller: {source: simulated_speller}
