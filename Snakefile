@@ -89,3 +89,5 @@ rule book:
 onsuccess:
     for line in plan.warnings():
         logger.warning(line)
+    if os.path.exists(R + "/book/index.html"):
+        logger.info(f"The book is at {R}/book/index.html")

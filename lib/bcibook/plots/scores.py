@@ -70,9 +70,16 @@ def dot_plot(
                 part.groupby("subject")[value].mean(),
                 estimate(part, value),
             )
-            ax.plot(points, np.full(len(points), y), "o", ms=3, color=colour, alpha=0.4, mew=0)
+            ax.plot(points, np.full(len(points), y), "o", ms=5, mec=colour, mfc="white", mew=0.7)
             ax.errorbar(
-                mean.value, y, xerr=_arms(mean), fmt="D", ms=5, color=colour, label=None if n else name
+                mean.value,
+                y,
+                xerr=_arms(mean),
+                fmt="D",
+                ms=5.5,
+                lw=1,
+                color=colour,
+                label=None if n else name,
             )
     if known := {level: figure for level, figure in (published or {}).items() if level in levels}:
         ax.plot(
@@ -112,7 +119,7 @@ def curve_plot(
     for name, colour, rows in _series(table, hue):
         means = pd.DataFrame({at: estimate(part, value)._asdict() for at, part in rows.groupby(x)}).T
         points = rows.groupby([x, "subject"], as_index=False)[value].mean()
-        ax.plot(points[x], points[value], "o", ms=2.5, color=colour, alpha=0.3, mew=0)
+        ax.plot(points[x], points[value], "o", ms=3, color=colour, alpha=0.35, mew=0)
         ax.plot(means.index, means["value"], "-o", ms=4, color=colour, label=name)
         ax.fill_between(means.index, means["low"], means["high"], color=colour, alpha=0.12, lw=0)
     if published:

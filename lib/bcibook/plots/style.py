@@ -9,7 +9,8 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW = (
     "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#F0E442",
 )  # fmt: skip
 GREY, BLACK = "#888888", "#000000"
-PALETTE = [BLUE, ORANGE, GREEN, RED, PURPLE, SKY, BLACK, GREY, YELLOW]
+# Orange comes late because it means "as published" throughout the book.
+PALETTE = [BLUE, GREEN, PURPLE, RED, SKY, BLACK, GREY, ORANGE, YELLOW]
 DIVERGING, SEQUENTIAL = "RdBu_r", "viridis"
 WIDTH = 7.5
 """Inches across a figure, which the page shows at about its own size."""

@@ -1,0 +1,30 @@
+"""Copy the book's notebooks, studies, claims and workflow into a folder, to edit and build there."""
+
+import argparse
+import shutil
+import sys
+from pathlib import Path
+
+from bcibook.paths import book_folder
+
+_PARTS = ("notebooks", "profiles", "data/studies", "data/claims")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, help="a new or empty folder")
+
+
+def run(args: argparse.Namespace) -> int:
+    folder, book = args.folder, book_folder()
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        print(
+            f"{folder} exists and is not an empty folder. Name a new one; nothing was written.",
+            file=sys.stderr,
+        )
+        return 2
+    for part in _PARTS:
+        skip = shutil.ignore_patterns("__pycache__", ".*", "*.ipynb")
+        shutil.copytree(book / part, folder / part, ignore=skip, copy_function=shutil.copyfile)
+    shutil.copyfile(book / "Snakefile", folder / "Snakefile")
+    print(f"Made {folder}. In it, `jupyter lab` opens the notebooks and `bcibook build` builds the book.")
+    return 0
