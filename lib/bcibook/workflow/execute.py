@@ -14,6 +14,7 @@ from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 
 from bcibook.paths import write_text
+from bcibook.workflow.exercises import rewritten, split
 
 SKIPPED = "bcibook_skipped"
 """Marks, in its metadata, the note that a cell of a left-out section shows in place of its output."""
@@ -26,6 +27,8 @@ class ChapterError(RuntimeError):
 def execute(source: Path, destination: Path, parameters: Mapping[str, Any]) -> None:
     """Write the executed notebook, or raise ``ChapterError`` and write nothing."""
     notebook = jupytext.read(source)
+    # The exercises are the reader's to run, so they are shown unsolved.
+    notebook.cells, exercises = split(notebook)
     notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3", "language": "python"}
     with TemporaryDirectory() as folder:
         nbformat.write(notebook, Path(folder, source.stem + ".ipynb"))
@@ -42,6 +45,7 @@ def execute(source: Path, destination: Path, parameters: Mapping[str, Any]) -> N
         except papermill.PapermillExecutionError as error:
             trace = "\n".join(error.traceback)
             raise ChapterError(f"{source.name} failed with {error.ename}: {error.evalue}\n{trace}") from None
+    done.cells += rewritten(exercises, solved=False)
     write_text(destination, nbformat.writes(_tidied(done)))
 
 

@@ -64,6 +64,17 @@ def chapter(study: Study, layout: Layout, name: str, *tables: str) -> None:
     write_json(layout.figure_list(name), sorted(path.name for path in layout.figures(name).glob("[!.]*")))
 
 
+def exercises(study: Study, layout: Layout, name: str) -> None:
+    import nbformat
+
+    from bcibook.workflow.exercises import exercise_notebook
+    from bcibook.workflow.sources import chapter_paths
+
+    for solved in (False, True):
+        notebook = exercise_notebook(chapter_paths()[name], solved=solved)
+        write_text(layout.exercises(name, solved), nbformat.writes(notebook))
+
+
 def ledger(study: Study, layout: Layout) -> None:
     from bcibook.workflow.results import Results, load_claims
     from bcibook.workflow.tables import as_tsv
@@ -88,7 +99,7 @@ def book(study: Study, layout: Layout) -> None:
 
 def main(study: str, root: str, job: str, *arguments: str) -> None:
     jobs: dict[str, Any] = {
-        one.__name__: one for one in (recording, experiment, chapter, ledger, provenance, book)
+        one.__name__: one for one in (recording, experiment, chapter, exercises, ledger, provenance, book)
     }
     try:
         jobs[job](load_study(study), Layout(Path(root)), *arguments)

@@ -53,6 +53,9 @@ class Layout:
     def notebook(self, chapter: str) -> Path:
         return self.root / "notebooks" / f"{chapter}.ipynb"
 
+    def exercises(self, chapter: str, solved: bool) -> Path:
+        return self.root / "exercises" / ("solutions" if solved else "student") / f"{chapter}.ipynb"
+
     def figures(self, chapter: str) -> Path:
         return self.root / "figures" / chapter
 

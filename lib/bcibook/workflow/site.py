@@ -51,7 +51,7 @@ def _for_the_page(notebook: Any) -> Any:
         tags = cell.metadata.setdefault("tags", [])
         if cell.cell_type == "code" and cell.source.startswith(("book.needs(", "book.claims(")):
             tags.append("remove-input")
-        elif "left-out" in tags:
+        elif "left-out" in tags or "check" in tags:
             tags.append("hide-cell")
     return notebook
 

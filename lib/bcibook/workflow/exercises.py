@@ -1,0 +1,62 @@
+"""Student and solution notebooks, cut from the "Exercises" section that ends a chapter."""
+
+import copy
+import re
+from pathlib import Path
+from typing import Any
+
+import jupytext
+import nbformat
+
+from bcibook.errors import StudyError
+
+_BLOCK = re.compile(r"^( *)# BEGIN SOLUTION\n.*?^ *# END SOLUTION$", re.DOTALL | re.MULTILINE)
+_VALUE = re.compile(r"^( *\w+) = .*  # SOLUTION$", re.MULTILINE)
+_MARK = re.compile(r"^ *# (BEGIN|END) SOLUTION$\n?|  # SOLUTION$", re.MULTILINE)
+
+
+def stub(source: str) -> str:
+    """An exercise cell without its solution."""
+    blank = _BLOCK.sub(r"\1raise NotImplementedError  # replace this line with your code", source)
+    blank = _VALUE.sub(r"\1 = ...  # your answer", blank)
+    if blank == source or "SOLUTION" in blank:
+        raise StudyError(
+            "An exercise cell must mark its answer, with `name = value  # SOLUTION` on one line or between "
+            f"`# BEGIN SOLUTION` and `# END SOLUTION`. This one does not:\n{source}"
+        )
+    return blank
+
+
+def split(notebook: Any) -> tuple[list[Any], list[Any]]:
+    """The cells of the lesson, and those from the "Exercises" heading on."""
+    headed = (
+        cell.cell_type == "markdown" and cell.source.startswith("## Exercises") for cell in notebook.cells
+    )
+    first = next((k for k, found in enumerate(headed) if found), len(notebook.cells))
+    return notebook.cells[:first], notebook.cells[first:]
+
+
+def rewritten(cells: list[Any], *, solved: bool) -> list[Any]:
+    """Copies of the cells, with each answer either blanked or freed of its marks."""
+    cells = copy.deepcopy(cells)
+    for cell in cells:
+        if "exercise" in cell.metadata.get("tags", []):
+            cell.source = _MARK.sub("", cell.source).rstrip() if solved else stub(cell.source)
+    return cells
+
+
+def exercise_notebook(source: Path, *, solved: bool) -> Any:
+    """A notebook of one chapter's exercises, which runs by itself."""
+    lesson, exercises = split(jupytext.read(source))
+    title = lesson[0].source.splitlines()[0]
+    how = (
+        "Each cell holds one solution; others may be as good."
+        if solved
+        else "Fill in each answer, run its cell, then run the self-check below it. A failed check gives a hint."
+    )
+    opening = nbformat.v4.new_markdown_cell(f"{title}: {'solutions' if solved else 'exercises'}\n\n{how}")
+    notebook = nbformat.v4.new_notebook(cells=[opening, *rewritten(exercises, solved=solved)])
+    notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    for number, cell in enumerate(notebook.cells):
+        cell.id = f"cell-{number}"
+    return notebook
