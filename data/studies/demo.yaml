@@ -5,5 +5,5 @@ seed: 2026
 budget: quick
 datasets:
   imagery: {source: simulated, subjects: 4, channels: 32}
-  oddball: {source: simulated_oddball, subjects: 8}
+  oddball: {source: simulated_oddball, subjects: 6}
   speller: {source: simulated_speller}

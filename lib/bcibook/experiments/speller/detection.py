@@ -30,7 +30,7 @@ from bcibook.recordings.oddball import TARGET, OddballRecording
 
 @experiment(None, cohorts=["oddball"], quick={"repeats": 2}, thesis={"repeats": 10})
 def p300_detection(
-    seed: int, people: People, *, repeats: PositiveInt = 5, max_train: PositiveInt = 20
+    seed: int, people: People, *, repeats: PositiveInt = 3, max_train: PositiveInt = 20
 ) -> pd.DataFrame:
     """Every detector's epoch AUC and decisions, leaving one person out (``scheme`` "across").
 

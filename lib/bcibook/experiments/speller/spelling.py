@@ -26,7 +26,7 @@ _MONTAGES = {"Fz, Cz, Pz": MIDLINE, "eight": [*MIDLINE, "P3", "P4", "PO7", "PO8"
 
 @experiment(None, cohorts=["oddball", "speller"], quick={"repeats": 2}, thesis={"repeats": 10})
 def p300_transfer(
-    seed: int, teachers: People, users: People, *, repeats: PositiveInt = 5, max_train: PositiveInt = 20
+    seed: int, teachers: People, users: People, *, repeats: PositiveInt = 3, max_train: PositiveInt = 20
 ) -> pd.DataFrame:
     """Train once on up to ``max_train`` people of the oddball cohort, and decide every speller selection.
 
@@ -57,21 +57,25 @@ def p300_transfer(
     return pd.concat([table, pd.concat(best).assign(protocol="as_published", final=True)], ignore_index=True)
 
 
-@experiment(None, cohorts=["speller"])
-def p300_calibrated(seed: int, users: People) -> pd.DataFrame:
-    """Train on each user's own runs and spell the publisher's test runs, or else each run in turn."""
+@experiment(None, cohorts=["speller"], quick={"network": False})
+def p300_calibrated(seed: int, users: People, *, network: bool = True) -> pd.DataFrame:
+    """Train on each user's own runs and spell the publisher's test runs, or else each run in turn.
+
+    Beside the modern detectors stand the wavelets with SVM01 and, if ``network``, with SAE1500.
+    """
+    classifiers = ["SVM01", "SAE1500"] if network else ["SVM01"]
     rows = []
     for name in progress(usable(users)[0], "people"):
         recording = users[name]
         montages = {key: held for key, held in _MONTAGES.items() if set(held) < set(recording.ch_names)}
         for montage, channels in (montages | {"all": recording.ch_names}).items():
             where = {"subject": name, "montage": montage, "n_channels": len(channels)}
-            rows += [where | row for row in _calibrated(name, recording, channels, seed)]
+            rows += [where | row for row in _calibrated(name, recording, channels, classifiers, seed)]
     return pd.DataFrame(rows)
 
 
 def _calibrated(
-    name: str, recording: OddballRecording, channels: list[str], seed: int
+    name: str, recording: OddballRecording, channels: list[str], classifiers: list[str], seed: int
 ) -> Iterator[dict[str, Any]]:
     runs = list(range(len(recording.runs)))
     # The thesis's detectors read three channels, so they have nothing to add on a larger montage.
@@ -80,7 +84,7 @@ def _calibrated(
         if not (others := [run for run in runs if run not in tested]):
             raise NotApplicableError(f"{name} has no run to calibrate on, apart from those to be spelt")
         train = prepare(labelled(recording, channels, others), features=features)
-        detectors = [*thesis_detectors(train, seed, classifiers=["FLD", "SAE1500"]), *modern_detectors(train)]
+        detectors = [*thesis_detectors(train, seed, classifiers=classifiers), *modern_detectors(train)]
         for run in tested:
             trials = labelled(recording, channels, [run])
             test, selections = prepare(trials, features=features), Selections(recording, trials)
