@@ -35,7 +35,7 @@ rule recording:
     output: R + "/jobs/recordings/{dataset}/{subject}.json"
     params: state=plan.recording_state
     message: "Reading subject {wildcards.subject} of {wildcards.dataset}"
-    shell: "{plan.job} recording {wildcards.dataset} {wildcards.subject}"
+    run: plan.run("recording", wildcards.dataset, wildcards.subject)
 
 
 rule experiment:
@@ -43,22 +43,22 @@ rule experiment:
     output: R + "/jobs/experiments/{group}/{subject}.json"
     params: state=plan.experiment_state
     message: "Experiments {wildcards.group} for {wildcards.subject}"
-    shell: "{plan.job} experiment {wildcards.group} {wildcards.subject}"
+    run: plan.run("experiment", wildcards.group, wildcards.subject)
 
 
 rule table:
     input: plan.table_inputs
     output: R + "/tables/{table}.tsv", R + "/jobs/tables/{table}.json"
     message: "Table {wildcards.table}"
-    shell: "{plan.join} {wildcards.table} {input:q}"
+    run: plan.run("table", wildcards.table, *input)
 
 
 rule chapter:
     input: plan.chapter_inputs
     output: R + "/notebooks/{chapter}.ipynb", R + "/jobs/figures/{chapter}.json"
-    params: state=plan.chapter_state, tables=lambda wildcards: sorted(plan.chapter_tables(wildcards.chapter))
+    params: state=plan.chapter_state
     message: "Chapter {wildcards.chapter}"
-    shell: "{plan.job} chapter {wildcards.chapter} {params.tables}"
+    run: plan.run("chapter", wildcards.chapter, *plan.chapter_tables(wildcards.chapter))
 
 
 rule ledger:
@@ -66,7 +66,7 @@ rule ledger:
     output: R + "/claims.tsv"
     params: state=plan.ledger_state
     message: "Deciding the claims"
-    shell: "{plan.job} ledger"
+    run: plan.run("ledger")
 
 
 rule provenance:
@@ -75,7 +75,7 @@ rule provenance:
     params: state=plan.provenance_state
     priority: 1
     message: "Recording versions, settings, seeds and checksums"
-    shell: "{plan.job} provenance"
+    run: plan.run("provenance")
 
 
 rule book:
@@ -83,7 +83,7 @@ rule book:
     output: R + "/book/index.html"
     params: state=plan.book_state
     message: "Building {output}"
-    shell: "{plan.job} book"
+    run: plan.run("book")
 
 
 onsuccess:

@@ -1,7 +1,4 @@
-"""The Snakefile's jobs: ``python -m bcibook.workflow.jobs STUDY RESULTS JOB [ARGUMENT ...]``.
-
-Each imports what it needs when it starts, because start-up is much of a short job's time.
-"""
+"""The Snakefile's jobs. Each imports its own tools, so that an experiment does not wait for Sphinx to load."""
 
 import os
 import shutil
@@ -16,7 +13,8 @@ from bcibook.errors import RecordingError, StudyError
 from bcibook.paths import book_folder, write_text
 from bcibook.study import Study, load_study
 from bcibook.workflow.inventory import Inventory, examine
-from bcibook.workflow.layout import Layout, slug, write_json
+from bcibook.workflow.layout import Layout, read_json, slug, write_json
+from bcibook.workflow.tables import as_tsv, join
 
 
 def _subject(study: Study, stem: str) -> str:
@@ -49,6 +47,12 @@ def experiment(study: Study, layout: Layout, group: str, stem: str) -> None:
     write_json(layout.part(group, subject), parts)
 
 
+def table(study: Study, layout: Layout, name: str, *parts: str) -> None:
+    text, about = join(read_json(Path(part))[name] for part in parts)
+    write_json(layout.about(name), about)
+    write_text(layout.table(name), text)
+
+
 def chapter(study: Study, layout: Layout, name: str, *tables: str) -> None:
     from bcibook.workflow.execute import ChapterError, execute
     from bcibook.workflow.sources import chapter_paths
@@ -77,10 +81,9 @@ def exercises(study: Study, layout: Layout, name: str) -> None:
 
 def ledger(study: Study, layout: Layout) -> None:
     from bcibook.workflow.results import Results, load_claims
-    from bcibook.workflow.tables import as_tsv
 
-    table = Results(study, layout, trusted=True).ledger(load_claims())
-    write_text(layout.root / "claims.tsv", as_tsv(list(table.columns), table.to_dict("records")))
+    claims = Results(study, layout, trusted=True).ledger(load_claims())
+    write_text(layout.root / "claims.tsv", as_tsv(list(claims.columns), claims.to_dict("records")))
 
 
 def provenance(study: Study, layout: Layout) -> None:
@@ -99,13 +102,10 @@ def book(study: Study, layout: Layout) -> None:
 
 def main(study: str, root: str, job: str, *arguments: str) -> None:
     jobs: dict[str, Any] = {
-        one.__name__: one for one in (recording, experiment, chapter, exercises, ledger, provenance, book)
+        one.__name__: one
+        for one in (recording, experiment, table, chapter, exercises, ledger, provenance, book)
     }
     try:
         jobs[job](load_study(study), Layout(Path(root)), *arguments)
     except (StudyError, RecordingError) as error:
         sys.exit(str(error))
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])

@@ -1,7 +1,5 @@
 """What the Snakefile needs to know of a study: its jobs, their inputs, and what makes each out of date."""
 
-import shlex
-import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -15,6 +13,7 @@ from bcibook.study import DATASETS, load_study
 from bcibook.workflow.code import numerical_versions, used_by
 from bcibook.workflow.compute import fingerprint, settings_of, subjects_of
 from bcibook.workflow.inventory import Inventory, is_current
+from bcibook.workflow.launch import Launcher
 from bcibook.workflow.layout import Layout, digest, read_json, slug
 from bcibook.workflow.results import load_claims
 from bcibook.workflow.sources import chapter_paths, read_chapter
@@ -48,16 +47,8 @@ class Plan:
             slug(one): one for source in self.study.datasets.values() for one in source.subject_ids()
         }
         self.root = self.layout.root.as_posix()
-        self.job = shlex.join(
-            [
-                sys.executable,
-                "-m",
-                "bcibook.workflow.jobs",
-                str(self.study.path),
-                f"./{self.root}" if self.root.startswith("-") else self.root,
-            ]
-        )
-        self.join = shlex.join([sys.executable, "-m", "bcibook.workflow.tables", self.root])
+        modules = sorted({one.function.__module__ for one in self.experiments.values()})
+        self.run = Launcher(str(self.study.path), self.root, modules)
 
     def _check_book(self) -> None:
         wanted = [

@@ -1,14 +1,11 @@
-"""Joining the subjects' rows into one table. One job runs for each table, so this imports nothing slow."""
+"""Joining the subjects' rows into one table, and reading it back."""
 
 import csv
 import io
-import sys
 from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
-from bcibook.paths import write_text
-from bcibook.workflow.layout import Layout, read_json, write_json
+import pandas as pd
 
 # A spreadsheet would run text that starts with one of these as a formula; a leading quote keeps it text.
 _ACTIVE = ("=", "+", "-", "@", "\t", "\r", "'")
@@ -48,23 +45,10 @@ def join(parts: Iterable[Mapping[str, Any]]) -> tuple[str, dict[str, Any]]:
     return as_tsv(columns, rows), about
 
 
-def parse(text: str, about: Mapping[str, Any]) -> Any:
+def parse(text: str, about: Mapping[str, Any]) -> pd.DataFrame:
     """A table's text as a DataFrame. Text stays text, even a class named "1" or "None"."""
-    import pandas as pd
-
     kinds = dict.fromkeys(["subject", *about["text"]], str)
     table = pd.read_csv(io.StringIO(text), sep="\t", dtype=kinds, keep_default_na=False, na_values=[""])
     for column in kinds:
         table[column] = table[column].str.removeprefix("'")
     return table
-
-
-def main(root: str, name: str, *parts: str) -> None:
-    layout = Layout(Path(root))
-    text, about = join(read_json(Path(part))[name] for part in parts)
-    write_json(layout.about(name), about)
-    write_text(layout.table(name), text)
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])

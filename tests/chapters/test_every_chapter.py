@@ -1,0 +1,56 @@
+"""The real workflow on the small study: what must be true of any chapter found in notebooks/."""
+
+import json
+import re
+
+import pytest
+from building import snakemake
+from checker import faults
+
+from bcibook.evaluation.verdicts import VERDICTS
+from bcibook.workflow.results import load_claims
+from bcibook.workflow.sources import chapter_paths
+
+
+@pytest.fixture(scope="module")
+def built(small):
+    small.make()
+    return small
+
+
+@pytest.mark.parametrize("chapter", chapter_paths())
+def test_chapter_runs_clean_and_makes_its_figures(built, chapter):
+    assert faults(built.notebook(chapter), built.layout.figures(chapter)) == []
+
+
+@pytest.mark.parametrize("chapter", chapter_paths())
+def test_every_figure_of_a_simulated_study_says_so(built, chapter):
+    captions = re.findall(r"\*\*Figure \d+\.\d+\.\*\*.*", built.text(chapter))
+    assert captions and all("Simulated" in caption for caption in captions)
+
+
+def test_ledger_has_a_verdict_for_every_claim(built):
+    ledger = built.claims()
+    assert list(ledger.index) == [claim.id for claim in load_claims()]
+    assert {"chapter", "claim", "published", "data", "as_published", "leak_free", "reason"} <= set(ledger)
+    assert set(ledger["verdict"]) <= set(VERDICTS) and set(ledger["data"]) == {"simulated"}
+    assert (ledger["reason"] != "").all()
+    decided = ledger[~ledger["verdict"].isin(["untestable", "not run"])]
+    assert len(decided) > len(ledger) / 2 and decided["leak_free"].str.contains(r"\d").all()
+
+
+def test_a_claim_is_not_run_only_for_lack_of_data(built):
+    reasons = built.claims().query("verdict == 'not run'")["reason"]
+    assert [reason for reason in reasons if "do not allow measuring" in reason] == []
+
+
+def test_provenance_records_versions_settings_and_seeds(built):
+    provenance = json.loads((built.layout.root / "provenance.json").read_text("utf-8"))
+    assert {"python", "mne", "numpy"} <= set(provenance["versions"])
+    assert provenance["seeds"]["study"] == 7 and provenance["seeds"]["subjects"]["sim1"] > 0
+    assert provenance["settings"]["baselines"] == {"band": [8, 30]}
+
+
+def test_a_second_run_does_nothing(built):
+    again = snakemake(built.folder, "--config", f"study={built.study}")
+    assert "Nothing to be done" in again.stdout + again.stderr

@@ -1,0 +1,72 @@
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from scipy import stats
+from sklearn.neighbors import KNeighborsClassifier
+
+from bcibook.errors import NotApplicableError
+from bcibook.evaluation.intervals import bits_per_minute, mean_interval, wilson
+from bcibook.evaluation.protocols import accuracy, four_ways, leak_free_folds, shuffle_by_trial
+
+
+def windows(labels, runs, each=5):
+    return SimpleNamespace(
+        labels=np.repeat(labels, each),
+        run=np.repeat(runs, each),
+        trial=np.repeat(np.arange(len(labels)), each),
+    )
+
+
+@pytest.mark.parametrize(
+    ("labels", "runs", "whole_runs"),
+    [
+        (list("ab") * 15, np.repeat([0, 1, 2], 10), True),
+        (list("ab") * 20, np.repeat(np.arange(10), 4), True),
+        (list("ab") * 15, [0] * 30, False),
+        (list("a" * 10 + "b" * 10), np.repeat([0, 1], 10), False),
+    ],
+)
+def test_leak_free_folds_never_split_a_trial_and_test_every_row_once(labels, runs, whole_runs):
+    rows = windows(labels, runs)
+    folds = leak_free_folds(rows)
+    assert sorted(np.concatenate([test for _, test in folds])) == list(range(len(rows.labels)))
+    for train, test in folds:
+        assert not set(rows.trial[train]) & set(rows.trial[test])
+        assert set(rows.labels[train]) == {"a", "b"}
+        assert whole_runs == (not set(rows.run[train]) & set(rows.run[test]))
+
+
+def test_one_trial_of_a_class_cannot_be_cross_validated():
+    with pytest.raises(NotApplicableError, match="single trial"):
+        leak_free_folds(windows(list("aaab"), [0] * 4))
+
+
+def test_shuffling_moves_whole_trials_within_their_run():
+    rows = windows(list("aab") * 10, np.repeat([0, 1], 15))
+    shuffled = shuffle_by_trial(rows, 0)
+    assert (shuffled != rows.labels).any() and (shuffled[::5] == shuffled.reshape(30, 5).T).all()
+    assert sorted(shuffled[rows.run == 0]) == sorted(rows.labels[rows.run == 0])
+    blocks = windows(list("a" * 10 + "b" * 10), np.repeat([0, 1], 10))
+    assert (shuffle_by_trial(blocks, 0) != blocks.labels).any()
+
+
+def test_only_the_published_protocol_rewards_recognising_a_trial():
+    rng = np.random.default_rng(0)
+    rows = windows(list("ab") * 90, np.repeat([0, 1, 2], 60))
+    X = rng.normal(size=(180, 6))[rows.trial] + 0.05 * rng.normal(size=(900, 6))
+    for way in four_ways(rows, 0):
+        score = accuracy(KNeighborsClassifier(1), X, way.y, way.folds)
+        assert score > 0.95 if way.protocol == "as_published" else abs(score - 0.5) < 0.12
+
+
+def test_intervals_equal_scipys():
+    x = [0.6, 0.7, 0.55, 0.9, 0.72]
+    assert mean_interval(x)[1:3] == pytest.approx(tuple(stats.ttest_1samp(x, 0).confidence_interval()))
+    assert wilson(26, 35)[1:3] == pytest.approx(tuple(stats.binomtest(26, 35).proportion_ci(method="wilson")))
+    assert f"{wilson(26, 35):.0%}" == "74% (58% to 86%)" and f"{mean_interval([0.7]):.0%}" == "70%"
+
+
+def test_information_rate_meets_kolodziejs_table_8_20():
+    assert bits_per_minute([1 - 0.475, 1 - 0.104], 3, [0.5, 10]) == pytest.approx([13.39, 5.99], abs=0.05)
+    assert bits_per_minute([1, 0.5, 0.3], 2, 1) == pytest.approx([60, 0, 0])
