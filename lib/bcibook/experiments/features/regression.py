@@ -1,0 +1,190 @@
+"""Formulas for 600 ms epochs (Sonkin 2016): how well they fit, what they cost, and whether they classify."""
+
+import time
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.polynomial import legendre
+from pydantic import PositiveInt
+from scipy import signal
+from sklearn.pipeline import make_pipeline, make_union
+from sklearn.preprocessing import StandardScaler
+
+from bcibook.errors import NotApplicableError
+from bcibook.evaluation.protocols import accuracy, four_ways
+from bcibook.experiments.features.channels import nearest_channels
+from bcibook.experiments.registry import experiment, progress
+from bcibook.methods import features
+from bcibook.methods.classifiers import make_classifier
+from bcibook.methods.committee import Committee
+from bcibook.methods.evolved import EvolvedFeatures
+from bcibook.methods.filters import gentle_bandpass
+from bcibook.methods.multigene import MultigeneRegressor
+from bcibook.methods.sines import fit_sines, sine_coefficients
+from bcibook.methods.spatial import current_source_density
+from bcibook.recordings.imagery import ImageryRecording
+from bcibook.recordings.montage import has_position, positions
+
+PRINTED_SIZE = 36
+"""Nodes in the larger of Sonkin's two printed models, counted as `Formula.size` counts them."""
+
+_START, _EPOCH, _BAND = 0.5, 0.6, (0.5, 30)
+_RHYTHMS = [(1, 4), (4.01, 8), (8.01, 13), (13.01, 30)]
+
+
+def _epochs(recording: ImageryRecording, seed: int, count: int, seconds: float = _EPOCH) -> np.ndarray:
+    """(epochs, channels, samples) of C3 and Cz from randomly drawn trials."""
+    channels = nearest_channels(["C3", "Cz"], recording.ch_names)
+    x = recording.trials(None, _START, _START + seconds, band=_BAND, channels=channels).data
+    x = x[(x.std(axis=-1) > 1e-6).all(axis=1)]
+    if not len(x):
+        raise NotApplicableError(f"{' or '.join(channels)} is flat, so there is nothing to fit")
+    return np.random.default_rng(seed).permutation(x)[:count]
+
+
+def _explained(x: np.ndarray, fitted: np.ndarray) -> np.ndarray:
+    return 1 - np.mean((x - fitted) ** 2, axis=-1) / x.var(axis=-1)
+
+
+def _polynomial(x: np.ndarray, degree: int) -> np.ndarray:
+    """The least-squares polynomial through each row. Legendre's basis keeps high degrees stable."""
+    basis = np.linalg.qr(legendre.legvander(np.linspace(-1, 1, x.shape[-1]), degree))[0]
+    return x @ basis @ basis.T
+
+
+@experiment("imagery", quick={"n_epochs": 1}, thesis={"n_epochs": 40})
+def epoch_formulas(
+    recording: ImageryRecording, seed: int, *, n_epochs: PositiveInt = 8, generations: PositiveInt = 200
+) -> pd.DataFrame:
+    """Variance explained by multigene formulas with and without sines, and by a polynomial of as many terms.
+
+    ``cpu_seconds`` is the time of the search on both channels of an epoch.
+    """
+    rows = []
+    for number, epoch in enumerate(progress(_epochs(recording, seed, n_epochs), "epochs")):
+        x, fastest = np.arange(1.0, epoch.shape[1] + 1)[:, None], 2 * np.pi * _BAND[1] / recording.sfreq
+        settings: dict[str, Any] = {"constant_range": (-fastest, fastest), "generations": generations}
+        started = time.process_time()
+        fronts = [MultigeneRegressor(**settings, random_state=seed + number).fit(x, y).front_ for y in epoch]
+        seconds = time.process_time() - started
+        arithmetic = MultigeneRegressor(functions=("add", "sub", "mul", "div"), **settings, random_state=seed)
+        fits = {
+            "multigene": [front[-1].predict(x) for front in fronts],
+            "multigene, printed size": [
+                [one for one in front if one.size <= PRINTED_SIZE][-1].predict(x) for front in fronts
+            ],
+            "multigene without sine": [arithmetic.fit(x, y).predict(x) for y in epoch],
+            "polynomial": _polynomial(epoch, arithmetic.max_genes),
+        }
+        for model, fitted in fits.items():
+            explained = _explained(epoch, np.array(fitted)).mean()
+            rows.append((number, model, explained, seconds if model == "multigene" else np.nan))
+    return pd.DataFrame(rows, columns=["epoch", "model", "explained", "cpu_seconds"])
+
+
+@experiment("imagery", quick={"n_epochs": 6})
+def sine_sums(recording: ImageryRecording, seed: int, *, n_epochs: PositiveInt = 40) -> pd.DataFrame:
+    """Variance explained by 1 to 8 sines, beside a polynomial with as many free numbers and beside noise.
+
+    The noise has the trials' spectra with random phases. ``forecast`` scores the sines on the next 100 ms:
+    1 is perfect, and 0 is no better than the epoch's mean.
+    """
+    longer = _epochs(recording, seed, n_epochs, _EPOCH + 0.1)
+    longer, width = longer.reshape(-1, longer.shape[-1]), round(_EPOCH * recording.sfreq)
+    x, future = longer[:, :width], longer[:, width:]
+    times = np.arange(longer.shape[1]) / recording.sfreq
+    noise = _same_spectrum(recording, seed, len(x))
+    rows = []
+    for n in range(1, 9):
+        fitted = fit_sines(x, recording.sfreq, n).predict(times)
+        missed = np.mean((future - fitted[:, width:]) ** 2) / np.mean((future - x.mean(axis=1)[:, None]) ** 2)
+        on_noise = fit_sines(noise, recording.sfreq, n).predict(times[:width])
+        rows += [
+            (n, "sines", _explained(x, fitted[:, :width]).mean(), 1 - missed),
+            (n, "polynomial", _explained(x, _polynomial(x, 3 * n - 1)).mean(), np.nan),
+            (n, "sines on noise", _explained(noise, on_noise).mean(), np.nan),
+        ]
+    return pd.DataFrame(rows, columns=["n_sines", "model", "explained", "forecast"])
+
+
+def _same_spectrum(recording: ImageryRecording, seed: int, count: int) -> np.ndarray:
+    """Epochs of noise with the spectrum of whole trials; an epoch's own spectrum would be too coarse."""
+    trials = _epochs(recording, seed, count, recording.duration - _START)
+    trials = trials.reshape(-1, trials.shape[-1])[:count]
+    spectrum = np.fft.rfft(trials * signal.windows.tukey(trials.shape[1], 0.2))
+    phases = np.exp(2j * np.pi * np.random.default_rng(seed).random(spectrum.shape))
+    return np.fft.irfft(spectrum * phases, trials.shape[1])[:, : round(_EPOCH * recording.sfreq)]
+
+
+@experiment("imagery")
+def committee_latency(recording: ImageryRecording, seed: int) -> pd.DataFrame:
+    """Time from a raw 600 ms epoch to a class: filter, current source density, features and committee."""
+    trials, sfreq = recording.trials(None, _START, _START + _EPOCH), recording.sfreq
+    pair = [trials.ch_names.index(name) for name in nearest_channels(["C3", "Cz"], trials.ch_names)]
+    placed = len(trials.ch_names) >= 8 and all(map(has_position, trials.ch_names))
+
+    def describe(x: np.ndarray) -> np.ndarray:
+        x = gentle_bandpass(x, sfreq, *_BAND)
+        x = (current_source_density(x, positions(trials.ch_names)) if placed else x)[:, pair]
+        spaces = features.sliding_area(x, sfreq), features.curve_length(x, sfreq)
+        return np.hstack([space.reshape(len(x), -1) for space in spaces])
+
+    committee = Committee(cv=None, random_state=seed).fit(describe(trials.data), trials.labels)
+    timed = trials.data[:10]
+    started = time.process_time()
+    for epoch in timed:
+        committee.predict(describe(epoch[None]))
+    return pd.DataFrame(
+        {"n_epochs": [len(timed)], "cpu_seconds": (time.process_time() - started) / len(timed)}
+    )
+
+
+@experiment(
+    "imagery",
+    quick={"n_sines": 4, "population_size": 40, "generations": 2},
+    thesis={"population_size": 1000, "generations": 20},
+)
+def formula_features(
+    recording: ImageryRecording,
+    seed: int,
+    *,
+    n_sines: PositiveInt = 8,
+    population_size: PositiveInt = 200,
+    generations: PositiveInt = 8,
+) -> pd.DataFrame:
+    """Our extension: leak-free accuracy of shrinkage LDA on 600 ms epochs of C3, Cz and C4, by features."""
+    lda = make_classifier("lda", shrinkage="auto")
+    evolved = EvolvedFeatures(population_size=population_size, generations=generations, random_state=seed)
+    with_evolved = make_pipeline(StandardScaler(), make_union("passthrough", evolved), lda)
+    channels, sfreq, rows = nearest_channels(["C3", "Cz", "C4"], recording.ch_names), recording.sfreq, []
+    for task in progress(list(recording.tasks), "tasks"):
+        epochs = recording.trials(task, _START, band=_BAND, channels=channels).windows(_EPOCH, _EPOCH)
+        x = epochs.data
+        power, sines = (
+            np.log(features.band_power(x, sfreq, _RHYTHMS) + 1e-12),
+            sine_coefficients(x, sfreq, n_sines),
+        )
+        candidates = {
+            "band power": (lda, [power]),
+            "area and length": (lda, [features.sliding_area(x, sfreq), features.curve_length(x, sfreq)]),
+            "sine coefficients": (lda, [sines]),
+            "sines pooled by band": (lda, [_pooled(sines[..., :n_sines], sines[..., n_sines : 2 * n_sines])]),
+            "band power + sines": (lda, [power, sines]),
+            "band power + evolved": (with_evolved, [power]),
+        }
+        for way in four_ways(epochs, seed):
+            for name, (model, parts) in candidates.items() if way.protocol == "leak_free" else ():
+                X = np.concatenate(parts, axis=-1).reshape(len(x), -1)
+                score = {
+                    "n_trials": len(np.unique(epochs.trial)),
+                    "accuracy": accuracy(model, X, way.y, way.folds),
+                }
+                rows.append({"task": task, **way.columns, "features": name, **score})
+    return pd.DataFrame(rows)
+
+
+def _pooled(amplitude: np.ndarray, frequency: np.ndarray) -> np.ndarray:
+    """The joint amplitude of the sines in each band, which does not depend on how they are numbered."""
+    within = [(low <= frequency) & (frequency <= high) for low, high in _RHYTHMS]
+    return np.stack([np.linalg.norm(amplitude * band, axis=-1) for band in within], axis=-1)
