@@ -81,11 +81,11 @@
   claim: Genetic programming is too slow for live use, while the committee answers within 600 ms.
   published: stated without timings (Sonkin 2016, section 2.1.1 and chapter 4)
   rule: >-
-    For the two channels of one epoch, a search of 10,000 formulas a channel takes more than 0.6 s of processor
-    time, and the committee's pipeline less.
+    A search of 10,000 formulas takes more than 0.3 s of processor time, so that the two channels of an epoch
+    miss the deadline of 0.6 s, and the committee's whole pipeline meets it.
   note: This verdict belongs to the machine that built the book, and to our implementation and search budget.
   criteria:
-    - {name: seconds for the search, table: epoch_formulas, value: cpu_seconds, of: model == 'multigene', above: 0.6}
+    - {name: seconds for the search, table: epoch_formulas, value: cpu_seconds, of: model == 'multigene', above: 0.3}
     - {name: seconds for the committee, table: committee_latency, value: cpu_seconds, below: 0.6}
 
 - id: S16

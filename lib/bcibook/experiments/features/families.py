@@ -112,7 +112,7 @@ def plain_families(recording: ImageryRecording, seed: int) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-@experiment("imagery", quick={"n_folds": 3})
+@experiment("imagery", quick={"n_folds": 2})
 def tapers_and_scales(recording: ImageryRecording, seed: int, *, n_folds: PositiveInt = 10) -> pd.DataFrame:
     """Spectra under each taper and variance on each scale, for shrinkage LDA and for 10 nearest neighbours."""
     rows = []

@@ -26,20 +26,18 @@ from bcibook.methods.spatial import current_source_density
 from bcibook.recordings.imagery import ImageryRecording
 from bcibook.recordings.montage import has_position, positions
 
-PRINTED_SIZE = 36
-"""Nodes in the larger of Sonkin's two printed models, counted as `Formula.size` counts them."""
-
+_PRINTED_SIZE = 36  # nodes in the larger of Sonkin's two printed models
 _START, _EPOCH, _BAND = 0.5, 0.6, (0.5, 30)
 _RHYTHMS = [(1, 4), (4.01, 8), (8.01, 13), (13.01, 30)]
 
 
 def _epochs(recording: ImageryRecording, seed: int, count: int, seconds: float = _EPOCH) -> np.ndarray:
-    """(epochs, channels, samples) of C3 and Cz from randomly drawn trials."""
-    channels = nearest_channels(["C3", "Cz"], recording.ch_names)
-    x = recording.trials(None, _START, _START + seconds, band=_BAND, channels=channels).data
-    x = x[(x.std(axis=-1) > 1e-6).all(axis=1)]
+    """(epochs, samples) of C3, the channel of Sonkin's examples, from randomly drawn trials."""
+    channels = nearest_channels(["C3"], recording.ch_names)
+    x = recording.trials(None, _START, _START + seconds, band=_BAND, channels=channels).data[:, 0]
+    x = x[x.std(axis=1) > 1e-6]
     if not len(x):
-        raise NotApplicableError(f"{' or '.join(channels)} is flat, so there is nothing to fit")
+        raise NotApplicableError(f"{channels[0]} is flat, so there is nothing to fit")
     return np.random.default_rng(seed).permutation(x)[:count]
 
 
@@ -53,48 +51,42 @@ def _polynomial(x: np.ndarray, degree: int) -> np.ndarray:
     return x @ basis @ basis.T
 
 
-@experiment("imagery", quick={"n_epochs": 1}, thesis={"n_epochs": 40})
+@experiment("imagery", quick={"n_epochs": 1}, thesis={"n_epochs": 100})
 def epoch_formulas(
-    recording: ImageryRecording, seed: int, *, n_epochs: PositiveInt = 8, generations: PositiveInt = 200
+    recording: ImageryRecording, seed: int, *, n_epochs: PositiveInt = 12, generations: PositiveInt = 200
 ) -> pd.DataFrame:
-    """Variance explained by multigene formulas with and without sines, and by a polynomial of as many terms.
-
-    ``cpu_seconds`` is the time of the search on both channels of an epoch.
-    """
-    rows = []
-    for number, epoch in enumerate(progress(_epochs(recording, seed, n_epochs), "epochs")):
-        x, fastest = np.arange(1.0, epoch.shape[1] + 1)[:, None], 2 * np.pi * _BAND[1] / recording.sfreq
-        settings: dict[str, Any] = {"constant_range": (-fastest, fastest), "generations": generations}
+    """Variance explained by multigene formulas with and without sines, and by a polynomial of as many terms."""
+    epochs, fastest = _epochs(recording, seed, n_epochs), 2 * np.pi * _BAND[1] / recording.sfreq
+    x, rows = np.arange(1.0, epochs.shape[1] + 1)[:, None], []
+    for number, y in enumerate(progress(epochs, "epochs")):
+        search = MultigeneRegressor(
+            constant_range=(-fastest, fastest), generations=generations, random_state=seed + number
+        )
         started = time.process_time()
-        fronts = [MultigeneRegressor(**settings, random_state=seed + number).fit(x, y).front_ for y in epoch]
+        front = search.fit(x, y).front_
         seconds = time.process_time() - started
-        arithmetic = MultigeneRegressor(functions=("add", "sub", "mul", "div"), **settings, random_state=seed)
-        fits = {
-            "multigene": [front[-1].predict(x) for front in fronts],
-            "multigene, printed size": [
-                [one for one in front if one.size <= PRINTED_SIZE][-1].predict(x) for front in fronts
-            ],
-            "multigene without sine": [arithmetic.fit(x, y).predict(x) for y in epoch],
-            "polynomial": _polynomial(epoch, arithmetic.max_genes),
-        }
-        for model, fitted in fits.items():
-            explained = _explained(epoch, np.array(fitted)).mean()
-            rows.append((number, model, explained, seconds if model == "multigene" else np.nan))
+        compact = [formula for formula in front if formula.size <= _PRINTED_SIZE][-1]
+        search.set_params(functions=("add", "sub", "mul", "div"))
+        rows += [
+            (number, "multigene", _explained(y, front[-1].predict(x)), seconds),
+            (number, "multigene, printed size", _explained(y, compact.predict(x)), np.nan),
+            (number, "multigene without sine", search.fit(x, y).score(x, y), np.nan),
+            (number, "polynomial", _explained(y, _polynomial(y, search.max_genes)), np.nan),
+        ]
     return pd.DataFrame(rows, columns=["epoch", "model", "explained", "cpu_seconds"])
 
 
-@experiment("imagery", quick={"n_epochs": 6})
-def sine_sums(recording: ImageryRecording, seed: int, *, n_epochs: PositiveInt = 40) -> pd.DataFrame:
+@experiment("imagery", quick={"n_epochs": 12})
+def sine_sums(recording: ImageryRecording, seed: int, *, n_epochs: PositiveInt = 100) -> pd.DataFrame:
     """Variance explained by 1 to 8 sines, beside a polynomial with as many free numbers and beside noise.
 
     The noise has the trials' spectra with random phases. ``forecast`` scores the sines on the next 100 ms:
     1 is perfect, and 0 is no better than the epoch's mean.
     """
-    longer = _epochs(recording, seed, n_epochs, _EPOCH + 0.1)
-    longer, width = longer.reshape(-1, longer.shape[-1]), round(_EPOCH * recording.sfreq)
+    longer, width = _epochs(recording, seed, n_epochs, _EPOCH + 0.1), round(_EPOCH * recording.sfreq)
     x, future = longer[:, :width], longer[:, width:]
     times = np.arange(longer.shape[1]) / recording.sfreq
-    noise = _same_spectrum(recording, seed, len(x))
+    noise = _same_spectrum(recording, seed, n_epochs)
     rows = []
     for n in range(1, 9):
         fitted = fit_sines(x, recording.sfreq, n).predict(times)
@@ -111,7 +103,6 @@ def sine_sums(recording: ImageryRecording, seed: int, *, n_epochs: PositiveInt =
 def _same_spectrum(recording: ImageryRecording, seed: int, count: int) -> np.ndarray:
     """Epochs of noise with the spectrum of whole trials; an epoch's own spectrum would be too coarse."""
     trials = _epochs(recording, seed, count, recording.duration - _START)
-    trials = trials.reshape(-1, trials.shape[-1])[:count]
     spectrum = np.fft.rfft(trials * signal.windows.tukey(trials.shape[1], 0.2))
     phases = np.exp(2j * np.pi * np.random.default_rng(seed).random(spectrum.shape))
     return np.fft.irfft(spectrum * phases, trials.shape[1])[:, : round(_EPOCH * recording.sfreq)]
