@@ -1,7 +1,6 @@
 """Formulas for 600 ms epochs (Sonkin 2016): how well they fit, what they cost, and whether they classify."""
 
 import time
-from typing import Any
 
 import numpy as np
 import pandas as pd

@@ -1,0 +1,100 @@
+"""What each feature family sees in a signal, and how formulas fit an epoch."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.ticker import PercentFormatter
+
+from bcibook.evaluation.intervals import Estimate, mean_interval
+from bcibook.methods.formulas import Formula
+from bcibook.methods.sines import Sines
+from bcibook.plots.style import BLACK, BLUE, GREY, ORANGE, WIDTH, colours
+
+
+def points_gained(table: pd.DataFrame, by: str, of: str, over: str) -> Estimate:
+    """The accuracy of one level of ``by`` minus that of another, in points, paired within subjects."""
+    scores = table.pivot_table("accuracy", "subject", by)
+    return mean_interval(100 * (scores[of] - scores[over]))
+
+
+def panels(n: int = 2, *, height: float = 2.9, **options: Any) -> Any:
+    """``n`` axes side by side."""
+    return plt.subplots(1, n, figsize=(WIDTH, height), **options)[1]
+
+
+def lines(ax: Any, x: np.ndarray, curves: Mapping[str, np.ndarray], **labels: Any) -> Any:
+    """Named curves over one ``x``, with a legend. ``labels`` go to ``ax.set``."""
+    for name, colour in colours(curves).items():
+        ax.plot(x, curves[str(name)], color=colour, label=name)
+    ax.set(**labels)
+    ax.legend()
+    return ax
+
+
+def histograms(values: Mapping[str, np.ndarray], labels: np.ndarray) -> Any:
+    """One panel for each named feature, with the rows of each class counted apart."""
+    axes = panels(len(values), height=2.4)
+    for ax, (name, feature) in zip(axes, values.items(), strict=True):
+        edges = np.histogram_bin_edges(feature, 24)
+        for label, colour in colours(np.unique(labels)).items():
+            ax.hist(feature[labels == label], edges, histtype="step", color=colour, lw=1.3, label=label)
+        ax.set_xlabel(name)
+    axes[0].set_ylabel("Windows")
+    axes[0].legend()
+    return axes[0]
+
+
+def wavelet_levels(
+    details: Sequence[np.ndarray], bands: Sequence[tuple[float, float]], seconds: float
+) -> Any:
+    """The coefficients of each detail level as stems over time, each level on its own scale."""
+    _, ax = plt.subplots(figsize=(WIDTH, 0.9 + 0.42 * len(details)))
+    for level, detail in enumerate(details):
+        times = (np.arange(len(detail)) + 0.5) * seconds / len(detail)
+        ax.vlines(times, -level, 0.45 * detail / (np.abs(detail).max() or 1) - level, color=BLUE, lw=1.5)
+        ax.axhline(-level, color="0.85", lw=0.6, zorder=0)
+    names = [f"d{level}: {low:.3g}-{high:.3g} Hz" for level, (low, high) in enumerate(bands, 1)]
+    ax.set_yticks(-np.arange(len(details)), names)
+    ax.set(xlabel="Time (s)", xlim=(0, seconds))
+    return ax
+
+
+def epoch_fits(ax: Any, epoch: np.ndarray, sfreq: float, fits: Mapping[str, np.ndarray]) -> Any:
+    """An epoch with fitted curves. A curve that is longer than the epoch is drawn past its end."""
+    ax.plot(1000 * np.arange(len(epoch)) / sfreq, epoch, color=GREY, lw=2.2, alpha=0.6, label="EEG")
+    for name, colour in colours(fits).items():
+        fitted = fits[str(name)]
+        ax.plot(1000 * np.arange(len(fitted)) / sfreq, fitted, color=colour, lw=1.1, label=name)
+    ax.set(xlabel="Time (ms)", ylabel="Voltage (µV)")
+    ax.legend(ncols=3, loc="lower center", bbox_to_anchor=(0.5, 1), columnspacing=1)
+    return ax
+
+
+def size_front(ax: Any, front: Sequence[Formula], others: Mapping[str, tuple[int, float]]) -> Any:
+    """Variance explained against size along a front, and the (size, share) of other formulas."""
+    explained = [1 - (formula.rmse / front[0].rmse) ** 2 for formula in front]
+    ax.step([formula.size for formula in front], explained, "o-", where="post", ms=3, color=BLUE)
+    for name, point in others.items():
+        ax.plot(*point, "D", color=ORANGE)
+        ax.annotate(name, point, xytext=(0, -13), textcoords="offset points", ha="center")
+    ax.set(xlabel="Size (nodes)", ylabel="Variance explained", ylim=(-0.08, 1))
+    return as_percent(ax.yaxis)
+
+
+def sine_terms(ax: Any, sines: Sines, times: np.ndarray) -> Any:
+    """Each fitted sine on its own line, all on one scale."""
+    spacing = 1.6 * sines.amplitude.max()
+    levels = -spacing * np.arange(len(sines.amplitude))
+    ax.plot(1000 * times, sines.components(times).T + levels, color=BLACK, lw=0.8)
+    ax.set_yticks(levels, [f"{f:.1f} Hz, {a:.1f} µV" for a, f, _ in zip(*sines, strict=True)])
+    ax.set_xlabel("Time (ms)")
+    return ax
+
+
+def as_percent(axis: Any) -> Any:
+    """Label an axis of shares in per cent, and give its axes."""
+    axis.set_major_formatter(PercentFormatter(1, decimals=0))
+    return axis.axes
