@@ -1,0 +1,122 @@
+- id: K1
+  section: Kołodziej 2011, Table 9.4
+  claim: Going from 32 electrodes to his eight costs little accuracy.
+  published: About 3.5 points (errors of 0.5-0.7 % against 3.5-4.5 %; three classes, ten nearest neighbours).
+  rule: >-
+    On root variances of windows 62.5 ms apart, the eight lose at most 7 points, twice the published loss, and
+    stay above chance.
+  note: The second condition is ours. Two classifiers that both guess would otherwise satisfy the claim.
+  original_on: [idiap_raw]
+  criteria:
+    - {name: whole cap minus the eight, table: cap_against_eight, of: montage == 'all', minus: montage == 'eight', below: 0.07}
+    - {name: the eight above chance, table: cap_against_eight, value: above_chance, of: montage == 'eight', above: 0, show: points}
+
+- id: K6
+  section: Kołodziej 2011, Figures 7.7-7.16
+  claim: Ranking by Welch's t beats random features; Fisher's ratio matches it; ranking by correlation is weaker.
+  published: 14 points better than random (errors of 31 against 45 % with 50 Fourier bins and LDA); no figures for the others.
+  rule: >-
+    With 50 Fourier bins and LDA, Welch's ranking beats both random subsets and the correlation ranking, and
+    Fisher's lies within 5 points of it.
+  note: The rule asks for the direction of the gain, since its size depends on the person and the task.
+  original_on: [idiap_raw]
+  criteria:
+    - name: Welch minus random
+      table: feature_curves
+      of: method == 'welch' and classifier == 'lda' and size == 50
+      minus: method == 'random' and classifier == 'lda' and size == 50
+      above: 0
+    - name: Welch minus Fisher
+      table: feature_curves
+      of: method == 'welch' and classifier == 'lda' and size == 50
+      minus: method == 'fisher' and classifier == 'lda' and size == 50
+      above: -0.05
+      below: 0.05
+    - name: Welch minus correlation
+      table: feature_curves
+      of: method == 'welch' and classifier == 'lda' and size == 50
+      minus: method == 'correlation' and classifier == 'lda' and size == 50
+      above: 0
+
+- id: K7
+  section: Kołodziej 2011, Figures 7.7 and 7.17
+  claim: Forward selection beats ranking by Welch's t.
+  published: About 7 points (errors of 23.7 against 31 % with 50 Fourier bins and LDA).
+  rule: With 50 Fourier bins and LDA, forward selection is more accurate than Welch's ranking.
+  note: The author himself warns that the features were fitted to one data set.
+  original_on: [idiap_raw]
+  criteria:
+    - name: forward minus Welch
+      table: feature_curves
+      of: method == 'forward' and classifier == 'lda' and size == 50
+      minus: method == 'welch' and classifier == 'lda' and size == 50
+      above: 0
+
+- id: K8
+  section: Kołodziej 2011, Table 7.1 and Figures 7.24-7.29
+  claim: Under a genetic search, wavelet statistics beat Fourier bins, and the four most voted electrodes do as well as all.
+  published: Errors of 9.9 % against 22-26 %; 10.5 % with four electrodes.
+  rule: >-
+    With 30 features and QDA, wavelet statistics are more accurate than Fourier bins, and lose at most 5 points
+    when the search is repeated on the four most voted electrodes.
+  note: >-
+    Only the thesis budget runs his 500 subsets for 100 generations. His best feature, the third wavelet level
+    at 512 Hz, spans 32-64 Hz if levels count from the finest, which is where muscle and mains are strong.
+  original_on: [idiap_raw]
+  criteria:
+    - name: wavelet minus FFT
+      table: genetic_search
+      of: family == 'wavelet' and montage == 'all'
+      minus: family == 'FFT' and montage == 'all'
+      above: 0
+    - name: all electrodes minus four
+      table: genetic_search
+      of: family == 'wavelet' and montage == 'all'
+      minus: family == 'wavelet' and montage == 'four'
+      below: 0.05
+
+- id: K9
+  section: Kołodziej 2011, Figures 7.9-7.13 and 7.25
+  claim: The telling features cluster at 9-11 and 20-23 Hz, on C3, C4, Cz and CP1.
+  published: Peaks in plots of the Fisher score, and the four electrodes with most votes.
+  rule: >-
+    Among all Fourier bins from 1 to 40 Hz on all electrodes, those 28 have a mean percentile rank by Fisher
+    score above 0.5, the rank of an arbitrary feature.
+  note: The statistic is ours. As published it scores windows; leak-free it scores one mean spectrum a trial.
+  original_on: [idiap_raw]
+  criteria:
+    - {name: mean rank of the 28 features, table: feature_cluster, value: rank, above: 0.5}
+
+- id: S13
+  section: Sonkin 2016, section 4.3.3
+  claim: The two or three best channels of a person's accuracy map suffice; more add nothing or hurt.
+  published: Stated without figures.
+  rule: >-
+    The best 4, 6, 9 and 19 channels gain at most 2 points, on average, over the best 2 and 3, and these are
+    above chance.
+  note: >-
+    A shrunk linear discriminant stands in for his committee, and the second condition is ours. His channels are
+    current source densities, so each is computed from all 19 electrodes.
+  criteria:
+    - name: more channels minus two or three
+      table: personal_tuning
+      of: size > 3
+      minus: variant in ['best 2', 'best 3']
+      below: 0.02
+    - name: two or three above chance
+      table: personal_tuning
+      value: above_chance
+      of: variant in ['best 2', 'best 3']
+      above: 0
+      show: points
+
+- id: S14
+  section: Sonkin 2016, Figure 35
+  claim: Choosing the pair among all 19 channels is better than among nine sensorimotor ones, and never worse.
+  published: 65 % with 19 candidates, and at least as high as with nine for every person.
+  rule: The best two of 19 channels are more accurate, on average, than the best two of nine.
+  note: >-
+    Chance alone makes some people worse, so the rule tests the mean and the chapter counts them. The thesis does
+    not name the nine; we take F3, Fz, F4, C3, Cz, C4, P3, Pz and P4.
+  criteria:
+    - {name: 19 candidates minus nine, table: personal_tuning, of: variant == 'best 2', minus: variant == 'best 2 of 9', above: 0}

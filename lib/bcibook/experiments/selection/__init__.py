@@ -1,0 +1,1 @@
+"""Experiments of chapter 5: choosing features and electrodes."""

@@ -1,0 +1,60 @@
+"""Where a choice is made and where it is then tested, under each protocol."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from bcibook.evaluation.protocols import Folds, Way, trial_folds
+from bcibook.recordings.trials import Trials
+
+
+class Stage(NamedTuple):
+    """Choose on the rows ``seen``, comparing candidates by the folds ``inner``; then test on ``outer``.
+
+    Both sets of folds number all rows. ``within`` is ``inner`` renumbered for ``X[seen]``.
+    """
+
+    seen: np.ndarray
+    within: Folds
+    outer: Folds
+
+    @property
+    def inner(self) -> Folds:
+        return [(self.seen[train], self.seen[test]) for train, test in self.within]
+
+    def result(self, accuracy: float) -> dict[str, float]:
+        """The columns that ``scored`` pools."""
+        return {"accuracy": accuracy, "weight": sum(len(test) for _, test in self.outer)}
+
+
+def stages(rows: Trials, way: Way) -> Iterator[Stage]:
+    """As published, one choice that sees everything; leak-free, a new choice inside every training fold."""
+    if way.protocol == "as_published":
+        yield Stage(np.arange(len(rows)), way.folds, way.folds)
+        return
+    labelled = without_signals(replace(rows, labels=way.y))
+    for train, test in way.folds:
+        yield Stage(train, trial_folds(labelled[train]), [(train, test)])
+
+
+def without_signals(rows: Trials) -> Trials:
+    """The labels, runs and trial numbers alone, which are cheap to slice."""
+    return rows.with_data(rows.data[..., :0])
+
+
+def scored(rows: list[dict[str, Any]], trials: Trials) -> pd.DataFrame:
+    """Pool the ``accuracy`` of rows that agree in all else, by ``weight``, and set it beside chance.
+
+    ``chance`` is what guessing the commonest class would score.
+    """
+    table = pd.DataFrame(rows)
+    keys = [column for column in table if column not in ("accuracy", "weight")]
+    sums = table.assign(accuracy=table["accuracy"] * table["weight"]).groupby(keys, sort=False).sum()
+    pooled = (sums["accuracy"] / sums["weight"]).rename("accuracy").reset_index()
+    chance = np.unique(trials.labels, return_counts=True)[1].max() / len(trials)
+    return pooled.assign(
+        chance=chance, above_chance=pooled["accuracy"] - chance, n_trials=len(np.unique(trials.trial))
+    )

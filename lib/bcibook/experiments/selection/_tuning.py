@@ -1,0 +1,82 @@
+"""Sonkin's per-person tuning, as he scored it and nested, on the first task."""
+
+import warnings
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+import pandas as pd
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.model_selection import StratifiedShuffleSplit
+
+from bcibook.evaluation.protocols import four_ways
+from bcibook.experiments.selection._nesting import Stage, scored, stages
+from bcibook.methods.filters import gentle_bandpass
+from bcibook.methods.spatial import ICAUnmixer, current_source_density, weighted_average_reference
+from bcibook.methods.tuning import accuracy_map, area_and_length, montage_accuracies, tune
+from bcibook.recordings.imagery import ImageryRecording
+from bcibook.recordings.montage import TEN_TWENTY, has_position, positions
+
+# The thesis does not name its nine sensorimotor and adjacent channels; these are our reading.
+_NINE = ("F3", "Fz", "F4", "C3", "Cz", "C4", "P3", "Pz", "P4")
+_COUNTS = (1, 2, 3, 4, 6, 9, 19)
+_FEWEST_FOR_CSD = 8
+
+
+def tuning_table(recording: ImageryRecording, seed: int, n_splits: int, ica_samples: int) -> pd.DataFrame:
+    """See ``montages.personal_tuning``."""
+    names = TEN_TWENTY if set(TEN_TWENTY) <= set(recording.ch_names) else recording.ch_names
+    sfreq = recording.sfreq
+    trials = recording.trials(tmin=0.5, channels=names, prepare=lambda x: gentle_bandpass(x, sfreq, 0.5, 30))
+    epochs = trials.windows(0.6, 0.6)
+
+    fixed = {"recorded": epochs.data}
+    if len(names) >= _FEWEST_FOR_CSD and all(map(has_position, names)):
+        fixed = {
+            "CSD": current_source_density(epochs.data, positions(names)),
+            "WAR": weighted_average_reference(epochs.data, positions(names)),
+        }
+    mapped = area_and_length(next(iter(fixed.values())), sfreq)
+
+    @cache  # ICA needs no labels, so real and shuffled labels share a fit
+    def unmixer(seen: tuple[int, ...]) -> ICAUnmixer:
+        with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+            return ICAUnmixer("infomax", max_samples=ica_samples, max_iter=50, random_state=seed).fit(
+                epochs.data[list(seen)]
+            )
+
+    rows, choices = [], defaultdict(list)
+    for way in four_ways(epochs, seed):
+        if way.protocol == "as_published":
+            splitter = StratifiedShuffleSplit(n_splits, test_size=0.3, random_state=seed)
+            way = way._replace(folds=list(splitter.split(way.y, way.y)))
+        for stage in stages(epochs, way):
+            signals = fixed | {"ICA": unmixer(tuple(stage.seen)).transform(epochs.data)}
+            choice = tune(signals, sfreq, way.y, stage.inner)
+            tuned = area_and_length(signals[choice.transform][:, choice.channels], sfreq, choice.window)
+            variants = {name: mapped[:, picks] for name, picks in _variants(mapped, way.y, stage, names)}
+            for variant, features in (variants | {"tuned": tuned}).items():
+                size = features.shape[1]
+                score = montage_accuracies(features, way.y, stage.outer, [np.arange(size)])[0]
+                rows.append(way.columns | {"variant": variant, "size": size} | stage.result(score))
+            pair = [f"IC{k + 1}" if choice.transform == "ICA" else names[k] for k in choice.channels]
+            choices[way.protocol, way.labels].append(
+                f"{choice.transform} {'+'.join(pair)} {1000 * choice.window:.0f} ms"
+            )
+    table = scored(rows, epochs)
+    chosen = ["; ".join(choices[way]) for way in zip(table["protocol"], table["labels"], strict=True)]
+    return table.assign(choices=pd.Series(chosen).where(table["variant"] == "tuned"))
+
+
+def _variants(
+    mapped: np.ndarray, y: np.ndarray, stage: Stage, names: list[str]
+) -> Iterator[tuple[str, np.ndarray]]:
+    """The channels of each variant that keeps the default transform and window."""
+    order = np.argsort(-accuracy_map(mapped, y, stage.inner), kind="stable")
+    for count in sorted({min(count, len(names)) for count in _COUNTS}):
+        yield f"best {count}", order[:count]
+    if names == TEN_TWENTY:
+        yield "best 2 of 9", order[np.isin(order, [names.index(name) for name in _NINE])][:2]
+    if {"C3", "Cz"} <= set(names):  # the pair on the thesis's settings screen
+        yield "C3 and Cz", np.array([names.index("C3"), names.index("Cz")])

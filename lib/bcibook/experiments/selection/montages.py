@@ -1,0 +1,175 @@
+"""Ways to choose a few electrodes for one person."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Annotated, NamedTuple
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, NonNegativeInt, PositiveInt
+from pyriemann.estimation import Covariances
+
+from bcibook.evaluation.protocols import leak_free_folds, trial_folds
+from bcibook.experiments.registry import experiment, progress
+from bcibook.experiments.selection._nesting import scored, without_signals
+from bcibook.experiments.selection._tuning import tuning_table
+from bcibook.methods.baselines import tangent_space
+from bcibook.methods.decoder import FewElectrodeDecoder
+from bcibook.methods.electrodes import by_votes, electrode_votes, riemannian_montages
+from bcibook.methods.features import fft_magnitudes
+from bcibook.methods.forward import ForwardSelector
+from bcibook.methods.genetic import GeneticSelector
+from bcibook.methods.ranking import welch_scores
+from bcibook.methods.tuning import accuracy_map
+from bcibook.recordings.imagery import ImageryRecording
+from bcibook.recordings.montage import KOLODZIEJ_EIGHT
+from bcibook.recordings.trials import Trials
+
+# The hand areas, the foot area, then their neighbours; a cap takes the first sites that it has.
+_MOTOR_SITES = (
+    *(
+        "C3",
+        "C4",
+        "Cz",
+        "CPz",
+        "CP3",
+        "CP4",
+        "FC3",
+        "FC4",
+        "C1",
+        "C2",
+        "C5",
+        "C6",
+        "CP1",
+        "CP2",
+        "FC1",
+        "FC2",
+    ),
+    *("CP5", "CP6", "FC5", "FC6", "P3", "P4", "F3", "F4", "Pz", "Fz"),
+)
+
+
+class _Effort(NamedTuple):
+    sizes: tuple[int, ...]
+    random_draws: int
+    population: int
+    generations: int
+    runs: int
+
+
+@experiment(
+    "imagery",
+    quick={"sizes": (2, 4, 8), "random_draws": 2, "population": 16, "generations": 5, "runs": 1},
+    thesis={
+        "sizes": (2, 4, 8, 16, 32),
+        "random_draws": 30,
+        "population": 500,
+        "generations": 100,
+        "runs": 10,
+    },
+)
+def montage_choice(
+    recording: ImageryRecording,
+    seed: int,
+    *,
+    sizes: tuple[Annotated[int, Field(ge=2)], ...] = (2, 4, 8, 16),
+    random_draws: PositiveInt = 5,
+    population: Annotated[int, Field(ge=2)] = 60,
+    generations: NonNegativeInt = 20,
+    runs: PositiveInt = 2,
+) -> pd.DataFrame:
+    """Leak-free accuracy of each method at each size, with the ``electrodes`` of every fold, split by ";".
+
+    Every method but the decoder only chooses electrodes, which the tangent-space baseline then classifies.
+    """
+    effort, rng = _Effort(sizes, random_draws, population, generations, runs), np.random.default_rng(seed)
+    return pd.concat(
+        [_task_table(recording, task, effort, rng) for task in recording.tasks], ignore_index=True
+    )
+
+
+@experiment("imagery", quick={"splits": 3, "ica_samples": 1000}, thesis={"splits": 20})
+def personal_tuning(
+    recording: ImageryRecording,
+    seed: int,
+    *,
+    splits: PositiveInt = 10,
+    ica_samples: Annotated[int, Field(ge=500)] = 10_000,
+) -> pd.DataFrame:
+    """Sonkin's best mapped channels, and his whole choice of transform, pair and window, on 600 ms epochs.
+
+    As published, the choice maximises the score of the ``splits`` random 70/30 splits that are then reported.
+    """
+    return tuning_table(recording, seed, splits, ica_samples)
+
+
+def _task_table(
+    recording: ImageryRecording, task: str, effort: _Effort, rng: np.random.Generator
+) -> pd.DataFrame:
+    raw = recording.trials(task)
+    trials = recording.trials(task, 0.5, recording.duration - 0.5, band=(8, 30))
+    trials = trials[np.isin(trials.trial, raw.trial)]
+    names, y = np.array(trials.ch_names), trials.labels
+    sizes = sorted({size for size in effort.sizes if size < len(names)})
+
+    rows, electrodes = [], defaultdict(list)
+    for train, test in progress(leak_free_folds(trials), f"montages for {task}"):
+        results = []
+        for method, channels in _montages(trials[train], sizes, effort, rng):
+            x = trials.data[:, channels]
+            score = tangent_space().fit(x[train], y[train]).score(x[test], y[test])
+            results.append((method, len(channels), names[channels], score))
+        for size in sizes or [len(names)]:
+            decoder = FewElectrodeDecoder(raw.sfreq, raw.ch_names, size)
+            score = decoder.fit(raw.data[train], y[train], raw.run[train]).score(raw.data[test], y[test])
+            results.append(("decoder", size, decoder.electrodes_, score))
+        for method, size, chosen, score in results:
+            rows.append(
+                {"task": task, "method": method, "size": size, "accuracy": score, "weight": len(test)}
+            )
+            electrodes[method, size].append(",".join(chosen))
+    table = scored(rows, trials)
+    chosen = [";".join(electrodes[key]) for key in zip(table["method"], table["size"], strict=True)]
+    return table.assign(n_channels=len(names), electrodes=chosen)
+
+
+def _montages(
+    train: Trials, sizes: list[int], effort: _Effort, rng: np.random.Generator
+) -> Iterator[tuple[str, np.ndarray]]:
+    """Every method's channels at every size, chosen from the training trials alone."""
+    names = train.ch_names
+    yield "all", np.arange(len(names))
+    if not sizes:
+        return
+    if set(KOLODZIEJ_EIGHT) < set(names):
+        yield "kolodziej", np.array([names.index(name) for name in KOLODZIEJ_EIGHT])
+    orders = [
+        ("motor", np.array([names.index(name) for name in _MOTOR_SITES if name in names])),
+        *(("random", rng.permutation(len(names))) for _ in range(effort.random_draws)),
+        *_elections(train.windows(1.0, 0.5), effort, rng).items(),
+    ]
+    yield from ((method, order[:size]) for method, order in orders for size in sizes if size <= len(order))
+    kept = riemannian_montages(Covariances("oas").transform(train.data), train.labels, sizes)
+    yield from (("riemann", channels) for channels in kept.values())
+
+
+def _elections(windows: Trials, effort: _Effort, rng: np.random.Generator) -> dict[str, np.ndarray]:
+    """The channels, best first, by the votes of each feature selector and by Sonkin's accuracy map."""
+    spectra = fft_magnitudes(windows.data, windows.sfreq)
+    X, y = spectra.reshape(len(windows), -1), windows.labels
+    inner = trial_folds(without_signals(windows))
+    welch = welch_scores(X, y)
+    size = min(30, X.shape[1] // 2)
+    search = {"cv": inner, "population": effort.population, "generations": effort.generations}
+    subsets = {
+        "welch": [np.argsort(-welch, kind="stable")[:size]],
+        "forward": [ForwardSelector("lda", size, cv=inner).fit(X, y).order_],
+        "genetic": [
+            GeneticSelector("qda", size, random_state=seed, **search).fit(X, y).get_support(indices=True)
+            for seed in rng.integers(2**31, size=effort.runs)
+        ],
+    }
+    votes = {method: electrode_votes(chosen, spectra.shape[1:]) for method, chosen in subsets.items()}
+    votes["map"] = accuracy_map(spectra, y, inner)
+    tiebreak = welch.reshape(spectra.shape[1:]).max(axis=1)
+    return {method: by_votes(count, tiebreak) for method, count in votes.items()}

@@ -1,0 +1,169 @@
+"""Kołodziej's rankings and searches, as he scored them and nested, on the first task."""
+
+from typing import Annotated
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, NonNegativeInt, PositiveInt
+from scipy.stats import rankdata
+
+from bcibook.errors import NotApplicableError
+from bcibook.evaluation.protocols import accuracy, four_ways
+from bcibook.experiments.registry import experiment, progress
+from bcibook.experiments.selection._nesting import Stage, scored, stages, without_signals
+from bcibook.methods.classifiers import make_classifier
+from bcibook.methods.electrodes import by_votes, electrode_votes
+from bcibook.methods.features import fft_frequencies, fft_magnitudes, variance, wavelet_statistics
+from bcibook.methods.forward import ForwardSelector
+from bcibook.methods.genetic import GeneticSelector
+from bcibook.methods.ranking import correlation_scores, fisher_scores, welch_scores
+from bcibook.methods.subsets import subset_accuracies
+from bcibook.recordings.imagery import ImageryRecording
+from bcibook.recordings.montage import CAP_32, KOLODZIEJ_EIGHT
+from bcibook.recordings.trials import Trials
+
+_BAND = (1, 40)
+_RANKINGS = {"welch": welch_scores, "fisher": fisher_scores, "correlation": correlation_scores}
+_CLUSTER_SITES = ("C3", "C4", "Cz", "CP1")
+_CLUSTER_HZ = (9, 10, 11, 20, 21, 22, 23)
+
+
+@experiment("imagery", quick={"random_draws": 3})
+def feature_curves(
+    recording: ImageryRecording,
+    seed: int,
+    *,
+    sizes: tuple[PositiveInt, ...] = (1, 2, 5, 10, 20, 30, 50),
+    random_draws: PositiveInt = 10,
+) -> pd.DataFrame:
+    """Accuracy against the number of Fourier bins kept, for every ranking and for forward selection."""
+    windows = _windows(recording)
+    X = fft_magnitudes(windows.data, windows.sfreq, _BAND).reshape(len(windows), -1)
+    counts = sorted({min(size, X.shape[1]) for size in sizes})
+    rng, rows = np.random.default_rng(seed), []
+    for way in four_ways(windows, seed):
+        for stage in stages(windows, way):
+            seen, y = X[stage.seen], way.y[stage.seen]
+            orders = {name: [np.argsort(-score(seen, y), kind="stable")] for name, score in _RANKINGS.items()}
+            orders["random"] = [rng.permutation(X.shape[1]) for _ in range(random_draws)]
+            for classifier in ("lda", "qda"):
+                orders["forward"] = [
+                    ForwardSelector(classifier, counts[-1], cv=stage.within).fit(seen, y).order_
+                ]
+                kept = [
+                    (name, order[:n]) for name, draws in orders.items() for order in draws for n in counts
+                ]
+                scores = subset_accuracies(classifier, X, way.y, [subset for _, subset in kept], stage.outer)
+                rows += [
+                    way.columns
+                    | {"classifier": classifier, "method": name, "size": len(subset)}
+                    | stage.result(score)
+                    for (name, subset), score in zip(kept, scores, strict=True)
+                ]
+    return scored(rows, windows)
+
+
+@experiment(
+    "imagery",
+    quick={"population": 16, "generations": 5, "runs": 1},
+    thesis={"population": 500, "generations": 100, "runs": 10},
+)
+def genetic_search(
+    recording: ImageryRecording,
+    seed: int,
+    *,
+    population: Annotated[int, Field(ge=2)] = 60,
+    generations: NonNegativeInt = 20,
+    runs: PositiveInt = 2,
+) -> pd.DataFrame:
+    """Search all electrodes for 30 features, count the votes, and search again on the four that got most."""
+    windows = _windows(recording)
+    families = {
+        "FFT": fft_magnitudes(windows.data, windows.sfreq, _BAND),
+        "wavelet": wavelet_statistics(windows.data, windows.sfreq),
+    }
+
+    def search(features: np.ndarray, y: np.ndarray, stage: Stage) -> tuple[float, np.ndarray]:
+        X = features.reshape(len(y), -1)
+        settings = {"cv": stage.within, "population": population, "generations": generations}
+        subsets = [
+            GeneticSelector("qda", min(30, X.shape[1]), random_state=seed + run, **settings)
+            .fit(X[stage.seen], y[stage.seen])
+            .get_support(indices=True)
+            for run in range(runs)
+        ]
+        score = subset_accuracies("qda", X, y, subsets, stage.outer).mean()
+        return score, electrode_votes(subsets, features.shape[1:])
+
+    rows = []
+    tasks = [(way, stage) for way in four_ways(windows, seed) for stage in stages(windows, way)]
+    for way, stage in progress(tasks, "genetic searches"):
+        for family, features in families.items():
+            described = way.columns | {"family": family, "subsets": population * (generations + 1)}
+            score, votes = search(features, way.y, stage)
+            rows.append(described | {"montage": "all"} | stage.result(score))
+            if len(votes) > 4:
+                welch = welch_scores(features[stage.seen].reshape(len(stage.seen), -1), way.y[stage.seen])
+                four = by_votes(votes, welch.reshape(len(votes), -1).max(axis=1))[:4]
+                score, _ = search(features[:, four], way.y, stage)
+                rows.append(described | {"montage": "four"} | stage.result(score))
+    return scored(rows, windows)
+
+
+@experiment("imagery")
+def feature_cluster(recording: ImageryRecording, seed: int) -> pd.DataFrame:
+    """The mean percentile ``rank``, by Fisher score, of the bins and sites that the thesis singles out.
+
+    Windows of a trial share their slowly changing rhythms, which inflates those rhythms' scores whatever the
+    labels. So the leak-free version scores one mean spectrum a trial.
+    """
+    windows = _windows(recording)
+    if not set(_CLUSTER_SITES) < set(windows.ch_names):
+        raise NotApplicableError(f"the recording needs {', '.join(_CLUSTER_SITES)} and other channels")
+    spectra = fft_magnitudes(windows.data, windows.sfreq, _BAND)
+    hertz = np.round(fft_frequencies(windows.data.shape[-1], windows.sfreq, _BAND))
+    inside = np.outer(np.isin(windows.ch_names, _CLUSTER_SITES), np.isin(hertz, _CLUSTER_HZ)).ravel()
+    X = spectra.reshape(len(windows), -1)
+    trials, first = np.unique(windows.trial, return_index=True)
+    means = np.array([X[windows.trial == trial].mean(axis=0) for trial in trials])
+    rows = []
+    for way in four_ways(windows, seed):
+        scores = (
+            fisher_scores(means, way.y[first]) if way.protocol == "leak_free" else fisher_scores(X, way.y)
+        )
+        rows.append(way.columns | {"rank": (rankdata(scores)[inside].mean() - 0.5) / len(scores)})
+    return pd.DataFrame(rows)
+
+
+@experiment("imagery")
+def cap_against_eight(recording: ImageryRecording, seed: int) -> pd.DataFrame:
+    """His Table 9.4: root variance of windows 62.5 ms apart, and ten nearest neighbours."""
+    if not set(KOLODZIEJ_EIGHT) < set(recording.ch_names):
+        raise NotApplicableError(f"the recording needs {', '.join(KOLODZIEJ_EIGHT)} and other channels")
+    trials = recording.trials(tmin=0.5, band=(8, 30), channels=_cap(recording))
+    # A trial at a time, since all these windows together would fill the memory.
+    X = np.concatenate(
+        [variance(trials[row].windows(1.0, 0.0625).data)[..., 0] for row in range(len(trials))]
+    )
+    windows = without_signals(trials)[np.repeat(np.arange(len(trials)), len(X) // len(trials))]
+    montages = {"all": X, "eight": X[:, [trials.ch_names.index(name) for name in KOLODZIEJ_EIGHT]]}
+    rows = [
+        way.columns
+        | {
+            "montage": montage,
+            "accuracy": accuracy(make_classifier("knn"), features, way.y, way.folds),
+            "weight": 1,
+        }
+        for way in four_ways(windows, seed)
+        for montage, features in montages.items()
+    ]
+    return scored(rows, trials)
+
+
+def _cap(recording: ImageryRecording) -> list[str]:
+    """The thesis's 32 channels if the recording has them, else whatever it has."""
+    return CAP_32 if set(CAP_32) <= set(recording.ch_names) else recording.ch_names
+
+
+def _windows(recording: ImageryRecording) -> Trials:
+    return recording.trials(tmin=0.5, channels=_cap(recording)).windows(1.0, 0.5)
