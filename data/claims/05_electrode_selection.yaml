@@ -1,7 +1,9 @@
 - id: K1
-  section: Kołodziej 2011, Table 9.4
+  section: How many electrodes, and which?
   claim: Going from 32 electrodes to his eight costs little accuracy.
-  published: About 3.5 points (errors of 0.5-0.7 % against 3.5-4.5 %; three classes, ten nearest neighbours).
+  published: >-
+    About 3.5 points: errors of 0.5-0.7 % against 3.5-4.5 %, in three classes
+    (Kołodziej 2011, Table 9.4)
   rule: >-
     On root variances of windows 62.5 ms apart, the eight lose at most 7 points, twice the published loss, and
     stay above chance.
@@ -12,9 +14,11 @@
     - {name: the eight above chance, table: cap_against_eight, value: above_chance, of: montage == 'eight', above: 0, show: points}
 
 - id: K6
-  section: Kołodziej 2011, Figures 7.7-7.16
+  section: Forward selection, and the winner's curse
   claim: Ranking by Welch's t beats random features; Fisher's ratio matches it; ranking by correlation is weaker.
-  published: 14 points better than random (errors of 31 against 45 % with 50 Fourier bins and LDA); no figures for the others.
+  published: >-
+    14 points better than random, with errors of 31 against 45 %; no figures for the others
+    (Kołodziej 2011, Figures 7.7-7.16)
   rule: >-
     With 50 Fourier bins and LDA, Welch's ranking beats both random subsets and the correlation ranking, and
     Fisher's lies within 5 points of it.
@@ -39,9 +43,11 @@
       above: 0
 
 - id: K7
-  section: Kołodziej 2011, Figures 7.7 and 7.17
+  section: Forward selection, and the winner's curse
   claim: Forward selection beats ranking by Welch's t.
-  published: About 7 points (errors of 23.7 against 31 % with 50 Fourier bins and LDA).
+  published: >-
+    About 7 points: errors of 23.7 against 31 %
+    (Kołodziej 2011, Figures 7.7 and 7.17)
   rule: With 50 Fourier bins and LDA, forward selection is more accurate than Welch's ranking.
   note: The author himself warns that the features were fitted to one data set.
   original_on: [idiap_raw]
@@ -53,9 +59,11 @@
       above: 0
 
 - id: K8
-  section: Kołodziej 2011, Table 7.1 and Figures 7.24-7.29
+  section: A genetic search, and electrode votes
   claim: Under a genetic search, wavelet statistics beat Fourier bins, and the four most voted electrodes do as well as all.
-  published: Errors of 9.9 % against 22-26 %; 10.5 % with four electrodes.
+  published: >-
+    Errors of 9.9 % against 22-26 %; 10.5 % with four electrodes
+    (Kołodziej 2011, Table 7.1 and Figures 7.24-7.29)
   rule: >-
     With 30 features and QDA, wavelet statistics are more accurate than Fourier bins, and lose at most 5 points
     when the search is repeated on the four most voted electrodes.
@@ -76,9 +84,11 @@
       below: 0.05
 
 - id: K9
-  section: Kołodziej 2011, Figures 7.9-7.13 and 7.25
+  section: Ranking features one at a time
   claim: The telling features cluster at 9-11 and 20-23 Hz, on C3, C4, Cz and CP1.
-  published: Peaks in plots of the Fisher score, and the four electrodes with most votes.
+  published: >-
+    Peaks in plots of the Fisher score, and the four electrodes with most votes
+    (Kołodziej 2011, Figures 7.9-7.13 and 7.25)
   rule: >-
     Among all Fourier bins from 1 to 40 Hz on all electrodes, those 28 have a mean percentile rank by Fisher
     score above 0.5, the rank of an arbitrary feature.
@@ -88,9 +98,11 @@
     - {name: mean rank of the 28 features, table: feature_cluster, value: rank, above: 0.5}
 
 - id: S13
-  section: Sonkin 2016, section 4.3.3
+  section: Tuning for one person
   claim: The two or three best channels of a person's accuracy map suffice; more add nothing or hurt.
-  published: Stated without figures.
+  published: >-
+    Stated without figures
+    (Sonkin 2016, section 4.3.3)
   rule: >-
     The best 4, 6, 9 and 19 channels gain at most 2 points, on average, over the best 2 and 3, and these are
     above chance.
@@ -111,9 +123,11 @@
       show: points
 
 - id: S14
-  section: Sonkin 2016, Figure 35
+  section: Tuning for one person
   claim: Choosing the pair among all 19 channels is better than among nine sensorimotor ones, and never worse.
-  published: 65 % with 19 candidates, and at least as high as with nine for every person.
+  published: >-
+    65 % with 19 candidates, and at least as high as with nine for every person
+    (Sonkin 2016, Figure 35)
   rule: The best two of 19 channels are more accurate, on average, than the best two of nine.
   note: >-
     Chance alone makes some people worse, so the rule tests the mean and the chapter counts them. The thesis does

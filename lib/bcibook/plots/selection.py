@@ -1,0 +1,147 @@
+"""Figures of chapter 5: scores of features, the course of a search, and montages."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from bcibook.plots.scalp import montage_map, scalp_map
+from bcibook.plots.scores import curve_plot, estimate
+from bcibook.plots.style import BLACK, BLUE, GREY, ORANGE, WIDTH
+
+FEATURE_METHODS = {
+    "random": "Random",
+    "correlation": "Correlation",
+    "fisher": "Fisher",
+    "welch": "Welch",
+    "forward": "Forward",
+}
+MONTAGE_METHODS = {
+    "all": "Whole cap",
+    "random": "Random",
+    "motor": "Fixed motor",
+    "kolodziej": "Kołodziej's eight",
+    "welch": "Welch votes",
+    "forward": "Forward votes",
+    "genetic": "Genetic votes",
+    "map": "Accuracy map",
+    "riemann": "pyRiemann",
+    "decoder": "FewElectrodeDecoder",
+}
+
+
+def three_ways(table: pd.DataFrame) -> pd.DataFrame:
+    """Add a column ``way``: either protocol on real labels, or the published one on shuffled labels."""
+    kept = table.query("labels == 'real' or protocol == 'as_published'")
+    return kept.assign(way=kept["protocol"].where(kept["labels"] == "real", "shuffled"))
+
+
+def score_maps(scores: np.ndarray, names: Sequence[str], hertz: np.ndarray, label: str) -> Any:
+    """Scores of shape (channels, bins): as an image, and at the best frequency on the scalp."""
+    figure, (left, right) = plt.subplots(1, 2, figsize=(WIDTH, 3.8), width_ratios=(3, 2))
+    image = left.pcolormesh(hertz, np.arange(len(names)), scores, vmin=0, rasterized=True)
+    step = 1 + len(names) // 33
+    left.set_yticks(range(0, len(names), step), names[::step], size=6.5)
+    left.set(xlabel="Frequency (Hz)", ylabel="Electrode")
+    figure.colorbar(image, ax=left, label=label)
+    peak = scores.max(axis=0).argmax()
+    best = [names[k] for k in np.argsort(-scores[:, peak])[:3]]
+    scalp_map(
+        scores[:, peak],
+        names,
+        ax=right,
+        title=f"At {hertz[peak]:.0f} Hz",
+        mark=best,
+        limits=(0, scores.max()),
+    )
+    return figure
+
+
+def search_course(curves: Mapping[str, np.ndarray], xlabel: str, chance: float, *, first: int = 1) -> Any:
+    """What a search believes as it goes: its own score first, then a curve to set beside it."""
+    _, ax = plt.subplots(figsize=(WIDTH, 2.9))
+    for (name, values), colour in zip(curves.items(), (ORANGE, BLUE), strict=True):
+        ax.plot(first + np.arange(len(values)), values, color=colour, label=name)
+    ax.axhline(chance, color=GREY, ls="--", lw=1, label="chance")
+    ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.set(xlabel=xlabel, ylabel="Accuracy")
+    ax.figure.legend(loc="outside upper center", ncols=4)
+    return ax
+
+
+def feature_panels(table: pd.DataFrame, published: Mapping[tuple[str, str], float]) -> Any:
+    """The table ``feature_curves``, a panel for each classifier and method; ``published`` is at 50 features."""
+    figure, axes = plt.subplots(2, len(FEATURE_METHODS), figsize=(WIDTH, 4.6), sharex=True, sharey=True)
+    table = three_ways(table)
+    for row, classifier in zip(axes, ("lda", "qda"), strict=True):
+        for ax, (method, title) in zip(row, FEATURE_METHODS.items(), strict=True):
+            rows = table[(table["classifier"] == classifier) & (table["method"] == method)]
+            star = {50.0: published[classifier, method]} if (classifier, method) in published else None
+            curve_plot(
+                rows, "size", hue="way", chance=table["chance"].mean(), published=star, ax=ax, legend=False
+            )
+            ax.set(
+                xlabel="",
+                ylabel=f"Accuracy of {classifier.upper()}",
+                title=title if classifier == "lda" else "",
+            )
+            ax.label_outer()
+    figure.supxlabel("Fourier bins kept", size="medium")
+    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
+    return figure
+
+
+def size_panels(table: pd.DataFrame) -> Any:
+    """The table ``montage_choice``: each method against the number of electrodes, beside the whole cap."""
+    methods = [name for name in MONTAGE_METHODS if name in set(table["method"]) - {"all", "kolodziej"}]
+    figure, axes = _panels(len(methods), 2.3, sharex=True, sharey=True)
+    whole = table.query("method == 'all'")
+    random = table.query("method == 'random'").groupby("size")["accuracy"].mean()
+    for ax, method in zip(axes, methods, strict=True):
+        rows = table[table["method"] == method]
+        curve_plot(rows, "size", chance=table["chance"].mean(), log=True, ax=ax, legend=False)
+        ax.axhline(estimate(whole).value, color=BLACK, lw=1, label=f"all {whole['size'].max()} electrodes")
+        ax.plot(random, ":", color=BLACK, lw=1.2, label="random electrodes")
+        ax.set(title=MONTAGE_METHODS[method], xlabel="")
+        ax.label_outer()
+    ticks = sorted(set(table.query("method == 'decoder'")["size"]))
+    axes[-1].set_xticks(ticks, map(str, ticks))
+    figure.supxlabel("Electrodes", size="medium")
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    return figure
+
+
+def montage_panels(montages: Mapping[str, Sequence[str]], names: Sequence[str]) -> Any:
+    """Some montages side by side, by title."""
+    figure, axes = _panels(len(montages), 2.1)
+    for ax, (title, chosen) in zip(axes, montages.items(), strict=True):
+        montage_map(chosen, names, ax=ax, title=title)
+    return figure
+
+
+def map_panels(
+    maps: Mapping[str, Any], names: Sequence[str], label: str, *, limits: tuple[float, float], marks: int = 2
+) -> Any:
+    """Scalp maps on one scale, by title, each with its ``marks`` highest channels named."""
+    figure, axes = _panels(len(maps), 2.1)
+    for ax, (title, values) in zip(axes, maps.items(), strict=True):
+        best = [names[k] for k in np.argsort(-np.asarray(values), kind="stable")[:marks]]
+        scalp_map(values, names, ax=ax, title=title, mark=best, limits=limits)
+    scale = plt.cm.ScalarMappable(plt.Normalize(*limits))
+    figure.colorbar(scale, ax=axes, label=label, shrink=0.8)
+    return figure
+
+
+def _panels(count: int, height: float, **shared: Any) -> tuple[Any, list[Any]]:
+    """Up to four panels a row."""
+    rows = -(-count // 4)
+    columns = -(-count // rows)
+    size = min(WIDTH, 1.2 + 2.1 * columns), 0.3 + height * rows
+    figure, axes = plt.subplots(rows, columns, figsize=size, squeeze=False, **shared)
+    for ax in axes.flat[count:]:
+        ax.remove()
+    return figure, list(axes.flat[:count])
