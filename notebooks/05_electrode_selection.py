@@ -383,7 +383,7 @@ book.needs("imagery", "montage_choice")
 
 # %%
 contest = book.table("montage_choice")
-caption = "Leak-free accuracy on whole trials against the number of electrodes. Dots are subjects; bands are 95 % intervals."
+caption = "Leak-free accuracy on whole trials. Dots are subjects; bands are 95 % intervals."
 book.figure(draw.size_panels(contest), "electrode_count", caption)
 means = (
     contest.query("method != 'all'").pivot_table("accuracy", "method", "size", sort=False).sort_index(axis=1)
