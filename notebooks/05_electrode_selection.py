@@ -38,11 +38,11 @@ generations = 20  # the thesis has 100
 # %%
 import numpy as np
 import pandas as pd
-from pyriemann.estimation import Covariances
 
 from bcibook.chapter import Chapter
 from bcibook.evaluation.intervals import wilson
 from bcibook.evaluation.protocols import leak_free_folds, shuffle_by_trial, trial_folds
+from bcibook.methods.covariances import oas_covariances
 from bcibook.methods.decoder import FewElectrodeDecoder
 from bcibook.methods.electrodes import by_votes, electrode_votes, riemannian_montages, stability
 from bcibook.methods.features import fft_frequencies, fft_magnitudes
@@ -181,11 +181,13 @@ caption = (
 book.figure(draw.feature_panels(by_size, thesis), "feature_curves", caption)
 
 # %%
-largest = by_size.query("method == 'forward' and classifier == 'qda' and size == size.max()")
+last = by_size["classifier"].iloc[-1]
+largest = by_size.query("method == 'forward' and classifier == @last and size == size.max()")
 way = {key: estimate(rows) for key, rows in largest.groupby(["protocol", "labels"])}
 say(
-    f"Forward selection of {largest['size'].max()} features with QDA scores {way['as_published', 'real']:.0%} as "
-    f"published and {way['leak_free', 'real']:.0%} leak-free. On shuffled labels the two protocols give "
+    f"Forward selection of {largest['size'].max()} features with {last.upper()} scores "
+    f"{way['as_published', 'real']:.0%} as published and {way['leak_free', 'real']:.0%} leak-free. "
+    "On shuffled labels the two protocols give "
     f"{way['as_published', 'shuffled']:.0%} and {way['leak_free', 'shuffled']:.0%}."
 )
 book.claims("K6", "K7")
@@ -341,7 +343,7 @@ found = {
     name: by_votes(electrode_votes([kept], bins.shape[1:]), tiebreak)[:2] for name, kept in picks.items()
 }
 found["Accuracy map"] = by_votes(accuracy_map(bins, cut.labels, folds), tiebreak)[:2]
-found["pyRiemann"] = riemannian_montages(Covariances("oas").transform(made.data), made.labels, [2])[2]
+found["pyRiemann"] = riemannian_montages(oas_covariances(made.data), made.labels, [2])[2]
 
 planted = person.truth.electrodes()
 figure = draw.montage_panels({"Planted": planted} | {name: sites[two] for name, two in found.items()}, sites)

@@ -46,10 +46,11 @@ class ForwardSelector(SubsetSearch):
         data, labels, splits = self._prepare(X, y, groups)
         if isinstance(self.classifier, str):
             codes = np.unique(labels, return_inverse=True)[1]
-            steps = _closed_form_steps(FoldMoments(data, codes, splits, pooled=self.classifier == "lda"))
+            folds = FoldMoments(data, codes, splits, pooled=self.classifier == "lda")
+            steps = _closed_form_steps(folds, self.n_features)
         else:
-            steps = _refitting_steps(self.classifier, data, labels, splits)
-        order, scores = zip(*islice(steps, self.n_features), strict=True)
+            steps = islice(_refitting_steps(self.classifier, data, labels, splits), self.n_features)
+        order, scores = zip(*steps, strict=True)
         self.order_, self.scores_ = np.array(order), np.array(scores)
         self._keep(order)
         return self
@@ -66,40 +67,48 @@ def _refitting_steps(
         yield picked[-1], max(scores)
 
 
-def _closed_form_steps(folds: FoldMoments) -> Iterator[tuple[int, float]]:
+def _closed_form_steps(folds: FoldMoments, n_steps: int) -> Iterator[tuple[int, float]]:
     """Yield each pick and its accuracy.
 
     A Gaussian density is a product of conditional ones. With the picks regressed out of the other columns,
     a candidate adds ``residual² / variance + log(variance)`` to the cost (-2 log posterior) of each class,
     so one pass over the test rows scores every candidate.
     """
-    residual = folds.X[folds.test] - folds.means[:, :, None]  # (classes, folds, rows, columns)
+    # One (classes, rows, columns) array a fold, small enough to stay in the processor's cache.
+    residuals = [folds.X[rows] - folds.means[:, fold, None] for fold, rows in enumerate(folds.test)]
+    scratch = np.empty_like(residuals[0])
     variance = folds.variances.copy()
-    cost = np.repeat(folds.prior_cost[..., None], residual.shape[2], axis=2)
-    cholesky: list[np.ndarray] = []
+    cost = np.repeat(folds.prior_cost[..., None], folds.test.shape[1], axis=2)
+    cholesky = np.zeros((*variance.shape[:2], n_steps, variance.shape[2]))
     free = np.ones(folds.X.shape[1], bool)
-    while free.any():
+    for step in range(n_steps):
         usable = (variance > folds.floor).all(axis=0)  # (folds, columns)
         safe = np.where(usable, variance, 1.0)
-        precision = usable / safe
-        extended = np.square(residual)
-        extended *= precision[:, :, None]
-        extended += np.log(safe)[:, :, None]
-        extended += cost[..., None]
-        scores = folds.accuracy((_cheapest(extended) == folds.truth[..., None]).sum(axis=1).T)
+        precision, log_variance = usable / safe, np.log(safe)
+        hits = np.empty(usable.shape)
+        for fold, residual in enumerate(residuals):
+            np.square(residual, out=scratch)
+            scratch *= precision[:, fold, None]
+            scratch += log_variance[:, fold, None]
+            scratch += cost[:, fold, :, None]
+            hits[fold] = (_cheapest(scratch) == folds.truth[fold, :, None]).sum(axis=0, dtype=np.int32)
+        scores = folds.accuracy(hits.T)
 
         sound = free & usable.all(axis=0)
         pick = int(np.where(sound if sound.any() else free, scores, -1).argmax())
         yield pick, float(scores[pick])
 
         free[pick] = False
-        cost = extended[..., pick].copy()
-        shared = folds.covariances_with(pick) - sum(row * row[..., pick, None] for row in cholesky)
+        explained = cholesky[:, :, None, :step, pick] @ cholesky[:, :, :step]
+        shared = folds.covariances_with(pick) - explained[:, :, 0]
         shared[folds.absent] = 0.0
         weight = precision[..., pick, None]
-        cholesky.append(shared * np.sqrt(weight))
-        variance -= cholesky[-1] ** 2
-        residual -= np.multiply(residual[..., pick, None], (shared * weight)[:, :, None], out=extended)
+        cholesky[:, :, step] = shared * np.sqrt(weight)
+        variance -= cholesky[:, :, step] ** 2
+        for fold, residual in enumerate(residuals):
+            picked = residual[..., pick].copy()
+            cost[:, fold] += picked**2 * weight[:, fold] + log_variance[:, fold, pick, None]
+            residual -= np.einsum("cr,cj->crj", picked * weight[:, fold], shared[:, fold], out=scratch)
 
 
 def _cheapest(costs: np.ndarray) -> np.ndarray:

@@ -75,9 +75,13 @@ def search_course(curves: Mapping[str, np.ndarray], xlabel: str, chance: float, 
 
 def feature_panels(table: pd.DataFrame, published: Mapping[tuple[str, str], float]) -> Any:
     """The table ``feature_curves``, a panel for each classifier and method; ``published`` is at 50 features."""
-    figure, axes = plt.subplots(2, len(FEATURE_METHODS), figsize=(WIDTH, 4.6), sharex=True, sharey=True)
+    classifiers = list(dict.fromkeys(table["classifier"]))
+    size = WIDTH, 0.9 + 1.9 * len(classifiers)
+    figure, axes = plt.subplots(
+        len(classifiers), len(FEATURE_METHODS), figsize=size, sharex=True, sharey=True, squeeze=False
+    )
     table = three_ways(table)
-    for row, classifier in zip(axes, ("lda", "qda"), strict=True):
+    for row, classifier in zip(axes, classifiers, strict=True):
         for ax, (method, title) in zip(row, FEATURE_METHODS.items(), strict=True):
             rows = table[(table["classifier"] == classifier) & (table["method"] == method)]
             star = {50.0: published[classifier, method]} if (classifier, method) in published else None
@@ -87,7 +91,7 @@ def feature_panels(table: pd.DataFrame, published: Mapping[tuple[str, str], floa
             ax.set(
                 xlabel="",
                 ylabel=f"Accuracy of {classifier.upper()}",
-                title=title if classifier == "lda" else "",
+                title=title if classifier == classifiers[0] else "",
             )
             ax.label_outer()
     figure.supxlabel("Fourier bins kept", size="medium")

@@ -7,13 +7,13 @@ from typing import Annotated, NamedTuple
 import numpy as np
 import pandas as pd
 from pydantic import Field, NonNegativeInt, PositiveInt
-from pyriemann.estimation import Covariances
 
 from bcibook.evaluation.protocols import leak_free_folds, trial_folds
 from bcibook.experiments.registry import experiment, progress
 from bcibook.experiments.selection._nesting import scored, without_signals
 from bcibook.experiments.selection._tuning import tuning_table
 from bcibook.methods.baselines import tangent_space
+from bcibook.methods.covariances import oas_covariances
 from bcibook.methods.decoder import FewElectrodeDecoder
 from bcibook.methods.electrodes import by_votes, electrode_votes, riemannian_montages
 from bcibook.methods.features import fft_magnitudes
@@ -116,8 +116,8 @@ def _task_table(
     for train, test in progress(leak_free_folds(trials), f"montages for {task}"):
         results = []
         for method, channels in _montages(trials[train], sizes, effort, rng):
-            x = trials.data[:, channels]
-            score = tangent_space().fit(x[train], y[train]).score(x[test], y[test])
+            x = oas_covariances(trials.data[:, channels])  # the baseline's first step, batched
+            score = tangent_space()[1:].fit(x[train], y[train]).score(x[test], y[test])
             results.append((method, len(channels), names[channels], score))
         for size in sizes or [len(names)]:
             decoder = FewElectrodeDecoder(raw.sfreq, raw.ch_names, size)
@@ -149,7 +149,7 @@ def _montages(
         *_elections(train.windows(1.0, 0.5), effort, rng).items(),
     ]
     yield from ((method, order[:size]) for method, order in orders for size in sizes if size <= len(order))
-    kept = riemannian_montages(Covariances("oas").transform(train.data), train.labels, sizes)
+    kept = riemannian_montages(oas_covariances(train.data), train.labels, sizes)
     yield from (("riemann", channels) for channels in kept.values())
 
 

@@ -1,6 +1,6 @@
 """Kołodziej's rankings and searches, as he scored them and nested, on the first task."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 import pandas as pd
@@ -28,12 +28,13 @@ _CLUSTER_SITES = ("C3", "C4", "Cz", "CP1")
 _CLUSTER_HZ = (9, 10, 11, 20, 21, 22, 23)
 
 
-@experiment("imagery", quick={"random_draws": 3})
+@experiment("imagery", quick={"classifiers": ("lda",), "random_draws": 3})
 def feature_curves(
     recording: ImageryRecording,
     seed: int,
     *,
-    sizes: tuple[PositiveInt, ...] = (1, 2, 5, 10, 20, 30, 50),
+    sizes: Annotated[tuple[PositiveInt, ...], Field(min_length=1)] = (1, 2, 5, 10, 20, 30, 50),
+    classifiers: Annotated[tuple[Literal["lda", "qda"], ...], Field(min_length=1)] = ("lda", "qda"),
     random_draws: PositiveInt = 10,
 ) -> pd.DataFrame:
     """Accuracy against the number of Fourier bins kept, for every ranking and for forward selection."""
@@ -46,7 +47,7 @@ def feature_curves(
             seen, y = X[stage.seen], way.y[stage.seen]
             orders = {name: [np.argsort(-score(seen, y), kind="stable")] for name, score in _RANKINGS.items()}
             orders["random"] = [rng.permutation(X.shape[1]) for _ in range(random_draws)]
-            for classifier in ("lda", "qda"):
+            for classifier in classifiers:
                 orders["forward"] = [
                     ForwardSelector(classifier, counts[-1], cv=stage.within).fit(seen, y).order_
                 ]

@@ -1,0 +1,18 @@
+"""Shrunk covariances of many trials at once."""
+
+import numpy as np
+
+
+def oas_covariances(x: np.ndarray) -> np.ndarray:
+    """What pyRiemann's ``Covariances("oas")`` gives for (trials, channels, samples), without its loop.
+
+    On a few channels that loop, one scikit-learn call a trial, costs more than the classifier that follows.
+    """
+    n_channels, n_samples = x.shape[1:]
+    centred = x - x.mean(axis=2, keepdims=True)
+    sample = centred @ centred.mT / n_samples
+    sphere = np.trace(sample, axis1=1, axis2=2)[:, None, None] / n_channels * np.eye(n_channels)
+    wanted = np.mean(sample**2 + n_channels * sphere**2, axis=(1, 2), keepdims=True)
+    room = (n_samples + 1) * np.mean((sample - sphere) ** 2, axis=(1, 2), keepdims=True)
+    share = np.divide(wanted, room, out=np.ones_like(room), where=wanted < room)
+    return sample + share * (sphere - sample)
