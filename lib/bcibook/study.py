@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from bcibook.errors import StudyError, suggest
 from bcibook.paths import book_folder, work_folder
+from bcibook.recordings.files import ImageryFiles, OddballFiles
 from bcibook.recordings.graz import Graz
 from bcibook.recordings.guess_the_number import GuessTheNumber
 from bcibook.recordings.idiap import Idiap
@@ -23,11 +24,11 @@ FORMAT = 1
 
 # Each kind of data that experiments ask for: what it is, and the sources that can supply it.
 DATASETS: dict[str, tuple[str, list[type[Source]]]] = {
-    "imagery": ("cued motor imagery", [PhysioNet, SimulatedImagery, IdiapRaw]),
+    "imagery": ("cued motor imagery", [PhysioNet, SimulatedImagery, IdiapRaw, ImageryFiles]),
     "executed": ("64-channel recording of real hand movements", [PhysioNet]),
     "graz": ("Graz competition data", [Graz]),
     "idiap": ("IDIAP competition spectra", [Idiap]),
-    "oddball": ("oddball (P300) recordings", [GuessTheNumber, SimulatedOddball]),
+    "oddball": ("oddball (P300) recordings", [GuessTheNumber, SimulatedOddball, OddballFiles]),
     "speller": ("P300 speller recordings", [Wadsworth, SimulatedSpeller]),
 }
 

@@ -21,9 +21,9 @@ from bcibook.recordings.formats.through_mne import read_eeglab, read_fif
 from bcibook.recordings.formats.xdf import read_xdf
 from bcibook.recordings.intake import quality
 from bcibook.recordings.intake.clock import Clock
-from bcibook.recordings.intake.labels import choose_channels, name_channels, parse_label
+from bcibook.recordings.intake.labels import choose_channels, is_time, name_channels, parse_label
 from bcibook.recordings.intake.limits import check_file
-from bcibook.recordings.intake.signals import Channels, Event, Signals, listing
+from bcibook.recordings.intake.signals import Channels, Event, Signals, counted, listing
 from bcibook.recordings.intake.triggers import trigger_events
 from bcibook.recordings.intake.units import check_unit, settle_unit, volts
 from bcibook.recordings.montage import make_info
@@ -73,7 +73,7 @@ def examine(
     channels: Channels | None = None,
 ) -> Reading:
     """As ``read_recording``, but return the notes instead of warning."""
-    path = Path(path).expanduser()
+    path = Path(os.path.expanduser(path))
     if isinstance(channels, str):
         channels = [name.strip() for name in channels.split(",")]
     try:
@@ -156,7 +156,7 @@ def _interpret(signals: Signals, listed: list[Event], unit: str | None, channels
     if channels is not None:
         if not isinstance(channels, Mapping) and len(channels) > len(names):
             # A name was also given for a column of timestamps, which is no channel.
-            channels = [name for name in channels if not re.match(r"t$|time|sec", name, re.I)]
+            channels = [name for name in channels if not is_time(name)]
         chosen = choose_channels(signals.labels, names, kinds, channels)
         rows, names, kinds = ([entry[part] for entry in chosen] for part in range(3))  # type: ignore[misc]
         data, naming = data[rows], []
@@ -209,7 +209,7 @@ def _annotations(events: list[Event], length: int, sfreq: float, notes: list[str
     """Keep each event once, though a file may hold it both as an annotation and on a trigger channel."""
     inside = [event for event in events if -0.5 <= event.first < length - 0.5]
     if outside := len(events) - len(inside):
-        notes.append(f"{outside} events lie outside the signal, which may be truncated. They were left out.")
+        notes.append(f"The signal may be truncated: it leaves out {counted(outside, 'event')}.")
     unique = sorted({(round(event.first), event.name): event for event in reversed(inside)}.values())
     firsts = np.array([max(event.first, 0) for event in unique])
     lengths = np.clip([event.length for event in unique], 0, length - firsts)

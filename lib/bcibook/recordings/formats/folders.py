@@ -75,4 +75,6 @@ def _is_recording(path: Path) -> bool:
     name = path.name.lower()
     if not path.is_file() or name.startswith((".", "readme", "participants")) or is_side_table(path):
         return False
+    if name.endswith("_predictions.tsv"):
+        return False
     return name.endswith(_ENDINGS) and main_file(path) == path

@@ -119,10 +119,11 @@ def find_layout(path: Path) -> Layout:
 
     start = next((number for number in filled if is_samples(split(lines[number], separator))), filled[-1])
     first = split(lines[start], separator)
+    # The column numbers that pandas writes as a header, unless the values really are whole numbers.
     counting = [cell for cell in first if cell]
-    if len(counting) > 1 and counting in ([str(n + base) for n in range(len(counting))] for base in (0, 1)):
-        # The column numbers that pandas writes as a header, unless the values really are whole numbers.
-        start += not all(cell.lstrip("-").isdigit() for row in rows for cell in row if cell)
+    numbered = counting in ([str(n + base) for n in range(len(counting))] for base in (0, 1))
+    if numbered and not all(cell.lstrip("-").isdigit() for row in rows for cell in row if cell):
+        lines[start], start = "", start + 1
     top, header, units, start = _find_header(lines, separator, start, fewest)
 
     width = median_low(map(len, rows))

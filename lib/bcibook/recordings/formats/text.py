@@ -15,16 +15,13 @@ from bcibook.errors import RecordingError
 from bcibook.recordings.formats.layout import Layout, find_layout
 from bcibook.recordings.formats.table import Table, read_table
 from bcibook.recordings.intake.clock import Clock, count_samples, fit_clock
-from bcibook.recordings.intake.labels import parse_label, words
+from bcibook.recordings.intake.labels import is_time, parse_label, words
 from bcibook.recordings.intake.signals import Channels, Event, Signals
 from bcibook.recordings.intake.triggers import code_name, looks_like_trigger, stretches
 
 _RATE = re.compile(
     r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\bsfreq|\bsrate|\bfs)\b[^\w\n]*(?:hz\W*)?(?:\S*?eeg_)?(\d+(?:[.,]\d+)?)\s*(k?)",
     re.I,
-)
-_TIME = re.compile(
-    r"^(?:original |lsl |unix |local )?(?:t|time|times|timestamps?|time stamps?|date ?time|sec|seconds)\b"
 )
 _COUNTER = re.compile(r"(?:eeg )?(?:sample index|sample|samples|counter|package num|packet|index)")
 _SECONDS = {
@@ -54,7 +51,7 @@ def read_text(path: Path, sfreq: float | None, channels: Channels | None) -> tup
     kinds = _kinds(labels, table, device)
     _refuse_words(table, labels, kinds)
 
-    time = _time_column(spelt, table)
+    time = _time_column(labels, table)
     stamps, second = _stamps(table, time, spelt[time]) if time is not None else (None, None)
     eeg = [column for column, kind in enumerate(kinds) if kind in ("eeg", None)]
     # Some programs give other sensors, or a marker, a row of its own between the samples.
@@ -76,7 +73,7 @@ def read_text(path: Path, sfreq: float | None, channels: Channels | None) -> tup
     places = clock.index[np.minimum(np.cumsum(sampled) - sampled, len(clock.index) - 1)]
 
     events = clock.joins() + [Event(float(places[row]), 0, "BAD_boundary") for row in table.repeats]
-    hidden = {time, *(c for c, name in enumerate(spelt) if _TIME.match(name) or name == "epoch")}
+    hidden = {time, *(c for c, name in enumerate(labels) if is_time(name) or name.lower() == "epoch")}
     if "event date" in listed:
         events += _listed_events(table, listed, clock)
         hidden |= set(listed.values())
@@ -139,7 +136,7 @@ def _labels(layout: Layout, table: Table, device: str, channels: Channels | None
         labels += [f"Accel Channel {n}" for n in range(first_time - len(labels))]
         return (labels + ["Timestamp"] * layout.width)[: layout.width]
     if channels and not isinstance(channels, Mapping) and len(channels) == layout.width:
-        said = [name if _TIME.match(words(name)) else None for name in channels]
+        said = [name if is_time(name) else None for name in channels]
     else:
         said = [None] * layout.width
     guessed = [name or _guess(table, column, None) for column, name in enumerate(said)]
@@ -165,7 +162,7 @@ def _guess(table: Table, column: int, otherwise: str | None) -> str | None:
 def _kinds(labels: list[str], table: Table, device: str) -> list[str | None]:
     kinds: list[str | None] = []
     for column, label in enumerate(labels):
-        kind = "misc" if _TIME.match(words(label)) else parse_label(label).kind
+        kind = "misc" if is_time(label) else parse_label(label).kind
         if kind is None and label:
             kind = {"Marker": "stim", None: None}.get(_guess(table, column, None), "misc")
         if device == "Emotiv" and kind in ("eeg", None) and parse_label(label).name == label and "." in label:
@@ -198,9 +195,10 @@ def _stated_unit(preamble: str) -> str:
     return found[1] if found else ""
 
 
-def _time_column(spelt: list[str], table: Table) -> int | None:
+def _time_column(labels: list[str], table: Table) -> int | None:
     """Of the columns named for time, the one that changes most often, and numbers before clock times."""
-    named = [column for column, name in enumerate(spelt) if _TIME.match(name)]
+    named = [column for column, name in enumerate(labels) if is_time(name)]
+    spelt = [words(label) for label in labels]
     # Emotiv splits its stamp into whole seconds and milliseconds; the second part is no clock on its own.
     if "time stamp s" in spelt:
         named = [spelt.index("time stamp s")]

@@ -11,7 +11,7 @@ from scipy import ndimage
 
 from bcibook.errors import RecordingError
 from bcibook.recordings.intake.limits import check_shape
-from bcibook.recordings.intake.signals import Event
+from bcibook.recordings.intake.signals import Event, counted
 
 _USUAL_RATES = (
     100,
@@ -116,9 +116,11 @@ def fit_clock(
         return Clock(known, index, index / known)
 
     origin, t = _mend(index, stamps)
-    period, jitter, window = _period_and_jitter(index, t)
-    index, starts, restarts = _find_breaks(index, t, period, jitter, window)
-    period, times = _fit_lines(index, t, starts)
+    period, rows = 0.0, index
+    for _ in range(2):  # the first round's period is rough, and with it the size of each gap
+        period, jitter, window = _period_and_jitter(rows, t, period)
+        index, starts, restarts = _find_breaks(rows, t, period, jitter, window)
+        period, times = _fit_lines(index, t, starts)
     measured = (second or _second(period, known)) / period
     doubt = 2 * jitter / (period * len(t))
 
@@ -138,25 +140,29 @@ def fit_clock(
             f"The rate was given as {given:g} Hz, but the timestamps show {measured:.1f} samples a second."
         )
     if restarts:
-        notes.append(f"The clock runs backwards {len(restarts)} times. No trial is cut across those joins.")
+        notes.append(
+            f"The clock runs backwards at {counted(len(restarts), 'place')}. No trial is cut across a join."
+        )
     return Clock(known, index, times + origin, restarts, tuple(notes))
 
 
 def _mend(index: np.ndarray, stamps: np.ndarray) -> tuple[float, np.ndarray]:
-    """Fill blank stamps and undo lone wild ones, which a median of three does without touching a rising series."""
+    """Fill blank stamps and replace lone wild ones. Times are counted from the returned origin."""
     present = np.isfinite(stamps)
     origin = float(np.median(stamps[present]))
     t = np.interp(index, index[present], stamps[present] - origin)
-    t[1:-1] = ndimage.median_filter(t, 3)[1:-1]
-    return origin, t
+    # The median of three neighbours is the middle one wherever stamps rise, however unevenly.
+    step = np.subtract(*np.quantile(t, [0.9, 0.1])) / len(t)
+    sound = np.abs(t - ndimage.median_filter(t, 3, mode="nearest")) <= 50 * step
+    return origin, np.interp(index, index[sound], t[sound])
 
 
-def _period_and_jitter(index: np.ndarray, t: np.ndarray) -> tuple[float, float, int]:
+def _period_and_jitter(index: np.ndarray, t: np.ndarray, period: float) -> tuple[float, float, int]:
     """The time a sample takes, the range of the stamps' errors, and a number of rows that shows that range."""
     steps = np.diff(t) / np.diff(index)
     rows_a_tick = len(t) // max(np.count_nonzero(steps), 1)
     window = max(min(max(256, 4 * rows_a_tick), len(t) // 3), 1)
-    period = float(np.median((t[window:] - t[:-window]) / (index[window:] - index[:-window])))
+    period = period or float(np.median((t[window:] - t[:-window]) / (index[window:] - index[:-window])))
     if period <= 0:
         raise RecordingError("The timestamps do not rise. Sort the rows by time, or delete that column.")
     usual = np.median(steps)
@@ -187,7 +193,7 @@ def _find_breaks(
             joined.append(int(row))
             starts.append(int(row))
         # A few last rows may all be late, so they must show a clearer shift.
-        elif shift > least * (1 if 4 * len(after) >= window else 4):
+        elif shift > least * (1 if len(after) >= (3 if jitter < period else window / 4) else 4):
             # Between even stamps the jump is exact; the minima also hold the drift over a window.
             lost[row] = round((jumps[row - 1] if jitter < period else shift) / period)
             starts.append(int(row))

@@ -32,6 +32,7 @@ _REFERENCES = {
     "cms",
     "gnd",
 }
+_TIME = re.compile(r"(?:original |lsl |unix |local )?(?:t|times?|time ?stamps?|date ?time|sec|seconds)\b")
 _KINDS = {
     "misc": r"^(cq|eq|pow|pm|mot|fe|mc|hsi|pol)\b|\b(cq|marker (index|type)|event (date|duration))\b"
     r"|^(delta|theta|alpha|beta|gamma)\b",
@@ -57,6 +58,11 @@ class Label(NamedTuple):
 def words(label: str) -> str:
     """``"EEG.RawCq2"`` gives ``"eeg raw cq"``."""
     return " ".join(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label))).lower()
+
+
+def is_time(label: str) -> bool:
+    """Whether a column holds times. ``t (s)`` does; the electrode ``T7`` does not."""
+    return _TIME.match(words(label)) is not None and not re.match(r"\s*t\d", label, re.I)
 
 
 def parse_label(label: str) -> Label:
@@ -138,12 +144,7 @@ def choose_channels(
     rows = [find(wanted) for wanted in channels]
     unplaced = not any(has_position(names[row]) for row in eeg)
     new: list[str | None] = list(channels.values()) if isinstance(channels, Mapping) else [None] * len(rows)
-    if (
-        not isinstance(channels, Mapping)
-        and None in rows
-        and unplaced
-        and not any(r is not None for r in rows)
-    ):
+    if not isinstance(channels, Mapping) and None in rows and unplaced and not set(rows) & set(eeg):
         if len(rows) not in (len(eeg), len(names)):
             raise RecordingError(
                 f"--channels gives {len(rows)} names, but the file has {len(eeg)} EEG channels "

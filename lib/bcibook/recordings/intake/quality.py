@@ -51,7 +51,7 @@ def mend(data: np.ndarray, eeg: dict[int, str], sfreq: float) -> tuple[list[Even
     for row in faults:
         missing, stuck = masks(row)
         if shared.all() or np.mean((missing | stuck)[~shared]) > 0.2:
-            level = abs(np.median(data[row][stuck])) if stuck.any() else 0
+            level = np.median(np.abs(data[row][stuck])) if stuck.any() else 0
             why = "Empty" if missing.sum() > stuck.sum() else "Railed" if level > 1e-4 else "Flat"
             bad.setdefault(why, []).append(eeg[row])
         else:
@@ -59,8 +59,8 @@ def mend(data: np.ndarray, eeg: dict[int, str], sfreq: float) -> tuple[list[Even
             spans["BAD_stuck"] |= stuck
 
     # Formats that store whole records pad the last one with a constant, which is no fault.
-    padding = int(np.argmin(shared[::-1]))
-    if 0 < padding < sfreq:
+    padding = int(np.argmin(spans["BAD_stuck"][::-1]))
+    if shared[-1] and 0 < padding < 1.05 * sfreq:
         spans["BAD_stuck"][-padding:] = False
 
     notes = [f"{why} and marked bad: {listing(names)}. Check those electrodes." for why, names in bad.items()]

@@ -38,6 +38,10 @@ class Signals:
     started: datetime | None = None
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
 def listing(names: Iterable[object], most: int = 12) -> str:
     """Join names for a message, cutting a long list short."""
     words = [str(name) for name in names]

@@ -1,0 +1,121 @@
+"""From files and options on the command line to the ``files`` block of a study."""
+
+import argparse
+import glob
+import os
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bcibook.cli import options
+from bcibook.errors import RecordingError, StudyError, suggest
+from bcibook.recordings.cues import event_counts, find_cues
+from bcibook.recordings.files import Files, ImageryFiles, OddballFiles
+from bcibook.recordings.formats.folders import bids_entity, main_file, recordings_in
+from bcibook.recordings.formats.side_tables import is_side_table
+from bcibook.recordings.intake.signals import listing
+from bcibook.recordings.oddball import NONTARGET, TARGET
+from bcibook.recordings.read import examine
+from bcibook.validation import validate
+
+_USUAL_TRIAL, _LONGEST_TRIAL = 4.0, 10.0
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_events(
+        parser,
+        "each class and its event, as in left=T1 right=T2; several as in left=1,3; a whole file as in left=left.csv. "
+        "The classes target and nontarget make an oddball task",
+    )
+    parser.add_argument(
+        "--duration", type=options.positive, metavar="S", help="seconds of imagery after a cue"
+    )
+    parser.add_argument(
+        "--delay", type=float, default=0.0, metavar="S", help="seconds from an event to its cue"
+    )
+    parser.add_argument("--task", help="in a BIDS folder, the task to use")
+    options.add_reading(parser)
+
+
+def source_from(args: argparse.Namespace, subjects: dict[str, list[Path]]) -> Files:
+    events, reading = options.classes(args.events), options.reading(args)
+    paths = next(iter(subjects.values()))
+    if not events:
+        counts = sum((event_counts(examine(path, **reading).raw) for path in paths), Counter[str]())
+        there = listing((f"{name} ({count})" for name, count in sorted(counts.items())), 40) or "none"
+        raise StudyError(
+            f"Name each class and its event, as in --events left=T1 right=T2. The events are: {there}."
+        )
+    block: dict[str, Any] = {"subjects": subjects, "events": events, "delay": args.delay, **reading}
+    if set(events) == {TARGET, NONTARGET}:
+        if args.duration:
+            raise StudyError(
+                "--duration is for imagery; a flash's epoch is always from -0.1 to 0.8 s. Leave it out."
+            )
+        return validate(OddballFiles, block, "")
+    source = validate(ImageryFiles, block | {"duration": args.duration or _USUAL_TRIAL}, "")
+    return source if args.duration else source.model_copy(update={"duration": _trial_length(source, paths)})
+
+
+def people(
+    args: argparse.Namespace, *, by: str | None = None, name: str | None = None
+) -> dict[str, list[Path]]:
+    """Each person's runs: ``by`` "folder" or "file", else by BIDS subject, else all as one person called ``name``."""
+    paths = list(
+        dict.fromkeys(path.resolve() if not path.is_symlink() else path for path in _expand(args.files))
+    )
+    tasks = sorted({task for path in paths if (task := bids_entity(path, "task"))})
+    if args.task:
+        if args.task not in tasks:
+            raise StudyError(f"--task: there is no task {args.task!r}. {suggest(args.task, tasks)}")
+        paths = [path for path in paths if bids_entity(path, "task") == args.task]
+    elif len(tasks) > 1 and any(Path(given).is_dir() for given in args.files):
+        raise StudyError(
+            f"The folder has the tasks {listing(tasks)}, whose events may differ. Choose one with --task."
+        )
+    subjects: dict[str, list[Path]] = {}
+    for path in paths:
+        person = {"folder": path.parent.name, "file": path.stem}.get(by or "") or bids_entity(path, "sub")
+        subjects.setdefault(person or name or "me", []).append(path)
+    return subjects
+
+
+def _expand(given: list[str]) -> list[Path]:
+    found = []
+    for word in given:
+        # Windows shells leave patterns to the program.
+        named = [Path(os.path.expanduser(word))]
+        for path in named if named[0].exists() else map(Path, sorted(glob.glob(word))):
+            try:
+                found += (
+                    recordings_in(path) if path.is_dir() else [] if is_side_table(path) else [main_file(path)]
+                )
+            except RecordingError as error:
+                raise RecordingError(f"{path}: {error}") from None
+        if not named[0].exists() and not glob.glob(word):
+            raise RecordingError(f"{word}: There is no such file. Check the path.")
+    if not found:
+        raise RecordingError(
+            "Those are tables of events. Name the recordings; their tables are found beside them."
+        )
+    return [path.absolute() for path in found]
+
+
+def _trial_length(source: ImageryFiles, paths: list[Path]) -> float:
+    """As long as the first run marks its cues to last, else four seconds; never into the next cue."""
+    for path in paths:
+        raw = examine(path, sfreq=source.sfreq, unit=source.unit, channels=source.channels).raw
+        if cues := find_cues(raw, path, source.events, _USUAL_TRIAL)[0]:
+            marked = float(np.median([cue.length for cue in cues]))
+            # A shorter mark is the time that an arrow was shown, not the time of the imagery.
+            length = min(marked, _LONGEST_TRIAL) if marked >= 1.95 else _USUAL_TRIAL
+            gaps = np.diff([cue.onset for cue in cues])
+            length = (
+                min(length, np.quantile(gaps, 0.1, method="higher") - max(source.delay, 0))
+                if len(gaps)
+                else length
+            )
+            return max(int(2 * length + 0.1) / 2, 1.0)
+    return _USUAL_TRIAL

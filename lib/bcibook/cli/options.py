@@ -1,0 +1,89 @@
+"""The options that several commands share, and what they mean."""
+
+import argparse
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from bcibook.errors import StudyError
+from bcibook.recordings.oddball import NONTARGET, TARGET
+
+_ODDBALL_SPELLINGS = {
+    "target": TARGET,
+    "nontarget": NONTARGET,
+    "non-target": NONTARGET,
+    "non_target": NONTARGET,
+}
+
+
+def positive(text: str) -> float:
+    try:
+        if 0 < (value := float(text)) < float("inf"):
+            return value
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"give a number above zero, not {text!r}")
+
+
+def add_reading(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("where a file does not say, or is wrong")
+    group.add_argument("--sfreq", type=positive, metavar="HZ", help="the sampling rate")
+    group.add_argument("--unit", help="V, mV, uV, nV, or the size of one count, such as 0.195uV")
+    group.add_argument(
+        "--channels",
+        nargs="+",
+        metavar="NAME",
+        help="the EEG channels to keep; for a file with no electrode names, a name for each in order, with - for "
+        "an unused one; or pairs such as Ch1=C3",
+    )
+
+
+def reading(args: argparse.Namespace) -> dict[str, Any]:
+    """The keyword arguments of ``read_recording``."""
+    names = [name.strip() for word in args.channels or () for name in word.split(",") if name.strip()]
+    channels: list[str] | dict[str, str] | None = names or None
+    if any("=" in name for name in names):
+        channels = {name.partition("=")[0]: name.rpartition("=")[2] for name in names}
+    return {"sfreq": args.sfreq, "unit": args.unit, "channels": channels}
+
+
+def add_events(parser: argparse.ArgumentParser, help: str) -> None:
+    parser.add_argument("--events", nargs="+", action="extend", metavar="CLASS=EVENT", help=help)
+
+
+def classes(pairs: Sequence[str] | None) -> dict[str, list[str]]:
+    """``["left=T1", "right=2,3"]`` gives each class its events. A backslash keeps a comma in a name."""
+    found: dict[str, list[str]] = {}
+    for pair in pairs or ():
+        label, _, codes = (part.strip() for part in pair.partition("="))
+        listed = [code.replace("\0", ",").strip() for code in codes.replace("\\,", "\0").split(",")]
+        if not label or not all(listed):
+            raise StudyError(
+                f"--events takes pairs such as left=T1, not {pair!r}. Name the files before --events."
+            )
+        found.setdefault(label, []).extend(listed)
+    if {_ODDBALL_SPELLINGS.get(label.lower()) for label in found} == {TARGET, NONTARGET} and len(found) == 2:
+        return {_ODDBALL_SPELLINGS[label.lower()]: codes for label, codes in found.items()}
+    return found
+
+
+def add_output(parser: argparse.ArgumentParser, help: str) -> None:
+    parser.add_argument("-o", "--output", "--out", type=Path, metavar="FILE", help=help)
+    parser.add_argument("--force", action="store_true", help="replace that file if it exists")
+
+
+def output(args: argparse.Namespace, default: str, inputs: Iterable[Path]) -> Path:
+    """Where to write. An existing file needs ``--force``, and an input is never replaced."""
+    path = Path(os.path.expanduser(args.output or default))
+    if path.is_dir():
+        path /= default
+    if path.exists() and any(given.exists() and given.samefile(path) for given in inputs):
+        raise StudyError(
+            f"{path} is one of the inputs, and will not be replaced. Choose another name with --output."
+        )
+    if (path.exists() or path.is_symlink()) and not args.force:
+        raise StudyError(
+            f"{path} exists already. Choose another name with --output, or replace it with --force."
+        )
+    return path

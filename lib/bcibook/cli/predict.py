@@ -1,0 +1,61 @@
+"""``bcibook predict``: apply a saved decoder to a recording, and write one row a decision."""
+
+import argparse
+import csv
+import io
+from pathlib import Path
+
+from bcibook.cli import options
+from bcibook.cli.console import tell, warn
+from bcibook.decoders.applying import apply
+from bcibook.decoders.saved import load_decoder
+from bcibook.errors import StudyError
+from bcibook.paths import write_text
+from bcibook.recordings.formats.folders import files_of
+from bcibook.workflow.tables import as_tsv
+
+_SHORTEST_HOP = 0.01
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("decoder", type=Path, help="the file that bcibook fit saved")
+    parser.add_argument("file", type=Path, help="the recording")
+    options.add_events(
+        parser, "the cues, if they differ from those of training; cue=T1 if their class is unknown"
+    )
+    parser.add_argument(
+        "--hop", type=options.positive, metavar="S", help="ignore the cues and decide every S seconds"
+    )
+    options.add_reading(parser)
+    options.add_output(
+        parser, "the table, .tsv or .csv (default: the recording's name with _predictions.tsv)"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.hop and (args.events or args.hop < _SHORTEST_HOP):
+        raise StudyError(f"--hop must be {_SHORTEST_HOP} s or more, and takes the place of --events.")
+    decoder = load_decoder(args.decoder)
+    path = options.output(args, f"{args.file.stem}_predictions.tsv", [args.decoder, *files_of(args.file)])
+    result = apply(
+        decoder, args.file, events=options.classes(args.events), hop=args.hop, **options.reading(args)
+    )
+
+    text = as_tsv(result.columns, result.rows)
+    if path.suffix.lower() == ".csv":
+        commas = io.StringIO()
+        csv.writer(commas, lineterminator="\n").writerows(csv.reader(io.StringIO(text), delimiter="\t"))
+        text = commas.getvalue()
+    write_text(path, text)
+
+    decided = [row.get("predicted") for row in result.rows]
+    tell("Predicted", ", ".join(f"{decided.count(name)} {name}" for name in decoder.classes))
+    if result.score:
+        tell("Accuracy", result.score)
+        if len(result.score.trials) < len(decoder.classes):
+            tell("", "Not every class occurs in this recording, so a biased decoder could score well on it.")
+    if not decoder.about.leak_free.beats_chance:
+        warn(["This decoder was no better than chance when it was fitted."])
+    warn(result.notes)
+    tell("Wrote", path)
+    return 0

@@ -1,0 +1,154 @@
+"""``bcibook study``: try the recordings, then write a study file that explains itself."""
+
+import argparse
+import os
+import re
+from pathlib import Path
+
+import yaml
+
+from bcibook.cli import design, options
+from bcibook.cli.console import command_line, tell, warn
+from bcibook.errors import RecordingError, StudyError
+from bcibook.paths import book_folder, write_text
+from bcibook.recordings.files import Files, ImageryFiles
+from bcibook.recordings.intake.signals import counted
+from bcibook.study import FORMAT
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files", nargs="+", metavar="FILE", help="one file a run, a folder of them, or a BIDS folder"
+    )
+    design.add_arguments(parser)
+    parser.add_argument("--subject", help="the person's name (default: me)")
+    parser.add_argument(
+        "--subject-by", choices=("folder", "file"), help="each folder, or each file, is a person"
+    )
+    parser.add_argument("--name", help="the folder under results/ (default: the study file's name)")
+    parser.add_argument(
+        "--budget", choices=("quick", "standard", "thesis"), default="standard", help="of the searches"
+    )
+    options.add_output(parser, "the study file (default: study.yaml)")
+
+
+def run(args: argparse.Namespace) -> int:
+    subjects = design.people(args, by=args.subject_by, name=args.subject)
+    if args.subject in subjects:
+        subjects = {args.subject: subjects[args.subject]}
+    source = design.source_from(args, subjects)
+    path = options.output(
+        args, "study.yaml", (file for subject in subjects for file in source.files(subject))
+    )
+    name = _name(args.name or path.stem)
+
+    failures = []
+    for subject in subjects:
+        try:
+            session = source.session(subject)
+        except RecordingError as error:
+            if len(subjects) == 1:
+                raise
+            failures.append(error)
+            warn([f"Subject {subject} will be left out of the book. {error}"])
+            continue
+        trials = source.recording(session).trials()
+        tally = ", ".join(f"{sum(trials.labels == label)} {label}" for label in trials.classes)
+        signal = f"{counted(len(trials.ch_names), 'channel')}, {trials.duration:.2g} s at {trials.sfreq:g} Hz"
+        tell("Subject", f"{subject}: {counted(len(session.runs), 'run')}; {tally}; {signal}")
+        warn(session.notes)
+    if len(failures) == len(subjects):
+        raise failures[0]
+
+    write_text(path, study_text(source, path.absolute().parent, name, args.budget))
+    tell("Wrote", path)
+    tell("Next", command_line("build", f"./{path}" if str(path).startswith("-") else path))
+    return 0
+
+
+def study_text(source: Files, folder: Path, name: str, budget: str) -> str:
+    """The commented study file for ``source``, to be kept in ``folder``."""
+    imagery = isinstance(source, ImageryFiles)
+    lines = [
+        "# A study of your own recordings. Change it as you like, then give its path to `bcibook build`.",
+        f"format: {FORMAT}",
+        "# The book is built in results/<name>/book/.",
+        f"name: {_yaml(name)}",
+        'title: "My recordings"',
+        "# Equal seeds give equal results.",
+        "seed: 0",
+        "# How long the searches run: quick, standard or thesis.",
+        f"budget: {budget}",
+        "datasets:",
+        f"  {'imagery' if imagery else 'oddball'}:",
+        "    source: files",
+        "    # Each person's runs, in the order recorded. Paths start from this file's folder.",
+        "    subjects:",
+    ]
+    for subject, paths in source.subjects.items():
+        lines += [
+            f"      {_yaml(subject)}:",
+            *(f"        - {_yaml(_relative(path, folder))}" for path in paths),
+        ]
+    lines += [
+        "    # Each class, and the events that mark it; `bcibook inspect FILE` lists them.",
+        "    events:",
+    ]
+    lines += [f"      {_yaml(label)}: {_yaml(codes)}" for label, codes in source.events.items()]
+    keys = [
+        ("duration", "Seconds of imagery after each cue.", 4.0),
+        ("delay", "Seconds from an event to the moment that the cue appears.", 0.0),
+        ("mains", "The mains frequency, 50 or 60 Hz. Left out, it is looked for in the signal.", 50),
+        ("sfreq", "The sampling rate in hertz, if the files lack it or have it wrong.", 250),
+        (
+            "unit",
+            "The unit of the files' numbers, likewise: V, mV, uV, nV, or a count's size such as 0.195uV.",
+            "uV",
+        ),
+        (
+            "channels",
+            "The EEG channels to keep; or, if the files have no electrode names, each one's name.",
+            ["C3", "C4"],
+        ),
+    ]
+    for key, comment, example in keys:
+        if key in type(source).model_fields:
+            value = getattr(source, key)
+            lines += [
+                f"    # {comment}",
+                f"    # {key}: {_yaml(example)}" if value is None else f"    {key}: {_yaml(value)}",
+            ]
+    return "\n".join(lines) + "\n"
+
+
+def _yaml(value: object) -> str:
+    """On one line, with all text quoted, so that no name is read as a number, a date, a truth value or a comment."""
+    if isinstance(value, list):
+        return f"[{', '.join(map(_yaml, value))}]"
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{_yaml(key)}: {_yaml(item)}" for key, item in value.items()) + "}"
+    style = '"' if isinstance(value, str) else None
+    return (
+        yaml.safe_dump(value, default_style=style, allow_unicode=True, width=2**30)
+        .removesuffix("...\n")
+        .strip()
+    )
+
+
+def _relative(path: Path, folder: Path) -> str:
+    """A relative path if the recording is near the study, so that the two can be moved together."""
+    try:
+        relative = Path(os.path.relpath(path, folder.resolve()))
+    except ValueError:  # on another Windows drive
+        return path.as_posix()
+    near = relative.parts.count("..") <= min(2, len(folder.resolve().parts) - 2)
+    return (relative if near and not str(relative).startswith("~") else path).as_posix()
+
+
+def _name(wanted: str) -> str:
+    name = re.sub(r"[^\w .-]+", "_", wanted).strip(" .-")[:100] or "study"
+    if (book_folder() / "data" / "studies" / f"{name}.yaml").exists():
+        raise StudyError(
+            f"A study called {name} comes with the book, and would share its results. Give another --name."
+        )
+    return name

@@ -1,0 +1,148 @@
+"""Apply a saved decoder to a new recording, at its cues or all along it."""
+
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+
+from bcibook.decoders.saved import SavedDecoder, Score
+from bcibook.decoders.training import score
+from bcibook.errors import RecordingError
+from bcibook.recordings.cues import Classes, Cue, event_counts, find_cues, require_events, usable
+from bcibook.recordings.files import LOWEST_RATE
+from bcibook.recordings.intake.signals import counted, listing
+from bcibook.recordings.read import examine
+from bcibook.recordings.runs import channels_of, conform, fingerprint
+
+_BATCH = 256
+
+
+@dataclass(frozen=True)
+class Predictions:
+    """One row a cue or window. ``score`` is there if the file says which classes were asked for."""
+
+    columns: list[str]
+    rows: list[dict[str, Any]]
+    score: Score | None
+    notes: list[str]
+
+
+def apply(
+    decoder: SavedDecoder,
+    path: Path,
+    *,
+    events: Classes | None = None,
+    hop: float | None = None,
+    **reading: Any,
+) -> Predictions:
+    """Classify each cue of ``events`` (by default those of training), or a window every ``hop`` seconds.
+
+    An imagery recording with no events at all is cut into consecutive windows. ``reading`` goes to the reader.
+    """
+    about = decoder.about
+    raw, notes = _read(decoder, path, reading)
+    tmin, tmax = about.window
+    classes, counts = events or about.events, event_counts(raw)
+    cues, said = ([], []) if hop else find_cues(raw, path, classes, tmax)
+    cues = [cue._replace(onset=cue.onset + about.delay) for cue in cues]
+    if not hop and (events or (not cues and (counts or about.task == "oddball"))):
+        try:
+            require_events(classes, counts, [path])
+        except RecordingError as error:
+            slide = ", or classify all along with --hop" if about.task == "imagery" else ""
+            raise RecordingError(f"{path.name}: {error} Name the cues with --events{slide}.") from None
+    if not cues and not said:
+        step = hop or tmax
+        onsets = np.arange(-tmin, raw.n_times / about.sfreq - tmax + 1e-6, step)
+        cues = [Cue(float(onset), 0.0, "", "") for onset in onsets]
+        said = [] if hop else [f"It has no events, so it was cut into consecutive windows of {step:g} s."]
+    notes += said
+
+    width = round((tmax - tmin) * about.sfreq)
+    firsts = np.array([round(cue.onset * about.sfreq) for cue in cues], int) + round(tmin * about.sfreq)
+    whole = np.flatnonzero(usable(raw, firsts, width))
+    if not len(whole):
+        raise RecordingError(
+            f"{path.name}: No cue or window has {tmax - tmin:g} s of usable signal. Record for longer."
+        )
+    if len(whole) < len(cues):
+        notes.append(
+            f"The signal ends or is bad in {counted(len(cues) - len(whole), 'row')}, left without a prediction."
+        )
+    x = raw.get_data() * 1e6
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        batches = np.array_split(firsts[whole], -(-len(whole) // _BATCH))
+        odds = np.concatenate(
+            [decoder.probabilities(np.array([x[:, a : a + width] for a in batch])) for batch in batches]
+        )
+    notes += list(dict.fromkeys(str(warning.message) for warning in caught or ()))
+
+    shares = [f"p_{name}" for name in decoder.classes]
+    rows: list[dict[str, Any]] = [
+        {"onset": cue.onset, "event": cue.event, "label": cue.label} for cue in cues
+    ]
+    for row, chances in zip(whole, odds, strict=True):
+        rows[row]["predicted"] = decoder.classes[chances.argmax()]
+        rows[row] |= dict(zip(shares, chances.round(6).tolist(), strict=True))
+    known = np.array(
+        [
+            (row["label"], row["predicted"])
+            for row in rows
+            if "predicted" in row and row["label"] in decoder.classes
+        ]
+    )
+    result = score(known[:, 0], known[:, 1], len(decoder.classes)) if len(known) else None
+    return Predictions(["onset", "event", "label", "predicted", *shares], rows, result, notes)
+
+
+def _read(decoder: SavedDecoder, path: Path, given: dict[str, Any]) -> tuple[mne.io.BaseRaw, list[str]]:
+    """The decoder's electrodes at its rate, read as the training files were unless ``given`` says otherwise."""
+    about, saved = decoder.about, decoder.about.reading
+    options = {key: value for key, value in given.items() if value is not None}
+    notes = []
+    if path.suffix.lower() in saved.endings:
+        inherited = {
+            key: value for key in ("sfreq", "unit") if key not in options and (value := getattr(saved, key))
+        }
+        notes += [
+            f"It was read with --{key} {value}, as the training files were."
+            for key, value in inherited.items()
+        ]
+        options |= inherited
+
+    # The saved names come first: they may give the file's own labels to other channels.
+    attempts = (
+        [options]
+        if "channels" in options or not saved.channels
+        else [options | {"channels": saved.channels}, options]
+    )
+    for attempt in attempts:
+        try:
+            reading = examine(path, **attempt)
+            break
+        except RecordingError:
+            if attempt is attempts[-1]:
+                raise
+    raw = reading.raw
+    if absent := [name for name in about.electrodes if name not in channels_of(raw, "eeg")]:
+        raise RecordingError(
+            f"{path.name}: The decoder needs {listing(absent)}, but the file has {listing(channels_of(raw, 'eeg'))}. "
+            "Name its channels with --channels, or fit a decoder to these."
+        )
+    if bad := [name for name in about.electrodes if name in raw.info["bads"]]:
+        raise RecordingError(
+            f"{path.name}: The decoder needs {listing(bad)}, which is flat, railed or marked bad here. "
+            "Record again, or fit a decoder without it using --channels."
+        )
+    if raw.info["sfreq"] < LOWEST_RATE:
+        raise RecordingError(
+            f"{path.name} is sampled at {raw.info['sfreq']:g} Hz; the decoder needs {LOWEST_RATE} Hz or more."
+        )
+    if raw.info["sfreq"] != about.sfreq:
+        notes.append(f"It was resampled from {raw.info['sfreq']:g} Hz to the decoder's {about.sfreq:g} Hz.")
+    if fingerprint(raw) in about.trained_on:
+        notes.append("The decoder was trained on this very recording, so an accuracy on it is far too kind.")
+    return conform(raw, about.electrodes, about.sfreq), reading.notes + notes

@@ -1,0 +1,142 @@
+"""A fitted decoder with all that is needed to use it, and its file.
+
+The file is JSON: numbers and names, no code and no library's objects. docs/own-recordings.md lists its keys.
+"""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from bcibook.errors import RecordingError
+from bcibook.methods.decoder import FewElectrodeDecoder
+from bcibook.methods.p300_detector import P300Detector
+from bcibook.paths import write_text
+
+FORMAT, VERSION = "bcibook-decoder", 1
+_MOST_BYTES = 10**9
+
+
+class _Part(BaseModel):
+    # A later release may add keys without a new version, so unknown ones are passed over.
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, extra="ignore")
+
+
+class Score(_Part):
+    """The mean of the classes' hit rates, with its 95 % interval, and the trials of each class."""
+
+    accuracy: float
+    low: float
+    high: float
+    chance: float
+    trials: dict[str, int]
+
+    @property
+    def beats_chance(self) -> bool:
+        return self.low > self.chance
+
+    def __str__(self) -> str:
+        return f"{self.accuracy:.0%} (95% interval {self.low:.0%} to {self.high:.0%}; chance is {self.chance:.0%})"
+
+
+class Options(_Part):
+    """How the training files were read, and their endings; new files of that kind are read the same way."""
+
+    sfreq: float | None = None
+    unit: str | None = None
+    channels: list[str] | dict[str, str] | None = None
+    endings: list[str] = []
+
+
+class About(_Part):
+    """``window`` is the seconds around a cue that make an epoch, after the cue is moved by ``delay``."""
+
+    task: Literal["imagery", "oddball"]
+    sfreq: float = Field(gt=0, lt=1e6)
+    electrodes: list[str] = Field(min_length=1)
+    window: tuple[float, float]
+    delay: float = 0.0
+    events: dict[str, list[str]]
+    reading: Options = Options()
+    trained_on: list[str] = []
+    leak_free: Score
+    protocol: str
+    notes: list[str] = []
+
+
+@dataclass(frozen=True)
+class SavedDecoder:
+    about: About
+    model: FewElectrodeDecoder | P300Detector
+
+    @property
+    def classes(self) -> list[str]:
+        return [str(name) for name in self.model.classes_]
+
+    def probabilities(self, epochs: np.ndarray) -> np.ndarray:
+        """(epochs, classes), for unfiltered epochs in microvolts of ``about.electrodes`` over ``about.window``."""
+        return self.model.predict_proba(epochs)
+
+    def save(self, path: Path) -> None:
+        content = {
+            "format": FORMAT,
+            "version": VERSION,
+            **self.about.model_dump(),
+            "model": self.model.to_state(),
+        }
+        lines = (
+            f" {json.dumps(key)}: {json.dumps(value, allow_nan=False)}" for key, value in content.items()
+        )
+        write_text(path, "{\n" + ",\n".join(lines) + "\n}\n")
+
+
+def load_decoder(path: Path) -> SavedDecoder:
+    """Open a file that this or an earlier release saved, or raise ``RecordingError``."""
+    content = _read(path)
+    if content.get("version") not in range(1, VERSION + 1):
+        raise RecordingError(
+            f"{path.name} has format version {content.get('version')!r}, and this release reads up to {VERSION}. "
+            "Upgrade bcibook, or fit the decoder again."
+        )
+    try:
+        about = About.model_validate(content)
+        model = (FewElectrodeDecoder if about.task == "imagery" else P300Detector).from_state(
+            content.get("model", {})
+        )
+        decoder = SavedDecoder(about, model)
+        _require_agreement(decoder)
+    except ValidationError as error:
+        problem = error.errors()[0]
+        cause = f"{'.'.join(map(str, problem['loc']))}: {problem['msg']}"
+        raise RecordingError(f"{path.name} is damaged ({cause}). Fit the decoder again.") from None
+    except ValueError as error:
+        raise RecordingError(f"{path.name} is damaged. {error}") from None
+    return decoder
+
+
+def _read(path: Path) -> dict[str, Any]:
+    try:
+        content = json.loads(path.read_bytes()) if path.stat().st_size < _MOST_BYTES else None
+    except OSError as error:
+        raise RecordingError(f"The decoder {path} cannot be opened: {error.strerror}.") from None
+    except (ValueError, RecursionError):
+        content = None
+    if not isinstance(content, dict) or content.get("format") != FORMAT:
+        raise RecordingError(
+            f"{path.name} is not a decoder, or is cut short. Give the file that bcibook fit saved."
+        )
+    return content
+
+
+def _require_agreement(decoder: SavedDecoder) -> None:
+    about, model = decoder.about, decoder.model
+    seconds = about.window[1] - about.window[0]
+    if isinstance(model, FewElectrodeDecoder):
+        fits = about.electrodes == model.electrodes_ and 1 <= seconds <= 600
+    else:
+        fits = model.epoch_shape_ == (len(about.electrodes), round(seconds * about.sfreq))
+    if not fits or model.sfreq != about.sfreq:
+        raise ValueError("Its electrodes, rate or window do not fit its model. Fit the decoder again.")

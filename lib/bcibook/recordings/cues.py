@@ -1,0 +1,134 @@
+"""From a file's events to the cues of the classes that the user names."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import NamedTuple
+
+import mne
+import numpy as np
+
+from bcibook.errors import RecordingError, suggest
+from bcibook.recordings.intake.quality import MISSING
+from bcibook.recordings.intake.signals import counted, listing
+from bcibook.recordings.intake.triggers import code_name
+from bcibook.recordings.oddball import NONTARGET, TARGET
+
+Classes = Mapping[str, Sequence[str]]
+"""Each class's name, and the events that mark it."""
+
+_BRIDGED = 0.025
+"""A lost radio packet up to this many seconds long is bridged, and costs no trial."""
+
+
+class Cue(NamedTuple):
+    """``onset`` and ``length`` are in seconds. ``event`` is the file's name for it, and ``label`` its class."""
+
+    onset: float
+    length: float
+    event: str
+    label: str
+
+
+def is_bad(description: str) -> bool:
+    return description.upper().startswith("BAD")
+
+
+def event_counts(raw: mne.io.BaseRaw) -> Counter[str]:
+    return Counter(str(name) for name in raw.annotations.description if not is_bad(name))
+
+
+def matching(code: str, names: Collection[str]) -> list[str]:
+    """The event that ``code`` means: spelt exactly, else in any case and spacing, else without its "Stimulus/"."""
+
+    def fold(name: str) -> str:
+        return re.sub(r"\s", "", code_name(name)).casefold()
+
+    for spell in (str, fold, lambda name: fold(name).split("/")[-1] if "/" not in code else name):
+        if found := [name for name in names if spell(name) == spell(code)]:
+            if len(found) > 1 and spell is not fold:
+                raise RecordingError(f"The event {code!r} may mean {listing(found)}. Write it in full.")
+            return found
+    return []
+
+
+def names_file(code: str, path: Path) -> bool:
+    """Whether ``code`` is this file's name, or a pattern such as ``left*.csv`` that fits it."""
+    return code == path.name or (code.endswith(path.suffix or "/") and fnmatchcase(path.name, code))
+
+
+def require_events(classes: Classes, counts: Counter[str], paths: Sequence[Path]) -> None:
+    """Refuse a class none of whose events occurs, and list those that do."""
+    for label, codes in classes.items():
+        if not any(matching(code, counts) or any(names_file(code, path) for path in paths) for code in codes):
+            if not counts:
+                raise RecordingError(
+                    f"There are no events in {listing(path.name for path in paths)}. Put their onset and label in a "
+                    f"table called {paths[0].stem}_events.tsv. If each file holds one class, give its name as the "
+                    f"event: {label}={paths[0].name}."
+                )
+            guess = suggest(codes[0], counts).partition("Choose")[0]
+            there = listing((f"{name} ({count})" for name, count in sorted(counts.items())), 40)
+            raise RecordingError(
+                f"There is no event {codes[0]!r} for the class {label}. {guess}The events are: {there}."
+            )
+
+
+def find_cues(
+    raw: mne.io.BaseRaw, path: Path, classes: Classes, duration: float
+) -> tuple[list[Cue], list[str]]:
+    """A run's cues, and notes. A file that is itself named as an event is cut into trials of ``duration``."""
+    names, sfreq = event_counts(raw), raw.info["sfreq"]
+    label_of: dict[str, str] = {}
+    cues = []
+    for label, codes in classes.items():
+        for name in (name for code in codes for name in matching(code, names)):
+            if label_of.setdefault(name, label) != label:
+                raise RecordingError(
+                    f"The event {name!r} is given to both {label_of[name]} and {label}. Choose one."
+                )
+        if any(names_file(code, path) for code in codes):
+            count = int(raw.n_times / sfreq / duration + 1e-9)
+            cues += [Cue(number * duration, duration, path.name, label) for number in range(count)]
+    marks = raw.annotations
+    for onset, length, name in zip(
+        marks.onset - raw.first_time, marks.duration, marks.description, strict=True
+    ):
+        if name in label_of:
+            cues.append(Cue(float(onset), float(length), str(name), label_of[name]))
+
+    by_sample: dict[int, dict[str, Cue]] = {}
+    for cue in sorted(cues):
+        by_sample.setdefault(round(cue.onset * sfreq), {})[cue.label] = cue
+    for together in by_sample.values():
+        # Spellers mark every flash with its code, and the targets once more.
+        if set(together) == {TARGET, NONTARGET}:
+            del together[NONTARGET]
+    kept = [next(iter(together.values())) for together in by_sample.values() if len(together) == 1]
+    clashes = [sample / sfreq for sample, together in by_sample.items() if len(together) > 1]
+    said = f"Cues of two classes share {counted(len(clashes), 'sample')}, first at {min(clashes, default=0):.2f} s."
+    return kept, [f"{said} Those trials are left out."] if clashes else []
+
+
+def bad_spans(raw: mne.io.BaseRaw) -> list[tuple[float, float, str]]:
+    """The onset, length and name of each stretch that no trial may touch."""
+    marks = raw.annotations
+    return [
+        (float(onset), float(length), str(name))
+        for onset, length, name in zip(
+            marks.onset - raw.first_time, marks.duration, marks.description, strict=True
+        )
+        if is_bad(name) and not (name == MISSING and length <= _BRIDGED)
+    ]
+
+
+def usable(raw: mne.io.BaseRaw, firsts: np.ndarray, width: int) -> np.ndarray:
+    """Which windows of ``width`` samples from ``firsts`` lie inside the run and clear of its bad spans."""
+    sfreq = raw.info["sfreq"]
+    good = (firsts >= 0) & (firsts + width <= raw.n_times)
+    for onset, length, _ in bad_spans(raw):
+        start = round(onset * sfreq)
+        good &= (firsts >= start + max(round(length * sfreq), 1)) | (firsts + width <= start)
+    return good

@@ -1,0 +1,69 @@
+"""Make one person's runs alike: the same good channels, in one order, at one rate, without their offsets."""
+
+import hashlib
+from collections.abc import Sequence
+
+import mne
+import numpy as np
+
+from bcibook.errors import RecordingError
+from bcibook.recordings.intake.signals import listing
+
+
+def channels_of(raw: mne.io.BaseRaw, kind: str) -> list[str]:
+    return [name for name, own in zip(raw.ch_names, raw.get_channel_types(), strict=True) if own == kind]
+
+
+def fingerprint(raw: mne.io.BaseRaw) -> str:
+    """A digest that is equal for copies of a run, whatever their names and the order of their channels."""
+    start = raw.get_data(channels_of(raw, "eeg"), stop=min(raw.n_times, 4096))
+    return hashlib.sha256(np.sort(start, axis=0).astype("<f4").tobytes()).hexdigest()[:16]
+
+
+def conform(raw: mne.io.BaseRaw, channels: Sequence[str], sfreq: float) -> mne.io.BaseRaw:
+    """Keep ``channels`` in that order, remove each one's offset, and resample; all in place."""
+    raw.pick(list(channels)).reorder_channels(list(channels))
+    raw.apply_function(lambda x: x - np.median(x[:: max(len(x) // 10_000, 1)]), picks="all", verbose="error")
+    if raw.info["sfreq"] != sfreq:
+        raw.resample(sfreq, verbose="error")
+    return raw
+
+
+def make_alike(runs: dict[str, mne.io.BaseRaw]) -> list[str]:
+    """Conform the runs, given by name, to what they share, and say what that cost."""
+    seen: dict[str, str] = {}
+    for name, raw in runs.items():
+        if (first := seen.setdefault(fingerprint(raw), name)) != name:
+            raise RecordingError(
+                f"{name} holds the same signal as {first}, so a decoder would be tested on what it had learnt. "
+                "Leave one of them out."
+            )
+    eeg = [channels_of(raw, "eeg") for raw in runs.values()]
+    shared = [name for name in eeg[0] if all(name in own for own in eeg)]
+    if not shared:
+        held = "; ".join(f"{name} has {listing(own, 4)}" for name, own in zip(runs, eeg, strict=True))
+        raise RecordingError(f"The runs share no EEG channel: {held}. Give runs that were recorded alike.")
+    bad = [name for name in shared if any(name in raw.info["bads"] for raw in runs.values())]
+    if bad == shared:
+        worst = max(runs, key=lambda name: len(runs[name].info["bads"]))
+        raise RecordingError(
+            f"Every channel is flat, railed or empty in some run, most in {worst}. Leave that run out."
+        )
+
+    notes = []
+    if partial := [name for name in dict.fromkeys(name for own in eeg for name in own) if name not in shared]:
+        notes.append(f"Left out, since not every run has them: {listing(partial)}.")
+    if bad:
+        notes.append(f"Left out of every run, since they are bad in at least one: {listing(bad)}.")
+    rates = sorted({float(raw.info["sfreq"]) for raw in runs.values()})
+    if len(rates) > 1:
+        notes.append(
+            f"The runs have rates of {listing(f'{rate:g}' for rate in rates)} Hz, and are resampled to the lowest."
+        )
+    eyes = [channels_of(raw, "eog") for raw in runs.values()]
+    kept = [name for name in shared if name not in bad] + [
+        name for name in eyes[0] if all(name in own for own in eyes)
+    ]
+    for raw in runs.values():
+        conform(raw, kept, rates[0])
+    return notes

@@ -1,0 +1,127 @@
+"""Whatever names a study holds, and however its file is saved, it reads back the same or says what is wrong."""
+
+import pytest
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
+
+from bcibook.cli.study import study_text
+from bcibook.errors import StudyError
+from bcibook.recordings.files import ImageryFiles
+from bcibook.study import load_study
+
+seeded = settings(max_examples=40, derandomize=True, deadline=None, database=None, phases=[Phase.generate])
+TRAPS = [
+    "no",
+    "on",
+    "null",
+    "~",
+    "010",
+    "1e3",
+    "1:30",
+    "2024-01-02",
+    "a: b",
+    "#1",
+    "*x",
+    "!!y",
+    "{z}",
+    "'",
+    '"',
+    "S  1",
+]
+names = st.sampled_from(TRAPS) | st.text(
+    st.characters(exclude_categories=["Cc", "Cs"]), min_size=1, max_size=8
+)
+file_names = names.map(lambda name: name.replace("/", "_") + ".edf")
+
+
+def usual(folder):
+    subjects = {"me": [folder / "run 1.edf", folder / "é" / "run 2.edf"]}
+    return ImageryFiles(subjects=subjects, events={"left": ["769"], "right": ["770"]}, duration=3.5)
+
+
+@seeded
+@given(
+    subject=names,
+    files=st.lists(file_names, min_size=1, max_size=3, unique=True),
+    words=st.lists(
+        names.filter(lambda name: not name.upper().startswith("BAD")), min_size=5, max_size=5, unique=True
+    ),
+    channels=st.none()
+    | st.lists(names, min_size=1, max_size=3)
+    | st.dictionaries(names, names, min_size=1, max_size=2),
+    sfreq=st.none() | st.floats(1e-7, 1e5),
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16"]),
+    newline=st.sampled_from(["\n", "\r\n"]),
+)
+def test_a_written_study_reads_back_the_same(
+    tmp_path_factory, subject, files, words, channels, sfreq, encoding, newline
+):
+    folder = tmp_path_factory.mktemp("s").resolve()
+    subjects = {subject: [folder / name for name in files]}
+    source = ImageryFiles(
+        subjects=subjects, events={words[0]: words[1:3], words[3]: words[4:]}, channels=channels, sfreq=sfreq
+    )
+    (folder / "s.yaml").write_text(study_text(source, folder, "s", "quick"), encoding, newline=newline)
+    assert load_study(folder / "s.yaml").datasets == {"imagery": source}
+
+
+@seeded
+@given(
+    edits=st.lists(
+        st.tuples(st.integers(0, 60), st.sampled_from([*TRAPS, "", "[]", "-1", ".nan"])),
+        min_size=1,
+        max_size=3,
+    )
+)
+def test_an_edited_study_is_read_or_explained_and_never_crashes(tmp_path_factory, edits):
+    folder = tmp_path_factory.mktemp("s")
+    lines = [line for line in study_text(usual(folder), folder, "s", "quick").splitlines() if "#" not in line]
+    for place, value in edits:
+        key, mark, _ = lines[place % len(lines)].partition(": ")
+        lines[place % len(lines)] = key + mark + value
+    (folder / "s.yaml").write_text("\n".join(lines), "utf-8")
+    try:
+        source = load_study(folder / "s.yaml").datasets["imagery"]
+    except StudyError as error:
+        assert "s.yaml" in str(error)
+    else:
+        assert len(source.events) == 2 and 1 <= source.duration <= 60
+
+
+def test_every_commented_key_works_once_uncommented(tmp_path):
+    text = study_text(usual(tmp_path), tmp_path, "s", "quick")
+    for key in ("mains", "sfreq", "unit", "channels"):
+        text = text.replace(f"# {key}:", f"{key}:")
+    (tmp_path / "s.yaml").write_text(text, "utf-8")
+    source = load_study(tmp_path / "s.yaml").datasets["imagery"]
+    assert (source.mains, source.sfreq, source.unit, source.channels) == (50, 250, "uV", ["C3", "C4"])
+
+
+def test_a_study_typed_by_hand_needs_no_quotes_or_lists(tmp_path):
+    (tmp_path / "s.yaml").write_text(
+        "datasets: {imagery: {source: files, subjects: {7: a.edf}, events: {l: 769, r: 770}}}"
+    )
+    source = load_study(tmp_path / "s.yaml").datasets["imagery"]
+    assert (source.subjects, source.events) == (
+        {"7": [tmp_path.resolve() / "a.edf"]},
+        {"l": ["769"], "r": ["770"]},
+    )
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("duration:", "duraton:", "imagery.duraton: unknown key. Did you mean 'duration'"),
+        ("duration: 3.5", "duration: 3,5", "imagery.duration"),
+        ('# unit: "uV"', "unit: ohm", "'ohm' is not a unit"),
+        ("770", "769", "769 is given to two classes"),
+        ("é/run 2", "run 1", "run 1.edf is listed twice"),
+        ("imagery:", "oddball:", "target and nontarget"),
+    ],
+)
+def test_a_slip_is_named_by_its_key(tmp_path, old, new, message):
+    (tmp_path / "s.yaml").write_text(
+        study_text(usual(tmp_path), tmp_path, "s", "quick").replace(old, new), "utf-8"
+    )
+    with pytest.raises(StudyError, match=message):
+        load_study(tmp_path / "s.yaml")
