@@ -54,7 +54,7 @@ from bcibook.methods.subsets import subset_accuracies
 from bcibook.methods.tuning import accuracy_map, area_and_length
 from bcibook.plots import selection as draw
 from bcibook.plots.scores import dot_plot, estimate
-from bcibook.plots.style import words
+from bcibook.plots.style import SKY, words
 from bcibook.prose import listing, say, show
 from bcibook.recordings.montage import CAP_32
 from bcibook.recordings.simulator import SimulatedImagery
@@ -176,7 +176,7 @@ thesis = {
 }
 caption = (
     "Accuracy on single windows against the number of features. Dots are subjects and bands are 95 % intervals. "
-    "The thesis had three classes, so its chance level was 33 %."
+    "Here and below, the thesis's stars are for three classes, where chance is 33 %."
 )
 book.figure(draw.feature_panels(by_size, thesis), "feature_curves", caption)
 
@@ -194,8 +194,9 @@ book.claims("K6", "K7")
 
 # %% [markdown]
 # Read each panel from the grey curve: only the part of the orange one that rises above it can be owed to the
-# labels. The harder a method searches, the more room luck has. Kołodziej suspected this, and noted that the
-# features behind his best score did not carry over to other sessions.
+# labels. Rankings suffer the curse too, if they see the test windows. Kołodziej was wary himself, and noted that
+# the features behind his best score did not carry over to other sessions. With few windows, forward selection
+# has a second weakness: accuracy moves in coarse steps, so many candidates tie and late picks are arbitrary.
 #
 # ## A genetic search, and electrode votes
 #
@@ -219,7 +220,7 @@ settings = {"cv": trial_folds(windows), "population": population, "generations":
 runs = [GeneticSelector("qda", size, random_state=book.seed + k, **settings).fit(X, y) for k in range(3)]
 
 curves = dict(zip(("best subset", "mean of the population"), runs[0].history_.T, strict=True))
-ax = draw.search_course(curves, "Generation", chance, first=0)
+ax = draw.search_course(curves, "Generation", chance, first=0, second=SKY)
 book.figure(ax, "generations", "Fitness in one genetic search. Neither curve is an honest accuracy.")
 
 # %% [markdown]
@@ -227,15 +228,25 @@ book.figure(ax, "generations", "Fitness in one genetic search. Neither curve is 
 # measured on, and the electrodes with most votes win. Kołodziej pooled the votes of ten searches; we pool three.
 
 # %%
+ranked = np.argsort(-welch_scores(X, y))  # forward selection gives ties to the first column, so sort them
 subsets = {
-    "Welch votes": [np.argsort(-welch_scores(X, y))[:size]],
-    "Forward votes": [ForwardSelector("lda", size, cv=settings["cv"]).fit(X, y).order_],
+    "Welch votes": [ranked[:size]],
+    "Forward votes": [ranked[ForwardSelector("lda", size, cv=settings["cv"]).fit(X[:, ranked], y).order_]],
     "Genetic votes": [run.get_support(indices=True) for run in runs],
 }
 votes = {name: electrode_votes(chosen, spectra.shape[1:]) / len(chosen) for name, chosen in subsets.items()}
 most = max(count.max() for count in votes.values())
 figure = draw.map_panels(votes, cap, f"Votes of {size}", limits=(0, most), marks=4)
-book.figure(figure, "votes", "Where three selectors find their features. The four leaders are named.")
+book.figure(figure, "votes", "Where three selectors find their features. The leaders are named.")
+
+# %% [markdown]
+# The same features can vote for their frequencies.
+
+# %%
+bands = pd.cut(hertz, [0, 7.5, 13.5, 17.5, 26.5, 41], labels=["1-7", "8-13", "14-17", "18-26", "27-40"])
+counts = {name: bands[np.concatenate(kept) % len(hertz)].value_counts() for name, kept in subsets.items()}
+counts = pd.DataFrame(counts | {"Expected by chance": bands.value_counts()}).T
+show(counts.div(counts.sum(axis=1), axis=0).rename(columns="{} Hz".format), ".0%")
 
 # %% [markdown]
 # A flat map means that the votes are spread much as chance would spread them, and its leaders deserve no trust.
@@ -289,12 +300,11 @@ book.needs("imagery", "personal_tuning")
 
 # %%
 tuning = draw.three_ways(book.table("personal_tuning"))
-ax = dot_plot(tuning, "variant", hue="way", chance=tuning["chance"].mean())
 caption = (
-    "Accuracy on 600 ms epochs from the best channels of the map, from a fixed pair, and with transform, pair "
-    "and window all tuned. Where the cap allows, the untuned rows use current source density."
+    "Accuracy on 600 ms epochs. Left: more and more channels of the map. Right: four ways to get a pair. Only "
+    "the last tunes the transform and window; the rest use current source density, if the cap allows it."
 )
-book.figure(ax, "tuning", caption)
+book.figure(draw.tuning_panels(tuning), "tuning", caption)
 tuned = tuning.query("variant == 'tuned' and way == 'leak_free'").set_index("subject")["choices"]
 show(tuned.head(5).str.split("; ", expand=True).rename(columns=lambda fold: f"choice in fold {fold + 1}"))
 
@@ -325,19 +335,24 @@ book.claims("S13", "S14")
 book.needs()
 
 # %%
-person = SimulatedImagery(channels=19, effect=1.5, trials_per_run=32, seed=book.seed).load("sim1")
+person = SimulatedImagery(channels=19, effect=2, trials_per_run=40, seed=book.seed).load("sim1")
 made, sites = person.trials(tmin=0.5, band=(8, 30)), np.array(person.ch_names)
-bins = fft_magnitudes((cut := made.windows(1.0, 0.5)).data, cut.sfreq)
+cut = made.windows(1.0, 0.5)
+bins = fft_magnitudes(cut.data, cut.sfreq)
 flat, folds = bins.reshape(len(cut), -1), trial_folds(cut)
 welch = welch_scores(flat, cut.labels)
-bred = GeneticSelector("qda", 10, cv=folds, population=100, generations=30, random_state=book.seed)
-picks = {
-    "Welch votes": np.argsort(-welch)[:10],
-    "Forward votes": ForwardSelector("lda", 10, cv=folds).fit(flat, cut.labels).order_,
-    "Genetic votes": bred.fit(flat, cut.labels).get_support(indices=True),
-}
+ranked = np.argsort(-welch)
+
+# %% [markdown]
+# Each selector names two electrodes. From here on, equal votes are settled by an electrode's best Welch score.
 
 # %%
+bred = GeneticSelector("qda", 10, cv=folds, population=100, generations=30, random_state=book.seed)
+picks = {
+    "Welch votes": ranked[:10],
+    "Forward votes": ranked[ForwardSelector("lda", 10, cv=folds).fit(flat[:, ranked], cut.labels).order_],
+    "Genetic votes": bred.fit(flat, cut.labels).get_support(indices=True),
+}
 tiebreak = welch.reshape(bins.shape[1:]).max(axis=1)
 found = {
     name: by_votes(electrode_votes([kept], bins.shape[1:]), tiebreak)[:2] for name, kept in picks.items()
@@ -345,6 +360,7 @@ found = {
 found["Accuracy map"] = by_votes(accuracy_map(bins, cut.labels, folds), tiebreak)[:2]
 found["pyRiemann"] = riemannian_montages(oas_covariances(made.data), made.labels, [2])[2]
 
+# %%
 planted = person.truth.electrodes()
 figure = draw.montage_panels({"Planted": planted} | {name: sites[two] for name, two in found.items()}, sites)
 book.figure(
@@ -393,11 +409,14 @@ means = (
 show(means.rename(draw.MONTAGE_METHODS).rename(columns="{} electrodes".format), ".0%")
 
 # %% [markdown]
-# People differ far more than methods do, which makes those bands wide. Subtracting each person's own score with
-# the whole cap removes that spread, and gives the comparison that matters.
+# Differences between people widen those bands. Subtracting each person's own score with the whole cap takes out
+# what all methods share, and gives the comparison that matters.
 
 # %%
-few = contest.query("method == 'decoder' and size <= 8")["size"].max()
+sizes = contest.query("method == 'random'" if "random" in set(contest["method"]) else "method == 'decoder'")[
+    "size"
+]
+few = max(sizes[sizes <= 8], default=sizes.min())
 whole = contest.query("method == 'all'").groupby("subject")["accuracy"].mean()
 at_few = contest.query("size == @few and method != 'all'").copy()
 at_few["points"] = 100 * (at_few["accuracy"] - at_few["subject"].map(whole))
@@ -417,8 +436,8 @@ book.figure(ax, "against_whole_cap", f"What {few} electrodes gain or lose agains
 # Their training sets overlap, so even a selector that chases noise scores above zero.
 
 # %%
-choosable = book.has("imagery") and len(recording.ch_names) > 2
-book.needs("imagery", "montage_choice", when=choosable, reason="two channels leave nothing to choose")
+choosable = book.has("imagery", "montage_choice") and few < contest["n_channels"].min()
+book.needs("imagery", "montage_choice", when=choosable, reason="so few channels leave nothing to choose")
 
 # %%
 chosen = at_few.query("method not in ['motor', 'kolodziej'] and size < n_channels").copy()
@@ -452,8 +471,9 @@ book.figure(
 #
 # The evidence is a log likelihood ratio for a class difference in what the electrode adds to those already
 # chosen, so a good reference counts too. C3 and C4 are free, six other motor sites cost about 2, and the rest
-# cost 8. The decoder then makes the most of few trials: it filters them into five bands from 8 to 32 Hz, cuts them into
-# one-second crops, maps each crop's covariances to the tangent space, and trains a shrunk LDA on all the crops.
+# cost 8. The decoder then makes the most of few trials. It filters them into five bands from 8 to 32 Hz, cuts
+# them into one-second crops, maps each crop's covariances to the tangent space, and trains a shrunk LDA on all
+# the crops.
 #
 # It takes unfiltered epochs that start at the cue. To show that it reads only its own electrodes, we erase all
 # the others before it predicts.
@@ -485,7 +505,7 @@ book.figure(ax, "decoder", "The decoder beside the baseline on the whole cap, le
 
 scores = final.pivot_table("accuracy", "model", "task", sort=False).rename(columns=words)
 scores["mean (95 % interval)"] = [estimate(rows) for _, rows in final.groupby("model", sort=False)]
-show(scores, ".1%")
+show(scores.iloc[:, -1:] if final["task"].nunique() == 1 else scores, ".1%")
 
 # %% [markdown]
 # The winner's curse applies to us too. We tried 26 variants of the decoder on PhysioNet's subjects 1 to 5, so
@@ -510,21 +530,120 @@ rivals = {
 }
 points = {key: estimate(rows, "points") for key, rows in at_few.groupby(family)}
 lines = [f"- {name}: {points[key]:+.1f}" for key, name in rivals.items() if key in points]
-say(
-    f"In this study the whole cap scores {whole.mean():.1%}. With {few} electrodes, that changes by (in points):"
-)
+say(f"Here the whole cap scores {whole.mean():.1%}. With {few} electrodes, the change in points is:")
 say("\n".join(lines))
+
+# %%
+book.needs()
 
 # %% [markdown]
 # ## Exercises
 #
-# 1. Set `n_electrodes` to 2 and then to 8. Does the featured subject's interval let you tell the results apart?
-#    About how many trials would you need to detect a gain of five points?
-# 2. Set `population` to 500 and `generations` to 100, the thesis's values. Fitness will rise. Hold out one run
-#    and use `subset_accuracies` to see whether accuracy on new data rises with it.
-# 3. In the winner's curse, vary the number of noise features from 30 to 3,000, and the rows seen from 50 to 800.
-#    Which matters more? The largest of $m$ standard normal scores is near $\sqrt{2 \ln m}$.
-# 4. Weaken the planted `effect` and cut `trials_per_run` until the selectors lose C3 and C4. Which lasts longest?
-# 5. Write a forward selection over *electrodes*, which adds all the mu and beta bins of one electrode at each
-#    step. `montage_accuracies` in `bcibook.methods.tuning` scores many candidates at once. Nest it with
-#    `leak_free_folds`, and compare it with voting.
+# These use made data and run in a few seconds. For a longer project, set `population` to 500 and `generations` to
+# 100 at the top of the chapter, hold out one run, and see whether accuracy on it rises as fitness does.
+
+# %%
+import numpy as np
+from sklearn.model_selection import KFold
+
+from bcibook.methods.forward import ForwardSelector
+from bcibook.methods.ranking import welch_scores
+from bcibook.methods.subsets import subset_accuracies
+from bcibook.methods.tuning import montage_accuracies
+from bcibook.selfcheck import self_check
+
+# %% [markdown]
+# ### Exercise 1: how many trials tame the curse?
+#
+# A useless feature scores 50 % on $n$ trials, with a standard error of $0.5/\sqrt{n}$. The best of 200 such
+# features lies about three standard errors higher. Choose a number of trials, at most 2,000, for which the best
+# of 200 stays below 56 %. Compare it with the few dozen trials of a session.
+
+# %% tags=["exercise"]
+n_trials = 1000  # SOLUTION
+
+# %% tags=["check"]
+with self_check(n_trials):
+    assert 20 <= n_trials <= 2000, "Choose from 20 to 2,000 trials."
+    noise = np.random.default_rng(0).normal(size=(n_trials, 200))
+    best = ForwardSelector("lda", 1).fit(noise, np.arange(n_trials) % 2).scores_[0]
+    assert best < 0.56, f"The best scores {best:.1%}. Solve 3 * 0.5 / sqrt(n) < 0.06 for n, and add a margin."
+
+# %% [markdown]
+# ### Exercise 2: count the votes
+#
+# Features are stored electrode by electrode, so with 23 bins each, column 50 belongs to electrode 2. Count the
+# selected columns on each electrode. An electrode without any must get a zero.
+
+
+# %% tags=["exercise"]
+def count_votes(columns, n_channels, n_bins):
+    """An array with one count for each electrode."""
+    # BEGIN SOLUTION
+    return np.bincount(np.asarray(columns) // n_bins, minlength=n_channels)
+    # END SOLUTION
+
+
+# %% tags=["check"]
+with self_check():
+    counted = list(count_votes([0, 22, 23, 50, 51, 68], 4, 23))
+    assert len(counted) == 4, "Give one count for each electrode, even the last: see np.bincount's minlength."
+    assert counted == [2, 1, 3, 0], "A column's electrode is its number divided by n_bins, rounded down."
+
+# %% [markdown]
+# ### Exercise 3: nest a ranking
+#
+# Measure the accuracy of LDA on the 20 best features by `welch_scores`, ranking afresh inside each fold.
+# `subset_accuracies("lda", X, y, [columns], [(train, test)])` scores one fold. On noise, expect about 50 %;
+# ranking on all rows would give far more.
+
+
+# %% tags=["exercise"]
+def nested_accuracy(X, y, folds):
+    """The mean accuracy over folds, which are (train, test) pairs of row numbers."""
+    # BEGIN SOLUTION
+    scores = []
+    for train, test in folds:
+        best = np.argsort(-welch_scores(X[train], y[train]))[:20]
+        scores.append(subset_accuracies("lda", X, y, [best], [(train, test)]))
+    return np.mean(scores)
+    # END SOLUTION
+
+
+# %% tags=["check"]
+with self_check():
+    noise, coin = np.random.default_rng(0).normal(size=(100, 2000)), np.arange(100) % 2
+    folds = list(KFold(5).split(noise))
+    assert nested_accuracy(noise, coin, folds) < 0.65, "Noise beats chance: rank on the training rows only."
+    noise[:, 500:510] += 2 * coin[:, None]
+    assert nested_accuracy(noise, coin, folds) > 0.9, "Planted features are missed: keep the highest scores."
+
+# %% [markdown]
+# ### Exercise 4: search over electrodes
+#
+# Votes are a detour. Write a forward selection that adds a whole electrode at each step.
+# `montage_accuracies(features, y, folds, montages)` scores a list of equally long lists of channels. In the check,
+# electrode 1 carries the signal under hum, electrode 2 is its copy, and electrode 4 carries only the hum. An
+# accuracy map would take 1 and 2; your search should do better.
+
+
+# %% tags=["exercise"]
+def forward_electrodes(features, y, folds, n_electrodes):
+    """The chosen channel numbers, for features of shape (rows, channels, k)."""
+    # BEGIN SOLUTION
+    chosen = []
+    for _ in range(n_electrodes):
+        candidates = [[*chosen, channel] for channel in range(features.shape[1]) if channel not in chosen]
+        chosen = candidates[montage_accuracies(features, y, folds, candidates).argmax()]
+    return chosen
+    # END SOLUTION
+
+
+# %% tags=["check"]
+with self_check():
+    features, coin = np.random.default_rng(0).normal(size=(600, 6, 3)), np.arange(600) % 2
+    features[:, 1] = features[:, 2] = features[:, 4] + 0.1 * features[:, 1] + 0.7 * coin[:, None]
+    pair = {int(channel) for channel in forward_electrodes(features, coin, list(KFold(5).split(coin)), 2)}
+    assert pair in ({1, 4}, {2, 4}), (
+        f"You chose {pair}. Score each candidate together with the earlier picks."
+    )

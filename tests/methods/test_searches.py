@@ -68,6 +68,13 @@ def test_subset_scores_are_scikit_learns(name, table_bytes, size, monkeypatch):
 
 
 @both_classifiers
+def test_forward_scores_stay_exact_deep_into_a_search(name):
+    X, y = correlated(60)
+    search = ForwardSelector(name, 30, cv=5).fit(X, y)
+    assert search.scores_[-1] == slow_score(name, search.transform(X), y, 5)
+
+
+@both_classifiers
 def test_subsets_of_different_sizes(name):
     X, y = correlated()
     splits, subsets = list(KFold(3).split(X)), [[7], [11, 2, 5], [-1, 3]]

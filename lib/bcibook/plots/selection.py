@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from bcibook.plots.scalp import montage_map, scalp_map
-from bcibook.plots.scores import curve_plot, estimate
+from bcibook.plots.scores import curve_plot, dot_plot, estimate
 from bcibook.plots.style import BLACK, BLUE, GREY, ORANGE, WIDTH
 
 FEATURE_METHODS = {
@@ -60,10 +60,12 @@ def score_maps(scores: np.ndarray, names: Sequence[str], hertz: np.ndarray, labe
     return figure
 
 
-def search_course(curves: Mapping[str, np.ndarray], xlabel: str, chance: float, *, first: int = 1) -> Any:
+def search_course(
+    curves: Mapping[str, np.ndarray], xlabel: str, chance: float, *, first: int = 1, second: str = BLUE
+) -> Any:
     """What a search believes as it goes: its own score first, then a curve to set beside it."""
     _, ax = plt.subplots(figsize=(WIDTH, 2.9))
-    for (name, values), colour in zip(curves.items(), (ORANGE, BLUE), strict=True):
+    for (name, values), colour in zip(curves.items(), (ORANGE, second), strict=True):
         ax.plot(first + np.arange(len(values)), values, color=colour, label=name)
     ax.axhline(chance, color=GREY, ls="--", lw=1, label="chance")
     ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
@@ -99,6 +101,20 @@ def feature_panels(table: pd.DataFrame, published: Mapping[tuple[str, str], floa
     return figure
 
 
+def tuning_panels(table: pd.DataFrame) -> Any:
+    """The table ``personal_tuning`` with its ``way``: accuracy by the number of channels, and for each pair."""
+    figure, (left, right) = plt.subplots(1, 2, figsize=(WIDTH, 3.3))
+    chance = table["chance"].mean()
+    counted = table[table["variant"].str.fullmatch(r"best \d+")]
+    curve_plot(counted, "size", hue="way", chance=chance, xlabel="Best channels used", log=True, ax=left)
+    kinds = ("C3 and Cz", "best 2 of 9", "best 2", "tuned")
+    pairs = pd.concat([table[table["variant"] == kind] for kind in kinds]).replace(
+        {"best 2": "best 2 of all"}
+    )
+    dot_plot(pairs, "variant", hue="way", chance=chance, ax=right, legend=False)
+    return figure
+
+
 def size_panels(table: pd.DataFrame) -> Any:
     """The table ``montage_choice``: each method against the number of electrodes, beside the whole cap."""
     methods = [name for name in MONTAGE_METHODS if name in set(table["method"]) - {"all", "kolodziej"}]
@@ -128,12 +144,20 @@ def montage_panels(montages: Mapping[str, Sequence[str]], names: Sequence[str]) 
 
 
 def map_panels(
-    maps: Mapping[str, Any], names: Sequence[str], label: str, *, limits: tuple[float, float], marks: int = 2
+    maps: Mapping[str, np.ndarray],
+    names: Sequence[str],
+    label: str,
+    *,
+    limits: tuple[float, float],
+    marks: int = 2,
 ) -> Any:
     """Scalp maps on one scale, by title, each with its ``marks`` highest channels named."""
     figure, axes = _panels(len(maps), 2.1)
     for ax, (title, values) in zip(axes, maps.items(), strict=True):
-        best = [names[k] for k in np.argsort(-np.asarray(values), kind="stable")[:marks]]
+        level = np.sort(values)[-min(marks, len(names))]
+        # Channels that tie are named together or, if they are too many, not at all.
+        named = values >= level if np.sum(values >= level) <= 8 else values > level
+        best = [name for name, shown in zip(names, named, strict=True) if shown]
         scalp_map(values, names, ax=ax, title=title, mark=best, limits=limits)
     scale = plt.cm.ScalarMappable(plt.Normalize(*limits))
     figure.colorbar(scale, ax=axes, label=label, shrink=0.8)

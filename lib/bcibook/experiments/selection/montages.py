@@ -72,7 +72,7 @@ def montage_choice(
     recording: ImageryRecording,
     seed: int,
     *,
-    sizes: tuple[Annotated[int, Field(ge=2)], ...] = (2, 4, 8, 16),
+    sizes: Annotated[tuple[Annotated[int, Field(ge=2)], ...], Field(min_length=1)] = (2, 4, 8, 16),
     random_draws: PositiveInt = 5,
     population: Annotated[int, Field(ge=2)] = 60,
     generations: NonNegativeInt = 20,
@@ -119,7 +119,7 @@ def _task_table(
             x = oas_covariances(trials.data[:, channels])  # the baseline's first step, batched
             score = tangent_space()[1:].fit(x[train], y[train]).score(x[test], y[test])
             results.append((method, len(channels), names[channels], score))
-        for size in sizes or [len(names)]:
+        for size in sorted({min(size, len(names)) for size in effort.sizes}):
             decoder = FewElectrodeDecoder(raw.sfreq, raw.ch_names, size)
             score = decoder.fit(raw.data[train], y[train], raw.run[train]).score(raw.data[test], y[test])
             results.append(("decoder", size, decoder.electrodes_, score))
@@ -159,11 +159,13 @@ def _elections(windows: Trials, effort: _Effort, rng: np.random.Generator) -> di
     X, y = spectra.reshape(len(windows), -1), windows.labels
     inner = trial_folds(without_signals(windows))
     welch = welch_scores(X, y)
+    # Forward selection gives a tie to the first column. Ties are common, and would all vote for one electrode.
+    ranked = np.argsort(-welch, kind="stable")
     size = min(30, X.shape[1] // 2)
     search = {"cv": inner, "population": effort.population, "generations": effort.generations}
     subsets = {
-        "welch": [np.argsort(-welch, kind="stable")[:size]],
-        "forward": [ForwardSelector("lda", size, cv=inner).fit(X, y).order_],
+        "welch": [ranked[:size]],
+        "forward": [ranked[ForwardSelector("lda", size, cv=inner).fit(X[:, ranked], y).order_]],
         "genetic": [
             GeneticSelector("qda", size, random_state=seed, **search).fit(X, y).get_support(indices=True)
             for seed in rng.integers(2**31, size=effort.runs)
