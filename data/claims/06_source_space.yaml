@@ -1,0 +1,194 @@
+- id: J1
+  section: Does it work on a headset?
+  claim: The spanning trees tell the left hand from the right without electrodes over the motor strip.
+  published: 85.7 and 87.1 % at the best settings, 80.6 % over all eight (Jagodzińska-Szymańska 2019, Tables 5-8 and 13-16)
+  rule: Accuracy reaches 70 %, which is ten points short of her mean over all settings.
+  note: >-
+    "As published" keeps the best setting on the scored trials, as her headline figures do. In fairness, her best
+    test settings were also her best training settings. Her headset, cue and participants differ from ours.
+  criteria:
+    - name: accuracy off the motor strip
+      table: tree_variants
+      of: variant == 'thesis method' and not motor_strip
+      above: 0.70
+
+- id: J2
+  section: The IDIAP competition data
+  claim: The method is right about 70 % of the time on IDIAP's left-hand and right-hand tasks.
+  published: about 70 %, on the labelled training files (Jagodzińska-Szymańska 2019, section 4.3)
+  original_on: [idiap]
+  rule: Accuracy reaches 65 %.
+  note: >-
+    The thesis gives no frequency or window for these data. We use three spectra half a second apart and calibrate
+    the frequency. "As published" calibrates and scores on the training files; leak-free scores the test file.
+  criteria:
+    - name: accuracy
+      table: tree_idiap
+      of: variant == 'thesis method' and frames == 3
+      above: 0.65
+
+- id: J3
+  section: The IDIAP competition data
+  claim: That result rivals the leaders of the competition.
+  published: about 70 % on two classes, beside 68.65 % on three (Jagodzińska-Szymańska 2019, section 4.3 and Table 17)
+  original_on: [idiap]
+  rule: >-
+    On a scale from 0 (chance) to 1 (perfect), the method reaches the 0.47 of the fifth-placed entry, which scored
+    64.91 % on three classes. With two classes that takes 73.7 %.
+  note: Correcting for chance is our reading; the thesis compares the percentages as they stand.
+  criteria:
+    - name: share of the way from chance to perfect
+      table: tree_idiap
+      value: above_chance
+      of: variant == 'thesis method' and frames == 3
+      above: 0.47
+
+- id: J4
+  section: From sources to electrodes
+  claim: The lead field has a condition number of 22.
+  published: 22 (Jagodzińska-Szymańska 2019, equation 47)
+  original_on: [generated]
+  rule: The condition number rounds to 22.
+  note: >-
+    We chose the kernel of the appendix, and its radius of 65 mm, because they meet this figure. So the claim
+    identifies her model rather than tests it. The dipole kernel of her prose gives a different number.
+  criteria:
+    - name: condition number
+      table: inverse_operators
+      value: condition_number
+      of: kernel == 'thesis' and inverse == 'pseudoinverse'
+      unit: null
+      above: 21.5
+      below: 22.5
+
+- id: J5
+  section: From electrodes back to sources
+  claim: Of the inverses tried, the pseudoinverse brings KT and TK nearest to the identity.
+  published: stated without figures (Jagodzińska-Szymańska 2019, section 3.3)
+  original_on: [generated]
+  rule: In the Frobenius norm, its TK is nearer to the identity than LORETA's, and its KT is no farther.
+  note: The pseudoinverse minimises both distances by construction. Neither measures where a source is placed.
+  criteria:
+    - name: distance of TK, pseudoinverse minus LORETA
+      table: inverse_operators
+      value: tk_distance
+      of: kernel == 'thesis' and inverse == 'pseudoinverse'
+      minus: kernel == 'thesis' and inverse == 'LORETA'
+      unit: null
+      below: 0
+    - name: distance of KT, pseudoinverse minus LORETA
+      table: inverse_operators
+      value: kt_distance
+      of: kernel == 'thesis' and inverse == 'pseudoinverse'
+      minus: kernel == 'thesis' and inverse == 'LORETA'
+      unit: null
+      below: 0.000001
+
+- id: J6
+  section: From electrodes back to sources
+  claim: LORETA takes much longer than the pseudoinverse.
+  published: stated without figures (Jagodzińska-Szymańska 2019, section 3.3)
+  original_on: [generated]
+  rule: Building the LORETA matrix takes at least five times the processor time.
+  note: The matrix is built once for a headset. After that, the two cost the same for each trial.
+  criteria:
+    - name: LORETA's time over the pseudoinverse's
+      table: inverse_operators
+      value: cpu_seconds
+      of: kernel == 'thesis' and inverse == 'LORETA'
+      divided_by: kernel == 'thesis' and inverse == 'pseudoinverse'
+      unit: null
+      above: 5
+
+- id: J7
+  section: Does it work on a headset?
+  claim: Left-minus-right t is positive when the left hand is imagined and negative for the right hand.
+  published: assumed from desynchronisation (Jagodzińska-Szymańska 2019, equations 59 and 60)
+  rule: >-
+    Over all her frequencies and intervals, with both hands weighted equally, at least 55 % of the left-right
+    entries have the predicted sign. Chance is 50 %.
+  criteria:
+    - name: entries with the predicted sign
+      table: tree_settings
+      value: sign_agreement
+      above: 0.55
+      show: percent
+
+- id: J8
+  section: What calibration is worth
+  claim: The best frequency and interval differ from person to person.
+  published: stated without results for each person (Jagodzińska-Szymańska 2019, section 4.4)
+  rule: A person's own setting beats the one that is best for the other people by at least 2 points.
+  note: Best settings differ on pure noise too, so we ask whether the difference is worth anything.
+  criteria:
+    - name: own setting minus the others'
+      table: tree_personal
+      of: setting == 'own'
+      minus: setting == 'borrowed'
+      above: 0.02
+
+- id: J9
+  section: What calibration is worth
+  claim: The training trials show which interval will be best on the test trials.
+  published: the same best interval in training and test at 12 and at 20 Hz, 5.4 and 6.2 points above the mean of four (Jagodzińska-Szymańska 2019, Tables 1-16)
+  rule: At a given frequency, the interval chosen in training beats the mean of all intervals on test trials by at least 2 points.
+  note: Her comparison already keeps training and test apart, so there is one protocol.
+  criteria:
+    - name: chosen interval minus the mean interval
+      table: tree_intervals
+      of: interval == 'chosen'
+      minus: interval == 'any'
+      above: 0.02
+
+- id: J10
+  section: Does it work on a headset?
+  claim: 22 Hz performs like 20 Hz.
+  published: stated without figures (Jagodzińska-Szymańska 2019, section 4.4)
+  rule: Averaged over the intervals, the two accuracies lie within 5 points of each other.
+  note: Two settings that are both at chance also meet this rule, so read it beside J1.
+  criteria:
+    - name: 22 Hz minus 20 Hz
+      table: tree_settings
+      of: frequency == 22
+      minus: frequency == 20
+      above: -0.05
+      below: 0.05
+
+- id: J11
+  section: Taking it apart
+  claim: A Laplacian adds nothing with so few electrodes.
+  published: stated without figures (Jagodzińska-Szymańska 2019, section 3.2)
+  rule: Subtracting the four nearest neighbours from each channel gains less than 5 points.
+  note: The form of the Laplacian is our reading.
+  criteria:
+    - name: with a Laplacian minus without
+      table: tree_variants
+      of: variant == 'Laplacian'
+      minus: variant == 'thesis method'
+      below: 0.05
+
+- id: J12
+  section: Four forests and a verdict
+  claim: A graph may have several maximum spanning trees, but the verdict does not depend on which is found.
+  published: argued from the literature (Jagodzińska-Szymańska 2019, section 3.5)
+  rule: With t rounded to whole numbers to force ties, renumbering the regions changes no verdict, pruned or not.
+  note: All maximum spanning forests of a graph share one list of edge weights, so this is also a theorem.
+  criteria:
+    - name: verdicts changed
+      table: tree_ties
+      value: changed_verdicts
+      unit: null
+      reduce: sum
+      below: 0.5
+
+- id: J13
+  section: What calibration is worth
+  claim: The method needs little training data.
+  published: stated without figures; her training set had 160 measurements a setting (Jagodzińska-Szymańska 2019, section 4.4)
+  rule: Calibrated on ten trials, it reaches the 70 % asked of it in J1.
+  note: A method that learns nothing also loses nothing with fewer trials, so we ask for accuracy and not for a flat curve.
+  criteria:
+    - name: accuracy after ten trials
+      table: tree_learning_curve
+      of: method == 'spanning trees' and n_calibration == 10
+      above: 0.70
