@@ -35,7 +35,9 @@
   rule: >-
     On a scale from 0 (chance) to 1 (perfect), the method reaches the 0.47 of the fifth-placed entry, which scored
     64.91 % on three classes. With two classes that takes 73.7 %.
-  note: Correcting for chance is our reading; the thesis compares the percentages as they stand.
+  note: >-
+    Correcting for chance is our reading; the thesis compares the percentages as they stand. Its own 70 % comes
+    to 0.40 on this scale.
   criteria:
     - name: share of the way from chance to perfect
       table: tree_idiap
@@ -159,7 +161,9 @@
   claim: A Laplacian adds nothing with so few electrodes.
   published: stated without figures (Jagodzińska-Szymańska 2019, section 3.2)
   rule: Subtracting the four nearest neighbours from each channel gains less than 5 points.
-  note: The form of the Laplacian is our reading.
+  note: >-
+    The form of the Laplacian is our reading. Picking the best cell makes people's scores more alike, so the
+    interval can be narrower as published without any leak favouring the claim.
   criteria:
     - name: with a Laplacian minus without
       table: tree_variants

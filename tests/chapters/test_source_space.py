@@ -1,0 +1,101 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from bcibook.errors import NotApplicableError
+from bcibook.evaluation.protocols import accuracy, leak_free_folds
+from bcibook.experiments.source_space import headset as experiments
+from bcibook.experiments.source_space.hands import as_headset
+from bcibook.experiments.source_space.idiap import tree_idiap
+from bcibook.experiments.source_space.personal import tree_personal
+from bcibook.recordings.idiap import IdiapRecording, Spectra
+from bcibook.recordings.simulator import SimulatedImagery
+
+
+def mean(table, query):
+    return table.query(query)["accuracy"].mean()
+
+
+def test_the_best_cell_beats_chance_on_null_data_and_the_calibrated_method_does_not(no_effect):
+    trees = no_effect.table("tree_variants").query("variant == 'thesis method'")
+    assert mean(trees, "protocol == 'as_published'") > 0.55
+    assert mean(trees, "protocol == 'leak_free' and labels == 'real'") == pytest.approx(0.5, abs=0.11)
+    assert mean(trees, "protocol == 'leak_free' and labels == 'shuffled'") == pytest.approx(0.5, abs=0.04)
+
+
+def test_a_planted_desynchronisation_has_the_predicted_sign(small):
+    free = small.table("tree_variants").query("protocol == 'leak_free' and labels == 'real'")
+    assert not free["motor_strip"].any()
+    assert mean(free, "variant == 'sensor asymmetry'") > 0.6
+    assert mean(free, "variant.str.contains('central sites')") > 0.6
+    assert free.query("variant == 'significance gate'")["undecided"].min() > 0
+
+
+def test_eloreta_localises_best_and_a_symmetric_model_has_no_bias(small):
+    miss = small.table("localisation").groupby(["kernel", "inverse"])["error_mm"].median()
+    assert miss["layered", "eLORETA"] < 8 < miss["layered", "LORETA"] < miss["layered", "pseudoinverse"]
+    bias = small.table("symmetric_noise").query("noise == 'equal everywhere'").set_index("variant")
+    share = bias["called_left"] / bias["n_trials"]
+    assert share["and a plain sum of t"] == pytest.approx(0.5, abs=0.035)
+    assert share["thesis method"] > 0.54
+
+
+def test_ties_change_the_forests_but_no_verdict(small):
+    ties = small.table("tree_ties")
+    assert (ties["changed_forests"] > ties["n_matrices"] / 2).all() and not ties["changed_verdicts"].any()
+
+
+def test_the_chapter_meets_the_condition_number_and_leaves_out_what_the_study_lacks(small):
+    text = small.text("06_source_space")
+    assert "<td>22.32</td>" in text and "the tree keeps 5, 4, 2 and 0.5" in text
+    assert text.count("This section is left out") == 1  # IDIAP
+
+
+def test_idiap_comes_near_the_published_figure(real):
+    trees = real.table("tree_idiap").query("variant == 'thesis method' and frames == 3")
+    assert mean(trees, "protocol == 'as_published' and labels == 'real'") == pytest.approx(0.70, abs=0.06)
+    assert mean(trees, "protocol == 'leak_free' and labels == 'shuffled'") == pytest.approx(0.5, abs=0.06)
+
+
+def test_idiap_is_calibrated_on_the_training_files_alone():
+    def session(frequency):
+        labels = np.repeat(["left", "words", "right"] * 6, 120)
+        power = np.random.default_rng(frequency).gamma(4, size=(len(labels), 8, 12))
+        power[labels == "left", 0, frequency] += 50
+        power[labels == "right", 2, frequency] += 50
+        return Spectra(power, labels)
+
+    query = "variant == 'thesis method' and protocol == 'leak_free' and labels == 'real'"
+    same, moved = (
+        tree_idiap(IdiapRecording([session(2)], session(f)), 0, longer=(), shuffles=1) for f in (2, 7)
+    )
+    assert mean(same, query) > 0.95 and mean(moved, query) < 0.7
+
+
+@pytest.mark.parametrize(
+    ("channels", "motor_strip"), [(["TP9", "AF7", "AF8", "TP10"], False), (["C3", "Cz", "C4"], True)]
+)
+def test_one_short_run_on_a_few_channels_scores_as_the_estimator_does(channels, motor_strip):
+    recording = SimulatedImagery(channels=channels, runs=1, trials_per_run=12, sfreq=125).load()
+    recording = replace(recording, duration=2.0)
+    table = experiments.tree_variants(recording, 0, shuffles=1)
+    headset = as_headset(recording)
+    slow = accuracy(
+        headset.classifier(), headset.power(), headset.trials.labels, leak_free_folds(headset.trials)
+    )
+    assert mean(table, "variant == 'thesis method' and protocol == 'leak_free' and labels == 'real'") == slow
+    assert table["motor_strip"].eq(motor_strip).all()
+    with pytest.raises(NotApplicableError, match="only one interval"):
+        experiments.tree_intervals(recording, 0)
+    with pytest.raises(NotApplicableError, match="two or more"):
+        tree_personal(0, {"only": recording})
+
+
+@pytest.mark.parametrize(
+    ("settings", "reason"),
+    [({"tasks": ["fists_feet"]}, "needs the two hands"), ({"channels": ["F3", "C3", "P3"]}, "both sides")],
+)
+def test_an_unsuitable_recording_is_refused_with_the_reason(settings, reason):
+    with pytest.raises(NotApplicableError, match=reason):
+        as_headset(SimulatedImagery(runs=1, trials_per_run=4, **settings).load())
