@@ -342,6 +342,42 @@ book.claims("J12")
 # %% [markdown]
 # ## Does it work on a headset?
 #
+# First a world made to suit it. The head holds one rhythmic dipole under each hand area and nothing else, and
+# imagery halves the amplitude of the opposite one. We draw the Fourier coefficients directly, and add more
+# and more sensor noise. A method that failed here would have a bug.
+
+# %%
+book.needs()
+
+# %%
+rng = np.random.default_rng(book.seed)
+hands = np.repeat(["left", "right"], 200)
+areas = head.on_sphere(35, [0, 180], source_radius)  # under C3 and C4
+patterns = np.einsum(
+    "csi,si->sc", head.lead_field(electrodes, areas, kernel="layered").reshape(-1, 2, 3), areas
+)
+amplitudes = np.where(hands[:, None] == "left", [1, 0.5], [0.5, 1])[:, None, None]
+rhythms, noise = (rng.normal(size=(len(hands), 1, 3, n, 2)) @ [1, 1j] for n in (2, len(electrodes)))
+clean = (amplitudes * rhythms) @ patterns  # trials, one frequency, three frames, channels
+
+# %%
+model = SpanningTreeClassifier(inverses["pseudoinverse"], intervals=[(1, 3)])
+rows = []
+for level in (0, 1, 2, 4):
+    spectra = clean + level * noise * clean.std() / noise.std()
+    rows.append((level, *(model.fit(X, hands).score(X, hands) for X in (np.abs(spectra) ** 2, spectra))))
+show(
+    pd.DataFrame(
+        rows, columns=["noise over signal amplitude", "inverting power", "inverting complex spectra"]
+    ),
+    ".0%",
+)
+
+# %% [markdown]
+# With a single setting nothing is chosen, so those scores need no held-out trials. Even without noise they fall
+# short of 100 %, because a rhythm's strength wanders and three frames are few. A real head adds all its other
+# rhythms, which are nearer to the headset than the hand areas are.
+#
 # *Calibration* tries 12, 20 and 22 Hz with every interval that fits in a trial, and keeps the pair with the
 # fewest errors. The thesis allows the two hands different settings. But to pick a trial's setting by its hand
 # you would have to know the answer, so we keep one setting for both. That makes an ordinary scikit-learn
@@ -629,16 +665,114 @@ if book.has("tree_variants"):
 
 # %% [markdown]
 # ## Exercises
+
+# %%
+import numpy as np
+from scipy import stats
+
+from bcibook.methods import head_model as head
+from bcibook.methods.inverse import localisation_error, pseudoinverse
+from bcibook.methods.spanning_tree import spanning_forest
+from bcibook.selfcheck import self_check
+
+electrodes, sources = head.thesis_electrodes(head.EMOTIV), head.source_grid()
+
+# %% [markdown]
+# ### Exercise 1: another way to 22
 #
-# 1. **Move the cortex.** Set `source_radius` to 0.04 and run the chapter again. Predict first: do deeper sources
-#    make the dipole's trace on the scalp wider or narrower? Then compute the condition number of each kernel at
-#    that depth, and explain the direction in which it moves.
-# 2. **Buy a better cap.** Redraw the three estimates of one dipole with the 32 sites of
-#    `bcibook.recordings.montage.CAP_32` in place of `head.EMOTIV`. Which inverse gains most? Repeat with two
-#    dipoles, one under each hand area. eLORETA's guarantee holds for one; see what is left of it.
-# 3. **Wait for certainty.** Fit `SpanningTreeClassifier` with `alpha` from 0.5 down to 0.001. On held-out trials,
-#    plot the accuracy of the decisions made against the share of "no decision". If $t$ measures evidence, the
-#    curve rises. Try `intervals=[(2, 8)]` as well, so that $t$ rests on seven frames.
-# 4. **Write a source-space decoder.** Pass the complex spectra from 8 to 30 Hz through eLORETA with
-#    `region_activity`, average over frames, and train a shrinkage LDA on the logarithms. Compare it leak-free with
-#    the same LDA on the channels' log power. Check your code on shuffled labels: both should be at chance.
+# The thesis kernel is not the only model with a condition number of 22. The physical dipole kernel gets there
+# too if the sources move. Predict first whether they must go deeper or shallower, then find the radius, in
+# metres, that gives between 20 and 24. Could the cortex lie there?
+
+# %% tags=["exercise"]
+radius = 0.037  # SOLUTION
+
+# %% tags=["check"]
+with self_check(radius):
+    assert 0 < radius < head.SCALP_RADIUS, "The scalp is at 0.08 m, and the sources lie inside it."
+    condition = head.condition_number(head.lead_field(electrodes, head.source_grid(radius), kernel="dipole"))
+    assert condition > 20, f"That gives {condition:.1f}. Deep sources look more alike from the scalp."
+    assert condition < 24, f"That gives {condition:.1f}, so you have gone too deep."
+
+# %% [markdown]
+# ### Exercise 2: the best of nine coins
+#
+# Write `best_by_luck`, the accuracy to expect from the best of several independent settings that all guess.
+# Simulate it, or work it out from the binomial distribution. Nine settings on 45 trials should give about 61 %.
+# What do the thesis's eight settings on 490 trials give? Can luck explain its 87 %?
+
+
+# %% tags=["exercise"]
+def best_by_luck(n_settings, n_trials):
+    """The expected accuracy of the best of ``n_settings`` coin-tossers over ``n_trials`` trials."""
+    # BEGIN SOLUTION
+    all_at_most = stats.binom.cdf(np.arange(n_trials), n_trials, 0.5) ** n_settings
+    return np.sum(1 - all_at_most) / n_trials
+    # END SOLUTION
+
+
+# %% tags=["check"]
+with self_check():
+    assert abs(best_by_luck(1, 45) - 0.5) < 0.01, "With one setting there is no choice, so expect chance."
+    assert abs(best_by_luck(9, 45) - 0.61) < 0.01, (
+        "Take the maximum over settings, then average many repeats."
+    )
+    assert abs(best_by_luck(8, 490) - 0.532) < 0.01, "Luck should fade with the square root of the trials."
+
+# %% [markdown]
+# ### Exercise 3: Kruskal's forest
+#
+# Prim's algorithm grows one tree outwards. Kruskal's goes through all edges from the heaviest down, and keeps
+# each that joins two different trees. Write it. Its total weight should equal that of `spanning_forest`, even
+# with ties.
+
+
+# %% tags=["exercise"]
+def kruskal_weight(weights):
+    """The weight of a maximum spanning forest. ``weights`` is (left, right); positive entries are edges."""
+    # BEGIN SOLUTION
+    tree, total = np.arange(sum(weights.shape)), 0.0
+    for i, j in sorted(np.argwhere(weights > 0), key=lambda edge: -weights[tuple(edge)]):
+        ours, theirs = tree[i], tree[len(weights) + j]
+        if ours != theirs:
+            tree[tree == theirs] = ours
+            total += weights[i, j]
+    return total
+    # END SOLUTION
+
+
+# %% tags=["check"]
+with self_check():
+    assert kruskal_weight(np.array([[5, 4, 0], [2, 1, 0.5]])) == 11.5, "Skip an edge whose ends share a tree."
+    for graph in np.random.default_rng(0).integers(-12, 5, (20, 9, 18)):
+        assert kruskal_weight(graph) == spanning_forest(graph).sum(), "A kept edge merges two whole trees."
+
+# %% [markdown]
+# ### Exercise 4: an inverse that does not miss
+#
+# The pseudoinverse favours sources near the electrodes. *Standardising* removes that favour. For each source,
+# take its three rows $T_s$ of the pseudoinverse and its three columns $K_s$ of the lead field, and replace
+# $T_s$ by $(T_s K_s)^{-1/2}\,T_s$. Every noiseless dipole on the grid should then be found exactly.
+
+
+# %% tags=["exercise"]
+def standardised_inverse(gain):
+    """(3 * sources, channels), from the lead field, (channels, 3 * sources)."""
+    # BEGIN SOLUTION
+    rows = pseudoinverse(gain).reshape(-1, 3, len(gain))
+    columns = gain.reshape(len(gain), -1, 3).swapaxes(0, 1)
+    values, vectors = np.linalg.eigh(rows @ columns)
+    inverse_root = vectors / np.sqrt(values[:, None]) @ vectors.swapaxes(1, 2)
+    return (inverse_root @ rows).reshape(-1, len(gain))
+    # END SOLUTION
+
+
+# %% tags=["check"]
+with self_check():
+    gain = head.lead_field(electrodes, sources, kernel="dipole")
+    standardised = standardised_inverse(gain)
+    assert standardised.shape == gain.T.shape, "Stack the sources' blocks of three rows again."
+    moments = np.random.default_rng(0).normal(size=sources.shape)
+    potentials = np.einsum("csi,si->sc", gain.reshape(len(gain), -1, 3), moments)
+    miss = localisation_error(potentials, sources, standardised, sources)
+    assert miss.max() == 0, "Take the matrix square root, through eigh, and not the root of each entry."

@@ -24,15 +24,41 @@ def test_the_best_cell_beats_chance_on_null_data_and_the_calibrated_method_does_
     assert mean(trees, "protocol == 'leak_free' and labels == 'shuffled'") == pytest.approx(0.5, abs=0.04)
 
 
-def test_a_planted_desynchronisation_has_the_predicted_sign(small):
-    free = small.table("tree_variants").query("protocol == 'leak_free' and labels == 'real'")
-    assert not free["motor_strip"].any()
-    assert mean(free, "variant == 'sensor asymmetry'") > 0.6
-    assert mean(free, "variant.str.contains('central sites')") > 0.6
-    assert free.query("variant == 'significance gate'")["undecided"].min() > 0
+def test_the_simulators_motor_rhythms_alone_are_decoded_with_the_predicted_sign():
+    recording = SimulatedImagery(effect=2, runs=2).load()
+    for number, raw in enumerate(recording.runs()):
+        raw[:, :] = 1e-6 * recording.truth.parts(run=number)["motor"]
+    table = experiments.tree_variants(recording, 0, shuffles=1)
+    free = table.query("protocol == 'leak_free' and labels == 'real'").set_index("variant")["accuracy"]
+    assert (
+        free[["thesis method", "sensor asymmetry", "complex spectra", "IDIAP's central sites"]].min() > 0.75
+    )
+    assert mean(table, "protocol == 'leak_free' and labels == 'shuffled'") < 0.65
+    settings = experiments.tree_settings(recording, 0, shuffles=1).query("labels == 'real'")
+    assert settings["sign_agreement"].mean() > 0.6
+    curve = experiments.tree_learning_curve(recording, 0, per_hand=(5, 99), repeats=1)
+    assert set(curve["n_calibration"]) == {10} and mean(curve, "labels == 'real'") > 0.75
+
+
+def test_a_personal_setting_pays_only_when_people_differ():
+    def person(hertz):
+        recording = SimulatedImagery(runs=2, trials_per_run=12).load()
+        for raw in recording.runs():
+            for onset, label in zip(raw.annotations.onset, raw.annotations.description, strict=True):
+                if site := {"left": "FC5", "right": "FC6"}.get(label):
+                    span = (raw.ch_names.index(site), slice(round(160 * onset), round(160 * onset) + 640))
+                    raw[span] = raw[span][0] + 1e-4 * np.sin(2 * np.pi * hertz * np.arange(640) / 160)
+        return recording
+
+    people = {hertz: person(hertz) for hertz in (12, 20)}
+    differ = tree_personal(0, people, shuffles=1).query("protocol == 'leak_free' and labels == 'real'")
+    assert mean(differ, "setting == 'own'") > 0.9 and mean(differ, "setting == 'borrowed'") < 0.7
+    alike = tree_personal(0, {"a": people[12], "b": people[12]}, shuffles=1)
+    assert mean(alike, "setting == 'borrowed' and labels == 'real'") > 0.9
 
 
 def test_eloreta_localises_best_and_a_symmetric_model_has_no_bias(small):
+    small.make(small.layout.table("localisation"), small.layout.table("symmetric_noise"))
     miss = small.table("localisation").groupby(["kernel", "inverse"])["error_mm"].median()
     assert miss["layered", "eLORETA"] < 8 < miss["layered", "LORETA"] < miss["layered", "pseudoinverse"]
     bias = small.table("symmetric_noise").query("noise == 'equal everywhere'").set_index("variant")
