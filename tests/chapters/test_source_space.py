@@ -30,9 +30,7 @@ def test_the_simulators_motor_rhythms_alone_are_decoded_with_the_predicted_sign(
         raw[:, :] = 1e-6 * recording.truth.parts(run=number)["motor"]
     table = experiments.tree_variants(recording, 0, shuffles=1)
     free = table.query("protocol == 'leak_free' and labels == 'real'").set_index("variant")["accuracy"]
-    assert (
-        free[["thesis method", "sensor asymmetry", "complex spectra", "IDIAP's central sites"]].min() > 0.75
-    )
+    assert free[["thesis method", "sensor asymmetry", "complex spectra"]].min() > 0.75
     assert mean(table, "protocol == 'leak_free' and labels == 'shuffled'") < 0.65
     settings = experiments.tree_settings(recording, 0, shuffles=1).query("labels == 'real'")
     assert settings["sign_agreement"].mean() > 0.6

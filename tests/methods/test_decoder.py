@@ -112,6 +112,15 @@ def test_flat_and_copied_channels_are_passed_over():
     assert everything.score(x - x.mean(axis=1, keepdims=True), y) > 0.9
 
 
+@pytest.mark.filterwarnings("error")
+def test_more_electrodes_than_sources_and_a_silent_trial_do_no_harm():
+    sources, y = imagery(["C3", "Cz", "C4"])
+    x = np.random.default_rng(0).normal(size=(19, 3)) @ sources
+    x[0] = 0
+    model = FewElectrodeDecoder(100, TEN_TWENTY, 12).fit(x, y)
+    assert len(model.electrodes_) == 12 and model.score(x[1:], y[1:]) > 0.9
+
+
 def test_a_lost_electrode_or_another_unit_is_reported(fitted):
     x, _ = imagery()
     with pytest.warns(RuntimeWarning, match="unit of the training data"):

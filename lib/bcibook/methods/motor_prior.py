@@ -37,16 +37,18 @@ def choose_electrodes(
     if n_electrodes >= len(ch_names):
         return list(range(len(ch_names)))
     price = _prices(ch_names, max(n_electrodes, _CORE))
-    residue = covariances.copy()
     original = np.einsum("tbcc->bc", covariances) / len(covariances)
+    # A trace of independent noise keeps the regressions defined when the data have lost rank.
+    residue = covariances + 1e-9 * original[..., None] * np.eye(len(ch_names))
     chosen: list[int] = []
     for _ in range(n_electrodes):
-        power = np.maximum(np.einsum("tbcc->tbc", residue), 1e-12 * original)
+        power = np.einsum("tbcc->tbc", residue)
         correlation = residue[..., chosen] / np.sqrt(power[..., None] * power[:, :, None, chosen])
         features = np.concatenate([np.log(power)[..., None], correlation], axis=-1)
         score = logsumexp(_TRUST * _log_likelihood_ratio(features, y, runs), axis=(0, 2)) - price
-        # A copy of chosen channels leaves only rounding error, whose "evidence" means nothing.
-        score[np.all(power.mean(axis=0) < 1e-8 * original, axis=0)] = -1e9
+        # A copy of chosen channels leaves only that trace, so it comes last whatever its "evidence".
+        copies = np.all(power.mean(axis=0) < 1e-7 * original, axis=0)
+        score[copies] = -1e9 - price[copies]
         score[chosen] = -np.inf
         chosen.append(int(score.argmax()))
         _partial_out(residue, chosen)
@@ -57,7 +59,7 @@ def _partial_out(covariances: np.ndarray, chosen: list[int]) -> None:
     """Regress the newest chosen channel out of every unchosen one, in place."""
     newest = chosen[-1]
     mean = covariances[..., newest].mean(axis=0)
-    slope = mean / np.maximum(mean[:, [newest]], np.finfo(float).tiny)
+    slope = mean / mean[:, [newest]]
     slope[:, chosen] = 0
     covariances -= slope[:, :, None] * covariances[:, :, None, newest, :]
     covariances -= slope[:, None, :] * covariances[:, :, :, newest, None]
