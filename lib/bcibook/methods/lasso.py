@@ -1,0 +1,29 @@
+"""Feature selection by the LASSO (Tibshirani 1996), stopped at a given number of features."""
+
+from itertools import chain, zip_longest
+
+import numpy as np
+from sklearn.linear_model import lars_path
+
+
+def lasso_columns(X: np.ndarray, y: np.ndarray, n_features: int) -> list[int]:
+    """The columns of ``X``, (rows, features), that are in use when the easing penalty first admits that many.
+
+    Columns are standardised first. With more than two classes, each is regressed against the rest, and they
+    take turns to name a column. Fewer come back if the labels are fitted exactly with fewer.
+    """
+    spread = X.std(axis=0)
+    standard = (X - X.mean(axis=0)) / np.where(np.ptp(X, axis=0) > 0, spread, np.inf)
+    classes = np.unique(y)
+    ranked = [
+        _in_use(standard, y == label, n_features) for label in (classes[:1] if len(classes) == 2 else classes)
+    ]
+    in_turn = (column for column in chain(*zip_longest(*ranked)) if column is not None)
+    return list(dict.fromkeys(in_turn))[:n_features]
+
+
+def _in_use(X: np.ndarray, member: np.ndarray, count: int) -> list[int]:
+    # A step may drop a column as well as add one, so allow more steps than columns.
+    path = lars_path(X, member - member.mean(), method="lasso", max_iter=2 * count + 2)[2]
+    weights = path[:, np.minimum(np.count_nonzero(path, axis=0), count).argmax()]
+    return np.argsort(-np.abs(weights), kind="stable")[: np.count_nonzero(weights)].tolist()
