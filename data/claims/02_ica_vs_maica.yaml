@@ -1,0 +1,203 @@
+- id: M1
+  section: Ten sinusoids from two mixtures
+  claim: MAICA recovers ten sinusoids from two mixtures.
+  published: r of 0.99-1 for all ten (Górski, Table 6.1.2)
+  original_on: [generated]
+  rule: With restarts chosen without the true sources, the worst source reaches 0.98, the published figure less its last digit.
+  note: The windows and the restarts are ours. The thesis shows one run and prints no windows; a single start often fails.
+  criteria:
+    - {name: worst source, table: sinusoid_recovery, value: r, reduce: min, unit: start, above: 0.98,
+       of: "method == 'MAICA, 10 rows' and unmixing == 'restarts'"}
+
+- id: M2
+  section: Choosing the windows
+  claim: The default thresholds find the true number of sources.
+  published: ten components (Górski, section 6.1)
+  original_on: [generated]
+  rule: One of the two floors that the thesis calls the default, 0.4 and 0.6, gives exactly ten rows.
+  note: The search steps by one sample, since the published lists mix odd and even windows.
+  criteria:
+    - {name: rows away from ten, table: sinusoid_windows, value: off_by, reduce: min, unit: null, below: 0.5,
+       of: "floor in [0.4, 0.6]"}
+
+- id: M3
+  section: Four rivals
+  claim: Too many components still keep most sources, while six components keep two.
+  published: six sources of ten with 14 components, two with six (Górski, Tables 6.1.3 and 6.1.4)
+  original_on: [generated]
+  rule: Over single starts, 14 rows recover more than five sources at r of 0.9, and six rows between one and three.
+  note: The thesis seems to exchange the thresholds of the two runs; we match them by their number of rows.
+  criteria:
+    - {name: sources from 14 rows, table: sinusoid_recovery, value: recovered, reduce: sum, unit: start, above: 5,
+       of: "method == 'MAICA, 14 rows' and unmixing == 'one start'"}
+    - {name: sources from 6 rows, table: sinusoid_recovery, value: recovered, reduce: sum, unit: start, above: 1, below: 3,
+       of: "method == 'MAICA, 6 rows' and unmixing == 'one start'"}
+
+- id: M4
+  section: Four rivals
+  claim: At their best settings, four rival methods recover at most half of the sinusoids.
+  published: delay embedding 5, single-channel ICA 1, EEMD-ICA 4, wavelet ICA 4 (Górski, Table 6.1.10)
+  original_on: [generated]
+  rule: With the thesis's settings and single FastICA starts, no rival averages more than one source above its published count.
+  note: The rule keeps the thesis's unmixing. The chapter also gives the rivals restarts and a second-order method.
+  criteria:
+    - {name: delay embedding, table: sinusoid_recovery, value: recovered, reduce: sum, unit: start, below: 6,
+       of: "method == 'delays, 86 rows' and unmixing == 'one start'"}
+    - {name: single-channel ICA, table: sinusoid_recovery, value: recovered, reduce: sum, unit: start, below: 2,
+       of: "method == 'single-channel ICA' and unmixing == 'one start'"}
+    - {name: EEMD-ICA, table: sinusoid_recovery, value: recovered, reduce: sum, unit: start, below: 5,
+       of: "method == 'EEMD-ICA' and unmixing == 'one start'"}
+    - {name: wavelet ICA, table: sinusoid_recovery, value: recovered, reduce: sum, unit: start, below: 5,
+       of: "method == 'wavelet ICA' and unmixing == 'one start'"}
+
+- id: M5
+  section: Four rivals
+  claim: MAICA is 35 times as fast as delay embedding with 86 rows.
+  published: 0.40 s against 14.3 s (Górski, Table 6.1.10)
+  original_on: [generated]
+  rule: Delay embedding takes at least half the published multiple of MAICA's time, window search included.
+  note: Both use our FastICA, and all 86 rows are unmixed as in the thesis. Times vary with the machine.
+  criteria:
+    - {name: ratio of times, table: sinusoid_recovery, value: cpu_seconds, unit: start, above: 17.5,
+       of: "method == 'delays, 86 rows' and unmixing == 'one start'",
+       divided_by: "method == 'MAICA, 10 rows' and unmixing == 'one start'"}
+
+- id: M6
+  section: Four rivals
+  claim: The moving averages must have zero phase.
+  published: argued, not tested (Górski, chapter 5)
+  original_on: [generated]
+  rule: With restarts, zero-phase filters recover more sources than causal filters of the same gain.
+  criteria:
+    - {name: sources lost to causal filters, table: sinusoid_recovery, value: recovered, reduce: sum, unit: start, above: 0,
+       of: "method == 'MAICA, 10 rows' and unmixing == 'restarts'",
+       minus: "method == 'MAICA, causal filters' and unmixing == 'restarts'"}
+
+- id: M7
+  section: Five channels against sixty-four
+  claim: On PhysioNet's S001R03 the window search gives the eleven published windows.
+  published: 3, 7, 15, 28, 49, 79, 118, 171, 229, 289 and 355 (Górski, section 6.2)
+  original_on: [physionet]
+  rule: For some first channel, four fifths of the longer list agree to within 10 % or one sample.
+  note: The thesis does not say which channel it searched on, so we try all five, and Fz.
+  criteria:
+    - {name: best agreement, table: five_channel_windows, value: agreement, reduce: max, unit: null, above: 0.8, show: percent}
+
+- id: M8
+  section: Five channels against sixty-four
+  claim: MAICA on five channels shows the artifacts that ICA finds in 64, and more clearly.
+  published: mains, eyes and probably the heart, judged by eye (Górski, Figures 6.2.4 and 6.2.5)
+  original_on: [physionet]
+  rule: MAICA's best component is purer than that of 64-channel ICA, both for mains and for the eyes.
+  note: The measures are ours. With no ECG channel to confirm the heart, the pulse measure is shown but does not decide.
+  criteria:
+    - {name: gain in mains purity, table: five_channel_traits, value: value, unit: start, above: 0,
+       of: "trait == 'mains' and method == '5-channel MAICA'", minus: "trait == 'mains' and method == '64-channel ICA'"}
+    - {name: gain in correlation with the eyes, table: five_channel_traits, value: value, unit: start, above: 0,
+       of: "trait == 'eyes' and method == '5-channel MAICA'", minus: "trait == 'eyes' and method == '64-channel ICA'"}
+
+- id: M9
+  section: Five channels against sixty-four
+  claim: Some MAICA components follow channels that it never saw, Iz and AF8.
+  published: a high correlation, with no figure in the text (Górski, section 6.2)
+  original_on: [physionet]
+  rule: Each of the two channels has a component that correlates at least 0.7 with it, about half its variance.
+  note: The threshold is ours. Neighbouring electrodes correlate anyway; the chapter shows by how much.
+  criteria:
+    - {name: Iz, table: five_channel_traits, value: value, unit: start, above: 0.7,
+       of: "trait == 'Iz' and method == '5-channel MAICA'"}
+    - {name: AF8, table: five_channel_traits, value: value, unit: start, above: 0.7,
+       of: "trait == 'AF8' and method == '5-channel MAICA'"}
+
+- id: M10
+  section: Two channels, with and without MAICA
+  claim: The windows vary little, so one trial is enough to choose them.
+  published: nine of ten lists hold 8 or 9 windows (Górski, Table 6.3.1)
+  rule: In at least 70 % of a person's 10 s stretches, a channel's list is within one window of that person's median length.
+  note: The thesis compares first trials only. We test what its shortcut needs, which is stability over trials and channels.
+  criteria:
+    - {name: typical lists, table: maica_routine, value: typical, above: 0.7, show: percent}
+
+- id: M11
+  section: Two channels, with and without MAICA
+  claim: Rejecting the components common to C3 and C4 improves accuracy.
+  published: 1.5 points in cross-validation and 6.4 points online (Górski, Table 6.3.2)
+  rule: Accuracy with MAICA exceeds accuracy without it.
+  note: A held-out run stands in for the online session. The thesis had 200 trials of 10 s a person.
+  criteria:
+    - {name: MAICA minus no ICA, table: two_channel_pipeline, of: "method == 'MAICA'", minus: "method == 'no ICA'", above: 0}
+
+- id: M12
+  section: Two channels, with and without MAICA
+  claim: Rejection alters about a quarter of the trials.
+  published: 25 % offline and 27 % online (Górski, Table 6.3.2)
+  rule: Between an eighth and a half of 10 s stretches are altered, a factor of two either way.
+  criteria:
+    - {name: stretches altered, table: maica_routine, value: altered, above: 0.125, below: 0.5, show: percent}
+
+- id: M13
+  section: Two channels, with and without MAICA
+  claim: MAICA adds under 6 ms to a trial, so it can run online.
+  published: 5.7-5.8 ms (Górski, Table 6.3.3)
+  rule: Cleaning two channels of 10 s at 256 Hz takes less than twice the published time.
+  note: This times our compiled FastICA, from one start and for at most 200 iterations, on the machine that built the book.
+  criteria:
+    - {name: milliseconds a trial, table: maica_routine, value: cpu_ms, below: 12}
+
+- id: M14
+  section: Plain ICA on three channels
+  claim: ICA on three channels gives no gain in accuracy, but steadier results.
+  published: 87.2 % against 87.5 % raw; standard deviations of 0.8-0.9 against 1.2 points (Górski, Table 4.2.1.1)
+  original_on: [graz]
+  rule: ICA gains less than two points, and accuracy varies less between runs of the genetic search.
+  note: The search's settings are ours. Below the thesis budget it is steered by LDA, and the SVM scores its choice.
+  criteria:
+    - {name: ICA minus raw, table: graz_genetic, unit: trial, of: "signals != 'raw'", minus: "signals == 'raw'", below: 0.02}
+    - {name: change in spread, table: graz_genetic, value: spread, unit: n_features, show: points, below: 0,
+       of: "signals != 'raw'", minus: "signals == 'raw'"}
+
+- id: M15
+  section: Plain ICA on three channels
+  claim: The components paired with C3 and C4 stay close to those channels, and are enough to classify with.
+  published: r above 0.9; 90-91 % from the two against 89-90 % from all three (Górski, Tables 4.2.2.2-4.2.2.5)
+  original_on: [graz]
+  rule: Both correlate above 0.9 under all three algorithms, and leaving out the third component costs under three points.
+  criteria:
+    - {name: lowest correlation, table: graz_pairs, value: r, reduce: min, unit: null, above: 0.9,
+       of: "channel != 'Cz' and signals != 'with noise channels'"}
+    - {name: two components minus three, table: graz_lasso, unit: trial, above: -0.03,
+       of: "subset == 'C3 C4' and signals in ['deflation', 'symmetric', 'Infomax']",
+       minus: "subset == 'C3 Cz C4' and signals in ['deflation', 'symmetric', 'Infomax']"}
+
+- id: M16
+  section: Plain ICA on three channels
+  claim: Adding three channels of pure noise before ICA raises accuracy.
+  published: 92 % against 89-90 % (Górski, Table 4.2.3.1)
+  original_on: [graz]
+  rule: On C3 and C4, with or without Cz, the gain over the mean of raw channels and plain ICA is at least half the published 2.5 points.
+  criteria:
+    - {name: gain from noise channels, table: graz_lasso, unit: trial, above: 0.0125,
+       of: "subset in ['C3 C4', 'C3 Cz C4'] and signals == 'with noise channels'",
+       minus: "subset in ['C3 C4', 'C3 Cz C4'] and signals in ['raw', 'symmetric']"}
+
+- id: M17
+  section: Which component is C3?
+  claim: Components paired with C3 and C4 by their unmixing weights classify better than the channels.
+  published: 75 % against 64 %, with a gain in all 15 sets of channels (Górski, Table 4.3.1)
+  rule: Averaged over the sets, the gain is at least half the published 11 points.
+  note: We do not ask for a gain in every set, since one set's accuracy is too uncertain. The bands and the rule for clashes are ours.
+  criteria:
+    - {name: components minus channels, table: component_pairing, of: ica, minus: "signals == 'no ICA'", above: 0.055}
+
+- id: M18
+  section: What ICA can do
+  claim: Both FastICAs and Kernel ICA separate three voices and a noise, but Kernel ICA is far slower.
+  published: worst r of 0.9988-0.9999; 883 s against 1.9 s (Górski, Tables 4.1.2.1 and 4.1.2.2)
+  rule: The worst source of the three algorithms reaches 0.99, and Kernel ICA takes at least ten times as long as either FastICA.
+  note: The voices are generated, and the mixing of the noise is ours.
+  criteria:
+    - {name: worst source, table: voice_separation, value: worst_r, reduce: min, unit: draw, above: 0.99,
+       of: "noisy and algorithm in ['symmetric FastICA', 'deflation FastICA', 'Kernel ICA']"}
+    - {name: ratio of times, table: voice_separation, value: cpu_seconds, reduce: max, unit: draw, above: 10,
+       of: "noisy and algorithm == 'Kernel ICA'",
+       divided_by: "noisy and algorithm in ['symmetric FastICA', 'deflation FastICA']"}
