@@ -66,6 +66,7 @@ def test_sobi_equals_pyriemanns_joint_diagonalisation():
 def test_every_method_separates_three_voices(method):
     sources, mixtures = voices(noisy=False)
     found = separate(mixtures, method, random_state=0)
+    assert found.converged
     assert recovery(sources, mixtures).min() < 0.9
     assert recovery(sources, found.sources).min() > 0.99
     np.testing.assert_allclose(found.mixing @ found.sources + found.mean, mixtures, atol=1e-9)

@@ -140,21 +140,18 @@ def _deflation(white: np.ndarray, start: np.ndarray, *, max_iter: int, tol: floa
 
 
 def _infomax(white: np.ndarray, start: np.ndarray, *, max_iter: int, tol: float) -> _Rotation:
-    """The original logistic rule, which expects peaked sources. It stops by MNE's criteria, not ``tol``."""
+    """The original logistic rule, which expects peaked sources."""
     from mne.preprocessing import infomax
 
     start = np.linalg.qr(start.T)[0].T
     # The order of the samples is drawn from the start, so one seed settles both.
     shuffler = np.random.default_rng(np.frombuffer(start[0].astype(np.float32).tobytes(), np.uint32))
-    weights, n_iter = infomax(
-        (start @ white).T,
-        extended=False,
-        max_iter=max_iter,
-        rng=shuffler,
-        return_n_iter=True,
-        verbose="error",
-    )
-    return weights @ start, n_iter, n_iter < max_iter
+    options = {"extended": False, "use_bias": False, "w_change": tol / 100, "max_iter": max_iter}
+    weights, n_iter = infomax((start @ white).T, rng=shuffler, return_n_iter=True, verbose="error", **options)
+    # MNE reports max_iter even when it stops early, so the gradient has to say whether it arrived.
+    outputs = weights @ start @ white
+    gradient = np.tanh(outputs / 2) @ outputs.T / white.shape[1] - np.eye(len(white))
+    return weights @ start, n_iter, np.abs(gradient).max() < 5 * np.sqrt(tol)
 
 
 _FROM_A_START: dict[str, Callable[..., _Rotation]] = {

@@ -1,6 +1,6 @@
 """Generated mixtures whose sources are known, for scoring source separation (Górski, sections 4.1 and 6.1).
 
-Each function returns the sources and their mixtures, both (rows, samples).
+Sources and mixtures are (rows, samples), and are returned in that order.
 """
 
 import numpy as np
@@ -56,3 +56,27 @@ def voices(*, noisy: bool = True, seed: int = 0) -> tuple[np.ndarray, np.ndarray
         sources.append(rng.uniform(-1, 1, len(t)))
     stack = np.array(sources) / np.std(sources, axis=1, keepdims=True)
     return stack, _MICROPHONES[: len(stack), : len(stack)] @ stack
+
+
+def intruders(samples: int, sfreq: float, *, seed: int = 0) -> dict[str, np.ndarray]:
+    """Five kinds of source to plant in EEG, each with unit variance, from a steady line to broad bursts."""
+    rng, t = np.random.default_rng(seed), np.arange(samples) / sfreq
+
+    def noise(low: float, high: float) -> np.ndarray:
+        return signal.sosfiltfilt(
+            signal.butter(2, [low, high], "bandpass", fs=sfreq, output="sos"), rng.normal(size=samples)
+        )
+
+    def bumps(period: float, width: float) -> np.ndarray:
+        centres = np.arange(period / 2, t[-1], period)
+        centres += rng.uniform(-0.15, 0.15, len(centres)) * period
+        return np.exp(-0.5 * (np.subtract.outer(t, centres) / width) ** 2).sum(axis=1)
+
+    kinds = {
+        "steady 15 Hz tone": np.sin(2 * np.pi * (15 * t + rng.uniform())),
+        "mu rhythm": noise(9, 12),
+        "blinks": bumps(3, 0.08),
+        "heartbeat": np.gradient(bumps(0.9, 0.015)),
+        "muscle bursts": noise(15, 45) * bumps(3, 0.3),
+    }
+    return {kind: (source - source.mean()) / source.std() for kind, source in kinds.items()}

@@ -1,0 +1,1 @@
+"""Chapter 2: source separation with few channels, after Górski."""

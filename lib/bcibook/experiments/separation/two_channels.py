@@ -1,0 +1,153 @@
+"""Górski's studies on his own laboratory's recordings, repeated on the study's imagery."""
+
+import time
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+from pydantic import PositiveFloat, PositiveInt
+from scipy import signal
+
+from bcibook.errors import NotApplicableError
+from bcibook.evaluation.protocols import four_ways
+from bcibook.experiments.registry import experiment
+from bcibook.experiments.separation.pipelines import (
+    EEG_EDGES,
+    central_pair,
+    cross_validate,
+    paired_components,
+    powers,
+    score_two_channels,
+    second_covariances,
+)
+from bcibook.methods.components import CommonRejector
+from bcibook.methods.extensions import band_rows
+from bcibook.methods.filters import bandpass
+from bcibook.methods.lasso import lasso_columns
+from bcibook.methods.maica import extend, select_windows
+from bcibook.methods.unmixing import recovery, separate
+from bcibook.recordings.imagery import ImageryRecording
+from bcibook.recordings.mixtures import intruders
+
+_BAND, _SFREQ, _SECONDS = (1, 30), 256, 10
+
+
+@experiment("imagery")
+def two_channel_pipeline(recording: ImageryRecording, seed: int) -> pd.DataFrame:
+    """Section 6.3 on the first task: no ICA, ICA and MAICA on two channels, with our controls."""
+    trials = recording.trials(band=_BAND, channels=central_pair(recording.ch_names))
+    by_trial = pd.DataFrame(score_two_channels(trials, seed))
+    table = by_trial.groupby(["method", "protocol", "labels"], sort=False)[["altered", "accuracy"]].mean()
+    return table.reset_index().assign(channels=" ".join(trials.ch_names), n_trials=len(trials) - 1)
+
+
+@experiment("imagery", quick={"repeats": 1}, thesis={"repeats": 5})
+def component_pairing(recording: ImageryRecording, seed: int, *, repeats: PositiveInt = 3) -> pd.DataFrame:
+    """Section 4.3 on the first task: the components paired with C3 and C4, as other channels join the ICA.
+
+    Components have unit variance in every trial, so our control "scaled only" gives the raw channels the
+    same. A cap with none of Cz, Pz, O1 and O2 lends up to four of its other channels.
+    """
+    pair = central_pair(recording.ch_names)
+    others = [name for name in recording.ch_names if name not in pair]
+    extra = [name for name in ("Cz", "Pz", "O1", "O2") if name in others] or others[:4]
+    if not extra:
+        raise NotApplicableError("pairing needs a third channel")
+    trials = recording.trials(band=(4, 35), channels=[*pair, *extra])
+    raw = trials.data[:, :2]
+    subsets = [list(subset) for size in range(len(extra)) for subset in combinations(extra, size + 1)]
+
+    def eight(X: np.ndarray, y: np.ndarray) -> list[int]:
+        return lasso_columns(X, y, 8) or [0]
+
+    rows = []
+    for repeat in range(repeats):
+        signals = {"no ICA": raw, "scaled only": raw / np.maximum(raw.std(axis=2, keepdims=True), 1e-12)}
+        for subset in subsets:
+            signals[f"+ {' '.join(subset)}"] = paired_components(
+                trials.pick(pair + subset).data, seed + repeat
+            )
+        ways = list(four_ways(trials, seed + repeat))
+        for name, x in signals.items():
+            X = powers(second_covariances(x, trials.sfreq), np.eye(2))
+            for way in ways:
+                if way.protocol == "as_published":
+                    right = cross_validate(X[:, eight(X, way.y)], way.y, way.folds)
+                else:
+                    right = cross_validate(X, way.y, way.folds, eight)
+                row = {"signals": name, "ica": name.startswith("+"), "repeat": repeat, **way.columns}
+                rows.append(row | {"n_trials": len(trials), "accuracy": right.mean()})
+    return pd.DataFrame(rows)
+
+
+def _stretches(recording: ImageryRecording, most: int) -> np.ndarray:
+    """The central pair cut like the thesis's trials, 10 s at 256 Hz, whatever the cues: (stretches, 2, samples)."""
+    pair, width, cut = central_pair(recording.ch_names), _SECONDS * _SFREQ, []
+    for raw in recording.runs():
+        x = bandpass(raw.get_data(pair) * 1e6, recording.sfreq, *_BAND)
+        x = signal.resample_poly(x, _SFREQ, round(recording.sfreq), axis=1)
+        cut += [x[:, first : first + width] for first in range(0, x.shape[1] - width + 1, width)]
+    usable = [stretch for stretch in cut if stretch.std(axis=1).min() > 1e-6]
+    if not usable:
+        raise NotApplicableError(f"no run has {_SECONDS} s in which both {' and '.join(pair)} vary")
+    return np.array(usable[:most])
+
+
+@experiment("imagery", quick={"stretches": 12}, thesis={"stretches": 200})
+def maica_routine(recording: ImageryRecording, seed: int, *, stretches: PositiveInt = 36) -> pd.DataFrame:
+    """Tables 6.3.1-6.3.3: each stretch's own windows, whether rejection alters it, and what that costs."""
+    x, rows = _stretches(recording, stretches), []
+    published, quick = (
+        CommonRejector(unmixing=name, random_state=seed).fit(x) for name in ("fastica", "picard")
+    )
+    for rejector in (published, quick):
+        rejector.transform(x[:1])  # compiles, untimed
+    for number, stretch in enumerate(x):
+        began = time.process_time()
+        altered = int((published.transform(stretch[None]) != stretch).any())
+        between = time.process_time()
+        quick.transform(stretch[None])
+        times = {"cpu_ms": 1000 * (between - began), "cpu_ms_picard": 1000 * (time.process_time() - between)}
+        for name, channel, first in zip(
+            central_pair(recording.ch_names), stretch, published.windows_, strict=True
+        ):
+            own, found = select_windows(channel), separate(extend(channel, first), random_state=seed)
+            row = {
+                "stretch": number,
+                "channel": name,
+                "windows": " ".join(map(str, own)),
+                "n_windows": len(own),
+            }
+            rows.append(row | {"altered": altered, "settled": int(found.converged)} | times)
+    table = pd.DataFrame(rows)
+    return table.assign(typical=((table["n_windows"] - table["n_windows"].median()).abs() <= 1).astype(int))
+
+
+@experiment("imagery", quick={"stretches": 2}, thesis={"stretches": 50})
+def planted_sources(
+    recording: ImageryRecording, seed: int, *, stretches: PositiveInt = 10, strength: PositiveFloat = 1.0
+) -> pd.DataFrame:
+    """Our control: add a known source to two EEG channels, and see how well each method's best output follows it.
+
+    The source has ``strength`` times the first channel's standard deviation there, and half that in the
+    second.
+    """
+    rows = []
+    for number, eeg in enumerate(_stretches(recording, stretches)):
+        for kind, source in intruders(eeg.shape[1], _SFREQ, seed=seed + number).items():
+            x = eeg + strength * eeg[0].std() * np.outer([1, 0.5], source)
+            extended = extend(x, select_windows(x[0]))
+            found = {
+                "untouched": x,
+                "plain ICA": separate(x, "picard", random_state=seed).sources,
+                "filter bank": band_rows(x, _SFREQ, edges=EEG_EDGES),
+                "MAICA": separate(
+                    extended, "picard", n_starts=3, init="second_order", random_state=seed
+                ).sources,
+                "MAICA with SOBI": separate(extended, "sobi").sources,
+            }
+            rows += [
+                (kind, number, method, recovery(source[None], outputs)[0])
+                for method, outputs in found.items()
+            ]
+    return pd.DataFrame(rows, columns=["source", "stretch", "method", "r"])
