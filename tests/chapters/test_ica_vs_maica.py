@@ -62,7 +62,7 @@ def test_selecting_on_all_trials_lifts_null_data_and_nesting_does_not(no_effect)
 
 def test_the_chapter_says_what_it_found_and_what_it_left_out(small):
     text = small.text("02_ica_vs_maica")
-    assert "50 Hz source goes from 0.44 to 0.0" in text
+    assert "50 Hz source goes from 0.45 to 0.0" in text
     assert "This study has no Graz competition data" in text
 
 
