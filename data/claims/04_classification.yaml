@@ -1,1 +1,234 @@
-[]
+- id: K13
+  section: Five classifiers, scored three ways
+  claim: The nearest neighbour is the best classifier, curved boundaries come next and linear ones last.
+  published: >-
+    Errors of 0.5 % for 1-NN, 11.7 for QDA, 13.4 for the quadratic SVM, 20.7 for the MLP, 23.3 for LDA and 27.3
+    for the linear SVM (Kołodziej 2011, Tables 8.1-8.19)
+  original_on: [idiap_raw]
+  rule: 1-NN beats QDA, and QDA, the quadratic SVM and the MLP on average beat LDA and the linear SVM.
+  note: >-
+    The thesis uses different hops and splits for different classifiers. We give all the same shuffled folds, and
+    test the three tiers rather than gaps of a point or two.
+  criteria:
+    - {name: 1-NN minus QDA, table: classifier_families, of: classifier == '1-NN', minus: classifier == 'QDA', above: 0}
+    - name: curved minus linear
+      table: classifier_families
+      of: classifier in ['QDA', 'quadratic SVM', 'MLP']
+      minus: classifier in ['LDA', 'linear SVM']
+      above: 0
+
+- id: K2
+  section: Why shuffled windows flatter a classifier
+  claim: A shorter hop raises cross-validated accuracy sharply, but makes no difference across sessions.
+  published: >-
+    Error of 4.2 % at a hop of 62.5 ms and 28.4 % at 0.5 s; no trend across sessions (Kołodziej 2011, Tables 9.6,
+    9.7 and 8.21)
+  original_on: [idiap_raw]
+  rule: The short hop gains at least 10 points under shuffled folds, and within 5 points of nothing across runs.
+  note: Both halves are the thesis's own observations. Together they are the signature of a leak.
+  criteria:
+    - name: short minus long hop, shuffled folds
+      table: hop_sweep
+      of: protocol == 'as_published' and hop == 0.0625
+      minus: protocol == 'as_published' and hop == 0.5
+      above: 0.10
+    - name: short minus long hop, across runs
+      table: hop_sweep
+      of: protocol == 'leak_free' and hop == 0.0625
+      minus: protocol == 'leak_free' and hop == 0.5
+      above: -0.05
+      below: 0.05
+
+- id: K14
+  section: How long a window?
+  claim: Long windows make k-NN more accurate, short ones carry more bits a minute, and on short ones LDA beats k-NN.
+  published: >-
+    k-NN's error falls from 47.5 % at 0.5 s to 10.4 % at 10 s, and its rate from 13.4 to 6.0 bits a minute; at 1 s
+    LDA leads by 11.5 points (Kołodziej 2011, Table 8.20)
+  original_on: [idiap_raw]
+  rule: >-
+    k-NN is more accurate on the longest window than on the shortest, its rate is higher on windows up to 1 s than on
+    the longest, and LDA beats it on windows up to 1 s.
+  note: >-
+    The thesis tests on another session here, so it has no leak. It also finds k-NN 10 points ahead on average. That
+    lead comes from windows longer than most trials, so it is not part of the rule.
+  criteria:
+    - name: k-NN, longest minus shortest window
+      table: window_sweep
+      of: classifier == 'k-NN' and length == length.max()
+      minus: classifier == 'k-NN' and length == length.min()
+      above: 0
+    - name: bits a minute, short minus longest window
+      table: window_sweep
+      value: bits_per_minute
+      of: classifier == 'k-NN' and length <= 1
+      minus: classifier == 'k-NN' and length == length.max()
+      above: 0
+    - name: LDA minus k-NN on short windows
+      table: window_sweep
+      of: classifier == 'LDA' and length <= 1
+      minus: classifier == 'k-NN' and length <= 1
+      above: 0
+
+- id: K10
+  section: Projecting before the split
+  claim: Projecting spectra by LDA is far better than ranking them, and PCA does not help.
+  published: LDA projection leads t-ranking by 23-27 points (Kołodziej 2011, Tables 9.22-9.31; PCA in Fig. 7.32)
+  original_on: [idiap_raw]
+  rule: LDA projection beats t-ranking by at least 10 points, and PCA gains under 5 points on no reduction.
+  note: >-
+    The 40 ranked features and 10 components are our choices. The thesis tries PCA on 32 channels with LDA and QDA; we
+    try it on the same eight channels and classifiers as the rest.
+  criteria:
+    - name: LDA projection minus t-ranking
+      table: projections
+      of: reduction == 'LDA projection'
+      minus: reduction == 't-ranking'
+      above: 0.10
+    - {name: PCA minus no reduction, table: projections, of: reduction == 'PCA', minus: reduction == 'none', below: 0.05}
+
+- id: K11
+  section: Projecting before the split
+  claim: Eight channels, Fourier magnitudes, LDA projection and k-NN or an SVM get over 80 % right.
+  published: Errors of 6-15 % on public and 13-18 % on his own recordings (Kołodziej 2011, Tables 9.33-9.38)
+  original_on: [idiap_raw]
+  rule: Mean accuracy is at least 82 %, that of the thesis's weakest subject.
+  note: The thesis has three classes; two make the bar easier.
+  criteria:
+    - {name: accuracy, table: projections, of: reduction == 'LDA projection', above: 0.82}
+
+- id: K12
+  section: Projecting before the split
+  claim: Fitting the projection on the training part alone makes the error much larger.
+  published: From 13.4 to 25.5 % for one subject (Kołodziej 2011, Table 9.40)
+  rule: With k-NN and the same split, fitting on everything scores at least 6 points more, half the published gap.
+  note: This is the author's own check on his protocol. He made it on his private recordings only.
+  criteria:
+    - name: fitted on everything minus on the training part
+      table: projections
+      of: reduction == 'LDA projection' and classifier == 'knn' and protocol == 'as_published'
+      minus: reduction == 'LDA projection' and classifier == 'knn' and protocol == 'refitted'
+      above: 0.06
+
+- id: K16
+  section: The IDIAP competition
+  claim: With eight channels, the thesis's method roughly matches the competition's winner.
+  published: Results similar to the winner's error of 31.3 % (Kołodziej 2011, ch. 9)
+  rule: LDA projection and 10-NN come within 5 points of 68.65 %, with each stretch of one task as a unit.
+  note: >-
+    These are the thesis's three people and sessions, but the competition's eight channels and spectra, not its own.
+    As published, each training session is split 80/20; leak-free is the competition's test session.
+  criteria:
+    - {name: accuracy, table: idiap_thesis, unit: [subject, block], above: 0.6365}
+
+- id: S6
+  section: Committees of networks and SVMs
+  claim: An SVM with a radial kernel beats a linear one.
+  published: Stated without a figure (Sonkin 2016, ch. 2; plotted in Fig. 33)
+  rule: On single epochs and 100 ms windows, the radial kernel is more accurate.
+  note: The thesis gives no C or gamma. We use scikit-learn's defaults on standardised features.
+  criteria:
+    - name: radial minus linear
+      table: committees
+      of: learner == 'RBF SVM' and window_ms == 100 and shift == 0.5 and k == 1
+      minus: learner == 'linear SVM'
+      above: 0
+
+- id: S8
+  section: Committees of networks and SVMs
+  claim: The committee of networks beats the radial SVM.
+  published: 76.6 against 70.1 % over pairs of movements (Sonkin 2016, means of Table 3; Fig. 28)
+  rule: Averaged over the windows tried, on single epochs, the committee leads by at least 3 points, half the published gap.
+  note: Layer sizes, training and the number of restarts are our choices.
+  criteria:
+    - name: committee minus SVM
+      table: committees
+      of: learner == 'homogeneous' and shift == 0.5 and k == 1
+      minus: learner == 'RBF SVM' and shift == 0.5 and k == 1
+      above: 0.03
+
+- id: S9
+  section: Committees of networks and SVMs
+  claim: Adding SVMs to the committee of networks gains about 8 points.
+  published: 60 against 52 % for four fingers (Sonkin 2016, Table 2)
+  rule: The heterogeneous committee leads by at least 4 points, half the published gap.
+  criteria:
+    - name: heterogeneous minus homogeneous
+      table: committees
+      of: learner == 'heterogeneous'
+      minus: learner == 'homogeneous' and window_ms == 100 and shift == 0.5 and k == 1
+      above: 0.04
+
+- id: S7
+  section: Summing trials
+  claim: Summing trials helps the SVM; the networks' accuracy is U-shaped; on single trials the networks win.
+  published: Curves for 1 to 20 summed trials (Sonkin 2016, Figs 26-28)
+  rule: >-
+    The SVM does better on sums of 20 than on single epochs; the committee does better at 1 and 20 than at 5 and 10;
+    on single epochs it beats the SVM.
+  note: Summing helps only what is locked in time. Sonkin paced his subjects; cued imagery is not paced.
+  criteria:
+    - name: SVM, 20 minus 1
+      table: committees
+      of: learner == 'RBF SVM' and k == 20
+      minus: learner == 'RBF SVM' and window_ms == 100 and shift == 0.5 and k == 1
+      above: 0
+    - name: committee, ends minus middle
+      table: committees
+      of: learner == 'homogeneous' and window_ms == 100 and shift == 0.5 and k in [1, 20]
+      minus: learner == 'homogeneous' and k in [5, 10]
+      above: 0
+    - name: committee minus SVM at 1
+      table: committees
+      of: learner == 'homogeneous' and window_ms == 100 and shift == 0.5 and k == 1
+      minus: learner == 'RBF SVM' and window_ms == 100 and shift == 0.5 and k == 1
+      above: 0
+
+- id: S11
+  section: Tuning for each person
+  claim: The networks prefer longer feature windows whatever the shift, and the SVM shorter ones.
+  published: 100-140 ms for the networks; 60-100 ms at half overlap for the SVM (Sonkin 2016, Fig. 33)
+  rule: >-
+    The committee does better at 100 and 140 ms than at 60, and its accuracy moves under 3 points with the shift; the
+    SVM does better at 60 and 100 ms than at 140.
+  criteria:
+    - name: committee, long minus short
+      table: committees
+      of: learner == 'homogeneous' and shift == 0.5 and k == 1 and window_ms in [100, 140]
+      minus: learner == 'homogeneous' and window_ms == 60
+      above: 0
+    - name: committee, half shift minus smaller
+      table: committees
+      of: learner == 'homogeneous' and window_ms == 100 and shift == 0.5 and k == 1
+      minus: learner == 'homogeneous' and shift < 0.5
+      above: -0.03
+      below: 0.03
+    - name: SVM, short minus long
+      table: committees
+      of: learner == 'RBF SVM' and shift == 0.5 and k == 1 and window_ms in [60, 100]
+      minus: learner == 'RBF SVM' and window_ms == 140
+      above: 0
+
+- id: S12
+  section: Tuning for each person
+  claim: Choosing the feature window for each person moves accuracy by 2 to 10 points.
+  published: 2-5 points for some subjects and 8-10 for others (Sonkin 2016, Figs 31-32)
+  rule: With the radial SVM, a person's best window beats their worst by at least 2 points.
+  note: Leak-free, best and worst are named from the training part, and then scored on the test part.
+  criteria:
+    - name: best minus worst window
+      table: individual_tuning
+      of: choice == 'best window'
+      minus: choice == 'worst window'
+      above: 0.02
+
+- id: S15
+  section: Tuning for each person
+  claim: The fully tuned committee decodes single 600 ms epochs far above chance.
+  published: 65 % for four classes and 54 % for five, or kappa 0.53 and 0.42 (Sonkin 2016, Table 4)
+  rule: Kappa, the share of the way from chance to perfect, is at least 0.42.
+  note: >-
+    No public recording has paced imagery of single fingers, so this tests the pipeline, on the study's own classes,
+    and not the paradigm. An SVM, not the committee, scores the candidate channels and windows.
+  criteria:
+    - {name: kappa, table: individual_tuning, value: kappa, of: choice == 'final', above: 0.42}

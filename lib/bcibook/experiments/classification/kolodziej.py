@@ -1,0 +1,188 @@
+"""The classification experiments of Kołodziej (2011): classifiers, hops, window lengths and projections."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Annotated, Any, Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, PositiveFloat
+
+from bcibook.evaluation.intervals import bits_per_minute
+from bcibook.evaluation.protocols import accuracy, four_ways, trial_folds
+from bcibook.experiments.classification.thesis_protocol import (
+    REDUCTIONS,
+    Labelled,
+    enough,
+    holdouts,
+    reduced,
+    session_ways,
+    sessions,
+    thesis_channels,
+)
+from bcibook.experiments.registry import experiment, progress
+from bcibook.methods.classifiers import make_classifier
+from bcibook.methods.features import fft_magnitudes, variance
+from bcibook.recordings.imagery import ImageryRecording
+from bcibook.recordings.montage import CAP_32, KOLODZIEJ_EIGHT
+from bcibook.recordings.trials import Trials
+
+_BAND = (8, 30)
+_Folds = Annotated[int, Field(ge=2)]
+_Seconds = Annotated[tuple[PositiveFloat, ...], Field(min_length=1)]
+
+_CLASSIFIERS: dict[str, tuple[str, dict[str, Any]]] = {
+    "1-NN": ("knn", {"n_neighbors": 1}),
+    "5-NN": ("knn", {"n_neighbors": 5}),
+    "10-NN": ("knn", {}),
+    "20-NN": ("knn", {"n_neighbors": 20}),
+    "QDA": ("qda", {}),
+    "quadratic SVM": ("svm", {"kernel": "poly"}),
+    "cubic SVM": ("svm", {"kernel": "poly", "degree": 3}),
+    "RBF SVM": ("svm", {"kernel": "rbf"}),
+    "MLP": ("mlp", {}),
+    "MLP, 30 units": ("mlp", {"hidden": (30,)}),
+    "LDA": ("lda", {}),
+    "linear SVM": ("svm", {}),
+}
+_RANKED = ("1-NN", "QDA", "quadratic SVM", "MLP", "LDA", "linear SVM")
+
+
+@experiment("imagery", quick={"hop": 0.25, "n_folds": 4, "variants": False}, thesis={"hop": 0.0625})
+def classifier_families(
+    recording: ImageryRecording,
+    seed: int,
+    *,
+    hop: PositiveFloat = 0.125,
+    n_folds: _Folds = 10,
+    variants: bool = True,
+) -> pd.DataFrame:
+    """Tables 8.1-8.19: root variance of 32 channels. ``variants`` adds the other k, kernels and sizes."""
+    rows = []
+    for task in recording.tasks:
+        trials = _trials(recording, task, CAP_32, _BAND)
+        windows, X = _features(trials, 1.0, hop, variance)
+        for way in progress(list(session_ways(windows, seed, n_folds)), f"classifiers, {task}"):
+            for name, (family, options) in _CLASSIFIERS.items():
+                if variants or name in _RANKED:
+                    score = accuracy(make_classifier(family, seed=seed, **options), X, way.y, way.folds)
+                    rows.append({"classifier": name, **way.columns, **_scored(task, trials, score)})
+    return pd.DataFrame(rows)
+
+
+@experiment("imagery", quick={"hops": (0.0625, 0.25, 0.5, 1.0), "n_folds": 4})
+def hop_sweep(
+    recording: ImageryRecording,
+    seed: int,
+    *,
+    hops: _Seconds = (0.0625, 0.125, 0.25, 0.5, 1.0),
+    n_folds: _Folds = 10,
+) -> pd.DataFrame:
+    """Tables 9.6-9.7: eight channels and 10-NN. The protocol "whole_trials" shares runs but not trials."""
+    rows = []
+    for task in recording.tasks:
+        trials = _trials(recording, task, KOLODZIEJ_EIGHT, _BAND)
+        for hop in hops:
+            windows, X = _features(trials, 1.0, hop, variance)
+            for way in session_ways(windows, seed, n_folds):
+                splits = {way.protocol: way.folds}
+                if way.protocol == "leak_free" and hop == min(hops):
+                    splits["whole_trials"] = trial_folds(Labelled(way.y, windows.run, windows.trial), n_folds)
+                for protocol, folds in splits.items():
+                    score = accuracy(_knn(min(len(train) for train, _ in folds)), X, way.y, folds)
+                    row = {"hop": hop, "protocol": protocol, "labels": way.labels}
+                    rows.append(row | _scored(task, trials, score))
+    return pd.DataFrame(rows)
+
+
+@experiment("imagery", thesis={"lengths": tuple(np.arange(0.5, 10.1, 0.25).tolist())})
+def window_sweep(
+    recording: ImageryRecording, seed: int, *, lengths: _Seconds = (0.5, 1.0, 2.0, 4.0, 6.0, 8.0, 10.0)
+) -> pd.DataFrame:
+    """Table 8.20: half-overlapping windows, tested on another run. Here the thesis has no leak.
+
+    A length beyond the trial's is cut down to it. ``bits_per_minute`` counts one decision a window length.
+    """
+    rows = []
+    for task in recording.tasks:
+        trials = _trials(recording, task, CAP_32, _BAND)
+        for length in sorted({min(length, trials.duration) for length in lengths}):
+            windows, X = _features(trials, length, length / 2, variance)
+            for way in four_ways(windows, seed):
+                if way.protocol == "leak_free":
+                    knn = _knn(min(len(train) for train, _ in way.folds))
+                    for name, model in (("k-NN", knn), ("LDA", make_classifier("lda"))):
+                        score = accuracy(model, X, way.y, way.folds)
+                        rate = float(bits_per_minute(score, len(trials.classes), length))
+                        row = {"length": length, "classifier": name, "labels": way.labels}
+                        rows.append(row | _scored(task, trials, score) | {"bits_per_minute": rate})
+    return pd.DataFrame(rows)
+
+
+@experiment("imagery", quick={"classifiers": ("knn",)})
+def projections(
+    recording: ImageryRecording,
+    seed: int,
+    *,
+    classifiers: Annotated[tuple[Literal["knn", "lda", "svm"], ...], Field(min_length=1)] = ("knn", "svm"),
+) -> pd.DataFrame:
+    """Tables 9.22-9.40: Fourier magnitudes of eight channels, reduced in five ways.
+
+    As published, the reduction is fitted on the whole session before the 80/20 split. The protocol
+    "refitted" keeps that split and fits it on the 80 %.
+    """
+    rows = []
+    for task in recording.tasks:
+        trials = _trials(recording, task, KOLODZIEJ_EIGHT, None)
+        windows, X = _features(trials, 1.0, 0.5, partial(fft_magnitudes, sfreq=trials.sfreq, band=_BAND))
+        fifths = holdouts(sessions(windows))
+        for way in four_ways(windows, seed):
+            splits = {"as_published": fifths, "refitted": fifths}
+            for protocol, folds in (
+                {"leak_free": way.folds} if way.protocol == "leak_free" else splits
+            ).items():
+                for name in REDUCTIONS:
+                    right = dict.fromkeys(classifiers, 0)
+                    for Z, train, test in reduced(
+                        name, X, way.y, folds, on_everything=protocol == "as_published"
+                    ):
+                        for family in classifiers:
+                            model = _knn(len(train)) if family == "knn" else make_classifier(family)
+                            right[family] += np.sum(
+                                model.fit(Z[train], way.y[train]).predict(Z[test]) == way.y[test]
+                            )
+                    row = {"reduction": name, "protocol": protocol, "labels": way.labels}
+                    rows += [
+                        row | {"classifier": family} | _scored(task, trials, count / len(X))
+                        for family, count in right.items()
+                    ]
+    return pd.DataFrame(rows)
+
+
+def _trials(
+    recording: ImageryRecording, task: str, montage: list[str], band: tuple[float, float] | None
+) -> Trials:
+    return enough(recording.trials(task, band=band, channels=thesis_channels(recording.ch_names, montage)))
+
+
+def _features(
+    trials: Trials, length: float, hop: float, feature: Callable[[np.ndarray], np.ndarray]
+) -> tuple[Trials, np.ndarray]:
+    """One channel's windows, which carry the labels, and the features of all channels.
+
+    Channels are cut one at a time because overlapping windows of long trials fill gigabytes.
+    """
+    columns = []
+    for name in trials.ch_names:
+        windows = trials.pick([name]).windows(length, hop)
+        columns.append(feature(windows.data)[:, 0])
+    return windows, np.hstack(columns)
+
+
+def _knn(n_train: int) -> Any:
+    """The thesis's ten neighbours, or fewer if they would be most of the training rows."""
+    return make_classifier("knn", n_neighbors=min(10, max(n_train // 3, 1)))
+
+
+def _scored(task: str, trials: Trials, score: float) -> dict[str, Any]:
+    return {"task": task, "n_trials": len(trials), "chance": 1 / len(trials.classes), "accuracy": score}

@@ -1,0 +1,224 @@
+"""The classification experiments of Sonkin (2016): committees, trial sums, tuning, and a drift-only control."""
+
+from collections.abc import Iterable, Mapping
+from functools import partial
+from itertools import product
+from typing import Annotated, Any, TypeVar
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, PositiveInt
+from sklearn.svm import SVC
+
+from bcibook.evaluation.protocols import Folds, accuracy, four_ways, shuffle_by_trial, trial_folds
+from bcibook.experiments.classification.thesis_protocol import Labelled, enough, thesis_channels
+from bcibook.experiments.registry import experiment, progress
+from bcibook.methods.accumulation import sum_trials
+from bcibook.methods.classifiers import make_classifier
+from bcibook.methods.committee import Committee
+from bcibook.methods.features import curve_length, sliding_area, variance
+from bcibook.methods.filters import gentle_bandpass
+from bcibook.methods.spatial import current_source_density
+from bcibook.recordings.imagery import ImageryRecording
+from bcibook.recordings.montage import TEN_TWENTY, has_position, positions
+from bcibook.recordings.trials import Trials
+
+_PAIR = ["C3", "Cz"]
+_WINDOW_MS, _SHIFT = 100, 0.5
+_N_FOLDS = 3  # thirds come nearest to the thesis's 70/30 split while testing every row once
+_FEWEST_FOR_CSD = 8
+_Option = TypeVar("_Option")
+_Windows = Annotated[tuple[Annotated[int, Field(ge=20, le=600)], ...], Field(min_length=1)]
+
+
+def paced_epochs(recording: ImageryRecording, task: str | None, montage: list[str]) -> Trials:
+    """600 ms epochs on a 700 ms beat, at 0.5-30 Hz, from 0.5 s so as to miss the response to the cue."""
+    band = partial(gentle_bandpass, sfreq=recording.sfreq, low=0.5, high=30)
+    names = thesis_channels(recording.ch_names, montage)
+    return enough(recording.trials(task, 0.5, channels=names, prepare=band)).windows(0.6, 0.7)
+
+
+def two_spaces(x: np.ndarray, sfreq: float, window_ms: int = _WINDOW_MS, shift: float = _SHIFT) -> np.ndarray:
+    """All sliding areas, then all curve lengths: the rows that a ``Committee`` takes."""
+    window = window_ms / 1000
+    spaces = (feature(x, sfreq, window, shift * window) for feature in (sliding_area, curve_length))
+    return np.hstack([space.reshape(len(x), -1) for space in spaces])
+
+
+@experiment(
+    "imagery",
+    quick={"windows_ms": (60, 140), "shifts": (0.3,), "sums": (5, 20), "restarts": 5},
+    thesis={"windows_ms": (60, 140, 200), "shifts": (0.1, 0.3), "restarts": 50, "repeats": 7},
+)
+def committees(
+    recording: ImageryRecording,
+    seed: int,
+    *,
+    windows_ms: _Windows = (60, 140, 200),
+    shifts: tuple[Annotated[float, Field(gt=0, le=1)], ...] = (0.1,),
+    sums: tuple[PositiveInt, ...] = (3, 5, 10, 20),
+    restarts: PositiveInt = 10,
+    repeats: PositiveInt = 1,
+) -> pd.DataFrame:
+    """Tables 2-3 and Figs 26-33, on C3 and Cz. Window, shift and k leave 100 ms, 50 % and 1 one at a time.
+
+    Two protocols lie between the usual pair. Both have leak-free folds and stack in sample; "picked_on_test"
+    keeps the best of ``restarts`` networks by its test score, and "in_sample" trains each network once.
+    """
+    usual = (_WINDOW_MS, _SHIFT, 1)
+    varied = [(ms, _SHIFT, 1) for ms in windows_ms] + [(_WINDOW_MS, shift, 1) for shift in shifts]
+    cases = [(learner, *usual) for learner in ("heterogeneous", "homogeneous", "RBF SVM", "linear SVM")]
+    for setting in [*varied, *((_WINDOW_MS, _SHIFT, k) for k in sums)]:
+        cases += [("homogeneous", *setting), ("RBF SVM", *setting)]
+    rows = []
+    for task, repeat in product(recording.tasks, range(repeats)):
+        epochs, rng = paced_epochs(recording, task, _PAIR), np.random.default_rng(seed + repeat)
+        for way in progress(list(four_ways(epochs, seed + repeat, _N_FOLDS)), f"committees, {task}"):
+            for learner, window_ms, shift, k in dict.fromkeys(cases):
+                protocols = [way.protocol]
+                if way.protocol == "leak_free" and learner == "heterogeneous":
+                    protocols += ["picked_on_test", "in_sample"]
+                features = partial(_summed, epochs, way.y, window_ms, shift, k, rng)
+                for protocol in protocols:
+                    guess = partial(_guess, learner, protocol, restarts, seed + repeat)
+                    right = [
+                        guess(features(train), features(test), epochs.trial[train]) == way.y[test]
+                        for train, test in way.folds
+                    ]
+                    row = {"learner": learner, "window_ms": window_ms, "shift": shift, "k": k}
+                    row |= {"protocol": protocol, "labels": way.labels, "repeat": repeat}
+                    rows.append(row | _scored(task, epochs, np.concatenate(right).mean()))
+    return pd.DataFrame(rows)
+
+
+@experiment("imagery", quick={"windows_ms": (60, 100, 140), "restarts": 5}, thesis={"restarts": 50})
+def individual_tuning(
+    recording: ImageryRecording,
+    seed: int,
+    *,
+    windows_ms: _Windows = (60, 100, 140, 200),
+    restarts: PositiveInt = 10,
+) -> pd.DataFrame:
+    """Settings chosen for each person by an RBF SVM: on the reported folds as published, else within training.
+
+    The "best window" and "worst window" are scored with that SVM on C3 and Cz; "picked_on_test" chooses them
+    on the leak-free folds' own scores. "final" is Table 4's pipeline: current source density, the two best
+    of 19 channels, the best window, the heterogeneous committee. ``kappa`` is 0 at chance and 1 at best.
+    """
+    rows = []
+    for task in recording.tasks:
+        pair, cap = paced_epochs(recording, task, _PAIR), paced_epochs(recording, task, TEN_TWENTY)
+        if len(cap.ch_names) >= _FEWEST_FOR_CSD and all(map(has_position, cap.ch_names)):
+            cap = cap.with_data(current_source_density(cap.data, positions(cap.ch_names)))
+        by_window = {ms: two_spaces(pair.data, pair.sfreq, ms) for ms in windows_ms}
+        by_channel = {name: two_spaces(cap.pick([name]).data, cap.sfreq) for name in cap.ch_names}
+        for way in four_ways(pair, seed, _N_FOLDS):
+            y, right = way.y, dict[tuple[str, str], int]()
+            published, on_test = way.protocol == "as_published", _ranked(by_window, y, way.folds)
+            chosen: dict[str, Any] = {}
+            for train, test in way.folds:
+                inner = way.folds if published else _inner_folds(pair, y, train)
+                orders = {way.protocol: on_test}
+                if not published:
+                    orders = {"leak_free": _ranked(by_window, y, inner), "picked_on_test": on_test}
+                counts = {
+                    (protocol, choice): _svm_right(by_window[order[place]], y, [(train, test)])
+                    for protocol, order in orders.items()
+                    for choice, place in (("best window", 0), ("worst window", -1))
+                }
+                if not (published and chosen):
+                    x = cap.pick(_ranked(by_channel, y, inner)[:2]).data
+                    options = {ms: two_spaces(x, cap.sfreq, ms) for ms in windows_ms}
+                    chosen["X"] = options[_ranked(options, y, inner)[0]]
+                parts = (chosen["X"][train], y[train]), (chosen["X"][test], y[test])
+                guessed = _guess("heterogeneous", way.protocol, restarts, seed, *parts, pair.trial[train])
+                counts[way.protocol, "final"] = int(np.sum(guessed == y[test]))
+                right = {key: right.get(key, 0) + count for key, count in counts.items()}
+            for (protocol, choice), count in right.items():
+                row = _scored(task, pair, count / len(y))
+                kappa = (row["accuracy"] - row["chance"]) / (1 - row["chance"])
+                rows.append(
+                    {"choice": choice, "protocol": protocol, "labels": way.labels, **row, "kappa": kappa}
+                )
+    return pd.DataFrame(rows)
+
+
+@experiment("imagery")
+def drift_control(recording: ImageryRecording, seed: int) -> pd.DataFrame:
+    """Two made-up classes that hold the same imagery, in blocks (early against late trials) or interleaved.
+
+    The folds keep trials whole, so whatever beats chance is a slow change in the recording.
+    """
+    rows = []
+    for task in recording.tasks:
+        epochs = paced_epochs(recording, task, TEN_TWENTY)
+        late = np.zeros(len(epochs), bool)
+        for label in epochs.classes:
+            mine = epochs.labels == label
+            late[mine] = epochs.trial[mine] > np.median(epochs.trial[mine])
+        dealt = shuffle_by_trial(Labelled(late, np.zeros_like(epochs.run), epochs.trial), seed)
+        X = two_spaces(epochs.pick(thesis_channels(epochs.ch_names, _PAIR)).data, epochs.sfreq)
+        spread = variance(epochs.data, "log")[..., 0]
+        for design, y in (("one class a block", late), ("interleaved", dealt)):
+            folds = trial_folds(Labelled(y, epochs.run, epochs.trial), _N_FOLDS)
+            for model, score in (
+                ("committee, two channels", accuracy(Committee(cv=None, random_state=seed), X, y, folds)),
+                ("variance and LDA, whole cap", accuracy(make_classifier("lda"), spread, y, folds)),
+            ):
+                rows.append({"design": design, "model": model, **_scored(task, epochs, score), "chance": 0.5})
+    return pd.DataFrame(rows)
+
+
+_Part = tuple[np.ndarray, np.ndarray]
+
+
+def _summed(
+    epochs: Trials,
+    y: np.ndarray,
+    window_ms: int,
+    shift: float,
+    k: int,
+    rng: np.random.Generator,
+    rows: np.ndarray,
+) -> _Part:
+    return two_spaces(sum_trials(epochs.data[rows], y[rows], k, rng), epochs.sfreq, window_ms, shift), y[rows]
+
+
+def _guess(
+    learner: str, protocol: str, restarts: int, seed: int, train: _Part, test: _Part, groups: np.ndarray
+) -> np.ndarray:
+    """Predict the test part. Only the two protocols that pick networks on it may see its labels."""
+    if learner.endswith("SVM"):
+        model = make_classifier("svm", kernel=learner.split()[0].lower()).fit(*train)
+    elif protocol in ("as_published", "picked_on_test"):
+        model = Committee(learner, cv=None, n_restarts=restarts, random_state=seed).fit(
+            *train, validation=test
+        )
+    else:
+        model = Committee(learner, cv=None if protocol == "in_sample" else 3, random_state=seed)
+        model.fit(*train, groups)
+    return model.predict(test[0])
+
+
+def _inner_folds(epochs: Trials, y: np.ndarray, train: np.ndarray) -> Folds:
+    halves = trial_folds(Labelled(y[train], epochs.run[train], epochs.trial[train]), 2)
+    return [(train[fit], train[score]) for fit, score in halves]
+
+
+def _svm_right(X: np.ndarray, y: np.ndarray, folds: Iterable[tuple[np.ndarray, np.ndarray]]) -> int:
+    """How many test rows an RBF SVM gets right. It runs thousands of times, so it does without a pipeline."""
+    right = 0
+    for train, test in folds:
+        Z = (X - X[train].mean(axis=0)) / np.maximum(X[train].std(axis=0), 1e-30)
+        right += int(np.sum(SVC().fit(Z[train], y[train]).predict(Z[test]) == y[test]))
+    return right
+
+
+def _ranked(options: Mapping[_Option, np.ndarray], y: np.ndarray, folds: Folds) -> list[_Option]:
+    """The options' names, from the best features to the worst."""
+    return sorted(options, key=lambda name: -_svm_right(options[name], y, folds))
+
+
+def _scored(task: str, epochs: Trials, score: float) -> dict[str, Any]:
+    n_trials = len(np.unique(epochs.trial))
+    return {"task": task, "n_trials": n_trials, "chance": 1 / len(epochs.classes), "accuracy": score}
