@@ -217,9 +217,9 @@
   note: Leak-free, best and worst are named from the training part, and then scored on the test part.
   criteria:
     - name: best minus worst window
-      table: individual_tuning
-      of: choice == 'best window'
-      minus: choice == 'worst window'
+      table: window_choice
+      of: choice == 'best'
+      minus: choice == 'worst'
       above: 0.02
 
 - id: S15
@@ -231,4 +231,4 @@
     No public recording has paced imagery of single fingers, so this tests the pipeline, on the study's own classes,
     and not the paradigm. An SVM, not the committee, scores the candidate channels and windows.
   criteria:
-    - {name: kappa, table: individual_tuning, value: kappa, of: choice == 'final', above: 0.42}
+    - {name: kappa, table: tuned_committee, value: kappa, above: 0.42}

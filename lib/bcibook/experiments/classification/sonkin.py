@@ -1,6 +1,6 @@
 """The classification experiments of Sonkin (2016): committees, trial sums, tuning, and a drift-only control."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from functools import partial
 from itertools import product
 from typing import Annotated, Any, TypeVar
@@ -10,7 +10,7 @@ import pandas as pd
 from pydantic import Field, PositiveInt
 from sklearn.svm import SVC
 
-from bcibook.evaluation.protocols import Folds, accuracy, four_ways, shuffle_by_trial, trial_folds
+from bcibook.evaluation.protocols import Folds, Way, accuracy, four_ways, shuffle_by_trial, trial_folds
 from bcibook.experiments.classification.thesis_protocol import Labelled, enough, thesis_channels
 from bcibook.experiments.registry import experiment, progress
 from bcibook.methods.accumulation import sum_trials
@@ -28,6 +28,7 @@ _WINDOW_MS, _SHIFT = 100, 0.5
 _N_FOLDS = 3  # thirds come nearest to the thesis's 70/30 split while testing every row once
 _FEWEST_FOR_CSD = 8
 _Option = TypeVar("_Option")
+_Part = tuple[np.ndarray, np.ndarray]
 _Windows = Annotated[tuple[Annotated[int, Field(ge=20, le=600)], ...], Field(min_length=1)]
 
 
@@ -47,7 +48,7 @@ def two_spaces(x: np.ndarray, sfreq: float, window_ms: int = _WINDOW_MS, shift: 
 
 @experiment(
     "imagery",
-    quick={"windows_ms": (60, 140), "shifts": (0.3,), "sums": (5, 20), "restarts": 5},
+    quick={"windows_ms": (60, 140), "shifts": (0.3,), "sums": (5, 20), "restarts": 5, "n_splits": 1},
     thesis={"windows_ms": (60, 140, 200), "shifts": (0.1, 0.3), "restarts": 50, "repeats": 7},
 )
 def committees(
@@ -58,6 +59,7 @@ def committees(
     shifts: tuple[Annotated[float, Field(gt=0, le=1)], ...] = (0.1,),
     sums: tuple[PositiveInt, ...] = (3, 5, 10, 20),
     restarts: PositiveInt = 10,
+    n_splits: PositiveInt = 5,
     repeats: PositiveInt = 1,
 ) -> pd.DataFrame:
     """Tables 2-3 and Figs 26-33, on C3 and Cz. Window, shift and k leave 100 ms, 50 % and 1 one at a time.
@@ -73,7 +75,7 @@ def committees(
     rows = []
     for task, repeat in product(recording.tasks, range(repeats)):
         epochs, rng = paced_epochs(recording, task, _PAIR), np.random.default_rng(seed + repeat)
-        for way in progress(list(four_ways(epochs, seed + repeat, _N_FOLDS)), f"committees, {task}"):
+        for way in progress(_ways(epochs, seed + repeat, n_splits), f"committees, {task}"):
             for learner, window_ms, shift, k in dict.fromkeys(cases):
                 protocols = [way.protocol]
                 if way.protocol == "leak_free" and learner == "heterogeneous":
@@ -91,55 +93,73 @@ def committees(
     return pd.DataFrame(rows)
 
 
-@experiment("imagery", quick={"windows_ms": (60, 100, 140), "restarts": 5}, thesis={"restarts": 50})
-def individual_tuning(
+@experiment("imagery", quick={"windows_ms": (60, 100, 140), "n_splits": 1})
+def window_choice(
+    recording: ImageryRecording,
+    seed: int,
+    *,
+    windows_ms: _Windows = (60, 100, 140, 200),
+    n_splits: PositiveInt = 5,
+) -> pd.DataFrame:
+    """Figs 31-32: each person's best and worst feature window for an RBF SVM on C3 and Cz.
+
+    They are named by the reported scores as published, and within the training part leak-free. The protocol
+    "picked_on_test" has the leak-free folds, and names them by those folds' own scores.
+    """
+    rows = []
+    for task in recording.tasks:
+        epochs = paced_epochs(recording, task, _PAIR)
+        options = {ms: two_spaces(epochs.data, epochs.sfreq, ms) for ms in windows_ms}
+        for way in _ways(epochs, seed, n_splits):
+            on_test = [_ranked(options, way.y, way.folds)] * len(way.folds)
+            orders = {"as_published": on_test}
+            if way.protocol == "leak_free":
+                nested = [
+                    _ranked(options, way.y, _inner_folds(epochs, way.y, train)) for train, _ in way.folds
+                ]
+                orders = {"leak_free": nested, "picked_on_test": on_test}
+            for protocol, (choice, place) in product(orders, {"best": 0, "worst": -1}.items()):
+                pairs = zip(orders[protocol], way.folds, strict=True)
+                right = [_svm_right(options[order[place]], way.y, *fold) for order, fold in pairs]
+                row = {"choice": choice, "protocol": protocol, "labels": way.labels}
+                rows.append(row | _scored(task, epochs, np.concatenate(right).mean()))
+    return pd.DataFrame(rows)
+
+
+@experiment(
+    "imagery", quick={"windows_ms": (60, 100, 140), "restarts": 5, "n_splits": 1}, thesis={"restarts": 50}
+)
+def tuned_committee(
     recording: ImageryRecording,
     seed: int,
     *,
     windows_ms: _Windows = (60, 100, 140, 200),
     restarts: PositiveInt = 10,
+    n_splits: PositiveInt = 5,
 ) -> pd.DataFrame:
-    """Settings chosen for each person by an RBF SVM: on the reported folds as published, else within training.
+    """Table 4: current source density, the two best of 19 channels, the best window, the mixed committee.
 
-    The "best window" and "worst window" are scored with that SVM on C3 and Cz; "picked_on_test" chooses them
-    on the leak-free folds' own scores. "final" is Table 4's pipeline: current source density, the two best
-    of 19 channels, the best window, the heterogeneous committee. ``kappa`` is 0 at chance and 1 at best.
+    An RBF SVM scores the candidates: on the reported folds as published, within the training part leak-free.
+    With few channels, or no positions, the signals stay as recorded. ``kappa`` is 0 at chance and 1 at best.
     """
     rows = []
     for task in recording.tasks:
-        pair, cap = paced_epochs(recording, task, _PAIR), paced_epochs(recording, task, TEN_TWENTY)
-        if len(cap.ch_names) >= _FEWEST_FOR_CSD and all(map(has_position, cap.ch_names)):
-            cap = cap.with_data(current_source_density(cap.data, positions(cap.ch_names)))
-        by_window = {ms: two_spaces(pair.data, pair.sfreq, ms) for ms in windows_ms}
-        by_channel = {name: two_spaces(cap.pick([name]).data, cap.sfreq) for name in cap.ch_names}
-        for way in four_ways(pair, seed, _N_FOLDS):
-            y, right = way.y, dict[tuple[str, str], int]()
-            published, on_test = way.protocol == "as_published", _ranked(by_window, y, way.folds)
-            chosen: dict[str, Any] = {}
+        epochs = paced_epochs(recording, task, TEN_TWENTY)
+        if len(epochs.ch_names) >= _FEWEST_FOR_CSD and all(map(has_position, epochs.ch_names)):
+            epochs = epochs.with_data(current_source_density(epochs.data, positions(epochs.ch_names)))
+        for way in _ways(epochs, seed, n_splits):
+            y, right = way.y, []
+            peeked = _tuned(epochs, y, way.folds, windows_ms) if way.protocol == "as_published" else None
             for train, test in way.folds:
-                inner = way.folds if published else _inner_folds(pair, y, train)
-                orders = {way.protocol: on_test}
-                if not published:
-                    orders = {"leak_free": _ranked(by_window, y, inner), "picked_on_test": on_test}
-                counts = {
-                    (protocol, choice): _svm_right(by_window[order[place]], y, [(train, test)])
-                    for protocol, order in orders.items()
-                    for choice, place in (("best window", 0), ("worst window", -1))
-                }
-                if not (published and chosen):
-                    x = cap.pick(_ranked(by_channel, y, inner)[:2]).data
-                    options = {ms: two_spaces(x, cap.sfreq, ms) for ms in windows_ms}
-                    chosen["X"] = options[_ranked(options, y, inner)[0]]
-                parts = (chosen["X"][train], y[train]), (chosen["X"][test], y[test])
-                guessed = _guess("heterogeneous", way.protocol, restarts, seed, *parts, pair.trial[train])
-                counts[way.protocol, "final"] = int(np.sum(guessed == y[test]))
-                right = {key: right.get(key, 0) + count for key, count in counts.items()}
-            for (protocol, choice), count in right.items():
-                row = _scored(task, pair, count / len(y))
-                kappa = (row["accuracy"] - row["chance"]) / (1 - row["chance"])
-                rows.append(
-                    {"choice": choice, "protocol": protocol, "labels": way.labels, **row, "kappa": kappa}
+                X = (
+                    _tuned(epochs, y, _inner_folds(epochs, y, train), windows_ms)
+                    if peeked is None
+                    else peeked
                 )
+                parts = (X[train], y[train]), (X[test], y[test]), epochs.trial[train]
+                right.append(_guess("heterogeneous", way.protocol, restarts, seed, *parts) == y[test])
+            row = way.columns | _scored(task, epochs, np.concatenate(right).mean())
+            rows.append(row | {"kappa": (row["accuracy"] - row["chance"]) / (1 - row["chance"])})
     return pd.DataFrame(rows)
 
 
@@ -167,9 +187,6 @@ def drift_control(recording: ImageryRecording, seed: int) -> pd.DataFrame:
             ):
                 rows.append({"design": design, "model": model, **_scored(task, epochs, score), "chance": 0.5})
     return pd.DataFrame(rows)
-
-
-_Part = tuple[np.ndarray, np.ndarray]
 
 
 def _summed(
@@ -205,18 +222,28 @@ def _inner_folds(epochs: Trials, y: np.ndarray, train: np.ndarray) -> Folds:
     return [(train[fit], train[score]) for fit, score in halves]
 
 
-def _svm_right(X: np.ndarray, y: np.ndarray, folds: Iterable[tuple[np.ndarray, np.ndarray]]) -> int:
-    """How many test rows an RBF SVM gets right. It runs thousands of times, so it does without a pipeline."""
-    right = 0
-    for train, test in folds:
-        Z = (X - X[train].mean(axis=0)) / np.maximum(X[train].std(axis=0), 1e-30)
-        right += int(np.sum(SVC().fit(Z[train], y[train]).predict(Z[test]) == y[test]))
-    return right
+def _svm_right(X: np.ndarray, y: np.ndarray, train: np.ndarray, test: np.ndarray) -> np.ndarray:
+    """Which test rows an RBF SVM gets right. It runs hundreds of times, so it does without a pipeline."""
+    Z = (X - X[train].mean(axis=0)) / np.maximum(X[train].std(axis=0), 1e-30)
+    return SVC().fit(Z[train], y[train]).predict(Z[test]) == y[test]
 
 
 def _ranked(options: Mapping[_Option, np.ndarray], y: np.ndarray, folds: Folds) -> list[_Option]:
     """The options' names, from the best features to the worst."""
-    return sorted(options, key=lambda name: -_svm_right(options[name], y, folds))
+    return sorted(options, key=lambda name: -sum(_svm_right(options[name], y, *fold).sum() for fold in folds))
+
+
+def _tuned(epochs: Trials, y: np.ndarray, folds: Folds, windows_ms: tuple[int, ...]) -> np.ndarray:
+    """The features of the two channels, and then the window, that score best on these folds."""
+    by_channel = {name: two_spaces(epochs.pick([name]).data, epochs.sfreq) for name in epochs.ch_names}
+    x = epochs.pick(_ranked(by_channel, y, folds)[:2]).data
+    by_window = {ms: two_spaces(x, epochs.sfreq, ms) for ms in windows_ms}
+    return by_window[_ranked(by_window, y, folds)[0]]
+
+
+def _ways(epochs: Trials, seed: int, n_splits: int) -> list[Way]:
+    """The four ways, each with at most ``n_splits`` of its folds. The thesis itself makes one split."""
+    return [way._replace(folds=way.folds[-n_splits:]) for way in four_ways(epochs, seed, _N_FOLDS)]
 
 
 def _scored(task: str, epochs: Trials, score: float) -> dict[str, Any]:
