@@ -13,60 +13,737 @@
 # %% [markdown]
 # # 4. Classification
 #
-# How well can a classifier tell what a person imagined?
+# Published accuracies for imagined movement often pass 90 %, and a first attempt at home often scores 60 %.
+# How much of that gap is the classifier, and how much is the way it was scored?
+#
+# This chapter takes the classifiers of Kołodziej (2011) and Sonkin (2016) and scores each three ways: **as
+# published**; **leak-free**, where nothing about a test trial reaches the model; and on **shuffled
+# labels**, where there is nothing to learn. You will learn to
+#
+# - choose among five families of classifier, and stack them into committees;
+# - recognise the common leaks, and measure how many points each is worth;
+# - trade accuracy against speed, in bits a minute;
+# - enter two BCI competitions without looking at their test sets.
+#
+# Allow about 90 minutes. The features come from chapter 3.
 
 # %% tags=["parameters"]
 study = "demo"  # "demo", "public", or the path of your study file
 subject = None  # the featured subject; None takes the first
+hop = 0.0625  # seconds between the starts of one-second windows
+restarts = 20  # networks trained for each one kept
 
 # %%
+import numpy as np
+import pandas as pd
+from sklearn.decomposition import PCA
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.pipeline import make_pipeline
+
 from bcibook.chapter import Chapter
-from bcibook.plots.scalp import scalp_map
-from bcibook.plots.scores import dot_plot, estimate
-from bcibook.prose import say, show
+from bcibook.evaluation.intervals import bits_per_minute, wilson
+from bcibook.evaluation.protocols import accuracy, leak_free_folds, predict, published_folds, shuffle_by_trial
+from bcibook.experiments.classification.sonkin import paced_epochs, two_spaces
+from bcibook.experiments.classification.thesis_protocol import thesis_channels
+from bcibook.methods.accumulation import sum_trials
+from bcibook.methods.baselines import tangent_space
+from bcibook.methods.classifiers import make_classifier
+from bcibook.methods.committee import Committee
+from bcibook.methods.evidence import track
+from bcibook.methods.features import fft_magnitudes, variance
+from bcibook.plots import classification as draw
+from bcibook.plots.scores import curve_plot, dot_plot, estimate
+from bcibook.prose import listing, say, show
+from bcibook.recordings.montage import KOLODZIEJ_EIGHT
 
 book = Chapter("04_classification", study, subject)
+rng = np.random.default_rng(book.seed)
 
 # %% [markdown]
 # ## Two modern baselines
 #
-# Both start from the covariance of a trial $X$ with $n$ samples:
+# A score means little without something to beat. Both of our baselines start from the covariance
+# $C = X X^\top / n$ of a band-passed trial $X$ with $n$ samples. MNE's **common spatial patterns** (CSP,
+# chapter 1) keep the mixtures of channels whose power differs most between classes. pyRiemann's **tangent
+# space** keeps the whole matrix, and measures it against the mean covariance $M$ of the training trials:
 #
-# $$C = \frac{1}{n} X X^\top$$
+# $$S = \log\left(M^{-1/2}\, C\, M^{-1/2}\right).$$
+#
+# The matrix logarithm turns ratios of power into differences, which a linear classifier can weigh. We train
+# on all runs but one, test on that one, and let each run take its turn. A recording with a single run is
+# split into consecutive groups of whole trials. This is what *leak-free* means throughout.
 
 # %%
 book.needs("imagery", "baselines")
 
 # %%
 recording = book.recording("imagery")
-trials = recording.trials(band=(8, 30))
-ax = scalp_map(trials.data.std(axis=(0, 2)), trials.ch_names, label="Amplitude (µV)", mark=["C3", "C4"])
-book.figure(ax, "amplitude", "Where the 8-30 Hz activity is strongest.")
+trials = recording.trials(tmin=0.5, tmax=recording.duration - 0.5, band=(8, 30))
+right = predict(tangent_space(), trials.data, trials.labels, leak_free_folds(trials)) == trials.labels
+say(
+    f"Telling {listing(trials.classes)} apart, the tangent space gets {right.sum()} of {len(right)} trials"
+    f" right: {wilson(right.sum(), len(right)):.0%}."
+)
+
+# %% [markdown]
+# The brackets hold a 95 % interval. A few dozen trials leave it wide, so we compare methods across
+# subjects.
 
 # %%
 scores = book.table("baselines")
 ax = dot_plot(scores, "montage", hue="method", chance=1 / len(trials.classes))
 book.figure(
-    ax, "baselines", "Leak-free accuracy of the baselines. Dots are subjects; bars are 95 % intervals."
+    ax,
+    "baselines",
+    "The scores to beat, leak-free. Dots are subjects; diamonds and bars are means with 95 % intervals.",
 )
 best = estimate(scores.query("method == 'tangent space' and montage == 'all'"))
-say(f"With every channel, the tangent space is right on {best:.0%} of trials.")
-show(scores.pivot_table("accuracy", ["method", "montage"], "task"), ".0%")
+say(f"With every channel, the tangent space averages {best:.0%}.")
 
 # %% [markdown]
+# ## Five classifiers, scored three ways
+#
+# A classifier divides the space of features into one region a class. The families differ in the shapes they
+# can draw.
+#
+# - **k nearest neighbours** (k-NN) lets the $k$ closest training points vote. It can draw anything, noise
+#   included.
+# - **Linear and quadratic discriminant analysis** (LDA, QDA) fit a Gaussian to each class, with mean
+#   $\mu_c$, covariance $\Sigma_c$ and share $\pi_c$, and choose the largest
+#   $\log\pi_c - \tfrac12 \log|\Sigma_c| - \tfrac12 (x-\mu_c)^\top \Sigma_c^{-1} (x-\mu_c)$. LDA gives all
+#   classes one covariance, which makes its boundaries straight.
+# - A **support vector machine** (SVM) leaves the widest margin between two classes; a polynomial or radial
+#   (RBF) kernel bends the boundary. For more classes Kołodziej uses a **cascade**: the first class against
+#   the rest, then the second against those that remain.
+# - A **multilayer perceptron** (MLP) adds up smooth steps, $V \tanh(Wx + b) + c$, fitted by least squares.
+#
+# Here they are on a toy case: two tight classes, and a wide one that surrounds them.
+
+# %%
+book.needs()
+
+# %%
+toy_labels = np.repeat(["left", "right", "words"], 60)
+toy = np.vstack(
+    [rng.normal(centre, spread, (60, 2)) for centre, spread in [(-0.7, 0.45), (0.7, 0.45), (0, 1.7)]]
+)
+families = {
+    "1-NN": make_classifier("knn", n_neighbors=1),
+    "LDA": make_classifier("lda"),
+    "QDA": make_classifier("qda"),
+    "linear SVM": make_classifier("svm"),
+    "RBF SVM": make_classifier("svm", kernel="rbf"),
+    "MLP": make_classifier("mlp", seed=book.seed),
+}
+figure = draw.boundaries(
+    {name: model.fit(toy, toy_labels) for name, model in families.items()}, toy, toy_labels
+)
+book.figure(
+    figure,
+    "boundaries",
+    "Each family draws its own kind of boundary through the same points.",
+    simulated=True,
+)
+
+# %% [markdown]
+# Straight lines cannot enclose a class, while 1-NN builds an island for every stray point. Which fault
+# costs more on EEG? Kołodziej cuts the signal into overlapping one-second **windows**, takes each channel's
+# root variance at 8-30 Hz, and scores by ten-fold cross-validation over windows. He does not say that the
+# windows are shuffled first; we infer it from errors near zero. Where runs are short we pool them to match
+# one of his four-minute sessions.
+
+# %%
+book.needs("imagery", "classifier_families")
+
+# %%
+compared = book.table("classifier_families")
+errors = {"1-NN": 0.47, "5-NN": 2.2, "10-NN": 5.3, "20-NN": 12.87, "QDA": 11.7, "quadratic SVM": 13.4}
+errors |= {
+    "cubic SVM": 17.5,
+    "RBF SVM": 20.1,
+    "MLP": 20.7,
+    "MLP, 30 units": 23.8,
+    "LDA": 23.3,
+    "linear SVM": 27.3,
+}
+thesis = {name: 1 - error / 100 for name, error in errors.items()}
+height = 1.6 + 0.3 * compared["classifier"].nunique()
+figure = draw.real_and_shuffled(dot_plot, compared, "classifier", published=thesis, height=height)
+book.figure(
+    figure, "families", "The classifiers under both protocols. Stars are Kołodziej's three-class results."
+)
+
+# %%
+means = compared.pivot_table("accuracy", "classifier", ["labels", "protocol"])
+published, fair = means["real", "as_published"], means["real", "leak_free"]
+winner = published.idxmax()
+say(
+    f"As published, {winner} leads with {published[winner]:.0%}. It also scores "
+    f"{means['shuffled', 'as_published'][winner]:.0%} on shuffled labels, and {fair[winner]:.0%} leak-free. "
+    f"Leak-free, all lie between {fair.min():.0%} and {fair.max():.0%}, with {fair.idxmax()} ahead."
+)
+book.claims("K13")
+
+# %% [markdown]
+# Read the right panel first. Shuffled labels carry no information, so a sound protocol must stay on the
+# chance line. Whatever rises above it there is the protocol's doing.
+#
+# ## Why shuffled windows flatter a classifier
+#
+# Two windows of length $L$ that start a **hop** $h$ apart share $1 - h/L$ of their samples: 94 % at
+# Kołodziej's 62.5 ms. If one lands in the training fold and its neighbour in the test fold, a
+# nearest-neighbour rule need only recognise the stretch of recording. To see it happen, give each trial a
+# random label.
+
+# %%
+book.needs("imagery", "hop_sweep")
+
+# %%
+recording = book.recording("imagery")
+windows = recording.trials(
+    tmax=min(recording.duration, 4), band=(8, 30), channels=recording.ch_names[:16]
+).windows(1.0, hop)
+X, random_labels = variance(windows.data)[..., 0], shuffle_by_trial(windows, book.seed)
+nearest, mixed, whole = (
+    make_classifier("knn", n_neighbors=1),
+    published_folds(random_labels, book.seed),
+    leak_free_folds(windows),
+)
+say(
+    f"With nothing to learn, shuffled folds score {accuracy(nearest, X, random_labels, mixed):.0%}; "
+    f"folds that keep trials whole score {accuracy(nearest, X, random_labels, whole):.0%}."
+)
+
+# %% [markdown]
+# If overlap is the cause, the flattery should fade as the hop grows. It need not vanish at a hop of one
+# second, because windows of one trial resemble each other even when they share no sample.
+
+# %%
+hops = book.table("hop_sweep").query("protocol != 'whole_trials'")
+figure = draw.real_and_shuffled(
+    curve_plot, hops, "hop", xlabel="Hop (s)", log=True, published={0.0625: 0.958, 0.5: 0.716}
+)
+book.figure(figure, "hops", "What a shorter hop buys under each protocol, for 10-NN on eight channels.")
+book.claims("K2")
+
+# %% [markdown]
+# A **confusion matrix** shows which errors are made: each row is a true class, split by what was predicted.
+# Look for a column that takes more than its share. A classifier carried to a new run often leans to one
+# class, because the overall level of power has moved.
+
+# %%
+cases = {
+    "1-NN, as published": (nearest, published_folds(windows.labels, book.seed)),
+    "1-NN, leak-free": (nearest, whole),
+    "LDA, leak-free": (make_classifier("lda"), whole),
+}
+panels = {
+    name: (windows.labels, predict(model, X, windows.labels, folds)) for name, (model, folds) in cases.items()
+}
+book.figure(
+    draw.confusions(panels),
+    "confusions",
+    "The featured subject's errors on the real labels, window by window.",
+)
+
+# %% [markdown]
+# ## How long a window?
+#
+# A longer window estimates power better but makes the user wait. The **information transfer rate** (Wolpaw
+# et al. 2002) weighs the two. With $N$ classes, accuracy $p$ and one decision every $T$ seconds, it is
+#
+# $$\frac{60}{T}\left[\log_2 N + p \log_2 p + (1-p) \log_2 \frac{1-p}{N-1}\right] \text{ bits a minute.}$$
+
+# %%
+book.needs("imagery", "window_sweep")
+
+# %%
+rates = {f"{p:.0%} right": bits_per_minute(p, 2, [1, 4]) for p in (0.6, 0.7, 0.8, 0.9, 1.0)}
+show(pd.DataFrame(rates, index=pd.Index(["1 s", "4 s"], name="Two classes, deciding every")), ".1f")
+
+# %% [markdown]
+# The rate is steep in accuracy: 70 % carries four times the information of 60 %. Here Kołodziej trains on
+# one session and tests on another, so his protocol is already leak-free. Like him we count no pause between
+# decisions, which makes the rates an upper limit.
+
+# %%
+lengths = book.table("window_sweep").query("labels == 'real'")
+figure = draw.accuracy_and_rate(
+    lengths, {0.5: (0.525, 13.39), 1: (0.564, 9.69), 2: (0.667, 10.0), 4: (0.748, 7.77), 10: (0.896, 5.99)}
+)
+book.figure(
+    figure,
+    "window_lengths",
+    "Accuracy and rate against window length, leak-free. Stars are the thesis's k-NN on three classes.",
+)
+means = lengths.groupby(["classifier", "length"])[["accuracy", "bits_per_minute"]].mean()
+(surest, long), (fastest, short) = means.idxmax()
+say(
+    f"The most accurate is {surest} on {long:g} s, at {means['accuracy'].max():.0%}. The fastest is "
+    f"{fastest} on {short:g} s, at {means['bits_per_minute'].max():.1f} bits a minute."
+)
+book.claims("K14")
+
+# %% [markdown]
+# ## Projecting before the split
+#
+# Eight channels of 23 Fourier magnitudes make 184 features, too many for k-NN. **Principal component
+# analysis** (PCA) keeps the directions of greatest variance and never sees a label. **LDA projection**
+# keeps the directions $w$ that maximise the scatter between classes over the scatter within them,
+#
+# $$\frac{w^\top S_b\, w}{w^\top S_w\, w},$$
+#
+# so it is a classifier in all but name. Kołodziej's favoured pipeline fits it on a whole session, about 470
+# windows, and only then sets 20 % aside to test k-NN or an SVM. Try that on pure noise of the same size.
+
+# %%
+book.needs()
+
+# %%
+noise, names = rng.normal(size=(470, 184)), rng.choice(["left", "right", "words"], 470)
+train, test = slice(0, 376), slice(376, None)
+panels = {
+    "PCA, fitted on everything": PCA(2, svd_solver="full").fit(noise),
+    "LDA, fitted on everything": LinearDiscriminantAnalysis().fit(noise, names),
+    "LDA, fitted on the training part": LinearDiscriminantAnalysis().fit(noise[train], names[train]),
+}
+figure = draw.projected(
+    {title: fitted.transform(noise[test]) for title, fitted in panels.items()}, names[test]
+)
+book.figure(
+    figure,
+    "projected_noise",
+    "Test rows of pure noise. Only the projection that saw their labels sorts them.",
+    simulated=True,
+)
+
+# %% [markdown]
+# With 184 free weights a direction, the projection stores the test labels and k-NN reads them back. The
+# author saw the danger, and reran one subject with the projection fitted on the training part alone. We
+# call that protocol *refitted*, and apply it to everything. The shrunk projection is our extension: it
+# pulls $S_w$ halfway to a sphere, which leaves less freedom to fit noise.
+
+# %%
+book.needs("imagery", "projections")
+
+# %%
+reductions = book.table("projections")
+figure = draw.real_and_shuffled(
+    dot_plot,
+    reductions.query("classifier == classifier.iloc[0]"),
+    "reduction",
+    height=3.8,
+    published={"t-ranking": 0.703, "LDA projection": 0.932},
+)
+book.figure(
+    figure,
+    "projections",
+    "Five reductions of the spectra, fitted on everything (as published) or inside the fold. Stars are "
+    "the thesis's k-NN on three classes.",
+)
+favoured = (
+    reductions.query("reduction == 'LDA projection'").groupby(["labels", "protocol"])["accuracy"].mean()
+)
+say(
+    f"The favoured pipeline scores {favoured['real', 'as_published']:.0%} as published, "
+    f"{favoured['shuffled', 'as_published']:.0%} "
+    f"the same way on shuffled labels, and {favoured['real', 'leak_free']:.0%} leak-free."
+)
+book.claims("K10", "K11", "K12")
+
+# %% [markdown]
+# LDA projection has at most one direction fewer than there are classes, but PCA leaves us to choose how many to
+# keep. The safe way to try any such step is to put it in a scikit-learn pipeline, which refits it in every fold.
+
+# %%
+recording = book.recording("imagery")
+halves = recording.trials(channels=thesis_channels(recording.ch_names, KOLODZIEJ_EIGHT)).windows(1.0, 0.5)
+spectra, folds = fft_magnitudes(halves.data, halves.sfreq).reshape(len(halves), -1), leak_free_folds(halves)
+most = min(spectra.shape[1], *(len(train) // 2 for train, _ in folds))
+curve = [
+    (
+        name,
+        n,
+        accuracy(
+            make_pipeline(PCA(n, svd_solver="full"), make_classifier(name.lower())),
+            spectra,
+            halves.labels,
+            folds,
+        ),
+    )
+    for name in ("LDA", "QDA")
+    for n in (1, 2, 5, 10, 20, 40)
+    if n <= most
+]
+
+# %%
+curve = pd.DataFrame(curve, columns=["classifier", "components", "accuracy"])
+curve = curve.assign(subject="featured", n_trials=len(set(halves.trial)))
+ax = curve_plot(curve, "components", hue="classifier", log=True, chance=1 / len(halves.classes))
+book.figure(
+    ax, "components", "Leak-free accuracy of the featured subject against the number of principal components."
+)
+
+# %% [markdown]
+# ## Committees of networks and SVMs
+#
+# Sonkin classifies 600 ms epochs from two channels, described in two **feature spaces**: sliding areas and
+# curve lengths. His *homogeneous* committee gives each space to a small network; the *heterogeneous* one
+# adds an RBF SVM for each. A top network then learns from the members' class scores. This is **stacking**
+# (Wolpert 1992).
+#
+# Two details matter. First, he trains each network repeatedly and keeps the one that scores best *on the
+# test set*. If $R$ useless networks err independently on $n$ two-class test epochs, the best of them scores
+# up to about
+#
+# $$\frac12 + \sqrt{\frac{\ln R}{2n}}.$$
+#
+# Second, as we read him, the top network learns from the members' scores on their own training epochs,
+# where a member that memorises looks perfect. **Out-of-fold** stacking takes each score from members that
+# never saw that trial.
+#
+# His subjects imagined single fingers to a beat, and no such recordings are public. We cut each cued trial
+# on his 700 ms beat, from C3 and Cz or the most central channels present. A failure here refutes nothing
+# about his data. Start again from random labels.
+
+# %%
+book.needs("imagery", "committees")
+
+# %%
+epochs = paced_epochs(book.recording("imagery"), None, ["C3", "Cz"])
+X, y = two_spaces(epochs.data, epochs.sfreq), shuffle_by_trial(epochs, book.seed)
+picked, fair = [], []
+for train, test in leak_free_folds(epochs):
+    committee = Committee("heterogeneous", cv=None, n_restarts=restarts, random_state=book.seed)
+    picked.append(committee.fit(X[train], y[train], validation=(X[test], y[test])).score(X[test], y[test]))
+    fair.append(committee.fit(X[train], y[train]).score(X[test], y[test]))
+say(
+    f"Picking the best of {restarts} networks by test score gives {np.mean(picked):.0%}; picking by "
+    f"training error gives {np.mean(fair):.0%}."
+)
+
+# %% [markdown]
+# The SVM has no random start, so it gets no such second chances. Keep that in mind when comparing it with a
+# committee. As published, epochs are split at random and networks picked on the test part. Leak-free, runs
+# are held out, each network is trained once, and stacking is out of fold.
+
+# %%
+learners = book.table("committees")
+both = learners.query("protocol in ['as_published', 'leak_free']")
+usual = both.query("window_ms == 100 and shift == 0.5 and k == 1")
+figure = draw.real_and_shuffled(dot_plot, usual, "learner", height=2.9)
+book.figure(
+    figure, "committees", "The two committees and two single SVMs, on 600 ms epochs from two channels."
+)
+book.claims("S6", "S8", "S9")
+
+# %% [markdown]
+# ## Summing trials
+#
+# Adding $k$ epochs of one class multiplies a time-locked wave by $k$ but independent noise by only
+# $\sqrt{k}$. Sonkin draws such sums at random, from the training and test pools separately. A rhythm whose
+# phase differs from epoch to epoch gains nothing, since it adds like noise.
+
+# %%
+times, one_class = np.linspace(0, 0.6, 96), np.zeros(400)
+phases = {"Time-locked wave": one_class, "Rhythm of random phase": rng.uniform(0, 2 * np.pi, 400)}
+panels = {}
+for kind, phase in phases.items():
+    made = 2 * np.sin(2 * np.pi * 5 * times + phase[:, None]) + rng.normal(0, 3, (400, 96))
+    panels[kind] = made[:10], sum_trials(made, one_class, 20, rng)[0] / 20
+book.figure(
+    draw.sums(times, panels), "sums", "Summing reveals a wave only if its timing repeats.", simulated=True
+)
+
+# %% [markdown]
+# Sums drawn from one small test pool are near copies of its mean. They tend to be right together or wrong
+# together, so watch how the subjects spread as $k$ grows. Twenty epochs also cost the user 14 seconds a
+# decision.
+
+# %%
+swept = both.query("learner in ['homogeneous', 'RBF SVM'] and shift == 0.5")
+figure = draw.by_learner(swept.query("window_ms == 100"), "k", "Epochs summed", log=True)
+book.figure(figure, "accumulation", "Accuracy against the number of epochs summed.")
+book.claims("S7")
+
+# %% [markdown]
+# ## Tuning for each person
+#
+# Sonkin's last step chooses the feature window and two channels for each person. The thesis describes no
+# separate data for this, so we take the reported score to be the best of those tried. That is the restart
+# problem again: a maximum of noisy scores is high even if no setting is better than another. The remedy is
+# **nesting**: choose within the training part, then test the choice once.
+
+# %%
+figure = draw.by_learner(swept.query("k == 1"), "window_ms", "Feature window (ms)")
+book.figure(figure, "feature_windows", "Accuracy against the length of the sliding window inside each epoch.")
+
+# %%
+book.needs("imagery", "window_choice", "tuned_committee")
+
+# %%
+choices = book.table("window_choice").query("protocol != 'picked_on_test'")
+tuned = pd.concat(
+    [
+        choices.assign(choice="SVM, " + choices["choice"] + " window"),
+        book.table("tuned_committee").assign(choice="fully tuned committee"),
+    ]
+)
+figure = draw.real_and_shuffled(dot_plot, tuned, "choice", height=2.6)
+book.figure(
+    figure,
+    "tuning",
+    "Settings chosen on the reported score (as published) or within the training part. A gap between best"
+    " and worst that survives shuffling is noise.",
+)
+book.claims("S11", "S12", "S15")
+
+# %% [markdown]
+# ## When the clock predicts the label
+#
+# Sonkin records one class a block, for eight minutes or more. Meanwhile gel dries, muscles tire and
+# attention wanders. A classifier can then learn *when* an epoch was recorded in place of what was imagined.
+# Our **drift-only control** invents two classes that hold the same imagery: the earlier and the later half
+# of each real class's trials. For comparison, it deals the same two labels out at random.
+
+# %%
+book.needs("imagery", "drift_control")
+
+# %%
+drift = book.table("drift_control")
+book.figure(
+    dot_plot(drift, "model", hue="design", chance=0.5),
+    "drift",
+    "Telling apart two classes that differ only in when they were recorded. Test trials are held out whole.",
+)
+for model, rows in drift.query("design == 'one class a block'").groupby("model"):
+    say(f"In blocks, *{model}* scores {estimate(rows):.0%}.")
+
+# %% [markdown]
+# No way of splitting repairs this, and shuffling labels by trial does not expose it, because the shuffle
+# destroys the blocks. It has to be prevented when recording: interleave the classes in random order.
+#
+# ## What each leak is worth
+#
+# Now take the leaks one at a time. Each line below names two conditions that differ in one thing only, on
+# the pipeline where that leak arose. The gain is their difference, subject by subject.
+
+# %%
+book.needs("imagery", "hop_sweep", "projections", "committees", "window_choice", "drift_control")
+
+
+# %%
+def gain(table, leaky, fair, column="protocol"):
+    means = table.pivot_table("accuracy", ["labels", "subject"], column)
+    return 100 * (means[leaky] - means[fair])
+
+
+densest = book.table("hop_sweep").query("hop == hop.min()")
+reduced = dict(list(book.table("projections").groupby("reduction")))
+mixed_committee = book.table("committees").query("learner == 'heterogeneous'")
+
+# %%
+gains = {
+    "overlapping windows shuffled": gain(densest, "as_published", "whole_trials"),
+    "test trials from the training runs": gain(densest, "whole_trials", "leak_free"),
+    "LDA projection fitted on everything": gain(reduced["LDA projection"], "as_published", "refitted"),
+    "features ranked on everything": gain(reduced["t-ranking"], "as_published", "refitted"),
+    "PCA fitted on everything": gain(reduced["PCA"], "as_published", "refitted"),
+    "networks picked on the test set": gain(mixed_committee, "picked_on_test", "in_sample"),
+    "stacking in sample": gain(mixed_committee, "in_sample", "leak_free"),
+    "window picked on the test set": gain(
+        book.table("window_choice").query("choice == 'best'"), "picked_on_test", "leak_free"
+    ),
+    "one class a block": gain(
+        book.table("drift_control").query("model.str.startswith('variance')").assign(labels="shuffled"),
+        "one class a block",
+        "interleaved",
+        "design",
+    ),
+}
+
+# %%
+leaks = pd.concat(gains, names=["leak"]).rename("points").reset_index()
+worth = leaks.groupby("leak")["points"].mean().sort_values(ascending=False)
+leaks = leaks.set_index("leak").loc[worth.index].reset_index()
+ax = dot_plot(
+    leaks.sort_values("labels", kind="stable"),
+    "leak",
+    hue="labels",
+    value="points",
+    chance=0,
+    label="Accuracy gained (percentage points)",
+)
+book.figure(
+    ax,
+    "leaks",
+    "What each leak adds, on real and on shuffled labels. The block design has made-up labels only.",
+)
+say(
+    "Averaged over both kinds of label, the largest are "
+    + listing(f"*{leak}* ({points:+.0f} points)" for leak, points in worth.head(3).items())
+    + "."
+)
+
+# %% [markdown]
+# Not every shortcut can inflate a score. PCA sees the test signals but no labels, and in-sample stacking
+# sees no test data at all. The steps to fear are those that let a test *label*, or a near copy of a test
+# row, reach the model. The gains do not add up, since accuracy stops at 100 %.
+#
 # ## The Graz competition
+#
+# A competition rules out these leaks by withholding the test labels. Data set III of BCI Competition II has
+# one person, C3, Cz and C4, and 140 training and 140 test trials of left or right hand. The best published
+# error is 10.7 %.
+#
+# Our entry is causal: it uses forward filters, and no sample later than the decision. Every quarter second
+# an LDA fitted for that moment reads the log band power, and the evidence is summed:
+#
+# $$\hat c(t) = \arg\max_c \sum_{s \le t} \log P_s(c \mid x_s).$$
+#
+# Cross-validation within the training half chooses the bands, the window and the moment to answer.
 
 # %%
-book.needs("graz")
+book.needs("graz", "graz_entry")
 
 # %%
-say(f"It has {len(book.recording('graz'))} trials.")
+book.recording("graz")
+course = book.table("graz_entry")
+on_test = course.query("curve == 'test'")
+entry, lowest = on_test.query("chosen").iloc[0], on_test.loc[on_test["accuracy"].idxmax()]
+book.figure(
+    draw.error_course(course, 0.107),
+    "graz",
+    "Error against time in the Graz trials. The band is the 95 % interval on the test half.",
+)
+say(
+    f"Training chose {entry.bands} power in {entry.window:g} s windows, answering {entry.time:g} s after the cue. "
+    f"The test error there is {wilson((1 - entry.accuracy) * entry.n_trials, entry.n_trials):.1%}. "
+    f"The curve's lowest point is {1 - lowest.accuracy:.1%}, at {lowest.time:g} s."
+)
 
 # %% [markdown]
-# ## What the theses claimed
+# Our entry is the first of those two figures. Quoting the lowest point of a test curve would be one more
+# choice made on test data. Compare the summed evidence with each moment alone: the sum keeps what it learnt
+# after the signal fades.
+#
+# ## The IDIAP competition
+#
+# Data set V of BCI Competition III (Blankertz et al. 2006) is harder. Three people switch between left
+# hand, right hand and thinking of words about every 15 seconds, and the decoder is not told when. From
+# spectra of eight channels it must decide every half second. The winner got 68.65 % right.
+#
+# Because a task lasts many decisions, the past is informative. A **hidden Markov model** keeps a belief
+# $b_t$ about the class. It lets the class change with a small chance, held in the matrix $A$, and then
+# weighs in the new evidence:
+#
+# $$b_t(c) \propto P(x_t \mid c)^{w} \sum_{c'} A_{c'c}\, b_{t-1}(c').$$
+#
+# A weight $w < 1$ discounts windows that overlap. First, a toy case with weak evidence.
+
+# %%
+book.needs()
+
+# %%
+truth = np.repeat(np.arange(30) % 3, 30)
+evidence = 0.7 * (0.7 * np.eye(3)[truth] + rng.normal(size=(len(truth), 3)))
+belief = track(evidence, hazard=1 / 30)
+say(
+    f"Each step alone is right {np.mean(evidence.argmax(axis=1) == truth):.0%} of the time; with memory, "
+    f"{np.mean(belief.argmax(axis=1) == truth):.0%}."
+)
+
+# %% [markdown]
+# We make four entries, all causal and all on shrinkage LDA of the spectral amplitudes. The first reads the
+# **last second** alone. The second averages the **eight rows** of spectra since the previous decision,
+# which span 1.4 s. The third adds **memory**, and slowly removes any lean towards one class, assuming that
+# the classes take turns. The fourth also learns the **task timing**, so it expects a change when one is
+# due. That is fair in a competition but useless to someone who switches at will. Shrinkage and $w$ are
+# chosen by holding out training sessions.
+
+# %%
+book.needs("idiap", "idiap_entries", "idiap_thesis")
+
+# %%
+book.recording("idiap")
+decisions = book.table("idiap_entries")
+entries = decisions.groupby(["entry", "subject"], sort=False)["accuracy"].mean().reset_index()
+ax = dot_plot(entries, "entry", chance=1 / 3, legend=False)
+ax.axvline(0.6865, color="k", ls=":", label="competition winner")
+ax.figure.legend(loc="outside upper center", ncols=2)
+book.figure(ax, "idiap", "Accuracy on IDIAP's test sessions, one decision every half second.")
+by_subject = entries.pivot_table("accuracy", "entry", "subject", sort=False).add_prefix("subject ")
+show(by_subject.assign(mean=by_subject.mean(axis=1)), ".1%")
+
+# %% [markdown]
+# Memory has a price. In the strips below, look at what happens just after the true task changes: a decoder
+# that trusts its past answers late.
+
+# %%
+featured = decisions[decisions["subject"].astype(str) == book.featured("idiap")]
+book.figure(
+    draw.decision_strips(featured),
+    "idiap_session",
+    "The featured subject's test session, decision by decision.",
+)
+panels = {
+    name: (rows["truth"], rows["decided"])
+    for name, rows in decisions.groupby("entry", sort=False)
+    if name in ("last second", "memory")
+}
+book.figure(draw.confusions(panels), "idiap_confusions", "Which tasks are confused, over all test sessions.")
+
+# %% [markdown]
+# These are the very sessions that Kołodziej analysed, although he worked from the raw signals and other
+# electrodes. He compares his results with the winner's. We can run his pipeline under both sets of rules.
+
+# %%
+his = book.table("idiap_thesis").pivot_table("accuracy", "labels", "protocol", sort=False)
+show(his.rename(columns={"as_published": "as published", "leak_free": "test session"}), ".0%")
+book.claims("K16")
+
+# %% [markdown]
+# ### Using Kołodziej's own data
+#
+# If you have the competition's raw files (`train_subject1_raw01.asc` and so on), put them in `idiap/` in
+# your data folder and build the study below. The book's imagery experiments then run on his recordings.
+# This chapter splits within each session where he did, and its verdicts on them say "original data". The
+# reader was tested on files made to the published description, not on the files themselves.
+#
+# ```yaml
+# datasets:
+#   imagery: {source: idiap_raw, subjects: [1, 2, 3]}
+# ```
+#
+# ## Summary
 
 # %%
 book.needs()
 
 # %%
 book.claims()
+
+# %% [markdown]
+# - Split by run, or at least by trial. Never shuffle windows.
+# - Fit every step that uses labels inside the training fold: rankings, projections, restarts and settings.
+# - Run the whole procedure on labels shuffled by trial. It should score at chance.
+# - Interleave the classes when recording, since no analysis undoes a block design.
+# - Compare the gaps between classifiers with the gains from leaks before crediting a classifier.
+# - Adding evidence over time trades delay for accuracy. Report both.
+#
+# Chapter 5 asks which electrodes to keep, a choice that offers the same temptations.
+#
+# ## Exercises
+#
+# 1. Set `hop` to 0.25, then 1.0, and rerun the random-label cell. Predict both scores first. Expect the
+#    shuffled folds to fall towards chance, and the whole-trial folds to stay near it.
+# 2. Set `restarts` to 1, 5 and 100. Plot the picked committee's score against $\sqrt{\ln R}$, and compare
+#    it with the formula. Why might real networks gain less than independent ones?
+# 3. In the noise example, classify the projected test rows with k-NN, for 10 to 350 features. Expect the
+#    leaky score to climb from chance towards 100 % as the features approach the number of rows.
+# 4. Write a function that removes from each training fold every window that overlaps a test window, using
+#    `windows.trial` and `windows.start`. Apply it to shuffled folds with a hop of 0.5 s. Does the score on
+#    random labels return to chance? What still leaks?
+# 5. In the toy Markov model, vary `hazard` from 0.001 to 0.5. Plot accuracy against the mean delay after a
+#    change of class. Expect the best accuracy near the true rate, 1/30. Which would you choose for a
+#    wheelchair?

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 
@@ -12,3 +14,60 @@ def test_tangent_space_baseline_matches_the_reference_figures(real):
 def test_baselines_find_a_planted_effect_and_no_other(small, no_effect):
     assert small.table("baselines")["accuracy"].mean() > 0.75
     assert no_effect.table("baselines")["accuracy"].mean() == pytest.approx(0.5, abs=0.1)
+
+
+def mean(table, query):
+    rows = table.query(query)
+    assert len(rows), query
+    return rows["accuracy"].mean()
+
+
+def test_null_data_is_at_chance_leak_free_and_far_above_it_in_shuffled_windows(no_effect):
+    hops = no_effect.table("hop_sweep").query("labels == 'real'")
+    assert mean(hops, "hop == 0.0625 and protocol == 'leak_free'") == pytest.approx(0.5, abs=0.06)
+    assert mean(hops, "hop == 0.0625 and protocol == 'as_published'") > 0.7
+    assert mean(hops, "hop == 1 and protocol == 'as_published'") < 0.6
+    families = no_effect.table("classifier_families")
+    fair = families.query("protocol == 'leak_free'").groupby("classifier")["accuracy"].mean()
+    assert len(fair) == 6 and fair.between(0.43, 0.57).all()
+    assert mean(families, "classifier == '1-NN' and protocol == 'as_published'") > 0.7
+
+
+def test_on_null_data_only_a_projection_that_saw_the_test_labels_beats_chance(no_effect):
+    table = no_effect.table("projections")
+    assert mean(table, "reduction == 'LDA projection' and protocol == 'as_published'") > 0.75
+    assert mean(table, "reduction == 'PCA' and protocol == 'as_published'") == pytest.approx(0.5, abs=0.06)
+    inside = table.query("protocol != 'as_published'").groupby(["reduction", "protocol"])["accuracy"].mean()
+    assert inside.between(0.43, 0.57).all()
+
+
+def test_on_null_data_picking_networks_on_the_test_set_beats_chance(no_effect):
+    table = no_effect.table("committees").query("k == 1 and learner.str.endswith('geneous')")
+    fair = mean(table, "protocol == 'leak_free'")
+    assert fair == pytest.approx(0.5, abs=0.04)
+    assert mean(table, "protocol == 'as_published'") > fair + 0.04
+
+
+def test_a_planted_effect_is_found_leak_free_and_lost_by_shuffling(small):
+    table = small.table("classifier_families").query("classifier == 'LDA' and protocol == 'leak_free'")
+    assert mean(table, "labels == 'real'") > 0.65
+    assert mean(table, "labels == 'shuffled'") == pytest.approx(0.5, abs=0.1)
+    lengths = small.table("window_sweep").query("labels == 'real' and classifier == 'k-NN'")
+    assert mean(lengths, "length == 4") > mean(lengths, "length == 0.5")
+
+
+def test_the_chapter_shows_the_leak_on_random_labels(small):
+    found = re.search(r"shuffled folds score (\d+)%.*whole score (\d+)%", small.text("04_classification"))
+    assert int(found[1]) > 85 and 38 < int(found[2]) < 62
+
+
+def test_graz_entry_is_near_the_published_best_and_blind_before_the_imagery(real):
+    test = real.table("graz_entry").query("curve == 'test'")
+    assert test["chosen"].sum() == 1 and 1 - mean(test, "chosen") < 0.15
+    assert mean(test, "time <= 0.5") == pytest.approx(0.5, abs=0.08)
+
+
+def test_memory_beats_the_idiap_winner_and_the_last_second_does_not(real):
+    scores = real.table("idiap_entries").pivot_table("accuracy", "subject", "entry")
+    assert len(scores) == 3
+    assert 0.58 < scores["last second"].mean() < 0.6865 < scores["memory"].mean()
