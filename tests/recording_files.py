@@ -62,16 +62,22 @@ def write_edf(path, signal=SIGNAL, names=NAMES, events=EVENTS, rate=RATE, unit="
     return path
 
 
-def write_gdf(path, unit=b"\xb5V"):
-    """GDF 1.25, with one sample a record and the event table at the end."""
+def write_gdf(path, version=1):
+    """GDF 1.25 or 2.20, with one sample a record and the event table at the end."""
     n, length = SIGNAL.shape
-    head = b"GDF 1.25".ljust(168) + b"2020010112000000" + struct.pack("<q", 256 * (n + 1)) + bytes(44)
+    if version == 1:
+        head = b"GDF 1.25".ljust(168) + b"2020010112000000" + struct.pack("<q", 256 * (n + 1)) + bytes(44)
+        unit, digital, filters = b"\xb5V".ljust(8) * n, "q", b" " * 80 * n
+        tail = b"\x01" + RATE.to_bytes(3, "little") + struct.pack("<I", len(EVENTS))
+    else:
+        head = b"GDF 2.20X X".ljust(74) + bytes(110) + struct.pack("<H", n + 1) + bytes(50)
+        unit, digital, filters = bytes(6 * n) + struct.pack("<H", 4275) * n, "d", bytes(80 * n)
+        tail = b"\x01" + len(EVENTS).to_bytes(3, "little") + struct.pack("<f", RATE)
     head += struct.pack("<qIII", length, 1, RATE, n)
-    head += b"".join(name.encode().ljust(16) for name in NAMES) + b" " * 80 * n + unit.ljust(8) * n
-    for kind, value in (("d", -320), ("d", 320), ("q", -32000), ("q", 32000)):
+    head += b"".join(name.encode().ljust(16) for name in NAMES) + b" " * 80 * n + unit
+    for kind, value in (("d", -320), ("d", 320), (digital, -32000), (digital, 32000)):
         head += struct.pack(f"<{kind}", value) * n
-    head += b" " * 80 * n + struct.pack("<I", 1) * n + struct.pack("<I", 3) * n + bytes(32 * n)
-    tail = b"\x01" + RATE.to_bytes(3, "little") + struct.pack("<I", len(EVENTS))
+    head += filters + struct.pack("<I", 1) * n + struct.pack("<I", 3) * n + bytes(32 * n)
     tail += np.array([sample + 1 for sample, _ in EVENTS], "<u4").tobytes()
     tail += np.array([int(code) for _, code in EVENTS], "<u2").tobytes()
     path.write_bytes(head + (SIGNAL.T * 100).round().astype("<i2").tobytes() + tail)

@@ -119,9 +119,9 @@ def test_bdf_ignores_the_amplifiers_status_bits(tmp_path):
     assert assert_true(tmp_path / "a.bdf").format == "BDF"
 
 
-@pytest.mark.parametrize("unit", [b"\xb5V", b"uV"])
-def test_gdf(tmp_path, unit):
-    assert assert_true(write_gdf(tmp_path / "a.gdf", unit)).notes == []
+@pytest.mark.parametrize("version", [1, 2])
+def test_gdf(tmp_path, version):
+    assert assert_true(write_gdf(tmp_path / "a.gdf", version)).notes == []
 
 
 def test_fif_that_starts_late(tmp_path):
@@ -171,6 +171,17 @@ def test_bci2000(tmp_path, number, gain):
 @pytest.mark.parametrize("order", [(0, 1, 2, 3), (3, 2, 1, 0), (1, 3, 0, 2)])
 def test_xdf_streams_in_any_order_on_their_own_clocks(tmp_path, order):
     assert assert_true(xdf(tmp_path / "a.xdf", order)).notes == []
+
+
+def test_xdf_streams_that_send_the_same_code_can_be_told_apart(tmp_path):
+    cues, keys = (
+        xdf_stream(name, "Markers", [moment], ["1"]) for name, moment in (("cues", 1001), ("keys", 1002))
+    )
+    path = write_xdf(
+        tmp_path / "a.xdf", [cues, keys, xdf_stream("amp", "EEG", STAMPS, SIGNAL.T, RATE, NAMES)]
+    )
+    reading = assert_true(path, events=[(250, "1"), (250, "cues/1"), (500, "1"), (500, "keys/1")])
+    assert "stream/event" in reading.notes[0]
 
 
 def test_xdf_without_footers(tmp_path):

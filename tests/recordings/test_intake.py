@@ -132,6 +132,11 @@ def test_flat_railed_and_clipped_channels(tmp_path):
     ]
 
 
+def test_a_pure_tone_is_not_railed(tmp_path):
+    tone = 20 * np.cos(2 * np.pi * 10 * np.arange(2000) / RATE)
+    assert examine(write_edf(tmp_path / "a.edf", [tone], ["Cz"])).notes == []
+
+
 def test_quality_remarks_name_the_right_channels():
     hum = np.sin(2 * np.pi * 60 * np.arange(2000) / RATE)
     assert assess(list(SIGNAL * 1e-6), NAMES, RATE) == []

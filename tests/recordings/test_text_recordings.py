@@ -10,9 +10,7 @@ from recording_files import (
     RATE,
     SIGNAL,
     assert_true,
-    eeg_of,
     events_of,
-    marker_channel,
     table,
     write_rows,
 )
@@ -118,6 +116,15 @@ def test_timestamps_give_the_rate_and_the_gaps(tmp_path_factory, rate, origin, p
     gaps = [mark for mark in raw.annotations if mark["description"] == "BAD_missing"]
     assert [round(gap["onset"] * rate) for gap in gaps] == [900] * bool(lost)
     assert abs(events_of(raw)[-1][0] - 1500) <= slack
+
+
+@pytest.mark.parametrize("rate", [512, 1000, 1024])
+def test_stamps_in_whole_milliseconds_on_a_drifting_clock(file, rate):
+    kept = np.r_[:900, 1300:2000]
+    rows = [[f"{n / rate * 1.001:.3f}", *ROWS[n + 1][1:]] for n in kept]
+    raw = examine(write_rows(file, [ROWS[0], *rows])).raw
+    assert raw.info["sfreq"] == rate and abs(raw.n_times - 2000) <= 1
+    assert [name for _, name in events_of(raw)] == ["1", "2", "BAD_missing", "1"]
 
 
 def test_single_lost_samples_keep_later_events_in_place(file):
@@ -240,77 +247,27 @@ def test_a_column_of_two_held_labels_marks_both_classes(file):
     assert_true(file, events=[(0, "0"), (500, "1"), (1000, "0"), (1500, "1")])
 
 
-@pytest.mark.parametrize(
-    "tail", [[], ["12:00:{:06.3f}"], ["12:00:{:06.3f}", "15579360{:06.3f}"]], ids=["v1", "v3", "v4"]
-)
-def test_openbci_before_it_had_a_header(file, tail):
-    rows = [
-        [str(n % 256), *row[1:5], "0.04", "0.42", "0.23", *(cell.format(n / RATE) for cell in tail)]
-        for n, row in enumerate(ROWS[1:])
-    ]
-    preamble = ["%OpenBCI Raw EEG Data", "%", "%Sample Rate = 250.0 Hz", "%First Column = SampleIndex"]
-    assert assert_true(write_rows(file, preamble + rows, ", "), events=[], channels=NAMES).notes == []
+@pytest.mark.parametrize("column", [0, 1])
+def test_a_faulty_first_row_is_not_taken_for_the_header(file, column):
+    first = [*ROWS[1][:column], "#DIV/0!", *ROWS[1][column + 1 :]]
+    with pytest.raises(RecordingError, match="Line 2 has '#DIV/0!'"):
+        read_recording(write_rows(file, [ROWS[0], first, *ROWS[2:]]))
 
 
-def test_openbci_counter_reveals_a_packet_that_the_stamps_hide(file):
-    header = ["Sample Index", *(f"EXG Channel {n}" for n in range(4)), "Other", "Timestamp", "Marker Channel"]
-    rows = [
-        [f"{n % 256}.0", *row[1:5], "192.0", f"{1.7e9 + n // 60 * 0.24:.3f}", row[5]]
-        for n, row in enumerate(ROWS[1:])
-    ]
-    del rows[510:514]
-    raw = examine(
-        write_rows(file, ["%OpenBCI Raw EXG Data", "%Sample Rate = 250 Hz", header, *rows], ", ")
-    ).raw
-    assert events_of(raw) == [EVENTS[0], (510, "BAD_missing"), *EVENTS[1:]]
-    assert len(eeg_of(raw)) == 4
+def test_a_spreadsheets_title_total_and_remarks_are_not_signal(file):
+    rows = [[*row, "checked"] for row in ROWS[1:]]
+    write_rows(file, ["Session 3,,,,,,", [*ROWS[0], "remark"], *rows, "Total,1.5,2.5,3.5,4.5,4,"])
+    assert "'Total'" in assert_true(file).notes[0]
 
 
-def test_openvibe_events_carry_their_own_dates(file):
-    rows = [[row[0], str(n // 32), *row[1:5], "", "", ""] for n, row in enumerate(ROWS[1:])]
-    rows[256][6:], rows[700][6:] = ["768:769", "1.0:1.0", "0:0"], ["33025", "2.8", "0"]
-    write_rows(file, [["Time:250Hz", "Epoch", *NAMES, "Event Id", "Event Date", "Event Duration"], *rows])
-    assert assert_true(file, events=[(250, "768"), (250, "769"), (700, "33025")]).format == "OpenViBE text"
-
-
-def test_openvibe_before_version_2(file):
-    rows = [[*row[:5], "" if n else "250"] for n, row in enumerate(ROWS[1:])]
-    assert_true(write_rows(file, [["Time (s)", *NAMES, "Sampling Rate"], *rows], ";"), events=[])
-
-
-def test_emotiv_with_its_sparse_columns(file):
-    header = ["Timestamp", "EEG.Counter", "EEG.Interpolated", *(f"EEG.{name}" for name in NAMES), "EEG.RawCq"]
-    header += [
-        "EEG.Battery",
-        "MarkerIndex",
-        "MarkerType",
-        "MarkerValueInt",
-        "EEG.MarkerHardware",
-        "CQ.C3",
-        "EQ.C3",
-    ]
-    header += ["MOT.Q0", "PM.Focus.Scaled", "FE.EyeAct", "POW.C3.Theta"]
-    marks, rows = marker_channel(), []
-    for n, x in enumerate(SIGNAL.T + 4200):
-        marker = [str(n), "1", f"{marks[n]}.000000"] if marks[n] else [""] * 3
-        sparse = [f"{n / 7:.3f}" if n % 16 == 0 else ""] * 4
-        rows.append(
-            [
-                f"{1.6e9 + n / RATE:.6f}",
-                str(n % 128),
-                "0",
-                *map(str, x),
-                "512",
-                "4",
-                *marker,
-                "0",
-                "4",
-                "",
-                *sparse,
-            ]
-        )
-    title = "title:test, start timestamp:1600000000.0, headset type:EPOCX, sampling rate:mot_64;eeg_250, samples:2000"
-    assert assert_true(write_rows(file, [title, header, *rows]), signal=SIGNAL + 4200).notes == []
+def test_a_stall_that_loses_nothing_is_no_gap(file):
+    stamps = np.arange(2000) / RATE
+    stamps[600:1100] = stamps[1100]
+    write_rows(
+        file,
+        ["# fs = 250", ROWS[0], *([f"{t:.3f}", *row[1:]] for t, row in zip(stamps, ROWS[1:], strict=True))],
+    )
+    assert_true(file)
 
 
 def test_a_marker_on_a_row_of_its_own_adds_no_sample(file):

@@ -82,6 +82,18 @@ def people(
     return subjects
 
 
+def one_of(subjects: list[str], wanted: str | None) -> str:
+    """The subject that ``--subject`` names, with or without BIDS's "sub-"; or the only one."""
+    if wanted is None:
+        if len(subjects) > 1:
+            raise StudyError(f"A decoder is for one person. Choose with --subject: {listing(subjects, 30)}.")
+        return subjects[0]
+    for name in (wanted, wanted.removeprefix("sub-")):
+        if name in subjects:
+            return name
+    raise StudyError(f"--subject: there is no subject {wanted!r}. {suggest(wanted, subjects)}")
+
+
 def _expand(given: list[str]) -> list[Path]:
     found = []
     for word in given:

@@ -6,7 +6,7 @@ from pathlib import Path
 from bcibook.cli import design, options
 from bcibook.cli.console import command_line, tell, warn
 from bcibook.decoders.training import train
-from bcibook.errors import StudyError, suggest
+from bcibook.errors import StudyError
 from bcibook.recordings.files import Files
 from bcibook.recordings.intake.signals import listing
 from bcibook.recordings.source import Source
@@ -73,7 +73,7 @@ def _source(args: argparse.Namespace) -> tuple[Source, str]:
     )
     if not is_study:
         subjects = design.people(args, name=args.subject)
-        subject = _one(list(subjects), args.subject)
+        subject = design.one_of(list(subjects), args.subject)
         return design.source_from(args, {subject: subjects[subject]}), subject
 
     if len(args.files) > 1:
@@ -87,12 +87,4 @@ def _source(args: argparse.Namespace) -> tuple[Source, str]:
         raise StudyError(
             f"{first.name} has no {' or '.join(wanted)} recordings. Write a study with bcibook study."
         )
-    return source, _one(source.subject_ids(), args.subject)
-
-
-def _one(subjects: list[str], wanted: str | None) -> str:
-    if wanted is None and len(subjects) > 1:
-        raise StudyError(f"A decoder is for one person. Choose with --subject: {listing(subjects, 30)}.")
-    if wanted is not None and wanted.removeprefix("sub-") not in subjects and wanted not in subjects:
-        raise StudyError(f"--subject: there is no subject {wanted!r}. {suggest(wanted, subjects)}")
-    return subjects[0] if wanted is None else wanted if wanted in subjects else wanted.removeprefix("sub-")
+    return source, design.one_of(source.subject_ids(), args.subject)

@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "files", nargs="+", metavar="FILE", help="one file a run, a folder of them, or a BIDS folder"
     )
     design.add_arguments(parser)
-    parser.add_argument("--subject", help="the person's name (default: me)")
+    parser.add_argument("--subject", help="the person's name (default: me); among several, the one to keep")
     parser.add_argument(
         "--subject-by", choices=("folder", "file"), help="each folder, or each file, is a person"
     )
@@ -34,8 +34,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     subjects = design.people(args, by=args.subject_by, name=args.subject)
-    if args.subject in subjects:
-        subjects = {args.subject: subjects[args.subject]}
+    if args.subject:
+        chosen = design.one_of(list(subjects), args.subject)
+        subjects = {chosen: subjects[chosen]}
     source = design.source_from(args, subjects)
     path = options.output(
         args, "study.yaml", (file for subject in subjects for file in source.files(subject))

@@ -9,7 +9,7 @@ from statistics import median_low
 from typing import TextIO
 
 from bcibook.errors import RecordingError
-from bcibook.recordings.intake.labels import parse_label
+from bcibook.recordings.intake.labels import is_time, parse_label
 from bcibook.recordings.intake.limits import check_shape
 from bcibook.recordings.intake.units import volts
 
@@ -50,7 +50,8 @@ def find_encoding(path: Path) -> str:
         for name, high, low in (("utf-16-le", head[1::2], head[::2]), ("utf-16-be", head[::2], head[1::2])):
             if high.count(0) > len(high) / 2 and not low.count(0):
                 return name
-        if re.search(rb"[\x00-\x08\x0e-\x19]", block[:2000].rstrip(b"\x00") or b"\x00"):
+        start = block[:2000].rstrip(b"\x00") or block[:2000]
+        if len(re.findall(rb"[\x00-\x08\x0e-\x19]", start)) > len(start) / 50:
             raise RecordingError(
                 "This is not a known kind of recording. Export it as EDF, BDF, GDF, BrainVision, EEGLAB, FIF, XDF, "
                 "BCI2000 or a text table (CSV)."
@@ -63,6 +64,13 @@ def find_encoding(path: Path) -> str:
         except UnicodeDecodeError:
             return "cp1252"
     return "utf-8-sig"
+
+
+def code_page_note(encoding: str, names: list[str]) -> list[str]:
+    """A legacy code page cannot be told from the bytes. That matters only if a name has letters beyond ASCII."""
+    if encoding != "cp1252" or "".join(names).replace("µ", "").isascii():
+        return []
+    return ["The text is not UTF-8 and was read as Western European. If names look wrong, save it as UTF-8."]
 
 
 def open_text(path: Path, encoding: str) -> TextIO:
@@ -115,7 +123,8 @@ def find_layout(path: Path) -> Layout:
 
     def is_samples(cells: list[str]) -> bool:
         held = [cells[c] for c in numeric if c < len(cells) and cells[c].lower() not in BLANKS]
-        return len(cells) >= fewest and all(map(is_number, held))
+        missing = any(cell.lower() == "nan" for cell in cells)
+        return len(cells) >= fewest and all(map(is_number, held)) and (bool(held) or missing)
 
     start = next((number for number in filled if is_samples(split(lines[number], separator))), filled[-1])
     first = split(lines[start], separator)
@@ -164,6 +173,7 @@ def _find_header(
         cells = split(line, separator)
         named = [cell for cell in cells if cell]
         sites = sum(parse_label(cell).kind is not None for cell in named)
+        titled = any(is_time(cell) or parse_label(cell).kind for cell in named[:1] if not is_number(cell))
         if not re.search(r"\w", line):
             continue
         if sum(volts(cell.strip("()[]")) is not None and not cell[0].isdigit() for cell in named) >= max(
@@ -173,7 +183,7 @@ def _find_header(
         elif is_filler(lines[number]) or (separator == " " and len(cells) != fewest):
             if len(cells) >= fewest and 2 * sites >= len(named) and not any(map(is_number, named)):
                 return number, cells, units, start
-        elif len(cells) >= fewest and 2 * sum(map(is_number, named)) >= len(named) and is_number(named[0]):
+        elif len(cells) >= fewest and 2 * sum(map(is_number, named)) >= len(named) and not titled:
             start = number  # a row of samples with a fault, which the parser will name
         elif len(cells) >= fewest - 1 and len(named) >= min(max(2, fewest / 2), fewest):
             return number, cells, units, start

@@ -6,10 +6,17 @@ from pathlib import Path
 import numpy as np
 
 from bcibook.errors import RecordingError
-from bcibook.recordings.formats.layout import BLANKS, find_encoding, is_filler, open_text, split
+from bcibook.recordings.formats.layout import (
+    BLANKS,
+    code_page_note,
+    find_encoding,
+    is_filler,
+    open_text,
+    split,
+)
 from bcibook.recordings.intake.clock import Clock
 from bcibook.recordings.intake.labels import words
-from bcibook.recordings.intake.signals import Event, Signals
+from bcibook.recordings.intake.signals import Event, Signals, listing
 from bcibook.recordings.intake.triggers import code_name
 
 _ONSETS = (
@@ -77,6 +84,10 @@ def read_event_table(table: Path, signals: Signals, clock: Clock | None) -> list
     keys = [key for key in _NAMES if key in rows[0][1]]
     if not keys:
         raise RecordingError(f"{table.name} has no column of event names. Call one trial_type or label.")
+    if untimed := [line for line, row in rows if not row[onset]]:
+        signals.notes.append(
+            f"Events with no onset were left out of {table.name}, on line {listing(untimed)}."
+        )
     rows = [(line, row) for line, row in rows if row[onset]]
     times, lengths = (
         np.array([_number(row.get(key) or "0", table, line) for line, row in rows])
@@ -95,6 +106,7 @@ def read_event_table(table: Path, signals: Signals, clock: Clock | None) -> list
             "Call their column onset for seconds from the start, onset_ms for milliseconds, or sample."
         )
     names = [next((row[key] for key in keys if row[key]), "") for _, row in rows]
+    signals.notes += [f"{table.name}: {note}" for note in code_page_note(find_encoding(table), names)]
     return [
         Event(float(first), float(length * per_unit), code_name(name))
         for first, length, name in zip(firsts, lengths, names, strict=True)
@@ -118,7 +130,11 @@ def _rows(table: Path, needed: tuple[str, ...]) -> list[tuple[int, dict[str, str
     """The rows below the first line that names one of the ``needed`` columns, with their line numbers."""
     keys: list[str] = []
     separator, rows = "", []
-    with open_text(table, find_encoding(table)) as file:
+    try:
+        encoding = find_encoding(table)
+    except RecordingError:
+        raise RecordingError(f"{table.name} is not a text table. Save it as CSV or TSV.") from None
+    with open_text(table, encoding) as file:
         for number, line in enumerate(file, 1):
             if is_filler(line):
                 continue

@@ -32,6 +32,14 @@ class Table:
     repeats: list[int] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
+    def cut(self, rows: int) -> None:
+        """Keep only the first ``rows`` rows."""
+        self.values, self.lines = self.values[:, :rows], self.lines[:rows]
+        self.repeats = [row for row in self.repeats if row < rows]
+        self.texts = {
+            c: (at[at < rows], cells[at < rows]) for c, (at, cells) in self.texts.items() if at[0] < rows
+        }
+
 
 def read_table(path: Path, layout: Layout, *, verbatim: frozenset[int] = frozenset()) -> Table:
     """Read every row of samples. The ``verbatim`` columns are kept as text even where they look like numbers."""

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from bcibook.errors import RecordingError
-from bcibook.recordings.formats.layout import Layout, find_layout
+from bcibook.recordings.formats.layout import Layout, code_page_note, find_layout
 from bcibook.recordings.formats.table import Table, read_table
 from bcibook.recordings.intake.clock import Clock, count_samples, fit_clock
 from bcibook.recordings.intake.labels import is_time, parse_label, words
@@ -20,10 +20,13 @@ from bcibook.recordings.intake.signals import Channels, Event, Signals
 from bcibook.recordings.intake.triggers import code_name, looks_like_trigger, stretches
 
 _RATE = re.compile(
-    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\bsfreq|\bsrate|\bfs)\b[^\w\n]*(?:hz\W*)?(?:\S*?eeg_)?(\d+(?:[.,]\d+)?)\s*(k?)",
+    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\bsampling(?=:)|\bsfreq|\bsrate|\bfs)\b"
+    r"[^\w\n]*(?:hz\W*)?(?:\S*?eeg_)?(\d+(?:[.,]\d+)?)\s*(k?)",
     re.I,
 )
 _COUNTER = re.compile(r"(?:eeg )?(?:sample index|sample|samples|counter|package num|packet|index)")
+# Since version 5 the OpenBCI GUI also saves BrainFlow's bare table, whose width tells the board's EEG channels.
+_BRAINFLOW = {15: 4, 24: 8, 32: 16}
 _SECONDS = {
     "s": 1.0,
     "sec": 1.0,
@@ -53,6 +56,9 @@ def read_text(path: Path, sfreq: float | None, channels: Channels | None) -> tup
 
     time = _time_column(labels, table)
     stamps, second = _stamps(table, time, spelt[time]) if time is not None else (None, None)
+    if time is not None and stamps is not None and time in table.texts:
+        stamps = stamps[: _last_timed_row(table, time, stamps, labels[time]) + 1]
+        table.cut(len(stamps))
     eeg = [column for column, kind in enumerate(kinds) if kind in ("eeg", None)]
     # Some programs give other sensors, or a marker, a row of its own between the samples.
     sampled = np.ones(len(table.lines), bool)
@@ -88,13 +94,7 @@ def read_text(path: Path, sfreq: float | None, channels: Channels | None) -> tup
     ]
 
     notes = [*table.notes, *clock.notes]
-    if (
-        layout.encoding == "cp1252"
-        and not "".join([*labels, *(e.name for e in events)]).replace("µ", "").isascii()
-    ):
-        notes.append(
-            "The text is not UTF-8 and was read as Western European. If names look wrong, save it as UTF-8."
-        )
+    notes += code_page_note(layout.encoding, [*labels, *(event.name for event in events)])
     stated = "µV" if device in ("OpenBCI", "muse-lsl", "Emotiv") else _stated_unit(layout.preamble)
     units = [(layout.units[c] if layout.units else "") or parse_label(labels[c]).unit or stated for c in kept]
     data = clock.spread(table.values[kept] if sampled.all() else table.values[np.ix_(kept, sampled)])
@@ -120,6 +120,13 @@ def _labels(layout: Layout, table: Table, device: str, channels: Channels | None
     """The header, or for a table without one, what the preamble, the user or the columns' contents say."""
     if layout.header:
         return [label or _guess(table, column, "") for column, label in enumerate(layout.header)]
+    older_emotiv = re.search(r"\blabels:([^,\n]+)", layout.preamble)
+    if older_emotiv and len(older_emotiv[1].split()) in (layout.width, layout.fewest):
+        return [*older_emotiv[1].split(), ""][: layout.width]
+    count = _BRAINFLOW.get(layout.width, 0)
+    if count and 1e9 < table.values[-2, 0] < 1e10 and 0 <= table.values[0, 0] < 256:
+        others = ["Other"] * (layout.width - count - 3)
+        return ["Sample Index", *(f"EXG Channel {n}" for n in range(count)), *others, "Timestamp", "Marker"]
     if device == "OpenBCI":
         # Up to version 4: a counter, the EEG, three accelerometer or auxiliary values, then perhaps timestamps.
         times = [
@@ -164,7 +171,14 @@ def _kinds(labels: list[str], table: Table, device: str) -> list[str | None]:
     for column, label in enumerate(labels):
         kind = "misc" if is_time(label) else parse_label(label).kind
         if kind is None and label:
-            kind = {"Marker": "stim", None: None}.get(_guess(table, column, None), "misc")
+            guess = _guess(table, column, None)
+            kind = (
+                "stim"
+                if guess == "Marker" and column not in table.texts
+                else None
+                if guess is None
+                else "misc"
+            )
         if device == "Emotiv" and kind in ("eeg", None) and parse_label(label).name == label and "." in label:
             kind = "misc"
         kinds.append(kind)
@@ -229,6 +243,21 @@ def _stamps(table: Table, column: int, spelt: str) -> tuple[np.ndarray, float | 
     stamps, good = np.full(len(stamps), np.nan), np.isfinite(of_day)
     stamps[rows[good]] = np.unwrap(of_day[good], period=3600 if np.isnan(hours).all() else 43200)
     return stamps, 1.0
+
+
+def _last_timed_row(table: Table, column: int, stamps: np.ndarray, label: str) -> int:
+    """A row with a word for its time, such as a spreadsheet's total, may end the table but not stand within it."""
+    rows, cells = table.texts[column]
+    timed, wordy = np.flatnonzero(np.isfinite(stamps)), np.flatnonzero(np.isnan(stamps[rows]))
+    if not len(timed) or not len(wordy):
+        return len(stamps) - 1
+    line, cell = table.lines[rows[wordy[0]]], cells[wordy[0]][:40]
+    if rows[wordy[0]] < timed[-1]:
+        raise RecordingError(
+            f"Line {line} has {cell!r} in the column {label}, where a time belongs. Mend it."
+        )
+    table.notes.append(f"The table ends before line {line}, which has {cell!r} for its time.")
+    return int(timed[-1])
 
 
 def _counts_rows(stamps: np.ndarray) -> bool:

@@ -2,6 +2,7 @@
 
 import gzip
 import logging
+from collections import Counter
 from logging.handlers import BufferingHandler
 from pathlib import Path
 from typing import Any
@@ -40,9 +41,17 @@ def read_xdf(path: Path, sfreq: float | None, channels: Channels | None) -> Sign
             "The file has no footer, so the recorder did not stop cleanly. Every stored sample was read."
         )
     events = clock.joins()
-    for stream in streams:
-        if stream is not eeg and _is_markers(stream):
-            events += _markers(stream, clock)
+    marked = [
+        (_field(s["info"], "name"), _markers(s, clock)) for s in streams if s is not eeg and _is_markers(s)
+    ]
+    events += [event for _, own in marked for event in own]
+    senders = Counter(name for _, own in marked for name in {event.name for event in own})
+    if shared := sorted(name for name, count in senders.items() if count > 1):
+        events += [event._replace(name=f"{stream}/{event.name}") for stream, own in marked for event in own]
+        notes.append(
+            f"Several marker streams send {listing(shared, 4)}. "
+            "To take only one stream's events, name them as stream/event."
+        )
     return Signals("XDF", data, clock.sfreq, labels, units, types, events, notes=notes)
 
 

@@ -167,8 +167,11 @@ def _period_and_jitter(index: np.ndarray, t: np.ndarray, period: float) -> tuple
         raise RecordingError("The timestamps do not rise. Sort the rows by time, or delete that column.")
     usual = np.median(steps)
     even = steps[np.abs(steps - usual) <= 0.35 * usual]
-    if usual > 0.7 * period and len(even) > 0.9 * len(steps):
-        return float(even.mean()), float(np.ptp(even)), window
+    # Lost samples only lengthen steps. Short ones come from rounding, and the even steps alone would be biased.
+    if usual > 0.7 * period and len(even) > 0.9 * len(steps) and np.mean(steps < 0.65 * usual) < 0.001:
+        # Where a step is one unit of the last digit, as at 1000 Hz, a drifting clock skips one now and then.
+        one_digit = abs(np.log10(usual) - round(np.log10(usual))) < 1e-3
+        return float(even.mean()), float(max(np.ptp(even), 2 * usual * one_digit)), window
     late = (t - index * period)[: len(t) // window * window].reshape(-1, window)
     return period, float(np.median(np.ptp(late, axis=1))), window
 
@@ -176,20 +179,29 @@ def _period_and_jitter(index: np.ndarray, t: np.ndarray, period: float) -> tuple
 def _find_breaks(
     index: np.ndarray, t: np.ndarray, period: float, jitter: float, window: int
 ) -> tuple[np.ndarray, list[int], tuple[int, ...]]:
-    """Widen the grid where samples were lost. Also give the first row of each stretch, and the restarts."""
+    """Widen the grid where samples were lost. Also give the first row of each stretch, and the restarts.
+
+    The stamps of samples that a stall held up are put back in ``t``, lest they bend the fitted rate.
+    """
     late = t - index * period
     jumps = np.diff(late)
     least = max(0.6 * period, 0.75 * jitter)
     backwards = max(4 * jitter, 16 * period)
     candidates = np.flatnonzero((jumps > least) | (jumps < -backwards)) + 1
     restarts = [row for row in candidates if jumps[row - 1] < 0]
+    joins = set(restarts)
     lost = np.zeros(len(t), np.int64)
     starts, joined = [0], []
     for row in candidates:
         until = next((r for r in restarts[len(joined) :] if r > row), len(t))
-        after = late[row : min(row + window, until)]
+        # After a stall the queued samples arrive in a rush, and the stamps need as many rows to catch up.
+        after = late[row : min(row + window + 2 * int(abs(jumps[row - 1]) / period), until)]
         shift = after.min() - late[max(row - window, starts[-1]) : row].min()
-        if jumps[row - 1] < 0:
+        if jumps[row - 1] > backwards and after[0] - after.min() > backwards:
+            rushed = slice(row, row + int(np.argmax(after <= after.min() + least)))
+            t[rushed] = index[rushed] * period + after.min()
+            jumps[row - 1] = shift
+        if row in joins:
             joined.append(int(row))
             starts.append(int(row))
         # A few last rows may all be late, so they must show a clearer shift.

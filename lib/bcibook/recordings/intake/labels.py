@@ -1,6 +1,7 @@
 """What a channel's label says: its site, its type and perhaps its unit."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -67,13 +68,15 @@ def is_time(label: str) -> bool:
 
 def parse_label(label: str) -> Label:
     """``"EEG T3-Ref (uV)"`` gives the name T7, the kind eeg, the unit uV and the reference Ref."""
-    text, unit = " ".join(label.split()), ""
+    text, unit = " ".join(unicodedata.normalize("NFKC", label[:200]).split()), ""
     if (found := _UNIT.search(text)) and found.start():
         inside = found[1] or found[2]
         if site := standard_name(inside):
             return Label(site, "eeg")
         if re.fullmatch(r"(?:[nuµμm]|micro|milli)?v(?:olts?)?", inside, re.I):
             text, unit = text[: found.start()], inside
+        elif standard_name(text[: found.start()]) and parse_label(inside).kind is None:
+            text = text[: found.start()]
     bare = _EEG_PREFIX.sub("", text)
     active, reference = [*re.split(r"\s*[-:_]\s*|\s+", bare, maxsplit=1), ""][:2]
     site = standard_name(active)

@@ -128,6 +128,6 @@ def _stuck(x: np.ndarray, sfreq: float) -> np.ndarray:
     for first, length in zip(firsts[long], lengths[long], strict=True):
         stuck[first : first + length + 1] = True
     ends = (x == np.fmax.reduce(x)) | (x == np.fmin.reduce(x))
-    if np.mean(ends[1:] & same) > 0.02:
+    if np.mean(ends[2:] & same[1:] & same[:-1]) > 0.02:
         stuck |= ndimage.maximum_filter1d(ends & ~stuck, least + 1)
     return stuck

@@ -1,6 +1,7 @@
 """Events from trigger channels and marker columns."""
 
 import re
+import unicodedata
 
 import numpy as np
 
@@ -12,7 +13,7 @@ _MOST_CODES = 4096
 
 def code_name(value: object) -> str:
     """One spelling for a code, whether the file has 769, 769.0 or "769"."""
-    text = " ".join(str(value).split())
+    text = " ".join(unicodedata.normalize("NFC", str(value)).replace("\x00", "").split())
     return re.sub(r"^([+-]?\d+)[.,]0*$", r"\1", text)
 
 

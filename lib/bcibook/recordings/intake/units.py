@@ -39,8 +39,8 @@ def settle_unit(stated: str, given: str | None, amplitude: float) -> tuple[str, 
         return amplitude * (volts(unit) or 0) * 1e6
 
     claimed = given or (stated if volts(stated) else None)
-    if claimed and (amplitude == 0 or _CREDIBLE[0] <= size(claimed) <= _CREDIBLE[1]):
-        return claimed, None
+    if amplitude == 0 or (claimed and _CREDIBLE[0] <= size(claimed) <= _CREDIBLE[1]):
+        return claimed or "µV", None
     inferred = next((unit for unit, (low, high) in _INFERRED.items() if low <= size(unit) <= high), None)
     if claimed and (given or not inferred):
         return (
