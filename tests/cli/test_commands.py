@@ -135,6 +135,16 @@ def test_what_cannot_be_studied_is_explained_and_writes_nothing(bcibook, words, 
     assert {path.suffix for path in Path().iterdir()} == {".edf"}
 
 
+def test_a_short_event_name_means_the_same_in_every_run(bcibook):
+    run_file("a.edf", 1)
+    made = imagery(2)
+    write_edf(
+        Path("b.edf"), **made | {"events": [(sample, f"Reply/{name}") for sample, name in made["events"]]}
+    )
+    assert "b.edf: It has none of the cues" in bcibook("study", "a.edf", "b.edf", *CLASSES)
+    assert "10 left, 10 right" in bcibook("study", "b.edf", *CLASSES, "--force")
+
+
 def test_cues_of_two_classes_at_one_sample_give_no_trial(bcibook):
     made = imagery(1, order=["T1", "T2"] * 7)
     write_edf(Path("a.edf"), **made | {"events": [*made["events"], (128, "T2"), (512, "T2"), (512, "beep")]})

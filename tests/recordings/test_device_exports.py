@@ -36,6 +36,25 @@ def test_openbci_before_it_had_a_header(file, tail):
     assert assert_true(write_rows(file, preamble + rows, ", "), events=[], channels=NAMES).notes == []
 
 
+def test_openbci_on_a_computer_with_decimal_commas(file):
+    rows = [
+        [
+            str(n % 256),
+            *(cell.replace(".", ",") for cell in row[1:5]),
+            "0,04",
+            "0,42",
+            "0,23",
+            f"12:00:{n / RATE:06.3f}",
+        ]
+        for n, row in enumerate(ROWS[1:])
+    ]
+    assert_true(
+        write_rows(file, ["%OpenBCI Raw EEG Data", "%Sample Rate = 250.0 Hz", *rows], ", "),
+        events=[],
+        channels=NAMES,
+    )
+
+
 def test_openbci_counter_reveals_a_packet_that_the_stamps_hide(file):
     header = ["Sample Index", *(f"EXG Channel {n}" for n in range(4)), "Other", "Timestamp", "Marker Channel"]
     rows = [

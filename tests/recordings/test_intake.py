@@ -149,7 +149,7 @@ def test_quality_remarks_name_the_right_channels():
 
 def test_256_channels_are_read_and_too_many_refused(tmp_path):
     def wide(count):
-        rows = [[f"{(row * 7 + column * 13) % 41}.5" for column in range(count)] for row in range(30)]
+        rows = [[f"{(row * 7 + column * 13) % 41}.5" for column in range(count)] for row in range(300)]
         return write_rows(tmp_path / "a.csv", rows)
 
     assert len(read_recording(wide(256), sfreq=RATE, unit="uV").ch_names) == 256

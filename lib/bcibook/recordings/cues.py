@@ -77,10 +77,13 @@ def require_events(classes: Classes, counts: Counter[str], paths: Sequence[Path]
 
 
 def find_cues(
-    raw: mne.io.BaseRaw, path: Path, classes: Classes, duration: float
+    raw: mne.io.BaseRaw, path: Path, classes: Classes, duration: float, *, known: Collection[str] = ()
 ) -> tuple[list[Cue], list[str]]:
-    """A run's cues, and notes. A file that is itself named as an event is cut into trials of ``duration``."""
-    names, sfreq = event_counts(raw), raw.info["sfreq"]
+    """A run's cues, and notes. A file that is itself named as an event is cut into trials of ``duration``.
+
+    ``known`` holds the events of all the person's runs, so that a shortened name means the same in each.
+    """
+    names, sfreq = known or event_counts(raw), raw.info["sfreq"]
     label_of: dict[str, str] = {}
     cues = []
     for label, codes in classes.items():

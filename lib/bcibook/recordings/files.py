@@ -117,13 +117,14 @@ class Files(Source):
         self.require(subject)
         paths = self.subjects[subject]
         names = [path.name for path in paths]
-        session, counts = Session({}, {}, [], []), Counter[str]()
+        readings = [examine(path, sfreq=self.sfreq, unit=self.unit, channels=self.channels) for path in paths]
+        counts = sum((event_counts(reading.raw) for reading in readings), Counter[str]())
+        require_events(self.events, counts, paths)
+        session = Session({}, {}, [], [])
         said: dict[str, list[str]] = {}
-        for path in paths:
+        for path, reading in zip(paths, readings, strict=True):
             name = path.name if names.count(path.name) == 1 else str(path)
-            reading = examine(path, sfreq=self.sfreq, unit=self.unit, channels=self.channels)
-            counts += event_counts(reading.raw)
-            cues, notes = find_cues(reading.raw, path, self.events, self.window[1])
+            cues, notes = find_cues(reading.raw, path, self.events, self.window[1], known=counts)
             for note in (
                 reading.notes + notes if cues else [*notes, "It has none of the cues, and is left out."]
             ):
@@ -132,7 +133,6 @@ class Files(Source):
                 session.runs[name] = reading.raw
                 session.cues[name] = [cue._replace(onset=cue.onset + self.delay) for cue in cues]
                 session.fingerprints.append(fingerprint(reading.raw))
-        require_events(self.events, counts, paths)
         session.notes += [f"{listing(where, 4)}: {note}" for note, where in said.items()]
         if session.runs:
             session.notes += make_alike(session.runs)

@@ -128,6 +128,10 @@ def _parse(path: Path, sfreq: float | None, channels: Channels | None) -> tuple[
             return read_xdf(path, sfreq, channels), None
         if head.startswith((b"HeaderLen=", b"BCI2000V=")):
             return read_bci2000(path), None
+        if path.suffix in (".VHDR", ".SET"):
+            raise RecordingError(
+                f"MNE reads this format only if the name ends in lower case. Rename it to *{ending}."
+            )
         if ending in _BY_ENDING:
             return _BY_ENDING[ending](path), None
         if ending == ".edf" and head.startswith(b"0 "):

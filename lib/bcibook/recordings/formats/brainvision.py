@@ -8,6 +8,7 @@ import numpy as np
 
 from bcibook.errors import RecordingError
 from bcibook.recordings.formats.through_mne import companion, from_raw
+from bcibook.recordings.intake.limits import check_shape
 from bcibook.recordings.intake.signals import Event, Signals
 
 
@@ -20,6 +21,7 @@ def parts(header: Path) -> tuple[Path | None, Path | None]:
 
 
 def read_brainvision(header: Path) -> Signals:
+    check_shape(int(_entry(header, "NumberOfChannels") or 0))
     samples, markers = parts(header)
     if samples is None:
         raise RecordingError(

@@ -17,7 +17,8 @@ COMMENT = ("#", "%", "//")
 BLANKS = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "inf", "-inf", "infinity", "-infinity"}
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _NUMBER = re.compile(r"[-+−]?(?:\d+(?:[.,'’\xa0\u202f]\d{3})*(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?")
-_HEAD_LINES, _HEAD_CHARACTERS = 300, 2**21
+_SPACED = re.compile(r"(?:(?:-?\d+(?:,\d+)?|\d+:[\d:.,]*\d), )+(?:-?\d+(?:,\d+)?|\d+:[\d:.,]*\d)")
+_HEAD_LINES, _HEAD_CHARACTERS = 1000, 2**21
 
 
 @dataclass(frozen=True)
@@ -36,9 +37,11 @@ class Layout:
     start: int
     width: int
     fewest: int
+    spaced: bool = False
+    """Whether ", " parts cells that hold decimal commas; such lines are read with semicolons in its place."""
 
 
-def find_encoding(path: Path) -> str:
+def find_encoding(path: Path, *, whole: bool = True) -> str:
     """By the byte-order mark or the zero bytes of UTF-16; else UTF-8 if the file is valid as that; else cp1252."""
     with path.open("rb") as file:
         block = file.read(2**20)
@@ -60,7 +63,7 @@ def find_encoding(path: Path) -> str:
         try:
             while block:
                 decoder.decode(block)
-                block = file.read(2**20)
+                block = file.read(2**20 * whole)
         except UnicodeDecodeError:
             return "cp1252"
     return "utf-8-sig"
@@ -80,7 +83,7 @@ def open_text(path: Path, encoding: str) -> TextIO:
 def split(line: str, separator: str) -> list[str]:
     line = line.strip() if separator == " " else line.rstrip("\n")
     if separator == " " and '"' not in line:
-        return line.split()
+        return re.split(r"\s+(?![\s(\[])", line) if line else []
     cells = (
         next(csv.reader([line], delimiter=separator, skipinitialspace=True))
         if '"' in line
@@ -102,13 +105,25 @@ def is_filler(line: str) -> bool:
 
 
 def find_layout(path: Path) -> Layout:
+    # The first megabyte comes first, so that a file beyond the limits is refused before it is scanned to its end.
+    layout = _layout(path, find_encoding(path, whole=False))
     encoding = find_encoding(path)
+    return layout if encoding == layout.encoding else _layout(path, encoding)
+
+
+def _layout(path: Path, encoding: str) -> Layout:
     with open_text(path, encoding) as file:
         text = file.read(_HEAD_CHARACTERS)
     lines = text.split("\n", _HEAD_LINES)
     lines = lines[:-1] if len(lines) > 3 else lines
     filled = [number for number, line in enumerate(lines) if not is_filler(line)]
     sample = [lines[number] for number in filled[len(filled) // 2 :][-40:]]
+    # The OpenBCI GUI writes "1,5, 2,5" where the computer's language has decimal commas.
+    spaced = bool(sample) and all(
+        _SPACED.fullmatch(line.strip()) and re.search(r"\d,\d", line) for line in sample
+    )
+    if spaced:
+        lines, sample = ([line.replace(", ", ";") for line in part] for part in (lines, sample))
     for line in sample[:1]:
         check_shape(max(line.count(mark) for mark in "\t;|") or line.count(",") or len(line.split()))
     separator = max(_SEPARATORS, key=lambda mark: _fitness([split(line, mark) for line in sample]))
@@ -136,10 +151,23 @@ def find_layout(path: Path) -> Layout:
     top, header, units, start = _find_header(lines, separator, start, fewest)
 
     width = median_low(map(len, rows))
+    check_shape(width)
     if len(header) == fewest - 1:
         if not all(row[0].isdigit() for row in rows):
             raise _mismatch(top, len(header), fewest)
         header = ["", *header]  # R leaves the column of row numbers unnamed
+    if (
+        not header
+        and separator == ","
+        and any(re.search(r",0\d+(,|$)", line) and "." not in line for line in sample)
+    ):
+        raise RecordingError(
+            "Commas seem to mark both the decimals and the columns. Save the table with semicolons between columns."
+        )
+    if not header and len(filled) < min(width, _HEAD_LINES // 2) and len(text) < _HEAD_CHARACTERS:
+        raise RecordingError(
+            f"The table has {width} columns and only {len(filled)} rows. Save it with one column a channel."
+        )
     width = max(width, len(header))
     check_shape(width, path.stat().st_size / (len("".join(sample).encode(encoding)) / len(sample) + 1) * 0.8)
     marks = [re.sub(r"[^.,]", "", row[c])[-1:] for row in rows for c in numeric if c < len(row)]
@@ -147,7 +175,9 @@ def find_layout(path: Path) -> Layout:
     header, units = (
         cells + [""] * (width - len(cells)) if cells else [] for cells in (header, units[:width])
     )
-    return Layout(encoding, separator, decimal, "\n".join(lines[:top]), header, units, start, width, fewest)
+    return Layout(
+        encoding, separator, decimal, "\n".join(lines[:top]), header, units, start, width, fewest, spaced
+    )
 
 
 def _fitness(rows: list[list[str]]) -> tuple[float, int]:

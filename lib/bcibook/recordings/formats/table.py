@@ -23,13 +23,14 @@ class Table:
     """``values`` is (columns, rows), with NaN for a blank or a word.
 
     ``texts`` holds, by column, the rows that have words and those words. ``lines`` gives each row's line in the
-    file, and ``repeats`` the rows before which the header stood again.
+    file, and ``repeats`` the rows before which the header stood again. ``empty`` lists the lines of empty cells.
     """
 
     values: np.ndarray
     texts: dict[int, tuple[np.ndarray, np.ndarray]]
     lines: np.ndarray
     repeats: list[int] = field(default_factory=list)
+    empty: list[int] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
     def cut(self, rows: int) -> None:
@@ -45,9 +46,9 @@ def read_table(path: Path, layout: Layout, *, verbatim: frozenset[int] = frozens
     """Read every row of samples. The ``verbatim`` columns are kept as text even where they look like numbers."""
     blocks, numbers, rows = [], [], 0
     texts: dict[int, list[tuple[np.ndarray, np.ndarray]]] = {}
-    repeated: list[int] = []
+    aside: dict[str, list[int]] = {"header": [], "empty": []}
     notes: list[str] = []
-    for lines, line_numbers in _blocks(path, layout, repeated, notes):
+    for lines, line_numbers in _blocks(path, layout, aside, notes):
         frame = _parse(lines, line_numbers, layout, verbatim)
         block = np.full((layout.width, len(frame)), np.nan)
         for column in range(layout.width):
@@ -72,14 +73,18 @@ def read_table(path: Path, layout: Layout, *, verbatim: frozenset[int] = frozens
         for column, parts in texts.items()
     }
     lines_of_rows = np.concatenate(numbers)
-    repeats = [int(row) for row in np.searchsorted(lines_of_rows, repeated) if row < rows]
-    return Table(np.concatenate(blocks, axis=1), joined, lines_of_rows, repeats, notes)
+    repeats = [int(row) for row in np.searchsorted(lines_of_rows, aside["header"]) if row < rows]
+    empty = [line for line in aside["empty"] if line < lines_of_rows[-1]]
+    return Table(np.concatenate(blocks, axis=1), joined, lines_of_rows, repeats, empty, notes)
 
 
 def _blocks(
-    path: Path, layout: Layout, repeated: list[int], notes: list[str]
+    path: Path, layout: Layout, aside: dict[str, list[int]], notes: list[str]
 ) -> Iterator[tuple[list[str], np.ndarray]]:
-    """Yield rows of samples with their line numbers, leaving out comments, repeated headers and a broken end."""
+    """Yield rows of samples with their line numbers, leaving out comments, repeated headers and a broken end.
+
+    The lines of repeated headers and of empty cells are listed in ``aside``.
+    """
     mark, number = layout.separator, layout.start
     short: tuple[int, int] | None = None
     recent: list[str] = []
@@ -89,17 +94,19 @@ def _blocks(
             pass
         while block := file.readlines(_BLOCK_CHARACTERS):
             kept, numbers = [], []
-            for line in block:
+            for line in (line.replace(", ", ";") for line in block) if layout.spaced else block:
                 number += 1
                 count = len(line.split()) if mark == " " else line.count(mark) + 1
                 if not (
                     layout.fewest <= count <= layout.width and line[0] in "-0123456789" and '"' not in line
                 ):
                     if is_filler(line):
+                        if count == layout.width > 1 and not line.strip(f"{mark} \n"):
+                            aside["empty"].append(number)
                         continue
                     cells = split(line, mark)
                     if header and _folded(cells) == header:
-                        repeated.append(number)
+                        aside["header"].append(number)
                         continue
                     if any(cells[layout.width :]):
                         raise _ragged(number, len(cells), layout.width)

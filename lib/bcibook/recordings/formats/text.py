@@ -4,19 +4,24 @@ They differ only in what the preamble and the column names say, so one reader se
 """
 
 import re
-import warnings
 from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from bcibook.errors import RecordingError
 from bcibook.recordings.formats.layout import Layout, code_page_note, find_layout
+from bcibook.recordings.formats.stamps import (
+    counts_rows,
+    last_timed_row,
+    read_stamps,
+    sample_rows,
+    time_column,
+)
 from bcibook.recordings.formats.table import Table, read_table
 from bcibook.recordings.intake.clock import Clock, count_samples, fit_clock
 from bcibook.recordings.intake.labels import is_time, parse_label, words
-from bcibook.recordings.intake.signals import Channels, Event, Signals
+from bcibook.recordings.intake.signals import Channels, Event, Signals, listing
 from bcibook.recordings.intake.triggers import code_name, looks_like_trigger, stretches
 
 _RATE = re.compile(
@@ -27,16 +32,6 @@ _RATE = re.compile(
 _COUNTER = re.compile(r"(?:eeg )?(?:sample index|sample|samples|counter|package num|packet|index)")
 # Since version 5 the OpenBCI GUI also saves BrainFlow's bare table, whose width tells the board's EEG channels.
 _BRAINFLOW = {15: 4, 24: 8, 32: 16}
-_SECONDS = {
-    "s": 1.0,
-    "sec": 1.0,
-    "seconds": 1.0,
-    "ms": 1e3,
-    "msec": 1e3,
-    "milliseconds": 1e3,
-    "us": 1e6,
-    "µs": 1e6,
-}
 
 
 def read_text(path: Path, sfreq: float | None, channels: Channels | None) -> tuple[Signals, Clock]:
@@ -54,22 +49,25 @@ def read_text(path: Path, sfreq: float | None, channels: Channels | None) -> tup
     kinds = _kinds(labels, table, device)
     _refuse_words(table, labels, kinds)
 
-    time = _time_column(labels, table)
-    stamps, second = _stamps(table, time, spelt[time]) if time is not None else (None, None)
+    time = time_column(labels, table)
+    stamps, second = read_stamps(table, time, spelt[time]) if time is not None else (None, None)
     if time is not None and stamps is not None and time in table.texts:
-        stamps = stamps[: _last_timed_row(table, time, stamps, labels[time]) + 1]
+        stamps = stamps[: last_timed_row(table, time, stamps, labels[time]) + 1]
         table.cut(len(stamps))
     eeg = [column for column, kind in enumerate(kinds) if kind in ("eeg", None)]
-    # Some programs give other sensors, or a marker, a row of its own between the samples.
     sampled = np.ones(len(table.lines), bool)
     if stamps is not None and eeg:
-        sampled = np.logical_or.reduce([np.isfinite(table.values[column]) for column in eeg])
-        if sampled.sum() < 2:
-            raise RecordingError("The EEG columns are empty. Export the raw EEG as well.")
+        sampled = sample_rows(
+            np.logical_or.reduce([np.isfinite(table.values[column]) for column in eeg]), stamps
+        )
+    elif table.empty:
+        table.notes.append(
+            f"Rows of empty cells were skipped, on line {listing(table.empty, 4)}. If they are lost samples, write NaN."
+        )
     counter = next((c for c, name in enumerate(spelt) if _COUNTER.fullmatch(name)), None)
     index = np.arange(sampled.sum()) if counter is None else count_samples(table.values[counter, sampled])
     declared = _declared_rate(layout, table, spelt)
-    if stamps is not None and second is None and not (declared or sfreq) and _counts_rows(stamps):
+    if stamps is not None and second is None and not (declared or sfreq) and counts_rows(stamps):
         raise RecordingError(
             f"{labels[time or 0]} rises by 1 a row, be it samples or milliseconds. Give the rate with --sfreq."
         )
@@ -119,7 +117,15 @@ def _device(layout: Layout, spelt: list[str]) -> str:
 def _labels(layout: Layout, table: Table, device: str, channels: Channels | None) -> list[str]:
     """The header, or for a table without one, what the preamble, the user or the columns' contents say."""
     if layout.header:
-        return [label or _guess(table, column, "") for column, label in enumerate(layout.header)]
+        labels = [label or _guess(table, column, "") or "" for column, label in enumerate(layout.header)]
+        # A first column of rising times under any other name, such as "Zeit" or "elapsed".
+        if (
+            not any(map(is_time, labels))
+            and not parse_label(labels[0]).kind
+            and _guess(table, 0, None) == "Time"
+        ):
+            labels[0] = "Time"
+        return labels
     older_emotiv = re.search(r"\blabels:([^,\n]+)", layout.preamble)
     if older_emotiv and len(older_emotiv[1].split()) in (layout.width, layout.fewest):
         return [*older_emotiv[1].split(), ""][: layout.width]
@@ -207,61 +213,6 @@ def _declared_rate(layout: Layout, table: Table, spelt: list[str]) -> float | No
 def _stated_unit(preamble: str) -> str:
     found = re.search(r"\bunits?\W+([nuµμm]?v|(?:micro|milli)?-?volts?)\b", preamble, re.I)
     return found[1] if found else ""
-
-
-def _time_column(labels: list[str], table: Table) -> int | None:
-    """Of the columns named for time, the one that changes most often, and numbers before clock times."""
-    named = [column for column, name in enumerate(labels) if is_time(name)]
-    spelt = [words(label) for label in labels]
-    # Emotiv splits its stamp into whole seconds and milliseconds; the second part is no clock on its own.
-    if "time stamp s" in spelt:
-        named = [spelt.index("time stamp s")]
-
-    def merit(column: int) -> float:
-        rising = np.mean(np.diff(table.values[column]) > 0)
-        return round(float(rising), 1) if rising > 0.002 else 0.01 if column in table.texts else 0
-
-    return max(named, key=merit, default=None)
-
-
-def _stamps(table: Table, column: int, spelt: str) -> tuple[np.ndarray, float | None]:
-    """The timestamps as numbers, and how many of them make a second, if that is known."""
-    stamps = table.values[column]
-    if column not in table.texts or np.isfinite(stamps).mean() > 0.5:
-        second = _SECONDS.get(spelt.split()[-1]) or (1.0 if spelt == "time hz" else None)
-        return stamps, second or (1e3 if 1e12 < np.median(np.nan_to_num(stamps[:9])) < 1e13 else None)
-    rows, cells = table.texts[column]
-    # Only the time of day is read: the date may be spelt in any order, and adds nothing but midnight.
-    with warnings.catch_warnings(action="ignore"):
-        parts = (
-            pd.Series(cells)
-            .str.extract(r"(?:(\d\d?):)?(\d\d?):(\d\d(?:[.,]\d+)?)")
-            .replace(",", ".", regex=True)
-        )
-    hours, minutes, seconds = parts.astype(float).to_numpy().T
-    of_day = np.nan_to_num(hours) * 3600 + minutes * 60 + seconds
-    stamps, good = np.full(len(stamps), np.nan), np.isfinite(of_day)
-    stamps[rows[good]] = np.unwrap(of_day[good], period=3600 if np.isnan(hours).all() else 43200)
-    return stamps, 1.0
-
-
-def _last_timed_row(table: Table, column: int, stamps: np.ndarray, label: str) -> int:
-    """A row with a word for its time, such as a spreadsheet's total, may end the table but not stand within it."""
-    rows, cells = table.texts[column]
-    timed, wordy = np.flatnonzero(np.isfinite(stamps)), np.flatnonzero(np.isnan(stamps[rows]))
-    if not len(timed) or not len(wordy):
-        return len(stamps) - 1
-    line, cell = table.lines[rows[wordy[0]]], cells[wordy[0]][:40]
-    if rows[wordy[0]] < timed[-1]:
-        raise RecordingError(
-            f"Line {line} has {cell!r} in the column {label}, where a time belongs. Mend it."
-        )
-    table.notes.append(f"The table ends before line {line}, which has {cell!r} for its time.")
-    return int(timed[-1])
-
-
-def _counts_rows(stamps: np.ndarray) -> bool:
-    return bool(np.mean(np.diff(stamps) == 1) > 0.9)
 
 
 def _listed_events(table: Table, listed: dict[str, int], clock: Clock) -> list[Event]:

@@ -1,5 +1,6 @@
 """What the formats that MNE reads have in common, and the two that need little more: FIF and EEGLAB."""
 
+import re
 from pathlib import Path
 
 import mne
@@ -53,6 +54,8 @@ def companion(header: Path, named: str, suffixes: tuple[str, ...]) -> Path | Non
 
 
 def read_fif(path: Path) -> Signals:
+    if re.search(r"[-_](epo|ave)\.fif", path.name):
+        raise RecordingError("It holds cut epochs. Save the continuous recording instead.")
     raw = mne.io.read_raw_fif(path)
     count = len(raw.ch_names)
     return from_raw(raw, "FIF", ["V"] * count, np.ones(count), typed=True)

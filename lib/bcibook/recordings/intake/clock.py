@@ -34,8 +34,9 @@ _USUAL_RATES = (
     2000,
     2048,
 )
-# The ratio is under 1000, so only one of seconds, milliseconds and so on gives a rate in this range.
-_SLOWEST, _FASTEST = 30, 25_000
+# Only one of seconds, milliseconds and so on gives a rate in this range. It is kept narrow, or band powers at
+# ten a second would pass for EEG at 10 kHz.
+_SLOWEST, _FASTEST = 30, 5000
 _GIVE_RATE = "Give the rate in hertz with --sfreq."
 
 
@@ -128,7 +129,7 @@ def fit_clock(
     if known is None:
         if doubt > 0.02 or not (second or _SLOWEST <= measured <= _FASTEST):
             raise RecordingError(
-                f"The timestamps are too coarse or uneven to give a sampling rate. {_GIVE_RATE}"
+                f"The timestamps are too coarse, or too far apart, to give an EEG's rate. {_GIVE_RATE}"
             )
         known = _nominal(measured, doubt)
     elif abs(measured / known - 1) > 0.015 + doubt:
@@ -148,7 +149,7 @@ def fit_clock(
 
 def _mend(index: np.ndarray, stamps: np.ndarray) -> tuple[float, np.ndarray]:
     """Fill blank stamps and replace lone wild ones. Times are counted from the returned origin."""
-    present = np.isfinite(stamps)
+    present = np.isfinite(stamps) & ((stamps != 0) | (np.nanmedian(stamps) < 1e9))  # 0 is no date
     origin = float(np.median(stamps[present]))
     t = np.interp(index, index[present], stamps[present] - origin)
     # The median of three neighbours is the middle one wherever stamps rise, however unevenly.
@@ -230,7 +231,7 @@ def _fit_lines(index: np.ndarray, t: np.ndarray, starts: list[int]) -> tuple[flo
 
 def _second(period: float, rate: float | None) -> float:
     """Which of 1, 1000 and so on makes a second, for stamps of no stated unit."""
-    return min((1, 1e3, 1e6, 1e9), key=lambda unit: abs(np.log(unit / period / (rate or 866))))
+    return min((1, 1e3, 1e6, 1e9), key=lambda unit: abs(np.log(unit / period / (rate or 400))))
 
 
 def _nominal(rate: float, doubt: float) -> float:
