@@ -1,0 +1,57 @@
+- id: K3
+  section: Kołodziej's transforms
+  claim: With eight channels and variance features, whitening, ICA and CSP24 raise accuracy, and CSP6 lowers it.
+  published: >-
+    Whitening +3 points, ICA +4, CSP24 +3 to +6, CSP6 −6 to −11 (Kołodziej 2011, Tables 9.7 and 9.9)
+  original_on: [idiap_raw]
+  rule: >-
+    Averaged over 10-NN and LDA, each of the four changes has the published sign. The sizes need not match.
+  note: >-
+    Where a task has two classes, rest stands in for word generation as the third. That the folds were shuffled
+    and the transforms fitted on all windows is our reading.
+  criteria:
+    - {name: whitening, table: variance_transforms, of: transform == 'whitening', minus: transform == 'none', above: 0}
+    - {name: ICA, table: variance_transforms, of: transform == 'ICA', minus: transform == 'none', above: 0}
+    - {name: CSP24, table: variance_transforms, of: transform == 'CSP24', minus: transform == 'none', above: 0}
+    - {name: CSP6, table: variance_transforms, of: transform == 'CSP6', minus: transform == 'none', below: 0}
+
+- id: K4
+  section: Kołodziej's transforms
+  claim: With ranked spectral or wavelet features and a held-out test, ICA and CSP24 bring no consistent gain.
+  published: ICA +0.3 points, CSP24 +0.8, as means of four pipelines (Kołodziej 2011, Tables 9.22-9.27)
+  original_on: [idiap_raw]
+  rule: >-
+    Averaged over both feature families and both classifiers, each gains less than 3 points, the smallest
+    change that the thesis counts as a gain in Tables 9.7 and 9.9.
+  note: >-
+    Keeping 40 features, testing on the last fifth of the recording, and fitting transform and ranking on all
+    windows are our reading.
+  criteria:
+    - {name: ICA, table: ranked_transforms, of: transform == 'ICA', minus: transform == 'none', below: 0.03}
+    - {name: CSP24, table: ranked_transforms, of: transform == 'CSP24', minus: transform == 'none', below: 0.03}
+
+- id: S5
+  section: Sonkin's bands and transforms
+  claim: The wide band of 0.5-30 Hz classifies better than 0.5-15 Hz or 10-15 Hz.
+  published: Stated without figures (Sonkin 2016, chapter 3)
+  rule: On area and curve length at C3 and Cz, the wide band beats each of the other two.
+  note: >-
+    Cued imagery of hands or feet stands in for paced imagery of single fingers. Three 600 ms epochs after the
+    cue are classified separately and their accuracies averaged. The quick budget uses LDA for his committee.
+  criteria:
+    - {name: over 0.5-15 Hz, table: sonkin_bands, of: band == '0.5-30 Hz', minus: band == '0.5-15 Hz', above: 0}
+    - {name: over 10-15 Hz, table: sonkin_bands, of: band == '0.5-30 Hz', minus: band == '10-15 Hz', above: 0}
+
+- id: S10
+  section: Sonkin's bands and transforms
+  claim: Current source density classifies better than the weighted average reference or ICA.
+  published: >-
+    Over WAR p < 0.05 and over ICA p < 0.02 with four classes; never below WAR with five
+    (Sonkin 2016, Figures 29 and 30)
+  rule: With the two best of 19 outputs for each transform, CSD beats each of the other two.
+  note: >-
+    The classes are the study's own, not four or five movements of one hand, so the five-class part is not tested
+    separately. LDA maps the outputs. The WAR weights and the spline settings are ours.
+  criteria:
+    - {name: over WAR, table: sonkin_transforms, of: transform == 'CSD', minus: transform == 'WAR', above: 0}
+    - {name: over ICA, table: sonkin_transforms, of: transform == 'CSD', minus: transform == 'ICA', above: 0}
