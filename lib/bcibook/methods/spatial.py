@@ -195,7 +195,8 @@ class ICAUnmixer(SpatialFilter):
             warnings.simplefilter("always")
             if self.method == "fastica":
                 ica = FastICA(whiten=False, max_iter=self.max_iter, tol=1e-4, random_state=self.random_state)
-                rotation = ica.fit(white.T).components_
+                # Single precision is ample for this tolerance, and makes tanh several times as fast.
+                rotation = ica.fit(white.T.astype(np.float32)).components_.astype(float)
             else:
                 from picard import picard
 

@@ -1,0 +1,229 @@
+"""The preprocessing comparisons of Kołodziej (2011, ch. 9) and Sonkin (2016, ch. 3 and 4), with their features.
+
+Neither thesis says that a spatial filter or a ranking was refitted for each split. "As published" therefore fits
+them once, on everything; "leak-free" fits them on the training part of each fold.
+"""
+
+import warnings
+from collections.abc import Iterator
+from functools import partial
+from typing import Annotated, Any, Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, PositiveFloat, PositiveInt
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.model_selection import StratifiedShuffleSplit
+
+from bcibook.errors import NotApplicableError
+from bcibook.evaluation.protocols import Folds, Way, accuracy, four_ways, published_folds
+from bcibook.experiments.preprocessing.selections import balance_rest, live_channels, montages, nearest
+from bcibook.experiments.registry import experiment
+from bcibook.methods import spatial
+from bcibook.methods.classifiers import make_classifier
+from bcibook.methods.committee import Committee
+from bcibook.methods.csp import PairwiseCSP
+from bcibook.methods.features import fft_magnitudes, variance, wavelet_statistics
+from bcibook.methods.filters import gentle_bandpass
+from bcibook.methods.ranking import welch_scores
+from bcibook.methods.tuning import area_and_length, montage_accuracies
+from bcibook.recordings.imagery import ImageryRecording
+from bcibook.recordings.montage import TEN_TWENTY, has_position, positions
+from bcibook.recordings.trials import Trials
+
+_Judge = Literal["committee", "lda"]
+_QUICK = {"classifier": "lda", "n_splits": 3}
+# Sonkin's 600 ms trials are locked to a beat. To keep ours locked to the cue, each start has its own classifier.
+_EPOCH_STARTS = (0.2, 0.8, 1.4)
+
+
+@experiment("imagery", quick={"n_folds": 3})
+def variance_transforms(
+    recording: ImageryRecording,
+    seed: int,
+    *,
+    hop: PositiveFloat = 0.5,
+    n_folds: Annotated[int, Field(ge=2)] = 10,
+) -> pd.DataFrame:
+    """Kołodziej's Tables 9.7 and 9.9: root variance of eight channels after each transform, 10-NN and LDA."""
+    rows = []
+    for task in recording.tasks:
+        windows = _three_classes(recording, task, (8, 30), hop)
+        transforms = _Transforms(windows.data, seed)
+        for way in four_ways(windows, seed, n_folds):
+            for name in ("none", "whitening", "ICA", "CSP6", "CSP24"):
+                for fit, folds in _fits(way):
+                    weights, converged = transforms.fit(name, fit, way.y)
+                    features = variance(weights @ windows.data)[..., 0]
+                    for classifier in ("knn", "lda"):
+                        row = {"task": task, "transform": name, "classifier": classifier} | way.columns
+                        score = _score(make_classifier(classifier), features, way.y, folds)
+                        rows.append(row | {"n_trials": len(set(windows.trial))} | score | converged)
+    return _pooled(rows)
+
+
+@experiment("imagery", quick={"hop": 1.25})
+def ranked_transforms(
+    recording: ImageryRecording, seed: int, *, hop: PositiveFloat = 0.5, n_features: PositiveInt = 40
+) -> pd.DataFrame:
+    """His Tables 9.22-9.27: the best spectral or wavelet features by Welch's t, tested on the last fifth."""
+    rows = []
+    for task in recording.tasks:
+        narrow, wide = (_three_classes(recording, task, band, hop) for band in ((8, 30), (0.5, 40)))
+        early, late = np.split(np.arange(len(wide)), [round(0.8 * len(wide))])
+        transforms = _Transforms(narrow.data, seed)
+        for way in four_ways(wide, seed):
+            for name in ("none", "ICA", "CSP24"):
+                for fit, folds in _fits(way, [(early, late)]):
+                    weights, converged = transforms.fit(name, fit, way.y)
+                    for family, extract in (("FFT", fft_magnitudes), ("wavelet", wavelet_statistics)):
+                        features = extract(weights @ wide.data, wide.sfreq).reshape(len(wide), -1)
+                        best = np.argsort(-welch_scores(features[fit], way.y[fit]))[:n_features]
+                        for classifier in ("svm", "knn"):
+                            row = {
+                                "task": task,
+                                "transform": name,
+                                "features": family,
+                                "classifier": classifier,
+                            }
+                            score = _score(make_classifier(classifier), features[:, best], way.y, folds)
+                            rows.append(row | way.columns | score | converged)
+    return _pooled(rows)
+
+
+@experiment("imagery", quick=_QUICK, thesis={"n_splits": 20})
+def sonkin_bands(
+    recording: ImageryRecording, seed: int, *, classifier: _Judge = "committee", n_splits: PositiveInt = 5
+) -> pd.DataFrame:
+    """Sonkin's three bands, with his filter, on area and curve length at C3 and Cz."""
+    if not (pair := nearest(["C3", "Cz"], live_channels(recording))):
+        raise NotApplicableError("it needs two electrodes with standard names")
+    rows = []
+    for task in recording.tasks:
+        for low, high in ((0.5, 30), (0.5, 15), (10, 15)):
+            trials = _sonkin_trials(recording, task, pair, low, high)
+            row = {"task": task, "band": f"{low:g}-{high:g} Hz", "n_trials": len(trials)}
+            for way in four_ways(trials, seed):
+                for _, folds in _fits(way, _random_splits(way.y, n_splits, seed)):
+                    for features in _epoch_features(trials):
+                        rows.append(row | way.columns | _judge(classifier, features, way.y, folds, seed))
+    return _pooled(rows)
+
+
+@experiment("imagery", quick=_QUICK, thesis={"n_splits": 20})
+def sonkin_transforms(
+    recording: ImageryRecording, seed: int, *, classifier: _Judge = "committee", n_splits: PositiveInt = 5
+) -> pd.DataFrame:
+    """His Figure 29: WAR, Infomax ICA and CSD of 19 channels, each judged by its two best outputs."""
+    placed = [name for name in live_channels(recording) if has_position(name)]
+    if len(names := nearest(TEN_TWENTY, placed) or placed) < 4:
+        raise NotApplicableError("it needs four electrodes with standard names")
+    rows, identity = [], np.eye(len(names))
+    references = {
+        "WAR": spatial.weighted_average_reference(identity, positions(names)),
+        # Curve length depends on the unit. 10 cm² brings a current density to about the size of a potential.
+        "CSD": 10 * spatial.current_source_density(identity, positions(names)),
+    }
+    for task in recording.tasks:
+        trials = _sonkin_trials(recording, task, names, 0.5, 30)
+        transforms = _Transforms(trials.data, seed)
+        for way in four_ways(trials, seed):
+            for fit, folds in _fits(way, _random_splits(way.y, n_splits, seed)):
+                ica, converged = transforms.fit("Infomax", fit, way.y)
+                ica = ica * trials.data[fit].std()  # back to the size of a potential
+                inner = folds  # as published, the outputs are chosen on the splits that score them
+                if way.protocol == "leak_free":
+                    inner = [(fit[a], fit[b]) for a, b in published_folds(way.y[fit], seed, 5)]
+                for name, weights in (references | {"ICA": ica}).items():
+                    for features in _epoch_features(trials.with_data(weights @ trials.data)):
+                        alone = montage_accuracies(features, way.y, inner, np.arange(len(weights))[:, None])
+                        best = features[:, np.argsort(-alone, kind="stable")[:2]]
+                        row = {"task": task, "transform": name, "n_trials": len(trials)} | way.columns
+                        row |= _judge(classifier, best, way.y, folds, seed)
+                        rows.append(row | (converged if name == "ICA" else {}))
+    return _pooled(rows)
+
+
+def _three_classes(recording: ImageryRecording, task: str, band: tuple[float, float], hop: float) -> Trials:
+    """One-second windows of eight channels. Rest is the third class of a task that has two."""
+    if len(names := live_channels(recording)) != 8:
+        names = montages(names).get("eight", [])
+    if not names:
+        raise NotApplicableError("it needs eight electrodes with standard names")
+    trials = recording.trials(task, 0.5, band=band, channels=names, rest=len(recording.tasks[task]) < 3)
+    return balance_rest(trials).windows(1.0, hop)
+
+
+def _sonkin_trials(
+    recording: ImageryRecording, task: str, names: list[str], low: float, high: float
+) -> Trials:
+    prepare = partial(gentle_bandpass, sfreq=recording.sfreq, low=low, high=high)
+    return recording.trials(task, 0, min(recording.duration, 2.1), channels=names, prepare=prepare)
+
+
+def _epoch_features(trials: Trials) -> Iterator[np.ndarray]:
+    width = round(0.6 * trials.sfreq)
+    for start in _EPOCH_STARTS:
+        if (first := int(start * trials.sfreq)) + width <= trials.data.shape[-1]:
+            yield area_and_length(trials.data[..., first : first + width], trials.sfreq)
+
+
+def _random_splits(y: np.ndarray, n_splits: int, seed: int) -> Folds:
+    if np.unique(y, return_counts=True)[1].min() < 5:
+        raise NotApplicableError("a 70/30 split needs five trials of every class")
+    return list(StratifiedShuffleSplit(n_splits, test_size=0.3, random_state=seed).split(y, y))
+
+
+def _fits(way: Way, published: Folds | None = None) -> list[tuple[np.ndarray, Folds]]:
+    """The rows on which to fit the preprocessing, and the folds that each such fit serves."""
+    if way.protocol == "as_published":
+        return [(np.arange(len(way.y)), published or way.folds)]
+    return [(train, [(train, test)]) for train, test in way.folds]
+
+
+class _Transforms:
+    """Spatial filters fitted on rows of ``x``. Those that ignore the labels are fitted once for the same rows."""
+
+    def __init__(self, x: np.ndarray, seed: int) -> None:
+        self._x, self._seed = x, seed
+        self._known: dict[tuple[str, bytes], spatial.SpatialFilter] = {}
+
+    def fit(self, name: str, rows: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, dict[str, float]]:
+        """The weights, (outputs, channels), and for ICA whether it converged."""
+        if name == "none":
+            return np.eye(self._x.shape[1]), {}
+        if name.startswith("CSP"):
+            return PairwiseCSP(2 if name == "CSP6" else None).fit(self._x[rows], y[rows]).filters_, {}
+        if (key := (name, rows.tobytes())) not in self._known:
+            ica = spatial.ICAUnmixer("infomax" if name == "Infomax" else "fastica", random_state=self._seed)
+            with warnings.catch_warnings(
+                action="ignore", category=ConvergenceWarning
+            ):  # the table reports it
+                self._known[key] = (spatial.Whitener() if name == "whitening" else ica).fit(self._x[rows])
+        model = self._known[key]
+        return model.filters_, {"converged": float(model.converged_)} if hasattr(model, "converged_") else {}
+
+
+def _score(model: Any, features: np.ndarray, y: np.ndarray, folds: Folds) -> dict[str, float]:
+    if min(len(train) for train, _ in folds) < 10:
+        raise NotApplicableError("a fold has fewer than ten rows to train on")
+    return {"accuracy": accuracy(model, features, y, folds), "n_tested": sum(len(test) for _, test in folds)}
+
+
+def _judge(kind: _Judge, features: np.ndarray, y: np.ndarray, folds: Folds, seed: int) -> dict[str, float]:
+    """Score the (trials, 2, areas then lengths) of a pair of channels."""
+    if kind == "lda":
+        n_tested = sum(len(test) for _, test in folds)
+        return {"accuracy": montage_accuracies(features, y, folds, [[0, 1]])[0], "n_tested": n_tested}
+    spaces = np.hstack([space.reshape(len(y), -1) for space in np.split(features, 2, axis=-1)])
+    return _score(Committee(cv=None, random_state=seed), spaces, y, folds)
+
+
+def _pooled(rows: list[dict[str, Any]]) -> pd.DataFrame:
+    """Merge the rows of folds and epochs, weighting accuracy by the number of rows tested."""
+    table = pd.DataFrame(rows)
+    table["accuracy"] *= table["n_tested"]
+    totals = {"accuracy": "sum", "n_tested": "sum"} | ({"converged": "mean"} if "converged" in table else {})
+    table = table.groupby([key for key in table if key not in totals], sort=False).agg(totals)
+    table["accuracy"] /= table.pop("n_tested")
+    return table.reset_index()
