@@ -5,15 +5,32 @@
     Whitening +3 points, ICA +4, CSP24 +3 to +6, CSP6 −6 to −11 (Kołodziej 2011, Tables 9.7 and 9.9)
   original_on: [idiap_raw]
   rule: >-
-    Averaged over 10-NN and LDA, each of the four changes has the published sign. The sizes need not match.
+    At a hop of 0.5 s and averaged over 10-NN and LDA, each of the four changes has the published sign.
+    The sizes need not match.
   note: >-
     Where a task has two classes, rest stands in for word generation as the third. That the folds were shuffled
     and the transforms fitted on all windows is our reading.
   criteria:
-    - {name: whitening, table: variance_transforms, of: transform == 'whitening', minus: transform == 'none', above: 0}
-    - {name: ICA, table: variance_transforms, of: transform == 'ICA', minus: transform == 'none', above: 0}
-    - {name: CSP24, table: variance_transforms, of: transform == 'CSP24', minus: transform == 'none', above: 0}
-    - {name: CSP6, table: variance_transforms, of: transform == 'CSP6', minus: transform == 'none', below: 0}
+    - name: whitening
+      table: variance_transforms
+      of: hop == 0.5 and transform == 'whitening'
+      minus: hop == 0.5 and transform == 'none'
+      above: 0
+    - name: ICA
+      table: variance_transforms
+      of: hop == 0.5 and transform == 'ICA'
+      minus: hop == 0.5 and transform == 'none'
+      above: 0
+    - name: CSP24
+      table: variance_transforms
+      of: hop == 0.5 and transform == 'CSP24'
+      minus: hop == 0.5 and transform == 'none'
+      above: 0
+    - name: CSP6
+      table: variance_transforms
+      of: hop == 0.5 and transform == 'CSP6'
+      minus: hop == 0.5 and transform == 'none'
+      below: 0
 
 - id: K4
   section: Kołodziej's transforms
@@ -33,7 +50,7 @@
 - id: S5
   section: Sonkin's bands and transforms
   claim: The wide band of 0.5-30 Hz classifies better than 0.5-15 Hz or 10-15 Hz.
-  published: Stated without figures (Sonkin 2016, chapter 3)
+  published: Stated without figures (Sonkin 2016, section 3.1)
   rule: On area and curve length at C3 and Cz, the wide band beats each of the other two.
   note: >-
     Cued imagery of hands or feet stands in for paced imagery of single fingers. Three 600 ms epochs after the

@@ -7,6 +7,7 @@ them once, on everything; "leak-free" fits them on the training part of each fol
 import warnings
 from collections.abc import Iterator
 from functools import partial
+from itertools import product
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -23,7 +24,7 @@ from bcibook.methods import spatial
 from bcibook.methods.classifiers import make_classifier
 from bcibook.methods.committee import Committee
 from bcibook.methods.csp import PairwiseCSP
-from bcibook.methods.features import fft_magnitudes, variance, wavelet_statistics
+from bcibook.methods.features import fft_magnitudes, wavelet_statistics
 from bcibook.methods.filters import gentle_bandpass
 from bcibook.methods.ranking import welch_scores
 from bcibook.methods.tuning import area_and_length, montage_accuracies
@@ -37,28 +38,36 @@ _QUICK = {"classifier": "lda", "n_splits": 3}
 _EPOCH_STARTS = (0.2, 0.8, 1.4)
 
 
-@experiment("imagery", quick={"n_folds": 3})
+@experiment("imagery", quick={"hops": (0.5,), "n_folds": 3})
 def variance_transforms(
     recording: ImageryRecording,
     seed: int,
     *,
-    hop: PositiveFloat = 0.5,
+    hops: Annotated[tuple[PositiveFloat, ...], Field(min_length=1)] = (0.5, 0.0625),
     n_folds: Annotated[int, Field(ge=2)] = 10,
 ) -> pd.DataFrame:
-    """Kołodziej's Tables 9.7 and 9.9: root variance of eight channels after each transform, 10-NN and LDA."""
+    """Kołodziej's Tables 9.6, 9.7 and 9.9: root variance of eight channels after each transform."""
     rows = []
-    for task in recording.tasks:
+    for task, hop in product(recording.tasks, hops):
         windows = _three_classes(recording, task, (8, 30), hop)
         transforms = _Transforms(windows.data, seed)
-        for way in four_ways(windows, seed, n_folds):
-            for name in ("none", "whitening", "ICA", "CSP6", "CSP24"):
-                for fit, folds in _fits(way):
-                    weights, converged = transforms.fit(name, fit, way.y)
-                    features = variance(weights @ windows.data)[..., 0]
-                    for classifier in ("knn", "lda"):
-                        row = {"task": task, "transform": name, "classifier": classifier} | way.columns
-                        score = _score(make_classifier(classifier), features, way.y, folds)
-                        rows.append(row | {"n_trials": len(set(windows.trial))} | score | converged)
+        covariances = np.array([np.cov(window, bias=True) for window in windows.data])
+        where = {
+            "task": task,
+            "hop": hop,
+            "n_classes": len(windows.classes),
+            "n_trials": len(set(windows.trial)),
+        }
+        stride = max(round(0.5 / hop), 1)  # closer windows would only show a filter the same samples again
+        for way, name in product(
+            four_ways(windows, seed, n_folds), ("none", "whitening", "ICA", "CSP6", "CSP24")
+        ):
+            for fit, folds in _fits(way):
+                weights, converged = transforms.fit(name, fit[::stride], way.y)
+                features = np.sqrt(np.abs(np.sum(weights @ covariances * weights, axis=-1)))
+                for classifier in ("knn", "lda"):
+                    row = where | {"transform": name, "classifier": classifier} | way.columns
+                    rows.append(row | _score(make_classifier(classifier), features, way.y, folds) | converged)
     return _pooled(rows)
 
 

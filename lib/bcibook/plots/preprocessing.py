@@ -1,0 +1,133 @@
+"""The figures of chapter 1. Signals are in microvolts, with time on the last axis."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from scipy import signal
+
+from bcibook.plots.scalp import scalp_map
+from bcibook.plots.scores import dot_plot
+from bcibook.plots.signals import traces
+from bcibook.plots.style import BLUE, DIVERGING, GREY, ORANGE, WIDTH
+
+
+def spectra(x: np.ndarray, sfreq: float, names: Sequence[str]) -> Any:
+    """The power spectral density of each channel up to 80 Hz, with the mu and beta bands shaded."""
+    _, ax = plt.subplots(figsize=(WIDTH, 3))
+    hertz, density = signal.welch(x, sfreq, nperseg=round(2 * sfreq))
+    shown = (hertz > 0) & (hertz < min(80, 0.95 * sfreq / 2))
+    ax.semilogy(hertz[shown], density[:, shown].T, lw=1)
+    ax.figure.legend(ax.lines, names, loc="outside right center")
+    for rhythm, (low, high) in {"mu": (8, 13), "beta": (18, 25)}.items():
+        ax.axvspan(low, high, color="0.92", zorder=0)
+        ax.text((low + high) / 2, 0.95, rhythm, ha="center", transform=ax.get_xaxis_transform())
+    ax.set(xlabel="Frequency (Hz)", ylabel="Power density (µV²/Hz)", xlim=(0, hertz[shown][-1]))
+    return ax
+
+
+def gains(filters: Mapping[str, Callable[[np.ndarray], np.ndarray]], sfreq: float) -> Any:
+    """What each filter passes, measured as the spectrum of its answer to a single spike."""
+    _, ax = plt.subplots(figsize=(WIDTH, 3.2))
+    spike = signal.unit_impulse(round(32 * sfreq), "mid")
+    hertz = np.fft.rfftfreq(len(spike), 1 / sfreq)
+    for name, apply in filters.items():
+        ax.plot(hertz, 20 * np.log10(np.abs(np.fft.rfft(apply(spike))) + 1e-12), label=name)
+    ax.set(xlabel="Frequency (Hz)", ylabel="Gain (dB)", xlim=(0, 70), ylim=(-85, 5))
+    ax.figure.legend(loc="outside upper center", ncols=2)
+    return ax
+
+
+def onset(times: np.ndarray, x: np.ndarray, outputs: Mapping[str, np.ndarray]) -> Any:
+    """Each filter's output over its input, around an event at time zero."""
+    figure, axes = plt.subplots(1, len(outputs), figsize=(WIDTH, 2.4), sharey=True)
+    for ax, (name, output) in zip(axes, outputs.items(), strict=True):
+        ax.plot(times, x, color="0.75", label="input")
+        ax.plot(times, output, color=BLUE, label="output")
+        ax.axvline(0, color=GREY, ls="--", lw=1)
+        ax.set(title=name, xlabel="Time from the onset (s)", xlim=(-0.4, 0.7))
+    axes[0].set_ylabel("Amplitude (a.u.)")
+    axes[0].legend(loc="upper left")
+    return figure
+
+
+def before_and_after(before: np.ndarray, after: np.ndarray, sfreq: float, names: Sequence[str]) -> Any:
+    """Two versions of the same (channels, samples), one over the other."""
+    spacing = float(f"{np.ptp(before, axis=1).max() / 1.5:.1g}")
+    ax = traces(before, sfreq, names, spacing=spacing, colour=ORANGE)
+    traces(after, sfreq, names, spacing=spacing, colour=BLUE, ax=ax)
+    ax.figure.legend([ax.lines[0], ax.lines[-1]], ["before", "after"], loc="outside upper center", ncols=2)
+    ax.figure.set_figheight(max(3.2, ax.figure.get_figheight()))
+    return ax
+
+
+def map_row(
+    maps: Mapping[str, np.ndarray],
+    names: Sequence[str],
+    label: str,
+    *,
+    mark: Sequence[str] = (),
+    rescale: bool = True,
+) -> Any:
+    """Scalp maps side by side on one scale. With ``rescale``, each is first divided by its largest value."""
+    figure, axes = plt.subplots(1, len(maps), figsize=(min(WIDTH, 2.3 * len(maps) + 1), 2.3), squeeze=False)
+    values = [one / np.abs(one).max() if rescale else one for one in maps.values()]
+    reach = float(np.abs(values).max())
+    for ax, title, one in zip(axes[0], maps, values, strict=True):
+        scalp_map(one, names, ax=ax, title=title, mark=mark, limits=(-reach, reach))
+    scale = plt.cm.ScalarMappable(plt.Normalize(-reach, reach), DIVERGING)
+    figure.colorbar(scale, ax=axes, label=label, shrink=0.8)
+    return figure
+
+
+def erd_maps(
+    change: Mapping[str, np.ndarray], names: Sequence[str], hertz: np.ndarray, times: np.ndarray
+) -> Any:
+    """A row for each class's (channels, frequencies, samples) in percent, and a column for each channel."""
+    size = (WIDTH, 0.8 + 1.7 * len(change))
+    figure, axes = plt.subplots(
+        len(change), len(names), figsize=size, sharex=True, sharey=True, squeeze=False
+    )
+    for row, (label, maps) in zip(axes, change.items(), strict=True):
+        for ax, name, values in zip(row, names, maps, strict=True):
+            image = ax.pcolormesh(times, hertz, values, cmap=DIVERGING, vmin=-100, vmax=100, rasterized=True)
+            ax.axvline(0, color="0.2", ls="--", lw=1)
+            ax.set(title=f"{label}, at {name}", xlabel="Time from the cue (s)", ylabel="Frequency (Hz)")
+            ax.label_outer()
+    figure.colorbar(image, ax=axes, label="Change of power (%)", extend="max", shrink=0.8)
+    return figure
+
+
+def clouds(signals: Mapping[str, np.ndarray]) -> Any:
+    """Each (2, samples) as points, the second signal against the first."""
+    figure, axes = plt.subplots(1, len(signals), figsize=(WIDTH, 2.3))
+    for ax, (name, x) in zip(axes, signals.items(), strict=True):
+        reach = 1.1 * np.abs(x).max()
+        ax.plot(*x, ".", ms=1.5, color=BLUE, alpha=0.5, rasterized=True)
+        ax.set(title=name, xlabel="First (a.u.)", xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
+    axes[0].set_ylabel("Second (a.u.)")
+    return figure
+
+
+def gain_plot(steps: pd.DataFrame) -> Any:
+    """Rows of ``preprocessing_steps``: each step's accuracy less the baseline's, for each montage."""
+    rows = steps.query("kind != 'baseline'").dropna(subset="gain")
+    rows = rows.assign(points=100 * rows["gain"], montage=rows["montage"] + " channels")
+    label = "Leak-free accuracy less that of the 8-30 Hz baseline (points)"
+    return dot_plot(rows, "step", hue="montage", value="points", chance=0, label=label)
+
+
+def protocol_panels(
+    panels: Mapping[str, tuple[pd.DataFrame, str, Mapping[str, float] | None]], chance: float
+) -> Any:
+    """A panel for each (table, column to compare, published accuracies), with real labels under both protocols."""
+    levels = max(table[by].nunique() for table, by, _ in panels.values())
+    size = (WIDTH, 1.3 + 0.42 * levels)
+    figure, axes = plt.subplots(1, len(panels), figsize=size, sharex=True, squeeze=False)
+    for k, (title, (table, by, published)) in enumerate(panels.items()):
+        rows, ax = table.query("labels == 'real'"), axes[0, k]
+        dot_plot(rows, by, hue="protocol", chance=chance, published=published, ax=ax, legend=k == 0)
+        ax.set_title(title)
+    return figure
