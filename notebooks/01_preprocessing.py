@@ -43,6 +43,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
 from bcibook.chapter import Chapter
+from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import accuracy, leak_free_folds, shuffle_by_trial
 from bcibook.experiments.preprocessing.selections import live_channels, nearest
 from bcibook.methods import filters, spatial
@@ -150,7 +151,8 @@ show(baseline.rename("baseline accuracy (95 % interval)").rename_axis(["montage"
 def findings(rows):
     """Name the steps whose interval over subjects excludes no change."""
     if rows["subject"].nunique() < 2:
-        return "One subject gives no interval, so read differences of a few trials as noise."
+        mean = 100 * rows.groupby(["step", "montage"])["gain"].mean()
+        return f"The changes run from {mean.min():+.0f} to {mean.max():+.0f} points; one subject gives no interval."
     gains = rows.groupby(["step", "montage"], sort=False).apply(estimate, "gain")
     named = {f"{step} ({montage}, {100 * g.value:+.0f})": g for (step, montage), g in gains.items()}
     up, down = [k for k, g in named.items() if g.low > 0], [k for k, g in named.items() if g.high < 0]
@@ -240,11 +242,14 @@ book.needs()
 
 # %%
 person = SimulatedImagery().load("sim1")
-training = person.trials(band=(1, 40))
-cleaner = ICACleaner(person.sfreq, person.ch_names, random_state=book.seed).fit(
-    training[training.run > 0].data
-)
-parts = person.truth.parts(run=0)  # a run that the cleaner has not seen
+runs = [person.truth.parts(run=run) for run in range(3)]
+for parts in runs:
+    parts["muscle"] *= 20  # this person is very relaxed, so we clench the jaw
+recorded = filters.bandpass(np.array([sum(parts.values()) for parts in runs]), person.sfreq, 1, 40)
+cleaner = ICACleaner(person.sfreq, person.ch_names, random_state=book.seed).fit(recorded[1:])
+
+# %%
+parts = runs[0]  # the run that the cleaner has not seen
 remedies = {
     "notch": lambda x: filters.notch(x, person.sfreq, person.mains),
     "1-40 Hz": lambda x: filters.bandpass(x, person.sfreq, 1, 40),
@@ -380,13 +385,19 @@ book.needs("imagery", "desynchronisation", when=len(placed) >= 3, reason="it nee
 
 # %%
 sharpen = partial(spatial.laplacian, positions=sites) if len(placed) > 8 else None
-spans = recording.trials(None, -1.5, recording.duration + 2, band=(1, 40), channels=placed, prepare=sharpen)
+cut = partial(recording.trials, None, band=(1, 40), channels=placed, prepare=sharpen)
+try:
+    spans = cut(-1.5, recording.duration + 2).pick(pair)
+except NotApplicableError:  # nothing was recorded so far from the cues
+    spans = cut(-1).pick(pair)
+
+# %%
 hertz, times = np.arange(6, 31), spans.times[::4]
 change = {}
 for label in spans.classes:
-    x = spans[spans.labels == label].pick(pair).data
-    power = mne.time_frequency.tfr_array_morlet(x, sfreq, hertz, hertz / 2, output="avg_power", decim=4)
-    before_cue = power[..., (times >= -1.2) & (times < -0.2)].mean(axis=-1, keepdims=True)
+    x = spans[spans.labels == label].data
+    power = mne.time_frequency.tfr_array_morlet(x, sfreq, hertz, 0.8 * hertz, output="avg_power", decim=4)
+    before_cue = power[..., (times >= -1.2) & (times < -0.3)].mean(axis=-1, keepdims=True)
     change[label] = 100 * (power / before_cue - 1)
 caption = f"ERD is blue and ERS red. The imagery lasts from the dashed line to {recording.duration:g} s."
 book.figure(draw.erd_maps(change, pair, hertz, times), "erd", caption)
@@ -591,13 +602,13 @@ book.claims("K3", "K4")
 # score them; leak-free, on the training trials alone.
 
 # %%
-book.needs("imagery", "sonkin_bands", "sonkin_transforms")
+book.needs("imagery", "sonkin_bands")
 
 # %%
-panels = {
-    "Bands, at C3 and Cz": (book.table("sonkin_bands"), "band", None),
-    "Transforms, two best outputs": (book.table("sonkin_transforms"), "transform", None),
-}
+bands = book.table("sonkin_bands")
+panels = {f"Bands, at {bands['at'].mode()[0]}": (bands, "band", None)}
+if book.has("sonkin_transforms"):
+    panels["Transforms, two best outputs"] = (book.table("sonkin_transforms"), "transform", None)
 caption = "Area and curve length after each band and transform. Sonkin ranks 0.5-30 Hz and CSD first."
 book.figure(draw.protocol_panels(panels, chance), "sonkin", caption)
 book.claims("S5", "S10")
@@ -617,9 +628,8 @@ book.needs()
 # %%
 if book.has("preprocessing_steps"):
     for montage, rows in steps.dropna(subset="gain").groupby("montage", sort=False):
-        best = rows.groupby("step", sort=False)["accuracy"].mean().reindex(rows["step"].unique())
-        complete = rows.groupby("step").size().pipe(lambda n: n.index[n == n.max()])
-        step = best[best.index.isin(complete)].idxmax()
+        best = rows.pivot_table("accuracy", ["subject", "task"], "step").mean(skipna=False)
+        step = best.idxmax()
         say(f"With {montage} channels, **{step}** did best: {best[step]:.0%} against {best['8-30 Hz']:.0%}.")
     say("Each was picked after seeing the scores, so expect less from it on a new recording.")
 
@@ -687,13 +697,14 @@ with self_check():
 # ### Exercise 3: a bipolar montage
 #
 # Many small headsets record differences between pairs of electrodes. Build the spatial filter that does so. With
-# the pairs FC1-C3 and FC2-C4, expect less than a tenth of the blinks' power at C3 and C4 to remain.
+# the pairs C3-Cz and C4-Cz, expect less than a tenth of the blinks' power to remain. Would C3-F3 do as well?
 
 
 # %% tags=["exercise"]
 def bipolar(names, pairs):
     """The (pairs, channels) matrix whose outputs are the first of each pair less the second."""
     # BEGIN SOLUTION
+    # A difference cancels what two sites share. A blink is far larger at F3 than at C3, so C3-F3 keeps it.
     rows = dict(zip(names, np.eye(len(names)), strict=True))
     return np.array([rows[first] - rows[second] for first, second in pairs])
     # END SOLUTION
@@ -703,8 +714,8 @@ def bipolar(names, pairs):
 with self_check():
     assert np.array_equal(bipolar(["a", "b", "c"], [("c", "a")]), [[-1, 0, 1]]), "Put +1 and -1 in each row."
     blinks = person.truth.parts()["blinks"]
-    kept = bipolar(person.ch_names, [("FC1", "C3"), ("FC2", "C4")]) @ blinks
-    assert kept.var() < blinks[person.ch_names.index("C3")].var(), "Give one row for each pair."
+    kept = bipolar(person.ch_names, [("C3", "Cz"), ("C4", "Cz")]) @ blinks
+    assert kept.var() < 0.1 * blinks[person.ch_names.index("C3")].var(), "Give one row for each pair."
 
 # %% [markdown]
 # ### Exercise 4: CSP in three lines

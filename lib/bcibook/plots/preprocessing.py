@@ -42,14 +42,14 @@ def gains(filters: Mapping[str, Callable[[np.ndarray], np.ndarray]], sfreq: floa
 
 def onset(times: np.ndarray, x: np.ndarray, outputs: Mapping[str, np.ndarray]) -> Any:
     """Each filter's output over its input, around an event at time zero."""
-    figure, axes = plt.subplots(1, len(outputs), figsize=(WIDTH, 2.4), sharey=True)
+    figure, axes = plt.subplots(1, len(outputs), figsize=(WIDTH, 2.6), sharey=True)
     for ax, (name, output) in zip(axes, outputs.items(), strict=True):
         ax.plot(times, x, color="0.75", label="input")
         ax.plot(times, output, color=BLUE, label="output")
         ax.axvline(0, color=GREY, ls="--", lw=1)
         ax.set(title=name, xlabel="Time from the onset (s)", xlim=(-0.4, 0.7))
     axes[0].set_ylabel("Amplitude (a.u.)")
-    axes[0].legend(loc="upper left")
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
     return figure
 
 

@@ -111,7 +111,12 @@ def sonkin_bands(
     for task in recording.tasks:
         for low, high in ((0.5, 30), (0.5, 15), (10, 15)):
             trials = _sonkin_trials(recording, task, pair, low, high)
-            row = {"task": task, "band": f"{low:g}-{high:g} Hz", "n_trials": len(trials)}
+            row = {
+                "task": task,
+                "band": f"{low:g}-{high:g} Hz",
+                "at": " and ".join(pair),
+                "n_trials": len(trials),
+            }
             for way in four_ways(trials, seed):
                 for _, folds in _fits(way, _random_splits(way.y, n_splits, seed)):
                     for features in _epoch_features(trials):
