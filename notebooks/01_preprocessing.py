@@ -44,6 +44,7 @@ from sklearn.preprocessing import FunctionTransformer
 
 from bcibook.chapter import Chapter
 from bcibook.errors import NotApplicableError
+from bcibook.evaluation.intervals import mean_interval
 from bcibook.evaluation.protocols import accuracy, leak_free_folds, shuffle_by_trial
 from bcibook.experiments.preprocessing.selections import live_channels, nearest
 from bcibook.methods import filters, spatial
@@ -154,7 +155,10 @@ def findings(rows):
         mean = 100 * rows.groupby(["step", "montage"])["gain"].mean()
         return f"The changes run from {mean.min():+.0f} to {mean.max():+.0f} points; one subject gives no interval."
     gains = rows.groupby(["step", "montage"], sort=False).apply(estimate, "gain")
-    named = {f"{step} ({montage}, {100 * g.value:+.0f})": g for (step, montage), g in gains.items()}
+    named = {
+        f"{step} ({montage}, {100 * g.value:+.0f})".replace(", -", ", −"): g
+        for (step, montage), g in gains.items()
+    }
     up, down = [k for k, g in named.items() if g.low > 0], [k for k, g in named.items() if g.high < 0]
     return f"Clear gains, with montage and points: {listing(up)}. Clear losses: {listing(down)}."
 
@@ -300,16 +304,16 @@ book.needs("imagery", "preprocessing_steps")
 
 # %%
 rows = steps.query("kind == 'artifacts'")
-book.figure(draw.gain_plot(rows), "artifacts", "What rejection and ICA cleaning add to the baseline.")
+book.figure(
+    draw.gain_plot(rows), "artifacts", "What rejection and ICA cleaning add, where enough trials remain."
+)
 say(findings(rows))
 limits, cleaned = (
     rows[rows["step"] == step].groupby("montage") for step in ("reject above limits", "ICA cleaning")
 )
 costs = {
     "trials above the limits": limits["rejected"].mean(),
-    "recordings left with too few to train": limits["accuracy"].agg(
-        lambda a: f"{a.isna().sum()} of {len(a)}"
-    ),
+    "subjects' tasks left untrainable": limits["accuracy"].agg(lambda a: f"{a.isna().sum()} of {len(a)}"),
     "components removed": cleaned["removed"].mean(),
 }
 show(pd.DataFrame(costs), {"trials above the limits": ".0%", "components removed": ".1f"})
@@ -347,10 +351,8 @@ references = {
     "CSD": spatial.current_source_density(identity, sites),
 }
 weights = {name: matrix[placed.index(pair[0])] for name, matrix in references.items()}
-figure = draw.map_row(weights, placed, "Relative weight")
-book.figure(
-    figure, "weights", f"What each reference adds (red) and subtracts (blue) to make the new {pair[0]}."
-)
+caption = f"What each reference adds (red) and subtracts (blue) to make the new {pair[0]}."
+book.figure(draw.weight_maps(weights, placed), "weights", caption)
 
 # %%
 book.needs(
@@ -454,15 +456,16 @@ book.figure(draw.clouds(stages), "whitening", caption, simulated=True)
 book.needs("imagery")
 
 # %%
-csp = PairwiseCSP(2).fit(trials.data, trials.labels)
-maps = {
-    f"{csp.pairs_[0][0]}'s share {csp.shares_[k]:.2f}": csp.patterns_[k] for k in range(min(2, csp.rank_))
-}
-figure = draw.map_row(maps, names, "Relative amplitude", mark=["C3", "C4"])
-book.figure(figure, "csp", f"The scalp maps of the extreme CSP outputs for {listing(csp.pairs_[0])}.")
+csp = PairwiseCSP(4).fit(trials.data, trials.labels)
+order = np.argsort(-csp.shares_[: min(4, csp.rank_)])
+maps = {f"λ = {csp.shares_[k]:.3f}": csp.patterns_[k] for k in order}
+caption = f"Where the extreme CSP outputs arise, from loudest in {' to loudest in '.join(csp.pairs_[0])}."
+book.figure(draw.pattern_maps(maps, names), "csp", caption)
 
 # %% [markdown]
-# A sound map of hand imagery has its focus near C3 or C4. One on the rim of the head points to an artifact.
+# A sound map of hand imagery has its focus near C3 or C4. One at the forehead or a temple points to eyes or
+# muscle, and one at the back to the visual cortex. With many channels and few trials, CSP readily finds such
+# differences by accident.
 #
 # Because CSP sees the labels, it is the easiest place to spring a leak. Shuffle the labels, so that there is
 # nothing to learn, and fit it once on all trials and once inside each fold.
@@ -562,6 +565,16 @@ show(steps.dropna(subset="converged").pivot_table("converged", "step", "montage"
 # %%
 book.needs("variance_transforms", "ranked_transforms")
 
+
+# %%
+def gains_over_none(table):
+    """Each transform's leak-free gain in points, with its interval over subjects."""
+    rows = table.query("protocol == 'leak_free' and labels == 'real'")
+    means = 100 * rows.pivot_table("accuracy", "subject", "transform", sort=False)
+    gains = means.drop(columns="none").sub(means["none"], axis=0)
+    return listing(f"{name} {mean_interval(gains[name]):+.1f}" for name in gains)
+
+
 # %%
 scores = book.table("variance_transforms")
 errors = {  # in percent, from his Tables 9.6, 9.7 and 9.9
@@ -577,6 +590,15 @@ for (title, classifier, hop), error in errors.items():
 caption = "Variance after each transform. The hop is the time between the starts of successive windows."
 book.figure(draw.protocol_panels(panels, 1 / scores["n_classes"].max()), "kolodziej_variance", caption)
 
+# %%
+closest = scores.query("classifier == 'knn' and labels == 'real' and hop == hop.min()")
+level = closest.groupby("protocol")["accuracy"].mean()
+say(
+    f"At a hop of {closest['hop'].min():g} s, 10-NN averages {level['as_published']:.0%} as published and "
+    f"{level['leak_free']:.0%} leak-free. At his longer hop, the leak-free changes in points are: "
+    f"{gains_over_none(scores[scores['hop'] == scores['hop'].max()])}."
+)
+
 # %% [markdown]
 # Compare the order of the rows with that of the stars, rather than their level, which depends on the person. He
 # then ranks spectral and wavelet features, tests on a held-out fifth, and reports that the gain has gone.
@@ -590,6 +612,7 @@ for family, error in errors.items():
     panels[f"{family} features"] = (ranked[ranked["features"] == family], "transform", published.to_dict())
 caption = "Ranked features after each transform, as the mean of 10-NN and a linear support vector machine."
 book.figure(draw.protocol_panels(panels, 1 / scores["n_classes"].max()), "kolodziej_ranked", caption)
+say(f"Leak-free, the changes in points are: {gains_over_none(ranked)}.")
 book.claims("K3", "K4")
 
 # %% [markdown]
@@ -599,7 +622,8 @@ book.claims("K3", "K4")
 # committee of classifiers (chapter 4). Such features can use slow waves that are locked to the cue, so his best
 # band need not be the best for variance. He compares three bands at two fixed channels. Then he compares three
 # transforms of 19 channels, each by its two best outputs. As published, those two are chosen on the trials that
-# score them; leak-free, on the training trials alone.
+# score them; leak-free, on the training trials alone. The gap between the two protocols in the second panel
+# shows what that choice is worth.
 
 # %%
 book.needs("imagery", "sonkin_bands")
@@ -611,6 +635,9 @@ if book.has("sonkin_transforms"):
     panels["Transforms, two best outputs"] = (book.table("sonkin_transforms"), "transform", None)
 caption = "Area and curve length after each band and transform. Sonkin ranks 0.5-30 Hz and CSD first."
 book.figure(draw.protocol_panels(panels, chance), "sonkin", caption)
+for table, by, _ in panels.values():
+    rows = table.query("protocol == 'leak_free' and labels == 'real'").groupby(by, sort=False)
+    say(f"Leak-free, by {by}: {listing(f'{name} {estimate(part):.0%}' for name, part in rows)}.")
 book.claims("S5", "S10")
 
 # %%

@@ -6,9 +6,10 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from matplotlib.colors import SymLogNorm
 from scipy import signal
 
-from bcibook.plots.scalp import scalp_map
+from bcibook.plots.scalp import flat_positions, montage_map, scalp_map
 from bcibook.plots.scores import dot_plot
 from bcibook.plots.signals import traces
 from bcibook.plots.style import BLUE, DIVERGING, GREY, ORANGE, WIDTH
@@ -63,22 +64,27 @@ def before_and_after(before: np.ndarray, after: np.ndarray, sfreq: float, names:
     return ax
 
 
-def map_row(
-    maps: Mapping[str, np.ndarray],
-    names: Sequence[str],
-    label: str,
-    *,
-    mark: Sequence[str] = (),
-    rescale: bool = True,
-) -> Any:
-    """Scalp maps side by side on one scale. With ``rescale``, each is first divided by its largest value."""
-    figure, axes = plt.subplots(1, len(maps), figsize=(min(WIDTH, 2.3 * len(maps) + 1), 2.3), squeeze=False)
-    values = [one / np.abs(one).max() if rescale else one for one in maps.values()]
-    reach = float(np.abs(values).max())
-    for ax, title, one in zip(axes[0], maps, values, strict=True):
-        scalp_map(one, names, ax=ax, title=title, mark=mark, limits=(-reach, reach))
-    scale = plt.cm.ScalarMappable(plt.Normalize(-reach, reach), DIVERGING)
-    figure.colorbar(scale, ax=axes, label=label, shrink=0.8)
+def weight_maps(weights: Mapping[str, np.ndarray], names: Sequence[str]) -> Any:
+    """Each filter's weights as discs, relative to its largest, on a scale that keeps small weights visible."""
+    figure, axes = plt.subplots(1, len(weights), figsize=(WIDTH, 2))
+    style = {"cmap": DIVERGING, "norm": SymLogNorm(0.01, 0.5, -1, 1), "ec": "0.5", "lw": 0.3, "zorder": 3}
+    for ax, (title, row) in zip(axes, weights.items(), strict=True):
+        montage_map([], [], ax=ax, title=title)
+        discs = ax.scatter(*flat_positions(names).T, c=row / np.abs(row).max(), s=48, **style)
+    ticks = [-1, -0.1, -0.01, 0, 0.01, 0.1, 1]
+    figure.colorbar(discs, ax=axes, label="Relative weight", ticks=ticks, format="%g", shrink=0.85)
+    return figure
+
+
+def pattern_maps(patterns: Mapping[str, np.ndarray], names: Sequence[str]) -> Any:
+    """Scalp maps side by side, each divided by its peak, since a pattern's size and sign are arbitrary."""
+    size = (min(WIDTH, 2 * len(patterns) + 1), 2)
+    figure, axes = plt.subplots(1, len(patterns), figsize=size, squeeze=False)
+    for ax, (title, values) in zip(axes[0], patterns.items(), strict=True):
+        relative = values / values[np.abs(values).argmax()]
+        scalp_map(relative, names, ax=ax, title=title, mark=["C3", "C4"], limits=(-1, 1))
+    scale = plt.cm.ScalarMappable(plt.Normalize(-1, 1), DIVERGING)
+    figure.colorbar(scale, ax=axes, label="Relative amplitude", shrink=0.8)
     return figure
 
 
@@ -116,7 +122,11 @@ def gain_plot(steps: pd.DataFrame) -> Any:
     rows = steps.query("kind != 'baseline'").dropna(subset="gain")
     rows = rows.assign(points=100 * rows["gain"], montage=rows["montage"] + " channels")
     label = "Leak-free accuracy less that of the 8-30 Hz baseline (points)"
-    return dot_plot(rows, "step", hue="montage", value="points", chance=0, label=label)
+    ax = dot_plot(rows, "step", hue="montage", value="points", chance=0, label=label)
+    # An interval from two subjects can be a hundred points wide, and would squeeze all the others.
+    reach = 1.5 * rows["points"].abs().max() + 1
+    ax.set_xlim(np.clip(ax.get_xlim(), -reach, reach))
+    return ax
 
 
 def protocol_panels(
@@ -130,4 +140,5 @@ def protocol_panels(
         rows, ax = table.query("labels == 'real'"), axes[0, k]
         dot_plot(rows, by, hue="protocol", chance=chance, published=published, ax=ax, legend=k == 0)
         ax.set_title(title)
+        ax.tick_params(labelleft=k == 0 or by != next(iter(panels.values()))[1])
     return figure
