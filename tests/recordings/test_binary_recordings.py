@@ -323,3 +323,9 @@ class TestRealDevices:
         ours, theirs = examine(path), mne.io.read_raw_edf(path, verbose="error")
         np.testing.assert_allclose(ours.raw.get_data(), theirs.get_data(), atol=1e-15)
         assert (events_of(ours.raw), ours.notes, ours.raw.ch_names[0]) == (events_of(theirs), [], "FC5")
+
+    def test_brainvision_equals_mne(self, devices):
+        path = devices.parent / "guess-the-number" / "Blatnice" / "blatnice20141023_10.vhdr"
+        ours, theirs = examine(path).raw, mne.io.read_raw_brainvision(path, verbose="error")
+        np.testing.assert_allclose(ours.get_data("Pz"), theirs.get_data("Pz"), atol=1e-15)
+        assert [event for event in events_of(ours) if "BAD" not in event[1]] == events_of(theirs)
