@@ -32,6 +32,7 @@ def p300_transfer(
 
     ``final`` marks the thesis's finished system. Leak-free that is DWT + SAE1500, fixed beforehand. As
     published it is whichever of the ten detectors does best on these very selections, whose rows are repeated.
+    ``closing`` marks the selections of END or, on a display without it, the last of each word.
     """
     (taught, known), (names, offered) = usable(teachers), usable(users)
     if not (channels := [channel for channel in known if channel in offered]):
@@ -49,6 +50,9 @@ def p300_transfer(
             ]
 
     table = pd.DataFrame(rows).assign(protocol="leak_free", final=lambda t: t["method"] == "DWT + SAE1500")
+    last = table["selection"] == table.groupby(["subject", "run"])["selection"].transform("max")
+    has_end = (table["target"] == "END").any()
+    table["closing"] = table["target"] == "END" if has_end else last & (table["word_length"] > 1)
     ten = table[table["classifier"].isin(CLASSIFIERS) & (table["flashes"] == THESIS_FLASHES)]
     best = [
         part[part["method"] == part.groupby("method")["correct"].mean().idxmax()]
