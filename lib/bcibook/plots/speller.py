@@ -1,0 +1,127 @@
+"""The figures of chapter 7."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from bcibook.evaluation.intervals import bits_per_minute, mean_interval, wilson
+from bcibook.plots.style import BLACK, BLUE, COLOURS, GREEN, GREY, ORANGE, PALETTE, PURPLE, RED, SKY, WIDTH
+
+_METHODS = {
+    "P300Detector": BLUE,
+    "xDAWN + tangent space": GREEN,
+    "shrinkage LDA": PURPLE,
+    "DWT + SAE1500": ORANGE,
+    "DWT + SVM01": SKY,
+}
+_WINDOW_MS = (175, 687)
+
+
+def evoked_plot(table: pd.DataFrame) -> Any:
+    """A panel a channel from the table p300_evoked: each class's mean over people, with its 95 % interval."""
+    channels = list(dict.fromkeys(table["channel"]))
+    figure, axes = plt.subplots(1, len(channels), figsize=(WIDTH, 2.9), sharey=True, squeeze=False)
+    for ax, channel in zip(axes[0], channels, strict=True):
+        ax.axvspan(*_WINDOW_MS, color="0.95", label="the thesis's window")
+        ax.axhline(0, color="0.7", lw=0.6)
+        for label, rows in table[table["channel"] == channel].groupby("label", sort=False):
+            waves = rows.pivot_table("microvolts", "time", "subject")
+            mean, low, high, _ = np.array([mean_interval(row) for row in waves.to_numpy()]).T
+            ax.plot(1000 * waves.index, mean, color=COLOURS[label], label=label.replace("non", "non-"))
+            ax.fill_between(1000 * waves.index, low, high, color=COLOURS[label], alpha=0.2, lw=0)
+        ax.set(title=channel, xlabel="Time from flash (ms)")
+    axes[0, 0].set_ylabel("Amplitude (µV)")
+    figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    return figure
+
+
+def cascade_plot(approximations: Sequence[np.ndarray]) -> Any:
+    """The P300 window and its approximation at each level, rescaled to microvolts."""
+    figure, axes = plt.subplots(2, 3, figsize=(WIDTH, 3.6), sharex=True, sharey=True)
+    for level, (ax, values) in enumerate(zip(axes.flat, approximations, strict=True)):
+        times = np.linspace(*_WINDOW_MS, len(values), endpoint=False)
+        ax.plot(times, values / 2 ** (level / 2), "-o" if len(values) <= 32 else "-", ms=3, lw=1)
+        ax.set_title(f"{f'Level {level}' if level else 'Window'}: {len(values)} values")
+    figure.supxlabel("Time from flash (ms)", fontsize="medium")
+    figure.supylabel("Amplitude (µV)", fontsize="medium")
+    return figure
+
+
+def atoms_plot(signal: np.ndarray, waves: np.ndarray) -> Any:
+    """A decimated P300 window with its reconstruction, beside the atoms (atoms, samples) that make it."""
+    figure, (whole, parts) = plt.subplots(1, 2, figsize=(WIDTH, 2.9), sharey=True)
+    times = np.linspace(*_WINDOW_MS, len(signal), endpoint=False)
+    whole.plot(times, signal, color=GREY, label="signal")
+    whole.plot(times, waves.sum(axis=0), color=BLACK, label=f"sum of {len(waves)} atoms")
+    for number, wave in enumerate(waves):
+        parts.plot(times, wave, color=PALETTE[number % len(PALETTE)], label=f"atom {number + 1}")
+    whole.set(xlabel="Time from flash (ms)", ylabel="Amplitude (µV)")
+    parts.set_xlabel("Time from flash (ms)")
+    figure.legend(loc="outside upper center", ncols=6)
+    return figure
+
+
+def training_plot(pretrained: Any, plain: Any) -> Any:
+    """The losses of two fitted ``StackedAutoencoder`` objects, one of which was not pretrained."""
+    figure, (first, second) = plt.subplots(1, 2, figsize=(WIDTH, 2.9))
+    for depth, (loss, style) in enumerate(zip(pretrained.pretrain_loss_, ("-", "--", ":"), strict=False)):
+        first.plot(loss, style, color=ORANGE, label=f"hidden layer {depth + 1}")
+    second.plot(pretrained.loss_curve_, color=ORANGE, label="pretrained")
+    second.plot(plain.loss_curve_, color=BLUE, label="not pretrained")
+    second.axhline(np.log(2), color=GREY, ls="--", lw=1, label="chance")
+    first.set(title="Pretraining, with no labels", xlabel="Step", ylabel="Squared error", ylim=(0, None))
+    second.set(title="Training the whole stack", xlabel="Step", ylabel="Cross-entropy (nats)")
+    first.legend()
+    second.legend()
+    return figure
+
+
+def race_plot(means: np.ndarray, symbols: Sequence[str], target: str) -> Any:
+    """Each symbol's mean score (repetitions, symbols) as its flashes add up."""
+    _, ax = plt.subplots(figsize=(WIDTH, 2.9))
+    flashes, attended = np.arange(1, len(means) + 1), list(symbols).index(target)
+    others = ax.plot(flashes, np.delete(means, attended, axis=1), color=COLOURS["nontarget"], lw=0.9)
+    others[0].set_label("the other symbols")
+    ax.plot(flashes, means[:, attended], "-o", ms=4, color=RED, label=f"the target, {target}")
+    ax.set(xlabel="Flashes of each symbol", ylabel="Mean score")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.figure.legend(loc="outside upper center", ncols=2)
+    return ax
+
+
+def display_plot(symbols: Sequence[str], lit: Sequence[str], ax: Any, title: str) -> None:
+    """A speller's screen in six columns, during a flash of the symbols in ``lit``."""
+    for place, symbol in enumerate(symbols):
+        colour, weight = ("#7CFC9A", "bold") if symbol in lit else ("0.75", "normal")
+        ax.text(place % 6, place // 6, symbol, color=colour, weight=weight, size=14, ha="center", va="center")
+    ax.set(xlim=(-0.7, 5.7), ylim=(5.7, -0.7), xticks=[], yticks=[], facecolor="black", title=title)
+
+
+def flashes_plot(decisions: pd.DataFrame) -> Any:
+    """Accuracy, with Wilson's interval over selections, and information rate against the number of flashes."""
+    figure, (share, rate) = plt.subplots(1, 2, figsize=(WIDTH, 3.4))
+    n_symbols = int(decisions["n_symbols"].max())
+    methods = [method for method in _METHODS if method in set(decisions["method"])]
+    for place, method in enumerate(methods):
+        groups = decisions[(decisions["method"] == method) & (decisions["block"] == 0)].groupby("flashes")
+        value, low, high, _ = np.array([wilson(rows["correct"].sum(), len(rows)) for _, rows in groups]).T
+        seconds = groups["seconds"].mean()
+        # Side by side, so that equal accuracies do not hide each other.
+        at = seconds.index + (place - (len(methods) - 1) / 2) * min(0.012 * len(seconds), 0.15)
+        style = {"color": _METHODS[method], "marker": "o", "ms": 3}
+        share.vlines(at, low, high, color=_METHODS[method], lw=0.8, alpha=0.35)
+        share.plot(at, value, label=method, **style)
+        rate.plot(at, bits_per_minute(value, n_symbols, seconds), **style)
+    share.axhline(1 / n_symbols, color=GREY, ls="--", lw=1, label="chance")
+    share.set(ylabel="Selections right", ylim=(0, 1.03))
+    share.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    rate.set(ylabel="Information (bits a minute)", ylim=(0, None))
+    for ax in (share, rate):
+        ax.set_xlabel("Flashes of each stimulus")
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    figure.legend(loc="outside upper center", ncols=3)
+    return figure
