@@ -33,7 +33,7 @@
 
 # %% tags=["parameters"]
 study = "demo"  # "demo", "public", or the path of your study file
-subject = None  # the featured subject; None takes the one with the most targets
+subject = None  # the featured subject; None takes the one with the clearest P300
 wavelet = "db4"  # for the worked example; the tables always use db4
 n_atoms = 4
 
@@ -93,7 +93,9 @@ book.needs("oddball", "p300_evoked")
 
 # %%
 evoked = book.table("p300_evoked")
-caption = "The mean response to targets and to non-targets. Bands, if any, are 95 % intervals over people."
+caption = (
+    "The mean response to each class, and targets less non-targets. Bands are 95 % intervals over people."
+)
 book.figure(draw.evoked_plot(evoked), "evoked", caption)
 waves = evoked.query("0.175 < time < 0.687").pivot_table("microvolts", ["channel", "time"], "label")
 gap = waves["target"] - waves["nontarget"]
@@ -103,20 +105,24 @@ say(
 )
 
 # %% [markdown]
-# Look for a broad positive wave that only targets have. Despite its name it often peaks well after 300 ms. Whatever
-# both curves share is the response to seeing any flash, and tells us nothing. With a headband that has no
-# electrode on top of the head, the difference can be small or even negative.
+# Look in the lower row for a broad positive wave. Despite its name it often peaks well after 300 ms. Whatever the
+# upper curves share, be it the sight of a flash or a slow drift, cannot tell the classes apart. With a headband
+# that has no electrode on top of the head, the difference can be small or even negative.
 #
 # The thesis keeps 512 values a channel, one a millisecond from 175 ms on, and applies no filter. We cut those
-# windows for one person, interpolating if the rate is not 1000 Hz.
+# windows for one person, interpolating if the rate is not 1000 Hz. Unless you name a `subject`, it is the person
+# with the clearest response, so the worked examples flatter; the tables further on count everyone.
 
 # %%
-featured = subject if subject in used.index else used["targets"].idxmax()
+means = evoked.query("0.3 < time < 0.6 and channel == @channel").pivot_table("microvolts", "subject", "label")
+clarity = (means["target"] - means["nontarget"]) * np.sqrt(used["targets"])
+featured = subject if subject in used.index else clarity.idxmax()
 recording = source.load(featured)
 midline = ["Fz", "Cz", "Pz"]
 channels = midline if set(midline) <= set(recording.ch_names) else recording.ch_names
 
 
+# %%
 def windows_of(recording):
     """The thesis's window of every labelled flash, and the epochs it was cut from."""
     epochs = recording.trials(-0.1, 0.8, channels=channels)
@@ -186,7 +192,8 @@ book.figure(draw.atoms_plot(response[::8], atoms.waves), "atoms", caption)
 # In an average the response is the largest thing there is. In one epoch it competes with alpha waves, drift and
 # blinks. The thesis holds that an evoked component, if present, shows up among the first five atoms. Nobody knows
 # which real epochs hold one, so we also plant a P300 of known height in non-target epochs, and call it found if
-# some atom has nearly its shape. The untouched non-targets show how often background alone passes that test.
+# some atom has nearly its shape. The test is strict, for a wave that shares its atom with a drift does not pass.
+# The untouched non-targets show how often background alone does.
 
 # %%
 book.needs("oddball", "p300_atoms")
@@ -497,6 +504,24 @@ words = pd.DataFrame(
 show(words[words["Target"].str.contains(" ")].rename_axis("Run").head(20))
 
 # %% [markdown]
+# A detector is a template, and it transfers only if the new user's response has the timing of the old ones. Compare
+# the two before trusting it.
+
+# %%
+shared = [name for name in evoked["channel"].unique() if name in speller.ch_names]
+site = "Cz" if "Cz" in shared else shared[-1]
+taught = evoked.query("channel == @site").pivot_table("microvolts", "time", "label")
+cut = speller.trials(channels=[site])
+new = cut.data[cut.labels == "target", 0].mean(axis=0) - cut.data[cut.labels == "nontarget", 0].mean(axis=0)
+new = pd.Series(new - new[cut.times < 0].mean(), cut.times)
+differences = {"oddball, all people": taught["target"] - taught["nontarget"], "speller user": new}
+book.figure(
+    draw.tasks_plot(differences), "two_tasks", f"Targets less non-targets at {site}, in training and in use."
+)
+old_peak, new_peak = (1000 * wave.idxmax() for wave in differences.values())
+say(f"The detector learnt a wave that peaks at {old_peak:.0f} ms. This user's peaks at {new_peak:.0f} ms.")
+
+# %% [markdown]
 # The thesis picked the best of its ten detectors on the very characters that gave its 88 %. The best of ten noisy
 # scores flatters, so we report that figure beside the one for a detector named beforehand.
 
@@ -547,9 +572,9 @@ book.needs("speller", "p300_calibrated")
 
 # %%
 speller, calibrated = book.recording("speller"), book.table("p300_calibrated")
-everything = calibrated.query("montage == 'all'")
+everything = calibrated.query("montage == 'all' or features == 'DWT'")
 caption = (
-    f"Calibrated spelling on all {len(speller.ch_names)} channels, with Wilson's intervals. Pauses count."
+    "Calibrated spelling: wavelets on Fz, Cz and Pz, the others on every channel. The rate counts pauses."
 )
 book.figure(draw.flashes_plot(everything), "calibrated", caption)
 
@@ -563,7 +588,7 @@ show(pd.DataFrame(lines).T)
 # %% [markdown]
 # And with few electrodes? Where the cap allows, we repeat this on the thesis's three, and on eight that add P3, P4,
 # PO7, PO8 and Oz. The back of the head sees the flash of a symbol that the user is looking at, so those sites help
-# only people who can move their eyes.
+# most those who can move their eyes. Blocks of one letter count as separate guesses here.
 
 # %%
 by_montage = calibrated.query("flashes == 3").groupby(["n_channels", "method"], sort=False)
@@ -577,6 +602,8 @@ summary["bits"] = bits_per_minute(summary["right"] / summary["n"], len(speller.s
 names = {"auc": "Epoch AUC", "share": "Right from a block of three flashes", "bits": "Bits a minute"}
 table = summary[list(names)].rename(columns=names).rename_axis(["Channels", "Detector"])
 show(table, {"Epoch AUC": ".2f", "Bits a minute": ".1f"})
+n_channels, method = summary["auc"].idxmax()
+say(f"The highest AUC is that of {method} on {n_channels} channels. Mind how far the intervals overlap.")
 
 # %% [markdown]
 # ## How fast can it be?
@@ -599,7 +626,8 @@ book.claims("P10")
 # - A P300 interface detects attention to a flash. One epoch is weak evidence, and averaging scores makes it strong.
 # - Judge a detector by its epoch AUC and a speller by its bits a minute. A few dozen symbols leave a wide interval.
 # - Compare a network with its twin over several seeds, and name your detector before you see the test.
-# - To build one, calibrate `P300Detector` on the user, and flash groups of symbols rather than one at a time.
+# - To build one, calibrate `P300Detector` on the user, and flash groups of symbols rather than one at a time. With
+#   plenty of clean calibration data, shrinkage LDA is a sound and simpler choice.
 
 # %%
 book.needs()
@@ -609,7 +637,7 @@ if book.has("p300_detection"):
     ranked = aucs.mean().sort_values(ascending=False)
     top = listing(f"{method} ({value:.2f})" for method, value in ranked.head(3).items())
     say(
-        f"In this study the highest epoch AUCs are those of {top}. The thesis's has {ranked['DWT + SAE1500']:.2f}."
+        f"In this study the highest epoch AUCs are those of {top}. DWT + SAE1500 has {ranked['DWT + SAE1500']:.2f}."
     )
 book.claims()
 

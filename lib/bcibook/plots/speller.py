@@ -1,6 +1,6 @@
 """The figures of chapter 7."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -22,21 +22,42 @@ _WINDOW_MS = (175, 687)
 
 
 def evoked_plot(table: pd.DataFrame) -> Any:
-    """A panel a channel from the table p300_evoked: each class's mean over people, with its 95 % interval."""
+    """From the table p300_evoked: each class's mean over people, and below it their difference."""
     channels = list(dict.fromkeys(table["channel"]))
-    figure, axes = plt.subplots(1, len(channels), figsize=(WIDTH, 2.9), sharey=True, squeeze=False)
-    for ax, channel in zip(axes[0], channels, strict=True):
-        ax.axvspan(*_WINDOW_MS, color="0.95", label="the thesis's window")
-        ax.axhline(0, color="0.7", lw=0.6)
-        for label, rows in table[table["channel"] == channel].groupby("label", sort=False):
-            waves = rows.pivot_table("microvolts", "time", "subject")
-            mean, low, high, _ = np.array([mean_interval(row) for row in waves.to_numpy()]).T
-            ax.plot(1000 * waves.index, mean, color=COLOURS[label], label=label.replace("non", "non-"))
-            ax.fill_between(1000 * waves.index, low, high, color=COLOURS[label], alpha=0.2, lw=0)
-        ax.set(title=channel, xlabel="Time from flash (ms)")
+    figure, axes = plt.subplots(
+        2, len(channels), figsize=(WIDTH, 4.4), sharex=True, sharey="row", squeeze=False
+    )
+    for (top, bottom), channel in zip(axes.T, channels, strict=True):
+        waves = table[table["channel"] == channel].pivot_table("microvolts", "time", ["label", "subject"])
+        times, gaps = 1000 * waves.index, (waves["target"] - waves["nontarget"]).to_numpy()
+        for ax in (top, bottom):
+            ax.axvspan(*_WINDOW_MS, color="0.95", label="the thesis's window")
+            ax.axhline(0, color="0.7", lw=0.6)
+        for label in ("target", "nontarget"):
+            top.plot(
+                times, waves[label].mean(axis=1), color=COLOURS[label], label=label.replace("non", "non-")
+            )
+        mean, low, high, _ = np.array([mean_interval(row) for row in gaps]).T
+        bottom.plot(times, mean, color=BLACK)
+        bottom.fill_between(times, low, high, color=BLACK, alpha=0.15, lw=0)
+        top.set_title(channel)
+        bottom.set_xlabel("Time from flash (ms)")
     axes[0, 0].set_ylabel("Amplitude (µV)")
-    figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    axes[1, 0].set_ylabel("Difference (µV)")
+    figure.legend(*top.get_legend_handles_labels(), loc="outside upper center", ncols=3)
     return figure
+
+
+def tasks_plot(differences: Mapping[str, pd.Series]) -> Any:
+    """Difference waves, indexed by seconds from the flash, each scaled to its own largest value."""
+    _, ax = plt.subplots(figsize=(WIDTH, 2.7))
+    ax.axvspan(*_WINDOW_MS, color="0.95", label="the thesis's window")
+    ax.axhline(0, color="0.7", lw=0.6)
+    for (name, wave), colour in zip(differences.items(), (BLACK, RED), strict=True):
+        ax.plot(1000 * wave.index, wave / wave.abs().max(), color=colour, label=name)
+    ax.set(xlabel="Time from flash (ms)", ylabel="Difference (share of peak)")
+    ax.figure.legend(loc="outside upper center", ncols=3)
+    return ax
 
 
 def cascade_plot(approximations: Sequence[np.ndarray]) -> Any:
@@ -87,7 +108,7 @@ def race_plot(means: np.ndarray, symbols: Sequence[str], target: str) -> Any:
     others = ax.plot(flashes, np.delete(means, attended, axis=1), color=COLOURS["nontarget"], lw=0.9)
     others[0].set_label("the other symbols")
     ax.plot(flashes, means[:, attended], "-o", ms=4, color=RED, label=f"the target, {target}")
-    ax.set(xlabel="Flashes of each symbol", ylabel="Mean score")
+    ax.set(xlabel="Flashes of each symbol", ylabel="Mean score", xlim=(0.7, len(means) + 0.3))
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.figure.legend(loc="outside upper center", ncols=2)
     return ax
