@@ -654,7 +654,7 @@ from bcibook.methods.symbols import mean_scores
 from bcibook.recordings.simulated_p300 import SimulatedOddball
 from bcibook.selfcheck import self_check
 
-players = SimulatedOddball(subjects=2, repetitions=40)
+players = SimulatedOddball(subjects=2, repetitions=40, amplitude=20)
 teacher, user = (players.load(name).trials() for name in players.subject_ids())
 
 # %% [markdown]

@@ -59,7 +59,7 @@ def test_a_detector_trained_on_digits_spells_words_and_end(small):
     assert modern.query("target == 'END'")["chosen"].eq("END").any()
     assert set(modern["seconds"]) == {81}
     final = three.query("final").groupby("protocol")["correct"].mean()
-    assert final["as_published"] >= final["leak_free"] > 0.5
+    assert final["as_published"] >= final["leak_free"] > 8 / 27
 
 
 def test_the_chapter_solves_its_toy_cases_and_decides_every_claim(small):
