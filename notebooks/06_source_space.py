@@ -399,6 +399,18 @@ show(
 
 # %% [markdown]
 # A real effect shows as the same setting in every fold, and as a held-out score near the calibration score.
+# The thesis reports confusion matrices. Here is ours for the held-out trials, with the gate switched on so that
+# all three outcomes can occur.
+
+# %%
+verdicts = np.empty(len(trials), object)
+for train, test in leak_free_folds(trials):
+    gated = SpanningTreeClassifier(inverse, alpha=0.05, left=headset.left)
+    verdicts[test] = gated.fit(power[train], trials.labels[train]).predict(power[test])
+counts = pd.crosstab(trials.labels, verdicts).reindex(columns=[*trials.classes, "no decision"], fill_value=0)
+show(counts.rename_axis(index="imagined"))
+
+# %% [markdown]
 # Now for everyone. First we score each setting on its own, which involves no choice and so cannot leak.
 
 # %%
