@@ -115,7 +115,8 @@ say(
 )
 
 # %% [markdown]
-# So a wrong exponent need not give a useless model: it spreads the potential, and so does a skull.
+# A wrong exponent need not give a useless model: it spreads the potential, and so does a skull.
+#
 # Which kernel did she use? The thesis gives a clue: $K$ has a *condition number* of 22. That is the ratio
 # of its largest singular value to its smallest one above zero, and it bounds how much an inverse can magnify
 # relative noise. We try each kernel at the radius of her program, 65 mm, and that of her prose, 60 mm.
@@ -233,8 +234,8 @@ book.figure(
 
 # %% [markdown]
 # A loss of rhythm thus lowers the activity only where the channel was louder than average to begin with.
-# Elsewhere it raises it, and the rule points to the wrong hand. The cure is to invert the complex Fourier
-# coefficients, which do add, and take the length afterwards. We try that later.
+# Elsewhere it raises it, and the rule points to the wrong hand. The orthodox course is to invert the complex
+# Fourier coefficients, which do add, and take the length afterwards. We try both.
 #
 # An *interval* is $n = 3$ consecutive frames: "2-4" runs from 0.5 to 2 s after the cue, "4-6" from 1.5 to 3 s,
 # and so on. With $m_i$ and $v_i$ the mean and variance of region $i$'s activity over those frames, every
@@ -375,8 +376,9 @@ show(
 
 # %% [markdown]
 # With a single setting nothing is chosen, so those scores need no held-out trials. Even without noise they fall
-# short of 100 %, because a rhythm's strength wanders and three frames are few. A real head adds all its other
-# rhythms, which are nearer to the headset than the hand areas are.
+# short of 100 %, because a rhythm's strength wanders and three frames are few. Power has two advantages in
+# this world: the hand areas are the loudest thing in it, so the sign is never wrong, and subtracting the channels'
+# mean power removes the noise's share. A real head adds other rhythms, nearer to the headset than the hand areas.
 #
 # *Calibration* tries 12, 20 and 22 Hz with every interval that fits in a trial, and keeps the pair with the
 # fewest errors. The thesis allows the two hands different settings. But to pick a trial's setting by its hand
@@ -561,7 +563,7 @@ show(
 abstains = free.query("variant == 'significance gate'")[["accuracy", "undecided"]].mean()
 say(
     f"The gate leaves {abstains['undecided']:.0%} of trials undecided, and is right on "
-    f"{abstains['accuracy'] / (1 - abstains['undecided']):.0%} of the rest."
+    f"{abstains['accuracy'] / max(1 - abstains['undecided'], 1e-9):.0%} of the rest."
 )
 book.claims("J11")
 
@@ -651,8 +653,8 @@ book.claims("J2", "J3")
 #
 # - An inverse solution is a fixed matrix times the channels. It rearranges what the electrodes recorded, using
 #   what we know of heads; it adds no measurement. A trained linear filter could learn the same weights.
-# - Judge an inverse by where it puts known sources, and invert quantities that add: potentials or Fourier
-#   coefficients, never powers.
+# - Judge an inverse by where it puts known sources. Only quantities that add, such as potentials or Fourier
+#   coefficients, give sources when inverted. Inverted powers may still classify, but they are no map of the cortex.
 # - Choosing a setting is training. Test it on other trials, and compare the best cell with the best cell on
 #   shuffled labels.
 # - Before crediting a clever step, replace it with the plainest thing that could do its job.
