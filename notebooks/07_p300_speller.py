@@ -360,6 +360,7 @@ book.needs("oddball", "p300_features")
 # %%
 variants = book.table("p300_features")
 ax = dot_plot(variants, "variant", value="auc", chance=0.5, label="Epoch AUC")
+ax.set_xlim(right=min(ax.get_xlim()[1], 1.01))
 book.figure(ax, "features", "Wavelet level, wavelet family and matching pursuit, leaving one person out.")
 aucs = variants.pivot_table("auc", "subject", "variant")
 say(
@@ -416,6 +417,7 @@ book.claims("P4")
 # %%
 compared = detection[~detection["classifier"].isin(["MLP500", "MLP1500"])]
 ax = dot_plot(compared, "method", value="auc", chance=0.5, label="Epoch AUC")
+ax.set_xlim(right=min(ax.get_xlim()[1], 1.01))
 tested = "people they have never seen" if scheme == "across" else "held-out flashes of the same person"
 book.figure(ax, "auc", f"All thirteen detectors on {tested}. Dots are people; bars are 95 % intervals.")
 aucs = compared.pivot_table("auc", "subject", "method")

@@ -68,8 +68,8 @@ def _dictionary(samples: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     grid = np.array(
         [
             (scale, shift, cycles / (2 * scale))
-            for scale in 2 ** np.arange(1, int(np.log2(samples)) + 2)
-            for shift in np.arange(0, samples, max(scale // 4, 1))
+            for scale in (2 << octave for octave in range(samples.bit_length()))
+            for shift in range(0, samples, max(scale // 4, 1))
             for cycles in range(scale + 1)
         ]
     )
