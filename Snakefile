@@ -14,7 +14,10 @@ try:
 except StudyError as error:
     print(error, file=sys.stderr, flush=True)
     os._exit(2)  # Snakemake would bury the message under a traceback
-R = plan.root
+R, SNAKEFILE = plan.root, str(workflow.main_snakefile)
+
+
+localrules: table, exercise, ledger, provenance, publish
 
 
 wildcard_constraints:
@@ -24,11 +27,15 @@ wildcard_constraints:
 rule all:
     input:
         R + "/book/index.html", R + "/claims.tsv", R + "/provenance.json",
-        plan.notebooks(), plan.tables(), plan.receipts(),
+        plan.notebooks(), plan.tables(), plan.receipts(), plan.exercises(),
 
 
 rule figures:
     input: plan.notebooks(), plan.receipts()
+
+
+rule exercises:
+    input: plan.exercises()
 
 
 rule recording:
@@ -61,6 +68,13 @@ rule chapter:
     run: plan.run("chapter", wildcards.chapter, *plan.chapter_tables(wildcards.chapter))
 
 
+rule exercise:
+    output: R + "/exercises/student/{chapter}.ipynb", R + "/exercises/solutions/{chapter}.ipynb"
+    params: state=plan.exercise_state
+    message: "Exercises of {wildcards.chapter}"
+    run: plan.run("exercises", wildcards.chapter)
+
+
 rule ledger:
     input: plan.ledger_inputs
     output: R + "/claims.tsv"
@@ -84,6 +98,19 @@ rule book:
     params: state=plan.book_state
     message: "Building {output}"
     run: plan.run("book")
+
+
+# chapters/ always comes from the public study, so under any other this rule calls Snakemake again.
+rule publish:
+    input: rules.all.input if plan.is_public else []
+    threads: 1 if plan.is_public else workflow.cores
+    message: "Publishing the public study to chapters/"
+    run:
+        if plan.is_public:
+            plan.run("publish")
+        else:
+            results = f"results={plan.layout.root.parent}"
+            shell("{sys.executable:q} -m snakemake publish -s {SNAKEFILE:q} -c {threads} --config study=public {results:q}")
 
 
 onsuccess:

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.image import imread
 
 _NOT_A_NUMBER = re.compile(r"(?<![\w-])(nan|inf)(?![\w-])|np\.(float|int|str)")
-_MACHINE_PATH = re.compile(r"site-packages|(?<![\w.])/(home|root|tmp|Users|work)/|[A-Z]:\\\\")
+MACHINE_PATH = re.compile(r"site-packages|(?<![\w.])/(home|root|tmp|Users|work)/|[A-Z]:\\\\")
 
 
 def faults(notebook, figures: Path, *, least_figures=3):
@@ -29,11 +29,13 @@ def faults(notebook, figures: Path, *, least_figures=3):
             for kind in ("png", "pdf")
             if not (figures / f"{name}.{kind}").exists()
         ]
-        if (figures / f"{name}.png").exists() and np.mean(
-            imread(figures / f"{name}.png")[..., :3] < 0.9
-        ) < 0.015:
+        if (figures / f"{name}.png").exists() and _is_blank(imread(figures / f"{name}.png")):
             found.append(f"{name}.png is blank")
     return found
+
+
+def _is_blank(image):
+    return min(image.shape[:2]) < 100 or np.mean(image[..., :3] < 0.9) < 0.015
 
 
 def _output_faults(output):
@@ -49,5 +51,5 @@ def _output_faults(output):
         yield "shows a figure with no caption"
     if found := _NOT_A_NUMBER.search(text):
         yield f"says {found[0]}"
-    if found := _MACHINE_PATH.search(text):
+    if found := MACHINE_PATH.search(text):
         yield f"shows a path of this machine ({found[0]})"

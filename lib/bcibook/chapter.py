@@ -31,9 +31,10 @@ class Chapter:
     def __init__(self, name: str, study: str = "demo", subject: str | None = None) -> None:
         self.name, self.study = name, load_study(study)
         self.seed = self.study.seed
-        everyone = [one for source in self.study.datasets.values() for one in source.subject_ids()]
-        if subject is not None and str(subject) not in everyone:
-            raise StudyError(f"subject: there is no subject {subject!r}. {suggest(subject, everyone)}")
+        if subject is not None and str(subject) not in self.study.subjects:
+            raise StudyError(
+                f"subject: there is no subject {subject!r}. {suggest(subject, self.study.subjects)}"
+            )
         self._featured = str(subject)
         # The workflow names the tables it has made for this chapter. By hand, any table may be asked for.
         self._provided = os.environ["BCIBOOK_TABLES"].split() if "BCIBOOK_TABLES" in os.environ else None

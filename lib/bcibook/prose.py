@@ -6,6 +6,7 @@ from html import escape
 from typing import Any
 
 import pandas as pd
+from docutils.nodes import make_id
 from IPython.display import HTML, Markdown, display
 
 
@@ -56,6 +57,31 @@ def show(table: pd.DataFrame | pd.Series, formats: str | Mapping[str, str] = ".3
     ]
     body = "".join(f"<tr>{row}</tr>\n" for row in rows)
     display(HTML(f'<table class="results">\n<thead><tr>{head}</tr></thead>\n<tbody>\n{body}</tbody></table>'))
+
+
+def html_anchor(heading: str) -> str:
+    """What a heading is linked by in the HTML book."""
+    return str(make_id(heading))
+
+
+def show_ledger(ledger: pd.DataFrame) -> None:
+    """Show claims as rows of a table, each linked to the section that tests it."""
+    rows = []
+    for claim in ledger.to_dict("records"):
+        link = f'<a href="{claim["chapter"]}.html#{html_anchor(claim["section"])}">{escape(claim["id"])}</a>'
+        published, free = (escape(claim[key]).replace("; ", "<br>") for key in ("as_published", "leak_free"))
+        if published == free:
+            ours = f'<td colspan="2">{free or escape(claim["reason"])}</td>'
+        else:
+            ours = f'<td data-label="As published">{published}</td><td data-label="Leak-free">{free}</td>'
+        data = "" if claim["data"] == "none" else f" ({claim['data']} data)"
+        rows.append(
+            f'<tbody class="claim {claim["verdict"].replace(" ", "-")}">\n<tr><td colspan="3"><b>{link}</b> '
+            f'{escape(claim["claim"])} <b class="verdict">{claim["verdict"]}</b>{data}</td></tr>\n'
+            f'<tr><td data-label="Published">{escape(claim["published"])}</td>{ours}</tr></tbody>\n'
+        )
+    head = "<thead><tr><th>Published</th><th>Ours, as published</th><th>Ours, leak-free</th></tr></thead>"
+    display(HTML(f'<table class="ledger">\n{head}\n{"".join(rows)}</table>'))
 
 
 def show_claims(ledger: pd.DataFrame) -> None:

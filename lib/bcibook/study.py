@@ -49,7 +49,7 @@ class _File(BaseModel):
 
 
 class Study(_File):
-    """A study file, read. ``workflow.plan.check`` holds ``settings`` and ``parameters`` against the book."""
+    """A study file, read. ``workflow.checks`` holds ``settings`` and ``parameters`` against the book."""
 
     path: Path
     datasets: dict[str, Source]
@@ -57,6 +57,11 @@ class Study(_File):
     @property
     def simulated(self) -> bool:
         return all(source.simulated for source in self.datasets.values())
+
+    @property
+    def subjects(self) -> list[str]:
+        """The subjects of all the data sets."""
+        return list(dict.fromkeys(one for source in self.datasets.values() for one in source.subject_ids()))
 
     def seed_for(self, subject: str) -> int:
         """A subject's own seed, whoever else is in the study and whichever job asks."""

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from bcibook.paths import book_folder
 
-_PARTS = ("notebooks", "profiles", "data/studies", "data/claims")
+_PARTS = ("notebooks", "profiles", "data/studies", "data/claims", "data/index")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -18,8 +18,7 @@ from bcibook.workflow.tables import as_tsv, join
 
 
 def _subject(study: Study, stem: str) -> str:
-    listed = (subject for source in study.datasets.values() for subject in source.subject_ids())
-    return next((subject for subject in listed if slug(subject) == stem), stem)
+    return next((subject for subject in study.subjects if slug(subject) == stem), stem)
 
 
 def recording(study: Study, layout: Layout, dataset: str, stem: str) -> None:
@@ -100,10 +99,16 @@ def book(study: Study, layout: Layout) -> None:
     build_site(study, layout)
 
 
+def publish(study: Study, layout: Layout) -> None:
+    from bcibook.workflow.publish import write_chapters
+
+    write_chapters(study, layout, Path("chapters"))
+
+
 def main(study: str, root: str, job: str, *arguments: str) -> None:
     jobs: dict[str, Any] = {
         one.__name__: one
-        for one in (recording, experiment, table, chapter, exercises, ledger, provenance, book)
+        for one in (recording, experiment, table, chapter, exercises, ledger, provenance, book, publish)
     }
     try:
         jobs[job](load_study(study), Layout(Path(root)), *arguments)

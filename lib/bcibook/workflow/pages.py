@@ -1,11 +1,15 @@
-"""The pages of the book that describe the study it was built from, as Markdown."""
+"""The pages of the book that are not chapters, as Markdown."""
 
 import re
 from collections.abc import Mapping
 from typing import Any
 
+from pydantic import BaseModel, ConfigDict
+
 from bcibook.paths import book_folder
 from bcibook.study import DATASETS, Study
+from bcibook.validation import read_yaml, validate
+from bcibook.workflow.layout import Layout, read_json
 
 _BUDGETS = {
     "quick": "the smallest search budgets",
@@ -33,7 +37,68 @@ def front_page(study: Study) -> str:
     return preface.replace("<!-- study -->", f"> {about}")
 
 
-def recordings_page(study: Study, provenance: Mapping[str, Any]) -> str:
+def anchor(heading: str) -> str:
+    """What a heading is linked by in Markdown, on a code host and in MyST alike."""
+    return re.sub(r"[^\w\- ]", "", heading.lower().replace(" ", "-"))
+
+
+def back_pages(study: Study, layout: Layout, suffix: str) -> dict[str, str]:
+    """The pages that follow the chapters, by name. ``suffix`` ends a chapter's file name in links."""
+    written = sorted(path for path in (book_folder() / "notebooks").glob("*.md") if path.stem != "preface")
+    return {
+        "recordings": _recordings_page(study, read_json(layout.root / "provenance.json")),
+        "thesis_index": _index_page(layout, suffix),
+    } | {path.stem: path.read_text(encoding="utf-8") for path in written}
+
+
+class IndexEntry(BaseModel):
+    """A thesis's table or figure, and where ours is. Each chapter lists its own under data/index/."""
+
+    model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True)
+
+    chapter: str
+    thesis: str
+    item: str
+    shows: str
+    section: str = ""
+    figure: str | None = None
+    not_regenerated: str = ""
+
+
+def load_index() -> list[IndexEntry]:
+    paths = sorted((book_folder() / "data" / "index").glob("*.yaml"))
+    return [
+        validate(IndexEntry, {"chapter": p.stem} | entry, p.name) for p in paths for entry in read_yaml(p)
+    ]
+
+
+def _index_page(layout: Layout, suffix: str) -> str:
+    entries, figures = load_index(), {}
+    for chapter in {entry.chapter for entry in entries}:
+        outputs = [
+            output
+            for cell in read_json(layout.notebook(chapter))["cells"]
+            for output in cell.get("outputs", [])
+        ]
+        names = [output["metadata"]["figure"] for output in outputs if "figure" in output.get("metadata", {})]
+        figures |= {(chapter, name): f", Figure {int(chapter[:2])}.{k + 1}" for k, name in enumerate(names)}
+    lines = ["# From the theses to this book", "", "Each result of the five theses, and where ours stands."]
+    for thesis in dict.fromkeys(entry.thesis for entry in entries):
+        lines += ["", f"## {thesis}", "", "| In the thesis | What it shows | Here |", "|---|---|---|"]
+        for entry in sorted((one for one in entries if one.thesis == thesis), key=_place_in_thesis):
+            link = f"[{entry.section}]({entry.chapter}{suffix}#{anchor(entry.section)})"
+            here = f"Chapter {int(entry.chapter[:2])}, {link}{figures.get((entry.chapter, entry.figure or ''), '')}"
+            here = here if entry.section else f"Not regenerated. {plain(entry.not_regenerated)}"
+            lines.append(f"| {plain(entry.item)} | {plain(entry.shows)} | {here} |")
+    return "\n".join(lines) + "\n"
+
+
+def _place_in_thesis(entry: IndexEntry) -> tuple[bool, list[int]]:
+    number = re.search(r"\d+(\.\d+)*", entry.item)
+    return not entry.item.startswith("Table"), [int(part) for part in number[0].split(".")] if number else []
+
+
+def _recordings_page(study: Study, provenance: Mapping[str, Any]) -> str:
     """Whose data the book holds, and who was left out and why."""
     lines = ["# The recordings", "", "| Used as | Data | Subjects read |", "|---|---|---|"]
     notes: dict[str, list[str]] = {}

@@ -9,14 +9,16 @@ from filelock import FileLock, Timeout
 from bcibook.errors import StudyError, suggest
 from bcibook.experiments.registry import Experiment, discover
 from bcibook.paths import book_folder
-from bcibook.study import DATASETS, load_study
+from bcibook.study import load_study
+from bcibook.workflow.checks import check_book, check_study
 from bcibook.workflow.code import numerical_versions, used_by
-from bcibook.workflow.compute import fingerprint, settings_of, subjects_of
+from bcibook.workflow.compute import fingerprint, subjects_of
 from bcibook.workflow.inventory import Inventory, is_current
 from bcibook.workflow.launch import Launcher
 from bcibook.workflow.layout import Layout, digest, read_json, slug
+from bcibook.workflow.provenance import describe_run
 from bcibook.workflow.results import load_claims
-from bcibook.workflow.sources import chapter_paths, read_chapter
+from bcibook.workflow.sources import chapter_paths, read_chapter, source_checksums
 
 _CONFIG = {"study": "demo", "results": "results"}
 
@@ -38,58 +40,13 @@ class Plan:
         self.experiments = discover()
         self.chapters = {name: read_chapter(path) for name, path in chapter_paths().items()}
         self.claims = load_claims()
-        self._check_book()
-        try:
-            self._check_study()
-        except StudyError as error:
-            raise StudyError(f"{self.study.path.name} needs mending.\n{error}") from None
-        self._subjects = {
-            slug(one): one for source in self.study.datasets.values() for one in source.subject_ids()
-        }
+        check_book(self.experiments, self.chapters, self.claims)
+        check_study(self.study, self.experiments, self.chapters)
+        self._subjects = {slug(one): one for one in self.study.subjects}
+        self.is_public = self.study.path == (book_folder() / "data" / "studies" / "public.yaml").resolve()
         self.root = self.layout.root.as_posix()
         modules = sorted({one.function.__module__ for one in self.experiments.values()})
         self.run = Launcher(str(self.study.path), self.root, modules)
-
-    def _check_book(self) -> None:
-        wanted = [
-            (f"claim {claim.id}", name, [*self.experiments]) for claim in self.claims for name in claim.tables
-        ]
-        for chapter, source in self.chapters.items():
-            known = {
-                "table": [*self.experiments],
-                "needs": [*self.experiments, *DATASETS],
-                "recording": [*DATASETS],
-            }
-            wanted += [
-                (chapter, name, names) for verb, names in known.items() for name in source.asked.get(verb, ())
-            ]
-        wanted += [
-            (one.name, name, [*DATASETS]) for one in self.experiments.values() for name in one.datasets
-        ]
-        for asker, name, names in wanted:
-            if name not in names:
-                raise StudyError(f"{asker} asks for {name!r}, which does not exist. {suggest(name, names)}")
-
-    def _check_study(self) -> None:
-        for name in self.study.settings.keys() - self.experiments.keys():
-            raise StudyError(f"settings.{name}: no such experiment. {suggest(name, self.experiments)}")
-        for experiment in self.experiments.values():
-            settings_of(experiment, self.study)
-        subjects = [one for source in self.study.datasets.values() for one in source.subject_ids()]
-        for chapter, given in self.study.parameters.items():
-            if chapter not in self.chapters:
-                raise StudyError(f"parameters.{chapter}: no such chapter. {suggest(chapter, self.chapters)}")
-            defaults = {
-                key: value for key, value in self.chapters[chapter].parameters.items() if key != "study"
-            }
-            for key, value in given.items():
-                where = f"parameters.{chapter}.{key}"
-                if key not in defaults:
-                    raise StudyError(f"{where}: unknown parameter. {suggest(key, defaults)}")
-                if key == "subject" and value is not None and str(value) not in subjects:
-                    raise StudyError(f"{where}: there is no subject {value!r}. {suggest(value, subjects)}")
-                if not _alike(value, defaults[key]):
-                    raise StudyError(f"{where}: give a value like {defaults[key]!r}, not {value!r}.")
 
     def begin(self) -> None:
         """Claim the results folder, and withdraw the notes that the files on disk no longer bear out.
@@ -145,6 +102,11 @@ class Plan:
             str(path(name))
             for name in self.chapters
             for path in (self.layout.notebook, self.layout.figure_list)
+        ]
+
+    def exercises(self) -> list[str]:
+        return [
+            str(self.layout.exercises(name, solved)) for name in self.chapters for solved in (False, True)
         ]
 
     def recording_state(self, wildcards: Any) -> str:
@@ -214,20 +176,11 @@ class Plan:
         return digest([[claim.model_dump() for claim in self.claims], used_by(["bcibook.workflow.results"])])
 
     def provenance_state(self, _: Any) -> str:
-        from bcibook.workflow.provenance import describe_run
-
         return digest(describe_run(self.study, self.experiments))
 
+    def exercise_state(self, wildcards: Any) -> str:
+        source = self.chapters[wildcards.chapter].path.read_text(encoding="utf-8")
+        return digest([source.partition("# ## Exercises")[2], used_by(["bcibook.workflow.exercises"])])
+
     def book_state(self, _: Any) -> str:
-        pages = sorted(
-            path for path in (book_folder() / "notebooks").glob("*") if path.suffix in (".md", ".bib")
-        )
-        pages += sorted((book_folder() / "notebooks").glob("*/*.bib"))
-        pages += sorted((book_folder() / "notebooks").glob("_static/*"))
-        return digest([[path.read_bytes().hex() for path in pages], used_by(["bcibook.workflow.site"])])
-
-
-def _alike(value: Any, default: Any) -> bool:
-    """Whether a study's value is of the same sort as a notebook's default."""
-    sorts: list[Any] = [bool, str, (list, tuple), dict, int if isinstance(default, int) else (int, float)]
-    return default is None or all(isinstance(value, sort) == isinstance(default, sort) for sort in sorts)
+        return digest([source_checksums(), used_by(["bcibook.workflow.site", "bcibook.workflow.publish"])])

@@ -18,7 +18,7 @@ FORMAT = 1
 
 def describe_run(study: Study, experiments: Mapping[str, Experiment]) -> dict[str, Any]:
     """Versions, settings and seeds."""
-    subjects = [ONCE, *(subject for source in study.datasets.values() for subject in source.subject_ids())]
+    subjects = [ONCE, *study.subjects]
     modules = [one.function.__module__ for one in experiments.values()]
     return {
         "format": FORMAT,

@@ -13,8 +13,8 @@ from sphinx.util.docutils import docutils_namespace, patch_docutils
 from bcibook.errors import StudyError
 from bcibook.paths import book_folder
 from bcibook.study import Study
-from bcibook.workflow.layout import Layout, read_json
-from bcibook.workflow.pages import front_page, recordings_page
+from bcibook.workflow.layout import Layout
+from bcibook.workflow.pages import back_pages, front_page
 from bcibook.workflow.sources import chapter_paths
 
 
@@ -26,7 +26,7 @@ def _configuration(sources: Path) -> dict[str, Any]:
         "extensions": ["myst_nb", "sphinxcontrib.bibtex", "sphinx.ext.mathjax", "sphinx-mathjax-offline"],
         "nb_execution_mode": "off",
         "nb_merge_streams": True,
-        "myst_enable_extensions": ["dollarmath", "amsmath", "deflist"],
+        "myst_enable_extensions": ["dollarmath", "amsmath"],
         "myst_heading_anchors": 3,
         "bibtex_bibfiles": sorted(str(path) for path in (sources / "references").glob("*.bib")),
         "html_theme": "sphinx_book_theme",
@@ -68,12 +68,10 @@ def build_site(study: Study, layout: Layout) -> None:
             nbformat.write(
                 _for_the_page(nbformat.read(layout.notebook(chapter), 4)), pages / f"{chapter}.ipynb"
             )
-        back = sorted(path.stem for path in sources.glob("*.md") if path.stem != "preface")
-        for name in back:
-            shutil.copyfile(sources / f"{name}.md", pages / f"{name}.md")
-        provenance = read_json(layout.root / "provenance.json")
-        (pages / "recordings.md").write_text(recordings_page(study, provenance), encoding="utf-8")
-        contents = "\n".join([*chapter_paths(), "recordings", *back])
+        back = back_pages(study, layout, suffix=".ipynb")
+        for name, text in back.items():
+            (pages / f"{name}.md").write_text(text, encoding="utf-8")
+        contents = "\n".join([*chapter_paths(), *back])
         index = f"{front_page(study)}\n```{{toctree}}\n:hidden:\n\n{contents}\n```\n"
         (pages / "index.md").write_text(index, encoding="utf-8")
         (pages / "conf.py").write_text(f"globals().update({_configuration(sources)!r})\n", encoding="utf-8")

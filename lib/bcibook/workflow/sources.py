@@ -1,6 +1,7 @@
 """What a chapter's source file asks for, found by reading it and without running it."""
 
 import ast
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ import jupytext
 from bcibook.errors import StudyError
 from bcibook.paths import book_folder
 from bcibook.workflow.code import imported_by
+from bcibook.workflow.layout import digest
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,25 @@ class ChapterSource:
 def chapter_paths() -> dict[str, Path]:
     """The numbered notebooks, by name."""
     return {path.stem: path for path in sorted((book_folder() / "notebooks").glob("[0-9][0-9]_*.py"))}
+
+
+def source_checksums() -> dict[str, str]:
+    """A checksum of each file that the book's text is made from, whatever its line endings."""
+    patterns = ("*.py", "*.md", "references/*.bib", "_static/*.css")
+    paths = [path for pattern in patterns for path in (book_folder() / "notebooks").glob(pattern)]
+    paths += [
+        path for folder in ("claims", "index") for path in (book_folder() / "data" / folder).glob("*.yaml")
+    ]
+    return {
+        path.relative_to(book_folder()).as_posix(): digest(path.read_text("utf-8")) for path in sorted(paths)
+    }
+
+
+def headings(chapter: str) -> list[str]:
+    """The text of a chapter's title and section headings."""
+    cells = jupytext.read(chapter_paths()[chapter]).cells
+    prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    return re.findall(r"^#{1,3} (.+)$", prose, re.MULTILINE)
 
 
 def read_chapter(path: Path) -> ChapterSource:

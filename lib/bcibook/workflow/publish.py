@@ -1,0 +1,92 @@
+"""chapters/: the executed book as Markdown with figures, to read on a code host without running anything."""
+
+import re
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import nbformat
+import pybtex
+
+from bcibook.errors import MissingDataError
+from bcibook.paths import book_folder
+from bcibook.prose import html_anchor
+from bcibook.study import Study
+from bcibook.workflow.inventory import Inventory
+from bcibook.workflow.layout import Layout, write_json
+from bcibook.workflow.pages import anchor, back_pages, front_page, plain
+from bcibook.workflow.sources import chapter_paths, headings, source_checksums
+
+_NOTICE = "<!-- Made by `snakemake publish` from notebooks/. Edit the source, not this file. -->\n\n"
+
+
+def write_chapters(study: Study, layout: Layout, folder: Path) -> None:
+    """Replace ``folder``. It is left alone if any subject is missing, as the book would then have gaps."""
+    inventory = Inventory(study, layout, trusted=True)
+    for name, source in study.datasets.items():
+        for why in filter(None, (inventory.why_not(name, subject) for subject in source.subject_ids())):
+            raise MissingDataError(f"{folder}/ is left as it was, because the study is incomplete. {why}")
+    pages = {chapter: _chapter(layout, chapter) for chapter in chapter_paths()}
+    pages |= back_pages(study, layout, suffix=".md") | {"references": _bibliography()}
+    links = [f"[{text.splitlines()[0].lstrip('# ')}]({name}.md)" for name, text in pages.items()]
+    contents = "\n".join(f"- {link}" for link in links)
+
+    with TemporaryDirectory(dir=folder.parent, prefix=".chapters-") as scratch:
+        new = Path(scratch, "new")
+        new.mkdir()
+        (new / "README.md").write_text(f"{_NOTICE}{front_page(study)}\n## Contents\n\n{contents}\n", "utf-8")
+        for k, (name, text) in enumerate(pages.items()):
+            footer = " · ".join(
+                ["[Contents](README.md#contents)", *(f"Next: {link}" for link in links[k + 1 : k + 2])]
+            )
+            (new / f"{name}.md").write_text(f"{_NOTICE}{text}\n---\n\n{footer}\n", "utf-8")
+            for figure in layout.figures(name).glob("*.png"):
+                (new / "figures" / name).mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(figure, new / "figures" / name / figure.name)
+        shutil.copyfile(layout.root / "claims.tsv", new / "claims.tsv")
+        write_json(new / "sources.json", source_checksums(), indent=1)
+        if folder.exists():
+            folder.rename(Path(scratch, "old"))
+        new.rename(folder)
+
+
+def _chapter(layout: Layout, chapter: str) -> str:
+    cells = nbformat.read(layout.notebook(chapter), 4).cells
+    text = "\n\n".join(block for cell in cells for block in _blocks(cell, chapter)) + "\n"
+
+    def relinked(found: re.Match[str]) -> str:
+        heading = next(one for one in headings(found[1]) if html_anchor(one) == found[2])
+        return f'href="{found[1]}.md#{anchor(heading)}"'
+
+    return re.sub(r'href="(\d\d_\w+)\.html#([^"]+)"', relinked, text)
+
+
+def _blocks(cell: Any, chapter: str) -> Iterator[str]:
+    if cell.cell_type == "markdown":
+        # A code host mistakes the backslashes and underscores of maths for Markdown, unless it is fenced.
+        text = re.sub(
+            r"^\$\$(.+?)\$\$$", lambda m: f"```math\n{m[1].strip()}\n```", cell.source, flags=re.M | re.S
+        )
+        yield re.sub(r"(?<![\\$])\$([^$`]+?)\$", lambda m: f"$`{' '.join(m[1].split())}`$", text)
+        return
+    code = f"```python\n{cell.source}\n```"
+    if "check" in cell.metadata.get("tags", []):
+        yield f"<details><summary>The self-check</summary>\n\n{code}\n\n</details>"
+    elif not cell.source.startswith(("book.needs(", "book.claims(")):
+        yield code
+    for output in cell.outputs:
+        data = output.get("data", {})
+        if name := output.get("metadata", {}).get("figure"):
+            yield f"![{plain(name.replace('_', ' '))}](figures/{chapter}/{name}.png)"
+        elif shown := data.get("text/markdown") or data.get("text/html"):
+            yield shown
+        elif printed := output.get("text") or data.get("text/plain"):
+            yield f"```text\n{printed.rstrip()}\n```"
+
+
+def _bibliography() -> str:
+    files = sorted(str(path) for path in (book_folder() / "notebooks" / "references").glob("*.bib"))
+    entries = pybtex.format_from_files(files, style="plain", output_backend="markdown")
+    return "# Bibliography\n\n" + re.sub(r"^\[\d+\] ", "- ", entries, flags=re.MULTILINE)

@@ -1,0 +1,56 @@
+"""chapters/, README and docs/ as a reader on a code host meets them."""
+
+import json
+import re
+
+import pandas as pd
+import pytest
+from building import ROOT
+from checker import MACHINE_PATH
+
+from bcibook.workflow.pages import anchor, load_index
+from bcibook.workflow.results import load_claims
+from bcibook.workflow.sources import chapter_paths, headings, source_checksums
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), *sorted((ROOT / "chapters").glob("*.md"))]
+
+
+def test_published_chapters_are_as_new_as_their_sources():
+    published, now = json.loads((ROOT / "chapters" / "sources.json").read_text()), source_checksums()
+    stale = sorted(name for name in published.keys() | now.keys() if published.get(name) != now.get(name))
+    assert stale == [], "run `snakemake publish` and commit chapters/"
+
+
+def test_published_chapters_are_small_and_from_real_recordings():
+    assert sum(path.stat().st_size for path in (ROOT / "chapters").rglob("*")) < 20e6
+    ledger = pd.read_csv(ROOT / "chapters" / "claims.tsv", sep="\t")
+    assert len(ledger) == 77 and "not run" not in set(ledger["verdict"])
+    assert (ledger["verdict"] == "untestable").sum() <= 10
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: f"{page.parent.name}/{page.name}")
+def test_a_page_has_no_dead_link_and_no_machine_path(page):
+    text = page.read_text("utf-8")
+    assert not MACHINE_PATH.search(text)
+    prose = re.sub(r"```.*?```|`[^`\n]*`", "", text, flags=re.DOTALL)
+    for target in re.findall(r'(?:\]\(|href=")(?!https?:)([^)"\s]+)', prose):
+        name, _, fragment = target.partition("#")
+        path = page.parent / name if name else page
+        assert path.exists(), target
+        if fragment:
+            assert fragment in map(anchor, re.findall(r"^#+ (.+)$", path.read_text("utf-8"), re.MULTILINE)), (
+                target
+            )
+
+
+def test_all_77_claims_are_stored_and_each_points_at_a_real_section():
+    counts = {"K": 17, "S": 17, "M": 18, "J": 14, "P": 11}
+    claims = load_claims()
+    assert {claim.id for claim in claims} == {f"{key}{n + 1}" for key in counts for n in range(counts[key])}
+    sections = {chapter: headings(chapter) for chapter in chapter_paths()}
+    assert [claim.id for claim in claims if claim.section not in sections[claim.chapter]] == []
+    for entry in load_index():
+        assert entry.not_regenerated or entry.section in sections[entry.chapter], entry
+        assert not entry.figure or f'"{entry.figure}"' in chapter_paths()[entry.chapter].read_text("utf-8"), (
+            entry
+        )
