@@ -137,9 +137,9 @@ class Chapter:
             raise StudyError(f"{self.name} has no claim {unknown!r}. {suggest(unknown, own)}")
         show_claims(self._results.ledger([own[one] for one in ids or own]))
 
-    def ledger(self) -> pd.DataFrame:
-        """Every claim of the book with its verdict, as in claims.tsv."""
-        return self._results.ledger(load_claims())
+    def ledger(self, *, by_criterion: bool = False) -> pd.DataFrame:
+        """Every claim of the book with its verdict, as in claims.tsv; or the criteria that are measured both ways."""
+        return (self._results.both_ways if by_criterion else self._results.ledger)(load_claims())
 
     def _lack(self, names: tuple[str, ...], channels: list[str]) -> str:
         datasets = [name for name in names if name in DATASETS] or (["imagery"] if channels else [])

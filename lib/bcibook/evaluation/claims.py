@@ -36,6 +36,15 @@ class Criterion(BaseModel):
             raise ValueError("give `minus` or `divided_by`, not both")
         return self
 
+    @property
+    def style(self) -> str:
+        """How the quantity is shown: as ``show`` says, or else accuracies in percent and their gaps in points."""
+        if self.show:
+            return self.show
+        if self.value not in ("accuracy", "correct") or self.divided_by:
+            return "number"
+        return "points" if self.minus else "percent"
+
 
 class Claim(BaseModel):
     """``original_on`` names the sources that hold the thesis's own data; ``generated`` stands for made signals."""

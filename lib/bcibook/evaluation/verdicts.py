@@ -66,9 +66,9 @@ def measure(
     if criterion.unit is None:
         return Estimate(x[0], x[0], x[0], 1)
     paired = criterion.minus or criterion.divided_by
-    if not paired and np.isin(x, (0, 1)).all() and _style(criterion) == "percent":
+    if not paired and np.isin(x, (0, 1)).all() and criterion.style == "percent":
         return wilson(x.sum(), len(x))
-    return mean_interval(x).clip() if _style(criterion) == "percent" and not paired else mean_interval(x)
+    return mean_interval(x).clip() if criterion.style == "percent" and not paired else mean_interval(x)
 
 
 def outcome(criterion: Criterion, estimate: Estimate) -> str:
@@ -122,17 +122,9 @@ def decide(claim: Claim, tables: Mapping[str, pd.DataFrame], why_missing: str = 
     )
 
 
-def _style(criterion: Criterion) -> str:
-    if criterion.show:
-        return criterion.show
-    if criterion.value not in ("accuracy", "correct") or criterion.divided_by:
-        return "number"
-    return "points" if criterion.minus else "percent"
-
-
 def _in_words(results: list[tuple[Criterion, Estimate]]) -> str:
     def figure(criterion: Criterion, estimate: Estimate) -> str:
-        if (style := _style(criterion)) == "number":
+        if (style := criterion.style) == "number":
             return format(estimate, ",.0f" if abs(estimate.value) >= 1000 else ".3g")
         scaled = Estimate(100 * estimate.value, 100 * estimate.low, 100 * estimate.high, estimate.n)
         value, _, interval = format(scaled, "+.1f" if style == "points" else ".1f").partition(" ")

@@ -8,7 +8,7 @@ from tqdm import tqdm
 
 from bcibook.errors import StudyError, suggest
 from bcibook.evaluation.claims import Claim
-from bcibook.evaluation.verdicts import Decision, decide
+from bcibook.evaluation.verdicts import Decision, decide, has_protocols, measure
 from bcibook.experiments.registry import Experiment, discover
 from bcibook.paths import book_folder
 from bcibook.study import Study
@@ -68,6 +68,19 @@ class Results:
                 decision = decision._replace(reason=f"{decision.reason} {caveat}")
             rows.append(dict(claim) | decision._asdict() | {"data": data})
         return pd.DataFrame(rows, columns=LEDGER_COLUMNS)
+
+    def both_ways(self, claims: list[Claim]) -> pd.DataFrame:
+        """One row for each criterion that is measured both as published and leak-free, with the two values."""
+        rows = []
+        for claim in claims:
+            for one in claim.criteria:
+                table = self.table(one.table)
+                published, free = (
+                    measure(one, table, protocol) for protocol in ("as_published", "leak_free")
+                )
+                if published and free and has_protocols(one, table):
+                    rows.append((claim.id, one.name, one.style, published.value, free.value))
+        return pd.DataFrame(rows, columns=["id", "criterion", "style", "as_published", "leak_free"])
 
     def _origin(self, claim: Claim, decision: Decision) -> str:
         if self.study.simulated:
