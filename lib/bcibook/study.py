@@ -1,5 +1,6 @@
 """The study file: which recordings a book is built from, with what seed and budgets."""
 
+import os
 import zlib
 from pathlib import Path
 from typing import Any, Literal
@@ -77,7 +78,7 @@ class Study(_File):
 
 def find_study(name_or_path: str | Path) -> Path:
     """The file of a study given by name (one of data/studies/) or by path."""
-    folder, given = book_folder() / "data" / "studies", Path(name_or_path).expanduser()
+    folder, given = book_folder() / "data" / "studies", Path(os.path.expanduser(name_or_path))
     for path in (folder / f"{name_or_path}.yaml", given, work_folder() / given):
         if path.is_file():
             return path.resolve()

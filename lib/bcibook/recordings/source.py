@@ -1,5 +1,6 @@
 """What every source of recordings offers: its subjects, their files, and a way to load one."""
 
+import os
 from pathlib import Path
 from typing import Annotated, Any, ClassVar
 
@@ -9,7 +10,7 @@ from bcibook.errors import MissingDataError, StudyError, suggest
 
 
 def _beside_the_study(path: Path, info: ValidationInfo) -> Path:
-    return (Path((info.context or {}).get("folder", ".")) / path.expanduser()).resolve()
+    return (Path((info.context or {}).get("folder", ".")) / os.path.expanduser(path)).resolve()
 
 
 StudyPath = Annotated[Path, AfterValidator(_beside_the_study)]
