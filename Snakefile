@@ -39,6 +39,7 @@ rule exercises:
 
 
 rule recording:
+    input: R + "/jobs/recordings/{dataset}/{subject}.changed"
     output: R + "/jobs/recordings/{dataset}/{subject}.json"
     params: state=plan.recording_state
     message: "Reading subject {wildcards.subject} of {wildcards.dataset}"
@@ -103,14 +104,13 @@ rule book:
 # chapters/ always comes from the public study, so under any other this rule calls Snakemake again.
 rule publish:
     input: rules.all.input if plan.is_public else []
-    threads: 1 if plan.is_public else workflow.cores
     message: "Publishing the public study to chapters/"
     run:
         if plan.is_public:
             plan.run("publish")
         else:
             results = f"results={plan.layout.root.parent}"
-            shell("{sys.executable:q} -m snakemake publish -s {SNAKEFILE:q} -c {threads} --config study=public {results:q}")
+            shell("{sys.executable:q} -m snakemake publish -s {SNAKEFILE:q} --config study=public {results:q}")
 
 
 onsuccess:

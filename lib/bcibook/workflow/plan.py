@@ -1,5 +1,6 @@
 """What the Snakefile needs to know of a study: its jobs, their inputs, and what makes each out of date."""
 
+import time
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,7 @@ from filelock import FileLock, Timeout
 
 from bcibook.errors import StudyError, suggest
 from bcibook.experiments.registry import Experiment, discover
-from bcibook.paths import book_folder
+from bcibook.paths import book_folder, write_text
 from bcibook.study import load_study
 from bcibook.workflow.checks import check_book, check_study
 from bcibook.workflow.code import numerical_versions, used_by
@@ -49,7 +50,7 @@ class Plan:
         self.run = Launcher(str(self.study.path), self.root, modules)
 
     def begin(self) -> None:
-        """Claim the results folder, and withdraw the notes that the files on disk no longer bear out.
+        """Claim the results folder, and mark the recordings that changed and the chapters that lost a figure.
 
         The system releases this lock when the process dies, so a killed run never blocks the next.
         """
@@ -61,10 +62,11 @@ class Plan:
                 f"Another run is building {self.root}. Wait for it to end, or stop it."
             ) from None
         for dataset, subject in self._recordings(list(self.study.datasets)):
-            if not is_current(
-                path := self.layout.receipt(dataset, subject), self.study.datasets[dataset], subject
-            ):
-                path.unlink(missing_ok=True)
+            # The files themselves cannot be a rule's inputs: they may be absent, or replaced by older ones.
+            receipt = self.layout.receipt(dataset, subject)
+            changed = receipt.with_suffix(".changed")
+            if not (changed.exists() and is_current(receipt, self.study.datasets[dataset], subject)):
+                write_text(changed, str(time.time_ns()))
         for chapter in self.chapters:
             listing, folder = self.layout.figure_list(chapter), self.layout.figures(chapter)
             if listing.exists() and not all((folder / name).exists() for name in read_json(listing)):
