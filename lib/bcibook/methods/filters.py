@@ -4,6 +4,9 @@ Each runs forward and backward by default, which cancels its delay and squares i
 leak into the present. ``causal=True`` runs it forward only, as a live system must.
 """
 
+from functools import lru_cache
+from typing import Any
+
 import numpy as np
 from scipy import signal
 
@@ -15,13 +18,13 @@ def bandpass(
 ) -> np.ndarray:
     """Butterworth band-pass whose gain, in one pass, falls to half power at ``low`` and ``high``."""
     _check_band(sfreq, low, high)
-    return _run(signal.butter(order, [low, high], "bandpass", fs=sfreq, output="sos"), x, causal)
+    return _run(_design(sfreq, (order, (low, high), "bandpass")), x, causal)
 
 
 def lowpass(x: np.ndarray, sfreq: float, high: float, *, order: int = 4, causal: bool = False) -> np.ndarray:
     """Butterworth low-pass. Second-order sections keep even Kołodziej's (2011) order of 81 stable."""
     _check_band(sfreq, high / 2, high)
-    return _run(signal.butter(order, high, "lowpass", fs=sfreq, output="sos"), x, causal)
+    return _run(_design(sfreq, (order, high, "lowpass")), x, causal)
 
 
 def notch(
@@ -30,14 +33,13 @@ def notch(
     """Twelfth-order Butterworth band-stop around ``mains``, as in Sonkin (2016). Harmonics remain."""
     band = (mains - width / 2, mains + width / 2)
     _check_band(sfreq, *band)
-    return _run(signal.butter(6, band, "bandstop", fs=sfreq, output="sos"), x, causal)
+    return _run(_design(sfreq, (6, band, "bandstop")), x, causal)
 
 
 def gentle_bandpass(x: np.ndarray, sfreq: float, low: float, high: float) -> np.ndarray:
     """Sonkin's (2016) filter: a first-order high-pass, then a second-order low-pass. We read it as causal."""
     _check_band(sfreq, low, high)
-    stages = [(1, low, "highpass"), (2, high, "lowpass")]
-    return _run(np.vstack([signal.butter(*stage, fs=sfreq, output="sos") for stage in stages]), x, True)
+    return _run(_design(sfreq, (1, low, "highpass"), (2, high, "lowpass")), x, True)
 
 
 def _check_band(sfreq: float, low: float, high: float) -> None:
@@ -47,7 +49,15 @@ def _check_band(sfreq: float, low: float, high: float) -> None:
         raise NotApplicableError(f"a rate of {sfreq:g} Hz cannot carry a band up to {high:g} Hz")
 
 
-def _run(sos: np.ndarray, x: np.ndarray, causal: bool) -> np.ndarray:
+@lru_cache(256)
+def _design(sfreq: float, *stages: tuple[int, Any, str]) -> tuple[np.ndarray, np.ndarray]:
+    """Second-order sections and their state at rest. Designing takes far longer than filtering a live window."""
+    sos = np.vstack([signal.butter(*stage, fs=sfreq, output="sos") for stage in stages])
+    return sos, signal.sosfilt_zi(sos)
+
+
+def _run(design: tuple[np.ndarray, np.ndarray], x: np.ndarray, causal: bool) -> np.ndarray:
+    sos, at_rest = design
     x = np.asarray(x, float)
     if not np.isfinite(x).all():
         raise ValueError(
@@ -55,7 +65,7 @@ def _run(sos: np.ndarray, x: np.ndarray, causal: bool) -> np.ndarray:
         )
     if causal:
         # Start as if the first sample had always been there, or an amplifier's offset rings for seconds.
-        state = np.moveaxis(x[..., :1, None] * signal.sosfilt_zi(sos), -2, 0)
+        state = np.moveaxis(x[..., :1, None] * at_rest, -2, 0)
         return signal.sosfilt(sos, x, zi=state)[0]
     if x.shape[-1] <= (padding := 3 * (2 * len(sos) + 1)):
         raise ValueError(
