@@ -5,6 +5,7 @@ from pathlib import Path
 
 from bcibook.cli import design, options
 from bcibook.cli.console import command_line, tell, warn
+from bcibook.decoders.fitted import MODELS
 from bcibook.decoders.training import train
 from bcibook.errors import StudyError
 from bcibook.recordings.files import Files
@@ -25,6 +26,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--electrodes", type=int, default=8, metavar="N", help="how many to keep (default: 8)"
     )
+    parser.add_argument(
+        "--method",
+        choices=MODELS,
+        help="the book's decoder (the default), or a thesis's with its own electrodes",
+    )
     options.add_output(parser, "the decoder (default: decoder.json)")
 
 
@@ -33,7 +39,7 @@ def run(args: argparse.Namespace) -> int:
         raise StudyError(f"--electrodes must be 1 or more, not {args.electrodes}.")
     source, subject = _source(args)
     path = options.output(args, "decoder.json", [*map(Path, args.files), *source.files(subject)])
-    decoder = train(source, subject, n_electrodes=args.electrodes)
+    decoder = train(source, subject, n_electrodes=args.electrodes, method=args.method)
     decoder.save(path)
 
     about, score = decoder.about, decoder.about.leak_free

@@ -43,8 +43,8 @@ def apply(
     An imagery recording with no events at all is cut into consecutive windows. ``reading`` goes to the reader.
     """
     about = decoder.about
-    raw, notes = _read(decoder, path, reading)
-    tmin, tmax = about.window
+    raw, notes = read_for(decoder, path, reading)
+    tmin, tmax = (0.0, decoder.span) if hop and about.task == "imagery" else about.window
     classes, counts = events or about.events, event_counts(raw)
     cues, said = ([], []) if hop else find_cues(raw, path, classes, tmax)
     cues = [cue._replace(onset=cue.onset + about.delay) for cue in cues]
@@ -85,7 +85,7 @@ def apply(
         {"onset": cue.onset, "event": cue.event, "label": cue.label} for cue in cues
     ]
     for row, chances in zip(whole, odds, strict=True):
-        rows[row]["predicted"] = decoder.classes[chances.argmax()]
+        rows[row]["predicted"] = decoder.choose(chances) or "no decision"
         rows[row] |= dict(zip(shares, chances.round(6).tolist(), strict=True))
     known = np.array(
         [
@@ -98,7 +98,7 @@ def apply(
     return Predictions(["onset", "event", "label", "predicted", *shares], rows, result, notes)
 
 
-def _read(decoder: SavedDecoder, path: Path, given: dict[str, Any]) -> tuple[mne.io.BaseRaw, list[str]]:
+def read_for(decoder: SavedDecoder, path: Path, given: dict[str, Any]) -> tuple[mne.io.BaseRaw, list[str]]:
     """The decoder's electrodes at its rate, read as the training files were unless ``given`` says otherwise."""
     about, saved = decoder.about, decoder.about.reading
     options = {key: value for key, value in given.items() if value is not None}

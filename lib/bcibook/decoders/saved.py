@@ -6,13 +6,12 @@ The file is JSON: numbers and names, no code and no library's objects. docs/own-
 import json
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
-import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from bcibook.decoders.fitted import MODELS, Decoder, Inputs, Method
 from bcibook.errors import RecordingError
-from bcibook.methods.decoder import FewElectrodeDecoder
 from bcibook.methods.p300_detector import P300Detector
 from bcibook.paths import write_text
 
@@ -51,34 +50,20 @@ class Options(_Part):
     endings: list[str] = []
 
 
-class About(_Part):
-    """``window`` is the seconds around a cue that make an epoch, after the cue is moved by ``delay``."""
+class About(Inputs):
+    """What the file says of a decoder besides its model."""
 
-    task: Literal["imagery", "oddball"]
-    sfreq: float = Field(gt=0, lt=1e6)
-    electrodes: list[str] = Field(min_length=1)
-    window: tuple[float, float]
-    delay: float = 0.0
-    events: dict[str, list[str]]
+    method: Method
     reading: Options = Options()
-    trained_on: list[str] = []
+    trained_on: list[str] = Field(default_factory=list)
     leak_free: Score
     protocol: str
-    notes: list[str] = []
+    notes: list[str] = Field(default_factory=list)
 
 
 @dataclass(frozen=True)
-class SavedDecoder:
+class SavedDecoder(Decoder):
     about: About
-    model: FewElectrodeDecoder | P300Detector
-
-    @property
-    def classes(self) -> list[str]:
-        return [str(name) for name in self.model.classes_]
-
-    def probabilities(self, epochs: np.ndarray) -> np.ndarray:
-        """(epochs, classes), for unfiltered epochs in microvolts of ``about.electrodes`` over ``about.window``."""
-        return self.model.predict_proba(epochs)
 
     def save(self, path: Path) -> None:
         content = {
@@ -102,11 +87,9 @@ def load_decoder(path: Path) -> SavedDecoder:
             "Upgrade bcibook, or fit the decoder again."
         )
     try:
-        about = About.model_validate(content)
-        model = (FewElectrodeDecoder if about.task == "imagery" else P300Detector).from_state(
-            content.get("model", {})
-        )
-        decoder = SavedDecoder(about, model)
+        usual = "p300" if content.get("task") == "oddball" else "book"
+        about = About.model_validate({"method": usual} | content)
+        decoder = SavedDecoder(about, MODELS[about.method].from_state(content.get("model", {})))
         _require_agreement(decoder)
     except ValidationError as error:
         problem = error.errors()[0]
@@ -134,9 +117,12 @@ def _read(path: Path) -> dict[str, Any]:
 def _require_agreement(decoder: SavedDecoder) -> None:
     about, model = decoder.about, decoder.model
     seconds = about.window[1] - about.window[0]
-    if isinstance(model, FewElectrodeDecoder):
-        fits = about.electrodes == model.electrodes_ and 1 <= seconds <= 600
+    if isinstance(model, P300Detector):
+        fits = about.task == "oddball" and model.epoch_shape_ == (
+            len(about.electrodes),
+            round(seconds * about.sfreq),
+        )
     else:
-        fits = model.epoch_shape_ == (len(about.electrodes), round(seconds * about.sfreq))
+        fits = about.task == "imagery" and about.electrodes == model.electrodes_ and 1 <= seconds <= 600
     if not fits or model.sfreq != about.sfreq:
         raise ValueError("Its electrodes, rate or window do not fit its model. Fit the decoder again.")

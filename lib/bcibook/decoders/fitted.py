@@ -1,0 +1,120 @@
+"""The kinds of decoder, how each is fitted to trials, and what a fitted one needs as input."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field
+
+from bcibook.errors import NotApplicableError
+from bcibook.methods.decoder import FewElectrodeDecoder
+from bcibook.methods.head_model import EMOTIV
+from bcibook.methods.online import FourierNeighbour, MaicaPair, OnlineDecoder, PacedCommittee, TreeDecoder
+from bcibook.methods.p300_detector import P300Detector
+from bcibook.recordings.montage import KOLODZIEJ_EIGHT, has_position, positions
+from bcibook.recordings.trials import Trials
+
+Method = Literal["book", "knn", "maica", "committee", "tree", "p300"]
+MODELS: dict[str, Any] = {
+    "book": FewElectrodeDecoder,
+    "knn": FourierNeighbour,
+    "maica": MaicaPair,
+    "committee": PacedCommittee,
+    "tree": TreeDecoder,
+    "p300": P300Detector,
+}
+
+# The midline, where the P300 is largest, then the parietal and occipital sites that spellers add.
+_P300_SITES = ("Pz", "Cz", "PO7", "PO8", "Fz", "Oz", "P3", "P4")
+_BOOK_HOP = 0.25
+
+
+class Inputs(BaseModel):
+    """``window`` is the seconds around a cue that make an epoch, after the cue is moved by ``delay``."""
+
+    # A later release may add keys without a new version, so unknown ones are passed over.
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, extra="ignore")
+
+    task: Literal["imagery", "oddball"]
+    sfreq: float = Field(gt=0, lt=1e6)
+    electrodes: list[str] = Field(min_length=1)
+    window: tuple[float, float]
+    delay: float = 0.0
+    events: dict[str, list[str]]
+
+
+@dataclass(frozen=True)
+class Decoder:
+    about: Inputs
+    model: FewElectrodeDecoder | P300Detector | OnlineDecoder
+
+    @property
+    def classes(self) -> list[str]:
+        return [str(name) for name in self.model.classes_]
+
+    @property
+    def span(self) -> float:
+        """The seconds of signal behind a decision that no cue asked for."""
+        return getattr(self.model, "span", None) or self.about.window[1] - self.about.window[0]
+
+    @property
+    def hop(self) -> float | None:
+        """The seconds from one live decision to the next; None for a decoder that waits for cues."""
+        return _BOOK_HOP if isinstance(self.model, FewElectrodeDecoder) else getattr(self.model, "hop", None)
+
+    def probabilities(self, epochs: np.ndarray) -> np.ndarray:
+        """(epochs, classes), for unfiltered epochs in microvolts of ``about.electrodes``."""
+        return self.model.predict_proba(epochs)
+
+    def choose(self, shares: np.ndarray) -> str | None:
+        """The class with the largest share. A tie is no decision."""
+        return self.classes[shares.argmax()] if np.sum(shares == shares.max()) == 1 else None
+
+
+def electrodes_for(method: str, names: Sequence[str], count: int = 8) -> list[str]:
+    """The channels that a method is given. They are fixed without the data, so nothing can leak."""
+    if method == "tree":
+        placed = [name for name in names if has_position(name)]
+        if len(placed) < 3:
+            raise NotApplicableError("The spanning tree needs three or more channels with 10-05 names.")
+        return _nearest(placed, EMOTIV)
+    sites = {"knn": KOLODZIEJ_EIGHT, "maica": ["C3", "C4"], "p300": (_P300_SITES * count)[:count]}
+    chosen = _nearest(names, sites[method]) if method in sites else list(names)
+    if method == "maica" and len(chosen) != 2:
+        raise NotApplicableError(
+            "MAICA's decoder takes two channels. Choose one over each hand area with --channels."
+        )
+    return chosen
+
+
+def _nearest(names: Sequence[str], sites: Sequence[str]) -> list[str]:
+    """A channel for each site; or all of them, if they are no more than that or their places are unknown."""
+    left = [name for name in names if has_position(name)]
+    if len(names) <= len(sites) or len(left) < len(sites):
+        return list(names)
+    chosen = []
+    for site in sites:
+        chosen.append(left.pop(int(np.linalg.norm(positions(left) - positions([site]), axis=1).argmin())))
+    return [name for name in names if name in chosen]
+
+
+def fit_decoder(trials: Trials, method: str = "book", n_electrodes: int = 8) -> Decoder:
+    """Fit to unfiltered trials: imagery from its cue, or flashes for "p300". A thesis keeps its montage."""
+    trials = trials.pick(electrodes_for(method, trials.ch_names, n_electrodes))
+    arguments: dict[str, tuple[Any, ...]] = {"p300": (), "book": (trials.ch_names, n_electrodes)}
+    if method == "tree":
+        arguments[method] = (trials.ch_names, positions(trials.ch_names))
+    model = MODELS[method](trials.sfreq, *arguments.get(method, (trials.ch_names,)))
+    try:
+        model.fit(trials.data, trials.labels, **({"groups": trials.run} if method == "book" else {}))
+    except ValueError as error:
+        raise NotApplicableError(f"No decoder can be fitted. {error}") from error
+    about = Inputs(
+        task="oddball" if method == "p300" else "imagery",
+        sfreq=trials.sfreq,
+        electrodes=getattr(model, "electrodes_", trials.ch_names),
+        window=(float(trials.start[0]), float(trials.start[0]) + trials.duration),
+        events={label: [label] for label in trials.classes},
+    )
+    return Decoder(about, model)
