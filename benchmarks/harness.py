@@ -18,7 +18,7 @@ from bcibook.recordings.imagery import ImageryRecording
 @dataclass(frozen=True)
 class Timing:
     seconds: float
-    peak_mb: float
+    peak_mb: float | None
     result: Any = None
 
 

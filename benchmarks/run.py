@@ -18,7 +18,7 @@ def cost(timing: Timing | None) -> str:
     if timing is None:
         return ""
     time = f"{timing.seconds:.3g} s" if timing.seconds >= 1 else f"{timing.seconds * 1e3:.3g} ms"
-    return f"{time}, {timing.peak_mb:.1f} MB"
+    return time if timing.peak_mb is None else f"{time}, {timing.peak_mb:.1f} MB"
 
 
 def cells(row: Row) -> tuple[str, ...]:

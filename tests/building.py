@@ -29,6 +29,8 @@ class Build:
 
     study: Path
     folder: Path
+    expected: frozenset[str] = frozenset()
+    """The tables that tests will ask for, or "all": made with the first request, as starting Snakemake is slow."""
 
     def __post_init__(self):
         self.layout = Layout(self.folder / "results" / self.study.stem)
@@ -38,6 +40,8 @@ class Build:
         """Make these files, or with none the whole book."""
         wanted = {str(path.relative_to(self.folder)) for path in paths} or {"all"}
         if "all" not in self._made and wanted - self._made:
+            tables = {str(self.layout.table(name).relative_to(self.folder)) for name in self.expected}
+            wanted |= {"all"} if "all" in self.expected else tables
             cores = os.environ.get("BCIBOOK_TEST_CORES", "all")
             snakemake(self.folder, *sorted(wanted), "--cores", cores, "--config", f"study={self.study}")
             self._made |= wanted

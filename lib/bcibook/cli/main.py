@@ -16,6 +16,9 @@ COMMANDS = {
     "study": "write a study file for your own recordings",
     "fit": "train a decoder, measure it leak-free and save it",
     "predict": "apply a saved decoder to a recording and write a table",
+    "record": "show cues, and save a headset's stream with their markers",
+    "replay": "serve a recording as a live stream",
+    "live": "run a saved decoder on a stream, with feedback and devices",
 }
 
 

@@ -1,0 +1,273 @@
+"""``bcibook live``: run a saved decoder on a stream, and pass its decisions to the page and to devices."""
+
+import argparse
+from collections import Counter
+from contextlib import ExitStack, closing, suppress
+from pathlib import Path
+from typing import Any, TextIO
+
+import numpy as np
+
+from bcibook.cli import options, streams
+from bcibook.cli.console import tell, warn
+from bcibook.decoders.applying import read_for
+from bcibook.decoders.fitted import Decoder
+from bcibook.decoders.saved import load_decoder
+from bcibook.errors import StudyError, suggest
+from bcibook.live import demonstration, loop, paradigms
+from bcibook.live.decider import Decider, Decision, class_of
+from bcibook.live.devices import Hand, SerialLamps, TcpLamps
+from bcibook.live.emulators import TcpEmulator
+from bcibook.live.feedback import Feedback
+from bcibook.live.lsl import DECISIONS, marker_outlet
+from bcibook.live.source import Marker, Playback, Stream
+from bcibook.workflow.tables import as_tsv
+
+_VIEWS = ["cursor", "hand", "lamps", "cues"]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("decoder", type=Path, nargs="?", help="the file that bcibook fit saved")
+    parser.add_argument(
+        "--demo",
+        nargs="?",
+        const="imagery",
+        choices=("imagery", "speller"),
+        help="use a simulated person, decoder and lamps",
+    )
+    parser.add_argument("--file", type=Path, help="play this recording in place of a stream")
+    parser.add_argument(
+        "--speed", type=options.positive, default=1.0, metavar="X", help="for --file and --demo (default: 1)"
+    )
+    group = parser.add_argument_group("deciding")
+    pace = group.add_mutually_exclusive_group()
+    pace.add_argument(
+        "--hop",
+        type=options.positive,
+        metavar="S",
+        help="decide every S seconds (default: the decoder's own pace)",
+    )
+    pace.add_argument("--cued", action="store_true", help="decide once for each cue")
+    group.add_argument(
+        "--window",
+        type=options.positive,
+        metavar="S",
+        help="seconds of signal a decision (default: as in training)",
+    )
+    group.add_argument(
+        "--threshold", type=float, default=0.0, metavar="P", help="the least share, from 0 to 1, to act on"
+    )
+    group.add_argument(
+        "--max-age",
+        type=options.positive,
+        default=1.0,
+        metavar="S",
+        help="never act on signal older than this (default: 1)",
+    )
+    group = parser.add_argument_group("outputs")
+    group.add_argument("--tcp", metavar="HOST:PORT", help="two lamps over TCP")
+    group.add_argument("--serial", metavar="PORT", help="two lamps on a serial port")
+    group.add_argument("--hand", metavar="HOST:PORT", help="a hand over TCP")
+    group.add_argument(
+        "--map",
+        nargs="+",
+        default=[],
+        metavar="CLASS=COMMAND",
+        help="as in fists=left feet=right, or left=thumb",
+    )
+    group.add_argument(
+        "--lsl-out", action="store_true", help=f"send decisions as the LSL marker stream {DECISIONS}"
+    )
+    group.add_argument(
+        "--view", choices=_VIEWS, default="cursor", help="what the page shows first (default: cursor)"
+    )
+    group.add_argument("--no-page", action="store_true", help="serve no page")
+    options.add_output(parser, "also write every decision to this table")
+    streams.add_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    if bool(args.demo) == bool(args.decoder) or (args.demo and args.file):
+        raise StudyError("Give a decoder from bcibook fit, or try a simulated one with --demo alone.")
+    if not 0 <= args.threshold <= 1 or (args.hop and args.hop < 0.01):
+        raise StudyError("--threshold lies between 0 and 1, and --hop is 0.01 s or more.")
+    inputs = [path for path in (args.decoder, args.file) if path]
+    table = options.output(args, "decisions.tsv", inputs) if args.output else None
+    messages = streams.Messages()
+    decoder, stream = _open(args, messages)
+    oddball, meanings = decoder.about.task == "oddball", _meanings(args, decoder)
+    if oddball and (args.hop or args.window):
+        raise StudyError("A P300 detector decides once for each flash. Leave out --hop and --window.")
+    hop, window = (
+        None if args.cued else args.hop or decoder.hop,
+        args.window or (2.0 if args.demo == "imagery" else None),
+    )
+    decider = Decider(
+        decoder,
+        stream.ch_names,
+        stream.sfreq,
+        hop=hop,
+        window=window,
+        threshold=args.threshold,
+        max_gap=args.max_gap,
+    )
+    tell(
+        "Decoder",
+        f"{', '.join(decoder.about.electrodes)}; a decision {f'every {hop:g} s' if hop else 'for each cue'}",
+    )
+
+    with ExitStack() as stack:
+        lamps = stack.enter_context(TcpEmulator()) if args.demo == "imagery" and not args.tcp else None
+        addresses = {
+            TcpLamps: lamps.address if lamps else args.tcp,
+            SerialLamps: args.serial,
+            Hand: args.hand,
+        }
+        outputs: list[loop.Output] = [
+            stack.enter_context(closing(kind(address, meanings, messages)))
+            for kind, address in addresses.items()
+            if address
+        ]
+        if table:
+            table.parent.mkdir(parents=True, exist_ok=True)
+        log = _Log(decoder, stack.enter_context(table.open("w", 1, "utf-8", newline="")) if table else None)
+        outputs += [log, *([_MarkerStream(args.network)] if args.lsl_out else [])]
+        extra: dict[str, Any] = {}
+        if not args.no_page:
+            page = stack.enter_context(_page(args, decoder, stream, hop, meanings))
+            messages.show(page, args)
+            outputs.append(page)
+            extra = {
+                "more_markers": page.markers,
+                "on_marker": lambda marker: _echo(page, decoder, marker, args.speed),
+            }
+        with suppress(KeyboardInterrupt):
+            done = streams.timer(args.seconds)
+            loop.run(
+                stream,
+                decider,
+                outputs,
+                messages,
+                max_age=args.max_age * args.speed,
+                repetitions=args.repetitions,
+                done=done,
+                **extra,
+            )
+    tell("Decisions", ", ".join(f"{count} {label}" for label, count in sorted(log.counts.items())) or "none")
+    if not log.counts and not hop:
+        warn(
+            [
+                "No cue was seen. Press Start on the page, send markers over LSL, or decide all along with --hop."
+            ]
+        )
+    if log.typed:
+        tell("Typed", " ".join(log.typed))
+    if lamps:
+        tell("Lamps", f"The emulated lamps were switched {len(lamps.moves)} times over TCP.")
+    return 0
+
+
+def _open(args: argparse.Namespace, messages: streams.Messages) -> tuple[Decoder, Stream]:
+    if args.demo:
+        tell("Simulated", "A decoder is fitted to a simulated person, whose next run is then played back.")
+        decoder, raw = getattr(demonstration, args.demo)()
+        return decoder, Playback(raw, speed=args.speed)
+    decoder = load_decoder(args.decoder)
+    if not decoder.about.leak_free.beats_chance:
+        warn(["This decoder was no better than chance when it was fitted."])
+    if not args.file:
+        if args.speed != 1:
+            raise StudyError("--speed is for --file and --demo; a stream sets its own pace.")
+        return decoder, streams.open_inlet(args, messages)
+    raw, notes = read_for(decoder, args.file, options.reading(args))
+    warn(notes)
+    return decoder, Playback(raw, speed=args.speed)
+
+
+def _meanings(args: argparse.Namespace, decoder: Decoder) -> dict[str, str]:
+    """The command of each class: its own name, unless --map gives another."""
+    meanings, commands = {name: name for name in decoder.classes}, [*TcpLamps.commands, *Hand.commands]
+    for label, _, command in (pair.partition("=") for pair in args.map):
+        for word, known in ((label, decoder.classes), (command, commands)):
+            if word not in known:
+                raise StudyError(f"--map {label}={command}: {word!r} is unknown. {suggest(word, known)}")
+        meanings[label] = command
+    return meanings
+
+
+def _page(
+    args: argparse.Namespace, decoder: Decoder, stream: Stream, hop: float | None, meanings: dict[str, str]
+) -> Feedback:
+    rng, duration, oddball = np.random.default_rng(), decoder.about.window[1], decoder.about.task == "oddball"
+    if isinstance(stream, Playback):
+        script = []  # a recording brings its own cues
+    elif oddball:
+        script = paradigms.speller([None] * args.trials, args.repetitions, args.spacing, rng)
+    else:
+        script = paradigms.arrows(
+            [name for name in decoder.classes if name != "rest"], args.trials, duration, rng
+        )
+    setup = {
+        "source": "a simulated person"
+        if args.demo
+        else f"replaying {args.file.name}"
+        if args.file
+        else "live",
+        "views": ["speller"] if oddball else list(dict.fromkeys([args.view, *_VIEWS])),
+        "classes": decoder.classes,
+        "meanings": meanings,
+        "oddball": oddball,
+        "hop": hop and hop / args.speed,
+        "duration": duration / args.speed,
+        "realTime": not isinstance(stream, Playback),
+    }
+    return Feedback(setup, script, stream.now, port=args.port)
+
+
+def _echo(page: Feedback, decoder: Decoder, marker: Marker, speed: float) -> None:
+    """Show on the page a cue that came with the signal."""
+    label, step = marker.label.rsplit("/", 1)[-1], None
+    if label.startswith(paradigms.FLASH):
+        step = paradigms.Step(0, 0.1, "flash", label.removeprefix(paradigms.FLASH))
+    elif label.endswith(paradigms.SELECTION):
+        step = paradigms.Step(0, 0, "attend", label.removesuffix(paradigms.SELECTION).strip())
+    elif decoder.about.task == "imagery" and (
+        name := "rest" if label == "rest" else class_of(decoder, marker.label)
+    ):
+        step = paradigms.Step(0, decoder.about.window[1] / speed, "rest" if name == "rest" else "cue", name)
+    if step:
+        page.publish("cue", step=step._asdict())
+
+
+class _Log:
+    """Counts the decisions, and writes each to the table at once."""
+
+    def __init__(self, decoder: Decoder, file: TextIO | None) -> None:
+        self.counts, self.typed, self._file = Counter[str](), list[str](), file
+        self._columns = ["time", "cue", "decision", *(f"p_{name}" for name in decoder.classes), "fault"]
+        if file:
+            file.write(as_tsv(self._columns, []))
+
+    def send(self, decision: Decision, expires: float) -> None:
+        if decision.cue == paradigms.SELECTION:
+            self.typed.append(decision.label or "?")
+        else:
+            self.counts[decision.label or "no decision"] += 1
+        if self._file:
+            row = {
+                "time": f"{decision.stamp:.4f}",
+                "cue": decision.cue,
+                "decision": decision.label,
+                "fault": decision.fault,
+            }
+            row |= {f"p_{name}": f"{share:.6f}" for name, share in decision.shares.items()}
+            self._file.write(as_tsv(self._columns, [row]).partition("\n")[2])
+
+
+class _MarkerStream:
+    def __init__(self, network: bool) -> None:
+        self._outlet = marker_outlet(DECISIONS, network=network)
+
+    def send(self, decision: Decision, expires: float) -> None:
+        if decision.label is not None:
+            self._outlet.push_sample([decision.label])

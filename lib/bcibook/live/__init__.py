@@ -1,0 +1,1 @@
+"""The loop that runs while a person thinks: source → decoder → outputs."""

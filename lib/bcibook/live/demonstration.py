@@ -1,0 +1,26 @@
+"""A simulated person, a decoder fitted to their earlier runs, and a later run to play back."""
+
+import mne
+
+from bcibook.decoders.fitted import Decoder, fit_decoder
+from bcibook.live.paradigms import FLASH, SELECTION
+from bcibook.recordings.files import FLASH_EPOCH
+from bcibook.recordings.simulated_p300 import SimulatedSpeller
+from bcibook.recordings.simulator import SimulatedImagery
+
+
+def imagery() -> tuple[Decoder, mne.io.BaseRaw]:
+    recording = SimulatedImagery(runs=4, effect=1.3).load("sim1")
+    trials = recording.trials()
+    return fit_decoder(trials[trials.run < 3], n_electrodes=4), recording.runs()[3]
+
+
+def speller() -> tuple[Decoder, mne.io.BaseRaw]:
+    source = SimulatedSpeller(amplitude=20)
+    recording = source.load(source.subject_ids()[0])
+    raw, flashes = recording.runs[2].copy(), recording.runs[2].annotations
+    raw.set_annotations(mne.Annotations(flashes.onset, 0, [FLASH + symbol for symbol in flashes.description]))
+    for run, onset, symbol in recording.selections:
+        if run == 2:
+            raw.annotations.append(onset - 0.1, 0, f"{symbol} {SELECTION}")
+    return fit_decoder(recording.trials(*FLASH_EPOCH, runs=[0, 1]), "p300"), raw

@@ -1,0 +1,155 @@
+"""Things that a decision can move. docs/live.md gives each protocol. None has been tried on physical hardware."""
+
+import socket
+import threading
+import time
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+from bcibook.errors import StudyError
+from bcibook.live.decider import Decision
+from bcibook.live.paradigms import FINGERS
+from bcibook.live.source import Report
+
+_TIMEOUT = 3.0  # a lamp answers once it has been lit for two seconds
+
+
+class Device:
+    """Sends from a thread of its own, so that a slow device never holds up the decoder.
+
+    Only the newest command waits its turn, it is dropped once stale, and a failed one is never repeated.
+    ``meanings`` maps classes to commands; a class with no command, like no decision, moves nothing.
+    """
+
+    commands: ClassVar[Mapping[str, bytes]]
+
+    def __init__(self, address: str, meanings: Mapping[str, str], report: Report) -> None:
+        self.address, self._report = address, report
+        self._meanings = {label: command for label, command in meanings.items() if command in self.commands}
+        if not self._meanings:
+            example = f"{next(iter(meanings), 'CLASS')}={next(iter(self.commands))}"
+            raise StudyError(
+                f"No class means anything to the device at {address}, which knows {', '.join(self.commands)}. "
+                f"Pair them as in --map {example}."
+            )
+        self._turn = threading.Condition()
+        self._waiting: tuple[str, float] | None = None
+        self._busy = self._closed = self._failing = False
+        threading.Thread(target=self._work, daemon=True).start()
+
+    def send(self, decision: Decision, expires: float) -> None:
+        with self._turn:
+            # Whatever was waiting is withdrawn, even by no decision.
+            command = self._meanings.get(decision.label or "")
+            self._waiting = (command, expires) if command else None
+            self._turn.notify_all()
+
+    def wait(self) -> None:
+        """Return once the last command has been answered or has failed."""
+        with self._turn:
+            self._turn.wait_for(lambda: not (self._waiting or self._busy), 3 * _TIMEOUT)
+
+    def close(self) -> None:
+        self.wait()
+        with self._turn:
+            self._closed = True
+            self._turn.notify_all()
+
+    def _work(self) -> None:
+        while True:
+            with self._turn:
+                self._busy = False
+                self._turn.notify_all()
+                self._turn.wait_for(lambda: self._waiting or self._closed)
+                if self._waiting is None:
+                    return self._release()
+                (command, expires), self._waiting, self._busy = self._waiting, None, True
+            try:
+                answered = self._exchange(self.commands[command], expires)
+            except OSError as error:
+                self._release()
+                if not self._failing:
+                    self._report(
+                        f"The device at {self.address} failed ({error.strerror or error}). Check its power and "
+                        "address; the next decision will try again."
+                    )
+                self._failing = True
+            else:
+                if answered and self._failing:
+                    self._report(f"The device at {self.address} answers again.")
+                    self._failing = False
+
+    def _exchange(self, message: bytes, expires: float) -> bool:
+        """Send, unless connecting took so long that the command is stale; say whether it was sent and answered."""
+        raise NotImplementedError
+
+    def _release(self) -> None:
+        """Let go of whatever is held open."""
+
+
+class _OverTcp(Device):
+    """One connection a command, as in Jagodzińska-Szymańska (2019). An address without a host is this machine's."""
+
+    reply: ClassVar[bytes]
+
+    def __init__(self, address: str, meanings: Mapping[str, str], report: Report) -> None:
+        host, _, port = address.rpartition(":")
+        if not (port.isdecimal() and 0 < int(port) < 2**16):
+            raise StudyError(f"{address!r} is no address. Write HOST:PORT, as in 127.0.0.1:8888.")
+        self._peer = (host.strip("[]") or "127.0.0.1", int(port))
+        super().__init__(address, meanings, report)
+
+    def _exchange(self, message: bytes, expires: float) -> bool:
+        with socket.create_connection(self._peer, _TIMEOUT) as link, link.makefile("rb") as incoming:
+            if time.monotonic() > expires:
+                return False
+            link.sendall(message)
+            if (answer := incoming.read(len(self.reply))) != self.reply:
+                raise OSError(f"it answered {answer!r}, not {self.reply!r}" if answer else "it hung up")
+        return True
+
+
+class TcpLamps(_OverTcp):
+    commands: ClassVar[Mapping[str, bytes]] = {"left": b"l", "right": b"r"}
+    reply = b"@"
+
+
+class Hand(_OverTcp):
+    """Sonkin (2016) gives no message format, so this one is ours."""
+
+    commands: ClassVar[Mapping[str, bytes]] = {finger: f"MOVE {finger}\n".encode() for finger in FINGERS}
+    reply = b"OK"
+
+
+class SerialLamps(Device):
+    """One byte at 9600 baud, answered by a line of text."""
+
+    commands: ClassVar[Mapping[str, bytes]] = {"left": b"\x00", "right": b"\x01"}
+
+    def __init__(self, address: str, meanings: Mapping[str, str], report: Report) -> None:
+        try:
+            import serial
+        except ImportError as error:
+            raise StudyError("--serial needs pyserial. Install the book with its live extra.") from error
+        self._serial = serial
+        self._port: Any = None
+        super().__init__(address, meanings, report)
+
+    def _exchange(self, message: bytes, expires: float) -> bool:
+        self._port = self._port or self._serial.Serial(
+            self.address, 9600, timeout=_TIMEOUT, write_timeout=_TIMEOUT
+        )
+        self._port.read(
+            self._port.in_waiting
+        )  # a late answer to an earlier command must not pass for this one's
+        if time.monotonic() > expires:
+            return False
+        self._port.write(message)
+        if not self._port.readline().endswith(b"\n"):
+            raise OSError("it did not answer")
+        return True
+
+    def _release(self) -> None:
+        if self._port is not None:
+            self._port.close()
+        self._port = None

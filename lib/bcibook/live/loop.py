@@ -1,0 +1,67 @@
+"""The loop itself: read, decide, and hand fresh decisions to the outputs."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import Protocol
+
+from bcibook.live.decider import Decider, Decision, Speller
+from bcibook.live.paradigms import FLASH
+from bcibook.live.source import Chunk, Marker, Report, Stream
+
+STALE = "Decisions are lagging behind the signal and are withheld. Close other programs, or raise --hop."
+
+
+class Output(Protocol):
+    def send(self, decision: Decision, expires: float) -> None:
+        """Act on a decision, without blocking, and never after ``time.monotonic()`` passes ``expires``."""
+
+
+def chunks(
+    stream: Stream,
+    more_markers: Callable[[], list[Marker]],
+    done: Callable[[], bool],
+    on_marker: Callable[[Marker], None] = lambda marker: None,
+) -> Iterator[Chunk]:
+    """A stream's chunks with the page's markers added, until it ends or ``done()``. ``on_marker`` hears its own."""
+    while not done() and (chunk := stream.read()) is not None:
+        for marker in chunk.markers:
+            on_marker(marker)
+        yield replace(chunk, markers=[*chunk.markers, *more_markers()])
+
+
+def run(
+    stream: Stream,
+    decider: Decider,
+    outputs: Sequence[Output],
+    report: Report,
+    *,
+    max_age: float = 1.0,
+    repetitions: int = 3,
+    on_marker: Callable[[Marker], None] = lambda marker: None,
+    more_markers: Callable[[], list[Marker]] = list,
+    done: Callable[[], bool] = lambda: False,
+) -> None:
+    """Run until the stream ends or ``done()``. A decision on signal older than ``max_age`` becomes no decision."""
+    speller, last_fault, about = Speller(repetitions), "", decider.decoder.about
+    if stream.sfreq != about.sfreq:
+        report(
+            f"The source runs at {stream.sfreq:g} Hz; each window is resampled to the decoder's {about.sfreq:g} Hz."
+        )
+    for chunk in chunks(stream, more_markers, done, on_marker):
+        speller.notice(chunk.markers)
+        decisions = []
+        for decision in decider.feed(chunk):
+            decisions.append(decision)
+            if decision.cue.startswith(FLASH) and (symbol := speller.add(decision, about.window[1])):
+                decisions.append(symbol)
+        for decision in decisions:
+            left = max_age - max(stream.now() - decision.stamp, 0)
+            if left <= 0 and not decision.fault:
+                decision = replace(decision, label=None, fault=STALE)
+            if decision.fault != last_fault:
+                report(decision.fault or "Decisions are back to normal.")
+                last_fault = decision.fault
+            expires = time.monotonic() + left
+            for output in outputs:
+                output.send(decision, expires)

@@ -1,0 +1,78 @@
+"""What a source of samples offers, and the source that needs no hardware: a recording played back."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol
+
+import mne
+import numpy as np
+
+from bcibook.recordings.cues import bad_spans, is_bad
+from bcibook.recordings.runs import channels_of
+
+Report = Callable[[str], None]
+"""Receives each message about a fault or a recovery."""
+
+
+class Marker(NamedTuple):
+    stamp: float
+    label: str
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """``data`` is (channels, samples) in microvolts, with a time stamp in seconds for each sample."""
+
+    data: np.ndarray
+    stamps: np.ndarray
+    markers: Sequence[Marker] = field(default=())
+
+
+class Stream(Protocol):
+    ch_names: list[str]
+    sfreq: float
+
+    def read(self) -> Chunk | None:
+        """What has arrived, waiting a few milliseconds at most; None once the source has ended."""
+
+    def now(self) -> float:
+        """The present, on the clock of the stamps."""
+
+
+class Playback:
+    """A recording as a stream, ``speed`` times as fast as it was made; with None, as fast as it is read.
+
+    Stamps count the recording's own seconds. Stretches marked bad come as NaN, like samples that were lost.
+    """
+
+    def __init__(self, raw: mne.io.BaseRaw, *, speed: float | None = 1.0, chunk: int = 32) -> None:
+        self.ch_names, self.sfreq = channels_of(raw, "eeg"), float(raw.info["sfreq"])
+        self._data = raw.get_data(self.ch_names) * 1e6
+        for start, length, _ in bad_spans(raw):
+            first = max(round(start * self.sfreq), 0)
+            self._data[:, first : first + max(round(length * self.sfreq), 1)] = np.nan
+        notes = zip(raw.annotations.onset - raw.first_time, raw.annotations.description, strict=True)
+        self._markers = [Marker(float(onset), str(text)) for onset, text in notes if not is_bad(text)][::-1]
+        self._speed, self._chunk, self._sent = speed, chunk, 0
+        self._began: float | None = None
+
+    def now(self) -> float:
+        if self._speed is None or self._began is None:
+            return self._sent / self.sfreq
+        return (time.monotonic() - self._began) * self._speed
+
+    def read(self) -> Chunk | None:
+        if self._sent == self._data.shape[1]:
+            return None
+        if self._speed is None:
+            due = self._sent + self._chunk
+        else:
+            self._began = self._began or time.monotonic()
+            time.sleep(0.01)
+            due = int(self.now() * self.sfreq)
+        first, self._sent = self._sent, min(due, self._data.shape[1])
+        markers = []
+        while self._markers and self._markers[-1].stamp < self._sent / self.sfreq:
+            markers.append(self._markers.pop())
+        return Chunk(self._data[:, first : self._sent], np.arange(first, self._sent) / self.sfreq, markers)
