@@ -73,7 +73,7 @@ def test_all_that_is_imported_is_declared():
         ("methods", set()),
         ("recordings", {"paths"}),
         ("evaluation", set()),
-        ("experiments", {"methods", "recordings", "evaluation", "validation"}),
+        ("experiments", {"methods", "recordings", "evaluation", "validation", "decoders", "live"}),
     ],
 )
 def test_imports_run_one_way(layer, may_use):

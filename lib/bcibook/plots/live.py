@@ -1,0 +1,108 @@
+"""Figures of the live chapter."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib.pyplot as plt
+import pandas as pd
+from matplotlib.ticker import PercentFormatter
+
+from bcibook.plots.scores import estimate
+from bcibook.plots.style import BLACK, GREY, WIDTH, colours
+
+NAMES = {
+    "book": "the book's",
+    "book + rest": "the book's, taught rest",
+    "knn": "Kołodziej's k-NN",
+    "committee": "Sonkin's committee",
+    "maica": "Górski's MAICA",
+    "tree": "the spanning tree",
+}
+_COLOURS = colours(NAMES.values())
+
+
+def named(table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(decoder=table["method"].map(NAMES))
+
+
+def decision_strips(
+    runs: dict[str, pd.DataFrame], cues: pd.DataFrame, classes: Sequence[str], duration: float
+) -> Any:
+    """For each named set of decisions, a line of ticks for each class, over bars that show when it was cued."""
+    figure, axes = plt.subplots(
+        len(runs), figsize=(WIDTH, 0.7 + 1.15 * len(runs)), sharex=True, squeeze=False
+    )
+    lines, colour = [*classes, "no decision"], colours(classes) | {"no decision": GREY}
+    for ax, (title, decisions) in zip(axes[:, 0], runs.items(), strict=True):
+        for y, name in enumerate(lines):
+            spans = [(onset, duration) for onset in cues["onset"][cues["cued"] == name]]
+            ax.broken_barh(spans, (y - 0.42, 0.84), color=colour[name], alpha=0.22, lw=0)
+            times = decisions["time"][decisions["decision"].fillna("no decision") == name]
+            ax.vlines(times, y - 0.22, y + 0.22, color=colour[name], lw=0.7)
+        ax.set_yticks(range(len(lines)), lines)
+        ax.set(ylim=(len(lines) - 0.5, -0.5), xlim=(0, decisions["time"].max()))
+        ax.set_title(title, loc="left")
+    axes[-1, 0].set_xlabel("Time in the run (s)")
+    return figure
+
+
+def trade_off(table: pd.DataFrame) -> Any:
+    """Right moves in trials against moves at rest, as the threshold rises. Crosses are 95 % intervals."""
+    _, ax = plt.subplots(figsize=(WIDTH, 3.8))
+    for name, rows in named(table).groupby("decoder", sort=False):
+        points = {
+            level: [estimate(part[part["measure"] == measure]) for measure in ("at rest", "on task")]
+            for level, part in rows.groupby("level")
+        }
+        ax.plot(
+            *zip(*((x.value, y.value) for x, y in points.values()), strict=True),
+            "-o",
+            ms=4,
+            color=_COLOURS[name],
+            label=name,
+        )
+        for level, (x, y) in points.items():
+            ax.plot(
+                [x.low, x.high],
+                [y.value] * 2,
+                [x.value] * 2,
+                [y.low, y.high],
+                color=_COLOURS[name],
+                alpha=0.25,
+                lw=1,
+            )
+            if name == NAMES["book"]:
+                ax.annotate(
+                    f"{level:g}", (x.value, y.value), (-4, 5), textcoords="offset points", ha="right", size=8
+                )
+    ax.plot([0, 1], [0, table["chance"].mean()], color=GREY, ls="--", lw=1, label="chance")
+    ax.set(
+        xlabel="Decisions at rest that move something",
+        ylabel="Decisions in a trial that move the right thing",
+    )
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_formatter(PercentFormatter(1, decimals=0))
+    ax.legend(loc="upper left")
+    return ax
+
+
+def costs(table: pd.DataFrame) -> Any:
+    """Each subject's 99th-percentile time for a decision, beside the time that the decoder has for it."""
+    _, ax = plt.subplots(figsize=(WIDTH, 2.6))
+    groups = list(named(table).groupby("decoder", sort=False))
+    for y, (name, rows) in enumerate(groups):
+        ax.plot(1000 * rows["cpu_p99"], [y] * len(rows), "o", ms=5, color=_COLOURS[name], alpha=0.7)
+        ax.plot(
+            1000 * rows["level"].min(),
+            y,
+            "|",
+            ms=14,
+            mew=2,
+            color=BLACK,
+            label=None if y else "time between decisions",
+        )
+    ax.set_yticks(range(len(groups)), [name for name, _ in groups])
+    ax.set(xscale="log", xlabel="Processor time (ms)", ylim=(len(groups) - 0.5, -0.5))
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.figure.legend(loc="outside upper right")
+    return ax
