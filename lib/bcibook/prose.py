@@ -88,8 +88,10 @@ def show_claims(ledger: pd.DataFrame) -> None:
     """Show each claim as a card: the verdict in view, the figures and the rule a click away."""
     details = {
         "published": "Published",
+        "either": "Ours",
         "as_published": "Ours, as published",
         "leak_free": "Ours, leak-free",
+        "shuffled_either": "Shuffled labels",
         "shuffled_as_published": "Shuffled labels, as published",
         "shuffled_leak_free": "Shuffled labels, leak-free",
         "rule": "Rule",
@@ -98,12 +100,13 @@ def show_claims(ledger: pd.DataFrame) -> None:
     }
     cards = []
     for claim in ledger.to_dict("records"):
-        if claim["as_published"] == claim["leak_free"]:
-            claim |= {"ours": claim["leak_free"], "as_published": "", "leak_free": ""}
-        labels = {"published": "", "ours": "Ours"} | details
+        for prefix in ("", "shuffled_"):
+            if claim[f"{prefix}as_published"] == claim[f"{prefix}leak_free"]:
+                claim[f"{prefix}either"] = claim.pop(f"{prefix}as_published")
+                del claim[f"{prefix}leak_free"]
         lines = "".join(
             f"<li><b>{label}.</b> {escape(claim[key])}</li>"
-            for key, label in labels.items()
+            for key, label in details.items()
             if claim.get(key)
         )
         data = "" if claim["data"] == "none" else f" ({claim['data']} data)"

@@ -97,7 +97,7 @@ def load_study(name_or_path: str | Path) -> Study:
             raise StudyError(
                 "datasets: this key is required. data/studies/public.yaml is an example to follow."
             )
-        if given.get("format", FORMAT) != FORMAT:
+        if str(given.get("format", FORMAT)) != str(FORMAT):
             raise StudyError(
                 f"format: this release reads format {FORMAT}, not {given['format']!r}. If a later release wrote "
                 "the file, upgrade bcibook."
@@ -112,7 +112,7 @@ def load_study(name_or_path: str | Path) -> Study:
         }
     except StudyError as error:
         raise StudyError(f"{path.name} needs mending.\n{error}") from None
-    return Study(**(dict(file) | {"datasets": sources}), path=path)
+    return Study.model_validate(dict(file) | {"datasets": sources, "path": path})
 
 
 def _name(source: type[Source]) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from bcibook.evaluation.intervals import Estimate, mean_interval, wilson
 from bcibook.plots.style import BLACK, BLUE, GREY, WIDTH, colours, words
@@ -39,6 +39,7 @@ def _arms(result: Estimate) -> list[list[float]]:
 
 def _finish(ax: Any, axis: Any, value: str, label: str | None, legend: bool) -> Any:
     if value == "accuracy":
+        axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
         axis.set_major_formatter(PercentFormatter(1, decimals=0))
     axis.set_label_text(label or words(value).capitalize())
     if legend and ax.get_legend_handles_labels()[0]:

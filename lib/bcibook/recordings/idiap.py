@@ -47,7 +47,7 @@ class Idiap(Source):
     """Subjects are named "1", "2" and "3". Files may be the official ``.asc`` or comma-separated ``.csv``."""
 
     source: Literal["idiap"] = "idiap"
-    subjects: list[Annotated[int, Field(ge=1, le=3, strict=True)]] = Field([1, 2, 3], min_length=1)
+    subjects: list[Annotated[int, Field(ge=1, le=3, strict=True)]] = Field(default=[1, 2, 3], min_length=1)
 
     credit: ClassVar[str] = "BCI Competition III, data set V (IDIAP Research Institute)"
     how_to_get: ClassVar[str] = (

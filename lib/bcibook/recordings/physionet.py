@@ -34,10 +34,13 @@ class PhysioNet(Source):
     """Subjects are numbered 1-109 and named S001-S109. ``url`` may name a mirror."""
 
     source: Literal["physionet"] = "physionet"
-    subjects: list[Annotated[int, Field(ge=1, le=109, strict=True)]] = Field([1, 2, 3, 4, 5], min_length=1)
-    tasks: list[Task] = Field(["left_right", "fists_feet"], min_length=1)
+    subjects: list[Annotated[int, Field(ge=1, le=109, strict=True)]] = Field(
+        default=[1, 2, 3, 4, 5], min_length=1
+    )
+    tasks: list[Task] = Field(default=["left_right", "fists_feet"], min_length=1)
     url: str = Field(
-        "https://physionet.org/files/eegmmidb/1.0.0/", pattern=r"^https?://.+/files/eegmmidb/1\.0\.0/$"
+        default="https://physionet.org/files/eegmmidb/1.0.0/",
+        pattern=r"^https?://.+/files/eegmmidb/1\.0\.0/$",
     )
 
     credit: ClassVar[str] = (

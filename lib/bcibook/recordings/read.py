@@ -162,7 +162,7 @@ def _interpret(signals: Signals, listed: list[Event], unit: str | None, channels
             # A name was also given for a column of timestamps, which is no channel.
             channels = [name for name in channels if not is_time(name)]
         chosen = choose_channels(signals.labels, names, kinds, channels)
-        rows, names, kinds = ([entry[part] for entry in chosen] for part in range(3))  # type: ignore[misc]
+        rows, names, kinds = map(list, zip(*chosen, strict=True))
         data, naming = data[rows], []
     eeg = {row: name for row, (name, kind) in enumerate(zip(names, kinds, strict=True)) if kind == "eeg"}
     if not eeg:

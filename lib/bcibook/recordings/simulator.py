@@ -32,14 +32,14 @@ class SimulatedImagery(Source):
     """Subjects are named sim1, sim2 and so on. ``effect`` scales all that imagery changes; 0 gives null data."""
 
     source: Literal["simulated"] = "simulated"
-    subjects: int = Field(4, ge=1, le=1000, strict=True)
+    subjects: int = Field(default=4, ge=1, le=1000, strict=True)
     channels: Literal[19, 32, 64] | Annotated[list[str], Field(min_length=1)] = 32
-    tasks: list[Literal["left_right", "fists_feet"]] = Field(["left_right"], min_length=1)
-    runs: int = Field(3, ge=1, le=100)
-    trials_per_run: int = Field(16, ge=4, le=1000, multiple_of=2)
-    sfreq: float = Field(160.0, ge=125, le=2000)
-    effect: float = Field(1.0, ge=0, le=2)
-    seed: int = Field(0, ge=0)
+    tasks: list[Literal["left_right", "fists_feet"]] = Field(default=["left_right"], min_length=1)
+    runs: int = Field(default=3, ge=1, le=100)
+    trials_per_run: int = Field(default=16, ge=4, le=1000, multiple_of=2)
+    sfreq: float = Field(default=160.0, ge=125, le=2000)
+    effect: float = Field(default=1.0, ge=0, le=2)
+    seed: int = Field(default=0, ge=0)
 
     simulated: ClassVar[bool] = True
     credit: ClassVar[str] = "simulated motor imagery"

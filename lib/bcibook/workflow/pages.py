@@ -73,7 +73,7 @@ def load_index() -> list[IndexEntry]:
 
 
 def _index_page(layout: Layout, suffix: str) -> str:
-    entries, figures = load_index(), {}
+    entries, figures = load_index(), dict[tuple[str, str], str]()
     for chapter in {entry.chapter for entry in entries}:
         outputs = [
             output

@@ -6,6 +6,7 @@ They differ only in what the preamble and the column names say, so one reader se
 import re
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -95,7 +96,9 @@ def read_text(path: Path, sfreq: float | None, channels: Channels | None) -> tup
     notes += code_page_note(layout.encoding, [*labels, *(event.name for event in events)])
     stated = "µV" if device in ("OpenBCI", "muse-lsl", "Emotiv") else _stated_unit(layout.preamble)
     units = [(layout.units[c] if layout.units else "") or parse_label(labels[c]).unit or stated for c in kept]
-    data = clock.spread(table.values[kept] if sampled.all() else table.values[np.ix_(kept, sampled)])
+    data = clock.spread(
+        table.values[kept] if sampled.all() else table.values[np.ix_(np.array(kept), sampled)]
+    )
     names, types = [labels[c] for c in kept], [kinds[c] for c in kept]
     return Signals(f"{device} text", data, clock.sfreq, names, units, types, events, notes=notes), clock
 
@@ -215,7 +218,7 @@ def _stated_unit(preamble: str) -> str:
     return found[1] if found else ""
 
 
-def _listed_events(table: Table, listed: dict[str, int], clock: Clock) -> list[Event]:
+def _listed_events(table: Table, listed: dict[Any, int], clock: Clock) -> list[Event]:
     """OpenViBE's events, which carry their own times and may be written on a later row."""
     cells = {
         name: dict(zip(*table.texts.get(column, ((), ())), strict=True)) for name, column in listed.items()

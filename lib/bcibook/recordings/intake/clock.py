@@ -5,6 +5,7 @@ passes, whereas lost samples shift every later stamp for good, and that is how t
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import ndimage
@@ -161,7 +162,7 @@ def _mend(index: np.ndarray, stamps: np.ndarray) -> tuple[float, np.ndarray]:
 def _period_and_jitter(index: np.ndarray, t: np.ndarray, period: float) -> tuple[float, float, int]:
     """The time a sample takes, the range of the stamps' errors, and a number of rows that shows that range."""
     steps = np.diff(t) / np.diff(index)
-    rows_a_tick = len(t) // max(np.count_nonzero(steps), 1)
+    rows_a_tick = len(t) // max(int(np.count_nonzero(steps)), 1)
     window = max(min(max(256, 4 * rows_a_tick), len(t) // 3), 1)
     period = period or float(np.median((t[window:] - t[:-window]) / (index[window:] - index[:-window])))
     if period <= 0:
@@ -192,7 +193,7 @@ def _find_breaks(
     restarts = [row for row in candidates if jumps[row - 1] < 0]
     joins = set(restarts)
     lost = np.zeros(len(t), np.int64)
-    starts, joined = [0], []
+    starts, joined = [0], list[Any]()
     for row in candidates:
         until = next((r for r in restarts[len(joined) :] if r > row), len(t))
         # After a stall the queued samples arrive in a rush, and the stamps need as many rows to catch up.
