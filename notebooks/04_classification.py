@@ -13,8 +13,9 @@
 # %% [markdown]
 # # 4. Classification
 #
-# Published accuracies for imagined movement often pass 90 %, and a first attempt at home often scores 60 %.
-# How much of that gap is the classifier, and how much is the way it was scored?
+# With nearest neighbours on one-second windows, Kołodziej (2011) gets up to 99.5 % of imagined tasks right
+# within a session, and 56 % from one session to the next. How much of a published accuracy is the
+# classifier, and how much is the way it was scored?
 #
 # This chapter takes the classifiers of Kołodziej (2011) and Sonkin (2016) and scores each three ways: **as
 # published**; **leak-free**, where nothing about a test trial reaches the model; and on **shuffled
@@ -200,15 +201,11 @@ book.needs("imagery", "hop_sweep")
 
 # %%
 recording = book.recording("imagery")
-windows = recording.trials(
-    tmax=min(recording.duration, 4), band=(8, 30), channels=recording.ch_names[:16]
-).windows(1.0, hop)
+eight = thesis_channels(recording.ch_names, KOLODZIEJ_EIGHT)
+windows = recording.trials(tmax=min(recording.duration, 4), band=(8, 30), channels=eight).windows(1.0, hop)
 X, random_labels = variance(windows.data)[..., 0], shuffle_by_trial(windows, book.seed)
-nearest, mixed, whole = (
-    make_classifier("knn", n_neighbors=1),
-    published_folds(random_labels, book.seed),
-    leak_free_folds(windows),
-)
+mixed, whole = published_folds(random_labels, book.seed), leak_free_folds(windows)
+nearest = make_classifier("knn", n_neighbors=1)
 say(
     f"With nothing to learn, shuffled folds score {accuracy(nearest, X, random_labels, mixed):.0%}; "
     f"folds that keep trials whole score {accuracy(nearest, X, random_labels, whole):.0%}."
@@ -285,6 +282,10 @@ say(
 book.claims("K14")
 
 # %% [markdown]
+# Accuracy need not rise all the way. Longer windows are also fewer, and LDA fails when its training rows are
+# hardly more than its features.
+
+# %% [markdown]
 # ## Projecting before the split
 #
 # Eight channels of 23 Fourier magnitudes make 184 features, too many for k-NN. **Principal component
@@ -302,20 +303,20 @@ book.needs()
 # %%
 noise, names = rng.normal(size=(470, 184)), rng.choice(["left", "right", "words"], 470)
 train, test = slice(0, 376), slice(376, None)
-panels = {
-    "PCA, fitted on everything": PCA(2, svd_solver="full").fit(noise),
-    "LDA, fitted on everything": LinearDiscriminantAnalysis().fit(noise, names),
-    "LDA, fitted on the training part": LinearDiscriminantAnalysis().fit(noise[train], names[train]),
+projections = {
+    "PCA on everything": PCA(2, svd_solver="full").fit(noise),
+    "LDA on everything": LinearDiscriminantAnalysis().fit(noise, names),
+    "LDA on the training part": LinearDiscriminantAnalysis().fit(noise[train], names[train]),
 }
-figure = draw.projected(
-    {title: fitted.transform(noise[test]) for title, fitted in panels.items()}, names[test]
-)
-book.figure(
-    figure,
-    "projected_noise",
-    "Test rows of pure noise. Only the projection that saw their labels sorts them.",
-    simulated=True,
-)
+
+# %%
+panels = {}
+for title, projection in projections.items():
+    Z = projection.transform(noise)
+    score = make_classifier("knn").fit(Z[train], names[train]).score(Z[test], names[test])
+    panels[f"{title}\n10-NN gets {score:.0%} right"] = Z[test]
+caption = "Test rows of pure noise; chance is 33 %. Only the projection that saw their labels sorts them."
+book.figure(draw.projected(panels, names[test]), "projected_noise", caption, simulated=True)
 
 # %% [markdown]
 # With 184 free weights a direction, the projection stores the test labels and k-NN reads them back. The
@@ -360,21 +361,11 @@ recording = book.recording("imagery")
 halves = recording.trials(channels=thesis_channels(recording.ch_names, KOLODZIEJ_EIGHT)).windows(1.0, 0.5)
 spectra, folds = fft_magnitudes(halves.data, halves.sfreq).reshape(len(halves), -1), leak_free_folds(halves)
 most = min(spectra.shape[1], *(len(train) // 2 for train, _ in folds))
-curve = [
-    (
-        name,
-        n,
-        accuracy(
-            make_pipeline(PCA(n, svd_solver="full"), make_classifier(name.lower())),
-            spectra,
-            halves.labels,
-            folds,
-        ),
-    )
-    for name in ("LDA", "QDA")
-    for n in (1, 2, 5, 10, 20, 40)
-    if n <= most
-]
+curve = []
+for name in ("LDA", "QDA"):
+    for n in [n for n in (1, 2, 5, 10, 20, 40) if n <= most]:
+        model = make_pipeline(PCA(n, svd_solver="covariance_eigh"), make_classifier(name.lower()))
+        curve.append((name, n, accuracy(model, spectra, halves.labels, folds)))
 
 # %%
 curve = pd.DataFrame(curve, columns=["classifier", "components", "accuracy"])
@@ -402,7 +393,7 @@ book.figure(
 # where a member that memorises looks perfect. **Out-of-fold** stacking takes each score from members that
 # never saw that trial.
 #
-# His subjects imagined single fingers to a beat, and no such recordings are public. We cut each cued trial
+# His subjects imagined single fingers to a beat, and his recordings are not public. We cut each cued trial
 # on his 700 ms beat, from C3 and Cz or the most central channels present. A failure here refutes nothing
 # about his data. Start again from random labels.
 
@@ -434,6 +425,15 @@ usual = both.query("window_ms == 100 and shift == 0.5 and k == 1")
 figure = draw.real_and_shuffled(dot_plot, usual, "learner", height=2.9)
 book.figure(
     figure, "committees", "The two committees and two single SVMs, on 600 ms epochs from two channels."
+)
+
+# %%
+means = 100 * usual.pivot_table("accuracy", ["labels", "protocol"], "learner")
+lead = means["homogeneous"] - means["RBF SVM"]
+say(
+    "In the thesis the networks lead the RBF SVM by 6.5 points. Here the gap is "
+    f"{lead['real', 'as_published']:+.1f} as published, {lead['shuffled', 'as_published']:+.1f} the same way "
+    f"on shuffled labels, and {lead['real', 'leak_free']:+.1f} leak-free."
 )
 book.claims("S6", "S8", "S9")
 
@@ -477,6 +477,19 @@ book.claims("S7")
 # %%
 figure = draw.by_learner(swept.query("k == 1"), "window_ms", "Feature window (ms)")
 book.figure(figure, "feature_windows", "Accuracy against the length of the sliding window inside each epoch.")
+
+# %% [markdown]
+# The window moves by half its length. A smaller shift adds features, but they repeat one another. These are
+# the leak-free accuracies at 100 ms.
+
+# %%
+shifted = both.query("labels == 'real' and protocol == 'leak_free' and window_ms == 100 and k == 1")
+by_shift = shifted.pivot_table("accuracy", "learner", "shift").dropna()
+show(by_shift.rename(columns="shift of {:.0%}".format), ".1%")
+
+# %% [markdown]
+# Now let each person have their own window. The fully tuned committee goes further, as the thesis does: it
+# works on current source density (chapter 1) and picks the two best of 19 channels.
 
 # %%
 book.needs("imagery", "window_choice", "tuned_committee")
@@ -534,6 +547,7 @@ book.needs("imagery", "hop_sweep", "projections", "committees", "window_choice",
 
 # %%
 def gain(table, leaky, fair, column="protocol"):
+    """Points of accuracy that one condition has over another, for each subject and kind of label."""
     means = table.pivot_table("accuracy", ["labels", "subject"], column)
     return 100 * (means[leaky] - means[fair])
 
@@ -541,6 +555,8 @@ def gain(table, leaky, fair, column="protocol"):
 densest = book.table("hop_sweep").query("hop == hop.min()")
 reduced = dict(list(book.table("projections").groupby("reduction")))
 mixed_committee = book.table("committees").query("learner == 'heterogeneous'")
+best_window = book.table("window_choice").query("choice == 'best'")
+blocks = book.table("drift_control").query("model.str.startswith('variance')").assign(labels="shuffled")
 
 # %%
 gains = {
@@ -551,15 +567,8 @@ gains = {
     "PCA fitted on everything": gain(reduced["PCA"], "as_published", "refitted"),
     "networks picked on the test set": gain(mixed_committee, "picked_on_test", "in_sample"),
     "stacking in sample": gain(mixed_committee, "in_sample", "leak_free"),
-    "window picked on the test set": gain(
-        book.table("window_choice").query("choice == 'best'"), "picked_on_test", "leak_free"
-    ),
-    "one class a block": gain(
-        book.table("drift_control").query("model.str.startswith('variance')").assign(labels="shuffled"),
-        "one class a block",
-        "interleaved",
-        "design",
-    ),
+    "window picked on the test set": gain(best_window, "picked_on_test", "leak_free"),
+    "one class a block": gain(blocks, "one class a block", "interleaved", "design"),
 }
 
 # %%
@@ -567,7 +576,7 @@ leaks = pd.concat(gains, names=["leak"]).rename("points").reset_index()
 worth = leaks.groupby("leak")["points"].mean().sort_values(ascending=False)
 leaks = leaks.set_index("leak").loc[worth.index].reset_index()
 ax = dot_plot(
-    leaks.sort_values("labels", kind="stable"),
+    leaks,
     "leak",
     hue="labels",
     value="points",
@@ -582,7 +591,7 @@ book.figure(
 say(
     "Averaged over both kinds of label, the largest are "
     + listing(f"*{leak}* ({points:+.0f} points)" for leak, points in worth.head(3).items())
-    + "."
+    + ". With few subjects or trials, a gain of several points can be chance; see whether its bar clears zero."
 )
 
 # %% [markdown]
@@ -673,11 +682,19 @@ ax.axvline(0.6865, color="k", ls=":", label="competition winner")
 ax.figure.legend(loc="outside upper center", ncols=2)
 book.figure(ax, "idiap", "Accuracy on IDIAP's test sessions, one decision every half second.")
 by_subject = entries.pivot_table("accuracy", "entry", "subject", sort=False).add_prefix("subject ")
-show(by_subject.assign(mean=by_subject.mean(axis=1)), ".1%")
+
+# %%
+overall = by_subject.mean(axis=1)
+show(by_subject.assign(mean=overall), ".1%")
+say(
+    f"The last second alone gives {overall['last second']:.1%} and memory {overall['memory']:.1%}, "
+    f"{100 * (overall['memory'] - 0.6865):+.1f} points against the winner's mean over all three people."
+)
 
 # %% [markdown]
-# Memory has a price. In the strips below, look at what happens just after the true task changes: a decoder
-# that trusts its past answers late.
+# We had an advantage that the entrants lacked: it was already known that memory helps on these test sessions.
+# Memory also has a price. In the strips below, look just after the true task changes: a decoder that trusts
+# its past answers late.
 
 # %%
 featured = decisions[decisions["subject"].astype(str) == book.featured("idiap")]
@@ -745,5 +762,5 @@ book.claims()
 #    `windows.trial` and `windows.start`. Apply it to shuffled folds with a hop of 0.5 s. Does the score on
 #    random labels return to chance? What still leaks?
 # 5. In the toy Markov model, vary `hazard` from 0.001 to 0.5. Plot accuracy against the mean delay after a
-#    change of class. Expect the best accuracy near the true rate, 1/30. Which would you choose for a
+#    change of class. Expect a peak between the extremes. Which would you choose for a
 #    wheelchair?

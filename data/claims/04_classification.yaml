@@ -228,7 +228,7 @@
   published: 65 % for four classes and 54 % for five, or kappa 0.53 and 0.42 (Sonkin 2016, Table 4)
   rule: Kappa, the share of the way from chance to perfect, is at least 0.42.
   note: >-
-    No public recording has paced imagery of single fingers, so this tests the pipeline, on the study's own classes,
+    His recordings of paced finger imagery are not public, so this tests the pipeline, on the study's own classes,
     and not the paradigm. An SVM, not the committee, scores the candidate channels and windows.
   criteria:
     - {name: kappa, table: tuned_committee, value: kappa, above: 0.42}

@@ -58,7 +58,7 @@ def test_a_planted_effect_is_found_leak_free_and_lost_by_shuffling(small):
 
 def test_the_chapter_shows_the_leak_on_random_labels(small):
     found = re.search(r"shuffled folds score (\d+)%.*whole score (\d+)%", small.text("04_classification"))
-    assert int(found[1]) > 85 and 38 < int(found[2]) < 62
+    assert int(found[1]) > 80 and 38 < int(found[2]) < 62
 
 
 def test_graz_entry_is_near_the_published_best_and_blind_before_the_imagery(real):

@@ -7,7 +7,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.colors import ListedColormap
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from bcibook.evaluation.intervals import wilson
 from bcibook.plots.scores import curve_plot
@@ -24,7 +24,7 @@ def boundaries(models: Mapping[str, Any], X: np.ndarray, y: np.ndarray) -> Any:
         codes = np.searchsorted(classes, model.predict(np.column_stack([axis.ravel() for axis in grid])))
         style = {"cmap": shades, "vmin": -0.5, "vmax": len(classes) - 0.5, "alpha": 0.25, "rasterized": True}
         ax.pcolormesh(*grid, codes.reshape(grid[0].shape), **style)
-        _scatter(ax, X, y)
+        _scatter(ax, X, y, 2.5)
         ax.set(title=name, xlabel="Feature 1", ylabel="Feature 2")
         ax.label_outer()
     figure.legend(*axes.flat[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
@@ -33,9 +33,9 @@ def boundaries(models: Mapping[str, Any], X: np.ndarray, y: np.ndarray) -> Any:
 
 def projected(panels: Mapping[str, np.ndarray], y: np.ndarray) -> Any:
     """The same rows in several two-dimensional projections, each (rows, 2)."""
-    figure, axes = plt.subplots(1, len(panels), figsize=(WIDTH, 2.9))
+    figure, axes = plt.subplots(1, len(panels), figsize=(WIDTH, 3.1))
     for ax, (title, Z) in zip(axes, panels.items(), strict=True):
-        _scatter(ax, Z, y)
+        _scatter(ax, Z, y, 5)
         ax.set(title=title, xlabel="Component 1", ylabel="Component 2")
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
     return figure
@@ -88,6 +88,7 @@ def by_learner(table: pd.DataFrame, x: str, xlabel: str, *, log: bool = False) -
         options: dict[str, Any] = {"hue": "protocol", "chance": rows["chance"].mean(), "xlabel": xlabel}
         curve_plot(rows.query("labels == 'real'"), x, log=log, ax=ax, legend=ax is axes[0], **options)
         ax.set_title(learner if "SVM" in learner else f"{learner.capitalize()} committee")
+        ax.yaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5]))
         ax.label_outer()
     return figure
 
@@ -156,6 +157,6 @@ def decision_strips(table: pd.DataFrame) -> Any:
     return ax
 
 
-def _scatter(ax: Any, X: np.ndarray, y: np.ndarray) -> None:
+def _scatter(ax: Any, X: np.ndarray, y: np.ndarray, size: float) -> None:
     for (name, colour), marker in zip(colours(np.unique(y)).items(), "o^sv", strict=False):
-        ax.plot(*X[y == name].T, marker, ms=3, mew=0, color=colour, label=words(name))
+        ax.plot(*X[y == name].T, marker, ms=size, mew=0, color=colour, label=words(name))
