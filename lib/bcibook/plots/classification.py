@@ -7,7 +7,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.colors import ListedColormap
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import PercentFormatter
 
 from bcibook.evaluation.intervals import wilson
 from bcibook.plots.scores import curve_plot
@@ -88,7 +88,6 @@ def by_learner(table: pd.DataFrame, x: str, xlabel: str, *, log: bool = False) -
         options: dict[str, Any] = {"hue": "protocol", "chance": rows["chance"].mean(), "xlabel": xlabel}
         curve_plot(rows.query("labels == 'real'"), x, log=log, ax=ax, legend=ax is axes[0], **options)
         ax.set_title(learner if "SVM" in learner else f"{learner.capitalize()} committee")
-        ax.yaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5]))
         ax.label_outer()
     return figure
 
