@@ -45,7 +45,7 @@ from bcibook.chapter import Chapter
 from bcibook.evaluation.intervals import mean_interval
 from bcibook.experiments.separation import published
 from bcibook.experiments.separation.five_channels import traits, unfiltered
-from bcibook.experiments.separation.pipelines import central_pair
+from bcibook.experiments.separation.pipelines import central_pair, extra_channels
 from bcibook.methods.components import CommonRejector, find_common, pair_by_column
 from bcibook.methods.extensions import block_rows, delay_rows, eemd_rows, wavelet_rows
 from bcibook.methods.log_cosh import negentropy
@@ -85,7 +85,7 @@ match = similarity(singers, heard)
 panels = {
     "Sources": dict(zip(["low voice", "middle voice", "high voice", "hiss"], singers, strict=True)),
     "Microphones": {str(k + 1): row for k, row in enumerate(microphones)},
-    "Components": {f"r = {row.max():.3f}": heard[row.argmax()] for row in match},
+    "Components": {f"{row.argmax() + 1}: r = {row.max():.3f}": heard[row.argmax()] for row in match},
 }
 caption = (
     "Four sources, four mixtures, and the components most like each source. Each trace has its own scale."
@@ -95,12 +95,13 @@ book.figure(draw.trace_panels(panels, 4000), "voices", caption, simulated=True)
 # %% [markdown]
 # Follow one voice's syllables from left to right. The algorithms differ in how they find the rotation:
 #
-# - **FastICA** (Hyvärinen 1999) repeats $w \leftarrow \mathrm{E}[x\,g(w^\top x)] - \mathrm{E}[g'(w^\top x)]\,w$,
-#   with $g = \tanh$, for one row of $W$ after another (*deflation*) or for all at once (*symmetric*).
+# - **FastICA** (Hyvärinen 1999) repeats $w \leftarrow \mathrm{E}[x\,g(w^\top x)] - \mathrm{E}[g'(w^\top
+#   x)]\,w$, with $g = \tanh$, for one row of $W$ after another (*deflation*) or for all at once
+#   (*symmetric*).
 # - **Infomax** (Bell and Sejnowski 1995) climbs a likelihood in small steps, and expects peaked sources.
 # - **Picard** (Ablin et al. 2018) has FastICA's contrast, but learns its curvature and checks every step.
-# - **Cumulant methods** cancel fourth-order cross-moments. We use JADE (Cardoso and Souloumiac 1993) where the
-#   thesis used CuBICA.
+# - **Cumulant methods** cancel fourth-order cross-moments. We use JADE (Cardoso and Souloumiac 1993) where
+#   the thesis used CuBICA.
 # - **Kernel ICA** (Bach and Jordan 2002) decorrelates all smooth functions of the components.
 # - **SOBI** (Belouchrani et al. 1997) decorrelates the components at several time lags. It is *second order*:
 #   the sources may be Gaussian, but their spectra must differ.
@@ -207,9 +208,7 @@ book.needs("imagery", "component_pairing")
 
 # %%
 recording = book.recording("imagery")
-pair = central_pair(recording.ch_names)
-pairing = book.table("component_pairing")
-added = pairing.loc[pairing["subject"] == book.featured("imagery"), "signals"].iloc[-1].split()[1:]
+pair, added = central_pair(recording.ch_names), extra_channels(recording.ch_names)
 trial = recording.trials(band=(4, 35), channels=pair + added).data[0]
 W = separate(trial, "fastica", random_state=book.seed).unmixing
 kept = dict(zip(pair_by_column(W, [0, 1]), pair, strict=False))
@@ -224,6 +223,7 @@ show(
 # by itself changes the features, so we add a control that does only that.
 
 # %%
+pairing = book.table("component_pairing")
 real = pairing.query("labels == 'real'")
 chance = 1 / len(next(iter(recording.tasks.values())))
 ax = dot_plot(real, "signals", hue="protocol", chance=chance, published=published.PAIRING)
@@ -238,7 +238,8 @@ leaky, fake, honest = (
 )
 say(
     f"As published, the components score {leaky:.0%}, and with shuffled labels {fake:.0%}. Leak-free they score "
-    f"{honest:.0%}. The fewer the trials, the more a selection made on all of them flatters."
+    f"{honest:.0%}. We have {real['n_trials'].median():.0f} trials a person and the thesis had 200; "
+    "the fewer the trials, the more a selection made on all of them flatters."
 )
 book.claims("M17")
 
@@ -343,7 +344,7 @@ chosen = select_windows(mixtures[0], min_similarity=0.4)
 resemblance = pd.Series(
     {c: similarity(moving_average(mixtures[0], c), mixtures[0]).item() for c in range(2, 200)}
 )
-caption = "The window search on the first mixture. It ends where the curve drops below the floor."
+caption = "The window search on the first mixture. It ends where the curve first drops below the floor."
 book.figure(draw.search_plot(resemblance, chosen, [0.4, 0.6]), "search", caption, simulated=True)
 show(book.table("sinusoid_windows")[["floor", "windows", "rows", "rank"]])
 book.claims("M2")
@@ -387,9 +388,11 @@ book.figure(draw.trace_panels(panels, SINUSOID_SFREQ), "rival_waves", caption, s
 # %%
 scores = book.table("sinusoid_recovery")
 theirs = pd.DataFrame(published.SINUSOID_R, index=SINUSOID_HZ).sort_index().T
-ours = scores.query("unmixing == 'one start'").pivot_table("r", "method", "hz", "median")
-tables = {"In the thesis": theirs, "Ours": ours.rename_axis(columns="Source (Hz)")}
-caption = "Tables 6.1.2-6.1.9 of the thesis, regenerated. The thesis leaves four cells empty."
+medians = scores.pivot_table("r", ["unmixing", "method"], "hz", "median")
+ours = medians.loc["one start"].loc[theirs.index]
+ours.loc["MAICA, 10 rows, restarts"] = medians.loc[("restarts", "MAICA, 10 rows")]
+tables = {"In the thesis": theirs.reindex(ours.index), "Ours": ours.rename_axis(columns="Source (Hz)")}
+caption = "Tables 6.1.2-6.1.9 of the thesis, regenerated. The last row is our addition."
 figure = draw.heat_tables(tables, "Best correlation", columns=1)
 book.figure(figure, "rivals", caption, simulated=True)
 
@@ -417,7 +420,7 @@ book.figure(figure, "recovered", caption, simulated=True)
 single, grids = scores.query("unmixing == 'one start'"), book.table("rival_grids")
 seconds = single.groupby("method", sort=False)["cpu_seconds"].median()
 seconds["delays, 86 rows"] = seconds["delays, 86 components"]
-show(pd.DataFrame({"seconds, thesis": published.SINUSOID_SECONDS, "seconds, ours": seconds}).dropna())
+show(pd.Series(published.SINUSOID_SECONDS).to_frame("seconds, thesis").assign(**{"seconds, ours": seconds}))
 best = grids.sort_values(["recovered", "mean_r"]).groupby("method").tail(1)
 tuned = [f"{row.recovered} for {row.method} ({row.setting})" for row in best.itertuples()]
 say(
@@ -427,14 +430,15 @@ book.claims("M3", "M4", "M5", "M6")
 
 # %% [markdown]
 # The time for delay embedding is that of unmixing all 86 rows, as the thesis does, though their rank is only
-# 20.
+# 20. EEMD's time grows with the number of noisy copies, which the thesis does not give.
 #
 # ## Five channels against sixty-four
 #
 # In EEG nobody knows the sources. The thesis therefore takes ICA on all 64 channels of one PhysioNet run as
 # its reference, and asks whether MAICA finds the same things in five. That file is public, so we can check
 # our reading of the method to the digit: do we get its eleven windows? It does not say which channel it
-# searched on.
+# searched on, so we try each, on the whole unfiltered file and with both floors. Its threshold for keeping a
+# window is 0.98 here.
 
 # %%
 book.needs("executed", "five_channel_windows", "five_channel_traits")
@@ -461,7 +465,7 @@ say(
 # %%
 five, everything = (unfiltered(executed, names) for names in (published.FIVE_CHANNELS, executed.ch_names))
 span = slice(round(10 * executed.sfreq), round(25 * executed.sfreq))
-panels = {}
+panels, peaked = {}, {}
 for name, given in {
     "64-channel ICA": everything,
     "5-channel MAICA": extend(five, published.FIVE_CHANNEL_WINDOWS),
@@ -469,8 +473,13 @@ for name, given in {
     found = separate(given, "fastica", random_state=book.seed).sources
     marks = traits(executed, found)[["eyes", "mains", "pulse"]]
     panels[name] = {f"{trait} {mark.max():.2f}": found[mark.idxmax(), span] for trait, mark in marks.items()}
+    peaked[name] = np.mean(found[marks["eyes"].idxmax()] ** 4)
 caption = "The component that scores highest on each measure, over the 15 seconds that the thesis shows."
 book.figure(draw.trace_panels(panels, executed.sfreq), "artifacts", caption)
+say(
+    "A correlation is not the same as looking clear. The eye component's kurtosis, which is 3 for Gaussian noise and "
+    f"grows as blinks stand out, is {listing(f'{value:.0f} for {name}' for name, value in peaked.items())}."
+)
 
 # %% [markdown]
 # The thesis also notes that some components follow Iz and AF8, channels that MAICA never saw. But
@@ -620,8 +629,10 @@ book.figure(figure, "spoilt", caption, simulated=True)
 
 # %% [markdown]
 # Where MAICA is far below the ceiling, the rows hold the sources but the contrast cannot find them. That is
-# to be expected of rhythms that wax and wane, since they are close to Gaussian. Subtracting the filter bank
-# gives the map: red where the unmixing earns its keep, blue where fixed filters do better.
+# to be expected of rhythms that wax and wane, since they are close to Gaussian. The filter bank has an
+# advantage of its own here: ten sources spread over five bands and two sensors leave about one to each
+# output. Subtracting the filter bank gives the map: red where the unmixing earns its keep, blue where fixed
+# filters do better.
 
 # %%
 gains = {method: maps[method] - maps["filter bank"] for method in ("MAICA", "MAICA with SOBI")}

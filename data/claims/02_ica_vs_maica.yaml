@@ -89,7 +89,7 @@
   published: mains, eyes and probably the heart, judged by eye (Górski, Figures 6.2.4 and 6.2.5)
   original_on: [physionet]
   rule: MAICA's best component is purer than that of 64-channel ICA, both for mains and for the eyes.
-  note: The measures are ours. With no ECG channel to confirm the heart, the pulse measure is shown but does not decide.
+  note: The measures are ours, and cannot refute a judgement by eye. Ours for the eyes also counts slow eye movements, so a component of crisp blinks alone scores less. With no ECG channel to confirm the heart, the pulse measure is shown but does not decide.
   criteria:
     - {name: gain in mains purity, table: five_channel_traits, value: value, unit: start, above: 0,
        of: "trait == 'mains' and method == '5-channel MAICA'", minus: "trait == 'mains' and method == '64-channel ICA'"}

@@ -38,9 +38,13 @@ def test_rejection_removes_the_shared_rhythm_and_spares_an_unequal_one():
 
 def test_a_trial_with_a_flat_channel_passes_unchanged():
     trials = np.array([[SHARED + LEFT, SHARED + RIGHT], [SHARED + LEFT, 0 * T]])
-    np.testing.assert_array_equal(CommonRejector(random_state=0).fit_transform(trials)[1], trials[1])
+    cleaned = CommonRejector(random_state=0).fit_transform(trials[::-1])
+    np.testing.assert_array_equal(cleaned[0], trials[1])
+    assert similarity(cleaned[1, 1], RIGHT) > 0.99
 
 
-def test_rejection_needs_two_channels():
+def test_rejection_needs_two_finite_channels():
+    with pytest.raises(ValueError, match="NaN"):
+        CommonRejector().fit(np.full((4, 2, 100), np.nan))
     with pytest.raises(ValueError, match="one channel over each hemisphere"):
         CommonRejector().fit(np.ones((4, 3, 100)))

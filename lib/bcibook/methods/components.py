@@ -58,10 +58,10 @@ class CommonRejector(TransformerMixin, BaseEstimator):
     """Clean two channels, such as C3 and C4, of what they share, since it cannot tell left from right.
 
     Works on (trials, 2, samples) and never sees a label. ``fit`` chooses each channel's windows on the first
-    trial. ``transform`` runs MAICA on each channel of each trial, and subtracts what :func:`find_common`
-    marks. A trial's result does not depend on the trials passed with it. ``unmixing``, ``n_starts`` and
-    ``init`` are as in :class:`~bcibook.methods.maica.MAICA`, but default to the thesis's FastICA from one
-    random start.
+    trial in which it is not flat. ``transform`` runs MAICA on each channel of each trial, and subtracts what
+    :func:`find_common` marks. A trial's result does not depend on the trials passed with it. ``unmixing``,
+    ``n_starts`` and ``init`` are as in :class:`~bcibook.methods.maica.MAICA`, but default to the thesis's
+    FastICA from one random start.
     """
 
     def __init__(
@@ -82,7 +82,10 @@ class CommonRejector(TransformerMixin, BaseEstimator):
         self.random_state = random_state
 
     def fit(self, X: np.ndarray, y: Any = None) -> Self:
-        self.windows_ = [select_windows(channel) for channel in _two_channels(X)[0]]
+        channels = _two_channels(X).swapaxes(0, 1)
+        self.windows_ = [
+            next((select_windows(x) for x in trials if np.ptp(x) != 0), []) for trials in channels
+        ]
         self._seed = check_random_state(self.random_state).randint(2**31)
         return self
 
@@ -113,5 +116,9 @@ def _two_channels(X: np.ndarray) -> np.ndarray:
     if X.ndim != 3 or X.shape[1] != 2:
         raise ValueError(
             f"Expected (trials, 2, samples), not {X.shape}. Pick one channel over each hemisphere."
+        )
+    if not np.isfinite(X).all():
+        raise ValueError(
+            "The trials hold NaN or infinity. Leave those trials out or interpolate the samples."
         )
     return X

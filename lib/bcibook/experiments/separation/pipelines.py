@@ -80,6 +80,12 @@ def central_pair(names: Sequence[str]) -> list[str]:
     return [placed[left[0]], placed[right[right != left[0]][0]]]
 
 
+def extra_channels(names: Sequence[str]) -> list[str]:
+    """What joins the central pair in ICA: Cz, Pz, O1 and O2; with none of those, up to four other channels."""
+    others = [name for name in names if name not in central_pair(names)]
+    return [name for name in ("Cz", "Pz", "O1", "O2") if name in others] or others[:4]
+
+
 def paired_components(x: np.ndarray, seed: int) -> np.ndarray:
     """Run FastICA on each trial, and keep the components that the first two channels claim.
 
@@ -99,8 +105,6 @@ def clean_two_channels(trials: Trials, seed: int) -> dict[str, np.ndarray]:
     "random rejection" drops as many of MAICA's parts from the same trials as MAICA does, but picks them
     blindly. "filter bank" applies MAICA's rule to fixed bands in place of components.
     """
-    if not np.ptp(trials.data[0], axis=1).all():
-        raise NotApplicableError(f"{' or '.join(trials.ch_names)} is flat in the first trial")
     x, rng = trials.data[1:], np.random.default_rng(seed)
     rejector = CommonRejector(random_state=seed).fit(trials.data)
     cleaned = {name: x.copy() for name in ("no ICA", "ICA", "MAICA", "random rejection", "filter bank")}

@@ -15,6 +15,7 @@ from bcibook.experiments.separation.pipelines import (
     EEG_EDGES,
     central_pair,
     cross_validate,
+    extra_channels,
     paired_components,
     powers,
     score_two_channels,
@@ -46,11 +47,9 @@ def component_pairing(recording: ImageryRecording, seed: int, *, repeats: Positi
     """Section 4.3 on the first task: the components paired with C3 and C4, as other channels join the ICA.
 
     Components have unit variance in every trial, so our control "scaled only" gives the raw channels the
-    same. A cap with none of Cz, Pz, O1 and O2 lends up to four of its other channels.
+    same.
     """
-    pair = central_pair(recording.ch_names)
-    others = [name for name in recording.ch_names if name not in pair]
-    extra = [name for name in ("Cz", "Pz", "O1", "O2") if name in others] or others[:4]
+    pair, extra = central_pair(recording.ch_names), extra_channels(recording.ch_names)
     if not extra:
         raise NotApplicableError("pairing needs a third channel")
     trials = recording.trials(band=(4, 35), channels=[*pair, *extra])
