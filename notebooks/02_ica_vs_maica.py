@@ -389,7 +389,7 @@ book.figure(draw.trace_panels(panels, SINUSOID_SFREQ), "rival_waves", caption, s
 scores = book.table("sinusoid_recovery")
 theirs = pd.DataFrame(published.SINUSOID_R, index=SINUSOID_HZ).sort_index().T
 medians = scores.pivot_table("r", ["unmixing", "method"], "hz", "median")
-ours = medians.loc["one start"].loc[theirs.index]
+ours = medians.loc["one start"].loc[theirs.index].rename_axis(index=None)
 ours.loc["MAICA, 10 rows, restarts"] = medians.loc[("restarts", "MAICA, 10 rows")]
 tables = {"In the thesis": theirs.reindex(ours.index), "Ours": ours.rename_axis(columns="Source (Hz)")}
 caption = "Tables 6.1.2-6.1.9 of the thesis, regenerated. The last row is our addition."
