@@ -124,7 +124,7 @@ def gain_plot(steps: pd.DataFrame) -> Any:
     label = "Leak-free accuracy less that of the 8-30 Hz baseline (points)"
     ax = dot_plot(rows, "step", hue="montage", value="points", chance=0, label=label)
     # An interval from two subjects can be a hundred points wide, and would squeeze all the others.
-    reach = 1.5 * rows["points"].abs().max() + 1
+    reach = 1.5 * rows.groupby(["step", "montage", "subject"])["points"].mean().abs().max() + 1
     ax.set_xlim(np.clip(ax.get_xlim(), -reach, reach))
     return ax
 
