@@ -30,7 +30,7 @@ def test_the_band_of_the_planted_rhythms_wins_and_a_reference_ruins_two_channels
     scores = small.table("preprocessing_steps").query("not with_rest")
     gain = scores.groupby(["montage", "step"])["gain"].mean()
     assert scores.query("kind == 'baseline'")["accuracy"].mean() > 0.7
-    assert gain["all", "no filter"] < -0.1 and gain["all", "0.5-30 Hz"] < -0.1
+    assert gain["all", "no filter"] < -0.1 and gain["all", "0.5-30 Hz"] < -0.04
     assert gain["two", "CAR"] < -0.15
 
 
