@@ -158,8 +158,10 @@ def tuned_committee(
                 )
                 parts = (X[train], y[train]), (X[test], y[test]), epochs.trial[train]
                 right.append(_guess("heterogeneous", way.protocol, restarts, seed, *parts) == y[test])
-            row = way.columns | _scored(task, epochs, np.concatenate(right).mean())
-            rows.append(row | {"kappa": (row["accuracy"] - row["chance"]) / (1 - row["chance"])})
+            row = _scored(task, epochs, np.concatenate(right).mean())
+            rows.append(
+                {**way.columns, **row, "kappa": (row["accuracy"] - row["chance"]) / (1 - row["chance"])}
+            )
     return pd.DataFrame(rows)
 
 
