@@ -148,8 +148,8 @@ say(f"It takes the {first} ({search.scores_[0]:.0%} right), then the {second} ({
 # %%
 noise, coin = rng.normal(size=(2200, 1000)), np.arange(2200) % 2
 seen, unseen = np.arange(200), np.arange(200, 2200)
-search = ForwardSelector("lda", n_features=30).fit(noise[seen], coin[seen])
-prefixes = [search.order_[:k] for k in range(1, 31)]
+search = ForwardSelector("lda", n_features=10).fit(noise[seen], coin[seen])
+prefixes = [search.order_[:k] for k in range(1, 11)]
 fresh = subset_accuracies("lda", noise, coin, prefixes, [(seen, unseen)])
 
 curves = {"the search's own cross-validation": search.scores_, "rows it never saw": fresh}
@@ -373,6 +373,9 @@ exact = [name for name, two in found.items() if set(sites[two]) == set(planted)]
 say(f"{len(exact)} of {len(found)} selectors find exactly {listing(planted)} from {len(made)} trials.")
 
 # %% [markdown]
+# A miss need not be a fault. One source may be enough to tell the classes apart, and then a search gains more
+# from a neighbour to use as a reference, as in the toy case, than from the second source.
+#
 # ## How many electrodes, and which?
 #
 # Kołodziej's headline is that eight electrodes (F3, F4, T7, T8, C3, C4, CP1 and Cz) do nearly as well as 32. His
@@ -442,6 +445,7 @@ book.needs("imagery", "montage_choice", when=choosable, reason="so few channels 
 # %%
 chosen = at_few.query("method not in ['motor', 'kolodziej'] and size < n_channels").copy()
 chosen["montages"] = [[fold.split(",") for fold in text.split(";")] for text in chosen["electrodes"]]
+chosen = chosen[[len(set(map(len, folds))) == 1 for folds in chosen["montages"]]]  # unless an electrode died
 chosen["index"] = list(map(stability, chosen["montages"], chosen["n_channels"]))
 ax = dot_plot(chosen, "name", value="index", chance=0, label="Kuncheva's index between folds")
 book.figure(ax, "stability", f"How far the folds agree on {few} electrodes.")
@@ -532,6 +536,10 @@ points = {key: estimate(rows, "points") for key, rows in at_few.groupby(family)}
 lines = [f"- {name}: {points[key]:+.1f}" for key, name in rivals.items() if key in points]
 say(f"Here the whole cap scores {whole.mean():.1%}. With {few} electrodes, the change in points is:")
 say("\n".join(lines))
+if len(whole) == 1:
+    say(
+        f"One subject gives no intervals here, and each of the {contest['n_trials'].min()} trials moves these figures."
+    )
 
 # %%
 book.needs()

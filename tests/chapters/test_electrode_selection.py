@@ -70,6 +70,13 @@ def test_one_run_on_a_headband():
             quick(experiment, recording)
 
 
+def test_flat_channels_join_no_montage():
+    recording = SimulatedImagery(runs=2, trials_per_run=8, channels=["C3", "C4", "P3", "P4"]).load("sim1")
+    for run in recording.runs():
+        run.apply_function(np.zeros_like, picks=["P3", "P4"])
+    assert set(quick(montages.montage_choice, recording)["electrodes"]) == {"C3,C4;C3,C4"}
+
+
 def test_the_held_out_run_has_no_say_in_the_choice():
     source = SimulatedImagery(runs=2, trials_per_run=8, channels=["C3", "Cz", "C4", "P3", "P4", "Fz"])
     clean, spoilt = source.load("sim1"), source.load("sim1")

@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Annotated, NamedTuple
+from itertools import compress
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -107,7 +108,9 @@ def _task_table(
     recording: ImageryRecording, task: str, effort: _Effort, rng: np.random.Generator
 ) -> pd.DataFrame:
     raw = recording.trials(task)
-    trials = recording.trials(task, 0.5, recording.duration - 0.5, band=(8, 30))
+    # A montage of flat channels has no covariance to classify.
+    raw = raw.pick(compress(raw.ch_names, np.ptp(raw.data, axis=(0, 2)) > 0))
+    trials = recording.trials(task, 0.5, recording.duration - 0.5, band=(8, 30), channels=raw.ch_names)
     trials = trials[np.isin(trials.trial, raw.trial)]
     names, y = np.array(trials.ch_names), trials.labels
     sizes = sorted({size for size in effort.sizes if size < len(names)})
@@ -162,7 +165,7 @@ def _elections(windows: Trials, effort: _Effort, rng: np.random.Generator) -> di
     # Forward selection gives a tie to the first column. Ties are common, and would all vote for one electrode.
     ranked = np.argsort(-welch, kind="stable")
     size = min(30, X.shape[1] // 2)
-    search = {"cv": inner, "population": effort.population, "generations": effort.generations}
+    search: dict[str, Any] = {"cv": inner, "population": effort.population, "generations": effort.generations}
     subsets = {
         "welch": [ranked[:size]],
         "forward": [ranked[ForwardSelector("lda", size, cv=inner).fit(X[:, ranked], y).order_]],

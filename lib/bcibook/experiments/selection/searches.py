@@ -1,6 +1,6 @@
 """Kołodziej's rankings and searches, as he scored them and nested, on the first task."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -86,7 +86,7 @@ def genetic_search(
 
     def search(features: np.ndarray, y: np.ndarray, stage: Stage) -> tuple[float, np.ndarray]:
         X = features.reshape(len(y), -1)
-        settings = {"cv": stage.within, "population": population, "generations": generations}
+        settings: dict[str, Any] = {"cv": stage.within, "population": population, "generations": generations}
         subsets = [
             GeneticSelector("qda", min(30, X.shape[1]), random_state=seed + run, **settings)
             .fit(X[stage.seen], y[stage.seen])
