@@ -19,7 +19,7 @@ from bcibook.methods.forward import ForwardSelector
 from bcibook.methods.genetic import GeneticSelector
 from bcibook.recordings.montage import KOLODZIEJ_EIGHT
 
-PICKS = 4
+PICKS = 3
 POPULATION, GENERATIONS = 200, 4
 
 
@@ -58,7 +58,15 @@ def run() -> Iterator[Row]:
         repeats=1,
         trace=partial(search().fit, X, y),
     )
-    note = "the thesis reports 30 minutes a run, on more columns and a computer of 2011"
+    minutes = (
+        peer.seconds
+        * whole.result.population
+        * len(whole.result.history_)
+        / POPULATION
+        / (GENERATIONS + 1)
+        / 60
+    )
+    note = f"at its rate above, the peer would need about {minutes:.0f} minutes"
     yield Row(
         f"GeneticSelector, the thesis's 100 generations of 500 ({data})", whole, "none", None, note=note
     )

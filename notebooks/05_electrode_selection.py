@@ -162,6 +162,7 @@ say(f"The search reports {search.scores_[-1]:.0%}. On new rows its features scor
 # each selector on the study's first task, in three ways. *As published*, it chooses on all windows and reports
 # ten shuffled folds of those same windows. *Leak-free*, it is nested, and its inner folds keep trials whole.
 # *Shuffled* repeats the published protocol on labels dealt out at random, so all it scores above chance is leak.
+# The line marked "chance" is the score of always guessing the commonest class.
 
 # %%
 book.needs("imagery", "feature_curves")
@@ -197,6 +198,9 @@ book.claims("K6", "K7")
 # labels. Rankings suffer the curse too, if they see the test windows. Kołodziej was wary himself, and noted that
 # the features behind his best score did not carry over to other sessions. With few windows, forward selection
 # has a second weakness: accuracy moves in coarse steps, so many candidates tie and late picks are arbitrary.
+#
+# Be fair in reading the verdicts. Where every blue curve lies near chance, single windows of these recordings
+# hold too little to rank the methods, and Kołodziej's own recordings may have held more.
 #
 # ## A genetic search, and electrode votes
 #
@@ -319,7 +323,8 @@ if "best 2 of 9" in pairs:
 book.claims("S13", "S14")
 
 # %% [markdown]
-# If a person truly has a best setting, the folds in the table should agree on it. Note too that each of these
+# If a person truly has a best setting, the folds in the table should agree on it. Distrust F7, F8, Fp1 and Fp2:
+# areas follow slow waves, and a cue on one side of a screen draws the eyes. Note too that each of these
 # transforms mixes the whole cap, so his two *channels* still need 19 *electrodes*.
 #
 # ## Do the selectors find planted electrodes?
@@ -513,8 +518,8 @@ show(scores.iloc[:, -1:] if final["task"].nunique() == 1 else scores, ".1%")
 
 # %% [markdown]
 # The winner's curse applies to us too. We tried 26 variants of the decoder on PhysioNet's subjects 1 to 5, so
-# its figures for those five are optimistic, although every fold is clean. Other subjects, and your own
-# recordings, are a fair test.
+# its figures for those five are optimistic, although every fold is clean. The fixed motor montage was among
+# the things tried, so the same goes for it. Other subjects, and your own recordings, are a fair test.
 #
 # ## Summary
 #

@@ -6,6 +6,7 @@ import pytest
 
 from bcibook.errors import NotApplicableError
 from bcibook.experiments.selection import montages, searches
+from bcibook.recordings.physionet import PhysioNet
 from bcibook.recordings.simulator import SimulatedImagery
 
 CHAPTER = "05_electrode_selection"
@@ -59,6 +60,14 @@ def test_nested_montages_stay_at_chance_on_null_data(no_effect):
     assert no_effect.table("montage_choice")["accuracy"].mean() == pytest.approx(0.5, abs=0.06)
 
 
+@pytest.mark.real_data
+def test_forward_selection_on_real_spectra_shines_on_shuffled_labels_until_it_is_nested():
+    table = quick(searches.feature_curves, PhysioNet().load("S001"), classifiers=["qda"], sizes=[30])
+    scores = table.query("method == 'forward' and labels == 'shuffled'").set_index("protocol")["accuracy"]
+    assert scores["as_published"] > 0.75
+    assert scores["leak_free"] < 0.6
+
+
 def test_one_run_on_a_headband():
     source = SimulatedImagery(runs=1, trials_per_run=12, sfreq=256, channels=["TP9", "AF7", "AF8", "TP10"])
     recording = source.load("sim1")
@@ -73,7 +82,7 @@ def test_one_run_on_a_headband():
 def test_flat_channels_join_no_montage():
     recording = SimulatedImagery(runs=2, trials_per_run=8, channels=["C3", "C4", "P3", "P4"]).load("sim1")
     for run in recording.runs():
-        run.apply_function(np.zeros_like, picks=["P3", "P4"])
+        run.apply_function(lambda x: 0 * x, picks=["P3", "P4"])
     assert set(quick(montages.montage_choice, recording)["electrodes"]) == {"C3,C4;C3,C4"}
 
 

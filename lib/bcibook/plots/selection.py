@@ -107,6 +107,7 @@ def tuning_panels(table: pd.DataFrame) -> Any:
     chance = table["chance"].mean()
     counted = table[table["variant"].str.fullmatch(r"best \d+")]
     curve_plot(counted, "size", hue="way", chance=chance, xlabel="Best channels used", log=True, ax=left)
+    left.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     kinds = ("C3 and Cz", "best 2 of 9", "best 2", "tuned")
     pairs = pd.concat([table[table["variant"] == kind] for kind in kinds]).replace(
         {"best 2": "best 2 of all"}
