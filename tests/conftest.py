@@ -22,7 +22,7 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture(scope="session")
 def builds(request, tmp_path_factory):
-    """Where the studies of tests/studies are built. BCIBOOK_TEST_BUILDS keeps them from one run to the next."""
+    """Where the studies of tests/studies are built. BCIBOOK_TEST_BUILDS keeps them between runs."""
     kept = os.environ.get("BCIBOOK_TEST_BUILDS")
     folder = Path(kept).resolve() if kept else tmp_path_factory.mktemp("builds")
     folder.mkdir(parents=True, exist_ok=True)

@@ -46,7 +46,7 @@ def wilson(correct: float, n: int) -> Estimate:
     p, z = correct / n, special.ndtri(0.975)
     centre = (p + z**2 / (2 * n)) / (1 + z**2 / n)
     half = z * np.sqrt(p * (1 - p) / n + z**2 / (4 * n**2)) / (1 + z**2 / n)
-    return Estimate(float(p), float(max(centre - half, 0)), float(min(centre + half, 1)), n)
+    return Estimate(float(p), float(np.clip(centre - half, 0, p)), float(np.clip(centre + half, p, 1)), n)
 
 
 def bits_per_minute(accuracy: ArrayLike, n_classes: int, seconds: ArrayLike) -> np.ndarray:

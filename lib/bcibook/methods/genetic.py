@@ -1,9 +1,7 @@
 """Feature selection by a genetic algorithm (Kołodziej 2011, chapter 7), built on DEAP."""
 
 import random
-import threading
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
 from functools import partial
 from numbers import Real
 from typing import Any, Self
@@ -13,11 +11,11 @@ from deap import algorithms, base, tools
 from numpy.typing import ArrayLike
 from sklearn.utils import check_random_state
 
+from bcibook.methods._deap_seed import seeded
 from bcibook.methods._fold_moments import FoldMoments, Splits
 from bcibook.methods._search import SubsetSearch, refit_accuracy, require_count
 
 _Scorer = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
-_RANDOM_LOCK = threading.RLock()
 
 
 class GeneticSelector(SubsetSearch):
@@ -82,7 +80,7 @@ class GeneticSelector(SubsetSearch):
                 raise ValueError(f"{name} is a probability from 0 to 1 (0.05 for 5 %), not {chance!r}.")
         scorer = self._scorer(*self._prepare(X, y, groups))
         history = []
-        with _seeded(int(check_random_state(self.random_state).randint(2**31 - 1))):
+        with seeded(int(check_random_state(self.random_state).randint(2**31 - 1))):
             for ranked in self._evolve(scorer):
                 accuracies = [subset.fitness.wvalues[1] for subset in ranked]
                 history.append((accuracies[0], np.mean(accuracies)))
@@ -168,15 +166,3 @@ def _redraw(subset: _Subset, place: int, n_columns: int) -> None:
     while (gene := random.randrange(n_columns)) in subset:
         pass
     subset[place] = gene
-
-
-@contextmanager
-def _seeded(seed: int) -> Iterator[None]:
-    """DEAP draws from Python's global generator: seed it, keep other searches off it, and put it back."""
-    with _RANDOM_LOCK:
-        state = random.getstate()
-        random.seed(seed)
-        try:
-            yield
-        finally:
-            random.setstate(state)

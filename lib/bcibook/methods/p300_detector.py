@@ -19,6 +19,7 @@ from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 from sklearn.utils.validation import check_is_fitted
 
+from bcibook.methods.covariances import oas_covariances
 from bcibook.methods.evoked import smooth_epochs
 
 _STATE_VERSION = 1
@@ -197,20 +198,9 @@ def _toeplitz_discriminant(x: np.ndarray, index: np.ndarray) -> tuple[np.ndarray
 
 def _covariances(x: np.ndarray, filters: np.ndarray, prototypes: np.ndarray) -> np.ndarray:
     """The covariance of each spatially filtered epoch stacked under the mean filtered target."""
-    return _oas(
+    return oas_covariances(
         np.concatenate([np.broadcast_to(prototypes, (len(x), *prototypes.shape)), filters @ x], axis=1)
     )
-
-
-def _oas(x: np.ndarray) -> np.ndarray:
-    """scikit-learn's oracle approximating shrinkage of each (rows, samples) signal's covariance, all at once."""
-    _, rows, samples = x.shape
-    x = x - x.mean(axis=-1, keepdims=True)
-    sample = x @ x.swapaxes(1, 2) / samples
-    square = np.mean(sample**2, axis=(1, 2), keepdims=True)
-    level = np.trace(sample, axis1=1, axis2=2)[:, None, None] / rows
-    shrinkage = np.minimum((square + level**2) / ((samples + 1) * (square - level**2 / rows)), 1)
-    return (1 - shrinkage) * sample + shrinkage * level * np.eye(rows)
 
 
 def _of_eigenvalues(function: Any, matrices: np.ndarray) -> np.ndarray:
