@@ -108,7 +108,7 @@ say(f"The skewness is {listing(f'{stats.skew(values):.1f} ({scale})' for scale, 
 time = np.arange(windows.data.shape[-1]) / sfreq
 hertz, toy = features.fft_frequencies(len(time), sfreq), np.sin(2 * np.pi * 15.5 * time)
 spill = {
-    taper or "no taper": features.fft_magnitudes(toy, sfreq, taper=taper)
+    (taper or "no taper").capitalize(): features.fft_magnitudes(toy, sfreq, taper=taper)
     for taper in (None, *features.TAPERS)
 }
 spectra = features.fft_magnitudes(windows.data, sfreq)[:, 0]
@@ -188,7 +188,7 @@ rng = np.random.default_rng(book.seed)
 made = signal.lfilter([1], [1, -1.6, 0.8], rng.normal(size=2000))
 once, louder = features.ar_coefficients(made, 2), features.ar_coefficients(10 * made, 2)
 say(
-    f"A signal made with 1.6 and −0.8 gives {once[0]:.2f} and {once[1]:.2f}. "
+    f"A signal made with 1.6 and -0.8 gives {once[0]:.2f} and {once[1]:.2f}. "
     f"Ten times as loud, it gives {louder[0]:.2f} and {louder[1]:.2f}."
 )
 
@@ -239,8 +239,8 @@ book.figure(
 )
 
 # %% [markdown]
-# Area vanishes wherever whole cycles fit the window, and for 100 ms the first such frequency is 10 Hz: it is
-# blind to the mu rhythm. What it does see are slow potentials that are locked to the cue. Real EEG is far
+# Area vanishes wherever whole cycles fit the window, and for 100 ms the first such frequency is about 10 Hz: it is
+# nearly blind to mu. What it does see are slow potentials that are locked to the cue. Real EEG is far
 # stronger at low frequencies than at high ones, so the toy case does not settle what length follows there.
 # For that we split each recording at 8 Hz, and correlate each feature of the whole with that of either part.
 
@@ -325,10 +325,27 @@ variants = book.table("tapers_and_scales").query("protocol == 'leak_free' and la
 his_choice = variants["variant"].isin(["none", "root"])
 same = [variants[column] for column in ("subject", "task", "classifier", "choice")]
 change = 100 * (variants["accuracy"] - variants["accuracy"].where(his_choice).groupby(same).transform("max"))
-variants = variants.assign(change=change, variant=variants["variant"] + " " + variants["choice"])[~his_choice]
-label = "Leak-free accuracy against no taper, or against the root (points)"
+variants = variants.assign(
+    change=change, variant=variants["variant"].str.capitalize() + " " + variants["choice"]
+)[~his_choice]
+label = "Change in leak-free accuracy from no taper, or from the root (points)"
 ax = dot_plot(variants, "variant", hue="classifier", value="change", chance=0, label=label)
 book.figure(ax, "tapers_and_scales", "Points left of the line favour Kołodziej's choice.")
+
+# %% [markdown]
+# There is also a way for a taper to *seem* harmful. Neighbouring windows share their ends, and the ends are just
+# what a taper fades. So tapering weakens the leak of shuffled folds, and a leaky score should drop even when the
+# labels mean nothing.
+
+# %%
+cost = {
+    way: draw.points_gained(rows, "variant", "none", "hann")
+    for way, rows in book.table("tapers_and_scales").groupby(["protocol", "labels"])
+}
+say(
+    f"Leaving out the Hann taper gains {cost['as_published', 'real']:+.1f} points as published, "
+    f"{cost['as_published', 'shuffled']:+.1f} on shuffled labels, and {cost['leak_free', 'real']:+.1f} leak-free."
+)
 book.claims("K15")
 
 # %% [markdown]
@@ -547,7 +564,7 @@ book.claims("S17")
 # - Variance, band power and Fourier magnitudes measure one thing, the strength of rhythms, in ever finer detail.
 #   Each step adds columns that the same few trials must pay for.
 # - Wavelet statistics add burstiness; AR coefficients drop loudness; area keeps timing and misses mu.
-# - A search's own score favours the family with the most columns. Compare families with the search inside the
+# - A search's own score favours families with many columns. Compare families with the search inside the
 #   folds, and check on shuffled labels.
 # - Least-squares weights let genetic programming spend its effort on shapes. But fitting an epoch is not the same
 #   as explaining it: count the free numbers, and ask the formula about samples it has not seen.

@@ -50,7 +50,7 @@ def test_area_follows_the_slow_part_and_length_the_fast(small):
 def test_the_toy_cases_give_their_known_answers(small):
     text = small.text("03_features")
     assert "pass for 17.5, 16.7 and 3.1 Hz" in text
-    assert re.search(r"returns `3 (\+ 2\*(a\*b|b\*a) ?|- 1\*sin\(a\) ?){2}`", text)
+    assert re.search(r"returns `3 (\+ 2\*(a\*b|b\*a) ?|- sin\(a\) ?){2}`", text)
     steady, burst = map(float, re.findall(r"kurtosis of (\d+\.\d)", text))
     assert steady < 3 < 5 < burst
 

@@ -49,7 +49,9 @@ def test_the_example_in_the_docstring():
 def test_evolution_reaches_the_noise_floor_and_never_loses_its_best(fitted):
     assert fitted.history_[0] > 2 > 1.2 > fitted.history_[-1]
     assert (np.diff(fitted.history_) <= 0).all()
-    assert fitted.history_[-1] == pytest.approx(np.sqrt(np.mean((fitted.predict(X) - WAVE) ** 2)))
+    error = np.sqrt(np.mean((fitted.predict(X) - WAVE) ** 2))
+    assert fitted.front_[-1].rmse == pytest.approx(error)
+    assert 0.9 * fitted.history_[-1] < error <= fitted.history_[-1] + 1e-9
 
 
 def test_weights_are_those_of_least_squares(fitted):
@@ -63,13 +65,19 @@ def test_the_front_trades_size_for_accuracy(fitted):
     sizes, errors = np.array([(formula.size, formula.rmse) for formula in fitted.front_]).T
     assert (np.diff(sizes) > 0).all() and (np.diff(errors) < 0).all()
     assert errors[0] == pytest.approx(WAVE.std())
-    assert errors[sizes <= 16].min() < 2
+    assert errors[sizes <= 4].min() < 2.8, "four nodes suffice for the larger sine"
+    assert errors[sizes <= 16].min() < 1.3
 
 
 def test_every_printed_formula_gives_its_predictions(fitted):
     for formula in fitted.front_:
         printed = eval(str(formula), {**NUMPY, "x": X[:, 0]})
         assert np.abs(printed - formula.predict(X)).max() <= 0.0051 * WAVE.std()
+
+
+def test_repeated_factors_print_as_powers():
+    model = MultigeneRegressor(functions=("mul",), target_rmse=1e-3, random_state=0)
+    assert model.fit(X, 5 - X[:, 0] ** 3).formula_ == "5 - x**3"
 
 
 def test_limits_on_genes_and_functions_hold():

@@ -72,7 +72,8 @@ class Formula:
         text = f"{self.intercept:.{self.digits}g}"
         for gene, weight in zip(self.genes, self.weights, strict=True):
             term = _bracket(_infix(gene, self.names), _PRODUCT)
-            text += f" {'-' if weight < 0 else '+'} {abs(weight):.{self.digits}g}*{term}"
+            factor = f"{abs(weight):.{self.digits}g}*"
+            text += f" {'-' if weight < 0 else '+'} {'' if factor == '1*' else factor}{term}"
         return text
 
     def __repr__(self) -> str:
@@ -167,10 +168,18 @@ def _operation(name: str, left: tuple[str, int], right: tuple[str, int]) -> tupl
         if right[0].startswith("-") and right[1] > _SUM:
             return f"{left[0]} + {right[0][1:]}", _SUM
         return f"{left[0]} - {_bracket(right, _PRODUCT)}", _SUM
+    (base, power), (other_base, other_power) = _power(left[0]), _power(right[0])
+    if name == "mul" and base == other_base and left[1] == right[1] == _ATOM:
+        return f"{base}**{power + other_power}", _ATOM
     first = left[0] if left[1] > _SUM else f"({left[0]})"
     if name == "mul":
         return f"{first}*{_bracket(right, _PRODUCT)}", _PRODUCT
     return f"{first}/{_bracket(right, _ATOM)}", _PRODUCT
+
+
+def _power(text: str) -> tuple[str, int]:
+    base, _, exponent = text.rpartition("**")
+    return (base, int(exponent)) if base and exponent.isdigit() else (text, 1)
 
 
 def _bracket(operand: tuple[str, int], needed: int) -> str:

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
 from numbers import Integral, Real
+from operator import itemgetter
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -51,7 +52,8 @@ class MultigeneRegressor(RegressorMixin, BaseEstimator):
     formula_ : the most accurate formula, as text.
     front_ : the `Formula` objects that no smaller one matches in accuracy, smallest first. Each has ``size``,
         ``rmse``, ``predict`` and ``terms``; the last is the one this regressor predicts with.
-    history_ : the best training RMSE of the first population and of each generation after it.
+    history_ : the best training RMSE of the first population and of each generation after it. Pruning the
+        winner, which fills the front, may improve on the last value.
 
     Examples
     --------
@@ -278,12 +280,25 @@ class _Search:
             self.best_of_size[model.size] = model
         return model
 
+    def pruned(self, model: _Model) -> Iterator[_Model]:
+        """The model with one gene left out, or with one branch of a gene replaced by a part of itself."""
+        for at, gene in enumerate(model.genes):
+            yield self.model(model.genes[:at] + model.genes[at + 1 :])
+            tree = gp.PrimitiveTree(gene.tree)
+            for branch in map(tree.searchSubtree, range(len(tree))):
+                for part in map(tree.searchSubtree, range(branch.start + 1, branch.stop)):
+                    cut = self.with_tree(
+                        model, at, [*tree[: branch.start], *tree[part], *tree[branch.stop :]]
+                    )
+                    if cut.size < model.size:
+                        yield cut
+
     def front(self) -> list[_Model]:
-        # Evolution favours large formulas, so good small ones come from pruning the best, gene by gene.
-        genes = min(self.best_of_size.values(), key=_rank).genes
-        while genes:
-            pruned = (self.model(genes[:at] + genes[at + 1 :]) for at in range(len(genes)))
-            genes = min(pruned, key=_rank).genes
+        # Evolution favours large formulas, so small ones come from pruning the best, cheapest nodes first.
+        model = min(self.best_of_size.values(), key=_rank)
+        while model.genes:
+            costs = [((cut.error - model.error) / (model.size - cut.size), cut) for cut in self.pruned(model)]
+            model = min(costs, key=itemgetter(0))[1]
         front: list[_Model] = []
         for _, model in sorted(self.best_of_size.items()):
             if not front or model.error < front[-1].error - 1e-11:

@@ -11,7 +11,7 @@ from matplotlib.ticker import PercentFormatter
 from bcibook.evaluation.intervals import Estimate, mean_interval
 from bcibook.methods.formulas import Formula
 from bcibook.methods.sines import Sines
-from bcibook.plots.style import BLACK, BLUE, GREY, ORANGE, WIDTH, colours
+from bcibook.plots.style import BLACK, BLUE, GREY, WIDTH, colours
 
 
 def points_gained(table: pd.DataFrame, by: str, of: str, over: str) -> Estimate:
@@ -30,7 +30,11 @@ def lines(ax: Any, x: np.ndarray, curves: Mapping[str, np.ndarray], **labels: An
     for name, colour in colours(curves).items():
         ax.plot(x, curves[str(name)], color=colour, label=name)
     ax.set(**labels)
-    ax.legend()
+    if ax.get_yscale() == "log":
+        ax.yaxis.set_major_formatter("{x:g}")
+        ax.yaxis.set_minor_formatter("")
+    if len(curves) > 1:
+        ax.legend()
     return ax
 
 
@@ -42,6 +46,7 @@ def histograms(values: Mapping[str, np.ndarray], labels: np.ndarray) -> Any:
         for label, colour in colours(np.unique(labels)).items():
             ax.hist(feature[labels == label], edges, histtype="step", color=colour, lw=1.3, label=label)
         ax.set_xlabel(name)
+        ax.locator_params(axis="y", integer=True)
     axes[0].set_ylabel("Windows")
     axes[0].legend()
     return axes[0]
@@ -76,10 +81,11 @@ def epoch_fits(ax: Any, epoch: np.ndarray, sfreq: float, fits: Mapping[str, np.n
 def size_front(ax: Any, front: Sequence[Formula], others: Mapping[str, tuple[int, float]]) -> Any:
     """Variance explained against size along a front, and the (size, share) of other formulas."""
     explained = [1 - (formula.rmse / front[0].rmse) ** 2 for formula in front]
-    ax.step([formula.size for formula in front], explained, "o-", where="post", ms=3, color=BLUE)
+    sizes, colour = [formula.size for formula in front], colours(["multigene", *others])
+    ax.step(sizes, explained, "o-", where="post", ms=3, color=colour["multigene"], label="multigene")
     for name, point in others.items():
-        ax.plot(*point, "D", color=ORANGE)
-        ax.annotate(name, point, xytext=(0, -13), textcoords="offset points", ha="center")
+        ax.plot(*point, "D", color=colour[name], label=name)
+    ax.legend(loc="lower right")
     ax.set(xlabel="Size (nodes)", ylabel="Variance explained", ylim=(-0.08, 1))
     return as_percent(ax.yaxis)
 

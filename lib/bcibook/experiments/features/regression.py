@@ -27,7 +27,7 @@ from bcibook.recordings.montage import has_position, positions
 
 _PRINTED_SIZE = 36  # nodes in the larger of Sonkin's two printed models
 _START, _EPOCH, _BAND = 0.5, 0.6, (0.5, 30)
-_RHYTHMS = [(1, 4), (4.01, 8), (8.01, 13), (13.01, 30)]
+_RHYTHMS = [(1, 4), (4, 8), (8, 13), (13, 30)]
 
 
 def _epochs(recording: ImageryRecording, seed: int, count: int, seconds: float = _EPOCH) -> np.ndarray:
