@@ -35,6 +35,8 @@ site = "C3"  # the electrode of the examples; the nearest one stands in if it is
 n_sines = 8  # terms in the sum of sines
 
 # %%
+from textwrap import shorten
+
 import numpy as np
 import pandas as pd
 import pywt
@@ -121,8 +123,11 @@ book.figure(left, "spectra", "Tapers trade a wider peak for less spill (left). T
 
 # %% [markdown]
 # On the right, look for the frequencies at which the curves part: those bins carry the information, and the
-# others only add noise. **Band power** is the middle way between one variance and 23 magnitudes. It adds up the
-# squared bins of a few bands, and over all bins it equals the variance.
+# others only add noise. At one bare electrode they may hardly part at all, which is why chapter 1 sharpens
+# channels with spatial filters.
+#
+# **Band power** is the middle way between one variance and 23 magnitudes. It adds up the squared bins of a few
+# bands, and over all bins it equals the variance.
 
 # %%
 bands = {"8-12 Hz": (8, 12), "18-25 Hz": (18, 25), "8-30 Hz": (8, 30)}
@@ -257,7 +262,8 @@ book.claims("S16")
 #
 # We now give every family the same windows of Kołodziej's eight electrodes, or of their nearest stand-ins. The
 # first test is the plainest: all of a family's columns go to linear discriminant analysis with shrinkage
-# (chapter 4), and whole runs or trials are held out. Accuracy is per window, and pools the tasks.
+# (chapter 4), and whole runs or trials are held out. Accuracy pools the tasks. It is for single windows
+# with no spatial filter, so compare the families with each other, not with the decoders of later chapters.
 
 # %%
 book.needs("imagery", "plain_families")
@@ -304,8 +310,8 @@ lead = {
     for way, rows in searched.groupby(["protocol", "labels"])
 }
 say(
-    f"As published, the FFT's lead over variance is {lead['as_published', 'real']:+.1f} points; on shuffled labels "
-    f"it is {lead['as_published', 'shuffled']:+.1f}. Leak-free, it is {lead['leak_free', 'real']:+.1f}."
+    f"As published, the FFT's lead over variance is {lead['as_published', 'real']:+z.1f} points; on shuffled labels "
+    f"it is {lead['as_published', 'shuffled']:+z.1f}. Leak-free, it is {lead['leak_free', 'real']:+z.1f}."
 )
 book.claims("K5")
 
@@ -343,8 +349,8 @@ cost = {
     for way, rows in book.table("tapers_and_scales").groupby(["protocol", "labels"])
 }
 say(
-    f"Leaving out the Hann taper gains {cost['as_published', 'real']:+.1f} points as published, "
-    f"{cost['as_published', 'shuffled']:+.1f} on shuffled labels, and {cost['leak_free', 'real']:+.1f} leak-free."
+    f"Leaving out the Hann taper gains {cost['as_published', 'real']:+z.1f} points as published, "
+    f"{cost['as_published', 'shuffled']:+z.1f} on shuffled labels, and {cost['leak_free', 'real']:+z.1f} leak-free."
 )
 book.claims("K15")
 
@@ -395,7 +401,8 @@ budget = (
 tree = single_tree_regressor(**budget, const_range=(-fastest, fastest), random_state=book.seed)
 tree_score = tree.fit(x, stats.zscore(epoch)).score(x, stats.zscore(epoch))
 tried = tree.population_size * tree.generations
-say(f"After {tried:,} formulas, gplearn's best explains {tree_score:.0%} of the variance: `{tree}`.")
+opening = shorten(str(tree), 120, placeholder=" ...")
+say(f"After {tried:,} formulas, gplearn's best explains {tree_score:.0%} of the variance: `{opening}`")
 
 # %% [markdown]
 # A single tree must stumble on every amplitude by chance. Sonkin's **multigene** form, also found in the GPTIPS
@@ -438,7 +445,8 @@ show(pd.DataFrame([{"nodes": one.size, "error (µV)": one.rmse, "formula": str(o
 #
 # One epoch proves nothing, so the same search ran on epochs of every subject. "Printed size" is the best formula
 # that is no larger than Sonkin's, 36 nodes. To test whether sines are essential, we repeat the search without
-# them, and also fit a polynomial of as many terms.
+# them. That search drops genes which nearly duplicate others, as high powers of $x$ do, so in fairness we also
+# fit the best polynomial of as many terms.
 
 # %%
 book.needs("epoch_formulas")
@@ -526,12 +534,13 @@ book.claims("S4")
 # ## Do formulas help a classifier?
 #
 # **This section is our extension.** Sonkin suggested the sines' coefficients as features, but never tried them.
-# We do, on 600 ms epochs of C3, Cz and C4, against the log power in four bands from 1 to 30 Hz. There are two
+# We do, on 600 ms epochs of C3, Cz and C4 or their stand-ins, against the log power in four bands from 1 to 30 Hz. There are two
 # reasons for doubt. Phase means nothing unless the rhythm is locked to the cue. And "the third sine" may be mu in
-# one epoch and something slower in the next, which we mend by pooling the amplitudes by band.
+# one epoch and something slower in the next, which we mend by pooling the amplitudes by band. (The quick budget
+# fits four sines, not eight.)
 #
 # Genetic programming can also work on features instead of samples. gplearn's `SymbolicTransformer` evolves
-# formulas *of the band powers* that correlate with the class, and we add the best four. This step learns from
+# formulas *of the band powers* that correlate with the class, and we add four of the best. This step learns from
 # labels, so it is repeated inside every training fold.
 
 # %%
@@ -547,7 +556,7 @@ gains = {
 }
 show(
     pd.DataFrame(
-        {"features": list(gains), "points gained over band power": [f"{g:+.1f}" for g in gains.values()]}
+        {"features": list(gains), "points gained over band power": [f"{g:+z.1f}" for g in gains.values()]}
     )
 )
 better = [name for name, gain in gains.items() if gain.low > 0]
