@@ -534,14 +534,14 @@ book.claims("S4")
 # ## Do formulas help a classifier?
 #
 # **This section is our extension.** Sonkin suggested the sines' coefficients as features, but never tried them.
-# We do, on 600 ms epochs of C3, Cz and C4 or their stand-ins, against the log power in four bands from 1 to 30 Hz. There are two
-# reasons for doubt. Phase means nothing unless the rhythm is locked to the cue. And "the third sine" may be mu in
-# one epoch and something slower in the next, which we mend by pooling the amplitudes by band. (The quick budget
-# fits four sines, not eight.)
+# We do, on 600 ms epochs of C3, Cz and C4 or their stand-ins, against the log power in four bands from 1 to 30
+# Hz. There are two reasons for doubt. Phase means nothing unless the rhythm is locked to the cue. And "the
+# third sine" may be mu in one epoch and something slower in the next, which we mend by pooling the amplitudes
+# by band. (The quick budget fits four sines, not eight.)
 #
 # Genetic programming can also work on features instead of samples. gplearn's `SymbolicTransformer` evolves
-# formulas *of the band powers* that correlate with the class, and we add four of the best. This step learns from
-# labels, so it is repeated inside every training fold.
+# formulas *of the band powers* that correlate with the class, and we add four of the best. This step learns
+# from labels, so it is repeated inside every training fold.
 
 # %%
 book.needs("imagery", "formula_features")
