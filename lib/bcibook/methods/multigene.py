@@ -2,9 +2,7 @@
 
 import math
 import random
-import threading
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from itertools import islice
 from numbers import Integral, Real
 from operator import itemgetter
@@ -19,11 +17,11 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from bcibook.errors import suggest
 from bcibook.methods import formulas
+from bcibook.methods._deap_seed import seeded
 from bcibook.methods.formulas import FUNCTIONS, Formula, Tree, constant, is_constant
 
 # A gene is dropped when the others explain all but this share of its variance: its weight would be noise.
 _REDUNDANT = 1e-5
-_RANDOM_LOCK = threading.Lock()
 
 
 class MultigeneRegressor(RegressorMixin, BaseEstimator):
@@ -98,7 +96,7 @@ class MultigeneRegressor(RegressorMixin, BaseEstimator):
         default_names = ["x"] if X.shape[1] == 1 else [f"x{column}" for column in range(X.shape[1])]
         names = tuple(getattr(self, "feature_names_in_", default_names))
         seed = int(check_random_state(self.random_state).randint(2**31 - 1))
-        with _seeded(seed), np.errstate(all="raise", under="ignore"):
+        with seeded(seed), np.errstate(all="raise", under="ignore"):
             search = _Search(self, X, y.astype(float))
             self.history_ = search.run()
             self.front_ = [search.formula(model, names) for model in search.front()]
@@ -146,17 +144,6 @@ class _Model(NamedTuple):
 
 def _rank(model: _Model) -> tuple[float, int]:
     return model.error, model.size
-
-
-@contextmanager
-def _seeded(seed: int) -> Iterator[None]:
-    with _RANDOM_LOCK:
-        state = random.getstate()
-        random.seed(seed)
-        try:
-            yield
-        finally:
-            random.setstate(state)
 
 
 class _Search:

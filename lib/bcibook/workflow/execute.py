@@ -40,6 +40,7 @@ def execute(source: Path, destination: Path, parameters: Mapping[str, Any]) -> N
                 progress_bar=False,
                 request_save_on_cell_execute=False,
                 start_timeout=300,
+                shutdown_kernel="immediate",
                 kernel_manager_class=_own_kernel(Path(folder)),
             )
         except papermill.PapermillExecutionError as error:
