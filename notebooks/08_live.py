@@ -75,7 +75,7 @@ book = Chapter("08_live", study, subject)
 person = SimulatedImagery(channels=19, runs=4, effect=1.5, seed=book.seed).load("sim1")
 made = person.trials()
 toy_decoder = fit_decoder(made[made.run < 3], "book", n_electrodes=4)
-toy_run = person.runs()[3].copy().crop(0, 44)
+toy_run = person.runs()[3].copy().crop(0, 76)
 
 stream = Playback(toy_run, speed=None, chunk=20)
 decider = Decider(toy_decoder, stream.ch_names, stream.sfreq, hop=0.25, window=window)
@@ -102,7 +102,7 @@ caption = "Decisions (ticks) against what was cued (bars). Between the bars the 
 book.figure(figure, "toy_run", caption, simulated=True)
 
 # %% [markdown]
-# Look for two things that an offline accuracy hides. The right answer *starts late* in each bar and outlasts it,
+# Look for two things that an offline accuracy hides. An answer can *start late* in a bar and outlast it,
 # because the window still holds the past. And the decoder goes on deciding *between* the bars, since it knows
 # only two answers. The rest of this chapter measures both.
 #
@@ -242,7 +242,8 @@ show(rates.rename(index="{:g}".format, level="level").rename_axis(["decoder", "t
 
 # %% [markdown]
 # Multiply a rate by the pace: at four decisions a second, even 10 % is 24 false commands a minute. The pauses of
-# a cued experiment are also an easy kind of rest, with no talking or fidgeting. For anything that matters, let
+# a cued experiment are also an easy kind of rest: nobody talks or fidgets, and the screen changes when they
+# begin, which a decoder that was taught rest may exploit. For anything that matters, let
 # the system ask and the user answer, and decide only then.
 #
 # ## When the signal breaks
@@ -268,7 +269,7 @@ show(faults.rename(columns={"min": "from (s)", "max": "to (s)"}), ".1f")
 
 # %% [markdown]
 # A hole spoils every window that contains it, and then the decoder recovers by itself. The flat electrode is
-# caught only once it fills a whole window, so a guard is a safety net and no substitute for good contact. The
+# caught only once it fills nearly a whole window, so a guard is a safety net and no substitute for good contact. The
 # live loop has one guard more: a decision whose signal is over a second old is thrown away, for a late command
 # is a wrong one.
 #

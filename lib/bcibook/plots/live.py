@@ -12,9 +12,9 @@ from bcibook.plots.style import BLACK, GREY, WIDTH, colours
 
 NAMES = {
     "book": "the book's",
-    "book + rest": "the book's, taught rest",
     "knn": "Kołodziej's k-NN",
     "committee": "Sonkin's committee",
+    "book + rest": "the book's, taught rest",
     "maica": "Górski's MAICA",
     "tree": "the spanning tree",
 }
