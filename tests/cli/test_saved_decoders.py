@@ -26,7 +26,7 @@ def probes(about):
 
 
 def log_odds(decoder):
-    return np.diff(np.log(decoder.probabilities(probes(decoder.about)))).ravel()
+    return np.diff(np.log(decoder.probabilities(probes(decoder.about)).clip(min=1e-300))).ravel()
 
 
 @pytest.mark.parametrize("name", ANSWERS)
@@ -40,7 +40,7 @@ def test_an_old_decoder_answers_as_it_did(name, tmp_path):
 
 
 def test_every_format_version_has_its_examples():
-    tasks = ("imagery", "oddball")
+    tasks = ("imagery", "oddball", "knn", "maica", "committee", "tree")
     assert set(ANSWERS) == {f"{task}-v{version}.json" for task in tasks for version in range(1, VERSION + 1)}
 
 

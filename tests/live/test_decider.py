@@ -62,12 +62,13 @@ def test_a_planted_effect_is_decoded(decoders, person, method):
 
 @pytest.mark.parametrize("method", IMAGERY[1:])
 def test_a_thesis_decoder_survives_json_and_refuses_a_damaged_state(decoders, person, method):
-    model, x = decoders(method).model, person.trials().data[:3]
+    model = decoders(method).model
+    x = person.trials().pick(model.electrodes_).data[:3]
     state = json.loads(json.dumps(model.to_state()))
     again = MODELS[method].from_state(state)
-    np.testing.assert_allclose(
-        again.predict_proba(person.trials().pick(model.electrodes_).data[:3]), model.predict_proba(x)
-    )
+    np.testing.assert_allclose(again.predict_proba(x), model.predict_proba(x))
+    with pytest.raises(ValueError, match=model.electrodes_[0]):
+        again.predict_proba(x[:, :1])
     state["arrays"].popitem()
     with pytest.raises(ValueError, match="Fit the decoder again"):
         MODELS[method].from_state(state)

@@ -50,6 +50,10 @@ class OnlineDecoder(ClassifierMixin, BaseEstimator):
     def predict_proba(self, X: np.ndarray) -> np.ndarray:
         """Each class's share of the evidence, averaged over an epoch's windows. Equal shares mean no decision."""
         X = np.asarray(X, float)
+        if X.ndim != 3 or X.shape[1] not in (len(self.electrodes_), len(self.ch_names)):
+            raise ValueError(
+                f"Give (epochs, channels, samples) of {', '.join(self.electrodes_)}, not {X.shape}."
+            )
         if X.shape[1] != len(self.electrodes_):
             X = X[:, [list(self.ch_names).index(name) for name in self.electrodes_]]
         windows = self._windows(X)
@@ -128,7 +132,7 @@ class _SavedRejector(CommonRejector):
     """A rejector with the windows of an earlier fit, and a fixed start so that equal trials give equal results."""
 
     def __init__(self, windows: list[list[int]]) -> None:
-        # The thesis's FastICA often never settles on one trial, and then a rounding error changes the decision.
+        # The thesis's FastICA often never settles on one trial, and its slowest cases would set the latency.
         super().__init__(unmixing="picard", init="second_order")
         self.windows = self.windows_ = windows
         self._seed = 0
