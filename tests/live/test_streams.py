@@ -21,6 +21,14 @@ from bcibook.live.recorder import Recorder
 from bcibook.live.source import Chunk, Marker
 
 
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="interrupts and kills processes")
+
+
+def hear_ctrl_c():
+    """A shell's background job inherits an ignored SIGINT."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 @pytest.fixture
 def name():
     return f"test-{uuid.uuid4().hex[:8]}"
@@ -33,13 +41,14 @@ def start():
 
     def start(*words):
         command = [sys.executable, "-m", "bcibook.cli.main", *map(str, words)]
-        running.append(subprocess.Popen(command, stdout=subprocess.PIPE, text=True))
+        running.append(subprocess.Popen(command, stdout=subprocess.PIPE, text=True, preexec_fn=hear_ctrl_c))
         return running[-1]
 
     yield start
     for process in running:
         process.kill()
-        process.communicate()
+        process.wait()
+        process.stdout.close()
 
 
 @pytest.fixture(scope="module")
@@ -143,7 +152,6 @@ def test_replay_through_lsl_gives_the_files_decisions_to_the_lamps_and_a_marker_
         assert len(moved) >= 4 and all(label in remaining for label in moved)
 
 
-@pytest.mark.skipif(os.name != "posix", reason="kills a process")
 def test_a_killed_recording_holds_what_was_sent_and_makes_a_study(person, name, start, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     raw = person.runs()[0]

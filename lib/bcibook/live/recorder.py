@@ -48,6 +48,7 @@ class Recorder:
             f"Brain Vision Data Exchange Marker File, Version 1.0\n\n{common}\n[Marker Infos]\n".encode()
         )
         self._lines = 0
+        self._mark("New Segment", "", 0)  # readers take the first of these for the start, not a break
 
     def write(self, chunk: Chunk) -> None:
         known = len(self._stamps)
