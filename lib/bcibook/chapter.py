@@ -11,6 +11,7 @@ import mne
 import pandas as pd
 from IPython import get_ipython
 from IPython.display import Image, Markdown, display
+from matplotlib.text import Text
 
 from bcibook.errors import MissingDataError, StudyError, suggest
 from bcibook.paths import replacing, work_folder
@@ -115,6 +116,10 @@ class Chapter:
         if simulated or self.study.simulated:
             figure.text(1, 0, "simulated", ha="right", va="top", fontsize=8, color="0.4", style="italic")
             caption += " (Simulated data.)"
+        for text in figure.findobj(Text):
+            # Only logarithmic axes use maths; any other dollar sign is part of a name from the reader's files.
+            if "$" in text.get_text() and "\\mathdefault" not in text.get_text():
+                text.set_parse_math(False)
         rendered = {}
         for kind, metadata in (("png", {"Software": None}), ("pdf", {"CreationDate": None})):
             figure.savefig(content := io.BytesIO(), format=kind, metadata=metadata, bbox_inches="tight")

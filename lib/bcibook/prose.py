@@ -13,7 +13,7 @@ from IPython.display import HTML, Markdown, display
 def inert(text: str) -> str:
     """Markdown that keeps its emphasis and code spans, but can hold no tag, link or image."""
     pieces = re.split(r"((?<![`\\])`[^`\n<\]]+`(?!`))", text)
-    pieces[::2] = [re.sub(r"\](?=[(:\[])", r"&#93;", piece.replace("<", "&lt;")) for piece in pieces[::2]]
+    pieces[::2] = [re.sub(r"\](?=[(:\[])", r"&#93;", piece.replace("<", "&lt;").replace("$", r"\$")) for piece in pieces[::2]]
     return "".join(pieces)
 
 

@@ -1,6 +1,7 @@
 """Running a chapter with papermill, in this environment's kernel."""
 
 import os
+import re
 import sys
 from collections.abc import Mapping
 from pathlib import Path
@@ -44,7 +45,7 @@ def execute(source: Path, destination: Path, parameters: Mapping[str, Any]) -> N
                 kernel_manager_class=_own_kernel(Path(folder)),
             )
         except papermill.PapermillExecutionError as error:
-            trace = "\n".join(error.traceback)
+            trace = re.sub(r"\x1b\[[\d;]*m", "", "\n".join(error.traceback))
             raise ChapterError(f"{source.name} failed with {error.ename}: {error.evalue}\n{trace}") from None
     done.cells += rewritten(exercises, solved=False)
     write_text(destination, nbformat.writes(_tidied(done)))

@@ -156,7 +156,7 @@ def _csp(trials: Trials) -> list[tuple[str, str, _Step]]:
 def _compare(trials: Trials, steps: list[tuple[str, str, _Step]]) -> list[dict[str, Any]]:
     folds = leak_free_folds(trials)
     size = {"n_classes": len(trials.classes), "n_trials": len(trials)}
-    rows = [
+    rows: list[dict[str, Any]] = [
         {"kind": kind, "step": name} | size | _score(step, trials.labels, folds)
         for kind, name, step in [("baseline", BASELINE, _fixed(trials.data)), *steps]
     ]
