@@ -4,7 +4,9 @@
   published: r of 0.99-1 for all ten (Górski, Table 6.1.2)
   original_on: [generated]
   rule: With restarts chosen without the true sources, the worst source reaches 0.98, the published figure less its last digit.
-  note: The windows and the restarts are ours. The thesis shows one run and prints no windows; a single start often fails.
+  note: >-
+    The windows and the restarts are ours. The thesis shows one run and prints no windows; a single start often
+    fails. We knew the results on these made signals before we wrote the rule.
   criteria:
     - {name: worst source, table: sinusoid_recovery, value: r, reduce: min, unit: start, above: 0.98,
        of: "method == 'MAICA, 10 rows' and unmixing == 'restarts'"}
@@ -15,7 +17,9 @@
   published: ten components (Górski, section 6.1)
   original_on: [generated]
   rule: One of the two floors that the thesis calls the default, 0.4 and 0.6, gives exactly ten rows.
-  note: The search steps by one sample, since the published lists mix odd and even windows.
+  note: >-
+    The search steps by one sample, since the published lists mix odd and even windows. We knew the results on these
+    made signals before we wrote the rule.
   criteria:
     - {name: rows away from ten, table: sinusoid_windows, value: off_by, reduce: min, unit: null, below: 0.5,
        of: "floor in [0.4, 0.6]"}
@@ -26,7 +30,9 @@
   published: six sources of ten with 14 components, two with six (Górski, Tables 6.1.3 and 6.1.4)
   original_on: [generated]
   rule: Over single starts, 14 rows recover more than five sources at r of 0.9, and six rows between one and three.
-  note: The thesis seems to exchange the thresholds of the two runs; we match them by their number of rows.
+  note: >-
+    The thesis seems to exchange the thresholds of the two runs; we match them by their number of rows. We knew the
+    results on these made signals before we wrote the rule.
   criteria:
     - {name: sources from 14 rows, table: sinusoid_recovery, value: recovered, reduce: sum, unit: start, above: 5,
        of: "method == 'MAICA, 14 rows' and unmixing == 'one start'"}
@@ -39,7 +45,9 @@
   published: delay embedding 5, single-channel ICA 1, EEMD-ICA 4, wavelet ICA 4 (Górski, Table 6.1.10)
   original_on: [generated]
   rule: With the thesis's settings and single FastICA starts, no rival averages more than one source above its published count.
-  note: The rule keeps the thesis's unmixing. The chapter also gives the rivals restarts and a second-order method.
+  note: >-
+    The rule keeps the thesis's unmixing. The chapter also gives the rivals restarts and a second-order method. We
+    knew the results on these made signals before we wrote the rule.
   criteria:
     - {name: delay embedding, table: sinusoid_recovery, value: recovered, reduce: sum, unit: start, below: 6,
        of: "method == 'delays, 86 rows' and unmixing == 'one start'"}
@@ -56,7 +64,9 @@
   published: 0.40 s against 14.3 s (Górski, Table 6.1.10)
   original_on: [generated]
   rule: Delay embedding takes at least half the published multiple of MAICA's time, window search included.
-  note: Both use our FastICA, and all 86 rows are unmixed as in the thesis. Times vary with the machine.
+  note: >-
+    Both use our FastICA, and all 86 rows are unmixed as in the thesis. Times vary with the machine. We settled on
+    that reading after a first run.
   criteria:
     - {name: ratio of times, table: sinusoid_recovery, value: cpu_seconds, unit: start, above: 17.5,
        of: "method == 'delays, 86 components' and unmixing == 'one start'",

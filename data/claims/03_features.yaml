@@ -35,7 +35,9 @@
   claim: Genetic programming finds compact closed-form fits to 600 ms epochs.
   published: two formulas of 30 and 36 nodes, with no fit error (Sonkin 2016, Figs. 6 and 7)
   rule: The best formula of at most 36 nodes explains at least three quarters of an epoch's variance.
-  note: The thesis gives neither an error nor its search settings, so the bar and the settings are ours.
+  note: >-
+    The thesis gives neither an error nor its search settings, so the bar and the settings are ours. We set the bar
+    after a pilot on another run of the first PhysioNet subject.
   criteria:
     - name: variance explained
       table: epoch_formulas
@@ -67,7 +69,9 @@
   claim: A sum of sines improves with every term, and eight terms follow an epoch.
   published: one example with eight sines (Sonkin 2016, Fig. 8)
   rule: Eight sines explain at least 90 % of an epoch's variance.
-  note: Least squares cannot get worse with more terms, so only the second half of the claim is put to the test.
+  note: >-
+    Least squares cannot get worse with more terms, so only the second half of the claim is put to the test. We set
+    the bar after a pilot on another run of the first PhysioNet subject.
   criteria:
     - name: variance explained
       table: sine_sums

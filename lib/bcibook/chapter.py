@@ -100,7 +100,10 @@ class Chapter:
         )
         self._gate.closed = bool(why)
         if why:
-            say(f"**This section is left out.** {why}")
+            # The remedy is given once a chapter, and the cause every time.
+            cause = sentence(why.partition(". ")[0])
+            say(f"**This section is left out.** {cause if why in self._said else why}")
+            self._said.add(why)
 
     def has(self, *names: str, channels: Iterable[str] = ()) -> bool:
         """Whether ``needs`` would let a section run."""

@@ -11,9 +11,10 @@ from IPython.display import HTML, Markdown, display
 
 
 def inert(text: str) -> str:
-    """Markdown that keeps its emphasis and code spans, but can hold no tag, link or image."""
+    """Markdown that keeps its emphasis and code spans, but can hold no tag, link, image or maths."""
     pieces = re.split(r"((?<![`\\])`[^`\n<\]]+`(?!`))", text)
-    pieces[::2] = [re.sub(r"\](?=[(:\[])", r"&#93;", piece.replace("<", "&lt;").replace("$", r"\$")) for piece in pieces[::2]]
+    for k in range(0, len(pieces), 2):
+        pieces[k] = re.sub(r"\](?=[(:\[])", "&#93;", pieces[k].replace("<", "&lt;").replace("$", r"\$"))
     return "".join(pieces)
 
 

@@ -71,9 +71,10 @@ class Study(_File):
     def why_absent(self, dataset: str) -> str:
         """Say that the study lacks a kind of data, and how to get it."""
         what, (usual, *_) = DATASETS[dataset]
-        block = f"{dataset}: {{source: {_name(usual)}}}"
         get = "" if usual.fetch is not Source.fetch else f" {usual.how_to_get}"
-        return f"This study has no {what}. Build the public study, or add `{block}` under `datasets`.{get}"
+        return (
+            f"This study has no {what}. Build the public study, or copy its `{dataset}` line into yours.{get}"
+        )
 
 
 def find_study(name_or_path: str | Path) -> Path:

@@ -20,7 +20,6 @@ from bcibook.live.emulators import TcpEmulator
 from bcibook.live.recorder import Recorder
 from bcibook.live.source import Chunk, Marker
 
-
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="interrupts and kills processes")
 
 
