@@ -243,6 +243,8 @@ say(
     f"With {max(sizes)} electrodes and a session of {trials:.0f} trials, expect about **{people.mean():.0%}**, where "
     f"chance is {contest['chance'].mean():.0%} and the whole cap gives {estimate(whole).value:.0%}.{spread}"
 )
+if estimate(decoded.query("size == size.max()")).low <= contest["chance"].mean():
+    say("The interval of that figure includes chance, so these recordings do not show that the decoder works.")
 
 # %% [markdown]
 # The interval of a mean says where the *average* person lies, and no user is average. Expect anything in the
