@@ -42,8 +42,10 @@ def _finish(ax: Any, axis: Any, value: str, label: str | None, legend: bool) -> 
         axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
         axis.set_major_formatter(PercentFormatter(1, decimals=0))
     axis.set_label_text(label or words(value).capitalize())
-    if legend and ax.get_legend_handles_labels()[0]:
-        ax.figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    handles, names = ax.get_legend_handles_labels()
+    if legend and handles:
+        fits_one_row = sum(len(name) + 8 for name in names) <= 100
+        ax.figure.legend(handles, names, loc="outside upper center", ncols=len(names) if fits_one_row else 3)
     return ax
 
 
