@@ -244,7 +244,9 @@ say(
     f"chance is {contest['chance'].mean():.0%} and the whole cap gives {estimate(whole).value:.0%}.{spread}"
 )
 if estimate(decoded.query("size == size.max()")).low <= contest["chance"].mean():
-    say("The interval of that figure includes chance, so these recordings do not show that the decoder works.")
+    say(
+        "The interval of that figure includes chance, so these recordings do not show that the decoder works."
+    )
 
 # %% [markdown]
 # The interval of a mean says where the *average* person lies, and no user is average. Expect anything in the
