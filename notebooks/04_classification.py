@@ -749,18 +749,94 @@ book.claims()
 # - Adding evidence over time trades delay for accuracy. Report both.
 #
 # Chapter 5 asks which electrodes to keep, a choice that offers the same temptations.
-#
+
+# %% [markdown]
 # ## Exercises
 #
-# 1. Set `hop` to 0.25, then 1.0, and rerun the random-label cell. Predict both scores first. Expect the
-#    shuffled folds to fall towards chance, and the whole-trial folds to stay near it.
-# 2. Set `restarts` to 1, 5 and 100. Plot the picked committee's score against $\sqrt{\ln R}$, and compare
-#    it with the formula. Why might real networks gain less than independent ones?
-# 3. In the noise example, classify the projected test rows with k-NN, for 10 to 350 features. Expect the
-#    leaky score to climb from chance towards 100 % as the features approach the number of rows.
-# 4. Write a function that removes from each training fold every window that overlaps a test window, using
-#    `windows.trial` and `windows.start`. Apply it to shuffled folds with a hop of 0.5 s. Does the score on
-#    random labels return to chance? What still leaks?
-# 5. In the toy Markov model, vary `hazard` from 0.001 to 0.5. Plot accuracy against the mean delay after a
-#    change of class. Expect a peak between the extremes. Which would you choose for a
-#    wheelchair?
+# These cells stand alone. `snakemake exercises` puts them in a notebook of their own, with solutions beside it.
+# They use a simulated person whose imagery changes nothing, so any score above chance is a leak.
+
+# %%
+import numpy as np
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+
+from bcibook.evaluation.protocols import accuracy, published_folds
+from bcibook.methods.classifiers import make_classifier
+from bcibook.recordings.simulator import SimulatedImagery
+from bcibook.selfcheck import self_check
+
+nothing = SimulatedImagery(channels=19, effect=0, trials_per_run=24).load("sim1").trials(band=(8, 30))
+one_neighbour = make_classifier("knn", n_neighbors=1)
+
+# %% [markdown]
+# ### Exercise 1: manufacture a result
+#
+# Choose a hop, in seconds, at which 1-NN on shuffled one-second windows scores over 90 % although there is nothing
+# to learn. Predict first how much two neighbouring windows must overlap. Expect it to be most of their length.
+
+# %% tags=["exercise"]
+flattering_hop = 0.0625  # SOLUTION
+
+# %% tags=["check"]
+with self_check(flattering_hop):
+    assert flattering_hop >= 0.02, "Keep the hop at 0.02 s or more, or there will be too many windows."
+    cut = nothing.windows(1.0, flattering_hop)
+    score = accuracy(one_neighbour, cut.data.std(axis=-1), cut.labels, published_folds(cut.labels, seed=0))
+    assert score > 0.9, f"That scores {score:.0%}. A shorter hop leaves a closer twin in the training fold."
+
+# %% [markdown]
+# ### Exercise 2: repair the folds
+#
+# Write `purge`, which takes the row numbers of a training and a test fold, and returns the training rows less all
+# those that come from the same trial as a test row. `trial` gives each row's trial. With it, the score of
+# exercise 1 should fall back to chance.
+
+
+# %% tags=["exercise"]
+def purge(train, test, trial):
+    # BEGIN SOLUTION
+    return train[~np.isin(trial[train], trial[test])]
+    # END SOLUTION
+
+
+# %% tags=["check"]
+with self_check():
+    kept = purge(np.array([0, 2, 3, 5]), np.array([1, 4]), np.array([7, 7, 8, 8, 9, 9]))
+    assert list(kept) == [2, 3], "Compare trial numbers, and return row numbers. `np.isin` helps."
+    cut = nothing.windows(1.0, 0.125)
+    small_tests = published_folds(cut.labels, seed=0, n_folds=100)[:40]
+    purged = [(purge(train, test, cut.trial), test) for train, test in small_tests]
+    score = accuracy(one_neighbour, cut.data.std(axis=-1), cut.labels, purged)
+    assert abs(score - 0.5) < 0.1, (
+        f"That scores {score:.0%}, so some window of a test trial is still in training."
+    )
+
+# %% [markdown]
+# ### Exercise 3: project inside the fold
+#
+# Write Kołodziej's favoured pipeline without its leak: an LDA projection and then 10-NN (`make_classifier("knn")`),
+# returning the accuracy on the test rows. Fitted on everything, it scores over 80 % on the noise of the check. Yours
+# should score about 50 % there, and still find a real difference.
+
+
+# %% tags=["exercise"]
+def honest_projection(X, y, train, test):
+    # BEGIN SOLUTION
+    projection = LinearDiscriminantAnalysis().fit(X[train], y[train])
+    Z = projection.transform(X)
+    return make_classifier("knn").fit(Z[train], y[train]).score(Z[test], y[test])
+    # END SOLUTION
+
+
+# %% tags=["check"]
+with self_check():
+    features, coin = np.random.default_rng(0).normal(size=(600, 320)), np.arange(600) % 2
+    split = np.arange(450), np.arange(450, 600)
+    on_noise = honest_projection(features, coin, *split)
+    assert on_noise < 0.62, (
+        f"It scores {on_noise:.0%} on noise. Fit the projection on the training rows alone."
+    )
+    features[:, :20] += coin[:, None]
+    assert honest_projection(features, coin, *split) > 0.7, (
+        "It misses a real effect. Project the test rows too."
+    )

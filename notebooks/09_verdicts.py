@@ -203,7 +203,7 @@ book.figure(ax, "plans", "Leak-free accuracy on whole trials. Circles are subjec
 # %%
 def commonest(rows, size):
     votes = Counter(name for folds in rows["electrodes"] for name in folds.replace(";", ",").split(","))
-    return [name for name, _ in votes.most_common(size)]
+    return sorted(name for name, _ in votes.most_common(size))
 
 
 decoded = few.query("method == 'decoder'")
