@@ -53,6 +53,8 @@ def _for_the_page(notebook: Any) -> Any:
             tags.append("remove-input")
         elif "left-out" in tags or "check" in tags:
             tags.append("hide-cell")
+            what = "the self-check" if "check" in tags else "the code that did not run"
+            cell.metadata.mystnb = {"code_prompt_show": f"Show {what}", "code_prompt_hide": f"Hide {what}"}
     return notebook
 
 
