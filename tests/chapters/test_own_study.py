@@ -30,9 +30,7 @@ def test_every_chapter_runs_or_says_why_not_and_names_stay_text(tmp_path, monkey
         page = (book.layout.root / "book" / f"{chapter}.html").read_text("utf-8")
         assert "Zoé <b>" not in page and "<i>côté" not in page, chapter
     assert "Zoé &lt;b&gt;" in (book.layout.root / "book" / "05_electrode_selection.html").read_text("utf-8")
-    assert "left out.** It needs C3" in book.text("02_ica_vs_maica") or "no C3" in book.text(
-        "02_ica_vs_maica"
-    )
+    assert "left out.** It needs eight electrodes" in book.text("01_preprocessing")
     assert "This study has no oddball" in book.text("07_p300_speller")
     assert set(book.table("baselines")["subject"]) == {SUBJECT}
     assert f"\n'{SUBJECT}\t" in book.layout.table("baselines").read_text("utf-8")
