@@ -3,6 +3,8 @@
 import multiprocessing
 import os
 import sys
+import threading
+from multiprocessing.connection import wait
 from typing import Any
 
 from snakemake.exceptions import WorkflowError
@@ -20,15 +22,20 @@ class Launcher:
     """
 
     def __init__(self, study: str, root: str, modules: list[str]) -> None:
-        self._arguments = (study, root)
+        self._arguments, self._turn = (study, root), threading.Lock()
         os.environ.update({f"{library}_NUM_THREADS": "1" for library in _THREADS}, VECLIB_MAXIMUM_THREADS="1")
         self._context: Any = multiprocessing.get_context("forkserver" if sys.platform == "linux" else "spawn")
         self._context.set_forkserver_preload(["snakemake.cli", "bcibook.workflow.warm", *modules])
 
     def __call__(self, job: str, *arguments: object) -> None:
         process = self._context.Process(target=jobs.main, args=(*self._arguments, job, *map(str, arguments)))
-        process.start()
-        process.join()
+        # Starting a process also collects the exit codes of others. A code can be read only once, and a
+        # second thread that tried at the same moment would take its job for failed.
+        with self._turn:
+            process.start()
+        wait([process.sentinel])
+        with self._turn:
+            process.join()
         if process.exitcode < 0:
             raise WorkflowError(f"The job was killed by signal {-process.exitcode}; memory may have run out.")
         if process.exitcode:
