@@ -10,13 +10,13 @@ import numpy as np
 from harness import Row, Timing, measure, recording
 from playwright.sync_api import sync_playwright
 
+from bcibook.datasets.files import FLASH_EPOCH
+from bcibook.datasets.simulated.p300 import SimulatedOddball
 from bcibook.decoders.fitted import Decoder, fit_decoder
 from bcibook.live import loop, paradigms
 from bcibook.live.decider import Decider
 from bcibook.live.feedback import Feedback
 from bcibook.live.source import Chunk, Playback
-from bcibook.recordings.files import FLASH_EPOCH
-from bcibook.recordings.simulated_p300 import SimulatedOddball
 
 _FAST_FLASHES = 0.125  # eight times the thesis's pace
 

@@ -16,11 +16,11 @@ from scipy import signal
 from sklearn.decomposition import FastICA
 
 from bcibook import MAICA
-from bcibook.methods.filters import bandpass
-from bcibook.methods.log_cosh import negentropy
-from bcibook.methods.maica import select_windows
-from bcibook.methods.unmixing import recovery
-from bcibook.recordings.mixtures import ten_sinusoids
+from bcibook.datasets.simulated.mixtures import ten_sinusoids
+from bcibook.methods.preprocessing.filters import bandpass
+from bcibook.methods.separation.fastica_picard import negentropy
+from bcibook.methods.separation.maica import select_windows
+from bcibook.methods.separation.unmixing import recovery
 
 DEFAULTS = MAICA()
 LIMITS = {"max_iter": DEFAULTS.max_iter, "tol": DEFAULTS.tol}

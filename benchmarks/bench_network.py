@@ -9,8 +9,8 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.neural_network import MLPRegressor
 from sklearn.preprocessing import scale
 
-from bcibook.methods.features import sliding_area
-from bcibook.methods.network import TanhNetwork
+from bcibook.methods.classification.tanh_network import TanhNetwork
+from bcibook.methods.features.epoch_features import sliding_area
 
 RESTARTS = 20
 

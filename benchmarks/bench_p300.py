@@ -9,10 +9,10 @@ from pyriemann.estimation import XdawnCovariances
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.neural_network import MLPClassifier
 
-from bcibook.methods.autoencoder import StackedAutoencoder
-from bcibook.methods.evoked import p300_window, wavelet_features
-from bcibook.methods.p300_detector import xdawn_tangent
-from bcibook.recordings.simulated_p300 import SimulatedOddball
+from bcibook.datasets.simulated.p300 import SimulatedOddball
+from bcibook.decoders.p300_detector import xdawn_tangent
+from bcibook.methods.p300.autoencoder import StackedAutoencoder
+from bcibook.methods.p300.waveforms import p300_window, wavelet_features
 
 
 def run() -> Iterator[Row]:

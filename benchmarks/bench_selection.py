@@ -14,9 +14,9 @@ from sklearn.feature_selection import SequentialFeatureSelector
 from sklearn.model_selection import cross_val_score
 
 from bcibook.evaluation.protocols import published_folds
-from bcibook.methods.features import fft_magnitudes
-from bcibook.methods.forward import ForwardSelector
-from bcibook.methods.genetic import GeneticSelector
+from bcibook.methods.features.epoch_features import fft_magnitudes
+from bcibook.methods.selection.forward import ForwardSelector
+from bcibook.methods.selection.genetic import GeneticSelector
 from bcibook.recordings.montage import KOLODZIEJ_EIGHT
 
 PICKS = 3

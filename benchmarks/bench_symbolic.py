@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from harness import Row, Timing, measure, recording
 
-from bcibook.methods.evolved import single_tree_regressor
-from bcibook.methods.multigene import MultigeneRegressor
+from bcibook.methods.features.gplearn_formulas import single_tree_regressor
+from bcibook.methods.features.multigene import MultigeneRegressor
 
 N_EPOCHS = 4
 OPERON_LIMIT = 256  # generations

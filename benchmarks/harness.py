@@ -54,8 +54,8 @@ def measure(work: Callable[[], Any], *, repeats: int = 5, trace: Callable[[], An
 
 def recording() -> tuple[ImageryRecording, str]:
     """PhysioNet's first subject if it is on this machine, else a simulated one; and words that say which."""
-    from bcibook.recordings.physionet import PhysioNet
-    from bcibook.recordings.simulator import SimulatedImagery
+    from bcibook.datasets.physionet import PhysioNet
+    from bcibook.datasets.simulated.imagery import SimulatedImagery
 
     if find_data("physionet/S001").exists():
         return PhysioNet().load("S001"), "PhysioNet S001"

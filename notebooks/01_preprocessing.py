@@ -43,19 +43,20 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
 from bcibook.chapter import Chapter
+from bcibook.datasets.simulated.imagery import SimulatedImagery
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.intervals import mean_interval
 from bcibook.evaluation.protocols import accuracy, leak_free_folds, shuffle_by_trial
-from bcibook.experiments.preprocessing.selections import live_channels, nearest
-from bcibook.methods import filters, spatial
-from bcibook.methods.artifacts import ICACleaner, artifact_level, flat_channels
-from bcibook.methods.csp import PairwiseCSP
+from bcibook.experiments.preprocessing.channels_and_trials import live_channels, nearest
+from bcibook.methods.preprocessing import filters
+from bcibook.methods.preprocessing import spatial_filters as spatial
+from bcibook.methods.preprocessing.artifacts import ICACleaner, artifact_level, flat_channels
+from bcibook.methods.preprocessing.csp import PairwiseCSP
 from bcibook.plots import preprocessing as draw
 from bcibook.plots.scores import estimate
 from bcibook.plots.signals import traces
 from bcibook.prose import listing, say, show
 from bcibook.recordings.montage import has_position, positions
-from bcibook.recordings.simulator import SimulatedImagery
 
 book = Chapter("01_preprocessing", study, subject)
 warnings.simplefilter("ignore", ConvergenceWarning)  # we report convergence ourselves
@@ -666,9 +667,9 @@ if book.has("preprocessing_steps"):
 # %%
 import numpy as np
 
-from bcibook.methods import filters
-from bcibook.methods.csp import PairwiseCSP
-from bcibook.recordings.simulator import SimulatedImagery
+from bcibook.datasets.simulated.imagery import SimulatedImagery
+from bcibook.methods.preprocessing import filters
+from bcibook.methods.preprocessing.csp import PairwiseCSP
 from bcibook.selfcheck import self_check
 
 person = SimulatedImagery().load("sim1")

@@ -42,19 +42,19 @@ import pandas as pd
 
 from bcibook import MAICA
 from bcibook.chapter import Chapter
+from bcibook.datasets.simulated.mixtures import SINUSOID_HZ, SINUSOID_SFREQ, ten_sinusoids, voices
 from bcibook.evaluation.intervals import mean_interval
 from bcibook.experiments.separation import published
 from bcibook.experiments.separation.five_channels import traits, unfiltered
 from bcibook.experiments.separation.pipelines import central_pair, extra_channels
-from bcibook.methods.components import CommonRejector, find_common, pair_by_column
-from bcibook.methods.extensions import block_rows, delay_rows, eemd_rows, wavelet_rows
-from bcibook.methods.log_cosh import negentropy
-from bcibook.methods.maica import extend, moving_average, select_windows
-from bcibook.methods.unmixing import recovery, separate, similarity
+from bcibook.methods.separation.component_pairing import CommonRejector, find_common, pair_by_column
+from bcibook.methods.separation.fastica_picard import negentropy
+from bcibook.methods.separation.maica import extend, moving_average, select_windows
+from bcibook.methods.separation.maica_rivals import block_rows, delay_rows, eemd_rows, wavelet_rows
+from bcibook.methods.separation.unmixing import recovery, separate, similarity
 from bcibook.plots import separation as draw
 from bcibook.plots.scores import curve_plot, dot_plot, estimate
 from bcibook.prose import listing, say, show
-from bcibook.recordings.mixtures import SINUSOID_HZ, SINUSOID_SFREQ, ten_sinusoids, voices
 
 book = Chapter("02_ica_vs_maica", study, subject)
 
@@ -696,8 +696,8 @@ book.claims()
 import numpy as np
 
 from bcibook import MAICA
-from bcibook.methods.unmixing import recovery
-from bcibook.recordings.mixtures import ten_sinusoids
+from bcibook.datasets.simulated.mixtures import ten_sinusoids
+from bcibook.methods.separation.unmixing import recovery
 from bcibook.selfcheck import self_check
 
 # %% [markdown]

@@ -44,11 +44,11 @@ from scipy import signal, stats
 
 from bcibook.chapter import Chapter
 from bcibook.experiments.features.channels import nearest_channels
-from bcibook.methods import features
-from bcibook.methods.evolved import single_tree_regressor
-from bcibook.methods.multigene import MultigeneRegressor
-from bcibook.methods.printed_models import index_model, thumb_model
-from bcibook.methods.sines import fit_sines
+from bcibook.methods.features import epoch_features as features
+from bcibook.methods.features.gplearn_formulas import single_tree_regressor
+from bcibook.methods.features.multigene import MultigeneRegressor
+from bcibook.methods.features.sonkin_formulas import index_model, thumb_model
+from bcibook.methods.features.sum_of_sines import fit_sines
 from bcibook.plots import features as draw
 from bcibook.plots.scores import curve_plot, dot_plot, estimate
 from bcibook.prose import listing, say, show
@@ -591,8 +591,8 @@ book.claims()
 import numpy as np
 from scipy import signal
 
-from bcibook.methods import features
-from bcibook.methods.multigene import MultigeneRegressor
+from bcibook.methods.features import epoch_features as features
+from bcibook.methods.features.multigene import MultigeneRegressor
 from bcibook.selfcheck import self_check
 
 # %% [markdown]

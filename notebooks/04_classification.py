@@ -46,12 +46,12 @@ from bcibook.evaluation.intervals import bits_per_minute, wilson
 from bcibook.evaluation.protocols import accuracy, leak_free_folds, predict, published_folds, shuffle_by_trial
 from bcibook.experiments.classification.sonkin import paced_epochs, two_spaces
 from bcibook.experiments.classification.thesis_protocol import thesis_channels
-from bcibook.methods.accumulation import sum_trials
-from bcibook.methods.baselines import tangent_space
-from bcibook.methods.classifiers import make_classifier
-from bcibook.methods.committee import Committee
-from bcibook.methods.evidence import track
-from bcibook.methods.features import fft_magnitudes, variance
+from bcibook.methods.classification.classifier_families import make_classifier
+from bcibook.methods.classification.committee import Committee
+from bcibook.methods.classification.reference_pipelines import tangent_space
+from bcibook.methods.classification.running_decisions import track
+from bcibook.methods.classification.trial_sums import sum_trials
+from bcibook.methods.features.epoch_features import fft_magnitudes, variance
 from bcibook.plots import classification as draw
 from bcibook.plots.scores import curve_plot, dot_plot, estimate
 from bcibook.prose import listing, say, show
@@ -760,9 +760,9 @@ book.claims()
 import numpy as np
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
+from bcibook.datasets.simulated.imagery import SimulatedImagery
 from bcibook.evaluation.protocols import accuracy, published_folds
-from bcibook.methods.classifiers import make_classifier
-from bcibook.recordings.simulator import SimulatedImagery
+from bcibook.methods.classification.classifier_families import make_classifier
 from bcibook.selfcheck import self_check
 
 nothing = SimulatedImagery(channels=19, effect=0, trials_per_run=24).load("sim1").trials(band=(8, 30))

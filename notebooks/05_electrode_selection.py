@@ -40,24 +40,29 @@ import numpy as np
 import pandas as pd
 
 from bcibook.chapter import Chapter
+from bcibook.datasets.simulated.imagery import SimulatedImagery
+from bcibook.decoders.few_electrode import FewElectrodeDecoder
 from bcibook.evaluation.intervals import wilson
 from bcibook.evaluation.protocols import leak_free_folds, shuffle_by_trial, trial_folds
-from bcibook.methods.covariances import oas_covariances
-from bcibook.methods.decoder import FewElectrodeDecoder
-from bcibook.methods.electrodes import by_votes, electrode_votes, riemannian_montages, stability
-from bcibook.methods.features import fft_frequencies, fft_magnitudes
-from bcibook.methods.filters import gentle_bandpass
-from bcibook.methods.forward import ForwardSelector
-from bcibook.methods.genetic import GeneticSelector
-from bcibook.methods.ranking import correlation_scores, fisher_scores, welch_scores
-from bcibook.methods.subsets import subset_accuracies
-from bcibook.methods.tuning import accuracy_map, area_and_length
+from bcibook.methods.features.covariances import oas_covariances
+from bcibook.methods.features.epoch_features import fft_frequencies, fft_magnitudes
+from bcibook.methods.preprocessing.filters import gentle_bandpass
+from bcibook.methods.selection.electrode_choice import (
+    by_votes,
+    electrode_votes,
+    riemannian_montages,
+    stability,
+)
+from bcibook.methods.selection.forward import ForwardSelector
+from bcibook.methods.selection.genetic import GeneticSelector
+from bcibook.methods.selection.personal_tuning import accuracy_map, area_and_length
+from bcibook.methods.selection.ranking import correlation_scores, fisher_scores, welch_scores
+from bcibook.methods.selection.subset_accuracy import subset_accuracies
 from bcibook.plots import selection as draw
 from bcibook.plots.scores import dot_plot, estimate
 from bcibook.plots.style import SKY, words
 from bcibook.prose import listing, say, show
 from bcibook.recordings.montage import CAP_32
-from bcibook.recordings.simulator import SimulatedImagery
 
 book = Chapter("05_electrode_selection", study, subject)
 rng = np.random.default_rng(book.seed)
@@ -559,10 +564,10 @@ book.needs()
 import numpy as np
 from sklearn.model_selection import KFold
 
-from bcibook.methods.forward import ForwardSelector
-from bcibook.methods.ranking import welch_scores
-from bcibook.methods.subsets import subset_accuracies
-from bcibook.methods.tuning import montage_accuracies
+from bcibook.methods.selection.forward import ForwardSelector
+from bcibook.methods.selection.personal_tuning import montage_accuracies
+from bcibook.methods.selection.ranking import welch_scores
+from bcibook.methods.selection.subset_accuracy import subset_accuracies
 from bcibook.selfcheck import self_check
 
 # %% [markdown]

@@ -44,11 +44,15 @@ import pandas as pd
 
 from bcibook.chapter import Chapter
 from bcibook.evaluation.protocols import leak_free_folds
-from bcibook.experiments.source_space.hands import FREQUENCIES, as_headset
-from bcibook.methods import head_model as head
-from bcibook.methods.inverse import eloreta, loreta, pseudoinverse, source_strength
-from bcibook.methods.spanning_tree import forest_balance, four_forests, spanning_forest, t_matrix
-from bcibook.methods.tree_classifier import SpanningTreeClassifier, frame_spectra, region_activity
+from bcibook.experiments.source_space.thesis_setup import FREQUENCIES, as_headset
+from bcibook.methods.source_space import head_model as head
+from bcibook.methods.source_space.inverse import eloreta, loreta, pseudoinverse, source_strength
+from bcibook.methods.source_space.spanning_tree import forest_balance, four_forests, spanning_forest, t_matrix
+from bcibook.methods.source_space.tree_classifier import (
+    SpanningTreeClassifier,
+    frame_spectra,
+    region_activity,
+)
 from bcibook.plots import source_space as draw
 from bcibook.plots.scores import curve_plot, dot_plot, estimate
 from bcibook.prose import listing, say, show
@@ -684,9 +688,9 @@ if book.has("tree_variants"):
 import numpy as np
 from scipy import stats
 
-from bcibook.methods import head_model as head
-from bcibook.methods.inverse import localisation_error, pseudoinverse
-from bcibook.methods.spanning_tree import spanning_forest
+from bcibook.methods.source_space import head_model as head
+from bcibook.methods.source_space.inverse import localisation_error, pseudoinverse
+from bcibook.methods.source_space.spanning_tree import spanning_forest
 from bcibook.selfcheck import self_check
 
 electrodes, sources = head.thesis_electrodes(head.EMOTIV), head.source_grid()

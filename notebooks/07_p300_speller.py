@@ -46,11 +46,11 @@ from sklearn.metrics import roc_auc_score
 
 from bcibook.chapter import Chapter
 from bcibook.evaluation.intervals import bits_per_minute, mean_interval, wilson
-from bcibook.methods.autoencoder import StackedAutoencoder
-from bcibook.methods.evoked import p300_window, wavelet_features
-from bcibook.methods.matching_pursuit import matching_pursuit
-from bcibook.methods.symbols import choose_symbol, mean_scores, split_words
-from bcibook.plots import speller as draw
+from bcibook.methods.p300.autoencoder import StackedAutoencoder
+from bcibook.methods.p300.matching_pursuit import matching_pursuit
+from bcibook.methods.p300.spelling import choose_symbol, mean_scores, split_words
+from bcibook.methods.p300.waveforms import p300_window, wavelet_features
+from bcibook.plots import p300 as draw
 from bcibook.plots.scores import curve_plot, dot_plot, estimate
 from bcibook.prose import listing, say, show
 
@@ -650,10 +650,10 @@ book.claims()
 import numpy as np
 from sklearn.metrics import roc_auc_score
 
-from bcibook.methods import evoked
-from bcibook.methods.p300_detector import P300Detector
-from bcibook.methods.symbols import mean_scores
-from bcibook.recordings.simulated_p300 import SimulatedOddball
+from bcibook.datasets.simulated.p300 import SimulatedOddball
+from bcibook.decoders.p300_detector import P300Detector
+from bcibook.methods.p300 import waveforms as evoked
+from bcibook.methods.p300.spelling import mean_scores
 from bcibook.selfcheck import self_check
 
 players = SimulatedOddball(subjects=2, repetitions=40, amplitude=20)

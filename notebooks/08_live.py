@@ -41,6 +41,7 @@ import numpy as np
 import pandas as pd
 
 from bcibook.chapter import Chapter
+from bcibook.datasets.simulated.imagery import SimulatedImagery
 from bcibook.decoders.fitted import fit_decoder
 from bcibook.evaluation.intervals import wilson
 from bcibook.live.decider import Decider, Decision
@@ -51,7 +52,6 @@ from bcibook.live.source import Chunk, Playback
 from bcibook.plots import live as draw
 from bcibook.plots.scores import curve_plot, dot_plot, estimate
 from bcibook.prose import listing, say, show
-from bcibook.recordings.simulator import SimulatedImagery
 
 book = Chapter("08_live", study, subject)
 

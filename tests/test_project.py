@@ -71,9 +71,15 @@ def test_all_that_is_imported_is_declared():
     ("layer", "may_use"),
     [
         ("methods", set()),
-        ("recordings", {"paths"}),
+        ("recordings", set()),
+        ("datasets", {"recordings", "paths"}),
         ("evaluation", set()),
-        ("experiments", {"methods", "recordings", "evaluation", "validation", "decoders", "live"}),
+        ("decoders", {"methods", "recordings", "datasets", "evaluation", "paths"}),
+        ("live", {"methods", "recordings", "datasets", "decoders", "paths"}),
+        (
+            "experiments",
+            {"methods", "recordings", "datasets", "evaluation", "validation", "decoders", "live"},
+        ),
     ],
 )
 def test_imports_run_one_way(layer, may_use):

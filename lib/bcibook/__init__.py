@@ -6,15 +6,20 @@ The names listed in ``__all__`` are the public interface.
 from importlib import import_module
 from typing import Any
 
+from bcibook import _moved
+
+_moved.install()
+
 # Imported on first use: every workflow job imports this package, and most need few of these.
 _HOMES = {
     "read_recording": "bcibook.recordings.read",
     "RecordingError": "bcibook.errors",
-    "MAICA": "bcibook.methods.maica",
-    "ForwardSelector": "bcibook.methods.forward",
-    "GeneticSelector": "bcibook.methods.genetic",
-    "MultigeneRegressor": "bcibook.methods.multigene",
-    "FewElectrodeDecoder": "bcibook.methods.decoder",
+    "MAICA": "bcibook.methods.separation.maica",
+    "ForwardSelector": "bcibook.methods.selection.forward",
+    "GeneticSelector": "bcibook.methods.selection.genetic",
+    "MultigeneRegressor": "bcibook.methods.features.multigene",
+    "FewElectrodeDecoder": "bcibook.decoders.few_electrode",
+    "P300Detector": "bcibook.decoders.p300_detector",
 }
 __all__ = list(_HOMES)
 

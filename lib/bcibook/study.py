@@ -7,18 +7,18 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from bcibook.datasets.files import ImageryFiles, OddballFiles
+from bcibook.datasets.graz import Graz
+from bcibook.datasets.guess_the_number import GuessTheNumber
+from bcibook.datasets.idiap import Idiap
+from bcibook.datasets.idiap_raw import IdiapRaw
+from bcibook.datasets.physionet import PhysioNet
+from bcibook.datasets.simulated.imagery import SimulatedImagery
+from bcibook.datasets.simulated.p300 import SimulatedOddball, SimulatedSpeller
+from bcibook.datasets.source import Source
+from bcibook.datasets.wadsworth import Wadsworth
 from bcibook.errors import StudyError, suggest
 from bcibook.paths import book_folder, work_folder
-from bcibook.recordings.files import ImageryFiles, OddballFiles
-from bcibook.recordings.graz import Graz
-from bcibook.recordings.guess_the_number import GuessTheNumber
-from bcibook.recordings.idiap import Idiap
-from bcibook.recordings.idiap_raw import IdiapRaw
-from bcibook.recordings.physionet import PhysioNet
-from bcibook.recordings.simulated_p300 import SimulatedOddball, SimulatedSpeller
-from bcibook.recordings.simulator import SimulatedImagery
-from bcibook.recordings.source import Source
-from bcibook.recordings.wadsworth import Wadsworth
 from bcibook.validation import read_yaml, validate
 
 FORMAT = 1

@@ -5,7 +5,7 @@ from building import Build
 from checker import faults
 
 from bcibook.cli.main import main
-from bcibook.recordings.simulator import SimulatedImagery
+from bcibook.datasets.simulated.imagery import SimulatedImagery
 from bcibook.workflow.sources import chapter_paths
 
 SUBJECT, LABEL = "=Zoé <b> $(x)", "<i>côté $^$"

@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from bcibook.datasets.physionet import PhysioNet
+from bcibook.datasets.simulated.imagery import SimulatedImagery
 from bcibook.errors import NotApplicableError
 from bcibook.experiments.preprocessing import survey, theses
-from bcibook.experiments.preprocessing.selections import balance_rest, live_channels, montages
-from bcibook.methods.artifacts import ICACleaner
+from bcibook.experiments.preprocessing.channels_and_trials import balance_rest, live_channels, montages
+from bcibook.methods.preprocessing.artifacts import ICACleaner
 from bcibook.recordings.montage import CAP_64, KOLODZIEJ_EIGHT, TEN_TWENTY
-from bcibook.recordings.physionet import PhysioNet
-from bcibook.recordings.simulator import SimulatedImagery
 
 CHAPTER = "01_preprocessing"
 

@@ -3,14 +3,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from bcibook.datasets.idiap import IdiapRecording, Spectra
+from bcibook.datasets.simulated.imagery import SimulatedImagery
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import accuracy, leak_free_folds
 from bcibook.experiments.source_space import headset as experiments
-from bcibook.experiments.source_space.hands import as_headset
 from bcibook.experiments.source_space.idiap import tree_idiap
 from bcibook.experiments.source_space.personal import tree_personal
-from bcibook.recordings.idiap import IdiapRecording, Spectra
-from bcibook.recordings.simulator import SimulatedImagery
+from bcibook.experiments.source_space.thesis_setup import as_headset
 
 
 def mean(table, query):

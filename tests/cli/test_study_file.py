@@ -5,8 +5,8 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from bcibook.cli.study import study_text
+from bcibook.datasets.files import ImageryFiles
 from bcibook.errors import StudyError
-from bcibook.recordings.files import ImageryFiles
 from bcibook.study import load_study
 
 seeded = settings(max_examples=40, derandomize=True, deadline=None, database=None, phases=[Phase.generate])

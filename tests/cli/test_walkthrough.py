@@ -7,7 +7,7 @@ from pathlib import Path
 from recording_files import imagery, oddball, table, write_edf, write_rows
 
 from bcibook.cli.main import main
-from bcibook.recordings.files import ImageryFiles
+from bcibook.datasets.files import ImageryFiles
 
 PAGE = (Path(__file__).parents[2] / "docs" / "own-recordings.md").read_text(encoding="utf-8")
 

@@ -1,7 +1,7 @@
 import pytest
 
+from bcibook.datasets.simulated.imagery import SimulatedImagery
 from bcibook.decoders.fitted import fit_decoder
-from bcibook.recordings.simulator import SimulatedImagery
 
 
 @pytest.fixture(scope="session")

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from bcibook.cli import options
+from bcibook.datasets.files import Files, ImageryFiles, OddballFiles
 from bcibook.errors import RecordingError, StudyError, suggest
 from bcibook.recordings.cues import event_counts, find_cues
-from bcibook.recordings.files import Files, ImageryFiles, OddballFiles
 from bcibook.recordings.formats.folders import bids_entity, main_file, recordings_in
 from bcibook.recordings.formats.side_tables import is_side_table
 from bcibook.recordings.intake.signals import listing

@@ -5,12 +5,12 @@ from pathlib import Path
 
 from bcibook.cli import design, options
 from bcibook.cli.console import command_line, tell, warn
+from bcibook.datasets.files import Files
+from bcibook.datasets.source import Source
 from bcibook.decoders.fitted import MODELS
 from bcibook.decoders.training import train
 from bcibook.errors import StudyError
-from bcibook.recordings.files import Files
 from bcibook.recordings.intake.signals import listing
-from bcibook.recordings.source import Source
 from bcibook.study import load_study
 
 _SET_BY_A_STUDY = ("events", "duration", "delay", "task", "sfreq", "unit", "channels")

@@ -9,9 +9,9 @@ import yaml
 
 from bcibook.cli import design, options
 from bcibook.cli.console import command_line, tell, warn
+from bcibook.datasets.files import Files, ImageryFiles
 from bcibook.errors import RecordingError, StudyError
 from bcibook.paths import book_folder, write_text
-from bcibook.recordings.files import Files, ImageryFiles
 from bcibook.recordings.intake.signals import counted
 from bcibook.study import FORMAT
 

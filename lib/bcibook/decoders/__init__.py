@@ -1,1 +1,1 @@
-"""Decoders to keep: trained and tested on one person, saved as plain data, applied to new recordings."""
+"""What a user runs: the book's decoders and the theses' live ones, and how one is fitted, saved and applied."""

@@ -8,11 +8,11 @@ from typing import Any
 import mne
 import numpy as np
 
+from bcibook.datasets.files import LOWEST_RATE
 from bcibook.decoders.saved import SavedDecoder, Score
 from bcibook.decoders.training import score
 from bcibook.errors import RecordingError
 from bcibook.recordings.cues import Classes, Cue, event_counts, find_cues, require_events, usable
-from bcibook.recordings.files import LOWEST_RATE
 from bcibook.recordings.intake.signals import counted, listing
 from bcibook.recordings.read import examine
 from bcibook.recordings.runs import channels_of, conform, fingerprint

@@ -7,11 +7,17 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
 
+from bcibook.decoders.few_electrode import FewElectrodeDecoder
+from bcibook.decoders.p300_detector import P300Detector
+from bcibook.decoders.thesis_decoders import (
+    FourierNeighbour,
+    MaicaPair,
+    OnlineDecoder,
+    PacedCommittee,
+    TreeDecoder,
+)
 from bcibook.errors import NotApplicableError
-from bcibook.methods.decoder import FewElectrodeDecoder
-from bcibook.methods.head_model import EMOTIV
-from bcibook.methods.online import FourierNeighbour, MaicaPair, OnlineDecoder, PacedCommittee, TreeDecoder
-from bcibook.methods.p300_detector import P300Detector
+from bcibook.methods.source_space.head_model import EMOTIV
 from bcibook.recordings.montage import KOLODZIEJ_EIGHT, has_position, positions
 from bcibook.recordings.trials import Trials
 

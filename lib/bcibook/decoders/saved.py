@@ -11,8 +11,8 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from bcibook.decoders.fitted import MODELS, Decoder, Inputs, Method
+from bcibook.decoders.p300_detector import P300Detector
 from bcibook.errors import RecordingError
-from bcibook.methods.p300_detector import P300Detector
 from bcibook.paths import write_text
 
 FORMAT, VERSION = "bcibook-decoder", 1

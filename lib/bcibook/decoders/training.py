@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from bcibook.datasets.files import FLASH_EPOCH, Files
+from bcibook.datasets.source import Source
 from bcibook.decoders.fitted import electrodes_for, fit_decoder
 from bcibook.decoders.saved import About, Options, SavedDecoder, Score
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.intervals import wilson
 from bcibook.evaluation.protocols import leak_free_folds
-from bcibook.recordings.files import FLASH_EPOCH, Files
 from bcibook.recordings.imagery import REST
 from bcibook.recordings.oddball import UNKNOWN, OddballRecording
-from bcibook.recordings.source import Source
 
 
 def score(labels: np.ndarray, predicted: np.ndarray, n_classes: int) -> Score:

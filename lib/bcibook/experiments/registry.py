@@ -11,8 +11,8 @@ from typing import Any, TypeVar, get_type_hints
 from pydantic import ConfigDict, create_model
 from tqdm import tqdm
 
+from bcibook.datasets.source import Source
 from bcibook.errors import StudyError
-from bcibook.recordings.source import Source
 from bcibook.validation import validate
 
 Function = TypeVar("Function", bound=Callable[..., Any])

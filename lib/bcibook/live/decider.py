@@ -10,12 +10,12 @@ from fractions import Fraction
 import numpy as np
 from scipy.signal import resample_poly
 
+from bcibook.datasets.files import LOWEST_RATE
 from bcibook.decoders.fitted import Decoder
 from bcibook.errors import RecordingError
 from bcibook.live.paradigms import FLASH, SELECTION, SYMBOLS
 from bcibook.live.source import Chunk, Marker
 from bcibook.recordings.cues import matching
-from bcibook.recordings.files import LOWEST_RATE
 
 _LATE_MARKER = 5.0
 """Seconds of signal kept beyond one window, for markers that arrive after their samples."""

@@ -2,11 +2,11 @@
 
 import mne
 
+from bcibook.datasets.files import FLASH_EPOCH
+from bcibook.datasets.simulated.imagery import SimulatedImagery
+from bcibook.datasets.simulated.p300 import SimulatedSpeller
 from bcibook.decoders.fitted import Decoder, fit_decoder
 from bcibook.live.paradigms import FLASH, SELECTION
-from bcibook.recordings.files import FLASH_EPOCH
-from bcibook.recordings.simulated_p300 import SimulatedSpeller
-from bcibook.recordings.simulator import SimulatedImagery
 
 
 def imagery() -> tuple[Decoder, mne.io.BaseRaw]:

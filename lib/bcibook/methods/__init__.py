@@ -1,1 +1,1 @@
-"""One family of methods a module: arrays in, arrays out, scikit-learn estimators."""
+"""Arrays in, arrays out: functions and scikit-learn estimators, in a package for each chapter."""

@@ -9,8 +9,8 @@ import pandas as pd
 from matplotlib.ticker import PercentFormatter
 
 from bcibook.evaluation.intervals import Estimate, mean_interval
-from bcibook.methods.formulas import Formula
-from bcibook.methods.sines import Sines
+from bcibook.methods.features.formula_trees import Formula
+from bcibook.methods.features.sum_of_sines import Sines
 from bcibook.plots.style import BLACK, BLUE, GREY, WIDTH, colours
 
 

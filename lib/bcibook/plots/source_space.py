@@ -11,7 +11,7 @@ from matplotlib.patches import Patch, Rectangle, Wedge
 from matplotlib.ticker import PercentFormatter
 
 from bcibook.evaluation.intervals import wilson
-from bcibook.methods import head_model as head
+from bcibook.methods.source_space import head_model as head
 from bcibook.plots.scores import estimate
 from bcibook.plots.style import (
     BLACK,

@@ -1,1 +1,1 @@
-"""Files, public data sets and the simulator, all read into MNE objects or labelled trials."""
+"""What a recording is (runs, cues, trials, electrodes), and how a file becomes one."""

@@ -8,6 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import bcibook
+from bcibook._moved import new_home
 from bcibook.paths import PACKAGE
 
 # A new release of one of these can change a number.
@@ -51,7 +52,9 @@ def used_by(modules: Iterable[str]) -> dict[str, str]:
     found: dict[str, str] = {}
     pending = list(modules)
     while pending:
-        path = _file(pending.pop())
+        module = pending.pop()
+        pending += filter(None, [new_home(module)])
+        path = _file(module)
         if path is not None and (name := path.relative_to(PACKAGE).as_posix()) not in found:
             found[name], imports = _read(path, path.stat().st_mtime_ns)
             pending += imports

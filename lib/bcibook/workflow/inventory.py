@@ -5,9 +5,9 @@ from typing import Any
 
 import pooch
 
+from bcibook.datasets.download import DownloadError
+from bcibook.datasets.source import Source
 from bcibook.errors import MissingDataError, NotApplicableError, RecordingError
-from bcibook.recordings.download import DownloadError
-from bcibook.recordings.source import Source
 from bcibook.study import Study
 from bcibook.workflow.layout import Layout, read_json
 

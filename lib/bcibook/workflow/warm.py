@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-from bcibook.recordings.simulator import SimulatedImagery
+from bcibook.datasets.simulated.imagery import SimulatedImagery
 
 for _module in (
     "bcibook.workflow.jobs",

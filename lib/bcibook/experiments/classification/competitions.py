@@ -8,12 +8,18 @@ import pandas as pd
 from scipy import ndimage
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
+from bcibook.datasets.idiap import IdiapRecording, Spectra
 from bcibook.evaluation.protocols import shuffle_by_trial, trial_folds
 from bcibook.experiments.classification.thesis_protocol import Labelled, holdouts, reduced
 from bcibook.experiments.registry import experiment
-from bcibook.methods.classifiers import make_classifier
-from bcibook.methods.evidence import RunningLDA, duration_hazard, recentre, running_power, track
-from bcibook.recordings.idiap import IdiapRecording, Spectra
+from bcibook.methods.classification.classifier_families import make_classifier
+from bcibook.methods.classification.running_decisions import (
+    RunningLDA,
+    duration_hazard,
+    recentre,
+    running_power,
+    track,
+)
 from bcibook.recordings.trials import Trials
 
 _GRAZ_BANDS = {"mu": [(8.0, 13.0)], "mu and beta": [(8.0, 13.0), (16.0, 24.0)]}

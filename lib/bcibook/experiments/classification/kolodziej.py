@@ -21,8 +21,8 @@ from bcibook.experiments.classification.thesis_protocol import (
     thesis_channels,
 )
 from bcibook.experiments.registry import experiment, progress
-from bcibook.methods.classifiers import make_classifier
-from bcibook.methods.features import fft_magnitudes, variance
+from bcibook.methods.classification.classifier_families import make_classifier
+from bcibook.methods.features.epoch_features import fft_magnitudes, variance
 from bcibook.recordings.imagery import ImageryRecording
 from bcibook.recordings.montage import CAP_32, KOLODZIEJ_EIGHT
 from bcibook.recordings.trials import Trials

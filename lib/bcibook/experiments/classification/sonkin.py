@@ -13,12 +13,12 @@ from sklearn.svm import SVC
 from bcibook.evaluation.protocols import Folds, Way, accuracy, four_ways, shuffle_by_trial, trial_folds
 from bcibook.experiments.classification.thesis_protocol import Labelled, enough, thesis_channels
 from bcibook.experiments.registry import experiment, progress
-from bcibook.methods.accumulation import sum_trials
-from bcibook.methods.classifiers import make_classifier
-from bcibook.methods.committee import Committee
-from bcibook.methods.features import curve_length, sliding_area, variance
-from bcibook.methods.filters import gentle_bandpass
-from bcibook.methods.spatial import current_source_density
+from bcibook.methods.classification.classifier_families import make_classifier
+from bcibook.methods.classification.committee import Committee
+from bcibook.methods.classification.trial_sums import sum_trials
+from bcibook.methods.features.epoch_features import curve_length, sliding_area, variance
+from bcibook.methods.preprocessing.filters import gentle_bandpass
+from bcibook.methods.preprocessing.spatial_filters import current_source_density
 from bcibook.recordings.imagery import ImageryRecording
 from bcibook.recordings.montage import TEN_TWENTY, has_position, positions
 from bcibook.recordings.trials import Trials

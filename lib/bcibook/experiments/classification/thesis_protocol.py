@@ -12,7 +12,7 @@ from sklearn.preprocessing import FunctionTransformer, StandardScaler
 
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import Folds, Way, four_ways, published_folds
-from bcibook.methods.ranking import welch_scores
+from bcibook.methods.selection.ranking import welch_scores
 from bcibook.recordings.montage import has_position, positions
 from bcibook.recordings.trials import Trials
 

@@ -11,10 +11,10 @@ from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import Way, accuracy, four_ways
 from bcibook.experiments.features.channels import nearest_channels
 from bcibook.experiments.registry import experiment
-from bcibook.methods import features
-from bcibook.methods.classifiers import make_classifier
-from bcibook.methods.filters import bandpass, lowpass
-from bcibook.methods.forward import ForwardSelector
+from bcibook.methods.classification.classifier_families import make_classifier
+from bcibook.methods.features import epoch_features as features
+from bcibook.methods.preprocessing.filters import bandpass, lowpass
+from bcibook.methods.selection.forward import ForwardSelector
 from bcibook.recordings.imagery import ImageryRecording
 from bcibook.recordings.montage import KOLODZIEJ_EIGHT
 from bcibook.recordings.trials import Trials

@@ -14,14 +14,14 @@ from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import accuracy, four_ways
 from bcibook.experiments.features.channels import nearest_channels
 from bcibook.experiments.registry import experiment, progress
-from bcibook.methods import features
-from bcibook.methods.classifiers import make_classifier
-from bcibook.methods.committee import Committee
-from bcibook.methods.evolved import EvolvedFeatures
-from bcibook.methods.filters import gentle_bandpass
-from bcibook.methods.multigene import MultigeneRegressor
-from bcibook.methods.sines import fit_sines, sine_coefficients
-from bcibook.methods.spatial import current_source_density
+from bcibook.methods.classification.classifier_families import make_classifier
+from bcibook.methods.classification.committee import Committee
+from bcibook.methods.features import epoch_features as features
+from bcibook.methods.features.gplearn_formulas import EvolvedFeatures
+from bcibook.methods.features.multigene import MultigeneRegressor
+from bcibook.methods.features.sum_of_sines import fit_sines, sine_coefficients
+from bcibook.methods.preprocessing.filters import gentle_bandpass
+from bcibook.methods.preprocessing.spatial_filters import current_source_density
 from bcibook.recordings.imagery import ImageryRecording
 from bcibook.recordings.montage import has_position, positions
 

@@ -10,11 +10,11 @@ import pandas as pd
 from pydantic import PositiveFloat, PositiveInt
 
 from bcibook.decoders.fitted import Decoder, fit_decoder
+from bcibook.decoders.thesis_decoders import MaicaPair
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import leak_free_folds
 from bcibook.experiments.registry import experiment, progress
 from bcibook.live.offline import cues_of, replay
-from bcibook.methods.online import MaicaPair
 from bcibook.recordings.imagery import REST, ImageryRecording
 from bcibook.recordings.trials import Trials
 

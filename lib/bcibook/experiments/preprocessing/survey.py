@@ -15,12 +15,18 @@ from sklearn.exceptions import ConvergenceWarning
 
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import Folds, leak_free_folds
-from bcibook.experiments.preprocessing.selections import balance_rest, live_channels, montages, nearest
+from bcibook.experiments.preprocessing.channels_and_trials import (
+    balance_rest,
+    live_channels,
+    montages,
+    nearest,
+)
 from bcibook.experiments.registry import experiment
-from bcibook.methods import filters, spatial
-from bcibook.methods.artifacts import ICACleaner, artifact_level
-from bcibook.methods.csp import PairwiseCSP
-from bcibook.methods.features import variance
+from bcibook.methods.features.epoch_features import variance
+from bcibook.methods.preprocessing import filters
+from bcibook.methods.preprocessing import spatial_filters as spatial
+from bcibook.methods.preprocessing.artifacts import ICACleaner, artifact_level
+from bcibook.methods.preprocessing.csp import PairwiseCSP
 from bcibook.recordings.imagery import ImageryRecording
 from bcibook.recordings.montage import has_position, positions
 from bcibook.recordings.trials import Trials

@@ -18,16 +18,21 @@ from sklearn.model_selection import StratifiedShuffleSplit
 
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import Folds, Way, accuracy, four_ways, published_folds
-from bcibook.experiments.preprocessing.selections import balance_rest, live_channels, montages, nearest
+from bcibook.experiments.preprocessing.channels_and_trials import (
+    balance_rest,
+    live_channels,
+    montages,
+    nearest,
+)
 from bcibook.experiments.registry import experiment
-from bcibook.methods import spatial
-from bcibook.methods.classifiers import make_classifier
-from bcibook.methods.committee import Committee
-from bcibook.methods.csp import PairwiseCSP
-from bcibook.methods.features import fft_magnitudes, wavelet_statistics
-from bcibook.methods.filters import gentle_bandpass
-from bcibook.methods.ranking import welch_scores
-from bcibook.methods.tuning import area_and_length, montage_accuracies
+from bcibook.methods.classification.classifier_families import make_classifier
+from bcibook.methods.classification.committee import Committee
+from bcibook.methods.features.epoch_features import fft_magnitudes, wavelet_statistics
+from bcibook.methods.preprocessing import spatial_filters as spatial
+from bcibook.methods.preprocessing.csp import PairwiseCSP
+from bcibook.methods.preprocessing.filters import gentle_bandpass
+from bcibook.methods.selection.personal_tuning import area_and_length, montage_accuracies
+from bcibook.methods.selection.ranking import welch_scores
 from bcibook.recordings.imagery import ImageryRecording
 from bcibook.recordings.montage import TEN_TWENTY, has_position, positions
 from bcibook.recordings.trials import Trials

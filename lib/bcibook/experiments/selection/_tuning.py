@@ -12,9 +12,13 @@ from sklearn.model_selection import StratifiedShuffleSplit
 
 from bcibook.evaluation.protocols import four_ways
 from bcibook.experiments.selection._nesting import Stage, scored, stages
-from bcibook.methods.filters import gentle_bandpass
-from bcibook.methods.spatial import ICAUnmixer, current_source_density, weighted_average_reference
-from bcibook.methods.tuning import accuracy_map, area_and_length, montage_accuracies, tune
+from bcibook.methods.preprocessing.filters import gentle_bandpass
+from bcibook.methods.preprocessing.spatial_filters import (
+    ICAUnmixer,
+    current_source_density,
+    weighted_average_reference,
+)
+from bcibook.methods.selection.personal_tuning import accuracy_map, area_and_length, montage_accuracies, tune
 from bcibook.recordings.imagery import ImageryRecording
 from bcibook.recordings.montage import TEN_TWENTY, has_position, positions
 

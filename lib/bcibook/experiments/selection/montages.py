@@ -9,19 +9,19 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, NonNegativeInt, PositiveInt
 
+from bcibook.decoders.few_electrode import FewElectrodeDecoder
 from bcibook.evaluation.protocols import leak_free_folds, trial_folds
 from bcibook.experiments.registry import experiment, progress
 from bcibook.experiments.selection._nesting import scored, without_signals
 from bcibook.experiments.selection._tuning import tuning_table
-from bcibook.methods.baselines import tangent_space
-from bcibook.methods.covariances import oas_covariances
-from bcibook.methods.decoder import FewElectrodeDecoder
-from bcibook.methods.electrodes import by_votes, electrode_votes, riemannian_montages
-from bcibook.methods.features import fft_magnitudes
-from bcibook.methods.forward import ForwardSelector
-from bcibook.methods.genetic import GeneticSelector
-from bcibook.methods.ranking import welch_scores
-from bcibook.methods.tuning import accuracy_map
+from bcibook.methods.classification.reference_pipelines import tangent_space
+from bcibook.methods.features.covariances import oas_covariances
+from bcibook.methods.features.epoch_features import fft_magnitudes
+from bcibook.methods.selection.electrode_choice import by_votes, electrode_votes, riemannian_montages
+from bcibook.methods.selection.forward import ForwardSelector
+from bcibook.methods.selection.genetic import GeneticSelector
+from bcibook.methods.selection.personal_tuning import accuracy_map
+from bcibook.methods.selection.ranking import welch_scores
 from bcibook.recordings.imagery import ImageryRecording
 from bcibook.recordings.montage import KOLODZIEJ_EIGHT
 from bcibook.recordings.trials import Trials

@@ -11,13 +11,18 @@ from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import accuracy, four_ways
 from bcibook.experiments.registry import experiment, progress
 from bcibook.experiments.selection._nesting import Stage, scored, stages, without_signals
-from bcibook.methods.classifiers import make_classifier
-from bcibook.methods.electrodes import by_votes, electrode_votes
-from bcibook.methods.features import fft_frequencies, fft_magnitudes, variance, wavelet_statistics
-from bcibook.methods.forward import ForwardSelector
-from bcibook.methods.genetic import GeneticSelector
-from bcibook.methods.ranking import correlation_scores, fisher_scores, welch_scores
-from bcibook.methods.subsets import subset_accuracies
+from bcibook.methods.classification.classifier_families import make_classifier
+from bcibook.methods.features.epoch_features import (
+    fft_frequencies,
+    fft_magnitudes,
+    variance,
+    wavelet_statistics,
+)
+from bcibook.methods.selection.electrode_choice import by_votes, electrode_votes
+from bcibook.methods.selection.forward import ForwardSelector
+from bcibook.methods.selection.genetic import GeneticSelector
+from bcibook.methods.selection.ranking import correlation_scores, fisher_scores, welch_scores
+from bcibook.methods.selection.subset_accuracy import subset_accuracies
 from bcibook.recordings.imagery import ImageryRecording
 from bcibook.recordings.montage import CAP_32, KOLODZIEJ_EIGHT
 from bcibook.recordings.trials import Trials

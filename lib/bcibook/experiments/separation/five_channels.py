@@ -12,10 +12,10 @@ from scipy import signal
 
 from bcibook.experiments.registry import experiment, progress
 from bcibook.experiments.separation.published import FIVE_CHANNEL_WINDOWS, FIVE_CHANNELS
-from bcibook.methods.extensions import band_rows
-from bcibook.methods.filters import bandpass, lowpass
-from bcibook.methods.maica import extend, select_windows
-from bcibook.methods.unmixing import separate, similarity
+from bcibook.methods.preprocessing.filters import bandpass, lowpass
+from bcibook.methods.separation.maica import extend, select_windows
+from bcibook.methods.separation.maica_rivals import band_rows
+from bcibook.methods.separation.unmixing import separate, similarity
 from bcibook.recordings.imagery import ImageryRecording
 
 

@@ -10,12 +10,12 @@ import pandas as pd
 import pywt
 from pydantic import NonNegativeFloat, PositiveInt
 
+from bcibook.datasets.simulated.mixtures import SINUSOID_HZ, SINUSOID_SFREQ, ten_sinusoids, voices
 from bcibook.experiments.registry import experiment, progress
 from bcibook.experiments.separation.published import WINDOWS
-from bcibook.methods.extensions import band_rows, block_rows, delay_rows, eemd_rows, wavelet_rows
-from bcibook.methods.maica import extend, select_windows
-from bcibook.methods.unmixing import recovery, separate
-from bcibook.recordings.mixtures import SINUSOID_HZ, SINUSOID_SFREQ, ten_sinusoids, voices
+from bcibook.methods.separation.maica import extend, select_windows
+from bcibook.methods.separation.maica_rivals import band_rows, block_rows, delay_rows, eemd_rows, wavelet_rows
+from bcibook.methods.separation.unmixing import recovery, separate
 
 RECOVERED = 0.9
 """The thesis counts a source as recovered from this correlation up."""

@@ -24,10 +24,10 @@ from bcibook.experiments.separation.pipelines import (
     svm_is_right,
 )
 from bcibook.experiments.separation.published import GRAZ_SUBSETS
-from bcibook.methods.components import pair_by_correlation
-from bcibook.methods.genetic import GeneticSelector
-from bcibook.methods.lasso import lasso_columns
-from bcibook.methods.unmixing import separate, similarity
+from bcibook.methods.selection.genetic import GeneticSelector
+from bcibook.methods.selection.lasso import lasso_columns
+from bcibook.methods.separation.component_pairing import pair_by_correlation
+from bcibook.methods.separation.unmixing import separate, similarity
 from bcibook.recordings.trials import Trials
 
 _NOISY = "with noise channels"

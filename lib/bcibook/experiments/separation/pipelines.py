@@ -12,11 +12,11 @@ from sklearn.svm import SVC
 
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import Folds, four_ways
-from bcibook.methods.components import CommonRejector, find_common, pair_by_column
-from bcibook.methods.extensions import band_rows
-from bcibook.methods.features import band_power
-from bcibook.methods.filters import bandpass
-from bcibook.methods.unmixing import separate
+from bcibook.methods.features.epoch_features import band_power
+from bcibook.methods.preprocessing.filters import bandpass
+from bcibook.methods.separation.component_pairing import CommonRejector, find_common, pair_by_column
+from bcibook.methods.separation.maica_rivals import band_rows
+from bcibook.methods.separation.unmixing import separate
 from bcibook.recordings.montage import has_position, positions
 from bcibook.recordings.trials import Trials
 

@@ -8,6 +8,7 @@ import pandas as pd
 from pydantic import PositiveFloat, PositiveInt
 from scipy import signal
 
+from bcibook.datasets.simulated.mixtures import intruders
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import four_ways
 from bcibook.experiments.registry import experiment
@@ -21,14 +22,13 @@ from bcibook.experiments.separation.pipelines import (
     score_two_channels,
     second_covariances,
 )
-from bcibook.methods.components import CommonRejector
-from bcibook.methods.extensions import band_rows
-from bcibook.methods.filters import bandpass
-from bcibook.methods.lasso import lasso_columns
-from bcibook.methods.maica import extend, select_windows
-from bcibook.methods.unmixing import recovery, separate
+from bcibook.methods.preprocessing.filters import bandpass
+from bcibook.methods.selection.lasso import lasso_columns
+from bcibook.methods.separation.component_pairing import CommonRejector
+from bcibook.methods.separation.maica import extend, select_windows
+from bcibook.methods.separation.maica_rivals import band_rows
+from bcibook.methods.separation.unmixing import recovery, separate
 from bcibook.recordings.imagery import ImageryRecording
-from bcibook.recordings.mixtures import intruders
 
 _BAND, _SFREQ, _SECONDS = (1, 30), 256, 10
 

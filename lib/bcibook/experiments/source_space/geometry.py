@@ -9,10 +9,10 @@ import pandas as pd
 from pydantic import PositiveFloat, PositiveInt
 
 from bcibook.experiments.registry import experiment
-from bcibook.methods import head_model as head
-from bcibook.methods.inverse import eloreta, localisation_error, loreta, pseudoinverse
-from bcibook.methods.spanning_tree import across_midline
-from bcibook.methods.tree_classifier import SpanningTreeClassifier
+from bcibook.methods.source_space import head_model as head
+from bcibook.methods.source_space.inverse import eloreta, localisation_error, loreta, pseudoinverse
+from bcibook.methods.source_space.spanning_tree import across_midline
+from bcibook.methods.source_space.tree_classifier import SpanningTreeClassifier
 
 
 def _inverses() -> Iterator[tuple[str, str, np.ndarray, Callable[[], np.ndarray]]]:

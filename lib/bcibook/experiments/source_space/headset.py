@@ -8,25 +8,25 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, PositiveInt
 
+from bcibook.datasets.idiap import Spectra
+from bcibook.decoders.few_electrode import FewElectrodeDecoder
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import Folds, accuracy, leak_free_folds, shuffle_by_trial
 from bcibook.experiments.registry import experiment
-from bcibook.experiments.source_space.hands import FREQUENCIES, Headset, as_headset, thesis_inverse
+from bcibook.experiments.source_space.thesis_setup import FREQUENCIES, Headset, as_headset, thesis_inverse
 from bcibook.experiments.source_space.variants import Variant, in_sample, power_variants
-from bcibook.methods import head_model as head
-from bcibook.methods.baselines import csp_lda
-from bcibook.methods.decoder import FewElectrodeDecoder
-from bcibook.methods.filters import bandpass
-from bcibook.methods.inverse import eloreta
-from bcibook.methods.spanning_tree import across_midline, forest_balance, four_forests
-from bcibook.methods.spatial import laplacian
-from bcibook.methods.tree_classifier import (
+from bcibook.methods.classification.reference_pipelines import csp_lda
+from bcibook.methods.preprocessing.filters import bandpass
+from bcibook.methods.preprocessing.spatial_filters import laplacian
+from bcibook.methods.source_space import head_model as head
+from bcibook.methods.source_space.inverse import eloreta
+from bcibook.methods.source_space.spanning_tree import across_midline, forest_balance, four_forests
+from bcibook.methods.source_space.tree_classifier import (
     SpanningTreeClassifier,
     frame_spectra,
     is_correct,
     thesis_intervals,
 )
-from bcibook.recordings.idiap import Spectra
 from bcibook.recordings.imagery import ImageryRecording
 
 

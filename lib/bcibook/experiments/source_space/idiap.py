@@ -8,14 +8,14 @@ import pandas as pd
 from pydantic import Field, PositiveInt
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
+from bcibook.datasets.idiap import IdiapRecording, Spectra
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import accuracy, shuffle_by_trial
 from bcibook.experiments.registry import experiment
-from bcibook.experiments.source_space.hands import thesis_inverse
+from bcibook.experiments.source_space.thesis_setup import thesis_inverse
 from bcibook.experiments.source_space.variants import Variant, in_sample, power_variants
-from bcibook.methods.head_model import thesis_electrodes
-from bcibook.methods.tree_classifier import FRAME, SpanningTreeClassifier
-from bcibook.recordings.idiap import IdiapRecording, Spectra
+from bcibook.methods.source_space.head_model import thesis_electrodes
+from bcibook.methods.source_space.tree_classifier import FRAME, SpanningTreeClassifier
 from bcibook.recordings.trials import Trials
 
 

@@ -10,9 +10,9 @@ from pydantic import PositiveInt
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import leak_free_folds, shuffle_by_trial
 from bcibook.experiments.registry import experiment
-from bcibook.experiments.source_space.hands import as_headset
+from bcibook.experiments.source_space.thesis_setup import as_headset
 from bcibook.experiments.source_space.variants import Variant, in_sample
-from bcibook.methods.tree_classifier import is_correct
+from bcibook.methods.source_space.tree_classifier import is_correct
 from bcibook.recordings.imagery import ImageryRecording
 from bcibook.recordings.trials import Trials
 

@@ -11,10 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from bcibook.evaluation.protocols import Folds
-from bcibook.methods import head_model as head
-from bcibook.methods.inverse import eloreta, loreta, pseudoinverse
-from bcibook.methods.spanning_tree import across_midline
-from bcibook.methods.tree_classifier import Interval, SpanningTreeClassifier, calibrate, is_correct
+from bcibook.methods.source_space import head_model as head
+from bcibook.methods.source_space.inverse import eloreta, loreta, pseudoinverse
+from bcibook.methods.source_space.spanning_tree import across_midline
+from bcibook.methods.source_space.tree_classifier import (
+    Interval,
+    SpanningTreeClassifier,
+    calibrate,
+    is_correct,
+)
 
 
 class Variant(NamedTuple):

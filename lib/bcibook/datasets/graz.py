@@ -1,0 +1,65 @@
+"""BCI Competition II, data set III: one person, C3, Cz and C4, left or right hand."""
+
+from pathlib import Path
+from typing import ClassVar, Literal
+
+import numpy as np
+from scipy.io import loadmat
+
+from bcibook.datasets.source import Source
+from bcibook.errors import RecordingError
+from bcibook.paths import find_data
+from bcibook.recordings.trials import Trials
+
+_SFREQ, _CUE = 128.0, 3.0
+
+
+class Graz(Source):
+    """Loads as ``Trials`` from 3 s before the cue, in the amplifier's own units.
+
+    Run 0 is the competition's training half and run 1 its test half. Both the two official files and the
+    widespread single file ``BCIcomp2dataset3.mat`` are read.
+    """
+
+    source: Literal["graz"] = "graz"
+
+    credit: ClassVar[str] = "BCI Competition II, data set III (Graz University of Technology)"
+    how_to_get: ClassVar[str] = (
+        "Accept the terms of BCI Competition II at bbci.de, and put data set III's dataset_BCIcomp1.mat and "
+        "labels_data_set_iii.mat in graz/ under BCIBOOK_DATA or data/."
+    )
+
+    def subject_ids(self) -> list[str]:
+        return ["graz"]
+
+    def files(self, subject: str) -> list[Path]:
+        if (single := find_data("graz/BCIcomp2dataset3.mat")).exists():
+            return [single]
+        return [find_data("graz/dataset_BCIcomp1.mat"), find_data("graz/labels_data_set_iii.mat")]
+
+    def load(self, subject: str = "graz") -> Trials:
+        self.fetch(subject)
+        paths = self.files(subject)
+        try:
+            held = {name: value for path in paths for name, value in loadmat(path).items()}
+            if len(paths) == 1:
+                x, y, n_train = held["X"], held["y"].ravel(), held["y"].size // 2
+            else:
+                x = np.concatenate([held["x_train"], held["x_test"]], axis=2)
+                y, n_train = np.r_[held["y_train"].ravel(), held["y_test"].ravel()], held["y_train"].size
+            if x.shape[1:] != (3, len(y)) or set(y) != {1, 2} or not np.isfinite(x).all():
+                raise ValueError("expected finite samples x 3 channels x trials, labelled 1 and 2")
+        except Exception as error:  # a damaged MATLAB file fails in many ways
+            cause = f"no variable {error}" if isinstance(error, KeyError) else error
+            names = " and ".join(path.name for path in paths)
+            raise RecordingError(f"{names} cannot be read ({cause}). {self.how_to_get}") from error
+        number = np.arange(len(y))
+        return Trials(
+            data=np.ascontiguousarray(x.T, dtype=float),
+            labels=np.where(y == 1, "left", "right"),
+            run=(number >= n_train).astype(int),
+            trial=number,
+            start=np.full(len(y), -_CUE),
+            sfreq=_SFREQ,
+            ch_names=["C3", "Cz", "C4"],
+        )

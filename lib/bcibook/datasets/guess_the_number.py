@@ -1,0 +1,128 @@
+"""Guess the Number: school children attend to one of the digits 1-9, shown in random order. Fz, Cz and Pz."""
+
+import re
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from typing import Annotated, ClassVar, Literal
+
+import mne
+import numpy as np
+from pydantic import Field
+
+from bcibook.datasets.download import download
+from bcibook.datasets.source import Source
+from bcibook.errors import MissingDataError, RecordingError, suggest
+from bcibook.paths import data_folders, find_data
+from bcibook.recordings.montage import make_info
+from bcibook.recordings.oddball import OddballRecording, Selection
+
+_FOLDER = "guess-the-number"
+_CHANNELS = ["Fz", "Cz", "Pz"]
+_DIGITS = {str(digit): (str(digit),) for digit in range(1, 10)}
+
+
+class GuessTheNumber(Source):
+    """A subject is a recording's file name without its suffix.
+
+    By default these are the 17 whose checksums are known, which are downloaded when absent. Others from the
+    publisher's repository are read if they are in the data folder, and ``"all"`` takes every one found.
+    """
+
+    source: Literal["guess_the_number"] = "guess_the_number"
+    subjects: (
+        Annotated[list[Annotated[str, Field(pattern=r"^[\w-]+$")]], Field(min_length=1)] | Literal["all"]
+    ) = Field(default_factory=lambda: list(_published()))
+    url: str = Field(
+        "https://raw.githubusercontent.com/NEUROINFORMATICS-GROUP-FAV-KIV-ZCU/guess_the_number/"
+        "c119ba2d6d3264b68774fa2355865a0a129d0b47/data/numbers/",
+        pattern=r"^https?://.+/$",
+    )
+
+    credit: ClassVar[str] = "the Guess the Number data set (University of West Bohemia; Mouček et al. 2017)"
+    how_to_get: ClassVar[str] = (
+        "Copy the folders in data/numbers/ of the repository NEUROINFORMATICS-GROUP-FAV-KIV-ZCU/guess_the_number "
+        f"on GitHub to {_FOLDER}/ under BCIBOOK_DATA or data/."
+    )
+
+    def subject_ids(self) -> list[str]:
+        return list(_places() if self.subjects == "all" else self.subjects)
+
+    def files(self, subject: str) -> list[Path]:
+        return [find_data(f"{_FOLDER}/{name}") for name in _names(subject)]
+
+    def fetch(self, subject: str) -> None:
+        if subject not in _places():
+            raise MissingDataError(f"{subject} not found. {self.how_to_get} {suggest(subject, _places())}")
+        for name, path in zip(_names(subject), self.files(subject), strict=True):
+            if subject in _published():
+                download(self.url + name, path, _checksums()[name])
+        super().fetch(subject)
+
+    def load(self, subject: str) -> OddballRecording:
+        self.fetch(subject)
+        header, _, _, targets = self.files(subject)
+        selection = Selection(0, 0.0, _target(targets, subject))
+        return OddballRecording([_read(header)], stimuli=_DIGITS, selections=[selection], run_names=[subject])
+
+    def check(self, subject: str) -> list[str]:
+        return self.load(subject).problems()
+
+
+@cache
+def _checksums() -> dict[str, str]:
+    lines = files("bcibook.datasets").joinpath("guess_the_number.sha256").read_text().splitlines()
+    return {name: digest for digest, name in map(str.split, lines)}
+
+
+def _published() -> dict[str, str]:
+    """The folder, named for a school, of each recording with a checksum."""
+    return {path.stem: path.parent.name for path in map(Path, _checksums()) if path.suffix == ".vhdr"}
+
+
+def _places() -> dict[str, str]:
+    headers = sorted(path for folder in data_folders() for path in folder.glob(f"{_FOLDER}/*/*.vhdr"))
+    published = _published()
+    return published | {path.stem: path.parent.name for path in headers if path.stem not in published}
+
+
+def _names(subject: str) -> list[str]:
+    names = [f"{subject}.vhdr", f"{subject}.vmrk", f"{subject}.eeg", "info.txt"]
+    return [str(Path(_places().get(subject, ""), name).as_posix()) for name in names]
+
+
+def _target(path: Path, subject: str) -> str | None:
+    """The first number after the file's name; those that follow are the experimenters' guesses."""
+    for line in path.read_text(encoding="utf-8-sig", errors="replace").splitlines():
+        match line.split():
+            case [name, digit, *_] if name.lower() == f"{subject}.eeg".lower() and digit in _DIGITS:
+                return digit
+    return None
+
+
+def _read(header: Path) -> mne.io.BaseRaw:
+    try:
+        stored = mne.io.read_raw_brainvision(header, verbose="error")
+        x, sfreq = stored.get_data(picks=_CHANNELS), stored.info["sfreq"]
+        marked = len(re.findall(r"^Mk\d+=Stimulus,", header.with_suffix(".vmrk").read_text("latin-1"), re.M))
+    except Exception as error:  # a damaged BrainVision file fails in many ways
+        raise RecordingError(
+            f"{header.name} cannot be read ({error}). Delete its three files and fetch them again."
+        ) from error
+    shown = [note for note in stored.annotations if note["description"].startswith("Stimulus/")]
+    if len(shown) < marked:
+        raise RecordingError(
+            f"{header.stem}.eeg is cut short: {marked - len(shown)} of its {marked} flashes lie past its end. "
+            "Delete it and fetch it again."
+        )
+    notes = mne.Annotations(_faults(x, round(sfreq)), 1.0, "BAD_amplifier")
+    notes.append([note["onset"] for note in shown], 0.0, [note["description"][10:].strip() for note in shown])
+    raw = mne.io.RawArray(x, make_info(_CHANNELS, sfreq), verbose="error")
+    return raw.set_annotations(notes, verbose="error")
+
+
+def _faults(x: np.ndarray, second: int) -> np.ndarray:
+    """The seconds in which a channel is stuck or spans over a millivolt: a loose lead, never EEG or a blink."""
+    starts = np.arange(0, x.shape[1] - 1, second)
+    span = np.maximum.reduceat(x, starts, axis=1) - np.minimum.reduceat(x, starts, axis=1)
+    return np.flatnonzero(~((span > 0) & (span < 1e-3)).all(axis=0))

@@ -1,0 +1,1 @@
+"""Made recordings whose ground truth is known."""

@@ -1,0 +1,208 @@
+"""The P300 detector that the book recommends, and the two modern baselines it is measured against.
+
+All three take unfiltered epochs (epochs, channels, samples), best from 0.1 s before the flash to 0.8 s after.
+"""
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+import numpy as np
+from pyriemann.estimation import XdawnCovariances
+from pyriemann.tangentspace import TangentSpace
+from scipy import linalg
+from scipy.special import expit
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.covariance import ledoit_wolf
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.linear_model import LogisticRegression
+from sklearn.pipeline import Pipeline, make_pipeline
+from sklearn.preprocessing import FunctionTransformer
+from sklearn.utils.validation import check_is_fitted
+
+from bcibook.methods.features.covariances import oas_covariances
+from bcibook.methods.p300.waveforms import smooth_epochs
+
+_STATE_VERSION = 1
+_ARRAYS = ("waveform_weights", "filters", "prototypes", "whitener", "tangent_weights")
+
+
+def shrinkage_lda(sfreq: float) -> Pipeline:
+    """Linear discriminant analysis of the smoothed waveform, with Ledoit and Wolf's shrinkage."""
+    return make_pipeline(
+        FunctionTransformer(smooth_epochs, kw_args={"sfreq": sfreq}),
+        FunctionTransformer(_rows),
+        LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto"),
+    )
+
+
+def xdawn_tangent(sfreq: float) -> Pipeline:
+    """pyRiemann's xDAWN covariances (Rivet et al. 2009), tangent space and logistic regression.
+
+    The labels must be true for targets.
+    """
+    return make_pipeline(
+        FunctionTransformer(smooth_epochs, kw_args={"sfreq": sfreq}), *_tangent_steps(4, True)
+    )
+
+
+class P300Detector(ClassifierMixin, BaseEstimator):
+    """The mean of two log odds that an epoch is a target, which err in different ways.
+
+    Both see the epoch smoothed to ``high`` hertz. The first is a linear discriminant of the waveform scaled
+    to unit length, so that no blink outvotes the other flashes; its noise covariance is made block-Toeplitz
+    (Sosulski and Tangermann 2022). The second is ``xdawn_tangent`` with ``n_filters`` spatial filters.
+
+    The labels may be any two values, and the rarer is taken for the target. As everywhere in scikit-learn, a
+    positive decision stands for ``classes_[1]``. The classes count as equally likely, so ``predict`` aims at
+    balanced accuracy; to choose a symbol, average ``decision_function`` over its flashes.
+
+    The fitted model is a few plain arrays, which ``to_state`` and ``from_state`` carry through JSON.
+    """
+
+    def __init__(self, sfreq: float, *, high: float = 15.0, n_filters: int = 4) -> None:
+        self.sfreq = sfreq
+        self.high = high
+        self.n_filters = n_filters
+
+    def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
+        X = _epochs(X)
+        classes, index, counts = np.unique(y, return_inverse=True, return_counts=True)
+        if np.shape(y) != (len(X),):
+            raise ValueError(f"Give one label an epoch: there are {len(X)} epochs, and y is {np.shape(y)}.")
+        if len(classes) != 2 or counts.min() < 2:
+            held = ", ".join(f"{count} of {name}" for name, count in zip(classes, counts, strict=True))
+            raise ValueError(f"Give two classes with at least two epochs each; the labels hold {held}.")
+        if self.n_filters < 1:
+            raise ValueError(f"n_filters must be at least 1, not {self.n_filters}.")
+        if not np.ptp(X, axis=-1).any():
+            raise ValueError("Every epoch is flat. Check that the electrodes were connected.")
+        x = smooth_epochs(X, self.sfreq, high=self.high)
+        self.waveform_weights_, waveform_offset = _toeplitz_discriminant(_unit_length(x), index)
+
+        xdawn, tangent, regression = steps = _tangent_steps(self.n_filters, int(counts[1] <= counts[0]))
+        make_pipeline(*steps).fit(x, index)
+        self.filters_, self.prototypes_ = xdawn.Xd_.filters_, xdawn.P_
+        self.whitener_ = _of_eigenvalues(lambda values: values**-0.5, tangent.reference_)
+        # pyRiemann lists the upper triangle, with the entries off the diagonal times the root of two.
+        upper = np.zeros_like(self.whitener_)
+        upper[np.triu_indices_from(upper)] = regression.coef_[0]
+        self.tangent_weights_ = np.triu(upper, 1) * np.sqrt(2) + np.diag(np.diag(upper))
+        self.offset_ = float(waveform_offset + regression.intercept_[0])
+        self.classes_, self.epoch_shape_ = classes, X.shape[1:]
+        return self
+
+    def decision_function(self, X: np.ndarray) -> np.ndarray:
+        """One log odds an epoch, which depends on no other epoch."""
+        check_is_fitted(self)
+        X = _epochs(X)
+        if X.shape[1:] != self.epoch_shape_:
+            raise ValueError(
+                f"The detector was fitted on (channels, samples) = {self.epoch_shape_}, not {X.shape[1:]}. "
+                "Cut the epochs from the same channels, at the same rate and over the same span."
+            )
+        x = smooth_epochs(X, self.sfreq, high=self.high)
+        covariances = _covariances(x, self.filters_, self.prototypes_)
+        tangent = _of_eigenvalues(np.log, self.whitener_ @ covariances @ self.whitener_)
+        waveform = np.tensordot(_unit_length(x), self.waveform_weights_)
+        return (waveform + np.tensordot(tangent, self.tangent_weights_) + self.offset_) / 2
+
+    def predict_proba(self, X: np.ndarray) -> np.ndarray:
+        return expit(np.outer(self.decision_function(X), [-1, 1]))
+
+    def predict(self, X: np.ndarray) -> np.ndarray:
+        positive = self.decision_function(X) > 0
+        return self.classes_[positive.astype(int)]
+
+    def to_state(self) -> dict[str, Any]:
+        """The settings and the fitted model, as numbers, strings and lists."""
+        check_is_fitted(self)
+        return {
+            "version": _STATE_VERSION,
+            "settings": {
+                "sfreq": float(self.sfreq),
+                "high": float(self.high),
+                "n_filters": int(self.n_filters),
+            },
+            "classes": self.classes_.tolist(),
+            "epoch_shape": list(self.epoch_shape_),
+            "offset": self.offset_,
+        } | {name: getattr(self, f"{name}_").tolist() for name in _ARRAYS}
+
+    @classmethod
+    def from_state(cls, state: Mapping[str, Any]) -> Self:
+        """The fitted detector that ``to_state`` described."""
+        try:
+            if state["version"] != _STATE_VERSION:
+                raise ValueError(f"its version is {state['version']}, not {_STATE_VERSION}")
+            detector = cls(**state["settings"])
+            for name in _ARRAYS:
+                setattr(detector, f"{name}_", np.array(state[name], float))
+            detector.classes_, detector.offset_ = np.array(state["classes"]), float(state["offset"])
+            detector.epoch_shape_ = tuple(state["epoch_shape"])
+            trial = detector.decision_function(np.zeros((1, *detector.epoch_shape_)))
+            if not np.isfinite(trial).all() or detector.classes_.shape != (2,):
+                raise ValueError("its values do not make a two-class model")
+        except (KeyError, TypeError, ValueError) as error:
+            cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+            raise ValueError(
+                f"This is not a usable P300 detector ({cause}). Fit and save it again."
+            ) from error
+        return detector
+
+
+class _BatchedXdawnCovariances(XdawnCovariances):
+    """pyRiemann shrinks one epoch at a time, which is most of the cost of a fit."""
+
+    def transform(self, X: np.ndarray) -> np.ndarray:
+        return _covariances(X, self.Xd_.filters_, self.P_)
+
+
+def _tangent_steps(n_filters: int, target: int) -> list[Any]:
+    return [
+        _BatchedXdawnCovariances(n_filters, classes=[target], estimator="oas", xdawn_estimator="oas"),
+        TangentSpace(),
+        LogisticRegression(class_weight="balanced", max_iter=1000),
+    ]
+
+
+def _epochs(X: np.ndarray) -> np.ndarray:
+    X = np.asarray(X)
+    if X.ndim != 3 or not X.size:
+        raise ValueError(f"X must be (epochs, channels, samples), not {X.shape}.")
+    if not np.isfinite(X).all():
+        raise ValueError("The epochs hold NaN or infinite values. Leave those epochs out.")
+    return X
+
+
+def _rows(x: np.ndarray) -> np.ndarray:
+    return x.reshape(len(x), -1)
+
+
+def _unit_length(x: np.ndarray) -> np.ndarray:
+    length = np.linalg.norm(x, axis=(1, 2), keepdims=True)
+    return x / np.where(length > 0, length, 1)
+
+
+def _toeplitz_discriminant(x: np.ndarray, index: np.ndarray) -> tuple[np.ndarray, float]:
+    """Fisher's weights (channels, samples) and offset, for noise that depends only on the lag between samples."""
+    _, channels, samples = x.shape
+    means = np.array([x[index == label].mean(axis=0) for label in (0, 1)])
+    full = ledoit_wolf(_rows(x - means[index]), assume_centered=True)[0].reshape(2 * (channels, samples))
+    # Dividing by the length rather than by the count tapers long lags and keeps the matrix positive definite.
+    by_lag = np.array([np.trace(full, -lag, 1, 3) for lag in range(1 - samples, samples)]) / samples
+    lags = np.subtract.outer(np.arange(samples), np.arange(samples)) + samples - 1
+    noise = by_lag[lags].transpose(2, 0, 3, 1).reshape(channels * samples, -1)
+    weights = linalg.solve(noise, (means[1] - means[0]).ravel(), assume_a="pos").reshape(channels, samples)
+    return weights, -float(np.sum(weights * means.mean(axis=0)))
+
+
+def _covariances(x: np.ndarray, filters: np.ndarray, prototypes: np.ndarray) -> np.ndarray:
+    """The covariance of each spatially filtered epoch stacked under the mean filtered target."""
+    return oas_covariances(
+        np.concatenate([np.broadcast_to(prototypes, (len(x), *prototypes.shape)), filters @ x], axis=1)
+    )
+
+
+def _of_eigenvalues(function: Any, matrices: np.ndarray) -> np.ndarray:
+    values, vectors = np.linalg.eigh(matrices)
+    return vectors * function(values)[..., None, :] @ vectors.swapaxes(-1, -2)

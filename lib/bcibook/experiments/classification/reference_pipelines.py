@@ -1,0 +1,28 @@
+"""The modern pipelines that the theses' methods are measured against."""
+
+import pandas as pd
+
+from bcibook.evaluation.protocols import accuracy, leak_free_folds
+from bcibook.experiments.registry import experiment
+from bcibook.methods.classification.reference_pipelines import csp_lda, tangent_space
+from bcibook.recordings.imagery import ImageryRecording
+from bcibook.recordings.montage import KOLODZIEJ_EIGHT
+
+
+@experiment("imagery")
+def baselines(recording: ImageryRecording, seed: int, *, band: tuple[float, float] = (8, 30)) -> pd.DataFrame:
+    """Leave-one-run-out accuracy on whole trials, less half a second at either end."""
+    rows = []
+    for task in recording.tasks:
+        trials = recording.trials(task, 0.5, recording.duration - 0.5, band=band)
+        folds, everything = leak_free_folds(trials), trials.ch_names
+        for method, model, montage, names in (
+            ("tangent space", tangent_space(), "all", everything),
+            ("CSP + LDA", csp_lda(min(6, len(everything))), "all", everything),
+            ("tangent space", tangent_space(), "Kołodziej's eight", KOLODZIEJ_EIGHT),
+            ("tangent space", tangent_space(), "C3 and C4", ["C3", "C4"]),
+        ):
+            if set(names) <= set(everything):
+                score = accuracy(model, trials.pick(names).data, trials.labels, folds)
+                rows.append((task, method, montage, len(names), len(trials), score))
+    return pd.DataFrame(rows, columns=["task", "method", "montage", "n_channels", "n_trials", "accuracy"])

@@ -1,0 +1,160 @@
+"""Fitting the thesis's ten detectors and the modern three, and turning their scores into rows of a table."""
+
+import time
+from collections.abc import Iterator, Sequence
+from copy import deepcopy
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.stats import rankdata
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.svm import SVC
+
+from bcibook.decoders.p300_detector import P300Detector, shrinkage_lda, xdawn_tangent
+from bcibook.experiments.p300._people import Epochs
+from bcibook.methods.p300.autoencoder import StackedAutoencoder
+from bcibook.methods.p300.spelling import choose_by_block, choose_symbol
+from bcibook.recordings.oddball import OddballRecording
+from bcibook.recordings.trials import Trials
+
+CLASSIFIERS = ("FLD", "SVM01", "SVM100", "SAE500", "SAE1500")
+UNPRETRAINED = ("MLP500", "MLP1500")
+THESIS_FLASHES = 3
+_MOST_FLASHES = 15
+
+
+@dataclass
+class Detector:
+    """A fitted model. ``features`` is "DWT" or "MP", divided by ``scale``, or "epochs" for the modern ones."""
+
+    features: str
+    classifier: str
+    model: Any
+    cpu_fit: float
+    scale: float = 1.0
+    repeat: int = 0
+    labels: str = "real"
+
+    @property
+    def columns(self) -> dict[str, Any]:
+        method = self.classifier if self.features == "epochs" else f"{self.features} + {self.classifier}"
+        names = ("features", "classifier", "repeat", "labels", "cpu_fit")
+        return {"method": method} | {name: getattr(self, name) for name in names}
+
+    def score(self, epochs: Epochs) -> np.ndarray:
+        X = epochs.x if self.features == "epochs" else epochs.features[self.features] / self.scale
+        if isinstance(self.model, StackedAutoencoder):
+            return self.model.predict_proba(X)[:, 1]
+        return self.model.decision_function(X)
+
+
+def modern_detectors(train: Epochs) -> Iterator[Detector]:
+    for name, make in (
+        ("shrinkage LDA", shrinkage_lda),
+        ("xDAWN + tangent space", xdawn_tangent),
+        ("P300Detector", P300Detector),
+    ):
+        start = time.process_time()
+        model = make(train.sfreq).fit(train.x, train.y)
+        yield Detector("epochs", name, model, time.process_time() - start)
+
+
+def thesis_detectors(
+    train: Epochs,
+    seed: int,
+    repeat: int = 0,
+    *,
+    classifiers: Sequence[str] = CLASSIFIERS,
+    labels: str = "real",
+) -> Iterator[Detector]:
+    """Each classifier on each kind of features. ``repeat`` redraws the balanced sample and the first weights."""
+    rng = np.random.default_rng([seed, repeat])
+    y = rng.permutation(train.y) if labels == "shuffled" else train.y
+    fewer = min(y.sum(), (~y).sum())
+    rows = np.concatenate([rng.choice(np.flatnonzero(side), fewer, replace=False) for side in (y, ~y)])
+    for features, X in train.features.items():
+        # One constant for all epochs, so that C and the learning rate mean the same for both kinds.
+        scale = float(np.median(np.linalg.norm(X[rows], axis=1))) or 1.0
+        wanted = [name for name in classifiers if features == "DWT" or name not in UNPRETRAINED]
+        for name, model, seconds in _fit(wanted, X[rows] / scale, y[rows], seed + repeat):
+            yield Detector(features, name, model, seconds, scale, repeat, labels)
+
+
+def all_detectors(train: Epochs, seed: int, repeats: int, *, shuffled: bool = True) -> Iterator[Detector]:
+    for repeat in range(repeats):
+        yield from thesis_detectors(train, seed, repeat, classifiers=CLASSIFIERS + UNPRETRAINED)
+    if shuffled:
+        yield from thesis_detectors(train, seed, labels="shuffled")
+    yield from modern_detectors(train)
+
+
+def _fit(names: Sequence[str], X: np.ndarray, y: np.ndarray, seed: int) -> Iterator[tuple[str, Any, float]]:
+    models = {
+        "FLD": LinearDiscriminantAnalysis(priors=[0.5, 0.5]),
+        "SVM01": SVC(kernel="linear", C=0.1),
+        "SVM100": SVC(kernel="linear", C=100),
+        "SAE": StackedAutoencoder(warm_start=True, random_state=seed),
+        "MLP": StackedAutoencoder(n_pretrain=0, warm_start=True, random_state=seed),
+    }
+    spent = dict.fromkeys(models, 0.0)
+    for name in names:
+        # A network of 1500 steps carries on from that of 500.
+        kind = name if name in models else name[:3]
+        if kind != name:
+            models[kind].set_params(n_iter=int(name[3:]))
+        start = time.process_time()
+        models[kind].fit(X, y)
+        spent[kind] += time.process_time() - start
+        yield name, deepcopy(models[kind]), spent[kind]
+
+
+def auc(y: np.ndarray, scores: np.ndarray) -> float:
+    """The chance that a target outscores a non-target; NaN without both. Far cheaper a call than scikit-learn's."""
+    pairs = y.sum() * (~y).sum()
+    return float((rankdata(scores)[y].sum() - y.sum() * (y.sum() + 1) / 2) / pairs) if pairs else np.nan
+
+
+class Selections:
+    """The selections of one person that these epochs belong to, ready to be decided by many detectors."""
+
+    def __init__(self, recording: OddballRecording, trials: Trials) -> None:
+        self._recording = recording
+        number = recording.flashes["selection"].to_numpy()[trials.trial]
+        self._rows = {int(n): np.flatnonzero(number == n) for n in np.unique(number[number >= 0])}
+        self._lit = recording.lit(trials) if self._rows else np.empty((0, 0), bool)
+        steps = recording.flashes.groupby("run")[["onset", "selection"]].diff()
+        spacing = steps["onset"].median()
+        pauses = steps["onset"][steps["selection"] > 0] - spacing
+        self._sweep, self._pause = spacing * len(recording.stimuli), pauses.median() if len(pauses) else 0.0
+
+    def rows(self, detector: Detector, y: np.ndarray, scores: np.ndarray) -> list[dict[str, Any]]:
+        """A row a decision, each with the epoch AUC; a single row if there are no symbols to decide between."""
+        shared = detector.columns | {"auc": auc(y, scores)}
+        curve = detector.repeat == 0 and detector.labels == "real"
+        return [shared | row for row in self._decisions(scores, curve)] or [shared]
+
+    def _decisions(self, scores: np.ndarray, curve: bool) -> Iterator[dict[str, Any]]:
+        recording = self._recording
+        most = min(recording.repetitions or _MOST_FLASHES, _MOST_FLASHES)
+        for number, rows in self._rows.items():
+            run, _, target = recording.selections[number]
+            own, lit = scores[rows], self._lit[rows]
+            for flashes in range(1, max(most, THESIS_FLASHES) + 1) if curve else [THESIS_FLASHES]:
+                if flashes == THESIS_FLASHES:
+                    choices = choose_by_block(own, lit, flashes)
+                else:
+                    choices = [choose_symbol(own, lit, repetitions=flashes)]
+                for block, choice in enumerate(choices):
+                    yield {
+                        "run": recording.run_names[run],
+                        "word_length": sum(other.run == run for other in recording.selections),
+                        "selection": number,
+                        "flashes": flashes,
+                        "block": block,
+                        "seconds": min(flashes, most) * self._sweep + self._pause,
+                        "n_symbols": len(recording.symbols),
+                        "target": target,
+                        "chosen": recording.symbols[choice],
+                        "correct": int(recording.symbols[choice] == target),
+                    }

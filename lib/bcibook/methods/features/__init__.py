@@ -1,0 +1,1 @@
+"""Chapter 3: spectra, wavelets, covariances, and formulas fitted to an epoch."""

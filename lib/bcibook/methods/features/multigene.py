@@ -1,0 +1,310 @@
+"""Multigene symbolic regression, as described by Sonkin (2016, section 2.1.1)."""
+
+import math
+import random
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from numbers import Integral, Real
+from operator import itemgetter
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from deap import gp
+from scipy.linalg import lapack
+from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.utils import check_random_state, check_scalar
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from bcibook.errors import suggest
+from bcibook.methods._deap_seed import seeded
+from bcibook.methods.features import formula_trees as formulas
+from bcibook.methods.features.formula_trees import FUNCTIONS, Formula, Tree, constant, is_constant
+
+# A gene is dropped when the others explain all but this share of its variance: its weight would be noise.
+_REDUNDANT = 1e-5
+
+
+class MultigeneRegressor(RegressorMixin, BaseEstimator):
+    """Search for a formula f(x) = w_0 + w_1 g_1(x) + ... + w_d g_d(x) that fits the data.
+
+    Evolution shapes the genes g_i, which are small expression trees; least squares gives the weights. The
+    operators are Sonkin's. He reports none of his settings, so the defaults are ours, and so is the
+    simplification of every new gene. Constants are drawn, not optimised: scale the inputs so that useful
+    constants lie in ``constant_range``.
+
+    Parameters
+    ----------
+    functions : the building blocks, among add, sub, mul, div, sin, cos, tanh and exp.
+    max_genes : the most terms in a formula.
+    max_functions : the most function nodes in one gene.
+    constant_range : new constants are drawn uniformly from it.
+    population_size, generations : the number of competing formulas, and the most rounds of breeding.
+    tournament_size : each parent is the best of this many formulas, and breeds once in a generation.
+    p_crossover, p_mutation : how often two parents swap parts, or mutate; otherwise they are copied.
+    elite_fraction : the share of places kept for the best formulas, unchanged.
+    target_rmse : stop once the training error is this small.
+    random_state : seed or generator. Python's global generator, which DEAP uses, is left as it was found.
+
+    Attributes
+    ----------
+    formula_ : the most accurate formula, as text.
+    front_ : the `Formula` objects that no smaller one matches in accuracy, smallest first. Each has ``size``,
+        ``rmse``, ``predict`` and ``terms``; the last is the one this regressor predicts with.
+    history_ : the best training RMSE of the first population and of each generation after it. Pruning the
+        winner, which fills the front, may improve on the last value.
+
+    Examples
+    --------
+    >>> x = np.arange(1.0, 31.0)[:, None]
+    >>> MultigeneRegressor(max_genes=1, random_state=0).fit(x, 2 + 3 * np.sin(x[:, 0])).formula_
+    '2 + 3*sin(x)'
+    """
+
+    def __init__(
+        self,
+        *,
+        functions: Sequence[str] = ("add", "sub", "mul", "div", "sin"),
+        max_genes: int = 8,
+        max_functions: int = 4,
+        constant_range: tuple[float, float] = (-1.0, 1.0),
+        population_size: int = 100,
+        generations: int = 200,
+        tournament_size: int = 7,
+        p_crossover: float = 0.45,
+        p_mutation: float = 0.5,
+        elite_fraction: float = 0.5,
+        target_rmse: float = 0.0,
+        random_state: int | np.random.RandomState | None = None,
+    ) -> None:
+        self.functions = functions
+        self.max_genes = max_genes
+        self.max_functions = max_functions
+        self.constant_range = constant_range
+        self.population_size = population_size
+        self.generations = generations
+        self.tournament_size = tournament_size
+        self.p_crossover = p_crossover
+        self.p_mutation = p_mutation
+        self.elite_fraction = elite_fraction
+        self.target_rmse = target_rmse
+        self.random_state = random_state
+
+    def fit(self, X: Any, y: Any) -> Self:
+        """Evolve a formula for ``y`` (samples,) from ``X`` (samples, inputs)."""
+        self._check_settings()
+        X, y = validate_data(self, X, y, dtype=float, y_numeric=True)
+        default_names = ["x"] if X.shape[1] == 1 else [f"x{column}" for column in range(X.shape[1])]
+        names = tuple(getattr(self, "feature_names_in_", default_names))
+        seed = int(check_random_state(self.random_state).randint(2**31 - 1))
+        with seeded(seed), np.errstate(all="raise", under="ignore"):
+            search = _Search(self, X, y.astype(float))
+            self.history_ = search.run()
+            self.front_ = [search.formula(model, names) for model in search.front()]
+        self.formula_ = str(self.front_[-1])
+        return self
+
+    def predict(self, X: Any) -> np.ndarray:
+        """Evaluate the most accurate formula on ``X`` (samples, inputs)."""
+        check_is_fitted(self)
+        return self.front_[-1].predict(validate_data(self, X, dtype=float, reset=False))
+
+    def _check_settings(self) -> None:
+        if isinstance(self.functions, str) or not len(self.functions):
+            raise ValueError(f"functions must list names, such as ('add', 'sin'), not {self.functions!r}.")
+        for name in self.functions:
+            if name not in FUNCTIONS:
+                raise ValueError(f"There is no function {name!r}. {suggest(name, FUNCTIONS)}")
+        least = {"max_genes": 1, "max_functions": 1, "population_size": 3, "generations": 0}
+        for name, minimum in {**least, "tournament_size": 1}.items():
+            check_scalar(getattr(self, name), name, Integral, min_val=minimum)
+        for name in ("p_crossover", "p_mutation", "elite_fraction"):
+            check_scalar(getattr(self, name), name, Real, min_val=0, max_val=1)
+        check_scalar(self.target_rmse, "target_rmse", Real, min_val=0)
+        if self.p_crossover + self.p_mutation > 1 + 1e-9:
+            raise ValueError("p_crossover + p_mutation exceeds 1. Lower one; what is left goes to copying.")
+        if self.elite_fraction == 1:
+            raise ValueError("elite_fraction=1 leaves no place for offspring. Choose a value below 1.")
+        limits = np.asarray(self.constant_range, dtype=float)
+        if limits.shape != (2,) or not np.isfinite(limits).all() or limits[0] > limits[1]:
+            raise ValueError(f"constant_range must be (low, high), not {self.constant_range!r}.")
+
+
+class _Gene(NamedTuple):
+    tree: Tree
+    column: np.ndarray  # its values, centred and of unit length: computed once, shared by all descendants
+    mean: float
+    length: float
+
+
+class _Model(NamedTuple):
+    error: float  # the share of the target's variance that is left unexplained
+    size: int
+    genes: list[_Gene]
+
+
+def _rank(model: _Model) -> tuple[float, int]:
+    return model.error, model.size
+
+
+class _Search:
+    """One run of the evolution."""
+
+    def __init__(self, settings: MultigeneRegressor, X: np.ndarray, y: np.ndarray) -> None:
+        self.settings = settings
+        self.inputs = np.ascontiguousarray(X.T)
+        self.y = y
+        self.spread = float(y.std())
+        self.target = (y - y.mean()) / (self.spread * math.sqrt(len(y)) or 1.0)
+        self.best_of_size: dict[int, _Model] = {}
+        self.parts = gp.PrimitiveSet("gene", 0)
+        for name in dict.fromkeys(settings.functions):
+            self.parts.addPrimitive(*FUNCTIONS[name], name=name)
+        for column in range(X.shape[1]):
+            self.parts.addTerminal(column)
+        for _ in range(max(X.shape[1] // 2, 1)):
+            self.parts.addTerminal(math.nan)  # a place for a constant, drawn when the tree is grown
+
+    def run(self) -> np.ndarray:
+        settings = self.settings
+        size = settings.population_size
+        n_pairs = min(max(round(size * (1 - settings.elite_fraction) / 2), 1), size // 2)
+        self.model([])
+        population = [self.random_model() for _ in range(size)]
+        history = []
+        for generation in range(settings.generations + 1):
+            population.sort(key=_rank)
+            history.append(self.spread * math.sqrt(population[0].error))
+            if history[-1] <= settings.target_rmse or generation == settings.generations:
+                break
+            pool = population.copy()
+            pairs = [(self.tournament(pool), self.tournament(pool)) for _ in range(n_pairs)]
+            population[size - 2 * n_pairs :] = [child for pair in pairs for child in self.breed(*pair)]
+        return np.array(history)
+
+    def tournament(self, pool: list[_Model]) -> _Model:
+        """Take out the best of a few distinct entrants. The pool is sorted, so that is the first of them."""
+        return pool.pop(min(random.sample(range(len(pool)), min(self.settings.tournament_size, len(pool)))))
+
+    def breed(self, a: _Model, b: _Model) -> tuple[_Model, _Model]:
+        draw = random.random()
+        if draw < self.settings.p_mutation or not (a.genes and b.genes):
+            return self.mutate(a), self.mutate(b)
+        if draw < self.settings.p_mutation + self.settings.p_crossover:
+            return self.swap_subtrees(a, b) if random.random() < 0.5 else self.swap_genes(a, b)
+        return a, b
+
+    def mutate(self, model: _Model) -> _Model:
+        """In one gene, regrow a subtree, or set a constant to 0, to 1 or to a fresh value."""
+        if not model.genes:
+            return self.random_model()
+        at = random.randrange(len(model.genes))
+        tree = gp.PrimitiveTree(model.genes[at].tree)
+        constants = [place for place, node in enumerate(tree) if is_constant(node)]
+        if constants and random.random() < 0.5:
+            fresh = random.uniform(*self.settings.constant_range)
+            tree[random.choice(constants)] = constant(random.choices([0, 1, fresh], [1, 1, 8])[0])
+        else:
+            gp.mutUniform(tree, lambda pset, type_: self.grow(0, 2), self.parts)
+        return self.with_tree(model, at, tree)
+
+    def swap_subtrees(self, a: _Model, b: _Model) -> tuple[_Model, _Model]:
+        i, j = random.randrange(len(a.genes)), random.randrange(len(b.genes))
+        first, second = gp.cxOnePoint(gp.PrimitiveTree(a.genes[i].tree), gp.PrimitiveTree(b.genes[j].tree))
+        return self.with_tree(a, i, first), self.with_tree(b, j, second)
+
+    def swap_genes(self, a: _Model, b: _Model) -> tuple[_Model, _Model]:
+        """Exchange two runs of whole genes. A child with too many loses some at random."""
+        (i, j), (k, m) = (sorted(random.sample(range(len(parent.genes) + 1), 2)) for parent in (a, b))
+        children = a.genes[:i] + b.genes[k:m] + a.genes[j:], b.genes[:k] + a.genes[i:j] + b.genes[m:]
+        for genes in children:
+            while len(genes) > self.settings.max_genes:
+                del genes[random.randrange(len(genes))]
+        return self.model(children[0]), self.model(children[1])
+
+    def with_tree(self, model: _Model, at: int, tree: Tree) -> _Model:
+        gene = self.gene(tree)
+        return model if gene is None else self.model([*model.genes[:at], gene, *model.genes[at + 1 :]])
+
+    def grow(self, least: int, most: int) -> Tree:
+        limits = self.settings.constant_range
+        tree = gp.genHalfAndHalf(self.parts, least, most)
+        return [constant(random.uniform(*limits)) if is_constant(node) else node for node in tree]
+
+    def random_model(self) -> _Model:
+        genes = (self.gene(self.grow(0, 3)) for _ in range(2 * self.settings.max_genes))
+        return self.model(list(islice(filter(None, genes), self.settings.max_genes)))
+
+    def gene(self, tree: Tree) -> _Gene | None:
+        """Simplify and evaluate a tree; None if it is too large or constant, overflows or divides by zero."""
+        try:
+            tree = formulas.strip_scale(formulas.simplify(tree))
+            if is_constant(tree[0]) or sum(node.arity > 0 for node in tree) > self.settings.max_functions:
+                return None
+            values = formulas.evaluate(tree, self.inputs)
+            mean = values.sum() / len(values)
+            column = values - mean
+            length = math.sqrt(column @ column)
+        except FloatingPointError:
+            return None
+        if not 1e-10 * abs(mean) * math.sqrt(len(values)) < length < math.inf:
+            return None
+        return _Gene(tree, column / length, mean, length)
+
+    def model(self, genes: list[_Gene]) -> _Model:
+        """Score genes by least squares. A pivoted Cholesky factor also tells which of them are redundant."""
+        error = float(self.spread > 0)
+        if genes:
+            columns = np.array([gene.column for gene in genes])
+            factor, order, rank, _ = lapack.dpstrf(columns @ columns.T, tol=_REDUNDANT)
+            kept = order[:rank] - 1
+            explained, _ = lapack.dtrtrs(factor[:rank, :rank], (columns @ self.target)[kept], trans=1)
+            # Rounding makes equivalent formulas tie, so that the smaller one wins.
+            error = max(round(error - float(explained @ explained), 12), 0.0)
+            if rank < len(genes):
+                genes = [genes[at] for at in sorted(kept)]
+        model = _Model(error, sum(len(gene.tree) for gene in genes), genes)
+        if model.size not in self.best_of_size or error < self.best_of_size[model.size].error:
+            self.best_of_size[model.size] = model
+        return model
+
+    def pruned(self, model: _Model) -> Iterator[_Model]:
+        """The model with one gene left out, or with one branch of a gene replaced by a part of itself."""
+        for at, gene in enumerate(model.genes):
+            yield self.model(model.genes[:at] + model.genes[at + 1 :])
+            tree = gp.PrimitiveTree(gene.tree)
+            for branch in map(tree.searchSubtree, range(len(tree))):
+                for part in map(tree.searchSubtree, range(branch.start + 1, branch.stop)):
+                    cut = self.with_tree(
+                        model, at, [*tree[: branch.start], *tree[part], *tree[branch.stop :]]
+                    )
+                    if cut.size < model.size:
+                        yield cut
+
+    def front(self) -> list[_Model]:
+        # Evolution favours large formulas, so small ones come from pruning the best, cheapest nodes first.
+        model = min(self.best_of_size.values(), key=_rank)
+        while model.genes:
+            costs = [((cut.error - model.error) / (model.size - cut.size), cut) for cut in self.pruned(model)]
+            model = min(costs, key=itemgetter(0))[1]
+        front: list[_Model] = []
+        for _, model in sorted(self.best_of_size.items()):
+            if not front or model.error < front[-1].error - 1e-11:
+                front.append(model)
+        return front
+
+    def formula(self, model: _Model, names: tuple[str, ...]) -> Formula:
+        """Solve for the weights, and find how many digits they need to reproduce the fit when printed."""
+        genes = model.genes
+        columns = np.array([gene.column for gene in genes]).reshape(len(genes), len(self.y)).T
+        means, lengths = np.array([[gene.mean for gene in genes], [gene.length for gene in genes]])
+        weights = np.linalg.lstsq(columns, self.y - self.y.mean())[0] / lengths
+        intercept = float(self.y.mean() - weights @ means)
+        values = columns * lengths + means
+        fitted = intercept + values @ weights
+        for digits in range(4, 18):
+            rounded = np.array([float(f"{weight:.{digits}g}") for weight in (intercept, *weights)])
+            if np.abs(rounded[0] + values @ rounded[1:] - fitted).max() <= 0.005 * self.spread:
+                break
+        rmse = float(np.sqrt(np.mean((fitted - self.y) ** 2)))
+        trees = tuple(tuple(gene.tree) for gene in genes)
+        return Formula(trees, tuple(weights.tolist()), intercept, rmse, names, digits)

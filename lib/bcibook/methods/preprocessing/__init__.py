@@ -1,0 +1,1 @@
+"""Chapter 1: filters, artifacts, references, whitening and common spatial patterns."""

@@ -1,0 +1,1 @@
+"""Chapter 5: rankings and searches that choose features and electrodes."""

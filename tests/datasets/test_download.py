@@ -1,0 +1,114 @@
+"""PhysioNet's download through MNE, against a server on loopback that can misbehave."""
+
+import hashlib
+import socket
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import edfio
+import numpy as np
+import pooch
+import pytest
+from mne.datasets.eegbci import eegbci
+
+from bcibook.datasets.download import DownloadError
+from bcibook.datasets.physionet import PhysioNet
+from bcibook.workflow.inventory import examine
+
+NAME = "S042/S042R03.edf"
+
+
+@pytest.fixture
+def edf():
+    noise = np.random.default_rng(0).normal(0, 20, (2, 160 * 20))
+    signals = [
+        edfio.EdfSignal(x, 160, label=name, physical_dimension="uV")
+        for x, name in zip(noise, ["C3..", "Fcz."], strict=True)
+    ]
+    cues = [edfio.EdfAnnotation(4.0 * k, 4.0, text) for k, text in enumerate(["T0", "T1", "T0", "T2"])]
+    return edfio.Edf(signals, annotations=cues).to_bytes()
+
+
+@pytest.fixture
+def server(edf, tmp_path, monkeypatch):
+    """Serves a made file, whose checksum takes the place of the real one in MNE's list."""
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            served.requests.append(self.path)
+            self.send_response(served.status)
+            self.send_header("Content-Length", str(len(edf)))
+            self.end_headers()
+            self.wfile.write(served.body)
+
+        def log_message(self, *_):
+            pass
+
+    (tmp_path / "mne" / "data").mkdir(parents=True)
+    (tmp_path / "mne" / "data" / "eegbci_checksums.txt").write_text(
+        f"{NAME} {hashlib.sha256(edf).hexdigest()}\n"
+    )
+    monkeypatch.setattr(eegbci, "files", lambda _: tmp_path / "mne")
+    monkeypatch.setattr(pooch.core.time, "sleep", lambda _: None)
+    monkeypatch.setenv("BCIBOOK_DATA", str(tmp_path / "data"))
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.chdir(tmp_path)
+    served = HTTPServer(("127.0.0.1", 0), Handler)
+    served.requests, served.status, served.body = [], 200, edf
+    threading.Thread(target=served.serve_forever, args=(0.01,), daemon=True).start()
+    yield served
+    served.shutdown()
+    served.server_close()
+
+
+def source(port):
+    url = f"http://127.0.0.1:{port}/files/eegmmidb/1.0.0/"
+    return PhysioNet(subjects=[42], tasks=["executed_left_right"], url=url)
+
+
+def stored(tmp_path):
+    return [
+        path.relative_to(tmp_path / "data").as_posix()
+        for path in (tmp_path / "data").rglob("*")
+        if path.is_file()
+    ]
+
+
+def test_an_absent_subject_is_downloaded_once_and_read(server, tmp_path):
+    for _ in range(2):
+        trials = source(server.server_port).load("S042").trials()
+    assert server.requests == [f"/files/eegmmidb/1.0.0/{NAME}"] and stored(tmp_path) == [f"physionet/{NAME}"]
+    assert list(trials.labels) == ["left", "right"] and trials.ch_names == ["C3", "FCz"]
+    assert trials.data.std() == pytest.approx(20, rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("fault", "said"), [("checksum", "wrong checksum"), ("cut", "broke off"), ("absent", "answered 404")]
+)
+def test_a_bad_download_is_explained_leaves_nothing_and_can_be_retried(server, edf, tmp_path, fault, said):
+    server.body = {"checksum": edf[:-1] + b"!", "cut": edf[:1000], "absent": edf}[fault]
+    server.status = 404 if fault == "absent" else 200
+    with pytest.raises(DownloadError, match=f"{said}.*Run again"):
+        source(server.server_port).load("S042")
+    assert stored(tmp_path) == []
+    server.body, server.status = edf, 200
+    assert len(source(server.server_port).load("S042").trials()) == 2
+
+
+def test_no_network_is_explained(server, tmp_path):
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        receipt = examine(source(deaf.getsockname()[1]), "S042")
+    assert receipt["status"] == "not downloaded" and "Check the network" in receipt["notes"][0]
+    assert stored(tmp_path) == []
+
+
+@pytest.mark.parametrize(("keep", "said"), [(-2000, "cut short"), (100, "not a readable EDF")])
+def test_a_damaged_file_is_named_and_kept(server, edf, tmp_path, keep, said):
+    path = tmp_path / "data" / "physionet" / NAME
+    path.parent.mkdir(parents=True)
+    path.write_bytes(edf[:keep])
+    receipt = examine(source(server.server_port), "S042")
+    assert receipt["status"] == "unreadable" and f"S042R03.edf is {said}" in receipt["notes"][0]
+    assert path.read_bytes() == edf[:keep] and server.requests == []
+    assert receipt["sha256"] == {"S042R03.edf": hashlib.sha256(edf[:keep]).hexdigest()}
