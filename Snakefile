@@ -10,11 +10,11 @@ os.environ["BCIBOOK_BOOK"] = str(workflow.basedir)
 try:
     plan = Plan(config)
     if workflow.is_main_process:
-        plan.begin()
+        plan.begin(workflow)
 except StudyError as error:
     print(error, file=sys.stderr, flush=True)
     os._exit(2)  # Snakemake would bury the message under a traceback
-R, SNAKEFILE = plan.root, str(workflow.main_snakefile)
+R = plan.root
 
 
 localrules: table, exercise, ledger, provenance, publish
@@ -50,6 +50,7 @@ rule experiment:
     input: plan.experiment_inputs
     output: R + "/jobs/experiments/{group}/{subject}.json"
     params: state=plan.experiment_state
+    priority: 1
     message: "Experiments {wildcards.group} for {wildcards.subject}"
     run: plan.run("experiment", wildcards.group, wildcards.subject)
 
@@ -88,7 +89,7 @@ rule provenance:
     input: plan.receipts()
     output: R + "/provenance.json"
     params: state=plan.provenance_state
-    priority: 1
+    priority: 2
     message: "Recording versions, settings, seeds and checksums"
     run: plan.run("provenance")
 
@@ -105,16 +106,12 @@ rule book:
 rule publish:
     input: rules.all.input if plan.is_public else []
     message: "Publishing the public study to chapters/"
-    run:
-        if plan.is_public:
-            plan.run("publish")
-        else:
-            results = f"results={plan.layout.root.parent}"
-            shell("{sys.executable:q} -m snakemake publish -s {SNAKEFILE:q} --config study=public {results:q}")
+    run: plan.run("publish") if plan.is_public else plan.publish_public(str(workflow.main_snakefile))
 
 
 onsuccess:
-    for line in plan.warnings():
-        logger.warning(line)
-    if os.path.exists(R + "/book/index.html"):
-        logger.info(f"The book is at {R}/book/index.html")
+    plan.end()
+
+
+onerror:
+    plan.end(stopped=True)

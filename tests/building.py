@@ -1,6 +1,7 @@
 """Running the real workflow from a test, and reading what it made."""
 
 import os
+import re
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -18,8 +19,12 @@ ROOT = Path(__file__).parents[1]
 def snakemake(folder, *arguments, book=ROOT, env=None, check=True):
     """Run the Snakefile of ``book`` with ``folder`` as the working directory."""
     command = [sys.executable, "-m", "snakemake", "--snakefile", book / "Snakefile", *arguments]
-    done = subprocess.run(command, cwd=folder, env=os.environ | (env or {}), capture_output=True, text=True)
-    assert not check or done.returncode == 0, done.stderr[-6000:]
+    env = os.environ | {"PYTHONIOENCODING": "utf-8"} | (env or {})
+    done = subprocess.run(command, cwd=folder, env=env, capture_output=True, encoding="utf-8")
+    if check and done.returncode:
+        logs = [Path(folder, name) for name in re.findall(r"The log is (.+)", done.stderr)]
+        tails = [path.read_text("utf-8")[-3000:] for path in logs if path.exists()]
+        raise AssertionError("\n".join([done.stderr[-6000:], *tails[:3]]))
     return done
 
 
@@ -38,9 +43,9 @@ class Build:
 
     def make(self, *paths):
         """Make these files, or with none the whole book."""
-        wanted = {str(path.relative_to(self.folder)) for path in paths} or {"all"}
+        wanted = {path.relative_to(self.folder).as_posix() for path in paths} or {"all"}
         if "all" not in self._made and wanted - self._made:
-            tables = {str(self.layout.table(name).relative_to(self.folder)) for name in self.expected}
+            tables = {self.layout.table(name).relative_to(self.folder).as_posix() for name in self.expected}
             wanted |= {"all"} if "all" in self.expected else tables
             cores = os.environ.get("BCIBOOK_TEST_CORES", "all")
             snakemake(self.folder, *sorted(wanted), "--cores", cores, "--config", f"study={self.study}")

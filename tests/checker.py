@@ -43,6 +43,8 @@ def _output_faults(output):
     text = output.get("text", "") + data.get("text/markdown", "") + data.get("text/html", "")
     if output.output_type == "error":
         yield f"raised {output.ename}"
+    if re.search(r"\*\*(This section failed|Results are missing)", text):
+        yield f"reports a failure: {text[:200]}"
     if output.get("name") == "stderr":
         yield f"wrote a warning: {output.text[:200]}"
     if set(data) == {"text/plain"} and re.search(r"^\[?<|array\(|^Text\(", data["text/plain"]):

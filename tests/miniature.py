@@ -20,6 +20,9 @@ def {name}(recording, seed: int, *, draws: int = 2) -> pd.DataFrame:
     if os.environ.get("STALL") and recording.truth.number == 2:
         Path(os.environ["STALL"]).touch()
         time.sleep(120)
+    fault = os.environ.get("FAULT", "").split()
+    if fault[1:] == ["{name}", f"sim{{recording.truth.number}}"]:
+        os._exit(9) if fault[0] == "crash" else np.linalg.inv(np.zeros((2, 2)))
     noise = np.random.default_rng(seed).random(draws)
     return pd.DataFrame({{"noise": noise, "value": compute(recording.trials().data)}})
 """
@@ -78,8 +81,15 @@ class Miniature:
         (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
         (self.folder / name).write_text(text, encoding="utf-8")
 
-    def run(self, *arguments, check=True):
-        return snakemake(self.folder, *arguments, book=self.folder, env=self.env, check=check)
+    def run(self, *arguments, check=True, **env):
+        return snakemake(self.folder, *arguments, book=self.folder, env=self.env | env, check=check)
+
+    def last_jobs(self):
+        """The jobs that the last run started, by their messages in Snakemake's own log."""
+        return sorted(re.findall(r"^Job \d+: (.*)$", self.last_log(), re.MULTILINE))
+
+    def last_log(self):
+        return max((self.folder / ".snakemake" / "log").iterdir()).read_text("utf-8")
 
     def pending(self):
         """The jobs that a run would start, by their messages."""

@@ -44,9 +44,12 @@ class Chapter:
         self._recordings: dict[str, Any] = {}
         self._figures: dict[str, int] = {}
         self._said: set[str] = set()
-        self._gate = _Gate.install()
+        self._gate = _Gate.install(close_on_error=self._provided is not None)
         use_style()
         mne.set_log_level("error")
+        for table in sorted(self._provided or ()):
+            for failure in self._results.failures(table):
+                say(f"**Results are missing.** {failure} The build's log has the traceback.")
 
     @property
     def quick(self) -> bool:
@@ -184,12 +187,17 @@ class _Gate:
     closed = False
 
     @classmethod
-    def install(cls) -> "_Gate":
+    def install(cls, *, close_on_error: bool) -> "_Gate":
         gate = cls()
         if shell := get_ipython():
             others = [step for step in shell.input_transformers_post if not isinstance(step, cls)]
             shell.input_transformers_post[:] = [*others, gate]
+            if close_on_error:
+                shell.events.register("post_run_cell", gate._after_cell)
         return gate
+
+    def _after_cell(self, result: Any) -> None:
+        self.closed |= not result.success
 
     def __call__(self, lines: list[str]) -> list[str]:
         if not self.closed or any("book.needs(" in line or "= Chapter(" in line for line in lines):

@@ -6,4 +6,6 @@ force-use-threads: true
 # A killed run resumes. The Snakefile takes a lock that, unlike Snakemake's own, dies with the process.
 rerun-incomplete: true
 nolock: true
+# A job that fails stops only those that need its output.
+keep-going: true
 quiet: [reason, host]

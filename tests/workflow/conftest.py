@@ -6,5 +6,5 @@ from miniature import Miniature
 def built_miniature(tmp_path_factory):
     """Tests that use this one must leave it as they found it."""
     book = Miniature(tmp_path_factory.mktemp("miniature") / "a book é")
-    book.run("--cores", "2")
+    book.first_run = book.run("--cores", "2")
     return book

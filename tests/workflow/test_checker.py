@@ -39,6 +39,16 @@ def test_a_cell_that_raises_fails_the_chapter_and_leaves_no_notebook(run, tmp_pa
     assert not (tmp_path / "done.ipynb").exists()
 
 
+def test_a_cell_that_raises_costs_only_its_own_section(run, tmp_path):
+    with pytest.raises(ChapterError) as error:
+        run("1 / 0", "say('Never.')", "book.needs()", "say('Still here.')")
+    *_, raised, skipped, _, last = error.value.notebook.cells
+    assert "failed here.** ZeroDivisionError" in raised.outputs[0].data["text/markdown"]
+    assert skipped.outputs == [] and last.outputs[0].data["text/markdown"] == "Still here."
+    (fault,) = faults(error.value.notebook, tmp_path / "figures" / "01_trial", least_figures=1)
+    assert "reports a failure" in fault
+
+
 def test_checker_names_each_fault(run, tmp_path):
     notebook = run(
         "warnings.warn('careful')",

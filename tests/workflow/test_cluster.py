@@ -56,6 +56,7 @@ def test_one_unreadable_subject_is_named_and_costs_the_others_nothing(built_mini
     assert data["S001"]["status"] == "unreadable" and len(data["S002"]["sha256"]["S002R03.edf"]) == 64
 
     files["S001"].write_bytes(whole.to_bytes())
-    done = built_miniature.run("results/broken/tables/level.tsv", "--config", "study=broken.yaml")
-    assert "for S001" in done.stderr and "for S002" not in done.stderr
+    built_miniature.run("results/broken/tables/level.tsv", "--config", "study=broken.yaml")
+    jobs = " ".join(built_miniature.last_jobs())
+    assert "for S001" in jobs and "for S002" not in jobs
     assert "S001" in built_miniature.tables(results)["level.tsv"]

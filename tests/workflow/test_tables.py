@@ -44,6 +44,10 @@ def test_any_subject_name_gives_its_own_plain_file_name():
     assert all(name.replace("-", "").replace("_", "").isalnum() and name[0] != "-" for name in slugs)
 
 
+def test_no_subject_is_named_like_a_windows_device():
+    assert not any(slug(name).lower() == name.lower() for name in ["CON", "aux", "Nul", "com1"])
+
+
 def test_a_name_in_a_sentence_makes_no_tag_or_link():
     from markdown_it import MarkdownIt
 

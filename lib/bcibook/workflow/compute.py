@@ -1,5 +1,6 @@
 """Running an experiment for one subject. The workflow's jobs and a notebook run by hand both come here."""
 
+import traceback
 from collections.abc import Callable
 from typing import Any
 
@@ -11,6 +12,7 @@ from bcibook.errors import NotApplicableError
 from bcibook.experiments.registry import Cohort, Experiment
 from bcibook.study import Study
 from bcibook.workflow.code import numerical_versions, used_by
+from bcibook.workflow.failures import cause_of
 from bcibook.workflow.inventory import Inventory
 from bcibook.workflow.layout import ONCE, digest
 
@@ -46,7 +48,7 @@ def run_experiment(
     obstacles = [
         inventory.why_not(name, own if name == experiment.dataset else None) for name in experiment.datasets
     ]
-    left_out, table = next(filter(None, obstacles), ""), pd.DataFrame()
+    left_out, failed, table = next(filter(None, obstacles), ""), "", pd.DataFrame()
     if not left_out:
         cohorts = [
             Cohort(
@@ -61,12 +63,30 @@ def run_experiment(
                 table = experiment.function(*arguments, **settings_of(experiment, study))
             except NotApplicableError as error:
                 left_out = sentence(str(error))
+            except Exception as error:
+                traceback.print_exc()
+                failed = cause_of(error)
+    return part(experiment, study, subject, table, left_out=left_out, failed=failed)
+
+
+def part(
+    experiment: Experiment,
+    study: Study,
+    subject: str,
+    table: pd.DataFrame,
+    *,
+    left_out: str = "",
+    failed: str = "",
+) -> dict[str, Any]:
+    """A subject's rows as plain data. ``failed`` is the cause of a failure, which also leaves the subject out."""
     split = table.astype(object).where(table.notna(), None).to_dict("split", index=False)
+    who = "" if subject == ONCE else f" for {subject}"
     return {
         "subject": subject,
         "columns": split["columns"],
         "rows": split["data"],
-        "left_out": left_out,
+        "left_out": f"The experiment {experiment.name} failed{who}. {failed}" if failed else left_out,
+        "failed": failed,
         "sources": [study.datasets[name].source for name in experiment.datasets if name in study.datasets],
         "fingerprint": fingerprint(experiment, study, subject),
     }

@@ -10,6 +10,8 @@ import nbformat
 
 from bcibook.errors import StudyError
 
+KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
+
 _BLOCK = re.compile(r"^( *)# BEGIN SOLUTION\n.*?^ *# END SOLUTION$", re.DOTALL | re.MULTILINE)
 _VALUE = re.compile(r"^( *\w+) = .*  # SOLUTION$", re.MULTILINE)
 _MARK = re.compile(r"^ *# (BEGIN|END) SOLUTION$\n?|  # SOLUTION$", re.MULTILINE)
@@ -56,7 +58,7 @@ def exercise_notebook(source: Path, *, solved: bool) -> Any:
     )
     opening = nbformat.v4.new_markdown_cell(f"{title}: {'solutions' if solved else 'exercises'}\n\n{how}")
     notebook = nbformat.v4.new_notebook(cells=[opening, *rewritten(exercises, solved=solved)])
-    notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    notebook.metadata.kernelspec = KERNEL
     for number, cell in enumerate(notebook.cells):
         cell.id = f"cell-{number}"
     return notebook

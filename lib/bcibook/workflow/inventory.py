@@ -39,6 +39,11 @@ def examine(source: Source, subject: str) -> dict[str, Any]:
     }
 
 
+def failed_receipt(cause: str) -> dict[str, Any]:
+    """The receipt of a subject whose examination itself failed. It describes no files, so it is never current."""
+    return {"status": "failed", "notes": [cause], "sha256": {}, "stamps": None}
+
+
 def is_current(path: Path, source: Source, subject: str) -> bool:
     """Whether a stored receipt still describes the files. A failed download is always worth another try."""
     if not path.exists():

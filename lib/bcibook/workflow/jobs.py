@@ -1,24 +1,40 @@
 """The Snakefile's jobs. Each imports its own tools, so that an experiment does not wait for Sphinx to load."""
 
+import faulthandler
 import os
 import shutil
 import sys
 import time
+import traceback
+from collections.abc import Callable, Sequence
 from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from bcibook.errors import RecordingError, StudyError
+import nbformat
+import pandas as pd
+
+from bcibook.experiments.registry import Experiment, declared_in, discover
 from bcibook.paths import book_folder, write_text
 from bcibook.study import Study, load_study
-from bcibook.workflow.inventory import Inventory, examine
-from bcibook.workflow.layout import Layout, read_json, slug, write_json
+from bcibook.workflow import failures
+from bcibook.workflow.compute import part, run_experiment
+from bcibook.workflow.failures import Failure, cause_of, job_name
+from bcibook.workflow.inventory import Inventory, examine, failed_receipt
+from bcibook.workflow.launch import CAN_FORK
+from bcibook.workflow.layout import ONCE, Layout, read_json, slug, write_json
+from bcibook.workflow.sources import chapter_paths
 from bcibook.workflow.tables import as_tsv, join
 
 
 def _subject(study: Study, stem: str) -> str:
     return next((subject for subject in study.subjects if slug(subject) == stem), stem)
+
+
+def _members(group: str) -> list[Experiment]:
+    module = import_module(f"bcibook.experiments.{group.partition('-')[0]}")
+    return [one for one in declared_in(module) if one.group == group]
 
 
 def recording(study: Study, layout: Layout, dataset: str, stem: str) -> None:
@@ -27,23 +43,26 @@ def recording(study: Study, layout: Layout, dataset: str, stem: str) -> None:
 
 
 def experiment(study: Study, layout: Layout, group: str, stem: str) -> None:
-    from bcibook.experiments.registry import declared_in
-    from bcibook.workflow.compute import run_experiment
-
-    module, dataset = group.split("-")
     subject, inventory, parts = _subject(study, stem), Inventory(study, layout, trusted=True), {}
 
     @cache
     def load() -> Any:
-        return study.datasets[dataset].load(subject)
+        return study.datasets[group.partition("-")[2]].load(subject)
 
-    for one in declared_in(import_module(f"bcibook.experiments.{module}")):
-        if one.group == group:
-            start = time.process_time()
-            parts[one.name] = run_experiment(one, study, inventory, subject, load)
-            state = "left out" if parts[one.name]["left_out"] else f"{time.process_time() - start:.1f} s"
-            print(f"  {one.name}, {subject}: {state}", file=sys.stderr, flush=True)
+    for one in _members(group):
+        start = time.process_time()
+        made = parts[one.name] = run_experiment(one, study, inventory, subject, load)
+        print(f"{one.name}: {made['left_out'] or f'{time.process_time() - start:.1f} s'}", flush=True)
+        if made["failed"]:
+            what = _experiments([one], subject)
+            failures.record(layout, Failure(job_name("experiment", [group, stem]), what, made["failed"]))
     write_json(layout.part(group, subject), parts)
+
+
+def _experiments(members: list[Experiment], subject: str) -> str:
+    return (
+        f"experiment {', '.join(one.name for one in members)}{'' if subject == ONCE else f' for {subject}'}"
+    )
 
 
 def table(study: Study, layout: Layout, name: str, *parts: str) -> None:
@@ -54,24 +73,22 @@ def table(study: Study, layout: Layout, name: str, *parts: str) -> None:
 
 def chapter(study: Study, layout: Layout, name: str, *tables: str) -> None:
     from bcibook.workflow.execute import ChapterError, execute
-    from bcibook.workflow.sources import chapter_paths
 
     shutil.rmtree(layout.figures(name), ignore_errors=True)
     os.environ.update(BCIBOOK_RESULTS=str(layout.root), BCIBOOK_TABLES=" ".join(tables))
     shipped = study.path.parent == (book_folder() / "data" / "studies").resolve()
     parameters = {"study": study.path.stem if shipped else str(study.path)} | study.parameters.get(name, {})
     try:
-        execute(chapter_paths()[name], layout.notebook(name), parameters)
+        execute(chapter_paths()[name], layout.notebook(name), parameters, fork=CAN_FORK)
     except ChapterError as error:
-        sys.exit(str(error))
+        print(error)
+        write_text(layout.notebook(name), nbformat.writes(error.notebook))
+        failures.record(layout, Failure(job_name("chapter", [name]), f"chapter {name}", error.cause))
     write_json(layout.figure_list(name), sorted(path.name for path in layout.figures(name).glob("[!.]*")))
 
 
 def exercises(study: Study, layout: Layout, name: str) -> None:
-    import nbformat
-
     from bcibook.workflow.exercises import exercise_notebook
-    from bcibook.workflow.sources import chapter_paths
 
     for solved in (False, True):
         notebook = exercise_notebook(chapter_paths()[name], solved=solved)
@@ -86,7 +103,6 @@ def ledger(study: Study, layout: Layout) -> None:
 
 
 def provenance(study: Study, layout: Layout) -> None:
-    from bcibook.experiments.registry import discover
     from bcibook.workflow.provenance import describe_data, describe_run
 
     data = describe_data(study, Inventory(study, layout, trusted=True))
@@ -105,12 +121,68 @@ def publish(study: Study, layout: Layout) -> None:
     write_chapters(study, layout, Path("chapters"))
 
 
-def main(study: str, root: str, job: str, *arguments: str) -> None:
-    jobs: dict[str, Any] = {
-        one.__name__: one
-        for one in (recording, experiment, table, chapter, exercises, ledger, provenance, book, publish)
-    }
+JOBS: dict[str, Callable[..., None]] = {
+    one.__name__: one
+    for one in (recording, experiment, table, chapter, exercises, ledger, provenance, book, publish)
+}
+LIGHT = {"table", "exercises"}
+"""Jobs that take less time than starting a process would."""
+
+
+def give_up(study: Study, layout: Layout, kind: str, arguments: Sequence[str], cause: str) -> bool:
+    """Record that a whole job failed. If the book can do without it, write a stand-in for its output and say so."""
+    what, stood_in = " ".join([kind, *arguments[:1]]), True
+    if kind == "recording":
+        dataset, subject = arguments[0], _subject(study, arguments[1])
+        what = f"reading {subject} of {dataset}"
+        write_json(layout.receipt(dataset, subject), failed_receipt(cause))
+    elif kind == "experiment":
+        members, subject = _members(arguments[0]), _subject(study, arguments[1])
+        what = _experiments(members, subject)
+        parts = {one.name: part(one, study, subject, pd.DataFrame(), failed=cause) for one in members}
+        write_json(layout.part(arguments[0], subject), parts)
+    elif kind == "chapter":
+        from bcibook.workflow.execute import not_run
+
+        name = arguments[0]
+        write_text(layout.notebook(name), nbformat.writes(not_run(chapter_paths()[name], cause)))
+        write_json(layout.figure_list(name), [])
+    else:
+        stood_in = False
+    failures.record(layout, Failure(job_name(kind, arguments), what, cause))
+    return stood_in
+
+
+def attempt(study: Study, layout: Layout, kind: str, arguments: Sequence[str]) -> bool:
+    """Run a job, and say whether it left its output or a stand-in."""
+    failures.forget(layout, job_name(kind, arguments))
     try:
-        jobs[job](load_study(study), Layout(Path(root)), *arguments)
-    except (StudyError, RecordingError) as error:
-        sys.exit(str(error))
+        JOBS[kind](study, layout, *arguments)
+    except Exception as error:
+        log = layout.log(job_name(kind, arguments))
+        log.parent.mkdir(parents=True, exist_ok=True)
+        with log.open("a", encoding="utf-8") as file:
+            traceback.print_exc(file=file)
+        return give_up(study, layout, kind, arguments, cause_of(error))
+    return True
+
+
+FAILED = 3
+"""The exit code of a job that has recorded its failure, and left no output."""
+
+
+def main(study: str, root: str, kind: str, *arguments: str) -> int:
+    """Run a job in this process, with all that it prints going to its log."""
+    layout = Layout(Path(root))
+    path = layout.log(job_name(kind, arguments))
+    write_text(path, "")
+    with path.open("a") as log:
+        for stream in (sys.stdout, sys.stderr):
+            os.dup2(log.fileno(), stream.fileno())
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace", line_buffering=True)  # type: ignore[union-attr]
+    faulthandler.enable()
+    return 0 if attempt(load_study(study), layout, kind, arguments) else FAILED
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))

@@ -12,11 +12,14 @@ from bcibook.paths import write_text
 ONCE = "all"
 """Stands for the subject of an experiment that runs once a study."""
 
+_WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)
+
 
 def slug(name: str) -> str:
     """A file name for any subject name; different names give different files."""
     plain = re.sub(r"[^A-Za-z0-9_-]", "_", name)[:60]
-    return name if re.fullmatch(r"[A-Za-z0-9]\w{0,59}", name, re.ASCII) else f"x{plain}-{digest(name)[:8]}"
+    fits = re.fullmatch(r"[A-Za-z0-9]\w{0,59}", name, re.ASCII) and not _WINDOWS_DEVICE.fullmatch(name)
+    return name if fits else f"x{plain}-{digest(name)[:8]}"
 
 
 def digest(content: Any) -> str:
@@ -34,6 +37,19 @@ def write_json(path: Path, content: Any, indent: int | None = None) -> None:
 @dataclass(frozen=True)
 class Layout:
     root: Path
+
+    @property
+    def failures(self) -> Path:
+        """A folder with a file for each job that failed in the last run."""
+        return self.root / "jobs" / "failures"
+
+    @property
+    def attempts(self) -> Path:
+        return self.root / "jobs" / "attempts.json"
+
+    def log(self, job: str) -> Path:
+        """All that a job printed, with the traceback if it failed."""
+        return self.root / "logs" / f"{job}.log"
 
     def receipt(self, dataset: str, subject: str) -> Path:
         """Whether a subject could be read, with its files' checksums."""

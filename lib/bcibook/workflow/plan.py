@@ -1,25 +1,35 @@
 """What the Snakefile needs to know of a study: its jobs, their inputs, and what makes each out of date."""
 
+import subprocess
+import sys
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from filelock import FileLock, Timeout
+from snakemake.exceptions import WorkflowError
+from snakemake.logging import logger
 
 from bcibook.errors import StudyError, suggest
 from bcibook.experiments.registry import Experiment, discover
 from bcibook.paths import book_folder, write_text
 from bcibook.study import load_study
+from bcibook.workflow import failures, jobs
+from bcibook.workflow.api_pages import documented
 from bcibook.workflow.checks import check_book, check_study
 from bcibook.workflow.code import numerical_versions, used_by
 from bcibook.workflow.compute import fingerprint, subjects_of
+from bcibook.workflow.console import ProgressBar
+from bcibook.workflow.failures import job_name
 from bcibook.workflow.inventory import Inventory, is_current
-from bcibook.workflow.launch import Launcher
+from bcibook.workflow.launch import CAN_FORK, Forker, lift_rate_limit, start_afresh
 from bcibook.workflow.layout import Layout, digest, read_json, slug
 from bcibook.workflow.provenance import describe_run
 from bcibook.workflow.results import load_claims
 from bcibook.workflow.sources import chapter_paths, read_chapter, source_checksums
+from bcibook.workflow.warm import warm_up
 
 _CONFIG = {"study": "demo", "results": "results"}
 
@@ -45,15 +55,26 @@ class Plan:
         check_study(self.study, self.experiments, self.chapters)
         self._subjects = {slug(one): one for one in self.study.subjects}
         self.is_public = self.study.path == (book_folder() / "data" / "studies" / "public.yaml").resolve()
-        self.root = self.layout.root.as_posix()
-        modules = sorted({one.function.__module__ for one in self.experiments.values()})
-        self.run = Launcher(str(self.study.path), self.root, modules)
+        self._start: Callable[[Sequence[str]], int] = start_afresh
+        self._bar: ProgressBar | None = None
 
-    def begin(self) -> None:
-        """Claim the results folder, and mark the recordings that changed and the chapters that lost a figure.
+    @property
+    def root(self) -> str:
+        """The results folder. Snakemake matches file names as text, so all that it is given use forward slashes."""
+        return self.layout.root.as_posix()
 
-        The system releases this lock when the process dies, so a killed run never blocks the next.
+    def begin(self, workflow: Any = None) -> None:
+        """Claim the results folder, and mark what is to be redone: failed jobs, changed recordings, lost figures.
+
+        The system releases the lock when the process dies, so a killed run never blocks the next. Given
+        Snakemake's ``workflow``, the run shows a progress bar unless it is a dry or a verbose one.
         """
+        if CAN_FORK:
+            self._start = Forker(jobs.main, warm_up)  # before the lock, which a fork would share
+        if workflow and not (workflow.output_settings.dryrun or workflow.output_settings.verbose):
+            self._bar = ProgressBar(when_idle=self.end)
+        if workflow:
+            lift_rate_limit(workflow.scheduling_settings)
         self._lock = FileLock(self.layout.root / "jobs" / "lock")
         try:
             self._lock.acquire(timeout=0)
@@ -61,6 +82,7 @@ class Plan:
             raise StudyError(
                 f"Another run is building {self.root}. Wait for it to end, or stop it."
             ) from None
+        failures.schedule_retries(self.layout)
         for dataset, subject in self._recordings(list(self.study.datasets)):
             # The files themselves cannot be a rule's inputs: they may be absent, or replaced by older ones.
             receipt = self.layout.receipt(dataset, subject)
@@ -74,13 +96,70 @@ class Plan:
         for scrap in self.layout.root.rglob(".*.partial"):
             scrap.unlink(missing_ok=True)
 
+    def run(self, kind: str, *arguments: object) -> None:
+        """Do one of ``jobs.JOBS``. It raises only if the job failed and left no stand-in."""
+        words = [str(argument) for argument in arguments]
+        if kind in jobs.LIGHT:
+            went_on = jobs.attempt(self.study, self.layout, kind, words)
+        else:
+            code = self._start([str(self.study.path), self.root, kind, *words])
+            went_on = code == 0
+            if code not in (0, jobs.FAILED):
+                how = f"was killed by signal {-code}" if code < 0 else f"ended with the code {code}"
+                cause = f"Its process {how}; memory may have run out."
+                went_on = jobs.give_up(self.study, self.layout, kind, words, cause)
+        if not went_on:
+            raise WorkflowError("\n".join(self._failures(job_name(kind, words))))
+
+    def publish_public(self, snakefile: str) -> None:
+        """Have Snakemake publish the public study, whichever study this is."""
+        command = [sys.executable, "-m", "snakemake", "publish", "--snakefile", snakefile]
+        if subprocess.call([*command, "--config", "study=public", f"results={self.layout.root.parent}"]):
+            raise WorkflowError("The public study was not published; the reason is above.")
+
+    def end(self, *, stopped: bool = False) -> None:
+        """Close the run with what the reader should know, and where the book is. A failure sets the exit status."""
+        if self._bar:
+            self._bar.close()
+        failed = self._failures()
+        for line in self._flaws():
+            logger.warning(line)
+        for line in failed:
+            logger.error(line)
+        if failed:
+            logger.error("The same command tries again only what failed, and what depends on it.")
+        page = self.layout.root / "book" / "index.html"
+        if page.exists() and not stopped:
+            print(f"The book is at {page}", file=sys.stderr)
+        else:
+            print(
+                f"{'The build is not complete. ' * stopped}The results are in {self.layout.root}",
+                file=sys.stderr,
+            )
+        if failed or stopped:
+            raise SystemExit(1)
+
     def warnings(self) -> list[str]:
-        """What the reader should hear about the recordings when the run ends."""
+        """The close of a run for the Snakefile in a reader's older copy, which prints these lines itself."""
+        if self._failures():
+            self.end()
+        return self._flaws()
+
+    def _failures(self, job: str = "*") -> list[str]:
+        return [
+            f"Failed: {one.what}. {one.cause}\n  The log is {self.layout.log(one.job)}"
+            for one in failures.recorded(self.layout, job)
+        ]
+
+    def _flaws(self) -> list[str]:
         inventory = Inventory(self.study, self.layout, trusted=True)
         examined = [
             name for name in self.study.datasets if all(Path(p).exists() for p in self.receipts([name]))
         ]
         return [line for name in examined for line in inventory.warnings(name)]
+
+    def _attempts(self, kind: str, *arguments: str) -> int:
+        return failures.attempts(self.layout).get(job_name(kind, arguments), 0)
 
     def _recordings(self, datasets: list[str]) -> list[tuple[str, str]]:
         sources = {name: source for name, source in self.study.datasets.items() if name in datasets}
@@ -93,22 +172,26 @@ class Plan:
 
     def receipts(self, datasets: list[str] | None = None) -> list[str]:
         pairs = self._recordings(list(self.study.datasets) if datasets is None else datasets)
-        return [str(self.layout.receipt(*pair)) for pair in pairs]
+        return [self.layout.receipt(*pair).as_posix() for pair in pairs]
 
     def tables(self, names: Any = None) -> list[str]:
         names = sorted(self.experiments if names is None else names)
-        return [str(path) for name in names for path in (self.layout.table(name), self.layout.about(name))]
+        return [
+            path.as_posix() for name in names for path in (self.layout.table(name), self.layout.about(name))
+        ]
 
     def notebooks(self) -> list[str]:
         return [
-            str(path(name))
+            path(name).as_posix()
             for name in self.chapters
             for path in (self.layout.notebook, self.layout.figure_list)
         ]
 
     def exercises(self) -> list[str]:
         return [
-            str(self.layout.exercises(name, solved)) for name in self.chapters for solved in (False, True)
+            self.layout.exercises(name, solved).as_posix()
+            for name in self.chapters
+            for solved in (False, True)
         ]
 
     def recording_state(self, wildcards: Any) -> str:
@@ -125,16 +208,19 @@ class Plan:
         members, subject = self._group(wildcards)
         dataset = members[0].dataset or ""
         source = self.study.datasets.get(dataset)
-        own = [str(self.layout.receipt(dataset, subject))] if source and not source.simulated else []
+        own = [self.layout.receipt(dataset, subject).as_posix()] if source and not source.simulated else []
         return own + self.receipts([name for one in members for name in one.cohorts])
 
     def experiment_state(self, wildcards: Any) -> str:
         members, subject = self._group(wildcards)
-        return digest([fingerprint(one, self.study, subject) for one in members])
+        attempts = self._attempts("experiment", wildcards.group, wildcards.subject)
+        return digest([attempts, *(fingerprint(one, self.study, subject) for one in members)])
 
     def table_inputs(self, wildcards: Any) -> list[str]:
         experiment = self.experiments[wildcards.table]
-        return [str(self.layout.part(experiment.group, one)) for one in subjects_of(experiment, self.study)]
+        return [
+            self.layout.part(experiment.group, one).as_posix() for one in subjects_of(experiment, self.study)
+        ]
 
     def chapter_tables(self, chapter: str) -> set[str]:
         """The tables that a chapter reads, itself or through claims."""
@@ -168,6 +254,7 @@ class Plan:
                 {name: one.model_dump(mode="json") for name, one in study.datasets.items()},
                 [claim.model_dump() for claim in self._claims_of(wildcards.chapter)],
                 numerical_versions(),
+                self._attempts("chapter", wildcards.chapter),
             ]
         )
 
@@ -185,4 +272,5 @@ class Plan:
         return digest([source.partition("# ## Exercises")[2], used_by(["bcibook.workflow.exercises"])])
 
     def book_state(self, _: Any) -> str:
-        return digest([source_checksums(), used_by(["bcibook.workflow.site", "bcibook.workflow.publish"])])
+        modules = ["workflow.site", "workflow.publish", *chain(*documented().values())]
+        return digest([source_checksums(), used_by(f"bcibook.{module}" for module in modules)])

@@ -10,10 +10,12 @@ from typing import Any
 import nbformat
 import pybtex
 
-from bcibook.errors import MissingDataError
+from bcibook.errors import MissingDataError, StudyError
 from bcibook.paths import book_folder
 from bcibook.prose import html_anchor
 from bcibook.study import Study
+from bcibook.workflow.api_pages import api_pages
+from bcibook.workflow.failures import recorded
 from bcibook.workflow.inventory import Inventory
 from bcibook.workflow.layout import Layout, write_json
 from bcibook.workflow.pages import anchor, back_pages, front_page, plain
@@ -24,12 +26,16 @@ _NOTICE = "<!-- Made by `snakemake publish` from notebooks/. Edit the source, no
 
 def write_chapters(study: Study, layout: Layout, folder: Path) -> None:
     """Replace ``folder``. It is left alone if any subject is missing, as the book would then have gaps."""
+    for failure in recorded(layout):
+        raise StudyError(f"{folder}/ is left as it was, because this failed: {failure.what}.")
     inventory = Inventory(study, layout, trusted=True)
     for name, source in study.datasets.items():
         for why in filter(None, (inventory.why_not(name, subject) for subject in source.subject_ids())):
             raise MissingDataError(f"{folder}/ is left as it was, because the study is incomplete. {why}")
     pages = {chapter: _chapter(layout, chapter) for chapter in chapter_paths()}
     pages |= back_pages(study, layout, suffix=".md") | {"references": _bibliography()}
+    api = api_pages()
+    pages["api"] = api.pop("api")
     links = [f"[{text.splitlines()[0].lstrip('# ')}]({name}.md)" for name, text in pages.items()]
     contents = "\n".join(f"- {link}" for link in links)
 
@@ -37,7 +43,7 @@ def write_chapters(study: Study, layout: Layout, folder: Path) -> None:
         new = Path(scratch, "new")
         new.mkdir()
         (new / "README.md").write_text(f"{_NOTICE}{front_page(study)}\n## Contents\n\n{contents}\n", "utf-8")
-        for k, (name, text) in enumerate(pages.items()):
+        for k, (name, text) in enumerate((pages | api).items()):
             footer = " · ".join(
                 ["[Contents](README.md#contents)", *(f"Next: {link}" for link in links[k + 1 : k + 2])]
             )

@@ -48,6 +48,11 @@ class Results:
         """The subjects missing from a table, each with the reason."""
         return dict(self._get(name)[1]["left_out"])
 
+    def failures(self, name: str) -> list[str]:
+        """A sentence for each subject for whom the table's experiment raised."""
+        about = self._get(name)[1]
+        return [about["left_out"][subject] for subject in about["failed"]]
+
     def why_empty(self, name: str) -> str:
         """Why a table has no rows; empty if it has some."""
         if not self.table(name).empty:
@@ -66,6 +71,8 @@ class Results:
             if decision.verdict in ("fails", "leak-dependent") and data != "original":
                 caveat = f"The data is {data}, so this refutes nothing about the author's own."
                 decision = decision._replace(reason=f"{decision.reason} {caveat}")
+            if not why and (failed := [one for name in claim.tables for one in self.failures(name)]):
+                decision = decision._replace(reason=" ".join([decision.reason, "It lacks results:", *failed]))
             rows.append(dict(claim) | decision._asdict() | {"data": data})
         return pd.DataFrame(rows, columns=LEDGER_COLUMNS)
 
@@ -113,12 +120,17 @@ class Results:
         if not (table.exists() and about.exists()):
             return False
         wanted = [fingerprint(experiment, study, subject) for subject in subjects_of(experiment, study)]
-        return read_json(about)["fingerprints"] == wanted and all(
-            is_current(receipt := self.layout.receipt(name, subject), source, subject)
-            and receipt.stat().st_mtime <= table.stat().st_mtime
-            for name, source in study.datasets.items()
-            if name in experiment.datasets and not source.simulated
-            for subject in source.subject_ids()
+        notes = read_json(about)
+        return (
+            notes["fingerprints"] == wanted
+            and not notes["failed"]
+            and all(
+                is_current(receipt := self.layout.receipt(name, subject), source, subject)
+                and receipt.stat().st_mtime <= table.stat().st_mtime
+                for name, source in study.datasets.items()
+                if name in experiment.datasets and not source.simulated
+                for subject in source.subject_ids()
+            )
         )
 
     def _compute(self, experiment: Experiment) -> tuple[str, dict[str, Any]]:

@@ -2,6 +2,7 @@
 
 import io
 import shutil
+from collections.abc import Iterable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -13,6 +14,7 @@ from sphinx.util.docutils import docutils_namespace, patch_docutils
 from bcibook.errors import StudyError
 from bcibook.paths import book_folder
 from bcibook.study import Study
+from bcibook.workflow.api_pages import api_pages
 from bcibook.workflow.layout import Layout
 from bcibook.workflow.pages import back_pages, front_page
 from bcibook.workflow.sources import chapter_paths
@@ -58,6 +60,10 @@ def _for_the_page(notebook: Any) -> Any:
     return notebook
 
 
+def _toctree(pages: Iterable[str]) -> str:
+    return "\n".join(["", "```{toctree}", ":hidden:", "", *pages, "```", ""])
+
+
 def build_site(study: Study, layout: Layout) -> None:
     """Replace book/ by a new one. A broken link or directive stops the build and leaves the old pages."""
     sources = book_folder() / "notebooks"
@@ -70,11 +76,11 @@ def build_site(study: Study, layout: Layout) -> None:
             nbformat.write(
                 _for_the_page(nbformat.read(layout.notebook(chapter), 4)), pages / f"{chapter}.ipynb"
             )
-        back = back_pages(study, layout, suffix=".ipynb")
-        for name, text in back.items():
+        back, api = back_pages(study, layout, suffix=".ipynb"), api_pages()
+        back["api"] = api.pop("api") + _toctree(api)
+        for name, text in (back | api).items():
             (pages / f"{name}.md").write_text(text, encoding="utf-8")
-        contents = "\n".join([*chapter_paths(), *back])
-        index = f"{front_page(study)}\n```{{toctree}}\n:hidden:\n\n{contents}\n```\n"
+        index = front_page(study) + _toctree([*chapter_paths(), *back])
         (pages / "index.md").write_text(index, encoding="utf-8")
         (pages / "conf.py").write_text(f"globals().update({_configuration(sources)!r})\n", encoding="utf-8")
 

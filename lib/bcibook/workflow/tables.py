@@ -30,7 +30,7 @@ def as_tsv(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> str:
 def join(parts: Iterable[Mapping[str, Any]]) -> tuple[str, dict[str, Any]]:
     """The text of a table, and the notes on it, from each subject's part (see ``compute.run_experiment``)."""
     rows: list[dict[str, Any]] = []
-    about: dict[str, Any] = {"left_out": {}, "fingerprints": []}
+    about: dict[str, Any] = {"left_out": {}, "failed": [], "fingerprints": []}
     for part in parts:
         rows += [
             {"subject": part["subject"]} | dict(zip(part["columns"], row, strict=True))
@@ -40,6 +40,8 @@ def join(parts: Iterable[Mapping[str, Any]]) -> tuple[str, dict[str, Any]]:
         about["fingerprints"].append(part["fingerprint"])
         if part["left_out"]:
             about["left_out"][part["subject"]] = part["left_out"]
+        if part.get("failed"):
+            about["failed"].append(part["subject"])
     columns = list(dict.fromkeys(["subject", *(column for row in rows for column in row)]))
     about["text"] = [column for column in columns if any(isinstance(row.get(column), str) for row in rows)]
     return as_tsv(columns, rows), about
