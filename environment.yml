@@ -2,7 +2,7 @@
 name: few-electrodes
 channels: [conda-forge]
 dependencies:
-  - python>=3.11
+  - python>=3.11,<3.14
   - pip
   - pip:
       - --requirement requirements.txt
