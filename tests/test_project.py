@@ -87,7 +87,7 @@ def test_imports_run_one_way(layer, may_use):
         used = {
             name.split(".")[1] for name in imported_by(ast.parse(path.read_text("utf-8")), f"bcibook.{layer}")
         }
-        assert used <= may_use | {layer, "errors"}, path.name
+        assert used <= may_use | {layer, "errors", "wording"}, path.name
 
 
 def test_the_public_names_all_import():

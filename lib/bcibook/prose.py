@@ -1,13 +1,15 @@
 """Computed sentences, tables and verdicts as a notebook shows them. Names from files stay plain text in all."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from html import escape
 from typing import Any
 
 import pandas as pd
 from docutils.nodes import make_id
 from IPython.display import HTML, Markdown, display
+
+from bcibook.wording import listing as listing  # chapters import all their prose from here
 
 
 def inert(text: str) -> str:
@@ -21,12 +23,6 @@ def inert(text: str) -> str:
 def say(text: str) -> None:
     """Show a computed sentence as prose."""
     display(Markdown(inert(text)))
-
-
-def listing(items: Iterable[object]) -> str:
-    """Join words as a sentence would: "C3, Cz and C4"."""
-    *most, last = [str(item) for item in items] or ["none"]
-    return f"{', '.join(most)} and {last}" if most else last
 
 
 def show(table: pd.DataFrame | pd.Series, formats: str | Mapping[str, str] = ".3g") -> None:

@@ -15,10 +15,10 @@ from bcibook.errors import RecordingError, StudyError, suggest
 from bcibook.recordings.cues import event_counts, find_cues
 from bcibook.recordings.formats.folders import bids_entity, main_file, recordings_in
 from bcibook.recordings.formats.side_tables import is_side_table
-from bcibook.recordings.intake.signals import listing
 from bcibook.recordings.oddball import NONTARGET, TARGET
 from bcibook.recordings.read import examine
 from bcibook.validation import validate
+from bcibook.wording import shortlist
 
 _USUAL_TRIAL, _LONGEST_TRIAL = 4.0, 10.0
 
@@ -44,7 +44,7 @@ def source_from(args: argparse.Namespace, subjects: dict[str, list[Path]]) -> Fi
     paths = next(iter(subjects.values()))
     if not events:
         counts = sum((event_counts(examine(path, **reading).raw) for path in paths), Counter[str]())
-        there = listing((f"{name} ({count})" for name, count in sorted(counts.items())), 40) or "none"
+        there = shortlist((f"{name} ({count})" for name, count in sorted(counts.items())), 40) or "none"
         raise StudyError(
             f"Name each class and its event, as in --events left=T1 right=T2. The events are: {there}."
         )
@@ -73,7 +73,7 @@ def people(
         paths = [path for path in paths if bids_entity(path, "task") == args.task]
     elif len(tasks) > 1 and any(Path(given).is_dir() for given in args.files):
         raise StudyError(
-            f"The folder has the tasks {listing(tasks)}, whose events may differ. Choose one with --task."
+            f"The folder has the tasks {shortlist(tasks)}, whose events may differ. Choose one with --task."
         )
     subjects: dict[str, list[Path]] = {}
     for path in paths:
@@ -86,7 +86,9 @@ def one_of(subjects: list[str], wanted: str | None) -> str:
     """The subject that ``--subject`` names, with or without BIDS's "sub-"; or the only one."""
     if wanted is None:
         if len(subjects) > 1:
-            raise StudyError(f"A decoder is for one person. Choose with --subject: {listing(subjects, 30)}.")
+            raise StudyError(
+                f"A decoder is for one person. Choose with --subject: {shortlist(subjects, 30)}."
+            )
         return subjects[0]
     for name in (wanted, wanted.removeprefix("sub-")):
         if name in subjects:

@@ -10,8 +10,8 @@ from bcibook.datasets.source import Source
 from bcibook.decoders.fitted import MODELS
 from bcibook.decoders.training import train
 from bcibook.errors import StudyError
-from bcibook.recordings.intake.signals import listing
 from bcibook.study import load_study
+from bcibook.wording import shortlist
 
 _SET_BY_A_STUDY = ("events", "duration", "delay", "task", "sfreq", "unit", "channels")
 
@@ -85,7 +85,7 @@ def _source(args: argparse.Namespace) -> tuple[Source, str]:
     if len(args.files) > 1:
         raise StudyError("Give either one study file or recordings, not both.")
     if extra := [f"--{key}" for key in _SET_BY_A_STUDY if getattr(args, key)]:
-        raise StudyError(f"{listing(extra)} cannot be given with a study. Set that in {first.name}.")
+        raise StudyError(f"{shortlist(extra)} cannot be given with a study. Set that in {first.name}.")
     datasets = load_study(args.files[0]).datasets
     wanted = [args.dataset] if args.dataset else ["imagery", "oddball"]
     source = next((datasets[name] for name in wanted if name in datasets), None)

@@ -8,10 +8,10 @@ from bcibook.cli.console import tell, warn
 from bcibook.recordings.cues import event_counts
 from bcibook.recordings.formats.folders import recordings_in
 from bcibook.recordings.intake.quality import assess
-from bcibook.recordings.intake.signals import listing
 from bcibook.recordings.montage import has_position
 from bcibook.recordings.read import Reading, examine
 from bcibook.recordings.runs import channels_of
+from bcibook.wording import shortlist
 
 _TYPES = {"eeg": "EEG", "eog": "EOG", "ecg": "ECG", "emg": "EMG", "stim": "Trigger", "misc": "Other"}
 _MOST_EVENTS = 60
@@ -55,7 +55,7 @@ def _report(path: Path, reading: Reading) -> None:
     notes = reading.notes + assess(list(raw.get_data(good)) if good else [], good, sfreq)
     if unplaced := [name for name in good if not has_position(name)]:
         notes.append(
-            f"No scalp position is known for {listing(unplaced, 4)}. Name the sites with --channels."
+            f"No scalp position is known for {shortlist(unplaced, 4)}. Name the sites with --channels."
         )
     if not counts:
         notes.append(f"There are no events. Onsets and labels in {path.stem}_events.tsv would supply them.")

@@ -12,8 +12,8 @@ from bcibook.cli.console import command_line, tell, warn
 from bcibook.datasets.files import Files, ImageryFiles
 from bcibook.errors import RecordingError, StudyError
 from bcibook.paths import book_folder, write_text
-from bcibook.recordings.intake.signals import counted
 from bcibook.study import FORMAT
+from bcibook.wording import counted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -15,11 +15,11 @@ from bcibook.recordings.cues import Cue, bad_spans, event_counts, find_cues, is_
 from bcibook.recordings.formats.folders import files_of, main_file
 from bcibook.recordings.imagery import REST, ImageryRecording
 from bcibook.recordings.intake.quality import mains_shares
-from bcibook.recordings.intake.signals import counted, listing
 from bcibook.recordings.intake.units import check_unit
 from bcibook.recordings.oddball import NONTARGET, TARGET, OddballRecording
 from bcibook.recordings.read import examine
 from bcibook.recordings.runs import channels_of, fingerprint, make_alike
+from bcibook.wording import counted, shortlist
 
 FEWEST_TRIALS, ENOUGH_TRIALS = 5, 20
 LOWEST_RATE = 80
@@ -65,7 +65,9 @@ class Files(Source):
     def _each_file_once(cls, subjects: dict[str, list[Path]]) -> dict[str, list[Path]]:
         counts = Counter(path for paths in subjects.values() for path in paths)
         if twice := [path.name for path, count in counts.items() if count > 1]:
-            raise ValueError(f"{listing(twice)} is listed twice, and would count twice. List each file once")
+            raise ValueError(
+                f"{shortlist(twice)} is listed twice, and would count twice. List each file once"
+            )
         return subjects
 
     @field_validator("events")
@@ -133,7 +135,7 @@ class Files(Source):
                 session.runs[name] = reading.raw
                 session.cues[name] = [cue._replace(onset=cue.onset + self.delay) for cue in cues]
                 session.fingerprints.append(fingerprint(reading.raw))
-        session.notes += [f"{listing(where, 4)}: {note}" for note, where in said.items()]
+        session.notes += [f"{shortlist(where, 4)}: {note}" for note, where in said.items()]
         if session.runs:
             session.notes += make_alike(session.runs)
         session.notes += self._judge_design(session)
@@ -159,7 +161,7 @@ class Files(Source):
             good = usable(raw, firsts, round((tmax - tmin) * sfreq))
             by_run.append([cue.label for cue, whole in zip(session.cues[name], good, strict=True) if whole])
         counts = Counter(label for labels in by_run for label in labels)
-        tally = listing(f"{counts[label]} of {label}" for label in self.events)
+        tally = shortlist(f"{counts[label]} of {label}" for label in self.events)
         lost = sum(map(len, session.cues.values())) - counts.total()
         cut = (
             f"For {counted(lost, 'cue')}, the signal ends or is bad within {tmax:g} s, which leaves no trial."
@@ -231,7 +233,7 @@ class OddballFiles(Files):
     @classmethod
     def _targets_and_others(cls, events: dict[str, list[str]]) -> dict[str, list[str]]:
         if set(events) != {TARGET, NONTARGET}:
-            raise ValueError(f"an oddball's classes are {TARGET} and {NONTARGET}, not {listing(events)}")
+            raise ValueError(f"an oddball's classes are {TARGET} and {NONTARGET}, not {shortlist(events)}")
         return events
 
     @property

@@ -13,9 +13,9 @@ from bcibook.decoders.saved import SavedDecoder, Score
 from bcibook.decoders.training import score
 from bcibook.errors import RecordingError
 from bcibook.recordings.cues import Classes, Cue, event_counts, find_cues, require_events, usable
-from bcibook.recordings.intake.signals import counted, listing
 from bcibook.recordings.read import examine
 from bcibook.recordings.runs import channels_of, conform, fingerprint
+from bcibook.wording import counted, shortlist
 
 _BATCH = 256
 
@@ -129,12 +129,12 @@ def read_for(decoder: SavedDecoder, path: Path, given: dict[str, Any]) -> tuple[
     raw = reading.raw
     if absent := [name for name in about.electrodes if name not in channels_of(raw, "eeg")]:
         raise RecordingError(
-            f"{path.name}: The decoder needs {listing(absent)}, but the file has {listing(channels_of(raw, 'eeg'))}. "
+            f"{path.name}: The decoder needs {shortlist(absent)}, but the file has {shortlist(channels_of(raw, 'eeg'))}. "
             "Name its channels with --channels, or fit a decoder to these."
         )
     if bad := [name for name in about.electrodes if name in raw.info["bads"]]:
         raise RecordingError(
-            f"{path.name}: The decoder needs {listing(bad)}, which is flat, railed or marked bad here. "
+            f"{path.name}: The decoder needs {shortlist(bad)}, which is flat, railed or marked bad here. "
             "Record again, or fit a decoder without it using --channels."
         )
     if raw.info["sfreq"] < LOWEST_RATE:

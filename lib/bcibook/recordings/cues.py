@@ -12,9 +12,9 @@ import numpy as np
 
 from bcibook.errors import RecordingError, suggest
 from bcibook.recordings.intake.quality import MISSING
-from bcibook.recordings.intake.signals import counted, listing
 from bcibook.recordings.intake.triggers import code_name
 from bcibook.recordings.oddball import NONTARGET, TARGET
+from bcibook.wording import counted, shortlist
 
 Classes = Mapping[str, Sequence[str]]
 """Each class's name, and the events that mark it."""
@@ -49,7 +49,7 @@ def matching(code: str, names: Collection[str]) -> list[str]:
     for spell in (str, fold, lambda name: fold(name).split("/")[-1] if "/" not in code else name):
         if found := [name for name in names if spell(name) == spell(code)]:
             if len(found) > 1 and spell is not fold:
-                raise RecordingError(f"The event {code!r} may mean {listing(found)}. Write it in full.")
+                raise RecordingError(f"The event {code!r} may mean {shortlist(found)}. Write it in full.")
             return found
     return []
 
@@ -65,12 +65,12 @@ def require_events(classes: Classes, counts: Counter[str], paths: Sequence[Path]
         if not any(matching(code, counts) or any(names_file(code, path) for path in paths) for code in codes):
             if not counts:
                 raise RecordingError(
-                    f"There are no events in {listing(path.name for path in paths)}. Put their onset and label in a "
+                    f"There are no events in {shortlist(path.name for path in paths)}. Put their onset and label in a "
                     f"table called {paths[0].stem}_events.tsv. If each file holds one class, give its name as the "
                     f"event: {label}={paths[0].name}."
                 )
             guess = suggest(codes[0], counts).partition("Choose")[0]
-            there = listing((f"{name} ({count})" for name, count in sorted(counts.items())), 40)
+            there = shortlist((f"{name} ({count})" for name, count in sorted(counts.items())), 40)
             raise RecordingError(
                 f"There is no event {codes[0]!r} for the class {label}. {guess}The events are: {there}."
             )

@@ -23,10 +23,11 @@ from bcibook.recordings.intake import quality
 from bcibook.recordings.intake.clock import Clock
 from bcibook.recordings.intake.labels import choose_channels, is_time, name_channels, parse_label
 from bcibook.recordings.intake.limits import check_file
-from bcibook.recordings.intake.signals import Channels, Event, Signals, counted, listing
+from bcibook.recordings.intake.signals import Channels, Event, Signals
 from bcibook.recordings.intake.triggers import trigger_events
 from bcibook.recordings.intake.units import check_unit, settle_unit, volts
 from bcibook.recordings.montage import make_info
+from bcibook.wording import counted, shortlist
 
 _BY_ENDING = {".vhdr": read_brainvision, ".set": read_eeglab, ".fif": read_fif}
 _BINARY_ENDINGS = (".edf", ".bdf", ".gdf", ".xdf")
@@ -106,7 +107,7 @@ def _the_file(path: Path) -> Path:
         path, *others = recordings_in(path)
         if others:
             raise RecordingError(
-                f"The folder holds {len(others) + 1} recordings ({listing((p.name for p in [path, *others]), 6)}). "
+                f"The folder holds {len(others) + 1} recordings ({shortlist((p.name for p in [path, *others]), 6)}). "
                 "Name one of them, or give the folder to bcibook study."
             )
     path = main_file(path)
@@ -167,7 +168,7 @@ def _interpret(signals: Signals, listed: list[Event], unit: str | None, channels
     eeg = {row: name for row, (name, kind) in enumerate(zip(names, kinds, strict=True)) if kind == "eeg"}
     if not eeg:
         raise RecordingError(
-            f"No channel looks like EEG; there are {listing(names)}. List the EEG with --channels."
+            f"No channel looks like EEG; there are {shortlist(names)}. List the EEG with --channels."
         )
     notes = signals.notes + naming
 

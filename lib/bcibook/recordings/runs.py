@@ -7,7 +7,7 @@ import mne
 import numpy as np
 
 from bcibook.errors import RecordingError
-from bcibook.recordings.intake.signals import listing
+from bcibook.wording import shortlist
 
 
 def channels_of(raw: mne.io.BaseRaw, kind: str) -> list[str]:
@@ -41,7 +41,7 @@ def make_alike(runs: dict[str, mne.io.BaseRaw]) -> list[str]:
     eeg = [channels_of(raw, "eeg") for raw in runs.values()]
     shared = [name for name in eeg[0] if all(name in own for own in eeg)]
     if not shared:
-        held = "; ".join(f"{name} has {listing(own, 4)}" for name, own in zip(runs, eeg, strict=True))
+        held = "; ".join(f"{name} has {shortlist(own, 4)}" for name, own in zip(runs, eeg, strict=True))
         raise RecordingError(f"The runs share no EEG channel: {held}. Give runs that were recorded alike.")
     bad = [name for name in shared if any(name in raw.info["bads"] for raw in runs.values())]
     if bad == shared:
@@ -52,13 +52,13 @@ def make_alike(runs: dict[str, mne.io.BaseRaw]) -> list[str]:
 
     notes = []
     if partial := [name for name in dict.fromkeys(name for own in eeg for name in own) if name not in shared]:
-        notes.append(f"Left out, since not every run has them: {listing(partial)}.")
+        notes.append(f"Left out, since not every run has them: {shortlist(partial)}.")
     if bad:
-        notes.append(f"Left out of every run, since they are bad in at least one: {listing(bad)}.")
+        notes.append(f"Left out of every run, since they are bad in at least one: {shortlist(bad)}.")
     rates = sorted({float(raw.info["sfreq"]) for raw in runs.values()})
     if len(rates) > 1:
         notes.append(
-            f"The runs have rates of {listing(f'{rate:g}' for rate in rates)} Hz, and are resampled to the lowest."
+            f"The runs have rates of {shortlist(f'{rate:g}' for rate in rates)} Hz, and are resampled to the lowest."
         )
     eyes = [channels_of(raw, "eog") for raw in runs.values()]
     kept = [name for name in shared if name not in bad] + [

@@ -16,8 +16,9 @@ from bcibook.recordings.formats.layout import (
 )
 from bcibook.recordings.intake.clock import Clock
 from bcibook.recordings.intake.labels import words
-from bcibook.recordings.intake.signals import Event, Signals, listing
+from bcibook.recordings.intake.signals import Event, Signals
 from bcibook.recordings.intake.triggers import code_name
+from bcibook.wording import shortlist
 
 _ONSETS = (
     "onset",
@@ -86,7 +87,7 @@ def read_event_table(table: Path, signals: Signals, clock: Clock | None) -> list
         raise RecordingError(f"{table.name} has no column of event names. Call one trial_type or label.")
     if untimed := [line for line, row in rows if not row[onset]]:
         signals.notes.append(
-            f"Events with no onset were left out of {table.name}, on line {listing(untimed)}."
+            f"Events with no onset were left out of {table.name}, on line {shortlist(untimed)}."
         )
     rows = [(line, row) for line, row in rows if row[onset]]
     times, lengths = (

@@ -22,8 +22,9 @@ from bcibook.recordings.formats.stamps import (
 from bcibook.recordings.formats.table import Table, read_table
 from bcibook.recordings.intake.clock import Clock, count_samples, fit_clock
 from bcibook.recordings.intake.labels import is_time, parse_label, words
-from bcibook.recordings.intake.signals import Channels, Event, Signals, listing
+from bcibook.recordings.intake.signals import Channels, Event, Signals
 from bcibook.recordings.intake.triggers import code_name, looks_like_trigger, stretches
+from bcibook.wording import shortlist
 
 _RATE = re.compile(
     r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\bsampling(?=:)|\bsfreq|\bsrate|\bfs)\b"
@@ -63,7 +64,7 @@ def read_text(path: Path, sfreq: float | None, channels: Channels | None) -> tup
         )
     elif table.empty:
         table.notes.append(
-            f"Rows of empty cells were skipped, on line {listing(table.empty, 4)}. If they are lost samples, write NaN."
+            f"Rows of empty cells were skipped, on line {shortlist(table.empty, 4)}. If they are lost samples, write NaN."
         )
     counter = next((c for c, name in enumerate(spelt) if _COUNTER.fullmatch(name)), None)
     index = np.arange(sampled.sum()) if counter is None else count_samples(table.values[counter, sampled])

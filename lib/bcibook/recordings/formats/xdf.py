@@ -14,8 +14,9 @@ from bcibook.errors import RecordingError
 from bcibook.recordings.intake.clock import Clock, fit_clock
 from bcibook.recordings.intake.labels import parse_label
 from bcibook.recordings.intake.limits import check_shape
-from bcibook.recordings.intake.signals import Channels, Event, Signals, listing
+from bcibook.recordings.intake.signals import Channels, Event, Signals
 from bcibook.recordings.intake.triggers import code_name, stretches
+from bcibook.wording import shortlist
 
 _Stream = dict[str, Any]
 _SLOWEST_EEG = 30
@@ -49,7 +50,7 @@ def read_xdf(path: Path, sfreq: float | None, channels: Channels | None) -> Sign
     if shared := sorted(name for name, count in senders.items() if count > 1):
         events += [event._replace(name=f"{stream}/{event.name}") for stream, own in marked for event in own]
         notes.append(
-            f"Several marker streams send {listing(shared, 4)}. "
+            f"Several marker streams send {shortlist(shared, 4)}. "
             "To take only one stream's events, name them as stream/event."
         )
     return Signals("XDF", data, clock.sfreq, labels, units, types, events, notes=notes)
@@ -102,8 +103,8 @@ def _eeg_stream(streams: list[_Stream], channels: Channels | None) -> _Stream:
         found = named or found
     if len(found) == 1:
         return found[0]
-    held = listing(
-        f"{_field(s['info'], 'name')} ({_field(s['info'], 'type')}, {_rate(s):g} Hz: {listing(_describe(s)[0], 4)})"
+    held = shortlist(
+        f"{_field(s['info'], 'name')} ({_field(s['info'], 'type')}, {_rate(s):g} Hz: {shortlist(_describe(s)[0], 4)})"
         for s in found or streams
     )
     raise RecordingError(

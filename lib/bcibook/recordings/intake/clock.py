@@ -12,7 +12,8 @@ from scipy import ndimage
 
 from bcibook.errors import RecordingError
 from bcibook.recordings.intake.limits import check_shape
-from bcibook.recordings.intake.signals import Event, counted
+from bcibook.recordings.intake.signals import Event
+from bcibook.wording import counted
 
 _USUAL_RATES = (
     100,

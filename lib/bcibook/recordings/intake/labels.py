@@ -7,8 +7,9 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from bcibook.errors import RecordingError, suggest
-from bcibook.recordings.intake.signals import Channels, listing
+from bcibook.recordings.intake.signals import Channels
 from bcibook.recordings.montage import has_position, standard_name
+from bcibook.wording import shortlist
 
 SKIP = "-"
 """In a list of names, stands for a channel that is not wanted."""
@@ -124,10 +125,10 @@ def name_channels(labels: list[str], stated: list[str | None]) -> tuple[list[str
     fallback = "misc" if kinds.count("eeg") >= len(unknown) else "eeg"
     if unknown and fallback == "misc":
         notes.append(
-            f"Not taken for EEG: {listing(unknown)}. If that is wrong, list the EEG with --channels."
+            f"Not taken for EEG: {shortlist(unknown)}. If that is wrong, list the EEG with --channels."
         )
     if twice := [name for name, n in Counter(names).items() if n > 1 and has_position(name)]:
-        notes.append(f"More than one channel is called {listing(twice)}. The first keeps the name.")
+        notes.append(f"More than one channel is called {shortlist(twice)}. The first keeps the name.")
     return _unique(names), [kind or fallback for kind in kinds], notes
 
 
@@ -151,7 +152,7 @@ def choose_channels(
         if len(rows) not in (len(eeg), len(names)):
             raise RecordingError(
                 f"--channels gives {len(rows)} names, but the file has {len(eeg)} EEG channels "
-                f"({listing(names[row] for row in eeg)}). Name each in order, with {SKIP} for one that is not used."
+                f"({shortlist(names[row] for row in eeg)}). Name each in order, with {SKIP} for one that is not used."
             )
         rows, new = list(eeg if len(rows) == len(eeg) else range(len(names))), list(channels)
 
@@ -168,7 +169,7 @@ def choose_channels(
     chosen += [(row, names[row], kind) for row, kind in enumerate(kinds) if kind != "eeg" and row not in rows]
     for column, what in ((0, lambda row: names[row]), (1, str)):
         if twice := [what(key) for key, n in Counter(entry[column] for entry in chosen).items() if n > 1]:
-            raise RecordingError(f"--channels names {listing(twice)} twice. Give each channel once.")
+            raise RecordingError(f"--channels names {shortlist(twice)} twice. Give each channel once.")
     return chosen
 
 

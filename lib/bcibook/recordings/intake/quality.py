@@ -3,8 +3,9 @@
 import numpy as np
 from scipy import ndimage, signal
 
-from bcibook.recordings.intake.signals import Event, listing
+from bcibook.recordings.intake.signals import Event
 from bcibook.recordings.intake.triggers import stretches
+from bcibook.wording import shortlist
 
 MISSING = "BAD_missing"
 _STUCK_SECONDS = 0.25
@@ -63,7 +64,9 @@ def mend(data: np.ndarray, eeg: dict[int, str], sfreq: float) -> tuple[list[Even
     if shared[-1] and 0 < padding < 1.05 * sfreq:
         spans["BAD_stuck"][-padding:] = False
 
-    notes = [f"{why} and marked bad: {listing(names)}. Check those electrodes." for why, names in bad.items()]
+    notes = [
+        f"{why} and marked bad: {shortlist(names)}. Check those electrodes." for why, names in bad.items()
+    ]
     events = []
     for (name, mask), what in zip(spans.items(), ("missing (gaps or NaN)", "flat or railed"), strict=True):
         firsts, lengths = stretches(mask)
@@ -106,7 +109,7 @@ def assess(data: list[np.ndarray], names: list[str], sfreq: float) -> list[str]:
         "Under a tenth as large as the other channels; perhaps bridged to the reference": sizes
         < np.median(sizes) / 10,
     }
-    return [f"{text}: {listing(np.array(names)[where])}." for text, where in remarks.items() if where.any()]
+    return [f"{text}: {shortlist(np.array(names)[where])}." for text, where in remarks.items() if where.any()]
 
 
 def _seconds(x: np.ndarray, sfreq: float) -> np.ndarray:

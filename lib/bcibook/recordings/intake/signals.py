@@ -1,6 +1,6 @@
 """What a format's reader hands over: the file's own numbers and words, not yet interpreted."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple
@@ -36,13 +36,3 @@ class Signals:
     bads: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     started: datetime | None = None
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
-
-
-def listing(names: Iterable[object], most: int = 12) -> str:
-    """Join names for a message, cutting a long list short."""
-    words = [str(name) for name in names]
-    return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")
