@@ -11,7 +11,12 @@ from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, StringC
 
 from bcibook.datasets.source import Source, StudyPath
 from bcibook.errors import RecordingError
-from bcibook.recordings.cues import Cue, bad_spans, event_counts, find_cues, is_bad, require_events, usable
+from bcibook.recordings.annotations import (
+    bad_marks,
+    is_bad,
+    windows_at,
+)
+from bcibook.recordings.cues import Cue, event_counts, find_cues, require_events
 from bcibook.recordings.formats.folders import files_of, main_file
 from bcibook.recordings.imagery import REST, ImageryRecording
 from bcibook.recordings.intake.quality import mains_shares
@@ -141,9 +146,9 @@ class Files(Source):
         session.notes += self._judge_design(session)
         for name, raw in session.runs.items():
             inside = [cue for cue in session.cues[name] if 0 <= cue.onset <= raw.times[-1]]
-            marks = [(cue.onset, 0.0, cue.label) for cue in inside] + bad_spans(raw)
+            kept = [(cue.onset, 0.0, cue.label) for cue in inside] + bad_marks(raw)
             raw.set_annotations(
-                mne.Annotations(*([mark[part] for mark in marks] for part in range(3))), verbose="error"
+                mne.Annotations(*([mark[part] for mark in kept] for part in range(3))), verbose="error"
             )
         return session
 
@@ -157,8 +162,7 @@ class Files(Source):
                 raise RecordingError(
                     f"{name} is sampled at {sfreq:g} Hz; the methods need {LOWEST_RATE} Hz or more."
                 )
-            firsts = np.array([round(cue.onset * sfreq) for cue in session.cues[name]]) + round(tmin * sfreq)
-            good = usable(raw, firsts, round((tmax - tmin) * sfreq))
+            good = windows_at(raw, [cue.onset for cue in session.cues[name]], tmin, tmax).usable
             by_run.append([cue.label for cue, whole in zip(session.cues[name], good, strict=True) if whole])
         counts = Counter(label for labels in by_run for label in labels)
         tally = shortlist(f"{counts[label]} of {label}" for label in self.events)

@@ -12,7 +12,10 @@ from bcibook.datasets.files import LOWEST_RATE
 from bcibook.decoders.saved import SavedDecoder, Score
 from bcibook.decoders.training import score
 from bcibook.errors import RecordingError
-from bcibook.recordings.cues import Classes, Cue, event_counts, find_cues, require_events, usable
+from bcibook.recordings.annotations import (
+    windows_at,
+)
+from bcibook.recordings.cues import Classes, Cue, event_counts, find_cues, require_events
 from bcibook.recordings.read import examine
 from bcibook.recordings.runs import channels_of, conform, fingerprint
 from bcibook.wording import counted, shortlist
@@ -61,9 +64,8 @@ def apply(
         said = [] if hop else [f"It has no events, so it was cut into consecutive windows of {step:g} s."]
     notes += said
 
-    width = round((tmax - tmin) * about.sfreq)
-    firsts = np.array([round(cue.onset * about.sfreq) for cue in cues], int) + round(tmin * about.sfreq)
-    whole = np.flatnonzero(usable(raw, firsts, width))
+    firsts, width, usable = windows_at(raw, [cue.onset for cue in cues], tmin, tmax)
+    whole = np.flatnonzero(usable)
     if not len(whole):
         raise RecordingError(
             f"{path.name}: No cue or window has {tmax - tmin:g} s of usable signal. Record for longer."

@@ -8,7 +8,11 @@ from typing import NamedTuple, Protocol
 import mne
 import numpy as np
 
-from bcibook.recordings.cues import bad_spans, is_bad
+from bcibook.recordings.annotations import (
+    bad_samples,
+    is_bad,
+    marks,
+)
 from bcibook.recordings.runs import channels_of
 
 Report = Callable[[str], None]
@@ -49,11 +53,9 @@ class Playback:
     def __init__(self, raw: mne.io.BaseRaw, *, speed: float | None = 1.0, chunk: int = 32) -> None:
         self.ch_names, self.sfreq = channels_of(raw, "eeg"), float(raw.info["sfreq"])
         self._data = raw.get_data(self.ch_names) * 1e6
-        for start, length, _ in bad_spans(raw):
-            first = max(round(start * self.sfreq), 0)
-            self._data[:, first : first + max(round(length * self.sfreq), 1)] = np.nan
-        notes = zip(raw.annotations.onset - raw.first_time, raw.annotations.description, strict=True)
-        self._markers = [Marker(float(onset), str(text)) for onset, text in notes if not is_bad(text)][::-1]
+        for bad in bad_samples(raw):
+            self._data[:, bad] = np.nan
+        self._markers = [Marker(onset, name) for onset, _, name in reversed(marks(raw)) if not is_bad(name)]
         self._speed, self._chunk, self._sent = speed, chunk, 0
         self._began: float | None = None
 

@@ -8,19 +8,18 @@ from pathlib import Path
 from typing import NamedTuple
 
 import mne
-import numpy as np
 
 from bcibook.errors import RecordingError, suggest
-from bcibook.recordings.intake.quality import MISSING
+from bcibook.recordings.annotations import (
+    is_bad,
+    marks,
+)
 from bcibook.recordings.intake.triggers import code_name
 from bcibook.recordings.oddball import NONTARGET, TARGET
 from bcibook.wording import counted, shortlist
 
 Classes = Mapping[str, Sequence[str]]
 """Each class's name, and the events that mark it."""
-
-_BRIDGED = 0.025
-"""A lost radio packet up to this many seconds long is bridged, and costs no trial."""
 
 
 class Cue(NamedTuple):
@@ -30,10 +29,6 @@ class Cue(NamedTuple):
     length: float
     event: str
     label: str
-
-
-def is_bad(description: str) -> bool:
-    return description.upper().startswith("BAD")
 
 
 def event_counts(raw: mne.io.BaseRaw) -> Counter[str]:
@@ -95,12 +90,7 @@ def find_cues(
         if any(names_file(code, path) for code in codes):
             count = int(raw.n_times / sfreq / duration + 1e-9)
             cues += [Cue(number * duration, duration, path.name, label) for number in range(count)]
-    marks = raw.annotations
-    for onset, length, name in zip(
-        marks.onset - raw.first_time, marks.duration, marks.description, strict=True
-    ):
-        if name in label_of:
-            cues.append(Cue(float(onset), float(length), str(name), label_of[name]))
+    cues += [Cue(*mark, label_of[mark.name]) for mark in marks(raw) if mark.name in label_of]
 
     by_sample: dict[int, dict[str, Cue]] = {}
     for cue in sorted(cues):
@@ -113,25 +103,3 @@ def find_cues(
     clashes = [sample / sfreq for sample, together in by_sample.items() if len(together) > 1]
     said = f"Cues of two classes share {counted(len(clashes), 'sample')}, first at {min(clashes, default=0):.2f} s."
     return kept, [f"{said} Those trials are left out."] if clashes else []
-
-
-def bad_spans(raw: mne.io.BaseRaw) -> list[tuple[float, float, str]]:
-    """The onset, length and name of each stretch that no trial may touch."""
-    marks = raw.annotations
-    return [
-        (float(onset), float(length), str(name))
-        for onset, length, name in zip(
-            marks.onset - raw.first_time, marks.duration, marks.description, strict=True
-        )
-        if is_bad(name) and not (name == MISSING and length <= _BRIDGED)
-    ]
-
-
-def usable(raw: mne.io.BaseRaw, firsts: np.ndarray, width: int) -> np.ndarray:
-    """Which windows of ``width`` samples from ``firsts`` lie inside the run and clear of its bad spans."""
-    sfreq = raw.info["sfreq"]
-    good = (firsts >= 0) & (firsts + width <= raw.n_times)
-    for onset, length, _ in bad_spans(raw):
-        start = round(onset * sfreq)
-        good &= (firsts >= start + max(round(length * sfreq), 1)) | (firsts + width <= start)
-    return good

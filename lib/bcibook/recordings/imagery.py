@@ -9,7 +9,12 @@ import numpy as np
 from scipy import signal
 
 from bcibook.errors import NotApplicableError, suggest
-from bcibook.recordings.trials import Trials
+from bcibook.recordings.annotations import (
+    marks,
+    windows_at,
+)
+from bcibook.recordings.runs import channels_of
+from bcibook.recordings.trials import Trials, require_channels
 
 REST = "rest"
 
@@ -44,8 +49,7 @@ class ImageryRecording:
     @property
     def ch_names(self) -> list[str]:
         """The EEG channels."""
-        raw = self.runs()[0]
-        return [raw.ch_names[index] for index in mne.pick_types(raw.info, eeg=True, exclude=())]
+        return channels_of(self.runs()[0], "eeg")
 
     def trials(
         self,
@@ -62,19 +66,16 @@ class ImageryRecording:
 
         Each whole run is first passed, as (channels, samples) in microvolts, through ``prepare`` and then
         through a zero-phase fourth-order Butterworth filter for ``band``. ``rest`` adds the rest cues as a
-        class. A cue whose span leaves the run, or meets an annotation that starts with "BAD", gives no trial;
+        class. A cue whose span leaves the run, or meets one of ``annotations.bad_marks``, gives no trial;
         the others keep their numbers whatever the span.
         """
         task = self._task(task)
         runs = self.runs(task)
         sfreq = float(runs[0].info["sfreq"])
-        names = self.ch_names if channels is None else list(channels)
-        if missing := [name for name in names if name not in runs[0].ch_names]:
-            raise NotApplicableError(f"the recording has no {', '.join(missing)}")
+        names = require_channels(self.ch_names if channels is None else channels, runs[0].ch_names)
         if band is not None and band[1] >= sfreq / 2:
             raise NotApplicableError(f"a rate of {sfreq:g} Hz cannot carry a band up to {band[1]:g} Hz")
-        width = round(((self.duration if tmax is None else tmax) - tmin) * sfreq)
-        offset = round(tmin * sfreq)
+        tmax = self.duration if tmax is None else tmax
         wanted = {*self.tasks[task], *([REST] if rest else [])}
 
         rows, number = [], 0
@@ -84,29 +85,20 @@ class ImageryRecording:
                 x = prepare(x)
             if band is not None:
                 x = signal.sosfiltfilt(signal.butter(4, band, "bandpass", fs=sfreq, output="sos"), x)
-            usable = _usable(raw)
-            for onset, label in zip(raw.annotations.onset, raw.annotations.description, strict=True):
-                first = round((onset - raw.first_time) * sfreq) + offset
-                if label in wanted and first >= 0 and usable[first : first + width].sum() == width > 0:
-                    rows.append((x[:, first : first + width].copy(), str(label), run, number))
+            cues = marks(raw)
+            firsts, width, usable = windows_at(raw, [cue.onset for cue in cues], tmin, tmax)
+            for cue, first, whole in zip(cues, firsts, usable, strict=True):
+                if whole and cue.name in wanted:
+                    rows.append((x[:, first : first + width].copy(), cue.name, run, number))
                 number += 1
         if absent := sorted(wanted - {row[1] for row in rows}):
             span = f"{tmin:g} to {tmin + width / sfreq:g} s"
             raise NotApplicableError(f"the recording has no {' or '.join(absent)} trial that spans {span}")
         data, labels, in_run, numbers = (np.array(column) for column in zip(*rows, strict=True))
-        return Trials(data, labels, in_run, numbers, np.full(len(data), offset / sfreq), sfreq, names)
+        start = np.full(len(data), round(tmin * sfreq) / sfreq)
+        return Trials(data, labels, in_run, numbers, start, sfreq, names)
 
     def _task(self, task: str | None) -> str:
         if task is not None and task not in self.tasks:
             raise NotApplicableError(f"the recording has no task {task!r}. {suggest(task, self.tasks)}")
         return task or next(iter(self.tasks))
-
-
-def _usable(raw: mne.io.BaseRaw) -> np.ndarray:
-    """Mark the samples that no "BAD" annotation covers."""
-    usable = np.ones(raw.n_times, bool)
-    for note in raw.annotations:
-        if note["description"].upper().startswith("BAD"):
-            first = round((note["onset"] - raw.first_time) * raw.info["sfreq"])
-            usable[max(first, 0) : first + max(round(note["duration"] * raw.info["sfreq"]), 1)] = False
-    return usable

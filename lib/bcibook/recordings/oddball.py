@@ -10,7 +10,13 @@ import numpy as np
 import pandas as pd
 
 from bcibook.errors import NotApplicableError, RecordingError, suggest
-from bcibook.recordings.trials import Trials
+from bcibook.recordings.annotations import (
+    Windows,
+    marks,
+    windows_at,
+)
+from bcibook.recordings.runs import channels_of
+from bcibook.recordings.trials import Trials, require_channels
 
 TARGET, NONTARGET, UNKNOWN = "target", "nontarget", "unknown"
 
@@ -68,8 +74,7 @@ class OddballRecording:
     @cached_property
     def ch_names(self) -> list[str]:
         """The EEG channels."""
-        raw = self.runs[0]
-        return [raw.ch_names[index] for index in mne.pick_types(raw.info, eeg=True, exclude=())]
+        return channels_of(self.runs[0], "eeg")
 
     @cached_property
     def symbols(self) -> list[str]:
@@ -82,8 +87,7 @@ class OddballRecording:
         rows = []
         for run, raw in enumerate(self.runs):
             own = [(number, chosen) for number, chosen in enumerate(self.selections) if chosen.run == run]
-            onsets = raw.annotations.onset - raw.first_time
-            for onset, stimulus in zip(onsets, map(str, raw.annotations.description), strict=True):
+            for onset, _, stimulus in marks(raw):
                 if not self.stimuli and stimulus in (TARGET, NONTARGET):
                     rows.append((run, onset, stimulus, -1, stimulus))
                 elif stimulus in self.stimuli:
@@ -113,31 +117,29 @@ class OddballRecording:
         """Cut an unfiltered epoch from ``tmin`` to ``tmax`` seconds around each flash, in single precision.
 
         The labels are "target", "nontarget" or "unknown", and ``trial`` is the row of ``flashes``. A flash
-        whose span leaves the run or meets a "BAD" annotation gives no epoch; ``problems`` counts those.
+        whose span leaves the run or meets one of ``annotations.bad_marks`` gives no epoch; ``problems`` counts those.
         """
-        names = self.ch_names if channels is None else list(channels)
-        if missing := [name for name in names if name not in self.ch_names]:
-            raise NotApplicableError(f"the recording has no {', '.join(missing)}")
-        flashes = self.flashes[self._whole(tmin, tmax)]
+        names = require_channels(self.ch_names if channels is None else channels, self.ch_names)
+        firsts, width, usable = self._epochs(tmin, tmax)
+        flashes = self.flashes[usable]
         if runs is not None:
             flashes = flashes[flashes["run"].isin(list(runs))]
         if flashes.empty:
             raise NotApplicableError(f"the recording has no flash with signal from {tmin:g} to {tmax:g} s")
-        offset, width = self._span(tmin, tmax)
-        run = flashes["run"].to_numpy()
-        firsts = np.round(flashes["onset"].to_numpy() * self.sfreq).astype(int) + offset
+        run, firsts = flashes["run"].to_numpy(), firsts[flashes.index]
         data = np.empty((len(flashes), len(names), width), np.float32)
         for number in np.unique(run):
             x = self.runs[number].get_data(picks=names) * 1e6
             for row in np.flatnonzero(run == number):
                 data[row] = x[:, firsts[row] : firsts[row] + width]
-        labels, start = flashes["label"].to_numpy(str), np.full(len(data), offset / self.sfreq)
+        labels = flashes["label"].to_numpy(str)
+        start = np.full(len(data), round(tmin * self.sfreq) / self.sfreq)
         return Trials(data, labels, run, flashes.index.to_numpy(), start, self.sfreq, names)
 
     def problems(self, tmin: float = -0.1, tmax: float = 0.8) -> list[str]:
         """Name every run that has no target, lacks flashes, or has flashes with no epoch of this span."""
         found = []
-        whole = self._whole(tmin, tmax)
+        whole = self._epochs(tmin, tmax).usable
         for run, name in enumerate(self.run_names):
             here = (self.flashes["run"] == run).to_numpy()
             labels = self.flashes["label"][here]
@@ -159,22 +161,11 @@ class OddballRecording:
                 found.append(f"{where}: there are extra flashes; more than {due} of {', '.join(extra)}")
         return found
 
-    def _span(self, tmin: float, tmax: float) -> tuple[int, int]:
+    def _epochs(self, tmin: float, tmax: float) -> Windows:
+        """The window of each row of ``flashes``, in its own run."""
         if tmax <= tmin:
             raise ValueError(f"An epoch must end after it starts, but tmin is {tmin:g} and tmax {tmax:g} s.")
-        return round(tmin * self.sfreq), round((tmax - tmin) * self.sfreq)
-
-    def _whole(self, tmin: float, tmax: float) -> np.ndarray:
-        """Mark the flashes whose epoch lies inside the run and clear of "BAD" annotations."""
-        offset, width = self._span(tmin, tmax)
-        first = np.round(self.flashes["onset"].to_numpy(float) * self.sfreq) + offset
-        whole = first >= 0
-        for run, raw in enumerate(self.runs):
-            lost = first + width > raw.n_times
-            for note in raw.annotations:
-                if note["description"].upper().startswith("BAD"):
-                    start = round((note["onset"] - raw.first_time) * self.sfreq)
-                    stop = start + max(round(note["duration"] * self.sfreq), 1)
-                    lost |= (first < stop) & (first + width > start)
-            whole &= ~(lost & (self.flashes["run"] == run).to_numpy())
-        return whole
+        onsets, runs = self.flashes["onset"], self.flashes["run"]
+        by_run = [windows_at(raw, onsets[runs == run], tmin, tmax) for run, raw in enumerate(self.runs)]
+        firsts, widths, usable = zip(*by_run, strict=True)
+        return Windows(np.concatenate(firsts), widths[0], np.concatenate(usable))

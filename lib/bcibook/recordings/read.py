@@ -11,6 +11,9 @@ import mne
 import numpy as np
 
 from bcibook.errors import RecordingError
+from bcibook.recordings.annotations import (
+    is_bad,
+)
 from bcibook.recordings.formats.bci2000 import read_bci2000
 from bcibook.recordings.formats.brainvision import read_brainvision
 from bcibook.recordings.formats.edf import read_edf, read_gdf
@@ -179,9 +182,7 @@ def _interpret(signals: Signals, listed: list[Event], unit: str | None, channels
     spans, bads, found = quality.mend(data, eeg, sfreq)
     notes += said + found
     own = signals.events + triggered
-    events = spans + (
-        listed + [event for event in own if event.name.upper().startswith("BAD")] if listed else own
-    )
+    events = spans + (listed + [event for event in own if is_bad(event.name)] if listed else own)
 
     info = make_info(names, sfreq)
     info.set_channel_types({name: kind for name, kind in zip(names, kinds, strict=True) if kind != "eeg"})

@@ -1,6 +1,6 @@
 """Labelled stretches of EEG that remember which trial and run they came from."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -9,6 +9,14 @@ import numpy as np
 
 from bcibook.errors import NotApplicableError
 from bcibook.recordings.montage import make_info
+
+
+def require_channels(wanted: Iterable[str], present: Collection[str]) -> list[str]:
+    """``wanted`` as a list, or ``NotApplicableError`` naming those that are not ``present``."""
+    wanted = list(wanted)
+    if missing := [name for name in wanted if name not in present]:
+        raise NotApplicableError(f"the recording has no {', '.join(missing)}")
+    return wanted
 
 
 @dataclass(frozen=True, repr=False)
@@ -65,9 +73,7 @@ class Trials:
 
     def pick(self, names: Iterable[str]) -> Self:
         """Keep these channels, in this order."""
-        names = list(names)
-        if missing := [name for name in names if name not in self.ch_names]:
-            raise NotApplicableError(f"the recording has no {', '.join(missing)}")
+        names = require_channels(names, self.ch_names)
         return self.with_data(self.data[:, [self.ch_names.index(name) for name in names]], names)
 
     def crop(self, tmin: float, tmax: float) -> Self:

@@ -7,6 +7,7 @@ import mne
 import numpy as np
 
 from bcibook.errors import RecordingError
+from bcibook.recordings.annotations import BOUNDARY
 from bcibook.recordings.formats.through_mne import companion, from_raw
 from bcibook.recordings.intake.limits import check_shape
 from bcibook.recordings.intake.signals import Event, Signals
@@ -59,7 +60,7 @@ def read_brainvision(header: Path) -> Signals:
 
 
 def _name(description: str) -> str:
-    return "BAD_boundary" if description.startswith("New Segment") else str(description)
+    return BOUNDARY if description.startswith("New Segment") else str(description)
 
 
 def _entry(header: Path, key: str) -> str:

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from bcibook.errors import RecordingError
+from bcibook.recordings.annotations import BOUNDARY
 from bcibook.recordings.formats.layout import Layout, code_page_note, find_layout
 from bcibook.recordings.formats.stamps import (
     counts_rows,
@@ -78,7 +79,7 @@ def read_text(path: Path, sfreq: float | None, channels: Channels | None) -> tup
     )
     places = clock.index[np.minimum(np.cumsum(sampled) - sampled, len(clock.index) - 1)]
 
-    events = clock.joins() + [Event(float(places[row]), 0, "BAD_boundary") for row in table.repeats]
+    events = clock.joins() + [Event(float(places[row]), 0, BOUNDARY) for row in table.repeats]
     hidden = {time, *(c for c, name in enumerate(labels) if is_time(name) or name.lower() == "epoch")}
     if "event date" in listed:
         events += _listed_events(table, listed, clock)

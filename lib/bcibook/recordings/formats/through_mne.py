@@ -7,6 +7,7 @@ import mne
 import numpy as np
 
 from bcibook.errors import RecordingError
+from bcibook.recordings.annotations import BOUNDARY, marks
 from bcibook.recordings.intake.limits import check_shape
 from bcibook.recordings.intake.signals import Event, Signals
 
@@ -24,11 +25,7 @@ def from_raw(raw: mne.io.BaseRaw, name: str, units: list[str], gains: np.ndarray
     data = raw.get_data()
     data /= gains[:, None]
     sfreq = float(raw.info["sfreq"])
-    marks = raw.annotations
-    events = [
-        Event((onset - raw.first_time) * sfreq, duration * sfreq, str(text))
-        for onset, duration, text in zip(marks.onset, marks.duration, marks.description, strict=True)
-    ]
+    events = [Event(onset * sfreq, length * sfreq, text) for onset, length, text in marks(raw)]
     types: list[str | None] = [kind if kind in _KEPT_TYPES else "misc" for kind in raw.get_channel_types()]
     if not typed:
         types = [None if kind == "eeg" else kind for kind in types]
@@ -83,8 +80,6 @@ def read_eeglab(path: Path) -> Signals:
         raw.crop(0, max(whole - 1, 0) / raw.info["sfreq"])
     signals = from_raw(raw, "EEGLAB", ["µV"] * count, np.full(count, 1e-6), typed=False)
     # EEGLAB's "boundary" marks a cut; its length is that of the signal removed.
-    signals.events = [
-        Event(e.first, 0, "BAD_boundary") if e.name == "boundary" else e for e in signals.events
-    ]
+    signals.events = [Event(e.first, 0, BOUNDARY) if e.name == "boundary" else e for e in signals.events]
     signals.notes += notes
     return signals

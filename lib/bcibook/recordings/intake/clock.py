@@ -11,6 +11,7 @@ import numpy as np
 from scipy import ndimage
 
 from bcibook.errors import RecordingError
+from bcibook.recordings.annotations import BOUNDARY
 from bcibook.recordings.intake.limits import check_shape
 from bcibook.recordings.intake.signals import Event
 from bcibook.wording import counted
@@ -76,7 +77,7 @@ class Clock:
         return np.interp(stamps, self.times, self.index) + beyond * per_stamp
 
     def joins(self) -> list[Event]:
-        return [Event(float(self.index[row]), 0, "BAD_boundary") for row in self.restarts]
+        return [Event(float(self.index[row]), 0, BOUNDARY) for row in self.restarts]
 
 
 def count_samples(counter: np.ndarray) -> np.ndarray:

@@ -3,11 +3,13 @@
 import numpy as np
 from scipy import ndimage, signal
 
+from bcibook.recordings.annotations import (
+    MISSING,
+)
 from bcibook.recordings.intake.signals import Event
 from bcibook.recordings.intake.triggers import stretches
 from bcibook.wording import shortlist
 
-MISSING = "BAD_missing"
 _STUCK_SECONDS = 0.25
 
 
