@@ -5,6 +5,7 @@ import sys
 import time
 import webbrowser
 from collections.abc import Callable
+from typing import Any
 
 from bcibook.cli import options
 from bcibook.cli.console import tell
@@ -20,7 +21,8 @@ def count(text: str) -> int:
     return int(text)
 
 
-def add_network(parser: argparse._ActionsContainer) -> None:
+def add_network(parser: Any) -> None:
+    """Add ``--network`` to a parser, or to a group of its options."""
     parser.add_argument(
         "--network", action="store_true", help="let LSL reach other computers (default: this one only)"
     )

@@ -6,6 +6,7 @@ truncates scaled trigger codes. The header is read here as well, to put those ri
 
 import re
 from contextlib import ExitStack
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -19,10 +20,14 @@ from bcibook.recordings.intake.labels import parse_label
 from bcibook.recordings.intake.limits import check_shape
 from bcibook.recordings.intake.signals import Event, Signals
 
+_RANGES = ("physical low", "physical high", "digital low", "digital high")
 # Each field is stored for all channels before the next begins; these are the bytes a channel takes in each.
-_FIELDS = {"label": 16, "sensor": 80, "unit": 8, "ranges": 32, "filters": 80, "samples": 8}
+_FIELDS = {"label": 16, "sensor": 80, "unit": 8, **dict.fromkeys(_RANGES, 8), "filters": 80, "samples": 8}
 _ANNOTATION = re.compile(rb"([+-]\d+\.?\d*)(?:\x15(\d+\.?\d*))?\x14([^\x00]*)\x14\x00")
 _GDF_UNITS = {4256: "V", 4274: "mV", 4275: "µV", 4276: "nV"}
+# The units that MNE turns into volts, spelt as each header must spell them. It leaves all others as they are.
+_EDF_GAINS = {b"uV": 1e-6, b"\xb5V": 1e-6, b"\x83\xcaV": 1e-6, b"mV": 1e-3}
+_GDF_GAINS = {4274: 1e-3, 4275: 1e-6}
 
 
 def read_edf(path: Path) -> Signals:
@@ -44,18 +49,18 @@ def read_edf(path: Path) -> Signals:
     if is_text.all():
         raise RecordingError("The file holds annotations but no signals. Give the file with the EEG.")
 
+    kept = {key: list(compress(values, ~is_text)) for key, values in fields.items()}
+    gains = np.array([_EDF_GAINS.get(unit, 1.0) for unit in kept["unit"]])
     with ExitStack() as stack:
         raw = _open(path, name, stack, encoding="latin1")
-        units = [_text(unit) for unit, text in zip(fields["unit"], is_text, strict=True) if not text]
-        signals = from_raw(raw, name, units, raw._raw_extras[0]["units"], typed=False)
-        signals.labels = [
-            _text(label) for label, text in zip(fields["label"], is_text, strict=True) if not text
-        ]
+        signals = from_raw(raw, name, list(map(_text, kept["unit"])), gains, typed=False)
+        signals.labels = list(map(_text, kept["label"]))
         for row, label in enumerate(signals.labels):
             if parse_label(label).kind == "stim":
                 alone = _open(path, name, stack, encoding="latin1", include=[raw.ch_names[row]])
                 if len(alone.ch_names) == 1:
-                    codes = _codes(alone, name)
+                    ranges = [float(_text(kept[key][row]).replace(",", ".")) for key in _RANGES]
+                    codes = _codes(alone.get_data()[0] / gains[row], ranges, name)
                     signals.data[row] = codes[np.arange(raw.n_times) * len(codes) // raw.n_times]
 
     if (promised := int(fixed[236:244])) > records:
@@ -80,19 +85,20 @@ def read_gdf(path: Path) -> Signals:
         file.seek(256 + 96 * count)
         if old:
             units = [_text(file.read(8)) for _ in range(count)]
+            gains = [1e-6 if unit.startswith("uV") else 1.0 for unit in units]
         else:
             written = [_text(file.read(6)) for _ in range(count)]
             codes = np.frombuffer(file.read(2 * count), "<u2")
             units = [_GDF_UNITS.get(int(code), text) for code, text in zip(codes, written, strict=True)]
+            gains = [_GDF_GAINS.get(int(code), 1.0) for code in codes]
         file.seek(256 + 216 * count)
         lengths, types = np.frombuffer(file.read(8 * count), "<u4").reshape(2, count)
         widths = np.select([types <= 2, types <= 4, np.isin(types, (5, 6, 16))], [1, 2, 4], 8)
-        if path.stat().st_size < 256 * (count + 1) + int.from_bytes(
-            fixed[236:244], "little", signed=True
-        ) * int(lengths @ widths):
+        records = int.from_bytes(fixed[236:244], "little", signed=True)
+        if path.stat().st_size < 256 * (count + 1) + records * int(lengths @ widths):
             raise RecordingError("The file is truncated, and GDF keeps its events at the end. Copy it again.")
         raw = _open(path, "GDF", stack)
-        return from_raw(raw, "GDF", units, raw._raw_extras[0]["units"], typed=False)
+        return from_raw(raw, "GDF", units, np.array(gains), typed=False)
 
 
 def _open(path: Path, name: str, stack: ExitStack, **options: Any) -> mne.io.BaseRaw:
@@ -103,13 +109,13 @@ def _open(path: Path, name: str, stack: ExitStack, **options: Any) -> mne.io.Bas
     return reader(stack.enter_context(path.open("rb")), stim_channel=None, preload=True, **options)
 
 
-def _codes(raw: mne.io.BaseRaw, name: str) -> np.ndarray:
+def _codes(scaled: np.ndarray, ranges: list[float], name: str) -> np.ndarray:
     """A trigger channel's codes: its scaled values if they are whole numbers, else the stored integers."""
-    header = raw._raw_extras[0]
-    scaled = raw.get_data()[0] / header["units"][0]
-    stored = np.round((scaled - header["offsets"][0]) / header["cal"][0])
+    low, high, digital_low, digital_high = ranges
+    step = (high - low or 1) / (digital_high - digital_low or 1)
+    stored = np.round((scaled - low) / step + digital_low)
     whole = np.round(scaled)
-    near = np.abs(scaled - whole).max() <= max(abs(header["cal"][0]), 1e-6)
+    near = np.abs(scaled - whole).max() <= max(abs(step), 1e-6)
     codes = whole if near and len(np.unique(whole)) == len(np.unique(stored)) else stored
     if name == "BDF":
         # BioSemi reports the amplifier's state above bit 15, and unconnected trigger lines stay high.
