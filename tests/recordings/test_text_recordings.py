@@ -16,7 +16,7 @@ from recording_files import (
 )
 
 from bcibook import RecordingError, read_recording
-from bcibook.recordings.formats import table as parser
+from bcibook.recordings.formats import text_rows as parser
 from bcibook.recordings.read import examine
 
 ROWS = table()

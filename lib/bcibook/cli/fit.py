@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from bcibook.cli import design, options
+from bcibook.cli import options, own_files
 from bcibook.cli.console import command_line, tell, warn
 from bcibook.datasets.files import Files
 from bcibook.datasets.source import Source
@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "files", nargs="+", metavar="FILE", help="a study, or one person's recordings with --events"
     )
-    design.add_arguments(parser)
+    own_files.add_arguments(parser)
     parser.add_argument("--subject", help="the person, if there are several")
     parser.add_argument("--dataset", choices=("imagery", "oddball"), help="the task, if the study has both")
     parser.add_argument(
@@ -78,9 +78,9 @@ def _source(args: argparse.Namespace) -> tuple[Source, str]:
         first.suffix or first.exists() or args.events
     )
     if not is_study:
-        subjects = design.people(args, name=args.subject)
-        subject = design.one_of(list(subjects), args.subject)
-        return design.source_from(args, {subject: subjects[subject]}), subject
+        subjects = own_files.people(args, name=args.subject)
+        subject = own_files.one_of(list(subjects), args.subject)
+        return own_files.source_from(args, {subject: subjects[subject]}), subject
 
     if len(args.files) > 1:
         raise StudyError("Give either one study file or recordings, not both.")
@@ -93,4 +93,4 @@ def _source(args: argparse.Namespace) -> tuple[Source, str]:
         raise StudyError(
             f"{first.name} has no {' or '.join(wanted)} recordings. Write a study with bcibook study."
         )
-    return source, design.one_of(source.subject_ids(), args.subject)
+    return source, own_files.one_of(source.subject_ids(), args.subject)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import yaml
 
-from bcibook.cli import design, options
+from bcibook.cli import options, own_files
 from bcibook.cli.console import command_line, tell, warn
 from bcibook.datasets.files import Files, ImageryFiles
 from bcibook.errors import RecordingError, StudyError
@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "files", nargs="+", metavar="FILE", help="one file a run, a folder of them, or a BIDS folder"
     )
-    design.add_arguments(parser)
+    own_files.add_arguments(parser)
     parser.add_argument("--subject", help="the person's name (default: me); among several, the one to keep")
     parser.add_argument(
         "--subject-by", choices=("folder", "file"), help="each folder, or each file, is a person"
@@ -33,11 +33,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    subjects = design.people(args, by=args.subject_by, name=args.subject)
+    subjects = own_files.people(args, by=args.subject_by, name=args.subject)
     if args.subject:
-        chosen = design.one_of(list(subjects), args.subject)
+        chosen = own_files.one_of(list(subjects), args.subject)
         subjects = {chosen: subjects[chosen]}
-    source = design.source_from(args, subjects)
+    source = own_files.source_from(args, subjects)
     path = options.output(
         args, "study.yaml", (file for subject in subjects for file in source.files(subject))
     )

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from bcibook.errors import RecordingError
-from bcibook.recordings.formats.layout import (
+from bcibook.recordings.formats.text_layout import (
     BLANKS,
     code_page_note,
     find_encoding,

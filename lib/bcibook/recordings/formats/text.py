@@ -12,15 +12,15 @@ import numpy as np
 
 from bcibook.errors import RecordingError
 from bcibook.recordings.annotations import BOUNDARY
-from bcibook.recordings.formats.layout import Layout, code_page_note, find_layout
-from bcibook.recordings.formats.stamps import (
+from bcibook.recordings.formats.text_layout import Layout, code_page_note, find_layout
+from bcibook.recordings.formats.text_rows import Table, read_table
+from bcibook.recordings.formats.text_times import (
     counts_rows,
     last_timed_row,
     read_stamps,
     sample_rows,
     time_column,
 )
-from bcibook.recordings.formats.table import Table, read_table
 from bcibook.recordings.intake.clock import Clock, count_samples, fit_clock
 from bcibook.recordings.intake.labels import is_time, parse_label, words
 from bcibook.recordings.intake.signals import Channels, Event, Signals

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from bcibook.errors import RecordingError
-from bcibook.recordings.formats.table import Table
+from bcibook.recordings.formats.text_rows import Table
 from bcibook.recordings.intake.labels import is_time, words
 from bcibook.recordings.intake.triggers import stretches
 

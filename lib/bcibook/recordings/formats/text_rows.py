@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from bcibook.errors import RecordingError
-from bcibook.recordings.formats.layout import BLANKS, Layout, is_filler, is_number, open_text, split
+from bcibook.recordings.formats.text_layout import BLANKS, Layout, is_filler, is_number, open_text, split
 
 _BLOCK_CHARACTERS = 2**20
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:[.,]\d{3})+")
