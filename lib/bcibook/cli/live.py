@@ -41,29 +41,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     group = parser.add_argument_group("deciding")
     pace = group.add_mutually_exclusive_group()
-    pace.add_argument(
-        "--hop",
-        type=options.positive,
-        metavar="S",
-        help="decide every S seconds (default: the decoder's own pace)",
-    )
+    options.add_seconds(pace, "--hop", "decide every S seconds (default: the decoder's own pace)")
     pace.add_argument("--cued", action="store_true", help="decide once for each cue")
-    group.add_argument(
-        "--window",
-        type=options.positive,
-        metavar="S",
-        help="seconds of signal a decision (default: as in training)",
-    )
+    options.add_seconds(group, "--window", "seconds of signal a decision (default: as in training)")
     group.add_argument(
         "--threshold", type=float, default=0.0, metavar="P", help="the least share, from 0 to 1, to act on"
     )
-    group.add_argument(
-        "--max-age",
-        type=options.positive,
-        default=1.0,
-        metavar="S",
-        help="never act on signal older than this (default: 1)",
-    )
+    options.add_seconds(group, "--max-age", "never act on signal older than this", 1.0)
     group = parser.add_argument_group("outputs")
     group.add_argument("--tcp", metavar="HOST:PORT", help="two lamps over TCP")
     group.add_argument("--serial", metavar="PORT", help="two lamps on a serial port")

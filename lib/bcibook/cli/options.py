@@ -9,12 +9,7 @@ from typing import Any
 from bcibook.errors import StudyError
 from bcibook.recordings.oddball import NONTARGET, TARGET
 
-_ODDBALL_SPELLINGS = {
-    "target": TARGET,
-    "nontarget": NONTARGET,
-    "non-target": NONTARGET,
-    "non_target": NONTARGET,
-}
+_ODDBALL_SPELLINGS = {TARGET: TARGET} | dict.fromkeys((NONTARGET, "non-target", "non_target"), NONTARGET)
 
 
 def positive(text: str) -> float:
@@ -24,6 +19,12 @@ def positive(text: str) -> float:
     except ValueError:
         pass
     raise argparse.ArgumentTypeError(f"give a number above zero, not {text!r}")
+
+
+def add_seconds(parser: Any, flag: str, help: str, default: float | None = None) -> None:
+    """Add an option that takes a time to a parser, or to a group of its options."""
+    help += f" (default: {default:g})" if default else ""
+    parser.add_argument(flag, type=positive, default=default, metavar="S", help=help)
 
 
 def add_reading(parser: argparse.ArgumentParser) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 from bcibook.cli import options
 from bcibook.datasets.files import Files, ImageryFiles, OddballFiles
 from bcibook.errors import RecordingError, StudyError, suggest
-from bcibook.recordings.cues import event_counts, find_cues
+from bcibook.recordings.cues import event_counts, event_list, find_cues
 from bcibook.recordings.formats.folders import bids_entity, main_file, recordings_in
 from bcibook.recordings.formats.side_tables import is_side_table
 from bcibook.recordings.oddball import NONTARGET, TARGET
@@ -29,9 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "each class and its event, as in left=T1 right=T2; several as in left=1,3; a whole file as in left=left.csv. "
         "The classes target and nontarget make an oddball task",
     )
-    parser.add_argument(
-        "--duration", type=options.positive, metavar="S", help="seconds of imagery after a cue"
-    )
+    options.add_seconds(parser, "--duration", "seconds of imagery after a cue")
     parser.add_argument(
         "--delay", type=float, default=0.0, metavar="S", help="seconds from an event to its cue"
     )
@@ -44,9 +42,8 @@ def source_from(args: argparse.Namespace, subjects: dict[str, list[Path]]) -> Fi
     paths = next(iter(subjects.values()))
     if not events:
         counts = sum((event_counts(examine(path, **reading).raw) for path in paths), Counter[str]())
-        there = shortlist((f"{name} ({count})" for name, count in sorted(counts.items())), 40) or "none"
         raise StudyError(
-            f"Name each class and its event, as in --events left=T1 right=T2. The events are: {there}."
+            f"Name each class and its event, as in --events left=T1 right=T2. The events are: {event_list(counts)}."
         )
     block: dict[str, Any] = {"subjects": subjects, "events": events, "delay": args.delay, **reading}
     if set(events) == {TARGET, NONTARGET}:
@@ -120,8 +117,7 @@ def _expand(given: list[str]) -> list[Path]:
 def _trial_length(source: ImageryFiles, paths: list[Path]) -> float:
     """As long as the first run marks its cues to last, else four seconds; never into the next cue."""
     for path in paths:
-        raw = examine(path, sfreq=source.sfreq, unit=source.unit, channels=source.channels).raw
-        if cues := find_cues(raw, path, source.events, _USUAL_TRIAL)[0]:
+        if cues := find_cues(source.read(path).raw, path, source.events, _USUAL_TRIAL)[0]:
             marked = float(np.median([cue.length for cue in cues]))
             # A shorter mark is the time that an arrow was shown, not the time of the imagery.
             length = min(marked, _LONGEST_TRIAL) if marked >= 1.95 else _USUAL_TRIAL

@@ -23,9 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_events(
         parser, "the cues, if they differ from those of training; cue=T1 if their class is unknown"
     )
-    parser.add_argument(
-        "--hop", type=options.positive, metavar="S", help="ignore the cues and decide every S seconds"
-    )
+    options.add_seconds(parser, "--hop", "ignore the cues and decide every S seconds")
     options.add_reading(parser)
     options.add_output(
         parser, "the table, .tsv or .csv (default: the recording's name with _predictions.tsv)"

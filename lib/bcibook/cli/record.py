@@ -30,9 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="what to imagine (default: left right; for rhythm, four fingers)",
     )
-    parser.add_argument(
-        "--duration", type=options.positive, default=4.0, metavar="S", help="seconds of imagery (default: 4)"
-    )
+    options.add_seconds(parser, "--duration", "seconds of imagery", 4.0)
     streams.add_arguments(parser)
 
 

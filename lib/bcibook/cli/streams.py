@@ -31,17 +31,9 @@ def add_network(parser: Any) -> None:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the stream")
     group.add_argument("--stream", metavar="NAME", help="its name, if there are several")
-    group.add_argument(
-        "--wait", type=options.positive, default=10, metavar="S", help="seconds to look for it (default: 10)"
-    )
-    group.add_argument(
-        "--max-gap",
-        type=options.positive,
-        default=0.05,
-        metavar="S",
-        help="the longest hole between stamps that is only jitter (default: 0.05)",
-    )
-    group.add_argument("--seconds", type=options.positive, metavar="S", help="stop after this long")
+    options.add_seconds(group, "--wait", "seconds to look for it", 10)
+    options.add_seconds(group, "--max-gap", "the longest hole between stamps that is only jitter", 0.05)
+    options.add_seconds(group, "--seconds", "stop after this long")
     add_network(group)
     options.add_reading(parser)
     group = parser.add_argument_group("the page")
@@ -57,13 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--repetitions", type=count, default=3, metavar="N", help="flashes of each symbol (default: 3)"
     )
-    group.add_argument(
-        "--spacing",
-        type=options.positive,
-        default=1.0,
-        metavar="S",
-        help="seconds between flashes (default: 1)",
-    )
+    options.add_seconds(group, "--spacing", "seconds between flashes", 1.0)
 
 
 def open_inlet(args: argparse.Namespace, report: Report) -> Inlet:

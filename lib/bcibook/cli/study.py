@@ -4,6 +4,7 @@ import argparse
 import os
 import re
 from pathlib import Path
+from typing import get_args
 
 import yaml
 
@@ -12,7 +13,7 @@ from bcibook.cli.console import command_line, tell, warn
 from bcibook.datasets.files import Files, ImageryFiles
 from bcibook.errors import RecordingError, StudyError
 from bcibook.paths import book_folder, write_text
-from bcibook.study import FORMAT
+from bcibook.study import FORMAT, Budget
 from bcibook.wording import counted
 
 
@@ -26,9 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--subject-by", choices=("folder", "file"), help="each folder, or each file, is a person"
     )
     parser.add_argument("--name", help="the folder under results/ (default: the study file's name)")
-    parser.add_argument(
-        "--budget", choices=("quick", "standard", "thesis"), default="standard", help="of the searches"
-    )
+    parser.add_argument("--budget", choices=get_args(Budget), default="standard", help="of the searches")
     options.add_output(parser, "the study file (default: study.yaml)")
 
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal
 
@@ -22,7 +23,7 @@ from bcibook.recordings.imagery import REST, ImageryRecording
 from bcibook.recordings.intake.quality import mains_shares
 from bcibook.recordings.intake.units import check_unit
 from bcibook.recordings.oddball import NONTARGET, TARGET, OddballRecording
-from bcibook.recordings.read import examine
+from bcibook.recordings.read import Reading, examine
 from bcibook.recordings.runs import channels_of, fingerprint, make_alike
 from bcibook.wording import counted, shortlist
 
@@ -119,12 +120,16 @@ class Files(Source):
     def recording(self, session: Session) -> Any:
         raise NotImplementedError
 
+    def read(self, path: Path) -> Reading:
+        """One file, read with this source's rate, unit and channels."""
+        return examine(path, sfreq=self.sfreq, unit=self.unit, channels=self.channels)
+
     def session(self, subject: str) -> Session:
         """Read a person's files, or raise ``RecordingError`` if they hold too little to learn from."""
         self.require(subject)
         paths = self.subjects[subject]
         names = [path.name for path in paths]
-        readings = [examine(path, sfreq=self.sfreq, unit=self.unit, channels=self.channels) for path in paths]
+        readings = [self.read(path) for path in paths]
         counts = sum((event_counts(reading.raw) for reading in readings), Counter[str]())
         require_events(self.events, counts, paths)
         session = Session({}, {}, [], [])
@@ -187,9 +192,7 @@ class Files(Source):
                 "Class and recording are confounded: no file holds all the classes, so a decoder may tell the files "
                 "apart by drift or contact alone, and any accuracy is suspect. Mix the classes within each run."
             )
-        elif sum(np.count_nonzero(np.array(labels[1:]) != np.array(labels[:-1])) for labels in by_run) < len(
-            classes
-        ):
+        elif sum(a != b for labels in by_run for a, b in pairwise(labels)) < len(classes):
             notes.append("Class and time are confounded: each class is one block of trials. Mix their order.")
         if len(session.runs) == 1:
             notes.append(

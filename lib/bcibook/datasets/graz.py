@@ -7,7 +7,6 @@ import numpy as np
 from scipy.io import loadmat
 
 from bcibook.datasets.source import Source
-from bcibook.errors import RecordingError
 from bcibook.paths import find_data
 from bcibook.recordings.trials import Trials
 
@@ -40,7 +39,7 @@ class Graz(Source):
     def load(self, subject: str = "graz") -> Trials:
         self.fetch(subject)
         paths = self.files(subject)
-        try:
+        with self._reading_matlab(*paths):
             held = {name: value for path in paths for name, value in loadmat(path).items()}
             if len(paths) == 1:
                 x, y, n_train = held["X"], held["y"].ravel(), held["y"].size // 2
@@ -49,10 +48,6 @@ class Graz(Source):
                 y, n_train = np.r_[held["y_train"].ravel(), held["y_test"].ravel()], held["y_train"].size
             if x.shape[1:] != (3, len(y)) or set(y) != {1, 2} or not np.isfinite(x).all():
                 raise ValueError("expected finite samples x 3 channels x trials, labelled 1 and 2")
-        except Exception as error:  # a damaged MATLAB file fails in many ways
-            cause = f"no variable {error}" if isinstance(error, KeyError) else error
-            names = " and ".join(path.name for path in paths)
-            raise RecordingError(f"{names} cannot be read ({cause}). {self.how_to_get}") from error
         number = np.arange(len(y))
         return Trials(
             data=np.ascontiguousarray(x.T, dtype=float),

@@ -43,11 +43,19 @@ class IdiapRecording:
     test: Spectra
 
 
-class Idiap(Source):
+class IdiapSubjects(Source):
+    """The three people, whose spectra and whose raw signals are published apart."""
+
+    subjects: list[Annotated[int, Field(ge=1, le=3, strict=True)]] = Field(default=[1, 2, 3], min_length=1)
+
+    def subject_ids(self) -> list[str]:
+        return [str(number) for number in self.subjects]
+
+
+class Idiap(IdiapSubjects):
     """Subjects are named "1", "2" and "3". Files may be the official ``.asc`` or comma-separated ``.csv``."""
 
     source: Literal["idiap"] = "idiap"
-    subjects: list[Annotated[int, Field(ge=1, le=3, strict=True)]] = Field(default=[1, 2, 3], min_length=1)
 
     credit: ClassVar[str] = "BCI Competition III, data set V (IDIAP Research Institute)"
     how_to_get: ClassVar[str] = (
@@ -55,9 +63,6 @@ class Idiap(Source):
         "(train_subject1_psd01.asc and so on) and true labels (labels8_subject1_psd.asc) in idiap/ under "
         "BCIBOOK_DATA or data/."
     )
-
-    def subject_ids(self) -> list[str]:
-        return [str(number) for number in self.subjects]
 
     def files(self, subject: str) -> list[Path]:
         train = [path for path in _training_files(subject) if path.exists()] or _training_files(subject)[:1]

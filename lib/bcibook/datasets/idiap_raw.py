@@ -5,14 +5,13 @@ The reader follows the published description and is tested on files made to it, 
 
 from functools import partial
 from pathlib import Path
-from typing import Annotated, ClassVar, Literal
+from typing import ClassVar, Literal
 
 import mne
 import numpy as np
 from pydantic import Field
 
-from bcibook.datasets.idiap import CLASSES, class_names, read_numbers
-from bcibook.datasets.source import Source
+from bcibook.datasets.idiap import CLASSES, IdiapSubjects, class_names, read_numbers
 from bcibook.errors import RecordingError
 from bcibook.paths import find_data
 from bcibook.recordings.imagery import ImageryRecording
@@ -22,7 +21,7 @@ _SFREQ = 512.0
 _TASK = "left_right_words"
 
 
-class IdiapRaw(Source):
+class IdiapRaw(IdiapSubjects):
     """The three labelled sessions of subjects "1", "2" and "3", one run each.
 
     A row of a file holds 32 channels at 512 Hz, taken to be microvolts, and then the label. Each unbroken
@@ -31,7 +30,6 @@ class IdiapRaw(Source):
     """
 
     source: Literal["idiap_raw"] = "idiap_raw"
-    subjects: list[Annotated[int, Field(ge=1, le=3, strict=True)]] = Field([1, 2, 3], min_length=1)
     duration: float = Field(15.0, ge=2)
 
     credit: ClassVar[str] = "BCI Competition III, data set V, raw signals (IDIAP Research Institute)"
@@ -39,9 +37,6 @@ class IdiapRaw(Source):
         "Accept the terms of BCI Competition III at bbci.de, and put data set V's raw signals "
         "(train_subject1_raw01.asc and so on) in idiap/ under BCIBOOK_DATA or data/."
     )
-
-    def subject_ids(self) -> list[str]:
-        return [str(number) for number in self.subjects]
 
     def files(self, subject: str) -> list[Path]:
         return [find_data(f"idiap/train_subject{subject}_raw0{session}.asc") for session in (1, 2, 3)]

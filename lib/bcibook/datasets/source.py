@@ -1,12 +1,14 @@
 """What every source of recordings offers: its subjects, their files, and a way to load one."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any, ClassVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationInfo
 
-from bcibook.errors import MissingDataError, StudyError, suggest
+from bcibook.errors import MissingDataError, RecordingError, StudyError, suggest
 
 
 def _beside_the_study(path: Path, info: ValidationInfo) -> Path:
@@ -63,3 +65,12 @@ class Source(BaseModel):
         """Refuse a subject that this source does not list."""
         if subject not in self.subject_ids():
             raise StudyError(f"There is no subject {subject!r}. {suggest(subject, self.subject_ids())}")
+
+    @contextmanager
+    def _reading_matlab(self, *paths: Path) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:  # a damaged MATLAB file fails in many ways
+            cause = f"no variable {error}" if isinstance(error, KeyError) else error
+            names = " and ".join(path.name for path in paths)
+            raise RecordingError(f"{names} cannot be read ({cause}). {self.how_to_get}") from error

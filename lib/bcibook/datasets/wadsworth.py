@@ -9,7 +9,7 @@ from pydantic import Field, field_validator
 from scipy.io import loadmat
 
 from bcibook.datasets.source import Source
-from bcibook.errors import RecordingError, suggest
+from bcibook.errors import suggest
 from bcibook.paths import find_data
 from bcibook.recordings.montage import CAP_64, make_info
 from bcibook.recordings.oddball import OddballRecording, Selection
@@ -64,11 +64,8 @@ class Wadsworth(Source):
         paths = self.files(subject)
         runs, selections = [], []
         for number, path in enumerate(paths):
-            try:
+            with self._reading_matlab(path):
                 raw, attended = _read(path)
-            except Exception as error:  # a damaged MATLAB file fails in many ways
-                cause = f"no variable {error}" if isinstance(error, KeyError) else error
-                raise RecordingError(f"{path.name} cannot be read ({cause}). {self.how_to_get}") from error
             runs.append(raw)
             selections += [Selection(number, onset, symbol) for onset, symbol in attended]
         return OddballRecording(

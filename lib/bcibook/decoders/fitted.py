@@ -36,11 +36,14 @@ _P300_SITES = ("Pz", "Cz", "PO7", "PO8", "Fz", "Oz", "P3", "P4")
 _BOOK_HOP = 0.25
 
 
-class Inputs(BaseModel):
-    """``window`` is the seconds around a cue that make an epoch, after the cue is moved by ``delay``."""
+class Stored(BaseModel):
+    """A part of a decoder's file. A later release may add keys in the same version, so unknown ones are ignored."""
 
-    # A later release may add keys without a new version, so unknown ones are passed over.
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, extra="ignore")
+
+
+class Inputs(Stored):
+    """``window`` is the seconds around a cue that make an epoch, after the cue is moved by ``delay``."""
 
     task: Literal["imagery", "oddball"]
     sfreq: float = Field(gt=0, lt=1e6)

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import Field, ValidationError
 
-from bcibook.decoders.fitted import MODELS, Decoder, Inputs, Method
+from bcibook.decoders.fitted import MODELS, Decoder, Inputs, Method, Stored
 from bcibook.decoders.p300_detector import P300Detector
 from bcibook.errors import RecordingError
 from bcibook.paths import write_text
@@ -19,12 +19,7 @@ FORMAT, VERSION = "bcibook-decoder", 1
 _MOST_BYTES = 10**9
 
 
-class _Part(BaseModel):
-    # A later release may add keys without a new version, so unknown ones are passed over.
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False, extra="ignore")
-
-
-class Score(_Part):
+class Score(Stored):
     """The mean of the classes' hit rates, with its 95 % interval, and the trials of each class."""
 
     accuracy: float
@@ -41,7 +36,7 @@ class Score(_Part):
         return f"{self.accuracy:.0%} (95% interval {self.low:.0%} to {self.high:.0%}; chance is {self.chance:.0%})"
 
 
-class Options(_Part):
+class Options(Stored):
     """How the training files were read, and their endings; new files of that kind are read the same way."""
 
     sfreq: float | None = None
@@ -118,10 +113,8 @@ def _require_agreement(decoder: SavedDecoder) -> None:
     about, model = decoder.about, decoder.model
     seconds = about.window[1] - about.window[0]
     if isinstance(model, P300Detector):
-        fits = about.task == "oddball" and model.epoch_shape_ == (
-            len(about.electrodes),
-            round(seconds * about.sfreq),
-        )
+        shape = len(about.electrodes), round(seconds * about.sfreq)
+        fits = about.task == "oddball" and model.epoch_shape_ == shape
     else:
         fits = about.task == "imagery" and about.electrodes == model.electrodes_ and 1 <= seconds <= 600
     if not fits or model.sfreq != about.sfreq:

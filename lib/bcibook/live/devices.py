@@ -139,9 +139,8 @@ class SerialLamps(Device):
         self._port = self._port or self._serial.Serial(
             self.address, 9600, timeout=_TIMEOUT, write_timeout=_TIMEOUT
         )
-        self._port.read(
-            self._port.in_waiting
-        )  # a late answer to an earlier command must not pass for this one's
+        # A late answer to an earlier command must not pass for this one's.
+        self._port.read(self._port.in_waiting)
         if time.monotonic() > expires:
             return False
         self._port.write(message)

@@ -4,13 +4,13 @@ import re
 import time
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import cache
 from typing import Any
 
 import numpy as np
 
 from bcibook.errors import RecordingError
 from bcibook.live.source import Chunk, Marker, Report, Stream
+from bcibook.recordings.intake.units import volts
 from bcibook.recordings.montage import standard_name
 
 DECISIONS = "bcibook-decisions"
@@ -29,29 +29,7 @@ KnownPeers = {127.0.0.1}
 [log]
 level = -3
 """
-_MICROVOLTS = {
-    "v": 1e6,
-    "volt": 1e6,
-    "mv": 1e3,
-    "millivolt": 1e3,
-    "uv": 1,
-    "μv": 1,
-    "microvolt": 1,
-    "nv": 1e-3,
-}
 _STALLED_AFTER = 1.0
-
-
-@cache
-def _library() -> Any:
-    try:
-        import pylsl
-    except (ImportError, RuntimeError) as error:
-        raise RecordingError(
-            "Streams need pylsl. Install the book with its live extra, as in pip install '.[live]'; "
-            "bcibook live --file and --demo work without it."
-        ) from error
-    return pylsl
 
 
 _scope: list[bool] = []
@@ -59,13 +37,20 @@ _scope: list[bool] = []
 
 def open_lsl(*, network: bool = False) -> Any:
     """pylsl, confined to this machine unless ``network``. liblsl reads its settings once, so the first call decides."""
+    try:
+        import pylsl
+    except (ImportError, RuntimeError) as error:
+        raise RecordingError(
+            'Streams need pylsl. Install the book with its live extra, as in pip install ".[live]"; '
+            "bcibook live --file and --demo work without it."
+        ) from error
     if not _scope:
         if not network:
-            _library().set_config_content(LOOPBACK)
+            pylsl.set_config_content(LOOPBACK)
         _scope.append(network)
     elif _scope != [network]:
         raise RecordingError("One process cannot use LSL both with and without the network. Start another.")
-    return _library()
+    return pylsl
 
 
 class Inlet:
@@ -85,12 +70,9 @@ class Inlet:
         network: bool = False,
         wait: float = 10.0,
     ) -> None:
-        self._lsl, self._report, self._channels, self._unit = (
-            open_lsl(network=network),
-            report,
-            channels,
-            unit,
-        )
+        self._lsl = open_lsl(network=network)
+        self._report, self._channels, self._unit = report, channels, unit
+        self._gone = (self._lsl.util.TimeoutError, self._lsl.util.LostError)
         self._resolver = self._lsl.ContinuousResolver(forget_after=3.0)
         self._inlet: Any = None
         self._markers: dict[str, Any] = {}
@@ -102,7 +84,7 @@ class Inlet:
         self._join_marker_streams()
         try:
             self._connect(found)
-        except (self._lsl.util.TimeoutError, self._lsl.util.LostError):
+        except self._gone:
             raise RecordingError(f"The stream {self.name} does not answer. Restart its program.") from None
 
     def now(self) -> float:
@@ -121,7 +103,7 @@ class Inlet:
             else:
                 values, stamps = self._inlet.pull_chunk(0.02, 4096, min_samples=1, as_numpy=True)
                 data = values[:, self._picks].T * self._gains if len(stamps) else data
-        except (self._lsl.util.LostError, self._lsl.util.TimeoutError):
+        except self._gone:
             self._inlet = None
             self._report(
                 f"The stream {self.name} is lost. Nothing moves until it is back; restart its program."
@@ -207,7 +189,7 @@ class Inlet:
         if twice := [name for name in names if name != "-" and names.count(name) > 1]:
             raise RecordingError(f"The stream {self.name} has two channels named {twice[0]}. Use --channels.")
         units = [self._unit or unit or "uV" for _, _, unit in described]
-        gains = [_MICROVOLTS.get(unit.casefold().removesuffix("s"), 0.0) for unit in units]
+        gains = [1e6 * (volts(unit) or 0) for unit in units]
         for name, unit, gain in zip(names, units, gains, strict=True):
             if name != "-" and not gain:
                 raise RecordingError(
@@ -224,7 +206,7 @@ class Inlet:
             except RecordingError as error:
                 self._refused.add(info.uid())
                 self._report(f"The stream {self.name} is back but cannot be used. {error}")
-            except (self._lsl.util.TimeoutError, self._lsl.util.LostError):
+            except self._gone:
                 continue  # the resolver remembers a dead stream for a few seconds
             else:
                 self._stalled = False
@@ -239,7 +221,7 @@ class Inlet:
                 and info.uid() not in self._markers
             ):
                 self._markers[info.uid()] = None
-                with suppress(self._lsl.util.TimeoutError, self._lsl.util.LostError):
+                with suppress(*self._gone):
                     self._markers[info.uid()] = self._open(info)
 
     def _pull_markers(self) -> list[Marker]:
@@ -247,7 +229,7 @@ class Inlet:
         for uid, inlet in self._markers.items():
             try:
                 values, stamps = inlet.pull_chunk() if inlet else ([], [])
-            except (self._lsl.util.LostError, self._lsl.util.TimeoutError):
+            except self._gone:
                 self._markers[uid] = None
                 continue
             for (value, *_), stamp in zip(values, stamps, strict=True):

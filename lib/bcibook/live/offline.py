@@ -6,6 +6,7 @@ import pandas as pd
 from bcibook.decoders.fitted import Decoder
 from bcibook.live.decider import Decider
 from bcibook.live.source import Playback, Stream
+from bcibook.recordings.annotations import marks
 
 
 def replay(
@@ -32,6 +33,5 @@ def replay(
 
 def cues_of(raw: mne.io.BaseRaw) -> pd.DataFrame:
     """A run's annotations: the ``onset`` in seconds, and what was ``cued``."""
-    return pd.DataFrame(
-        {"onset": raw.annotations.onset - raw.first_time, "cued": list(map(str, raw.annotations.description))}
-    )
+    rows = [(onset, name) for onset, _, name in marks(raw)]
+    return pd.DataFrame(rows, columns=["onset", "cued"]).astype({"onset": float})

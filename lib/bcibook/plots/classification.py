@@ -7,11 +7,22 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.colors import ListedColormap
-from matplotlib.ticker import PercentFormatter
 
 from bcibook.evaluation.intervals import wilson
 from bcibook.plots.scores import curve_plot
-from bcibook.plots.style import BLACK, BLUE, GREEN, GREY, PURPLE, SKY, WIDTH, colours, words
+from bcibook.plots.style import (
+    BLACK,
+    BLUE,
+    GREEN,
+    GREY,
+    GUIDE,
+    PURPLE,
+    SKY,
+    WIDTH,
+    as_percent,
+    colours,
+    words,
+)
 
 
 def boundaries(models: Mapping[str, Any], X: np.ndarray, y: np.ndarray) -> Any:
@@ -133,9 +144,9 @@ def error_course(table: pd.DataFrame, published: float) -> Any:
     chosen = test.query("chosen")
     ax.plot(chosen["time"], 1 - chosen["accuracy"], "D", color=PURPLE, label="moment chosen in training")
     ax.axhline(published, color=BLACK, ls=":", label="published best")
-    ax.axhline(0.5, color=GREY, ls="--", lw=1, label="chance")
+    ax.axhline(0.5, label="chance", **GUIDE)
     ax.set(xlabel="Time from the cue (s)", ylabel="Error", ylim=(0, None))
-    ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    as_percent(ax.yaxis)
     ax.figure.legend(loc="outside upper center", ncols=3)
     return ax
 

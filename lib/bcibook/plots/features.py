@@ -6,12 +6,11 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from matplotlib.ticker import PercentFormatter
 
 from bcibook.evaluation.intervals import Estimate, mean_interval
 from bcibook.methods.features.formula_trees import Formula
 from bcibook.methods.features.sum_of_sines import Sines
-from bcibook.plots.style import BLACK, BLUE, GREY, WIDTH, colours
+from bcibook.plots.style import BLACK, BLUE, GREY, WIDTH, as_percent, colours
 
 
 def points_gained(table: pd.DataFrame, by: str, of: str, over: str) -> Estimate:
@@ -98,9 +97,3 @@ def sine_terms(ax: Any, sines: Sines, times: np.ndarray) -> Any:
     ax.set_yticks(levels, [f"{f:.1f} Hz, {a:.1f} µV" for a, f, _ in zip(*sines, strict=True)])
     ax.set_xlabel("Time (ms)")
     return ax
-
-
-def as_percent(axis: Any) -> Any:
-    """Label an axis of shares in per cent, and give its axes."""
-    axis.set_major_formatter(PercentFormatter(1, decimals=0))
-    return axis.axes

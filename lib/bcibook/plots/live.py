@@ -5,10 +5,9 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import pandas as pd
-from matplotlib.ticker import PercentFormatter
 
 from bcibook.plots.scores import estimate
-from bcibook.plots.style import BLACK, GREY, WIDTH, colours
+from bcibook.plots.style import BLACK, GREY, GUIDE, WIDTH, as_percent, colours
 
 NAMES = {
     "book": "the book's",
@@ -75,13 +74,13 @@ def trade_off(table: pd.DataFrame) -> Any:
                 ax.annotate(
                     f"{level:g}", (x.value, y.value), (-4, 5), textcoords="offset points", ha="right", size=8
                 )
-    ax.plot([0, 1], [0, table["chance"].mean()], color=GREY, ls="--", lw=1, label="chance")
+    ax.plot([0, 1], [0, table["chance"].mean()], label="chance", **GUIDE)
     ax.set(
         xlabel="Decisions at rest that move something",
         ylabel="Decisions in a trial that move the right thing",
     )
     for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_formatter(PercentFormatter(1, decimals=0))
+        as_percent(axis)
     ax.legend(loc="upper left")
     return ax
 

@@ -6,10 +6,24 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import MaxNLocator
 
 from bcibook.evaluation.intervals import bits_per_minute, mean_interval, wilson
-from bcibook.plots.style import BLACK, BLUE, COLOURS, GREEN, GREY, ORANGE, PALETTE, PURPLE, RED, SKY, WIDTH
+from bcibook.plots.style import (
+    BLACK,
+    BLUE,
+    COLOURS,
+    GREEN,
+    GREY,
+    GUIDE,
+    ORANGE,
+    PALETTE,
+    PURPLE,
+    RED,
+    SKY,
+    WIDTH,
+    as_percent,
+)
 
 _METHODS = {
     "P300Detector": BLUE,
@@ -93,7 +107,7 @@ def training_plot(pretrained: Any, plain: Any) -> Any:
         first.plot(loss, style, color=ORANGE, label=f"hidden layer {depth + 1}")
     second.plot(pretrained.loss_curve_, color=ORANGE, label="pretrained")
     second.plot(plain.loss_curve_, color=BLUE, label="not pretrained")
-    second.axhline(np.log(2), color=GREY, ls="--", lw=1, label="chance")
+    second.axhline(np.log(2), label="chance", **GUIDE)
     first.set(title="Pretraining, with no labels", xlabel="Step", ylabel="Squared error", ylim=(0, None))
     second.set(title="Training the whole stack", xlabel="Step", ylabel="Cross-entropy (nats)")
     first.legend()
@@ -137,9 +151,9 @@ def flashes_plot(decisions: pd.DataFrame) -> Any:
         share.vlines(at, low, high, color=_METHODS[method], lw=0.8, alpha=0.35)
         share.plot(at, value, label=method, **style)
         rate.plot(at, bits_per_minute(value, n_symbols, seconds), **style)
-    share.axhline(1 / n_symbols, color=GREY, ls="--", lw=1, label="chance")
+    share.axhline(1 / n_symbols, label="chance", **GUIDE)
     share.set(ylabel="Selections right", ylim=(0, 1.03))
-    share.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    as_percent(share.yaxis)
     rate.set(ylabel="Information (bits a minute)", ylim=(0, None))
     for ax in (share, rate):
         ax.set_xlabel("Flashes of each stimulus")

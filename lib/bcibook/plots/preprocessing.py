@@ -12,7 +12,7 @@ from scipy import signal
 from bcibook.plots.scalp import flat_positions, montage_map, scalp_map
 from bcibook.plots.scores import dot_plot
 from bcibook.plots.signals import traces
-from bcibook.plots.style import BLUE, DIVERGING, GREY, ORANGE, WIDTH
+from bcibook.plots.style import BLUE, DIVERGING, GUIDE, ORANGE, WIDTH
 
 
 def spectra(x: np.ndarray, sfreq: float, names: Sequence[str]) -> Any:
@@ -47,7 +47,7 @@ def onset(times: np.ndarray, x: np.ndarray, outputs: Mapping[str, np.ndarray]) -
     for ax, (name, output) in zip(axes, outputs.items(), strict=True):
         ax.plot(times, x, color="0.75", label="input")
         ax.plot(times, output, color=BLUE, label="output")
-        ax.axvline(0, color=GREY, ls="--", lw=1)
+        ax.axvline(0, **GUIDE)
         ax.set(title=name, xlabel="Time from the onset (s)", xlim=(-0.4, 0.7))
     axes[0].set_ylabel("Amplitude (a.u.)")
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)

@@ -33,12 +33,11 @@ def scalp_map(
     names: Sequence[str],
     *,
     ax: Any = None,
-    label: str | None = None,
     title: str = "",
     mark: Iterable[str] = (),
     limits: tuple[float, float] | None = None,
 ) -> Any:
-    """One value a channel, with the channels in ``mark`` named, and a colour bar if there is a ``label``.
+    """One value a channel, with the channels in ``mark`` named.
 
     A few channels are drawn as discs, because a smooth map would invent what lies between them. If no
     channel has a known position, the values are drawn as bars.
@@ -50,7 +49,6 @@ def scalp_map(
     keep = [k for k, name in enumerate(names) if has_position(name) and np.isfinite(values[k])]
     if not keep:
         ax.barh(list(names), values, color=BLUE)
-        ax.set_xlabel(label or "")
         return ax
     values, names = values[keep], [names[k] for k in keep]
     if limits is None:
@@ -81,8 +79,6 @@ def scalp_map(
             size=7,
             bbox=box,
         )
-    if label:
-        ax.figure.colorbar(image, ax=ax, label=label, shrink=0.75)
     return ax
 
 

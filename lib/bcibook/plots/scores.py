@@ -6,10 +6,10 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import MaxNLocator
 
 from bcibook.evaluation.intervals import Estimate, mean_interval, wilson
-from bcibook.plots.style import BLACK, BLUE, GREY, WIDTH, colours, words
+from bcibook.plots.style import BLACK, BLUE, GUIDE, WIDTH, as_percent, colours, words
 
 
 def estimate(table: pd.DataFrame, value: str = "accuracy") -> Estimate:
@@ -40,7 +40,7 @@ def _arms(result: Estimate) -> list[list[float]]:
 def _finish(ax: Any, axis: Any, value: str, label: str | None, legend: bool) -> Any:
     if value == "accuracy":
         axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
-        axis.set_major_formatter(PercentFormatter(1, decimals=0))
+        as_percent(axis)
     axis.set_label_text(label or words(value).capitalize())
     handles, names = ax.get_legend_handles_labels()
     if legend and handles:
@@ -94,7 +94,7 @@ def dot_plot(
             label="in the thesis",
         )
     if chance is not None:
-        ax.axvline(chance, color=GREY, ls="--", lw=1, label="chance" if chance else None)
+        ax.axvline(chance, label="chance" if chance else None, **GUIDE)
     for edge in range(1, len(levels)):
         ax.axhline(edge - 0.5, color="0.92", lw=0.6, zorder=0)
     ax.set_yticks(range(len(levels)), [words(level) for level in levels])
@@ -128,7 +128,7 @@ def curve_plot(
     if published:
         ax.plot(list(published), list(published.values()), "*", ms=9, color=BLACK, label="in the thesis")
     if chance is not None:
-        ax.axhline(chance, color=GREY, ls="--", lw=1, label="chance" if chance else None)
+        ax.axhline(chance, label="chance" if chance else None, **GUIDE)
     if log:
         ticks = sorted(set(table[x]))
         ax.set_xscale("log")

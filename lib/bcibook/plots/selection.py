@@ -6,11 +6,11 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import MaxNLocator
 
 from bcibook.plots.scalp import montage_map, scalp_map
 from bcibook.plots.scores import curve_plot, dot_plot, estimate
-from bcibook.plots.style import BLACK, BLUE, GREY, ORANGE, WIDTH
+from bcibook.plots.style import BLACK, BLUE, GUIDE, ORANGE, WIDTH, as_percent
 
 FEATURE_METHODS = {
     "random": "Random",
@@ -67,8 +67,8 @@ def search_course(
     _, ax = plt.subplots(figsize=(WIDTH, 2.9))
     for (name, values), colour in zip(curves.items(), (ORANGE, second), strict=True):
         ax.plot(first + np.arange(len(values)), values, color=colour, label=name)
-    ax.axhline(chance, color=GREY, ls="--", lw=1, label="chance")
-    ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    ax.axhline(chance, label="chance", **GUIDE)
+    as_percent(ax.yaxis)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.set(xlabel=xlabel, ylabel="Accuracy")
     ax.figure.legend(loc="outside upper center", ncols=4)

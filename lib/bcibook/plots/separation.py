@@ -7,7 +7,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
-from bcibook.plots.style import BLACK, BLUE, DIVERGING, GREY, ORANGE, SEQUENTIAL, WIDTH
+from bcibook.plots.style import BLACK, BLUE, DIVERGING, GUIDE, ORANGE, SEQUENTIAL, WIDTH
 
 
 def trace_panels(
@@ -61,7 +61,7 @@ def search_plot(resemblance: pd.Series, chosen: Sequence[int], floors: Sequence[
     ax.plot(resemblance, color=BLUE)
     ax.plot(resemblance[list(chosen)], "o", color=BLUE, label="window kept")
     for k, floor in enumerate(floors):
-        ax.axhline(floor, color=GREY, ls="--", lw=1, label=None if k else "the thesis's two floors")
+        ax.axhline(floor, label=None if k else "the thesis's two floors", **GUIDE)
     ax.set(xscale="log", xlabel="Window (samples)", ylabel="r with the mixture")
     ax.set_xticks(list(chosen), list(map(str, chosen)))
     ax.minorticks_off()

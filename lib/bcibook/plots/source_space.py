@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle, Wedge
-from matplotlib.ticker import PercentFormatter
 
 from bcibook.evaluation.intervals import wilson
 from bcibook.methods.source_space import head_model as head
@@ -18,12 +17,13 @@ from bcibook.plots.style import (
     BLUE,
     COLOURS,
     DIVERGING,
-    GREY,
+    GUIDE,
     ORANGE,
     RED,
     SKY,
     WIDTH,
     YELLOW,
+    as_percent,
     colours,
 )
 
@@ -122,7 +122,7 @@ def error_boxes(errors: pd.DataFrame) -> Any:
         boxprops={"fc": SKY, "ec": BLUE},
         medianprops={"color": BLACK, "lw": 1.5},
     )
-    ax.axvline(groups.get_group(("none", "guess")).median(), color=GREY, ls="--", lw=1)
+    ax.axvline(groups.get_group(("none", "guess")).median(), **GUIDE)
     ax.set(xlim=0, xlabel="Distance from the dipole to the estimated peak (mm)")
     ax.invert_yaxis()
     return ax
@@ -188,10 +188,10 @@ def variant_plot(scores: pd.DataFrame) -> Any:
         ax.plot([mean.low, mean.high], [y, y], mean.value, y, "D", ms=5, color=colour)
         if y == 0:
             ax.axvline(mean.value, color=colour, lw=0.6, zorder=0)
-    chance = ax.axvline(0.5, color=GREY, ls="--", lw=1, label="chance")
+    chance = ax.axvline(0.5, label="chance", **GUIDE)
     ax.set_yticks(range(len(variants)), scores["variant"].unique())
     ax.set(ylim=(len(variants) - 0.5, -0.5), xlabel="Accuracy")
-    ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    as_percent(ax.xaxis)
     keys = [Line2D([], [], color=colour, marker="D", ms=5, label=kind) for kind, colour in palette.items()]
     figure.legend(handles=[*keys, chance], loc="outside upper center", ncols=5)
     return ax
@@ -207,9 +207,9 @@ def bias_plot(counts: pd.DataFrame) -> Any:
         ax.errorbar(
             share, y, xerr=[share - low, high - share], fmt="D", ms=5, color=colour, label=f"noise {noise}"
         )
-    ax.axvline(0.5, color=GREY, ls="--", lw=1, label="no bias")
+    ax.axvline(0.5, label="no bias", **GUIDE)
     ax.set_yticks(range(len(rows)), rows["variant"])
     ax.set(ylim=(len(rows) - 0.5, -0.5), xlabel='Trials called "left"')
-    ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    as_percent(ax.xaxis)
     figure.legend(loc="outside upper center", ncols=3)
     return ax

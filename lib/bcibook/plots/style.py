@@ -1,9 +1,11 @@
 """One look for every figure: Okabe and Ito's colour-blind-safe palette, one colour for one thing."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import matplotlib as mpl
 from cycler import cycler
+from matplotlib.ticker import PercentFormatter
 
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW = (
     "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#F0E442",
@@ -14,6 +16,8 @@ PALETTE = [BLUE, GREEN, PURPLE, RED, SKY, BLACK, GREY, ORANGE, YELLOW]
 DIVERGING, SEQUENTIAL = "RdBu_r", "viridis"
 WIDTH = 7.5
 """Inches across a figure, which the page shows at about its own size."""
+GUIDE: dict[str, Any] = {"color": GREY, "ls": "--", "lw": 1}
+"""The line that marks chance, zero or a limit."""
 
 COLOURS = {
     "leak_free": BLUE,
@@ -52,7 +56,14 @@ def words(name: object) -> str:
     return _WORDS.get(str(name), str(name).replace("_", " "))
 
 
+def as_percent(axis: Any) -> Any:
+    """Label an axis of shares in per cent, and give its axes."""
+    axis.set_major_formatter(PercentFormatter(1, decimals=0))
+    return axis.axes
+
+
 def use_style() -> None:
+    """Make the book's look Matplotlib's default."""
     mpl.rcParams.update(
         {
             "figure.figsize": (WIDTH, 3.4),

@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 
 from bcibook.evaluation.intervals import Estimate
-from bcibook.plots.style import BLUE, GREY, ORANGE, RED, SKY, WIDTH
+from bcibook.plots.style import BLUE, GUIDE, ORANGE, RED, SKY, WIDTH
 
 _FILLS = {
     "holds": BLUE,
@@ -63,7 +63,7 @@ def intervals_against_limit(estimates: Mapping[str, Estimate], limit: float, lab
         ax.plot([result.low, result.high], [y, y], "-", result.value, y, "D", color=BLUE)
     right = ax.get_xlim()[1]
     ax.axvspan(limit, right, color=SKY, alpha=0.2, lw=0, label="what the claim says")
-    ax.axvline(limit, color=GREY, ls="--", lw=1)
+    ax.axvline(limit, **GUIDE)
     ax.set_yticks(range(len(estimates)), list(estimates))
     ax.set(xlabel=label, xlim=(None, right), ylim=(len(estimates) - 0.5, -0.5))
     ax.figure.legend(loc="outside upper right")
@@ -80,7 +80,7 @@ def protocol_shift(criteria: pd.DataFrame, most: int = 14) -> Any:
     for y, (published, free) in enumerate(100 * rows[["as_published", "leak_free"]].to_numpy()):
         ax.plot([published, free], [y, y], color="0.75", zorder=1)
         ax.scatter([published, free], [y, y], c=[ORANGE, BLUE], s=28, zorder=2)
-    ax.axvline(0, color=GREY, ls="--", lw=1)
+    ax.axvline(0, **GUIDE)
     ax.set_yticks(range(len(rows)), rows["id"] + ": " + rows["criterion"], size=8)
     ax.set(xlabel="Accuracy (%) or difference in accuracy (points)", ylim=(len(rows) - 0.5, -0.5))
     keys = [Line2D([], [], marker="o", ls="", color=colour) for colour in (ORANGE, BLUE)]

@@ -35,6 +35,11 @@ def event_counts(raw: mne.io.BaseRaw) -> Counter[str]:
     return Counter(str(name) for name in raw.annotations.description if not is_bad(name))
 
 
+def event_list(counts: Counter[str]) -> str:
+    """The events for a message, as in "T1 (10), T2 (10)"."""
+    return shortlist((f"{name} ({count})" for name, count in sorted(counts.items())), 40) or "none"
+
+
 def matching(code: str, names: Collection[str]) -> list[str]:
     """The event that ``code`` means: spelt exactly, else in any case and spacing, else without its "Stimulus/"."""
 
@@ -65,9 +70,8 @@ def require_events(classes: Classes, counts: Counter[str], paths: Sequence[Path]
                     f"event: {label}={paths[0].name}."
                 )
             guess = suggest(codes[0], counts).partition("Choose")[0]
-            there = shortlist((f"{name} ({count})" for name, count in sorted(counts.items())), 40)
             raise RecordingError(
-                f"There is no event {codes[0]!r} for the class {label}. {guess}The events are: {there}."
+                f"There is no event {codes[0]!r} for the class {label}. {guess}The events are: {event_list(counts)}."
             )
 
 

@@ -26,7 +26,7 @@ from bcibook.recordings.intake import quality
 from bcibook.recordings.intake.clock import Clock
 from bcibook.recordings.intake.labels import choose_channels, is_time, name_channels, parse_label
 from bcibook.recordings.intake.limits import check_file
-from bcibook.recordings.intake.signals import Channels, Event, Signals
+from bcibook.recordings.intake.signals import ELECTRODES, Channels, Event, Signals
 from bcibook.recordings.intake.triggers import trigger_events
 from bcibook.recordings.intake.units import check_unit, settle_unit, volts
 from bcibook.recordings.montage import make_info
@@ -206,7 +206,7 @@ def _to_volts(
         notes += [note] if note else []
     usual = next(iter(settled.values()))
     for x, kind, word in zip(data, kinds, stated, strict=True):
-        if kind in ("eeg", "eog", "ecg", "emg"):
+        if kind in ELECTRODES:
             x *= volts(settled.get(word, word)) or volts(usual)
     return " and ".join(dict.fromkeys(settled.values()))
 

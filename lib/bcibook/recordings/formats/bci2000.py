@@ -47,9 +47,8 @@ def read_bci2000(path: Path) -> Signals:
     }
     data = np.zeros((count + len(states), length))
     data[:count] = frames["signal"].T
-    data[:count] -= np.array([float(text) for text in _listed(parameters, "SourceChOffset", count)] or [0.0])[
-        :, None
-    ]
+    offsets = [float(text) for text in _listed(parameters, "SourceChOffset", count)]
+    data[:count] -= np.array(offsets or [0.0])[:, None]
     gains = [_microvolts(text) for text in _listed(parameters, "SourceChGain", count)]
     data[:count] *= np.array(gains or [1.0])[:, None]
     for row, (bits, place) in enumerate(states.values(), count):

@@ -8,7 +8,7 @@ import numpy as np
 
 from bcibook.errors import RecordingError
 from bcibook.recordings.annotations import BOUNDARY
-from bcibook.recordings.formats.through_mne import companion, from_raw
+from bcibook.recordings.formats.through_mne import companion, decoded, from_raw
 from bcibook.recordings.intake.limits import check_shape
 from bcibook.recordings.intake.signals import Event, Signals
 
@@ -66,7 +66,4 @@ def _name(description: str) -> str:
 def _entry(header: Path, key: str) -> str:
     with header.open("rb") as file:
         found = re.search(rb"^%b\s*=(.*)$" % key.encode(), file.read(2**20), re.M | re.I)
-    try:
-        return found[1].decode().strip() if found else ""
-    except UnicodeDecodeError:
-        return found[1].decode("cp1252", "replace").strip() if found else ""
+    return decoded(found[1] if found else b"", "cp1252")

@@ -14,7 +14,7 @@ import mne
 import numpy as np
 
 from bcibook.errors import RecordingError
-from bcibook.recordings.formats.through_mne import from_raw
+from bcibook.recordings.formats.through_mne import decoded, from_raw
 from bcibook.recordings.intake.clock import Clock
 from bcibook.recordings.intake.labels import parse_label
 from bcibook.recordings.intake.limits import check_shape
@@ -147,8 +147,4 @@ def _restore_pauses(signals: Signals, texts: np.ndarray) -> None:
 
 def _text(field: bytes) -> str:
     """The standard asks for ASCII or UTF-8; many programs write Latin-1."""
-    field = field.split(b"\x00")[0].strip()
-    try:
-        return field.decode()
-    except UnicodeDecodeError:
-        return field.decode("latin1")
+    return decoded(field.split(b"\x00")[0], "latin1")

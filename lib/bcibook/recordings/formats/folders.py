@@ -9,20 +9,9 @@ from bcibook.recordings.formats.side_tables import is_side_table, side_tables
 from bcibook.recordings.formats.through_mne import companion
 
 _ENDINGS = (
-    ".edf",
-    ".bdf",
-    ".gdf",
-    ".vhdr",
-    ".set",
-    ".fif",
-    ".fif.gz",
-    ".xdf",
-    ".xdfz",
-    ".dat",
-    ".csv",
-    ".tsv",
+    ".edf", ".bdf", ".gdf", ".vhdr", ".set", ".fif", ".fif.gz", ".xdf", ".xdfz", ".dat", ".csv", ".tsv",
     ".txt",
-)
+)  # fmt: skip
 _HEADERS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".dat": ".vhdr", ".fdt": ".set"}
 
 

@@ -16,32 +16,16 @@ from bcibook.recordings.formats.text_layout import (
 )
 from bcibook.recordings.intake.clock import Clock
 from bcibook.recordings.intake.labels import words
-from bcibook.recordings.intake.signals import Event, Signals
+from bcibook.recordings.intake.signals import ELECTRODES, Event, Signals
 from bcibook.recordings.intake.triggers import code_name
 from bcibook.wording import shortlist
 
 _ONSETS = (
-    "onset",
-    "onset s",
-    "time s",
-    "seconds",
-    "onset ms",
-    "time ms",
-    "sample",
-    "time",
-    "timestamp",
+    "onset", "onset s", "time s", "seconds", "onset ms", "time ms", "sample", "time", "timestamp",
     "timestamps",
-)
+)  # fmt: skip
 _NAMES = ("trial type", "label", "event", "description", "name", "marker", "class", "type", "value", "code")
-_BIDS_TYPES = {
-    "eeg": "eeg",
-    "eog": "eog",
-    "heog": "eog",
-    "veog": "eog",
-    "ecg": "ecg",
-    "emg": "emg",
-    "trig": "stim",
-}
+_BIDS_TYPES = {kind: kind for kind in ELECTRODES} | {"heog": "eog", "veog": "eog", "trig": "stim"}
 _SIDE_TABLE = r"[._ -](?:events|markers)\.(?:tsv|csv|txt)"
 
 

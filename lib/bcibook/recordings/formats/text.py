@@ -23,7 +23,7 @@ from bcibook.recordings.formats.text_times import (
 )
 from bcibook.recordings.intake.clock import Clock, count_samples, fit_clock
 from bcibook.recordings.intake.labels import is_time, parse_label, words
-from bcibook.recordings.intake.signals import Channels, Event, Signals
+from bcibook.recordings.intake.signals import ELECTRODES, Channels, Event, Signals
 from bcibook.recordings.intake.triggers import code_name, looks_like_trigger, stretches
 from bcibook.wording import shortlist
 
@@ -198,7 +198,7 @@ def _kinds(labels: list[str], table: Table, device: str) -> list[str | None]:
 
 def _refuse_words(table: Table, labels: list[str], kinds: list[str | None]) -> None:
     for column, (rows, cells) in table.texts.items():
-        if kinds[column] in ("eeg", "eog", "ecg", "emg", None):
+        if kinds[column] in (*ELECTRODES, None):
             raise RecordingError(
                 f"Line {table.lines[rows[0]]} has {cells[0][:40]!r} in the column {labels[column]}, where a number "
                 "belongs. Mend it, or leave the cell empty to mark the sample as missing."

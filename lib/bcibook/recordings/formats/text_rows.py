@@ -7,7 +7,6 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -94,7 +93,7 @@ def _blocks(
         for _ in islice(file, layout.start):
             pass
         while block := file.readlines(_BLOCK_CHARACTERS):
-            kept, numbers = list[Any](), list[Any]()
+            kept, numbers = list[str](), list[int]()
             for line in (line.replace(", ", ";") for line in block) if layout.spaced else block:
                 number += 1
                 count = len(line.split()) if mark == " " else line.count(mark) + 1

@@ -9,15 +9,8 @@ from bcibook.recordings.intake.labels import is_time, words
 from bcibook.recordings.intake.triggers import stretches
 
 _SECONDS = {
-    "s": 1.0,
-    "sec": 1.0,
-    "seconds": 1.0,
-    "ms": 1e3,
-    "msec": 1e3,
-    "milliseconds": 1e3,
-    "us": 1e6,
-    "µs": 1e6,
-}
+    "s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e3, "msec": 1e3, "milliseconds": 1e3, "us": 1e6, "µs": 1e6,
+}  # fmt: skip
 
 
 def time_column(labels: list[str], table: Table) -> int | None:

@@ -9,9 +9,9 @@ import numpy as np
 from bcibook.errors import RecordingError
 from bcibook.recordings.annotations import BOUNDARY, marks
 from bcibook.recordings.intake.limits import check_shape
-from bcibook.recordings.intake.signals import Event, Signals
+from bcibook.recordings.intake.signals import ELECTRODES, Event, Signals
 
-_KEPT_TYPES = ("eeg", "eog", "ecg", "emg", "stim")
+_KEPT_TYPES = (*ELECTRODES, "stim")
 
 
 def from_raw(raw: mne.io.BaseRaw, name: str, units: list[str], gains: np.ndarray, *, typed: bool) -> Signals:
@@ -33,6 +33,14 @@ def from_raw(raw: mne.io.BaseRaw, name: str, units: list[str], gains: np.ndarray
     return Signals(
         name, data, sfreq, labels, units, types, events, list(raw.info["bads"]), [], raw.info["meas_date"]
     )
+
+
+def decoded(field: bytes, otherwise: str) -> str:
+    """A header's field as UTF-8 or, if it is not that, in the code page ``otherwise``."""
+    try:
+        return field.strip().decode()
+    except UnicodeDecodeError:
+        return field.strip().decode(otherwise, "replace")
 
 
 def companion(header: Path, named: str, suffixes: tuple[str, ...]) -> Path | None:

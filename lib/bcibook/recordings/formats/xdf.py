@@ -14,13 +14,13 @@ from bcibook.errors import RecordingError
 from bcibook.recordings.intake.clock import Clock, fit_clock
 from bcibook.recordings.intake.labels import parse_label
 from bcibook.recordings.intake.limits import check_shape
-from bcibook.recordings.intake.signals import Channels, Event, Signals
+from bcibook.recordings.intake.signals import ELECTRODES, Channels, Event, Signals
 from bcibook.recordings.intake.triggers import code_name, stretches
 from bcibook.wording import shortlist
 
 _Stream = dict[str, Any]
 _SLOWEST_EEG = 30
-_TYPES = {"eeg": "eeg", "eog": "eog", "ecg": "ecg", "emg": "emg", "trigger": "stim", "stim": "stim", "": None}
+_TYPES = {kind: kind for kind in ELECTRODES} | {"trigger": "stim", "stim": "stim"}
 
 
 def read_xdf(path: Path, sfreq: float | None, channels: Channels | None) -> Signals:

@@ -5,7 +5,6 @@ passes, whereas lost samples shift every later stamp for good, and that is how t
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy import ndimage
@@ -17,30 +16,13 @@ from bcibook.recordings.intake.signals import Event
 from bcibook.wording import counted
 
 _USUAL_RATES = (
-    100,
-    125,
-    128,
-    160,
-    200,
-    220,
-    240,
-    250,
-    256,
-    300,
-    400,
-    500,
-    512,
-    600,
-    1000,
-    1024,
-    1200,
-    2000,
-    2048,
-)
+    100, 125, 128, 160, 200, 220, 240, 250, 256, 300, 400, 500, 512, 600, 1000, 1024, 1200, 2000, 2048,
+)  # fmt: skip
 # Only one of seconds, milliseconds and so on gives a rate in this range. It is kept narrow, or band powers at
 # ten a second would pass for EEG at 10 kHz.
 _SLOWEST, _FASTEST = 30, 5000
 _GIVE_RATE = "Give the rate in hertz with --sfreq."
+_NOT_RISING = "The timestamps do not rise. Sort the rows by time, or delete that column."
 
 
 @dataclass(frozen=True)
@@ -168,7 +150,7 @@ def _period_and_jitter(index: np.ndarray, t: np.ndarray, period: float) -> tuple
     window = max(min(max(256, 4 * rows_a_tick), len(t) // 3), 1)
     period = period or float(np.median((t[window:] - t[:-window]) / (index[window:] - index[:-window])))
     if period <= 0:
-        raise RecordingError("The timestamps do not rise. Sort the rows by time, or delete that column.")
+        raise RecordingError(_NOT_RISING)
     usual = np.median(steps)
     even = steps[np.abs(steps - usual) <= 0.35 * usual]
     # Lost samples only lengthen steps. Short ones come from rounding, and the even steps alone would be biased.
@@ -195,7 +177,7 @@ def _find_breaks(
     restarts = [row for row in candidates if jumps[row - 1] < 0]
     joins = set(restarts)
     lost = np.zeros(len(t), np.int64)
-    starts, joined = [0], list[Any]()
+    starts, joined = [0], list[int]()
     for row in candidates:
         until = next((r for r in restarts[len(joined) :] if r > row), len(t))
         # After a stall the queued samples arrive in a rush, and the stamps need as many rows to catch up.
@@ -228,7 +210,7 @@ def _fit_lines(index: np.ndarray, t: np.ndarray, starts: list[int]) -> tuple[flo
     middle = np.repeat(np.add.reduceat(t, starts) / lengths, lengths)
     period = float(x @ (t - middle) / (x @ x)) if x.any() else 0.0
     if period <= 0:
-        raise RecordingError("The timestamps do not rise. Sort the rows by time, or delete that column.")
+        raise RecordingError(_NOT_RISING)
     return period, middle + period * x
 
 

@@ -18,22 +18,8 @@ _UNIT = re.compile(r"\s*(?:[(\[]\s*([^()\[\]]+?)\s*[)\]]|[_ /]([nuµμm]v))$", r
 _EEG_PREFIX = re.compile(r"^(?:eeg|raw)[\s._:-]+", re.I)
 _NUMBERED = re.compile(r"(?:eeg|exg|raw)?[\s._:#-]*(?:ch|chan|channel|e|el|electrode)?[\s._:#-]*\d*", re.I)
 _REFERENCES = {
-    "ref",
-    "le",
-    "re",
-    "avg",
-    "av",
-    "ar",
-    "car",
-    "a1",
-    "a2",
-    "m1",
-    "m2",
-    "a12",
-    "a1a2",
-    "cms",
-    "gnd",
-}
+    "ref", "le", "re", "avg", "av", "ar", "car", "a1", "a2", "m1", "m2", "a12", "a1a2", "cms", "gnd",
+}  # fmt: skip
 _TIME = re.compile(r"(?:original |lsl |unix |local )?(?:t|times?|time ?stamps?|date ?time|sec|seconds)\b")
 _KINDS = {
     "misc": r"^(cq|eq|pow|pm|mot|fe|mc|hsi|pol)\b|\b(cq|marker (index|type)|event (date|duration))\b"

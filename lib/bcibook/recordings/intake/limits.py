@@ -1,7 +1,8 @@
 """The largest recording that is read, checked from headers before any sample is loaded."""
 
-import os
 from pathlib import Path
+
+import psutil
 
 from bcibook.errors import RecordingError
 
@@ -32,15 +33,8 @@ def check_shape(channels: int, samples: float = 0) -> None:
     values = channels * float(samples)
     if values > MAX_VALUES:
         raise RecordingError(f"The file has {values:.2g} values; the limit is {MAX_VALUES:.0e}. {_SMALLER}")
-    if 8 * values > _memory():
+    if 8 * values > (memory := psutil.virtual_memory().total):
         raise RecordingError(
             f"The recording needs {8 * values / 1e9:.0f} GB of memory, "
-            f"beyond this machine's limit of {_memory() / 1e9:.0f} GB. {_SMALLER}"
+            f"beyond this machine's limit of {memory / 1e9:.0f} GB. {_SMALLER}"
         )
-
-
-def _memory() -> float:
-    try:
-        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    except (AttributeError, ValueError, OSError):  # Windows has no sysconf
-        return float("inf")

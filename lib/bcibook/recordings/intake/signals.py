@@ -8,6 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 Channels = Sequence[str] | Mapping[str, str]
+"""The ``channels`` of ``read_recording``: names, or a mapping from old names to new."""
+
+ELECTRODES = ("eeg", "eog", "ecg", "emg")
+"""The types of channel that are in volts."""
 
 
 class Event(NamedTuple):
