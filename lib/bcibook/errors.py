@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+SLASHES = "Write a Windows path with / between its folders, or in single quotes."
+
 
 class RecordingError(ValueError):
     """A recording cannot be read, or can be read in more than one way."""

@@ -1,11 +1,14 @@
 """Where the book's sources, the recordings and the results are, and how a file is written safely."""
 
+import errno
 import os
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent
+_PAUSES = (0, 0.05, 0.2, 0.75)
 
 
 def _enclosing_copy() -> Path | None:
@@ -57,9 +60,19 @@ def replacing(path: Path) -> Iterator[Path]:
     scratch = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
         yield scratch
-        scratch.replace(path)
+        _replace(scratch, path)
     finally:
         scratch.unlink(missing_ok=True)
+
+
+def _replace(scratch: Path, path: Path) -> None:
+    """Windows refuses while any program has either file open, as a virus scanner does for a moment."""
+    for pause in _PAUSES:
+        time.sleep(pause)
+        with suppress(PermissionError):
+            scratch.replace(path)
+            return
+    raise PermissionError(errno.EACCES, "it is open in another program, or is protected", str(path))
 
 
 def write_text(path: Path, text: str) -> None:

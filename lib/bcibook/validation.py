@@ -7,7 +7,7 @@ from typing import Any, TypeVar, get_args
 import yaml
 from pydantic import BaseModel, ValidationError
 
-from bcibook.errors import StudyError, suggest
+from bcibook.errors import SLASHES, StudyError, suggest
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -31,6 +31,8 @@ def read_yaml(path: Path) -> Any:
         return yaml.load(path.read_bytes(), _Loader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        if error.context == "while scanning a double-quoted scalar" and "escape" in str(error.problem):
+            raise StudyError(f"{path.name}{line}: {error.problem}. {SLASHES}") from None
         raise StudyError(
             f"{path.name}{line}: {error.problem}. Write `key: value` once for each key, indent with spaces, "
             "and put text that holds : or # in single quotes."

@@ -1,9 +1,12 @@
 """Printing for the commands. Names come from files, so none may reach the terminal as a control sequence."""
 
 import os
+import re
 import shlex
-import subprocess
 from collections.abc import Iterable
+from pathlib import PurePath
+
+_WINDOWS = os.name == "nt"
 
 
 def printable(text: str) -> str:
@@ -22,5 +25,8 @@ def warn(notes: Iterable[str]) -> None:
 
 def command_line(*words: object) -> str:
     """A command that can be pasted into a shell, whatever its file names hold."""
-    join = subprocess.list2cmdline if os.name == "nt" else shlex.join
-    return join(["bcibook", *map(str, words)])
+    texts = ["bcibook", *(word.as_posix() if isinstance(word, PurePath) else str(word) for word in words)]
+    if not _WINDOWS:
+        return shlex.join(texts)
+    # Forward slashes and double quotes are what cmd, PowerShell and Git's bash all understand.
+    return " ".join(text if re.fullmatch(r"[\w./:=-]+", text) else f'"{text}"' for text in texts)

@@ -18,14 +18,13 @@ _MOST_EVENTS = 60
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "files", nargs="+", type=Path, metavar="FILE", help="a recording, or a folder of them"
-    )
+    parser.add_argument("files", nargs="+", metavar="FILE", help="a recording, or a folder of them")
     options.add_reading(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    paths = [path for given in args.files for path in (recordings_in(given) if given.is_dir() else [given])]
+    named = [path for word in args.files for path in options.expand(word) or [Path(word)]]
+    paths = [path for given in named for path in (recordings_in(given) if given.is_dir() else [given])]
     for number, path in enumerate(paths):
         reading = examine(path, **options.reading(args))
         if number:

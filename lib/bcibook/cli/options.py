@@ -1,6 +1,7 @@
 """The options that several commands share, and what they mean."""
 
 import argparse
+import glob
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -47,6 +48,12 @@ def reading(args: argparse.Namespace) -> dict[str, Any]:
     if any("=" in name for name in names):
         channels = {name.partition("=")[0]: name.rpartition("=")[2] for name in names}
     return {"sfreq": args.sfreq, "unit": args.unit, "channels": channels}
+
+
+def expand(word: str) -> list[Path]:
+    """The paths that a word names. Windows' shells leave patterns and ``~`` to the program."""
+    word = os.path.expanduser(word)
+    return [Path(word)] if os.path.exists(word) else [Path(found) for found in sorted(glob.glob(word))]
 
 
 def add_events(parser: argparse.ArgumentParser, help: str) -> None:

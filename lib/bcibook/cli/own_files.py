@@ -1,8 +1,6 @@
 """From files and options on the command line to the ``files`` block of a study."""
 
 import argparse
-import glob
-import os
 from collections import Counter
 from pathlib import Path
 from typing import Any
@@ -96,17 +94,15 @@ def one_of(subjects: list[str], wanted: str | None) -> str:
 def _expand(given: list[str]) -> list[Path]:
     found = []
     for word in given:
-        # Windows shells leave patterns to the program.
-        named = [Path(os.path.expanduser(word))]
-        for path in named if named[0].exists() else map(Path, sorted(glob.glob(word))):
+        if not (named := options.expand(word)):
+            raise RecordingError(f"{word}: There is no such file. Check the path.")
+        for path in named:
             try:
                 found += (
                     recordings_in(path) if path.is_dir() else [] if is_side_table(path) else [main_file(path)]
                 )
             except RecordingError as error:
                 raise RecordingError(f"{path}: {error}") from None
-        if not named[0].exists() and not glob.glob(word):
-            raise RecordingError(f"{word}: There is no such file. Check the path.")
     if not found:
         raise RecordingError(
             "Those are tables of events. Name the recordings; their tables are found beside them."

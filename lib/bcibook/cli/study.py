@@ -1,7 +1,6 @@
 """``bcibook study``: try the recordings, then write a study file that explains itself."""
 
 import argparse
-import os
 import re
 from pathlib import Path
 from typing import get_args
@@ -62,7 +61,7 @@ def run(args: argparse.Namespace) -> int:
 
     write_text(path, study_text(source, path.absolute().parent, name, args.budget))
     tell("Wrote", path)
-    tell("Next", command_line("build", f"./{path}" if str(path).startswith("-") else path))
+    tell("Next", command_line("build", f"./{path.as_posix()}" if str(path).startswith("-") else path))
     return 0
 
 
@@ -88,7 +87,7 @@ def study_text(source: Files, folder: Path, name: str, budget: str) -> str:
     for subject, paths in source.subjects.items():
         lines += [
             f"      {_yaml(subject)}:",
-            *(f"        - {_yaml(_relative(path, folder))}" for path in paths),
+            *(f"        - {_yaml(_relative(path, folder.resolve()))}" for path in paths),
         ]
     lines += [
         "    # Each class, and the events that mark it; `bcibook inspect FILE` lists them.",
@@ -135,14 +134,14 @@ def _yaml(value: object) -> str:
     )
 
 
-def _relative(path: Path, folder: Path) -> str:
+def _relative(path: PurePath, folder: PurePath) -> str:
     """A relative path if the recording is near the study, so that the two can be moved together."""
-    try:
-        relative = Path(os.path.relpath(path, folder.resolve()))
-    except ValueError:  # on another Windows drive
-        return path.as_posix()
-    near = relative.parts.count("..") <= min(2, len(folder.resolve().parts) - 2)
-    return (relative if near and not str(relative).startswith("~") else path).as_posix()
+    # The root is shared by everything, and so is near nothing.
+    for steps, above in enumerate([folder, *folder.parents][:-1][:3]):
+        if path.is_relative_to(above):
+            relative = "../" * steps + path.relative_to(above).as_posix()
+            return path.as_posix() if relative.startswith("~") else relative
+    return path.as_posix()
 
 
 def _name(wanted: str) -> str:

@@ -71,7 +71,7 @@ class GuessTheNumber(Source):
 
 @cache
 def _checksums() -> dict[str, str]:
-    lines = files("bcibook.datasets").joinpath("guess_the_number.sha256").read_text().splitlines()
+    lines = files("bcibook.datasets").joinpath("guess_the_number.sha256").read_text("utf-8").splitlines()
     return {name: digest for digest, name in map(str.split, lines)}
 
 
@@ -88,7 +88,7 @@ def _places() -> dict[str, str]:
 
 def _names(subject: str) -> list[str]:
     names = [f"{subject}.vhdr", f"{subject}.vmrk", f"{subject}.eeg", "info.txt"]
-    return [str(Path(_places().get(subject, ""), name).as_posix()) for name in names]
+    return [Path(_places().get(subject, ""), name).as_posix() for name in names]
 
 
 def _target(path: Path, subject: str) -> str | None:

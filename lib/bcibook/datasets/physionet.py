@@ -94,7 +94,7 @@ class PhysioNet(Source):
 
 @cache
 def _checksums() -> dict[str, str]:
-    lines = files("mne").joinpath("data", "eegbci_checksums.txt").read_text().splitlines()
+    lines = files("mne").joinpath("data", "eegbci_checksums.txt").read_text("utf-8").splitlines()
     return {name: digest.split(":")[-1] for name, digest in (line.split() for line in lines if line)}
 
 

@@ -8,15 +8,22 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationInfo
 
-from bcibook.errors import MissingDataError, RecordingError, StudyError, suggest
+from bcibook.errors import SLASHES, MissingDataError, RecordingError, StudyError, suggest
 
 
 def _beside_the_study(path: Path, info: ValidationInfo) -> Path:
-    return (Path((info.context or {}).get("folder", ".")) / os.path.expanduser(path)).resolve()
+    folder, text = Path((info.context or {}).get("folder", ".")), os.path.expanduser(path)
+    if os.path.exists(folder / text):
+        return (folder / text).resolve()
+    # In double quotes YAML reads the "\r" of "data\run1.edf" as a carriage return.
+    if min(text) < " ":
+        raise ValueError(f"{text!r} holds a control character. {SLASHES}")
+    from_windows = folder / text.replace("\\", "/")
+    return (from_windows if os.path.exists(from_windows) else folder / text).resolve()
 
 
 StudyPath = Annotated[Path, AfterValidator(_beside_the_study)]
-"""A path in a study file. A relative one starts from that file's folder."""
+"""A path in a study file. A relative one starts from that file's folder, and may have either kind of slash."""
 
 
 class Source(BaseModel):

@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import queue
 import threading
 import time
@@ -39,12 +40,12 @@ class Feedback:
         self.inbox: queue.SimpleQueue[Marker] = queue.SimpleQueue()
         self.listeners: list[queue.Queue[dict[str, Any]]] = []
         try:
-            self._server = ThreadingHTTPServer(("127.0.0.1", port), _Handler)
+            self._server = _Server(("127.0.0.1", port), _Handler)
         except (OSError, OverflowError) as error:
             raise StudyError(
                 f"The page cannot use port {port} ({error}). Choose another with --port."
             ) from None
-        vars(self._server)["feedback"] = self
+        self._server.feedback = self
         self.url = f"http://127.0.0.1:{self._server.server_port}/"
         threading.Thread(target=self._server.serve_forever, args=(0.05,), daemon=True).start()
 
@@ -70,25 +71,27 @@ class Feedback:
         self._server.server_close()
 
 
+class _Server(ThreadingHTTPServer):
+    # On Windows this option would let a second page take a port that is in use.
+    allow_reuse_address = os.name != "nt"
+    feedback: Feedback
+
+
 class _Handler(BaseHTTPRequestHandler):
+    server: _Server
     timeout = 10
     disable_nagle_algorithm = True
 
-    @property
-    def feedback(self) -> Feedback:
-        return vars(self.server)["feedback"]
-
     def _is_own_page(self) -> bool:
         """The host's name is checked too, or another site could point its own name at this address."""
-        port = self.feedback.url.rstrip("/").rpartition(":")[2]
-        host = self.headers.get("Host")
+        host, port = self.headers.get("Host"), self.server.server_port
         own = (
             host in (f"127.0.0.1:{port}", f"localhost:{port}")
             and self.headers.get("Origin", f"http://{host}") == f"http://{host}"
             and self.headers.get("Sec-Fetch-Site", "none") in ("none", "same-origin")
         )
         if not own:
-            self._answer(403, "text/plain", f"Only the page at {self.feedback.url} may ask.".encode())
+            self._answer(403, "text/plain", f"Only the page at {self.server.feedback.url} may ask.".encode())
         return own
 
     def _answer(self, status: int, kind: str, body: bytes | None) -> None:
@@ -109,7 +112,7 @@ class _Handler(BaseHTTPRequestHandler):
             name, kind = _FILES[self.path]
             self._answer(200, kind, (Path(__file__).parent / "page" / name).read_bytes())
         elif self.path in ("/setup", "/clock"):
-            content = self.feedback.setup if self.path == "/setup" else self.feedback.clock()
+            content = self.server.feedback.setup if self.path == "/setup" else self.server.feedback.clock()
             self._answer(200, "application/json", json.dumps(content).encode())
         elif self.path == "/events":
             self._stream_events()
@@ -136,17 +139,17 @@ class _Handler(BaseHTTPRequestHandler):
                 400, "text/plain", b'Post {"stamp": seconds, "labels": [...]} as JSON to /markers.'
             )
         for marker in markers:
-            self.feedback.inbox.put(marker)
+            self.server.feedback.inbox.put(marker)
         if sent.get("finished"):
-            self.feedback.finished.set()
+            self.server.feedback.finished.set()
         self._answer(200, "text/plain", b"")
 
     def _stream_events(self) -> None:
         events: queue.Queue[dict[str, Any]] = queue.Queue(256)
-        self.feedback.listeners.append(events)
+        self.server.feedback.listeners.append(events)
         try:
             self._answer(200, "text/event-stream", None)
-            self.feedback.opened.set()
+            self.server.feedback.opened.set()
             while event := events.get():
                 self.wfile.write(f"data: {json.dumps(event)}\n\n".encode())
                 if event["kind"] == "end":
@@ -154,7 +157,7 @@ class _Handler(BaseHTTPRequestHandler):
         except OSError:
             pass  # the page was closed
         finally:
-            self.feedback.listeners.remove(events)
+            self.server.feedback.listeners.remove(events)
 
     def log_message(self, *_: Any) -> None:
         """Requests are not news."""
