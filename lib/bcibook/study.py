@@ -57,6 +57,7 @@ class Study(_File):
 
     @property
     def simulated(self) -> bool:
+        """Whether every data set is simulated."""
         return all(source.simulated for source in self.datasets.values())
 
     @property

@@ -1,1 +1,1 @@
-"""The `bcibook` command: one module a subcommand, each with `add_arguments` and `run`."""
+"""The ``bcibook`` command: one module a subcommand, each with ``add_arguments`` and ``run``."""

@@ -112,12 +112,14 @@ class Files(Source):
         super().fetch(subject)
 
     def check(self, subject: str) -> list[str]:
+        """Read the subject's files, and return every note on them and on their design."""
         return self.session(subject).notes
 
     def load(self, subject: str) -> Any:
         return self.recording(self.session(subject))
 
     def recording(self, session: Session) -> Any:
+        """The session as the kind of recording that experiments take."""
         raise NotImplementedError
 
     def read(self, path: Path) -> Reading:

@@ -14,8 +14,9 @@ _SFREQ, _CUE = 128.0, 3.0
 
 
 class Graz(Source):
-    """Loads as ``Trials`` from 3 s before the cue, in the amplifier's own units.
+    """The Graz set of left and right hand imagery.
 
+    Loads as ``Trials`` from 3 s before the cue, in the amplifier's own units.
     Run 0 is the competition's training half and run 1 its test half. Both the two official files and the
     widespread single file ``BCIcomp2dataset3.mat`` are read.
     """

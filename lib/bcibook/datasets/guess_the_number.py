@@ -23,8 +23,9 @@ _DIGITS = {str(digit): (str(digit),) for digit in range(1, 10)}
 
 
 class GuessTheNumber(Source):
-    """A subject is a recording's file name without its suffix.
+    """Children's responses to flashed digits.
 
+    A subject is a recording's file name without its suffix.
     By default these are the 17 whose checksums are known, which are downloaded when absent. Others from the
     publisher's repository are read if they are in the data folder, and ``"all"`` takes every one found.
     """

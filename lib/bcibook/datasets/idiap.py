@@ -53,7 +53,10 @@ class IdiapSubjects(Source):
 
 
 class Idiap(IdiapSubjects):
-    """Subjects are named "1", "2" and "3". Files may be the official ``.asc`` or comma-separated ``.csv``."""
+    """IDIAP's spectra, which load as an ``IdiapRecording``.
+
+    Subjects are named "1", "2" and "3". Files may be the official ``.asc`` or comma-separated ``.csv``.
+    """
 
     source: Literal["idiap"] = "idiap"
 

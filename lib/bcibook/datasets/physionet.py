@@ -31,7 +31,10 @@ _MNE_FOLDER = "MNE-eegbci-data/files/eegmmidb/1.0.0"
 
 
 class PhysioNet(Source):
-    """Subjects are numbered 1-109 and named S001-S109. ``url`` may name a mirror."""
+    """PhysioNet's imagined and executed movements, downloaded when absent.
+
+    Subjects are numbered 1-109 and named S001-S109. ``url`` may name a mirror.
+    """
 
     source: Literal["physionet"] = "physionet"
     subjects: list[Annotated[int, Field(ge=1, le=109, strict=True)]] = Field(

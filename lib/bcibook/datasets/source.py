@@ -42,6 +42,7 @@ class Source(BaseModel):
     how_to_get: ClassVar[str] = "Check the paths in the study file."
 
     def subject_ids(self) -> list[str]:
+        """The subjects' names, in the order of the study file."""
         raise NotImplementedError
 
     def load(self, subject: str) -> Any:

@@ -30,8 +30,9 @@ _OFFICIAL = [*_TRAINING, *_TEST]
 
 
 class Wadsworth(Source):
-    """``runs`` names some of the 19 official runs; by default, all that are in the data folder are read.
+    """The Wadsworth speller's runs.
 
+    ``runs`` names some of the 19 official runs; by default, all that are in the data folder are read.
     Sessions 10 and 11 are for training and session 12 gives ``test_runs``. Amplitudes are nominal.
     """
 

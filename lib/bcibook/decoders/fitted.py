@@ -43,7 +43,7 @@ class Stored(BaseModel):
 
 
 class Inputs(Stored):
-    """``window`` is the seconds around a cue that make an epoch, after the cue is moved by ``delay``."""
+    """What a decoder takes. ``window`` is the seconds of an epoch around a cue that is moved by ``delay``."""
 
     task: Literal["imagery", "oddball"]
     sfreq: float = Field(gt=0, lt=1e6)
@@ -55,11 +55,14 @@ class Inputs(Stored):
 
 @dataclass(frozen=True)
 class Decoder:
+    """A fitted ``model`` of any kind, and ``about`` it what its input must be."""
+
     about: Inputs
     model: FewElectrodeDecoder | P300Detector | OnlineDecoder
 
     @property
     def classes(self) -> list[str]:
+        """The classes, in the order of the columns of ``probabilities``."""
         return [str(name) for name in self.model.classes_]
 
     @property

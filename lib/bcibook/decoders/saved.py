@@ -30,6 +30,7 @@ class Score(Stored):
 
     @property
     def beats_chance(self) -> bool:
+        """Whether the whole interval lies above chance."""
         return self.low > self.chance
 
     def __str__(self) -> str:
@@ -58,9 +59,12 @@ class About(Inputs):
 
 @dataclass(frozen=True)
 class SavedDecoder(Decoder):
+    """A decoder that also knows how its files were read, and how well it scored leak-free."""
+
     about: About
 
     def save(self, path: Path) -> None:
+        """Write the JSON file that ``load_decoder`` opens."""
         content = {
             "format": FORMAT,
             "version": VERSION,

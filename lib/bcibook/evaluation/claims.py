@@ -47,7 +47,10 @@ class Criterion(BaseModel):
 
 
 class Claim(BaseModel):
-    """``original_on`` names the sources that hold the thesis's own data; ``generated`` stands for made signals."""
+    """What a thesis says, the figure it published, and the criteria that decide it.
+
+    ``original_on`` names the sources that hold the thesis's own data; ``generated`` stands for made signals.
+    """
 
     model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
 
@@ -72,4 +75,5 @@ class Claim(BaseModel):
 
     @property
     def tables(self) -> list[str]:
+        """The tables that the criteria read."""
         return list(dict.fromkeys(criterion.table for criterion in self.criteria))

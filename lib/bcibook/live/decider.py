@@ -29,8 +29,9 @@ MISSED = "A cue came with no signal around it, and gives no decision."
 
 @dataclass(frozen=True)
 class Decision:
-    """``label`` is None for no decision; ``fault`` then says why, if the signal was to blame.
+    """One answer of a decoder, with each class's share.
 
+    ``label`` is None for no decision; ``fault`` then says why, if the signal was to blame.
     ``stamp`` is the time of the window's last sample, and ``cue`` the marker that asked for the decision.
     """
 

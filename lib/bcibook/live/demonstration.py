@@ -10,12 +10,14 @@ from bcibook.live.paradigms import FLASH, SELECTION
 
 
 def imagery() -> tuple[Decoder, mne.io.BaseRaw]:
+    """The book's decoder on four electrodes, fitted to three runs, and the fourth run."""
     recording = SimulatedImagery(runs=4, effect=1.3).load("sim1")
     trials = recording.trials()
     return fit_decoder(trials[trials.run < 3], n_electrodes=4), recording.runs()[3]
 
 
 def speller() -> tuple[Decoder, mne.io.BaseRaw]:
+    """A P300 detector fitted to two runs, and a third with the markers that the page would send."""
     source = SimulatedSpeller(amplitude=20)
     recording = source.load(source.subject_ids()[0])
     raw, flashes = recording.runs[2].copy(), recording.runs[2].annotations

@@ -38,6 +38,7 @@ class Device:
         threading.Thread(target=self._work, daemon=True).start()
 
     def send(self, decision: Decision, expires: float) -> None:
+        """Queue the decision's command, to be sent before ``time.monotonic()`` passes ``expires``."""
         with self._turn:
             # Whatever was waiting is withdrawn, even by no decision.
             command = self._meanings.get(decision.label or "")
@@ -50,6 +51,7 @@ class Device:
             self._turn.wait_for(lambda: not (self._waiting or self._busy), 3 * _TIMEOUT)
 
     def close(self) -> None:
+        """Wait for the last command, then end the thread."""
         self.wait()
         with self._turn:
             self._closed = True
@@ -110,19 +112,21 @@ class _OverTcp(Device):
 
 
 class TcpLamps(_OverTcp):
+    """The Wi-Fi lamps: the letter ``l`` or ``r``, answered by ``@``."""
+
     commands: ClassVar[Mapping[str, bytes]] = {"left": b"l", "right": b"r"}
     reply = b"@"
 
 
 class Hand(_OverTcp):
-    """Sonkin (2016) gives no message format, so this one is ours."""
+    """A hand that bends one finger a command. Sonkin (2016) gives no message format, so this one is ours."""
 
     commands: ClassVar[Mapping[str, bytes]] = {finger: f"MOVE {finger}\n".encode() for finger in FINGERS}
     reply = b"OK"
 
 
 class SerialLamps(Device):
-    """One byte at 9600 baud, answered by a line of text."""
+    """The Bluetooth lamps: one byte at 9600 baud, answered by a line of text."""
 
     commands: ClassVar[Mapping[str, bytes]] = {"left": b"\x00", "right": b"\x01"}
 

@@ -54,11 +54,13 @@ class Feedback:
         return [self.inbox.get() for _ in range(self.inbox.qsize())]
 
     def publish(self, kind: str, **content: Any) -> None:
+        """Send an event to every open page, without waiting."""
         for listener in list(self.listeners):
             with suppress(queue.Full):  # a page that has fallen behind must not make memory grow
                 listener.put_nowait({"kind": kind, **content})
 
     def send(self, decision: Decision, expires: float) -> None:
+        """Publish a decision, which the page ignores once it has expired."""
         until = self.clock() + expires - time.monotonic()
         self.publish("decision", label=decision.label, shares=decision.shares, cue=decision.cue, until=until)
 

@@ -13,6 +13,8 @@ STALE = "Decisions are lagging behind the signal and are withheld. Close other p
 
 
 class Output(Protocol):
+    """Whatever receives decisions: a device, the page, a table or a marker stream."""
+
     def send(self, decision: Decision, expires: float) -> None:
         """Act on a decision, without blocking, and never after ``time.monotonic()`` passes ``expires``."""
 

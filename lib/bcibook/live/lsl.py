@@ -88,9 +88,11 @@ class Inlet:
             raise RecordingError(f"The stream {self.name} does not answer. Restart its program.") from None
 
     def now(self) -> float:
+        """The present, on the clock of the stamps."""
         return float(self._lsl.local_clock()) + (self._offset or 0.0)
 
     def read(self) -> Chunk:
+        """What has arrived. The chunk has no samples while the stream is stalled or lost."""
         if time.monotonic() - self._looked > 0.5:
             self._looked = time.monotonic()
             self._join_marker_streams()
@@ -238,11 +240,13 @@ class Inlet:
 
 
 def marker_outlet(name: str, *, network: bool = False) -> Any:
+    """A pylsl outlet of markers, one string each."""
     lsl = open_lsl(network=network)
     return lsl.StreamOutlet(lsl.StreamInfo(name, "Markers", 1, lsl.IRREGULAR_RATE, "string", name))
 
 
 def eeg_outlet(name: str, ch_names: Sequence[str], sfreq: float, *, network: bool = False) -> Any:
+    """A pylsl outlet of labelled EEG channels in microvolts."""
     lsl = open_lsl(network=network)
     info = lsl.StreamInfo(name, "EEG", len(ch_names), sfreq, "double64", name)
     info.set_channel_labels(list(ch_names))

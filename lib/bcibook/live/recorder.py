@@ -24,7 +24,10 @@ def _field(text: str) -> str:
 
 
 class Recorder:
-    """Each chunk goes to the system at once, and to the disk within half a second."""
+    """Writes a stream to a BrainVision header and its two companions.
+
+    Each chunk goes to the system at once, and to the disk within half a second.
+    """
 
     def __init__(
         self, header: Path, ch_names: Sequence[str], sfreq: float, report: Report, *, max_gap: float = 0.05
@@ -51,6 +54,7 @@ class Recorder:
         self._mark("New Segment", "", 0)  # readers take the first of these for the start, not a break
 
     def write(self, chunk: Chunk) -> None:
+        """Append the samples, mark any break, and place each marker whose sample has arrived."""
         known = len(self._stamps)
         self._stamps = np.r_[self._stamps, chunk.stamps]
         self._data.write(chunk.data.T.astype("<f4").tobytes())

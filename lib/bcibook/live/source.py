@@ -20,13 +20,15 @@ Report = Callable[[str], None]
 
 
 class Marker(NamedTuple):
+    """An event, stamped in seconds on its stream's clock."""
+
     stamp: float
     label: str
 
 
 @dataclass(frozen=True)
 class Chunk:
-    """``data`` is (channels, samples) in microvolts, with a time stamp in seconds for each sample."""
+    """A piece of a stream: ``data`` is (channels, samples) in microvolts, with a stamp in seconds a sample."""
 
     data: np.ndarray
     stamps: np.ndarray
@@ -34,6 +36,8 @@ class Chunk:
 
 
 class Stream(Protocol):
+    """Whatever supplies samples: an LSL inlet, or a recording played back."""
+
     ch_names: list[str]
     sfreq: float
 
@@ -60,11 +64,13 @@ class Playback:
         self._began: float | None = None
 
     def now(self) -> float:
+        """The second of the recording that playing has reached."""
         if self._speed is None or self._began is None:
             return self._sent / self.sfreq
         return (time.monotonic() - self._began) * self._speed
 
     def read(self) -> Chunk | None:
+        """The samples and markers that are due, or None at the end."""
         if self._sent == self._data.shape[1]:
             return None
         if self._speed is None:

@@ -23,7 +23,7 @@ Classes = Mapping[str, Sequence[str]]
 
 
 class Cue(NamedTuple):
-    """``onset`` and ``length`` are in seconds. ``event`` is the file's name for it, and ``label`` its class."""
+    """A trial's start and marked length in seconds, the file's name for the ``event``, and its class."""
 
     onset: float
     length: float
@@ -32,6 +32,7 @@ class Cue(NamedTuple):
 
 
 def event_counts(raw: mne.io.BaseRaw) -> Counter[str]:
+    """How often each event occurs in a run. Faults are not events."""
     return Counter(str(name) for name in raw.annotations.description if not is_bad(name))
 
 

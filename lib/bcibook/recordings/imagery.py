@@ -44,6 +44,7 @@ class ImageryRecording:
 
     @property
     def sfreq(self) -> float:
+        """The first task's sampling rate in hertz."""
         return float(self.runs()[0].info["sfreq"])
 
     @property

@@ -58,6 +58,7 @@ def standard_name(name: str) -> str | None:
 
 
 def has_position(name: str) -> bool:
+    """Whether this is a site in its standard spelling."""
     return name in _sites()
 
 

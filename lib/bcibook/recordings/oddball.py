@@ -69,6 +69,7 @@ class OddballRecording:
 
     @property
     def sfreq(self) -> float:
+        """The sampling rate in hertz."""
         return float(self.runs[0].info["sfreq"])
 
     @cached_property

@@ -11,6 +11,7 @@ from bcibook.wording import shortlist
 
 
 def channels_of(raw: mne.io.BaseRaw, kind: str) -> list[str]:
+    """The names of the channels of one MNE type, such as "eeg", bad ones included."""
     return [name for name, own in zip(raw.ch_names, raw.get_channel_types(), strict=True) if own == kind]
 
 

@@ -51,10 +51,12 @@ class Trials:
 
     @property
     def classes(self) -> list[str]:
+        """The labels that occur, in alphabetical order."""
         return sorted(set(self.labels.tolist()))
 
     @property
     def duration(self) -> float:
+        """The seconds in one row."""
         return self.data.shape[-1] / self.sfreq
 
     @property

@@ -23,6 +23,7 @@ def _sphere() -> mne.bem.ConductorModel:
 
 
 def unit(vectors: np.ndarray) -> np.ndarray:
+    """The vectors along the last axis, scaled to length one."""
     return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
 
 

@@ -29,7 +29,10 @@ _IMAGERY = _PAUSE = 4.0
 
 
 class SimulatedImagery(Source):
-    """Subjects are named sim1, sim2 and so on. ``effect`` scales all that imagery changes; 0 gives null data."""
+    """Simulated people who imagine movements.
+
+    Subjects are named sim1, sim2 and so on. ``effect`` scales all that imagery changes; 0 gives null data.
+    """
 
     source: Literal["simulated"] = "simulated"
     subjects: int = Field(default=4, ge=1, le=1000, strict=True)

@@ -1,1 +1,1 @@
-"""One reader a file format. Each returns what the file says, as `intake.signals.Signals`."""
+"""One reader a file format. Each returns what the file says, as ``intake.signals.Signals``."""

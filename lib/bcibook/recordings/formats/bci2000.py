@@ -20,6 +20,7 @@ _CUES = ("StimulusCode", "StimulusType", "TargetCode", "ResultCode", "Feedback",
 
 
 def read_bci2000(path: Path) -> Signals:
+    """Read the signal with its gains and offsets, and the states that mark cues as trigger channels."""
     with path.open("rb") as file:
         first = dict(re.findall(r"(\w+)=\s*(\S+)", file.readline(1000).decode("latin1")))
         start, count = int(first["HeaderLen"]), int(first["SourceCh"])

@@ -22,6 +22,7 @@ def parts(header: Path) -> tuple[Path | None, Path | None]:
 
 
 def read_brainvision(header: Path) -> Signals:
+    """Read a header and its two companions. A new segment in mid-file becomes a boundary."""
     check_shape(int(_entry(header, "NumberOfChannels") or 0))
     samples, markers = parts(header)
     if samples is None:

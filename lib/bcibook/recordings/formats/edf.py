@@ -76,6 +76,7 @@ def read_edf(path: Path) -> Signals:
 
 
 def read_gdf(path: Path) -> Signals:
+    """Read GDF 1 or 2. A truncated file is refused, since its events are lost."""
     with ExitStack() as stack:
         file = stack.enter_context(path.open("rb"))
         fixed = file.read(256)

@@ -30,6 +30,7 @@ _SIDE_TABLE = r"[._ -](?:events|markers)\.(?:tsv|csv|txt)"
 
 
 def is_side_table(path: Path) -> bool:
+    """Whether the name is that of a table about a recording, rather than of a recording."""
     return (
         re.search(rf"(?:{_SIDE_TABLE}|_channels\.tsv|_electrodes\.tsv|_scans\.tsv)$", path.name, re.I)
         is not None

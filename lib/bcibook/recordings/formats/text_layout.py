@@ -23,8 +23,9 @@ _HEAD_LINES, _HEAD_CHARACTERS = 1000, 2**21
 
 @dataclass(frozen=True)
 class Layout:
-    """``start`` is the index of the first line of samples, and ``preamble`` the text above the header.
+    """What must be known to parse a text table.
 
+    ``start`` is the index of the first line of samples, and ``preamble`` the text above the header.
     ``header`` and ``units`` have one entry a column, or none. A row needs ``fewest`` cells and may have ``width``.
     """
 
@@ -77,10 +78,12 @@ def code_page_note(encoding: str, names: list[str]) -> list[str]:
 
 
 def open_text(path: Path, encoding: str) -> TextIO:
+    """Open for reading, with undecodable bytes replaced."""
     return path.open(encoding=encoding, errors="replace")
 
 
 def split(line: str, separator: str) -> list[str]:
+    """A line's cells, without their quotes and surrounding spaces."""
     line = line.strip() if separator == " " else line.rstrip("\n")
     if separator == " " and '"' not in line:
         return re.split(r"\s+(?![\s(\[])", line) if line else []
@@ -93,6 +96,7 @@ def split(line: str, separator: str) -> list[str]:
 
 
 def is_number(cell: str) -> bool:
+    """Whether a cell is a number, with either decimal mark and perhaps grouped digits."""
     return _NUMBER.fullmatch(cell) is not None
 
 
@@ -106,6 +110,7 @@ def is_filler(line: str) -> bool:
 
 def find_layout(path: Path) -> Layout:
     # The first megabyte comes first, so that a file beyond the limits is refused before it is scanned to its end.
+    """Work out a table's layout from its first lines, or raise ``RecordingError``."""
     layout = _layout(path, find_encoding(path, whole=False))
     encoding = find_encoding(path)
     return layout if encoding == layout.encoding else _layout(path, encoding)

@@ -20,8 +20,9 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:[.,]\d{3})+")
 
 @dataclass
 class Table:
-    """``values`` is (columns, rows), with NaN for a blank or a word.
+    """The cells of a text table.
 
+    ``values`` is (columns, rows), with NaN for a blank or a word.
     ``texts`` holds, by column, the rows that have words and those words. ``lines`` gives each row's line in the
     file, and ``repeats`` the rows before which the header stood again. ``empty`` lists the lines of empty cells.
     """

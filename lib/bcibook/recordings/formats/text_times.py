@@ -62,6 +62,7 @@ def last_timed_row(table: Table, column: int, stamps: np.ndarray, label: str) ->
 
 
 def counts_rows(stamps: np.ndarray) -> bool:
+    """Whether the stamps rise by one a row, and so may be either samples or milliseconds."""
     return bool(np.mean(np.diff(stamps) == 1) > 0.9)
 
 

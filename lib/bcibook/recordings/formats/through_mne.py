@@ -59,6 +59,7 @@ def companion(header: Path, named: str, suffixes: tuple[str, ...]) -> Path | Non
 
 
 def read_fif(path: Path) -> Signals:
+    """Read a continuous FIF file, keeping its channel types and bad channels."""
     if re.search(r"[-_](epo|ave)\.fif", path.name):
         raise RecordingError("It holds cut epochs. Save the continuous recording instead.")
     raw = mne.io.read_raw_fif(path)
@@ -67,6 +68,7 @@ def read_fif(path: Path) -> Signals:
 
 
 def read_eeglab(path: Path) -> Signals:
+    """Read a continuous .set file, with its .fdt if it has one."""
     try:
         raw = mne.io.read_raw_eeglab(path)
     except FileNotFoundError:

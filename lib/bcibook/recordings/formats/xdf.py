@@ -25,6 +25,7 @@ _TYPES = {kind: kind for kind in ELECTRODES} | {"trigger": "stim", "stim": "stim
 
 def read_xdf(path: Path, sfreq: float | None, channels: Channels | None) -> Signals:
     # Four bytes a value is usual. pyxdf loads every stream, so the whole file counts.
+    """Read the EEG stream, chosen by ``channels`` if there are several, with every stream's markers."""
     check_shape(1, path.stat().st_size / 4)
     streams, damaged = _load(path)
     eeg = _eeg_stream(streams, channels)

@@ -27,8 +27,9 @@ _NOT_RISING = "The timestamps do not rise. Sort the rows by time, or delete that
 
 @dataclass(frozen=True)
 class Clock:
-    """``index`` is each row's place on the grid, and ``times`` its stamp with the jitter removed.
+    """Where a file's rows lie on an even grid of samples.
 
+    ``index`` is each row's place on the grid, and ``times`` its stamp with the jitter removed.
     ``restarts`` are the rows at which time ran backwards, as it does where two recordings were joined.
     """
 
@@ -59,6 +60,7 @@ class Clock:
         return np.interp(stamps, self.times, self.index) + beyond * per_stamp
 
     def joins(self) -> list[Event]:
+        """A boundary at each restart."""
         return [Event(float(self.index[row]), 0, BOUNDARY) for row in self.restarts]
 
 

@@ -35,7 +35,7 @@ _KINDS = {
 
 
 class Label(NamedTuple):
-    """``kind`` is an MNE channel type, or None if the label does not tell."""
+    """The parts of a channel's label. ``kind`` is an MNE channel type, or None if the label does not tell."""
 
     name: str
     kind: str | None

@@ -15,6 +15,7 @@ _SMALLER = "Split it into runs, or export fewer channels or a lower rate."
 
 
 def check_file(path: Path) -> None:
+    """Refuse a file that is empty or too large."""
     size = path.stat().st_size
     if size == 0:
         raise RecordingError("The file is empty. Record or copy it again.")
@@ -25,6 +26,7 @@ def check_file(path: Path) -> None:
 
 
 def check_shape(channels: int, samples: float = 0) -> None:
+    """Refuse a recording of too many channels or values, or one that memory cannot hold."""
     if channels > MAX_CHANNELS:
         raise RecordingError(
             f"The file has {channels} channels; the limit is {MAX_CHANNELS}. Export fewer; "

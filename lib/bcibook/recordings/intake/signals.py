@@ -15,7 +15,7 @@ ELECTRODES = ("eeg", "eog", "ecg", "emg")
 
 
 class Event(NamedTuple):
-    """``first`` and ``length`` are in samples, so that they stay true when the rate is corrected."""
+    """An event. ``first`` and ``length`` are in samples, so that they stay true when the rate is corrected."""
 
     first: float
     length: float
@@ -24,8 +24,9 @@ class Event(NamedTuple):
 
 @dataclass
 class Signals:
-    """``data`` is (channels, samples) in the file's ``units``, with NaN where a sample is missing.
+    """A recording as its file has it.
 
+    ``data`` is (channels, samples) in the file's ``units``, with NaN where a sample is missing.
     ``types`` holds the MNE channel type where the format records one, else None. ``notes`` are sentences for
     the user about whatever was repaired or assumed.
     """

@@ -22,6 +22,7 @@ def volts(unit: str) -> float | None:
 
 
 def check_unit(unit: str) -> str:
+    """``unit`` itself, or ``RecordingError`` if ``volts`` cannot read it."""
     if volts(unit) is None:
         raise RecordingError(
             f"{unit!r} is not a unit. Give V, mV, uV or nV, or the size of one count, such as 0.195uV."
