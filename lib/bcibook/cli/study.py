@@ -2,7 +2,7 @@
 
 import argparse
 import re
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import get_args
 
 import yaml

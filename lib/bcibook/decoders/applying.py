@@ -128,10 +128,10 @@ def read_for(decoder: SavedDecoder, path: Path, given: dict[str, Any]) -> tuple[
         except RecordingError:
             if attempt is attempts[-1]:
                 raise
-    raw = reading.raw
-    if absent := [name for name in about.electrodes if name not in channels_of(raw, "eeg")]:
+    raw, eeg = reading.raw, channels_of(reading.raw, "eeg")
+    if absent := [name for name in about.electrodes if name not in eeg]:
         raise RecordingError(
-            f"{path.name}: The decoder needs {shortlist(absent)}, but the file has {shortlist(channels_of(raw, 'eeg'))}. "
+            f"{path.name}: The decoder needs {shortlist(absent)}, but the file has {shortlist(eeg)}. "
             "Name its channels with --channels, or fit a decoder to these."
         )
     if bad := [name for name in about.electrodes if name in raw.info["bads"]]:

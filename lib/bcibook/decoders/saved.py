@@ -43,7 +43,7 @@ class Options(Stored):
     sfreq: float | None = None
     unit: str | None = None
     channels: list[str] | dict[str, str] | None = None
-    endings: list[str] = []
+    endings: list[str] = Field(default_factory=list)
 
 
 class About(Inputs):

@@ -65,7 +65,8 @@ def read_text(path: Path, sfreq: float | None, channels: Channels | None) -> tup
         )
     elif table.empty:
         table.notes.append(
-            f"Rows of empty cells were skipped, on line {shortlist(table.empty, 4)}. If they are lost samples, write NaN."
+            f"Rows of empty cells were skipped, on line {shortlist(table.empty, 4)}. "
+            "If they are lost samples, write NaN."
         )
     counter = next((c for c, name in enumerate(spelt) if _COUNTER.fullmatch(name)), None)
     index = np.arange(sampled.sum()) if counter is None else count_samples(table.values[counter, sampled])
