@@ -1,9 +1,14 @@
 """Made-up recordings with known contents, written in each format by its own library or to its specification."""
 
 import struct
+from pathlib import Path
 
 import edfio
+import mne
 import numpy as np
+import pybv
+import scipy.io
+from hypothesis import Phase, settings
 
 from bcibook.recordings.read import examine
 
@@ -62,16 +67,20 @@ def write_edf(path, signal=SIGNAL, names=NAMES, events=EVENTS, rate=RATE, unit="
     return path
 
 
-def write_gdf(path, version=1):
+def write_gdf(path, version=1, unit=None):
     """GDF 1.25 or 2.20, with one sample a record and the event table at the end."""
     n, length = SIGNAL.shape
     if version == 1:
         head = b"GDF 1.25".ljust(168) + b"2020010112000000" + struct.pack("<q", 256 * (n + 1)) + bytes(44)
-        unit, digital, filters = b"\xb5V".ljust(8) * n, "q", b" " * 80 * n
+        unit, digital, filters = (unit or b"\xb5V").ljust(8) * n, "q", b" " * 80 * n
         tail = b"\x01" + RATE.to_bytes(3, "little") + struct.pack("<I", len(EVENTS))
     else:
         head = b"GDF 2.20X X".ljust(74) + bytes(110) + struct.pack("<H", n + 1) + bytes(50)
-        unit, digital, filters = bytes(6 * n) + struct.pack("<H", 4275) * n, "d", bytes(80 * n)
+        unit, digital, filters = (
+            bytes(6 * n) + struct.pack("<H", 4275 if unit is None else unit) * n,
+            "d",
+            bytes(80 * n),
+        )
         tail = b"\x01" + len(EVENTS).to_bytes(3, "little") + struct.pack("<f", RATE)
     head += struct.pack("<qIII", length, 1, RATE, n)
     head += b"".join(name.encode().ljust(16) for name in NAMES) + b" " * 80 * n + unit
@@ -161,3 +170,61 @@ def oddball(seed, *, flashes=150):
     for sample, code in events:
         signal[4, sample + 25 : sample + 65] += 12 * np.hanning(40) * (code == "2")
     return {"signal": signal, "names": IMAGERY_NAMES, "events": events, "rate": IMAGERY_RATE}
+
+
+STAMPS = 1000 + np.arange(SIGNAL.shape[1]) / RATE
+
+
+STIMULI = [(sample, f"Stimulus/S  {code}") for sample, code in EVENTS]
+
+
+ROWS = table()
+
+
+seeded = settings(max_examples=40, derandomize=True, deadline=None, database=None, phases=[Phase.generate])
+
+
+def as_mne():
+    raw = mne.io.RawArray(SIGNAL * 1e-6, mne.create_info(NAMES, RATE, "eeg"), first_samp=500, verbose="error")
+    return raw.set_annotations(
+        mne.Annotations([s / RATE for s, _ in EVENTS], 0, [code for _, code in EVENTS])
+    )
+
+
+def brainvision(folder):
+    marks = np.array([[sample, int(code)] for sample, code in EVENTS])
+    pybv.write_brainvision(
+        data=SIGNAL * 1e-6, sfreq=RATE, ch_names=NAMES, fname_base="a", folder_out=folder, events=marks
+    )
+    return folder / "a.vhdr"
+
+
+def eeglab(folder):
+    """A pair of files, as older versions of EEGLAB save."""
+    from eeglabio.raw import export_set
+
+    marks = [[code for _, code in EVENTS], np.array([s / RATE for s, _ in EVENTS]), np.zeros(3)]
+    export_set(str(folder / "whole.set"), SIGNAL * 1e-6, RATE, NAMES, annotations=marks)
+    fields = {key: value for key, value in scipy.io.loadmat(folder / "whole.set").items() if key[0] != "_"}
+    scipy.io.savemat(folder / "a.set", fields | {"data": "a.fdt"}, appendmat=False)
+    SIGNAL.T.astype("<f4").tofile(folder / "a.fdt")
+    return folder / "a.set"
+
+
+def xdf(path, order=(0, 1, 2, 3), **options):
+    jitter = np.random.default_rng(0).normal(0, 0.001, len(STAMPS))
+    streams = [
+        xdf_stream("cues", "Markers", STAMPS[[250, 1500]], ["1", "1"], offset=40.0),
+        xdf_stream("motion", "Accelerometer", STAMPS[::5], np.ones((400, 3)), 50),
+        xdf_stream("buttons", "Markers", STAMPS[[700]], [[2.0]]),
+        xdf_stream("amp", "EEG", STAMPS + jitter, SIGNAL.T, RATE, NAMES, offset=-3.0),
+    ]
+    return write_xdf(path, [streams[index] for index in order], **options)
+
+
+CLASSES = ("--events", "left=T1", "right=T2")
+
+
+def run_file(name, seed, **options):
+    Path(name).parent.mkdir(parents=True, exist_ok=True)
+    return write_edf(Path(name), **imagery(seed, **options), seconds=2)

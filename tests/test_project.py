@@ -1,7 +1,10 @@
 """The project's files agree with each other, and its layers stay apart."""
 
 import ast
+import os
 import re
+import runpy
+import subprocess
 import sys
 import tomllib
 from importlib.metadata import packages_distributions, requires, version
@@ -10,9 +13,12 @@ import pytest
 import yaml
 from building import ROOT
 from packaging.requirements import Requirement
+from packaging.specifiers import SpecifierSet
 from packaging.utils import canonicalize_name
 
 import bcibook
+from bcibook.prose import listing
+from bcibook.wording import counted, shortlist
 from bcibook.workflow.code import imported_by
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
@@ -32,7 +38,7 @@ def declared():
 
 
 def test_pins_meet_pyproject_cover_all_it_needs_and_are_installed():
-    lines = (ROOT / "requirements.txt").read_text().splitlines()
+    lines = (ROOT / "requirements.txt").read_text("utf-8").splitlines()
     lines = [line for line in lines if not line.startswith("#")]
     assert all(re.fullmatch(r"[\w.-]+==[\w.]+( ; .*)?", line) for line in lines)
     pins = {name: next(iter(pin.specifier)).version for name, pin in applicable(lines).items()}
@@ -46,10 +52,10 @@ def test_pins_meet_pyproject_cover_all_it_needs_and_are_installed():
 
 
 def test_environment_and_citation_agree_with_pyproject():
-    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text("utf-8"))["dependencies"]
     assert conda == [f"python{PROJECT['requires-python']}", "pip"]
     assert pip == {"pip": ["--requirement requirements.txt", "--editable ."]}
-    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text())
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))
     assert (citation["version"], citation["license"]) == (PROJECT["version"], PROJECT["license"])
 
 
@@ -93,3 +99,60 @@ def test_imports_run_one_way(layer, may_use):
 def test_the_public_names_all_import():
     assert all(getattr(bcibook, name).__name__ == name for name in bcibook.__all__)
     assert issubclass(bcibook.RecordingError, ValueError)
+
+
+@pytest.fixture
+def tool(monkeypatch):
+    """The names in one of the scripts in tools/."""
+    monkeypatch.syspath_prepend(ROOT / "tools")
+    return lambda name: runpy.run_path(str(ROOT / "tools" / f"{name}.py"))
+
+
+def test_the_same_pythons_are_claimed_everywhere(tool):
+    claimed = list(SpecifierSet(PROJECT["requires-python"]).filter(f"3.{minor}" for minor in range(30)))
+    jobs = yaml.safe_load((ROOT / ".github" / "workflows" / "test.yml").read_text("utf-8"))["jobs"]
+    assert claimed == list(tool("env")["PYTHONS"]) == jobs["pip"]["strategy"]["matrix"]["python"]
+
+
+def test_the_wheel_check_takes_the_pins_of_its_target_and_not_of_this_machine(tool):
+    checker, lines = tool("check_wheels"), (ROOT / "requirements.txt").read_text("utf-8").splitlines()
+    windows, mac = (
+        checker["pins_for"](lines, checker["PLATFORMS"][name], python)
+        for name, python in (("windows", "3.11"), ("macos-arm64", "3.13"))
+    )
+    assert {"pywinpty", "overrides"} <= windows.keys() - mac.keys()
+    assert {"appnope", "pexpect"} <= mac.keys() - windows.keys()
+
+
+@pytest.mark.parametrize(("folder", "ending"), [("bin", ""), ("Scripts", ".exe")])
+def test_set_up_installs_once_for_each_change_of_the_pins(tool, tmp_path, monkeypatch, folder, ending):
+    if os.name == "nt" and not ending:
+        pytest.skip("Windows knows a program by its ending")
+    set_up, programs, calls, answer = tool("env")["set_up"], tmp_path / ".venv" / folder, [], b"3.14\r\n"
+
+    def call(command, **_):
+        calls.append(command[:3])
+        programs.mkdir(parents=True, exist_ok=True)
+        for name in ("python", "pip"):
+            (programs / f"{name}{ending}").touch(0o755)
+
+    monkeypatch.setattr(subprocess, "check_call", call)
+    monkeypatch.setattr(subprocess, "check_output", lambda _: answer)
+    for name in ("requirements.txt", "pyproject.toml"):
+        (tmp_path / name).write_text("one", "utf-8")
+    with pytest.raises(SystemExit, match=r"is needed, not 3\.14"):
+        set_up(tmp_path)
+
+    answer, installs = b"3.12\r\n", [[str(programs / f"python{ending}"), "-m", "pip"]] * 2
+    set_up(tmp_path)
+    set_up(tmp_path)
+    assert calls == [[sys.executable, "-m", "venv"], *installs]
+    (tmp_path / "requirements.txt").write_text("two", "utf-8")
+    set_up(tmp_path)
+    assert calls[3:] == installs
+
+
+def test_lists_and_counts_are_worded():
+    assert [listing(names) for names in ("", "a", "ab", "abc")] == ["none", "a", "a and b", "a, b and c"]
+    assert [shortlist(names, 2) for names in ("", "ab", "abcde")] == ["", "a, b", "a, b and 3 more"]
+    assert [counted(count, "run") for count in (0, 1, 2)] == ["0 runs", "1 run", "2 runs"]

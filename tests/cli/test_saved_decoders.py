@@ -13,7 +13,7 @@ from bcibook.decoders.saved import VERSION, load_decoder
 from bcibook.decoders.training import score
 
 FOLDER = Path(__file__).parent / "decoders"
-ANSWERS = json.loads((FOLDER / "answers.json").read_text())
+ANSWERS = json.loads((FOLDER / "answers.json").read_text("utf-8"))
 
 
 def probes(about):

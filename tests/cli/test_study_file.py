@@ -1,15 +1,19 @@
 """Whatever names a study holds, and however its file is saved, it reads back the same or says what is wrong."""
 
-import pytest
-from hypothesis import Phase, given, settings
-from hypothesis import strategies as st
+import os
+import re
+from pathlib import PurePosixPath, PureWindowsPath
 
-from bcibook.cli.study import study_text
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from recording_files import seeded
+
+from bcibook.cli.study import _relative, study_text
 from bcibook.datasets.files import ImageryFiles
 from bcibook.errors import StudyError
 from bcibook.study import load_study
 
-seeded = settings(max_examples=40, derandomize=True, deadline=None, database=None, phases=[Phase.generate])
 TRAPS = [
     "no",
     "on",
@@ -31,7 +35,8 @@ TRAPS = [
 names = st.sampled_from(TRAPS) | st.text(
     st.characters(exclude_categories=["Cc", "Cs"]), min_size=1, max_size=8
 )
-file_names = names.map(lambda name: name.replace("/", "_") + ".edf")
+FORBIDDEN = r'[/\\:*?"<>|]' if os.name == "nt" else "/"
+file_names = names.map(lambda name: re.sub(FORBIDDEN, "_", name) + ".edf")
 
 
 def usual(folder):
@@ -125,3 +130,40 @@ def test_a_slip_is_named_by_its_key(tmp_path, old, new, message):
     )
     with pytest.raises(StudyError, match=message):
         load_study(tmp_path / "s.yaml")
+
+
+@pytest.mark.parametrize(
+    ("folder", "path", "written"),
+    [
+        (r"C:\Users\me\bci", r"c:\users\ME\bci\day 1\a.edf", "day 1/a.edf"),
+        (r"C:\Users\me\bci", r"C:\Users\me\eeg\a.edf", "../eeg/a.edf"),
+        (r"C:\Users\me\bci", r"C:\eeg\a.edf", "C:/eeg/a.edf"),
+        (r"C:\Users\me\bci", r"D:\Users\me\bci\a.edf", "D:/Users/me/bci/a.edf"),
+        (r"C:\Users\me\bci", r"\\lab\eeg\a.edf", "//lab/eeg/a.edf"),
+        ("/a/b/c/d", "/a/b/a.edf", "../../a.edf"),
+        ("/a/b/c/d", "/a/a.edf", "/a/a.edf"),
+        ("/a/b", "/a/b/~a.edf", "/a/b/~a.edf"),
+    ],
+)
+def test_paths_are_written_with_slashes_and_are_relative_if_near(folder, path, written):
+    kind = PurePosixPath if folder.startswith("/") else PureWindowsPath
+    assert _relative(kind(path), kind(folder)) == written
+
+
+def with_path(folder, spelling):
+    block = "{source: files, subjects: {me: " + spelling + "}, events: {l: 1, r: 2}}"
+    (folder / "s.yaml").write_text("datasets: {imagery: " + block + "}", "utf-8")
+    return load_study(folder / "s.yaml").datasets["imagery"]
+
+
+@pytest.mark.parametrize("spelling", [r"eeg\run1.edf", r"'eeg\run1.edf'", r'"eeg\\run1.edf"'])
+def test_a_study_typed_on_windows_finds_its_files_anywhere(tmp_path, spelling):
+    (tmp_path / "eeg").mkdir()
+    (tmp_path / "eeg" / "run1.edf").touch()
+    assert with_path(tmp_path, spelling).subjects == {"me": [tmp_path.resolve() / "eeg" / "run1.edf"]}
+
+
+@pytest.mark.parametrize("spelling", [r'"eeg\run1.edf"', r'"C:\Users\me\a.edf"', r'"D:\data\a.edf"'])
+def test_backslashes_that_yaml_takes_for_escapes_are_explained(tmp_path, spelling):
+    with pytest.raises(StudyError, match="Write a Windows path with /"):
+        with_path(tmp_path, spelling)

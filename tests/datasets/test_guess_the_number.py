@@ -1,7 +1,6 @@
 import hashlib
-import threading
 from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from http.server import SimpleHTTPRequestHandler
 
 import numpy as np
 import pybv
@@ -27,26 +26,19 @@ def write_school(folder, *, loose_lead=False):
 
 
 @pytest.fixture
-def data(tmp_path, monkeypatch):
-    monkeypatch.setenv("BCIBOOK_DATA", str(tmp_path / "data"))
-    monkeypatch.chdir(tmp_path)
-    return tmp_path / "data" / "guess-the-number" / "School"
+def school(data):
+    return data / "guess-the-number" / "School"
 
 
 @pytest.fixture
-def publisher(tmp_path, data, monkeypatch):
+def publisher(tmp_path, school, serve, monkeypatch):
     """A source that downloads from a loopback server, and the folder served."""
     folder = tmp_path / "served" / "School"
     write_school(folder)
     sums = {f"School/{path.name}": hashlib.sha256(path.read_bytes()).hexdigest() for path in folder.iterdir()}
     monkeypatch.setattr(guess_the_number, "_checksums", lambda: sums)
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    with ThreadingHTTPServer(
-        ("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=folder.parent)
-    ) as server:
-        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        yield GuessTheNumber(url=f"http://127.0.0.1:{server.server_port}/"), folder
-        server.shutdown()
+    server = serve(partial(SimpleHTTPRequestHandler, directory=folder.parent))
+    return GuessTheNumber(url=f"http://127.0.0.1:{server.server_port}/"), folder
 
 
 def test_an_absent_recording_is_downloaded_once_and_read(publisher):
@@ -59,12 +51,12 @@ def test_an_absent_recording_is_downloaded_once_and_read(publisher):
     assert source.check("Child_1") == []
 
 
-def test_a_wrong_checksum_leaves_no_file(publisher, data):
+def test_a_wrong_checksum_leaves_no_file(publisher, school):
     source, served = publisher
     (served / "Child_1.eeg").write_bytes(b"something else")
     with pytest.raises(DownloadError, match=r"Child_1\.eeg has the wrong checksum"):
         source.fetch("Child_1")
-    assert sorted(path.suffix for path in data.iterdir()) == [".vhdr", ".vmrk"]
+    assert sorted(path.suffix for path in school.iterdir()) == [".vhdr", ".vmrk"]
 
 
 def test_a_file_that_the_server_lacks_is_named(publisher):
@@ -74,9 +66,9 @@ def test_a_file_that_the_server_lacks_is_named(publisher):
         source.fetch("Child_1")
 
 
-def test_further_recordings_are_found_on_disk_and_their_faults_named(data):
-    write_school(data, loose_lead=True)
-    (data / "info.txt").write_text("child_10.eeg 2 2")
+def test_further_recordings_are_found_on_disk_and_their_faults_named(school):
+    write_school(school, loose_lead=True)
+    (school / "info.txt").write_text("child_10.eeg 2 2")
     source = GuessTheNumber(subjects="all")
     assert len(source.subject_ids()) == 18
     assert source.check("Child_1") == [
@@ -87,9 +79,9 @@ def test_further_recordings_are_found_on_disk_and_their_faults_named(data):
         source.load("Child_2")
 
 
-def test_a_file_cut_short_is_refused(data):
-    write_school(data)
-    (data / "Child_1.eeg").write_bytes((data / "Child_1.eeg").read_bytes()[: 16 * 6000])
+def test_a_file_cut_short_is_refused(school):
+    write_school(school)
+    (school / "Child_1.eeg").write_bytes((school / "Child_1.eeg").read_bytes()[: 16 * 6000])
     with pytest.raises(RecordingError, match="5 of its 9 flashes"):
         GuessTheNumber(subjects="all").load("Child_1")
 

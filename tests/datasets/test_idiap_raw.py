@@ -10,17 +10,16 @@ COLUMN = {2: 22, 3: 7, 7: 30}
 
 
 @pytest.fixture
-def folder(tmp_path, monkeypatch):
+def folder(data):
     """Three sessions written to the competition's description."""
-    monkeypatch.setenv("BCIBOOK_DATA", str(tmp_path))
     labels = np.concatenate([np.full(round(512 * seconds), label) for label, seconds in TASKS])
     rows = np.column_stack([np.tile(1000.0 * np.arange(32), (len(labels), 1)), labels])
     for label, column in COLUMN.items():
         rows[:, column] += (labels == label) * 20 * np.sin(2 * np.pi * 10 * np.arange(len(rows)) / 512)
-    (tmp_path / "idiap").mkdir()
+    (data / "idiap").mkdir()
     for session in (1, 2, 3):
-        np.savetxt(tmp_path / f"idiap/train_subject2_raw0{session}.asc", rows, fmt="%16.7e")
-    return tmp_path / "idiap"
+        np.savetxt(data / f"idiap/train_subject2_raw0{session}.asc", rows, fmt="%16.7e")
+    return data / "idiap"
 
 
 def test_each_task_becomes_a_trial_with_the_right_channel_label_and_unit(folder):
@@ -46,6 +45,6 @@ def test_a_wrong_file_is_named(folder, row, message):
         IdiapRaw(duration=2).check("2")
 
 
-def test_absent_files_say_where_to_get_them(folder):
+def test_absent_files_say_where_to_get_them(data):
     with pytest.raises(MissingDataError, match=r"train_subject1_raw01\.asc.*bbci\.de"):
         IdiapRaw().load("1")

@@ -30,11 +30,9 @@ def write_run(folder, name, word, *, edit=lambda codes: codes):
 
 
 @pytest.fixture
-def folder(tmp_path, monkeypatch):
-    monkeypatch.setenv("BCIBOOK_DATA", str(tmp_path))
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "wadsworth").mkdir()
-    return tmp_path / "wadsworth"
+def folder(data):
+    (data / "wadsworth").mkdir()
+    return data / "wadsworth"
 
 
 def test_the_official_19_runs_give_73_letters(folder):

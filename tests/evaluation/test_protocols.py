@@ -2,11 +2,9 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from scipy import stats
 from sklearn.neighbors import KNeighborsClassifier
 
 from bcibook.errors import NotApplicableError
-from bcibook.evaluation.intervals import bits_per_minute, mean_interval, wilson
 from bcibook.evaluation.protocols import accuracy, four_ways, leak_free_folds, shuffle_by_trial
 
 
@@ -58,16 +56,3 @@ def test_only_the_published_protocol_rewards_recognising_a_trial():
     for way in four_ways(rows, 0):
         score = accuracy(KNeighborsClassifier(1), X, way.y, way.folds)
         assert score > 0.95 if way.protocol == "as_published" else abs(score - 0.5) < 0.12
-
-
-def test_intervals_equal_scipys():
-    x = [0.6, 0.7, 0.55, 0.9, 0.72]
-    assert mean_interval(x)[1:3] == pytest.approx(tuple(stats.ttest_1samp(x, 0).confidence_interval()))
-    assert wilson(26, 35)[1:3] == pytest.approx(tuple(stats.binomtest(26, 35).proportion_ci(method="wilson")))
-    assert all(wilson(n, n).high == 1 and wilson(0, n).low == 0 for n in range(1, 100))
-    assert f"{wilson(26, 35):.0%}" == "74% (58% to 86%)" and f"{mean_interval([0.7]):.0%}" == "70%"
-
-
-def test_information_rate_meets_kolodziejs_table_8_20():
-    assert bits_per_minute([1 - 0.475, 1 - 0.104], 3, [0.5, 10]) == pytest.approx([13.39, 5.99], abs=0.05)
-    assert bits_per_minute([1, 0.5, 0.3], 2, 1) == pytest.approx([60, 0, 0])

@@ -1,7 +1,13 @@
+import subprocess
+import sys
+import time
+import uuid
+
 import pytest
 
 from bcibook.datasets.simulated.imagery import SimulatedImagery
 from bcibook.decoders.fitted import fit_decoder
+from bcibook.live import lsl
 
 
 @pytest.fixture(scope="session")
@@ -26,3 +32,56 @@ def decoders(person):
 @pytest.fixture
 def run(person):
     return person.runs()[2].copy().crop(0, 26)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def own_lsl_session():
+    """An inlet takes every marker stream that it sees, so each test process keeps its streams to itself."""
+    session = f"test-{uuid.uuid4().hex}"
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(lsl, "LOOPBACK", lsl.LOOPBACK.replace("[lab]\n", f"[lab]\nSessionID = {session}\n"))
+        yield session
+
+
+@pytest.fixture
+def name():
+    return f"test-{uuid.uuid4().hex[:8]}"
+
+
+@pytest.fixture
+def start():
+    """Start a command in a process of its own, in this LSL session. All are killed when the test ends."""
+    running = []
+    # A shell's background job inherits an ignored Ctrl-C.
+    program = f"""
+import signal, sys
+signal.signal(signal.SIGINT, signal.default_int_handler)
+from bcibook.live import lsl
+lsl.LOOPBACK = {lsl.LOOPBACK!r}
+from bcibook.cli.main import main
+sys.exit(main())
+"""
+
+    def start(*words):
+        command = [sys.executable, "-X", "utf8", "-c", program, *map(str, words)]
+        running.append(subprocess.Popen(command, stdout=subprocess.PIPE, encoding="utf-8"))
+        return running[-1]
+
+    yield start
+    for process in running:
+        process.kill()
+        process.wait()
+        process.stdout.close()
+
+
+@pytest.fixture
+def until():
+    """Repeat ``step``, by default a short sleep, until ``condition`` holds."""
+
+    def until(condition, step=lambda: time.sleep(0.01)):
+        deadline = time.monotonic() + 120
+        while not condition():
+            assert time.monotonic() < deadline, "it never happened"
+            step()
+
+    return until

@@ -2,8 +2,7 @@
 
 import hashlib
 import socket
-import threading
-from http.server import BaseHTTPRequestHandler, HTTPServer
+from http.server import BaseHTTPRequestHandler
 
 import edfio
 import numpy as np
@@ -30,7 +29,7 @@ def edf():
 
 
 @pytest.fixture
-def server(edf, tmp_path, monkeypatch):
+def server(edf, data, serve, tmp_path, monkeypatch):
     """Serves a made file, whose checksum takes the place of the real one in MNE's list."""
 
     class Handler(BaseHTTPRequestHandler):
@@ -50,15 +49,9 @@ def server(edf, tmp_path, monkeypatch):
     )
     monkeypatch.setattr(eegbci, "files", lambda _: tmp_path / "mne")
     monkeypatch.setattr(pooch.core.time, "sleep", lambda _: None)
-    monkeypatch.setenv("BCIBOOK_DATA", str(tmp_path / "data"))
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.chdir(tmp_path)
-    served = HTTPServer(("127.0.0.1", 0), Handler)
+    served = serve(Handler)
     served.requests, served.status, served.body = [], 200, edf
-    threading.Thread(target=served.serve_forever, args=(0.01,), daemon=True).start()
-    yield served
-    served.shutdown()
-    served.server_close()
+    return served
 
 
 def source(port):
@@ -66,18 +59,14 @@ def source(port):
     return PhysioNet(subjects=[42], tasks=["executed_left_right"], url=url)
 
 
-def stored(tmp_path):
-    return [
-        path.relative_to(tmp_path / "data").as_posix()
-        for path in (tmp_path / "data").rglob("*")
-        if path.is_file()
-    ]
+def stored(data):
+    return [path.relative_to(data).as_posix() for path in data.rglob("*") if path.is_file()]
 
 
-def test_an_absent_subject_is_downloaded_once_and_read(server, tmp_path):
+def test_an_absent_subject_is_downloaded_once_and_read(server, data):
     for _ in range(2):
         trials = source(server.server_port).load("S042").trials()
-    assert server.requests == [f"/files/eegmmidb/1.0.0/{NAME}"] and stored(tmp_path) == [f"physionet/{NAME}"]
+    assert server.requests == [f"/files/eegmmidb/1.0.0/{NAME}"] and stored(data) == [f"physionet/{NAME}"]
     assert list(trials.labels) == ["left", "right"] and trials.ch_names == ["C3", "FCz"]
     assert trials.data.std() == pytest.approx(20, rel=0.1)
 
@@ -85,30 +74,38 @@ def test_an_absent_subject_is_downloaded_once_and_read(server, tmp_path):
 @pytest.mark.parametrize(
     ("fault", "said"), [("checksum", "wrong checksum"), ("cut", "broke off"), ("absent", "answered 404")]
 )
-def test_a_bad_download_is_explained_leaves_nothing_and_can_be_retried(server, edf, tmp_path, fault, said):
+def test_a_bad_download_is_explained_leaves_nothing_and_can_be_retried(server, edf, data, fault, said):
     server.body = {"checksum": edf[:-1] + b"!", "cut": edf[:1000], "absent": edf}[fault]
     server.status = 404 if fault == "absent" else 200
     with pytest.raises(DownloadError, match=f"{said}.*Run again"):
         source(server.server_port).load("S042")
-    assert stored(tmp_path) == []
+    assert stored(data) == []
     server.body, server.status = edf, 200
     assert len(source(server.server_port).load("S042").trials()) == 2
 
 
-def test_no_network_is_explained(server, tmp_path):
+def test_no_network_is_explained(server, data):
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         receipt = examine(source(deaf.getsockname()[1]), "S042")
     assert receipt["status"] == "not downloaded" and "Check the network" in receipt["notes"][0]
-    assert stored(tmp_path) == []
+    assert stored(data) == []
 
 
 @pytest.mark.parametrize(("keep", "said"), [(-2000, "cut short"), (100, "not a readable EDF")])
-def test_a_damaged_file_is_named_and_kept(server, edf, tmp_path, keep, said):
-    path = tmp_path / "data" / "physionet" / NAME
+def test_a_damaged_file_is_named_and_kept(server, edf, data, keep, said):
+    path = data / "physionet" / NAME
     path.parent.mkdir(parents=True)
     path.write_bytes(edf[:keep])
     receipt = examine(source(server.server_port), "S042")
     assert receipt["status"] == "unreadable" and f"S042R03.edf is {said}" in receipt["notes"][0]
     assert path.read_bytes() == edf[:keep] and server.requests == []
     assert receipt["sha256"] == {"S042R03.edf": hashlib.sha256(edf[:keep]).hexdigest()}
+
+
+@pytest.mark.real_data
+def test_the_real_files_read_as_described():
+    assert PhysioNet().check("S001") == []
+    trials = PhysioNet().load("S001").trials("fists_feet")
+    assert trials.data.shape == (45, 64, 640) and trials.classes == ["feet", "fists"]
+    assert 20 < trials.data.std() < 200

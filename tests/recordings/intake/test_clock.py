@@ -1,28 +1,31 @@
-"""Timestamps give the rate, the gaps and the places of events kept in a side table."""
+"""Timestamps give the rate and the gaps."""
 
 import numpy as np
 import pytest
-from hypothesis import Phase, given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from recording_files import (
     EVENTS,
     RATE,
+    ROWS,
     assert_true,
     events_of,
-    table,
+    seeded,
     write_rows,
 )
 
 from bcibook import RecordingError, read_recording
 from bcibook.recordings.read import examine
 
-ROWS = table()
-seeded = settings(max_examples=40, derandomize=True, deadline=None, database=None, phases=[Phase.generate])
 
-
-@pytest.fixture
-def file(tmp_path):
-    return tmp_path / "séance 1.csv"
+def test_a_stall_that_loses_nothing_is_no_gap(file):
+    stamps = np.arange(2000) / RATE
+    stamps[600:1100] = stamps[1100]
+    write_rows(
+        file,
+        ["# fs = 250", ROWS[0], *([f"{t:.3f}", *row[1:]] for t, row in zip(stamps, ROWS[1:], strict=True))],
+    )
+    assert_true(file)
 
 
 @seeded
@@ -110,24 +113,3 @@ def test_joined_recordings_get_a_boundary(file, between):
         (2000, "BAD_boundary"),
         *((sample + 2000, code) for sample, code in EVENTS),
     ]
-
-
-@pytest.mark.parametrize(
-    ("name", "rows"),
-    [
-        ("_events.tsv", ["onset\tduration\ttrial_type", "1.0\tn/a\t1", "2.8\t0\t2", "6\t0\t1"]),
-        (".markers.csv", ["Cues", "Sample;Label", "250;1", "", "700;2", "1500;1"]),
-        ("-events.csv", ["onset (ms),event", "1000,1", "2800,2", "6000,1"]),
-        ("_markers.csv", ["timestamp,marker", "5001.0,1", "5002.8,2", "5006.0,1"]),
-    ],
-)
-def test_events_in_a_side_table(file, name, rows):
-    write_rows(file, [ROWS[0][:5], *([f"{5000 + float(row[0]):.3f}", *row[1:5]] for row in ROWS[1:])])
-    write_rows(file.with_name(file.stem + name), rows)
-    assert_true(file)
-
-
-def test_a_side_table_in_the_wrong_unit_is_refused(file):
-    write_rows(file.with_name(f"{file.stem}_events.csv"), ["onset,label", "1000,a", "2800,b"])
-    with pytest.raises(RecordingError, match=r"outside the recording's 8 s.*onset_ms"):
-        read_recording(write_rows(file, ROWS))

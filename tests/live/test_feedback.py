@@ -3,11 +3,13 @@
 import http.client
 import json
 import time
+from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from bcibook.errors import StudyError
 from bcibook.live import paradigms
 from bcibook.live.decider import Decision
 from bcibook.live.feedback import Feedback
@@ -117,3 +119,8 @@ def test_only_the_pages_own_requests_are_taken(headers, body, status):
         link.request("POST", "/markers", json.dumps(body), {"Content-Type": "application/json"} | headers)
         assert link.getresponse().status == status
         assert len(feedback.markers()) == (status == 200)
+
+
+def test_a_port_that_is_in_use_is_refused():
+    with Feedback(SETUP, [], time.monotonic) as first, pytest.raises(StudyError, match="--port"):
+        Feedback(SETUP, [], time.monotonic, port=urlsplit(first.url).port)

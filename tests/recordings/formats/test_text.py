@@ -2,30 +2,23 @@
 
 import numpy as np
 import pytest
-from hypothesis import Phase, given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from recording_files import (
     EVENTS,
     NAMES,
     RATE,
+    ROWS,
     SIGNAL,
     assert_true,
     events_of,
-    table,
+    seeded,
     write_rows,
 )
 
 from bcibook import RecordingError, read_recording
 from bcibook.recordings.formats import text_rows as parser
 from bcibook.recordings.read import examine
-
-ROWS = table()
-seeded = settings(max_examples=40, derandomize=True, deadline=None, database=None, phases=[Phase.generate])
-
-
-@pytest.fixture
-def file(tmp_path):
-    return tmp_path / "séance 1.csv"
 
 
 @seeded
@@ -173,16 +166,6 @@ def test_a_spreadsheets_title_total_and_remarks_are_not_signal(file):
     rows = [[*row, "checked"] for row in ROWS[1:]]
     write_rows(file, ["Session 3,,,,,,", [*ROWS[0], "remark"], *rows, "Total,1.5,2.5,3.5,4.5,4,"])
     assert "'Total'" in assert_true(file).notes[0]
-
-
-def test_a_stall_that_loses_nothing_is_no_gap(file):
-    stamps = np.arange(2000) / RATE
-    stamps[600:1100] = stamps[1100]
-    write_rows(
-        file,
-        ["# fs = 250", ROWS[0], *([f"{t:.3f}", *row[1:]] for t, row in zip(stamps, ROWS[1:], strict=True))],
-    )
-    assert_true(file)
 
 
 def test_a_marker_on_a_row_of_its_own_adds_no_sample(file):

@@ -1,27 +1,39 @@
-"""The text that OpenBCI's, OpenViBE's and Emotiv's programs export, in each of their layouts."""
+"""The text that OpenBCI's, OpenViBE's, Emotiv's and Muse's programs export, in each of their layouts."""
 
+from collections import Counter
+
+import numpy as np
 import pytest
 from recording_files import (
     EVENTS,
     NAMES,
     RATE,
+    ROWS,
     SIGNAL,
     assert_true,
     eeg_of,
     events_of,
     marker_channel,
-    table,
     write_rows,
 )
 
+from bcibook import read_recording
 from bcibook.recordings.read import examine
 
-ROWS = table()
+
+@pytest.mark.real_data
+def test_both_openbci_layouts_hold_one_recording(devices):
+    old, new = (read_recording(path) for path in (devices / "openbci").iterdir())
+    assert (len(eeg_of(old)), old.info["sfreq"], old.n_times) == (8, 250, 22490)
+    np.testing.assert_array_equal(old.get_data("eeg"), new.get_data("eeg"))
+    assert old.get_data("eeg")[0, 0] == pytest.approx(61379.36e-6)
 
 
-@pytest.fixture
-def file(tmp_path):
-    return tmp_path / "export.csv"
+@pytest.mark.real_data
+def test_muse(devices):
+    raw = read_recording(min((devices / "muse").iterdir()))
+    assert (eeg_of(raw), raw.info["sfreq"]) == (["TP9", "AF7", "AF8", "TP10"], 256)
+    assert Counter(raw.annotations.description) == {"1": 165, "2": 32}
 
 
 @pytest.mark.parametrize(

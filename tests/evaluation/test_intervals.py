@@ -1,0 +1,17 @@
+import pytest
+from scipy import stats
+
+from bcibook.evaluation.intervals import bits_per_minute, mean_interval, wilson
+
+
+def test_intervals_equal_scipys():
+    x = [0.6, 0.7, 0.55, 0.9, 0.72]
+    assert mean_interval(x)[1:3] == pytest.approx(tuple(stats.ttest_1samp(x, 0).confidence_interval()))
+    assert wilson(26, 35)[1:3] == pytest.approx(tuple(stats.binomtest(26, 35).proportion_ci(method="wilson")))
+    assert all(wilson(n, n).high == 1 and wilson(0, n).low == 0 for n in range(1, 100))
+    assert f"{wilson(26, 35):.0%}" == "74% (58% to 86%)" and f"{mean_interval([0.7]):.0%}" == "70%"
+
+
+def test_information_rate_meets_kolodziejs_table_8_20():
+    assert bits_per_minute([1 - 0.475, 1 - 0.104], 3, [0.5, 10]) == pytest.approx([13.39, 5.99], abs=0.05)
+    assert bits_per_minute([1, 0.5, 0.3], 2, 1) == pytest.approx([60, 0, 0])
