@@ -6,16 +6,19 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.signal import resample_poly
 
 from bcibook.datasets.files import LOWEST_RATE
-from bcibook.decoders.fitted import Decoder
 from bcibook.errors import RecordingError
 from bcibook.live.paradigms import FLASH, SELECTION, SYMBOLS
 from bcibook.live.source import Chunk, Marker
 from bcibook.recordings.cues import matching
+
+if TYPE_CHECKING:  # record and replay would otherwise wait seconds for libraries that only decoding needs
+    from bcibook.decoders.fitted import Decoder
 
 _LATE_MARKER = 5.0
 """Seconds of signal kept beyond one window, for markers that arrive after their samples."""
@@ -43,7 +46,7 @@ class Decision:
     cpu_seconds: float = field(default=0.0, compare=False)
 
 
-def class_of(decoder: Decoder, label: str) -> str | None:
+def class_of(decoder: "Decoder", label: str) -> str | None:
     """The class that a marker cues, by the decoder's events or by the class's own name."""
     events = decoder.about.events
     return next(
@@ -60,7 +63,7 @@ class Decider:
 
     def __init__(
         self,
-        decoder: Decoder,
+        decoder: "Decoder",
         ch_names: Sequence[str],
         sfreq: float,
         *,
