@@ -3,15 +3,15 @@
 import argparse
 from pathlib import Path
 
-from bcibook.cli import design, options
+from bcibook.cli import options, own_files
 from bcibook.cli.console import command_line, tell, warn
 from bcibook.datasets.files import Files
 from bcibook.datasets.source import Source
 from bcibook.decoders.fitted import MODELS
 from bcibook.decoders.training import train
 from bcibook.errors import StudyError
-from bcibook.recordings.intake.signals import listing
 from bcibook.study import load_study
+from bcibook.wording import shortlist
 
 _SET_BY_A_STUDY = ("events", "duration", "delay", "task", "sfreq", "unit", "channels")
 
@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "files", nargs="+", metavar="FILE", help="a study, or one person's recordings with --events"
     )
-    design.add_arguments(parser)
+    own_files.add_arguments(parser)
     parser.add_argument("--subject", help="the person, if there are several")
     parser.add_argument("--dataset", choices=("imagery", "oddball"), help="the task, if the study has both")
     parser.add_argument(
@@ -78,14 +78,14 @@ def _source(args: argparse.Namespace) -> tuple[Source, str]:
         first.suffix or first.exists() or args.events
     )
     if not is_study:
-        subjects = design.people(args, name=args.subject)
-        subject = design.one_of(list(subjects), args.subject)
-        return design.source_from(args, {subject: subjects[subject]}), subject
+        subjects = own_files.people(args, name=args.subject)
+        subject = own_files.one_of(list(subjects), args.subject)
+        return own_files.source_from(args, {subject: subjects[subject]}), subject
 
     if len(args.files) > 1:
         raise StudyError("Give either one study file or recordings, not both.")
     if extra := [f"--{key}" for key in _SET_BY_A_STUDY if getattr(args, key)]:
-        raise StudyError(f"{listing(extra)} cannot be given with a study. Set that in {first.name}.")
+        raise StudyError(f"{shortlist(extra)} cannot be given with a study. Set that in {first.name}.")
     datasets = load_study(args.files[0]).datasets
     wanted = [args.dataset] if args.dataset else ["imagery", "oddball"]
     source = next((datasets[name] for name in wanted if name in datasets), None)
@@ -93,4 +93,4 @@ def _source(args: argparse.Namespace) -> tuple[Source, str]:
         raise StudyError(
             f"{first.name} has no {' or '.join(wanted)} recordings. Write a study with bcibook study."
         )
-    return source, design.one_of(source.subject_ids(), args.subject)
+    return source, own_files.one_of(source.subject_ids(), args.subject)

@@ -8,24 +8,23 @@ from bcibook.cli.console import tell, warn
 from bcibook.recordings.cues import event_counts
 from bcibook.recordings.formats.folders import recordings_in
 from bcibook.recordings.intake.quality import assess
-from bcibook.recordings.intake.signals import listing
 from bcibook.recordings.montage import has_position
 from bcibook.recordings.read import Reading, examine
 from bcibook.recordings.runs import channels_of
+from bcibook.wording import shortlist
 
 _TYPES = {"eeg": "EEG", "eog": "EOG", "ecg": "ECG", "emg": "EMG", "stim": "Trigger", "misc": "Other"}
 _MOST_EVENTS = 60
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "files", nargs="+", type=Path, metavar="FILE", help="a recording, or a folder of them"
-    )
+    parser.add_argument("files", nargs="+", metavar="FILE", help="a recording, or a folder of them")
     options.add_reading(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    paths = [path for given in args.files for path in (recordings_in(given) if given.is_dir() else [given])]
+    named = [path for word in args.files for path in options.expand(word) or [Path(word)]]
+    paths = [path for given in named for path in (recordings_in(given) if given.is_dir() else [given])]
     for number, path in enumerate(paths):
         reading = examine(path, **options.reading(args))
         if number:
@@ -55,7 +54,7 @@ def _report(path: Path, reading: Reading) -> None:
     notes = reading.notes + assess(list(raw.get_data(good)) if good else [], good, sfreq)
     if unplaced := [name for name in good if not has_position(name)]:
         notes.append(
-            f"No scalp position is known for {listing(unplaced, 4)}. Name the sites with --channels."
+            f"No scalp position is known for {shortlist(unplaced, 4)}. Name the sites with --channels."
         )
     if not counts:
         notes.append(f"There are no events. Onsets and labels in {path.stem}_events.tsv would supply them.")

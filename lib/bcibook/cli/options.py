@@ -1,6 +1,7 @@
 """The options that several commands share, and what they mean."""
 
 import argparse
+import glob
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -9,12 +10,7 @@ from typing import Any
 from bcibook.errors import StudyError
 from bcibook.recordings.oddball import NONTARGET, TARGET
 
-_ODDBALL_SPELLINGS = {
-    "target": TARGET,
-    "nontarget": NONTARGET,
-    "non-target": NONTARGET,
-    "non_target": NONTARGET,
-}
+_ODDBALL_SPELLINGS = {TARGET: TARGET} | dict.fromkeys((NONTARGET, "non-target", "non_target"), NONTARGET)
 
 
 def positive(text: str) -> float:
@@ -24,6 +20,12 @@ def positive(text: str) -> float:
     except ValueError:
         pass
     raise argparse.ArgumentTypeError(f"give a number above zero, not {text!r}")
+
+
+def add_seconds(parser: Any, flag: str, help: str, default: float | None = None) -> None:
+    """Add an option that takes a time to a parser, or to a group of its options."""
+    help += f" (default: {default:g})" if default else ""
+    parser.add_argument(flag, type=positive, default=default, metavar="S", help=help)
 
 
 def add_reading(parser: argparse.ArgumentParser) -> None:
@@ -46,6 +48,12 @@ def reading(args: argparse.Namespace) -> dict[str, Any]:
     if any("=" in name for name in names):
         channels = {name.partition("=")[0]: name.rpartition("=")[2] for name in names}
     return {"sfreq": args.sfreq, "unit": args.unit, "channels": channels}
+
+
+def expand(word: str) -> list[Path]:
+    """The paths that a word names. Windows' shells leave patterns and ``~`` to the program."""
+    word = os.path.expanduser(word)
+    return [Path(word)] if os.path.exists(word) else [Path(found) for found in sorted(glob.glob(word))]
 
 
 def add_events(parser: argparse.ArgumentParser, help: str) -> None:

@@ -5,6 +5,7 @@ import sys
 import time
 import webbrowser
 from collections.abc import Callable
+from typing import Any
 
 from bcibook.cli import options
 from bcibook.cli.console import tell
@@ -20,7 +21,8 @@ def count(text: str) -> int:
     return int(text)
 
 
-def add_network(parser: argparse._ActionsContainer) -> None:
+def add_network(parser: Any) -> None:
+    """Add ``--network`` to a parser, or to a group of its options."""
     parser.add_argument(
         "--network", action="store_true", help="let LSL reach other computers (default: this one only)"
     )
@@ -29,17 +31,9 @@ def add_network(parser: argparse._ActionsContainer) -> None:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the stream")
     group.add_argument("--stream", metavar="NAME", help="its name, if there are several")
-    group.add_argument(
-        "--wait", type=options.positive, default=10, metavar="S", help="seconds to look for it (default: 10)"
-    )
-    group.add_argument(
-        "--max-gap",
-        type=options.positive,
-        default=0.05,
-        metavar="S",
-        help="the longest hole between stamps that is only jitter (default: 0.05)",
-    )
-    group.add_argument("--seconds", type=options.positive, metavar="S", help="stop after this long")
+    options.add_seconds(group, "--wait", "seconds to look for it", 10)
+    options.add_seconds(group, "--max-gap", "the longest hole between stamps that is only jitter", 0.05)
+    options.add_seconds(group, "--seconds", "stop after this long")
     add_network(group)
     options.add_reading(parser)
     group = parser.add_argument_group("the page")
@@ -55,13 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--repetitions", type=count, default=3, metavar="N", help="flashes of each symbol (default: 3)"
     )
-    group.add_argument(
-        "--spacing",
-        type=options.positive,
-        default=1.0,
-        metavar="S",
-        help="seconds between flashes (default: 1)",
-    )
+    options.add_seconds(group, "--spacing", "seconds between flashes", 1.0)
 
 
 def open_inlet(args: argparse.Namespace, report: Report) -> Inlet:

@@ -1,43 +1,41 @@
 """``bcibook study``: try the recordings, then write a study file that explains itself."""
 
 import argparse
-import os
 import re
-from pathlib import Path
+from pathlib import Path, PurePath
+from typing import get_args
 
 import yaml
 
-from bcibook.cli import design, options
+from bcibook.cli import options, own_files
 from bcibook.cli.console import command_line, tell, warn
 from bcibook.datasets.files import Files, ImageryFiles
 from bcibook.errors import RecordingError, StudyError
 from bcibook.paths import book_folder, write_text
-from bcibook.recordings.intake.signals import counted
-from bcibook.study import FORMAT
+from bcibook.study import FORMAT, Budget
+from bcibook.wording import counted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "files", nargs="+", metavar="FILE", help="one file a run, a folder of them, or a BIDS folder"
     )
-    design.add_arguments(parser)
+    own_files.add_arguments(parser)
     parser.add_argument("--subject", help="the person's name (default: me); among several, the one to keep")
     parser.add_argument(
         "--subject-by", choices=("folder", "file"), help="each folder, or each file, is a person"
     )
     parser.add_argument("--name", help="the folder under results/ (default: the study file's name)")
-    parser.add_argument(
-        "--budget", choices=("quick", "standard", "thesis"), default="standard", help="of the searches"
-    )
+    parser.add_argument("--budget", choices=get_args(Budget), default="standard", help="of the searches")
     options.add_output(parser, "the study file (default: study.yaml)")
 
 
 def run(args: argparse.Namespace) -> int:
-    subjects = design.people(args, by=args.subject_by, name=args.subject)
+    subjects = own_files.people(args, by=args.subject_by, name=args.subject)
     if args.subject:
-        chosen = design.one_of(list(subjects), args.subject)
+        chosen = own_files.one_of(list(subjects), args.subject)
         subjects = {chosen: subjects[chosen]}
-    source = design.source_from(args, subjects)
+    source = own_files.source_from(args, subjects)
     path = options.output(
         args, "study.yaml", (file for subject in subjects for file in source.files(subject))
     )
@@ -63,7 +61,7 @@ def run(args: argparse.Namespace) -> int:
 
     write_text(path, study_text(source, path.absolute().parent, name, args.budget))
     tell("Wrote", path)
-    tell("Next", command_line("build", f"./{path}" if str(path).startswith("-") else path))
+    tell("Next", command_line("build", f"./{path.as_posix()}" if str(path).startswith("-") else path))
     return 0
 
 
@@ -89,7 +87,7 @@ def study_text(source: Files, folder: Path, name: str, budget: str) -> str:
     for subject, paths in source.subjects.items():
         lines += [
             f"      {_yaml(subject)}:",
-            *(f"        - {_yaml(_relative(path, folder))}" for path in paths),
+            *(f"        - {_yaml(_relative(path, folder.resolve()))}" for path in paths),
         ]
     lines += [
         "    # Each class, and the events that mark it; `bcibook inspect FILE` lists them.",
@@ -136,14 +134,14 @@ def _yaml(value: object) -> str:
     )
 
 
-def _relative(path: Path, folder: Path) -> str:
+def _relative(path: PurePath, folder: PurePath) -> str:
     """A relative path if the recording is near the study, so that the two can be moved together."""
-    try:
-        relative = Path(os.path.relpath(path, folder.resolve()))
-    except ValueError:  # on another Windows drive
-        return path.as_posix()
-    near = relative.parts.count("..") <= min(2, len(folder.resolve().parts) - 2)
-    return (relative if near and not str(relative).startswith("~") else path).as_posix()
+    # The root is shared by everything, and so is near nothing.
+    for steps, above in enumerate([folder, *folder.parents][:-1][:3]):
+        if path.is_relative_to(above):
+            relative = "../" * steps + path.relative_to(above).as_posix()
+            return path.as_posix() if relative.startswith("~") else relative
+    return path.as_posix()
 
 
 def _name(wanted: str) -> str:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal
 
@@ -11,15 +12,20 @@ from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, StringC
 
 from bcibook.datasets.source import Source, StudyPath
 from bcibook.errors import RecordingError
-from bcibook.recordings.cues import Cue, bad_spans, event_counts, find_cues, is_bad, require_events, usable
+from bcibook.recordings.annotations import (
+    bad_marks,
+    is_bad,
+    windows_at,
+)
+from bcibook.recordings.cues import Cue, event_counts, find_cues, require_events
 from bcibook.recordings.formats.folders import files_of, main_file
 from bcibook.recordings.imagery import REST, ImageryRecording
 from bcibook.recordings.intake.quality import mains_shares
-from bcibook.recordings.intake.signals import counted, listing
 from bcibook.recordings.intake.units import check_unit
 from bcibook.recordings.oddball import NONTARGET, TARGET, OddballRecording
-from bcibook.recordings.read import examine
+from bcibook.recordings.read import Reading, examine
 from bcibook.recordings.runs import channels_of, fingerprint, make_alike
+from bcibook.wording import counted, shortlist
 
 FEWEST_TRIALS, ENOUGH_TRIALS = 5, 20
 LOWEST_RATE = 80
@@ -65,7 +71,9 @@ class Files(Source):
     def _each_file_once(cls, subjects: dict[str, list[Path]]) -> dict[str, list[Path]]:
         counts = Counter(path for paths in subjects.values() for path in paths)
         if twice := [path.name for path, count in counts.items() if count > 1]:
-            raise ValueError(f"{listing(twice)} is listed twice, and would count twice. List each file once")
+            raise ValueError(
+                f"{shortlist(twice)} is listed twice, and would count twice. List each file once"
+            )
         return subjects
 
     @field_validator("events")
@@ -104,20 +112,26 @@ class Files(Source):
         super().fetch(subject)
 
     def check(self, subject: str) -> list[str]:
+        """Read the subject's files, and return every note on them and on their design."""
         return self.session(subject).notes
 
     def load(self, subject: str) -> Any:
         return self.recording(self.session(subject))
 
     def recording(self, session: Session) -> Any:
+        """The session as the kind of recording that experiments take."""
         raise NotImplementedError
+
+    def read(self, path: Path) -> Reading:
+        """One file, read with this source's rate, unit and channels."""
+        return examine(path, sfreq=self.sfreq, unit=self.unit, channels=self.channels)
 
     def session(self, subject: str) -> Session:
         """Read a person's files, or raise ``RecordingError`` if they hold too little to learn from."""
         self.require(subject)
         paths = self.subjects[subject]
         names = [path.name for path in paths]
-        readings = [examine(path, sfreq=self.sfreq, unit=self.unit, channels=self.channels) for path in paths]
+        readings = [self.read(path) for path in paths]
         counts = sum((event_counts(reading.raw) for reading in readings), Counter[str]())
         require_events(self.events, counts, paths)
         session = Session({}, {}, [], [])
@@ -133,15 +147,15 @@ class Files(Source):
                 session.runs[name] = reading.raw
                 session.cues[name] = [cue._replace(onset=cue.onset + self.delay) for cue in cues]
                 session.fingerprints.append(fingerprint(reading.raw))
-        session.notes += [f"{listing(where, 4)}: {note}" for note, where in said.items()]
+        session.notes += [f"{shortlist(where, 4)}: {note}" for note, where in said.items()]
         if session.runs:
             session.notes += make_alike(session.runs)
         session.notes += self._judge_design(session)
         for name, raw in session.runs.items():
             inside = [cue for cue in session.cues[name] if 0 <= cue.onset <= raw.times[-1]]
-            marks = [(cue.onset, 0.0, cue.label) for cue in inside] + bad_spans(raw)
+            kept = [(cue.onset, 0.0, cue.label) for cue in inside] + bad_marks(raw)
             raw.set_annotations(
-                mne.Annotations(*([mark[part] for mark in marks] for part in range(3))), verbose="error"
+                mne.Annotations(*([mark[part] for mark in kept] for part in range(3))), verbose="error"
             )
         return session
 
@@ -155,11 +169,10 @@ class Files(Source):
                 raise RecordingError(
                     f"{name} is sampled at {sfreq:g} Hz; the methods need {LOWEST_RATE} Hz or more."
                 )
-            firsts = np.array([round(cue.onset * sfreq) for cue in session.cues[name]]) + round(tmin * sfreq)
-            good = usable(raw, firsts, round((tmax - tmin) * sfreq))
+            good = windows_at(raw, [cue.onset for cue in session.cues[name]], tmin, tmax).usable
             by_run.append([cue.label for cue, whole in zip(session.cues[name], good, strict=True) if whole])
         counts = Counter(label for labels in by_run for label in labels)
-        tally = listing(f"{counts[label]} of {label}" for label in self.events)
+        tally = shortlist(f"{counts[label]} of {label}" for label in self.events)
         lost = sum(map(len, session.cues.values())) - counts.total()
         cut = (
             f"For {counted(lost, 'cue')}, the signal ends or is bad within {tmax:g} s, which leaves no trial."
@@ -181,9 +194,7 @@ class Files(Source):
                 "Class and recording are confounded: no file holds all the classes, so a decoder may tell the files "
                 "apart by drift or contact alone, and any accuracy is suspect. Mix the classes within each run."
             )
-        elif sum(np.count_nonzero(np.array(labels[1:]) != np.array(labels[:-1])) for labels in by_run) < len(
-            classes
-        ):
+        elif sum(a != b for labels in by_run for a, b in pairwise(labels)) < len(classes):
             notes.append("Class and time are confounded: each class is one block of trials. Mix their order.")
         if len(session.runs) == 1:
             notes.append(
@@ -231,7 +242,7 @@ class OddballFiles(Files):
     @classmethod
     def _targets_and_others(cls, events: dict[str, list[str]]) -> dict[str, list[str]]:
         if set(events) != {TARGET, NONTARGET}:
-            raise ValueError(f"an oddball's classes are {TARGET} and {NONTARGET}, not {listing(events)}")
+            raise ValueError(f"an oddball's classes are {TARGET} and {NONTARGET}, not {shortlist(events)}")
         return events
 
     @property

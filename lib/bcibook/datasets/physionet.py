@@ -31,7 +31,10 @@ _MNE_FOLDER = "MNE-eegbci-data/files/eegmmidb/1.0.0"
 
 
 class PhysioNet(Source):
-    """Subjects are numbered 1-109 and named S001-S109. ``url`` may name a mirror."""
+    """PhysioNet's imagined and executed movements, downloaded when absent.
+
+    Subjects are numbered 1-109 and named S001-S109. ``url`` may name a mirror.
+    """
 
     source: Literal["physionet"] = "physionet"
     subjects: list[Annotated[int, Field(ge=1, le=109, strict=True)]] = Field(
@@ -94,7 +97,7 @@ class PhysioNet(Source):
 
 @cache
 def _checksums() -> dict[str, str]:
-    lines = files("mne").joinpath("data", "eegbci_checksums.txt").read_text().splitlines()
+    lines = files("mne").joinpath("data", "eegbci_checksums.txt").read_text("utf-8").splitlines()
     return {name: digest.split(":")[-1] for name, digest in (line.split() for line in lines if line)}
 
 

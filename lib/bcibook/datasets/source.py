@@ -1,20 +1,29 @@
 """What every source of recordings offers: its subjects, their files, and a way to load one."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any, ClassVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationInfo
 
-from bcibook.errors import MissingDataError, StudyError, suggest
+from bcibook.errors import SLASHES, MissingDataError, RecordingError, StudyError, suggest
 
 
 def _beside_the_study(path: Path, info: ValidationInfo) -> Path:
-    return (Path((info.context or {}).get("folder", ".")) / os.path.expanduser(path)).resolve()
+    folder, text = Path((info.context or {}).get("folder", ".")), os.path.expanduser(path)
+    if os.path.exists(folder / text):
+        return (folder / text).resolve()
+    # In double quotes YAML reads the "\r" of "data\run1.edf" as a carriage return.
+    if min(text) < " ":
+        raise ValueError(f"{text!r} holds a control character. {SLASHES}")
+    from_windows = folder / text.replace("\\", "/")
+    return (from_windows if os.path.exists(from_windows) else folder / text).resolve()
 
 
 StudyPath = Annotated[Path, AfterValidator(_beside_the_study)]
-"""A path in a study file. A relative one starts from that file's folder."""
+"""A path in a study file. A relative one starts from that file's folder, and may have either kind of slash."""
 
 
 class Source(BaseModel):
@@ -33,6 +42,7 @@ class Source(BaseModel):
     how_to_get: ClassVar[str] = "Check the paths in the study file."
 
     def subject_ids(self) -> list[str]:
+        """The subjects' names, in the order of the study file."""
         raise NotImplementedError
 
     def load(self, subject: str) -> Any:
@@ -63,3 +73,12 @@ class Source(BaseModel):
         """Refuse a subject that this source does not list."""
         if subject not in self.subject_ids():
             raise StudyError(f"There is no subject {subject!r}. {suggest(subject, self.subject_ids())}")
+
+    @contextmanager
+    def _reading_matlab(self, *paths: Path) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:  # a damaged MATLAB file fails in many ways
+            cause = f"no variable {error}" if isinstance(error, KeyError) else error
+            names = " and ".join(path.name for path in paths)
+            raise RecordingError(f"{names} cannot be read ({cause}). {self.how_to_get}") from error

@@ -12,10 +12,13 @@ from bcibook.datasets.files import LOWEST_RATE
 from bcibook.decoders.saved import SavedDecoder, Score
 from bcibook.decoders.training import score
 from bcibook.errors import RecordingError
-from bcibook.recordings.cues import Classes, Cue, event_counts, find_cues, require_events, usable
-from bcibook.recordings.intake.signals import counted, listing
+from bcibook.recordings.annotations import (
+    windows_at,
+)
+from bcibook.recordings.cues import Classes, Cue, event_counts, find_cues, require_events
 from bcibook.recordings.read import examine
 from bcibook.recordings.runs import channels_of, conform, fingerprint
+from bcibook.wording import counted, shortlist
 
 _BATCH = 256
 
@@ -61,9 +64,8 @@ def apply(
         said = [] if hop else [f"It has no events, so it was cut into consecutive windows of {step:g} s."]
     notes += said
 
-    width = round((tmax - tmin) * about.sfreq)
-    firsts = np.array([round(cue.onset * about.sfreq) for cue in cues], int) + round(tmin * about.sfreq)
-    whole = np.flatnonzero(usable(raw, firsts, width))
+    firsts, width, usable = windows_at(raw, [cue.onset for cue in cues], tmin, tmax)
+    whole = np.flatnonzero(usable)
     if not len(whole):
         raise RecordingError(
             f"{path.name}: No cue or window has {tmax - tmin:g} s of usable signal. Record for longer."
@@ -126,15 +128,15 @@ def read_for(decoder: SavedDecoder, path: Path, given: dict[str, Any]) -> tuple[
         except RecordingError:
             if attempt is attempts[-1]:
                 raise
-    raw = reading.raw
-    if absent := [name for name in about.electrodes if name not in channels_of(raw, "eeg")]:
+    raw, eeg = reading.raw, channels_of(reading.raw, "eeg")
+    if absent := [name for name in about.electrodes if name not in eeg]:
         raise RecordingError(
-            f"{path.name}: The decoder needs {listing(absent)}, but the file has {listing(channels_of(raw, 'eeg'))}. "
+            f"{path.name}: The decoder needs {shortlist(absent)}, but the file has {shortlist(eeg)}. "
             "Name its channels with --channels, or fit a decoder to these."
         )
     if bad := [name for name in about.electrodes if name in raw.info["bads"]]:
         raise RecordingError(
-            f"{path.name}: The decoder needs {listing(bad)}, which is flat, railed or marked bad here. "
+            f"{path.name}: The decoder needs {shortlist(bad)}, which is flat, railed or marked bad here. "
             "Record again, or fit a decoder without it using --channels."
         )
     if raw.info["sfreq"] < LOWEST_RATE:

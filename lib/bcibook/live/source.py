@@ -8,7 +8,11 @@ from typing import NamedTuple, Protocol
 import mne
 import numpy as np
 
-from bcibook.recordings.cues import bad_spans, is_bad
+from bcibook.recordings.annotations import (
+    bad_samples,
+    is_bad,
+    marks,
+)
 from bcibook.recordings.runs import channels_of
 
 Report = Callable[[str], None]
@@ -16,13 +20,15 @@ Report = Callable[[str], None]
 
 
 class Marker(NamedTuple):
+    """An event, stamped in seconds on its stream's clock."""
+
     stamp: float
     label: str
 
 
 @dataclass(frozen=True)
 class Chunk:
-    """``data`` is (channels, samples) in microvolts, with a time stamp in seconds for each sample."""
+    """A piece of a stream: ``data`` is (channels, samples) in microvolts, with a stamp in seconds a sample."""
 
     data: np.ndarray
     stamps: np.ndarray
@@ -30,6 +36,8 @@ class Chunk:
 
 
 class Stream(Protocol):
+    """Whatever supplies samples: an LSL inlet, or a recording played back."""
+
     ch_names: list[str]
     sfreq: float
 
@@ -49,20 +57,20 @@ class Playback:
     def __init__(self, raw: mne.io.BaseRaw, *, speed: float | None = 1.0, chunk: int = 32) -> None:
         self.ch_names, self.sfreq = channels_of(raw, "eeg"), float(raw.info["sfreq"])
         self._data = raw.get_data(self.ch_names) * 1e6
-        for start, length, _ in bad_spans(raw):
-            first = max(round(start * self.sfreq), 0)
-            self._data[:, first : first + max(round(length * self.sfreq), 1)] = np.nan
-        notes = zip(raw.annotations.onset - raw.first_time, raw.annotations.description, strict=True)
-        self._markers = [Marker(float(onset), str(text)) for onset, text in notes if not is_bad(text)][::-1]
+        for bad in bad_samples(raw):
+            self._data[:, bad] = np.nan
+        self._markers = [Marker(onset, name) for onset, _, name in reversed(marks(raw)) if not is_bad(name)]
         self._speed, self._chunk, self._sent = speed, chunk, 0
         self._began: float | None = None
 
     def now(self) -> float:
+        """The second of the recording that playing has reached."""
         if self._speed is None or self._began is None:
             return self._sent / self.sfreq
         return (time.monotonic() - self._began) * self._speed
 
     def read(self) -> Chunk | None:
+        """The samples and markers that are due, or None at the end."""
         if self._sent == self._data.shape[1]:
             return None
         if self._speed is None:

@@ -20,6 +20,7 @@ _CUES = ("StimulusCode", "StimulusType", "TargetCode", "ResultCode", "Feedback",
 
 
 def read_bci2000(path: Path) -> Signals:
+    """Read the signal with its gains and offsets, and the states that mark cues as trigger channels."""
     with path.open("rb") as file:
         first = dict(re.findall(r"(\w+)=\s*(\S+)", file.readline(1000).decode("latin1")))
         start, count = int(first["HeaderLen"]), int(first["SourceCh"])
@@ -47,9 +48,8 @@ def read_bci2000(path: Path) -> Signals:
     }
     data = np.zeros((count + len(states), length))
     data[:count] = frames["signal"].T
-    data[:count] -= np.array([float(text) for text in _listed(parameters, "SourceChOffset", count)] or [0.0])[
-        :, None
-    ]
+    offsets = [float(text) for text in _listed(parameters, "SourceChOffset", count)]
+    data[:count] -= np.array(offsets or [0.0])[:, None]
     gains = [_microvolts(text) for text in _listed(parameters, "SourceChGain", count)]
     data[:count] *= np.array(gains or [1.0])[:, None]
     for row, (bits, place) in enumerate(states.values(), count):

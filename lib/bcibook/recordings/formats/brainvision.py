@@ -7,7 +7,8 @@ import mne
 import numpy as np
 
 from bcibook.errors import RecordingError
-from bcibook.recordings.formats.through_mne import companion, from_raw
+from bcibook.recordings.annotations import BOUNDARY
+from bcibook.recordings.formats.through_mne import companion, decoded, from_raw
 from bcibook.recordings.intake.limits import check_shape
 from bcibook.recordings.intake.signals import Event, Signals
 
@@ -21,6 +22,7 @@ def parts(header: Path) -> tuple[Path | None, Path | None]:
 
 
 def read_brainvision(header: Path) -> Signals:
+    """Read a header and its two companions. A new segment in mid-file becomes a boundary."""
     check_shape(int(_entry(header, "NumberOfChannels") or 0))
     samples, markers = parts(header)
     if samples is None:
@@ -59,13 +61,10 @@ def read_brainvision(header: Path) -> Signals:
 
 
 def _name(description: str) -> str:
-    return "BAD_boundary" if description.startswith("New Segment") else str(description)
+    return BOUNDARY if description.startswith("New Segment") else str(description)
 
 
 def _entry(header: Path, key: str) -> str:
     with header.open("rb") as file:
         found = re.search(rb"^%b\s*=(.*)$" % key.encode(), file.read(2**20), re.M | re.I)
-    try:
-        return found[1].decode().strip() if found else ""
-    except UnicodeDecodeError:
-        return found[1].decode("cp1252", "replace").strip() if found else ""
+    return decoded(found[1] if found else b"", "cp1252")

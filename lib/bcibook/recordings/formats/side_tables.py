@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from bcibook.errors import RecordingError
-from bcibook.recordings.formats.layout import (
+from bcibook.recordings.formats.text_layout import (
     BLANKS,
     code_page_note,
     find_encoding,
@@ -16,35 +16,21 @@ from bcibook.recordings.formats.layout import (
 )
 from bcibook.recordings.intake.clock import Clock
 from bcibook.recordings.intake.labels import words
-from bcibook.recordings.intake.signals import Event, Signals, listing
+from bcibook.recordings.intake.signals import ELECTRODES, Event, Signals
 from bcibook.recordings.intake.triggers import code_name
+from bcibook.wording import shortlist
 
 _ONSETS = (
-    "onset",
-    "onset s",
-    "time s",
-    "seconds",
-    "onset ms",
-    "time ms",
-    "sample",
-    "time",
-    "timestamp",
+    "onset", "onset s", "time s", "seconds", "onset ms", "time ms", "sample", "time", "timestamp",
     "timestamps",
-)
+)  # fmt: skip
 _NAMES = ("trial type", "label", "event", "description", "name", "marker", "class", "type", "value", "code")
-_BIDS_TYPES = {
-    "eeg": "eeg",
-    "eog": "eog",
-    "heog": "eog",
-    "veog": "eog",
-    "ecg": "ecg",
-    "emg": "emg",
-    "trig": "stim",
-}
+_BIDS_TYPES = {kind: kind for kind in ELECTRODES} | {"heog": "eog", "veog": "eog", "trig": "stim"}
 _SIDE_TABLE = r"[._ -](?:events|markers)\.(?:tsv|csv|txt)"
 
 
 def is_side_table(path: Path) -> bool:
+    """Whether the name is that of a table about a recording, rather than of a recording."""
     return (
         re.search(rf"(?:{_SIDE_TABLE}|_channels\.tsv|_electrodes\.tsv|_scans\.tsv)$", path.name, re.I)
         is not None
@@ -86,7 +72,7 @@ def read_event_table(table: Path, signals: Signals, clock: Clock | None) -> list
         raise RecordingError(f"{table.name} has no column of event names. Call one trial_type or label.")
     if untimed := [line for line, row in rows if not row[onset]]:
         signals.notes.append(
-            f"Events with no onset were left out of {table.name}, on line {listing(untimed)}."
+            f"Events with no onset were left out of {table.name}, on line {shortlist(untimed)}."
         )
     rows = [(line, row) for line, row in rows if row[onset]]
     times, lengths = (

@@ -11,19 +11,21 @@ from typing import Any
 import numpy as np
 
 from bcibook.errors import RecordingError
-from bcibook.recordings.formats.layout import Layout, code_page_note, find_layout
-from bcibook.recordings.formats.stamps import (
+from bcibook.recordings.annotations import BOUNDARY
+from bcibook.recordings.formats.text_layout import Layout, code_page_note, find_layout
+from bcibook.recordings.formats.text_rows import Table, read_table
+from bcibook.recordings.formats.text_times import (
     counts_rows,
     last_timed_row,
     read_stamps,
     sample_rows,
     time_column,
 )
-from bcibook.recordings.formats.table import Table, read_table
 from bcibook.recordings.intake.clock import Clock, count_samples, fit_clock
 from bcibook.recordings.intake.labels import is_time, parse_label, words
-from bcibook.recordings.intake.signals import Channels, Event, Signals, listing
+from bcibook.recordings.intake.signals import ELECTRODES, Channels, Event, Signals
 from bcibook.recordings.intake.triggers import code_name, looks_like_trigger, stretches
+from bcibook.wording import shortlist
 
 _RATE = re.compile(
     r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\bsampling(?=:)|\bsfreq|\bsrate|\bfs)\b"
@@ -63,7 +65,8 @@ def read_text(path: Path, sfreq: float | None, channels: Channels | None) -> tup
         )
     elif table.empty:
         table.notes.append(
-            f"Rows of empty cells were skipped, on line {listing(table.empty, 4)}. If they are lost samples, write NaN."
+            f"Rows of empty cells were skipped, on line {shortlist(table.empty, 4)}. "
+            "If they are lost samples, write NaN."
         )
     counter = next((c for c, name in enumerate(spelt) if _COUNTER.fullmatch(name)), None)
     index = np.arange(sampled.sum()) if counter is None else count_samples(table.values[counter, sampled])
@@ -77,7 +80,7 @@ def read_text(path: Path, sfreq: float | None, channels: Channels | None) -> tup
     )
     places = clock.index[np.minimum(np.cumsum(sampled) - sampled, len(clock.index) - 1)]
 
-    events = clock.joins() + [Event(float(places[row]), 0, "BAD_boundary") for row in table.repeats]
+    events = clock.joins() + [Event(float(places[row]), 0, BOUNDARY) for row in table.repeats]
     hidden = {time, *(c for c, name in enumerate(labels) if is_time(name) or name.lower() == "epoch")}
     if "event date" in listed:
         events += _listed_events(table, listed, clock)
@@ -196,7 +199,7 @@ def _kinds(labels: list[str], table: Table, device: str) -> list[str | None]:
 
 def _refuse_words(table: Table, labels: list[str], kinds: list[str | None]) -> None:
     for column, (rows, cells) in table.texts.items():
-        if kinds[column] in ("eeg", "eog", "ecg", "emg", None):
+        if kinds[column] in (*ELECTRODES, None):
             raise RecordingError(
                 f"Line {table.lines[rows[0]]} has {cells[0][:40]!r} in the column {labels[column]}, where a number "
                 "belongs. Mend it, or leave the cell empty to mark the sample as missing."

@@ -7,10 +7,11 @@ import mne
 import numpy as np
 
 from bcibook.errors import RecordingError
+from bcibook.recordings.annotations import BOUNDARY, marks
 from bcibook.recordings.intake.limits import check_shape
-from bcibook.recordings.intake.signals import Event, Signals
+from bcibook.recordings.intake.signals import ELECTRODES, Event, Signals
 
-_KEPT_TYPES = ("eeg", "eog", "ecg", "emg", "stim")
+_KEPT_TYPES = (*ELECTRODES, "stim")
 
 
 def from_raw(raw: mne.io.BaseRaw, name: str, units: list[str], gains: np.ndarray, *, typed: bool) -> Signals:
@@ -24,11 +25,7 @@ def from_raw(raw: mne.io.BaseRaw, name: str, units: list[str], gains: np.ndarray
     data = raw.get_data()
     data /= gains[:, None]
     sfreq = float(raw.info["sfreq"])
-    marks = raw.annotations
-    events = [
-        Event((onset - raw.first_time) * sfreq, duration * sfreq, str(text))
-        for onset, duration, text in zip(marks.onset, marks.duration, marks.description, strict=True)
-    ]
+    events = [Event(onset * sfreq, length * sfreq, text) for onset, length, text in marks(raw)]
     types: list[str | None] = [kind if kind in _KEPT_TYPES else "misc" for kind in raw.get_channel_types()]
     if not typed:
         types = [None if kind == "eeg" else kind for kind in types]
@@ -36,6 +33,14 @@ def from_raw(raw: mne.io.BaseRaw, name: str, units: list[str], gains: np.ndarray
     return Signals(
         name, data, sfreq, labels, units, types, events, list(raw.info["bads"]), [], raw.info["meas_date"]
     )
+
+
+def decoded(field: bytes, otherwise: str) -> str:
+    """A header's field as UTF-8 or, if it is not that, in the code page ``otherwise``."""
+    try:
+        return field.strip().decode()
+    except UnicodeDecodeError:
+        return field.strip().decode(otherwise, "replace")
 
 
 def companion(header: Path, named: str, suffixes: tuple[str, ...]) -> Path | None:
@@ -54,6 +59,7 @@ def companion(header: Path, named: str, suffixes: tuple[str, ...]) -> Path | Non
 
 
 def read_fif(path: Path) -> Signals:
+    """Read a continuous FIF file, keeping its channel types and bad channels."""
     if re.search(r"[-_](epo|ave)\.fif", path.name):
         raise RecordingError("It holds cut epochs. Save the continuous recording instead.")
     raw = mne.io.read_raw_fif(path)
@@ -62,6 +68,7 @@ def read_fif(path: Path) -> Signals:
 
 
 def read_eeglab(path: Path) -> Signals:
+    """Read a continuous .set file, with its .fdt if it has one."""
     try:
         raw = mne.io.read_raw_eeglab(path)
     except FileNotFoundError:
@@ -83,8 +90,6 @@ def read_eeglab(path: Path) -> Signals:
         raw.crop(0, max(whole - 1, 0) / raw.info["sfreq"])
     signals = from_raw(raw, "EEGLAB", ["µV"] * count, np.full(count, 1e-6), typed=False)
     # EEGLAB's "boundary" marks a cut; its length is that of the signal removed.
-    signals.events = [
-        Event(e.first, 0, "BAD_boundary") if e.name == "boundary" else e for e in signals.events
-    ]
+    signals.events = [Event(e.first, 0, BOUNDARY) if e.name == "boundary" else e for e in signals.events]
     signals.notes += notes
     return signals

@@ -7,8 +7,9 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from bcibook.errors import RecordingError, suggest
-from bcibook.recordings.intake.signals import Channels, listing
+from bcibook.recordings.intake.signals import Channels
 from bcibook.recordings.montage import has_position, standard_name
+from bcibook.wording import shortlist
 
 SKIP = "-"
 """In a list of names, stands for a channel that is not wanted."""
@@ -17,22 +18,8 @@ _UNIT = re.compile(r"\s*(?:[(\[]\s*([^()\[\]]+?)\s*[)\]]|[_ /]([nuµμm]v))$", r
 _EEG_PREFIX = re.compile(r"^(?:eeg|raw)[\s._:-]+", re.I)
 _NUMBERED = re.compile(r"(?:eeg|exg|raw)?[\s._:#-]*(?:ch|chan|channel|e|el|electrode)?[\s._:#-]*\d*", re.I)
 _REFERENCES = {
-    "ref",
-    "le",
-    "re",
-    "avg",
-    "av",
-    "ar",
-    "car",
-    "a1",
-    "a2",
-    "m1",
-    "m2",
-    "a12",
-    "a1a2",
-    "cms",
-    "gnd",
-}
+    "ref", "le", "re", "avg", "av", "ar", "car", "a1", "a2", "m1", "m2", "a12", "a1a2", "cms", "gnd",
+}  # fmt: skip
 _TIME = re.compile(r"(?:original |lsl |unix |local )?(?:t|times?|time ?stamps?|date ?time|sec|seconds)\b")
 _KINDS = {
     "misc": r"^(cq|eq|pow|pm|mot|fe|mc|hsi|pol)\b|\b(cq|marker (index|type)|event (date|duration))\b"
@@ -48,7 +35,7 @@ _KINDS = {
 
 
 class Label(NamedTuple):
-    """``kind`` is an MNE channel type, or None if the label does not tell."""
+    """The parts of a channel's label. ``kind`` is an MNE channel type, or None if the label does not tell."""
 
     name: str
     kind: str | None
@@ -124,10 +111,10 @@ def name_channels(labels: list[str], stated: list[str | None]) -> tuple[list[str
     fallback = "misc" if kinds.count("eeg") >= len(unknown) else "eeg"
     if unknown and fallback == "misc":
         notes.append(
-            f"Not taken for EEG: {listing(unknown)}. If that is wrong, list the EEG with --channels."
+            f"Not taken for EEG: {shortlist(unknown)}. If that is wrong, list the EEG with --channels."
         )
     if twice := [name for name, n in Counter(names).items() if n > 1 and has_position(name)]:
-        notes.append(f"More than one channel is called {listing(twice)}. The first keeps the name.")
+        notes.append(f"More than one channel is called {shortlist(twice)}. The first keeps the name.")
     return _unique(names), [kind or fallback for kind in kinds], notes
 
 
@@ -151,7 +138,7 @@ def choose_channels(
         if len(rows) not in (len(eeg), len(names)):
             raise RecordingError(
                 f"--channels gives {len(rows)} names, but the file has {len(eeg)} EEG channels "
-                f"({listing(names[row] for row in eeg)}). Name each in order, with {SKIP} for one that is not used."
+                f"({shortlist(names[row] for row in eeg)}). Name each in order, with {SKIP} for one that is not used."
             )
         rows, new = list(eeg if len(rows) == len(eeg) else range(len(names))), list(channels)
 
@@ -168,7 +155,7 @@ def choose_channels(
     chosen += [(row, names[row], kind) for row, kind in enumerate(kinds) if kind != "eeg" and row not in rows]
     for column, what in ((0, lambda row: names[row]), (1, str)):
         if twice := [what(key) for key, n in Counter(entry[column] for entry in chosen).items() if n > 1]:
-            raise RecordingError(f"--channels names {listing(twice)} twice. Give each channel once.")
+            raise RecordingError(f"--channels names {shortlist(twice)} twice. Give each channel once.")
     return chosen
 
 

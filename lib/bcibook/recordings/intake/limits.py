@@ -1,7 +1,8 @@
 """The largest recording that is read, checked from headers before any sample is loaded."""
 
-import os
 from pathlib import Path
+
+import psutil
 
 from bcibook.errors import RecordingError
 
@@ -14,6 +15,7 @@ _SMALLER = "Split it into runs, or export fewer channels or a lower rate."
 
 
 def check_file(path: Path) -> None:
+    """Refuse a file that is empty or too large."""
     size = path.stat().st_size
     if size == 0:
         raise RecordingError("The file is empty. Record or copy it again.")
@@ -24,6 +26,7 @@ def check_file(path: Path) -> None:
 
 
 def check_shape(channels: int, samples: float = 0) -> None:
+    """Refuse a recording of too many channels or values, or one that memory cannot hold."""
     if channels > MAX_CHANNELS:
         raise RecordingError(
             f"The file has {channels} channels; the limit is {MAX_CHANNELS}. Export fewer; "
@@ -32,15 +35,8 @@ def check_shape(channels: int, samples: float = 0) -> None:
     values = channels * float(samples)
     if values > MAX_VALUES:
         raise RecordingError(f"The file has {values:.2g} values; the limit is {MAX_VALUES:.0e}. {_SMALLER}")
-    if 8 * values > _memory():
+    if 8 * values > (memory := psutil.virtual_memory().total):
         raise RecordingError(
             f"The recording needs {8 * values / 1e9:.0f} GB of memory, "
-            f"beyond this machine's limit of {_memory() / 1e9:.0f} GB. {_SMALLER}"
+            f"beyond this machine's limit of {memory / 1e9:.0f} GB. {_SMALLER}"
         )
-
-
-def _memory() -> float:
-    try:
-        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    except (AttributeError, ValueError, OSError):  # Windows has no sysconf
-        return float("inf")

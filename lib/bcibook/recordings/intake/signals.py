@@ -1,6 +1,6 @@
 """What a format's reader hands over: the file's own numbers and words, not yet interpreted."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple
@@ -8,10 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 Channels = Sequence[str] | Mapping[str, str]
+"""The ``channels`` of ``read_recording``: names, or a mapping from old names to new."""
+
+ELECTRODES = ("eeg", "eog", "ecg", "emg")
+"""The types of channel that are in volts."""
 
 
 class Event(NamedTuple):
-    """``first`` and ``length`` are in samples, so that they stay true when the rate is corrected."""
+    """An event. ``first`` and ``length`` are in samples, so that they stay true when the rate is corrected."""
 
     first: float
     length: float
@@ -20,8 +24,9 @@ class Event(NamedTuple):
 
 @dataclass
 class Signals:
-    """``data`` is (channels, samples) in the file's ``units``, with NaN where a sample is missing.
+    """A recording as its file has it.
 
+    ``data`` is (channels, samples) in the file's ``units``, with NaN where a sample is missing.
     ``types`` holds the MNE channel type where the format records one, else None. ``notes`` are sentences for
     the user about whatever was repaired or assumed.
     """
@@ -36,13 +41,3 @@ class Signals:
     bads: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     started: datetime | None = None
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
-
-
-def listing(names: Iterable[object], most: int = 12) -> str:
-    """Join names for a message, cutting a long list short."""
-    words = [str(name) for name in names]
-    return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")

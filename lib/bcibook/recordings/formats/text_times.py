@@ -4,20 +4,13 @@ import numpy as np
 import pandas as pd
 
 from bcibook.errors import RecordingError
-from bcibook.recordings.formats.table import Table
+from bcibook.recordings.formats.text_rows import Table
 from bcibook.recordings.intake.labels import is_time, words
 from bcibook.recordings.intake.triggers import stretches
 
 _SECONDS = {
-    "s": 1.0,
-    "sec": 1.0,
-    "seconds": 1.0,
-    "ms": 1e3,
-    "msec": 1e3,
-    "milliseconds": 1e3,
-    "us": 1e6,
-    "µs": 1e6,
-}
+    "s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e3, "msec": 1e3, "milliseconds": 1e3, "us": 1e6, "µs": 1e6,
+}  # fmt: skip
 
 
 def time_column(labels: list[str], table: Table) -> int | None:
@@ -69,6 +62,7 @@ def last_timed_row(table: Table, column: int, stamps: np.ndarray, label: str) ->
 
 
 def counts_rows(stamps: np.ndarray) -> bool:
+    """Whether the stamps rise by one a row, and so may be either samples or milliseconds."""
     return bool(np.mean(np.diff(stamps) == 1) > 0.9)
 
 

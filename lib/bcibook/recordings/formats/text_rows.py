@@ -7,13 +7,12 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from bcibook.errors import RecordingError
-from bcibook.recordings.formats.layout import BLANKS, Layout, is_filler, is_number, open_text, split
+from bcibook.recordings.formats.text_layout import BLANKS, Layout, is_filler, is_number, open_text, split
 
 _BLOCK_CHARACTERS = 2**20
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:[.,]\d{3})+")
@@ -21,8 +20,9 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:[.,]\d{3})+")
 
 @dataclass
 class Table:
-    """``values`` is (columns, rows), with NaN for a blank or a word.
+    """The cells of a text table.
 
+    ``values`` is (columns, rows), with NaN for a blank or a word.
     ``texts`` holds, by column, the rows that have words and those words. ``lines`` gives each row's line in the
     file, and ``repeats`` the rows before which the header stood again. ``empty`` lists the lines of empty cells.
     """
@@ -94,7 +94,7 @@ def _blocks(
         for _ in islice(file, layout.start):
             pass
         while block := file.readlines(_BLOCK_CHARACTERS):
-            kept, numbers = list[Any](), list[Any]()
+            kept, numbers = list[str](), list[int]()
             for line in (line.replace(", ", ";") for line in block) if layout.spaced else block:
                 number += 1
                 count = len(line.split()) if mark == " " else line.count(mark) + 1

@@ -1,8 +1,6 @@
 """From files and options on the command line to the ``files`` block of a study."""
 
 import argparse
-import glob
-import os
 from collections import Counter
 from pathlib import Path
 from typing import Any
@@ -12,13 +10,13 @@ import numpy as np
 from bcibook.cli import options
 from bcibook.datasets.files import Files, ImageryFiles, OddballFiles
 from bcibook.errors import RecordingError, StudyError, suggest
-from bcibook.recordings.cues import event_counts, find_cues
+from bcibook.recordings.cues import event_counts, event_list, find_cues
 from bcibook.recordings.formats.folders import bids_entity, main_file, recordings_in
 from bcibook.recordings.formats.side_tables import is_side_table
-from bcibook.recordings.intake.signals import listing
 from bcibook.recordings.oddball import NONTARGET, TARGET
 from bcibook.recordings.read import examine
 from bcibook.validation import validate
+from bcibook.wording import shortlist
 
 _USUAL_TRIAL, _LONGEST_TRIAL = 4.0, 10.0
 
@@ -29,9 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "each class and its event, as in left=T1 right=T2; several as in left=1,3; a whole file as in left=left.csv. "
         "The classes target and nontarget make an oddball task",
     )
-    parser.add_argument(
-        "--duration", type=options.positive, metavar="S", help="seconds of imagery after a cue"
-    )
+    options.add_seconds(parser, "--duration", "seconds of imagery after a cue")
     parser.add_argument(
         "--delay", type=float, default=0.0, metavar="S", help="seconds from an event to its cue"
     )
@@ -44,9 +40,8 @@ def source_from(args: argparse.Namespace, subjects: dict[str, list[Path]]) -> Fi
     paths = next(iter(subjects.values()))
     if not events:
         counts = sum((event_counts(examine(path, **reading).raw) for path in paths), Counter[str]())
-        there = listing((f"{name} ({count})" for name, count in sorted(counts.items())), 40) or "none"
         raise StudyError(
-            f"Name each class and its event, as in --events left=T1 right=T2. The events are: {there}."
+            f"Name each class and its event, as in --events left=T1 right=T2. The events are: {event_list(counts)}."
         )
     block: dict[str, Any] = {"subjects": subjects, "events": events, "delay": args.delay, **reading}
     if set(events) == {TARGET, NONTARGET}:
@@ -73,7 +68,7 @@ def people(
         paths = [path for path in paths if bids_entity(path, "task") == args.task]
     elif len(tasks) > 1 and any(Path(given).is_dir() for given in args.files):
         raise StudyError(
-            f"The folder has the tasks {listing(tasks)}, whose events may differ. Choose one with --task."
+            f"The folder has the tasks {shortlist(tasks)}, whose events may differ. Choose one with --task."
         )
     subjects: dict[str, list[Path]] = {}
     for path in paths:
@@ -86,7 +81,9 @@ def one_of(subjects: list[str], wanted: str | None) -> str:
     """The subject that ``--subject`` names, with or without BIDS's "sub-"; or the only one."""
     if wanted is None:
         if len(subjects) > 1:
-            raise StudyError(f"A decoder is for one person. Choose with --subject: {listing(subjects, 30)}.")
+            raise StudyError(
+                f"A decoder is for one person. Choose with --subject: {shortlist(subjects, 30)}."
+            )
         return subjects[0]
     for name in (wanted, wanted.removeprefix("sub-")):
         if name in subjects:
@@ -97,17 +94,15 @@ def one_of(subjects: list[str], wanted: str | None) -> str:
 def _expand(given: list[str]) -> list[Path]:
     found = []
     for word in given:
-        # Windows shells leave patterns to the program.
-        named = [Path(os.path.expanduser(word))]
-        for path in named if named[0].exists() else map(Path, sorted(glob.glob(word))):
+        if not (named := options.expand(word)):
+            raise RecordingError(f"{word}: There is no such file. Check the path.")
+        for path in named:
             try:
                 found += (
                     recordings_in(path) if path.is_dir() else [] if is_side_table(path) else [main_file(path)]
                 )
             except RecordingError as error:
                 raise RecordingError(f"{path}: {error}") from None
-        if not named[0].exists() and not glob.glob(word):
-            raise RecordingError(f"{word}: There is no such file. Check the path.")
     if not found:
         raise RecordingError(
             "Those are tables of events. Name the recordings; their tables are found beside them."
@@ -118,8 +113,7 @@ def _expand(given: list[str]) -> list[Path]:
 def _trial_length(source: ImageryFiles, paths: list[Path]) -> float:
     """As long as the first run marks its cues to last, else four seconds; never into the next cue."""
     for path in paths:
-        raw = examine(path, sfreq=source.sfreq, unit=source.unit, channels=source.channels).raw
-        if cues := find_cues(raw, path, source.events, _USUAL_TRIAL)[0]:
+        if cues := find_cues(source.read(path).raw, path, source.events, _USUAL_TRIAL)[0]:
             marked = float(np.median([cue.length for cue in cues]))
             # A shorter mark is the time that an arrow was shown, not the time of the imagery.
             length = min(marked, _LONGEST_TRIAL) if marked >= 1.95 else _USUAL_TRIAL
