@@ -10,10 +10,10 @@ book: setup
 	@$(RUN) snakemake --config study="$(STUDY)"
 
 test: lint
-	$(RUN) pytest
+	$(RUN) pytest -n 2
 
 quick: lint
-	$(RUN) pytest -m "not slow"
+	$(RUN) pytest -n 2 -m "not slow"
 
 released: setup
 	$(RUN) python tests/released/run_notebooks.py

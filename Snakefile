@@ -3,6 +3,9 @@
 import os
 import sys
 
+# jsonschema would spend two seconds on this optional grammar, which no notebook is checked against.
+sys.modules.setdefault("rfc3987_syntax", None)
+
 from bcibook.errors import StudyError
 from bcibook.workflow.plan import Plan
 

@@ -60,7 +60,7 @@ def _source(item):
     )
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def browser():
     from playwright.sync_api import sync_playwright
 

@@ -46,6 +46,9 @@ class Chapter:
         self._said: set[str] = set()
         self._gate = _Gate.install(close_on_error=self._provided is not None)
         use_style()
+        if self.quick:
+            # Embedding TrueType fonts, as publishers ask, is a quarter of the time that a chapter takes.
+            plt.rcParams["pdf.fonttype"] = 3
         mne.set_log_level("error")
         for table in sorted(self._provided or ()):
             for failure in self._results.failures(table):
@@ -126,9 +129,9 @@ class Chapter:
             # Only logarithmic axes use maths; any other dollar sign is part of a name from the reader's files.
             if "$" in text.get_text() and "\\mathdefault" not in text.get_text():
                 text.set_parse_math(False)
-        rendered = {}
+        rendered, bounds = {}, _settle(figure)
         for kind, metadata in (("png", {"Software": None}), ("pdf", {"CreationDate": None})):
-            figure.savefig(content := io.BytesIO(), format=kind, metadata=metadata, bbox_inches="tight")
+            figure.savefig(content := io.BytesIO(), format=kind, metadata=metadata, bbox_inches=bounds)
             rendered[kind] = content.getvalue()
             # A run by hand may have other parameters, so it leaves the workflow's figures alone.
             folder = self._results.layout.figures(self.name)
@@ -179,6 +182,16 @@ class Chapter:
         if text not in self._said:
             self._said.add(text)
             say(text)
+
+
+def _settle(figure: Any) -> Any:
+    """Lay a figure out once and give its bounds. Saving would do both again for each format."""
+    figure.set_dpi(plt.rcParams["savefig.dpi"])
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    with plt.rc_context({"figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)
+    return figure.get_tightbbox().padded(plt.rcParams["savefig.pad_inches"])
 
 
 class _Gate:

@@ -16,7 +16,7 @@ def pages():
 @pytest.mark.parametrize("name", bcibook.__all__)
 def test_a_public_name_is_listed_with_its_docstring_and_every_argument(pages, name):
     thing = getattr(bcibook, name)
-    entry = "".join(pages.values()).partition(f".{name}\n")[2].partition("\n##")[0]
+    entry = "".join(pages.values()).partition(f"\n- **`{name}`**")[2].partition("\n- ")[0]
     assert f"[{name}](api_" in pages["api"] and " ".join(thing.__doc__.split()[:3]) in entry
     if not (inspect.isclass(thing) and issubclass(thing, Exception)):
         assert all(f"{argument}: " in entry for argument in inspect.signature(thing).parameters)
@@ -43,5 +43,5 @@ class Scaler(Base):
     assert (
         "Gives a*b*c for x &lt; y, [n](m) and $1 or $2; see <code>w*v</code> and <code>Other</code>." in html
     )
-    assert "Scaler(gain: float = 1.0)" in html and "<code>gain</code>: How much,\nat most." in html
-    assert "fit(x: Array) -&gt; Self" in html and "Learn." in html and "_secret" not in html
+    assert "(gain: float = 1.0)" in html and "<code>gain</code>: How much,\nat most." in html
+    assert "(x: Array) -&gt; Self" in html and "Learn." in html and "_secret" not in html

@@ -93,12 +93,15 @@ def decide(claim: Claim, tables: Mapping[str, pd.DataFrame], why_missing: str = 
     def named(results: list[tuple[Criterion, Estimate]], kind: str) -> str:
         return "; ".join(one.name for one, estimate in results if outcome(one, estimate) == kind)
 
-    free, published = way("leak_free"), way("as_published")
+    two_ways = any(has_protocols(one, tables[one.table]) for one in claim.criteria)
+    free, shuffled = way("leak_free"), way("leak_free", "shuffled")
+    published, shuffled_published = (
+        (way("as_published"), way("as_published", "shuffled")) if two_ways else (free, shuffled)
+    )
     if len(free) < len(claim.criteria):
         lacking = "; ".join(one.name for one in claim.criteria if all(one is not done for done, _ in free))
         return Decision("not run", why_missing or f"These recordings do not allow measuring: {lacking}.")
 
-    two_ways = any(has_protocols(one, tables[one.table]) for one in claim.criteria)
     how = "Leak-free, the" if two_ways else "The"
     excluded, unsettled = named(free, "excluded"), named(free, "open")
     if excluded:
@@ -117,8 +120,8 @@ def decide(claim: Claim, tables: Mapping[str, pd.DataFrame], why_missing: str = 
         reason,
         _in_words(published),
         _in_words(free),
-        _in_words(way("as_published", "shuffled")),
-        _in_words(way("leak_free", "shuffled")),
+        _in_words(shuffled_published),
+        _in_words(shuffled),
     )
 
 

@@ -5,14 +5,15 @@ import re
 import textwrap
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import bcibook
 from bcibook.paths import PACKAGE
+from bcibook.wording import listing
 from bcibook.workflow.pages import anchor
 
 _PACKAGES = ("recordings", "datasets", "methods", "decoders", "evaluation", "live", "experiments", "plots")
 _LOOSE = ("chapter", "prose", "selfcheck", "study", "errors")
-_WIDTH = 100
 
 
 def documented() -> dict[str, list[str]]:
@@ -38,13 +39,13 @@ def api_pages() -> dict[str, str]:
             blocks += [f"## {module}", _text(tree)]
             for node in _public(tree):
                 homes[f"bcibook.{module}", node.name] = page, node
-                blocks += [f"### {module.rpartition('.')[2]}.{node.name}", *_entry(node)]
+                blocks += _entry(node)
         pages[f"api_{page}"] = "\n\n".join(filter(None, blocks)) + "\n"
         rows.append(f"| [{title}](api_{page}.md) | {_summary(about)} |")
     public = []
     for name, module in bcibook._HOMES.items():
         page, node = homes[module, name]
-        link = f"api_{page}.md#{anchor(module.rpartition('.')[2] + name)}"
+        link = f"api_{page}.md#{anchor(module.removeprefix('bcibook.'))}"
         public.append(f"| [{name}]({link}) | {_summary(_text(node))} |")
     overview = [
         "# API reference",
@@ -73,34 +74,25 @@ def _public(parent: ast.Module | ast.ClassDef) -> list[ast.FunctionDef | ast.Cla
 
 
 def _entry(node: ast.FunctionDef | ast.ClassDef) -> Iterator[str]:
+    """A list item: the call, and under it the docstring, the base classes and the methods."""
     if isinstance(node, ast.FunctionDef):
-        yield from (f"```python\n{_call(node.name, node)}\n```", _text(node))
-        return
-    bases = f"({', '.join(map(ast.unparse, node.bases))})" if node.bases else ""
-    lines = [f"class {node.name}{bases}"]
-    for one in node.body:
-        if isinstance(one, ast.FunctionDef) and one.name == "__init__":
-            lines.append(_call(node.name, one).removesuffix(" -> None"))
-        elif isinstance(one, ast.AnnAssign) and not re.match(r"_|\w+: ClassVar", ast.unparse(one)):
-            lines.append(f"    {ast.unparse(one)}")
-    yield from ("```python\n" + "\n".join(lines) + "\n```", _text(node))
-    for method in _public(node):
-        if isinstance(method, ast.FunctionDef):
-            is_property = any("property" in ast.unparse(one) for one in method.decorator_list)
-            call = method.name if is_property else " ".join(_call(method.name, method).split())
-            yield f"- `{call}`\n\n{textwrap.indent(_text(method), '  ')}".rstrip()
+        is_property = any("property" in ast.unparse(one) for one in node.decorator_list)
+        returns = f" -> {ast.unparse(node.returns)}" if node.returns else ""
+        call, below = returns if is_property else f"({_arguments(node)}){returns}", [_text(node)]
+    else:
+        given = [_arguments(one) for one in node.body if getattr(one, "name", "") == "__init__"]
+        fields = (ast.unparse(one) for one in node.body if isinstance(one, ast.AnnAssign))
+        given = given or [field for field in fields if not re.match(r"_|\w+: ClassVar", field)]
+        bases = listing(f"`{ast.unparse(base)}`" for base in node.bases)
+        call, below = f"({', '.join(given)})", [_text(node), f"A subclass of {bases}." * bool(node.bases)]
+        below += [block for method in _public(node) for block in _entry(method)]
+    yield f"- **`{node.name}`**" + (f" `{call.strip()}`" if call != "()" else "")
+    yield from (textwrap.indent(block, "  ") for block in below if block)
 
 
-def _call(name: str, function: ast.FunctionDef) -> str:
+def _arguments(function: Any) -> str:
     arguments = re.sub(r"^(self|cls)\b(, )?", "", ast.unparse(function.args))
-    arguments = re.sub(r"(: [^=]+)=", r"\1 = ", arguments)
-    text = f"{name}({arguments}){f' -> {ast.unparse(function.returns)}' if function.returns else ''}"
-    # Lines break only between arguments.
-    glued = re.sub(r" (?!\w+:|\*)", "\0", text)
-    lines = textwrap.wrap(
-        glued, _WIDTH, subsequent_indent="    ", break_long_words=False, break_on_hyphens=False
-    )
-    return "\n".join(lines).replace("\0", " ")
+    return re.sub(r"(: [^=]+)=", r"\1 = ", arguments)
 
 
 def _text(node: ast.Module | ast.FunctionDef | ast.ClassDef) -> str:

@@ -27,6 +27,9 @@ from bcibook.workflow.layout import ONCE, Layout, read_json, slug, write_json
 from bcibook.workflow.sources import chapter_paths
 from bcibook.workflow.tables import as_tsv, join
 
+LOADED: dict[tuple[str, str], Any] = {}
+"""Recordings, by data set and subject, that the process which this one was forked from has left it."""
+
 
 def _subject(study: Study, stem: str) -> str:
     return next((subject for subject in study.subjects if slug(subject) == stem), stem)
@@ -47,7 +50,8 @@ def experiment(study: Study, layout: Layout, group: str, stem: str) -> None:
 
     @cache
     def load() -> Any:
-        return study.datasets[group.partition("-")[2]].load(subject)
+        dataset = group.partition("-")[2]
+        return LOADED.get((dataset, subject)) or study.datasets[dataset].load(subject)
 
     for one in _members(group):
         start = time.process_time()

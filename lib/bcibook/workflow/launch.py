@@ -79,15 +79,12 @@ def _serve(requests: socket.socket, work: Callable[..., int], prepare: Callable[
     os.environ.update(ONE_THREAD)
     threadpool_limits(1)
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
-    prepared = False
+    # Whatever fails here fails again in the job that needs it, which has a log.
+    with suppress(Exception):
+        prepare()
+    # The collector would otherwise walk, and so copy, all that is imported in every job.
+    gc.freeze()
     while lines := socket.recv_fds(requests, 1, 1)[1]:
-        if not prepared:
-            # Whatever fails here fails again in the job that needs it, which has a log.
-            with suppress(Exception):
-                prepare()
-            # The collector would otherwise walk, and so copy, all that is imported in every job.
-            gc.freeze()
-            prepared = True
         if not os.fork():
             requests.close()
             _exit_with(lambda: _watch(Connection(lines[0]), work))

@@ -4,6 +4,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -69,12 +70,16 @@ class Plan:
         The system releases the lock when the process dies, so a killed run never blocks the next. Given
         Snakemake's ``workflow``, the run shows a progress bar unless it is a dry or a verbose one.
         """
-        if CAN_FORK:
-            self._start = Forker(jobs.main, warm_up)  # before the lock, which a fork would share
-        if workflow and not (workflow.output_settings.dryrun or workflow.output_settings.verbose):
-            self._bar = ProgressBar(when_idle=self.end)
         if workflow:
             lift_rate_limit(workflow.scheduling_settings)
+        dry = workflow and workflow.output_settings.dryrun
+        if CAN_FORK and not dry:
+            # Every job would read these files for its fingerprint; forks find them read.
+            used_by(["bcibook.study", *(one.function.__module__ for one in self.experiments.values())])
+            # This comes before the lock, which a fork would share.
+            self._start = Forker(jobs.main, partial(warm_up, self.study))
+        if workflow and not (dry or workflow.output_settings.verbose):
+            self._bar = ProgressBar(when_idle=self.end)
         self._lock = FileLock(self.layout.root / "jobs" / "lock")
         try:
             self._lock.acquire(timeout=0)

@@ -1,6 +1,7 @@
 """A study's tables and claims, read from results/<study>/ or, outside the workflow, computed when lacking."""
 
 from functools import cache, partial
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -26,11 +27,16 @@ def load_claims() -> list[Claim]:
     """Every claim under data/claims/, where each chapter has a file of its own name."""
     claims: dict[str, Claim] = {}
     for path in sorted((book_folder() / "data" / "claims").glob("*.yaml")):
-        for entry in read_yaml(path) or []:
-            claim = validate(Claim, {"chapter": path.stem} | entry, f"{path.name}: {entry.get('id')}")
+        for claim in _claims_in(path, path.read_bytes()):
             if claims.setdefault(claim.id, claim) is not claim:
                 raise StudyError(f"{path.name}: the claim {claim.id} is stored twice. Keep one.")
     return list(claims.values())
+
+
+@cache
+def _claims_in(path: Path, _content: bytes) -> list[Claim]:
+    entries = read_yaml(path) or []
+    return [validate(Claim, {"chapter": path.stem} | one, f"{path.name}: {one.get('id')}") for one in entries]
 
 
 class Results:
@@ -82,10 +88,10 @@ class Results:
         for claim in claims:
             for one in claim.criteria:
                 table = self.table(one.table)
-                published, free = (
-                    measure(one, table, protocol) for protocol in ("as_published", "leak_free")
-                )
-                if published and free and has_protocols(one, table):
+                if not has_protocols(one, table):
+                    continue
+                published, free = (measure(one, table, way) for way in ("as_published", "leak_free"))
+                if published and free:
                     rows.append((claim.id, one.name, one.style, published.value, free.value))
         return pd.DataFrame(rows, columns=["id", "criterion", "style", "as_published", "leak_free"])
 

@@ -87,7 +87,14 @@ def build_site(study: Study, layout: Layout) -> None:
         complaints = io.StringIO()
         with patch_docutils(pages), docutils_namespace():
             Sphinx(
-                pages, pages, html, Path(scratch, "trees"), "html", status=None, warning=complaints
+                pages,
+                pages,
+                html,
+                Path(scratch, "trees"),
+                "html",
+                status=None,
+                warning=complaints,
+                parallel=2,
             ).build()
         if complaints.getvalue():
             raise StudyError(f"The book's pages need mending:\n{complaints.getvalue()}")

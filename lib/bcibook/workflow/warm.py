@@ -3,6 +3,10 @@
 import io
 from importlib import import_module
 
+from bcibook.study import Study
+from bcibook.workflow import jobs
+from bcibook.workflow.code import numerical_versions
+
 _MODULES = (
     "bcibook.chapter",
     "bcibook.plots.scalp",
@@ -13,15 +17,22 @@ _MODULES = (
     "mne.io.edf",
     "mne.viz",
 )
+_MOST_KEPT = 4
 
 
-def warm_up() -> None:
+def warm_up(study: Study) -> None:
+    import numba
     from matplotlib.figure import Figure
-
-    from bcibook.datasets.simulated.imagery import SimulatedImagery
 
     for module in _MODULES:
         import_module(module)
-    SimulatedImagery(channels=["C3"], runs=1, trials_per_run=4).load("sim1").trials(band=(8, 30))
+    numerical_versions()
+    numba.njit(lambda: 0)()
     for kind in ("png", "pdf"):
         Figure().subplots().figure.savefig(io.BytesIO(), format=kind)
+    # At the quick budget, simulating a person again for each job would be a tenth of all the work.
+    source = study.datasets.get("imagery")
+    if source and source.simulated and study.budget == "quick":
+        for subject in source.subject_ids()[:_MOST_KEPT]:
+            jobs.LOADED["imagery", subject] = recording = source.load(subject)
+            recording.runs()
