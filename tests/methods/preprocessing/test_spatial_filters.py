@@ -1,6 +1,9 @@
+import warnings
+
 import mne
 import numpy as np
 import pytest
+from sklearn.decomposition import FastICA
 from sklearn.exceptions import ConvergenceWarning
 
 from bcibook.errors import NotApplicableError
@@ -112,3 +115,36 @@ def test_bad_signals_get_a_clear_error(model):
             model.fit(bad)
     with pytest.raises(ValueError, match="fitted on 4 channels but got 3"):
         model.fit(x).transform(x[:, :3])
+
+
+def correlation_of_components(model, x):
+    return np.corrcoef(np.concatenate(model.transform(x - x.mean(axis=-1, keepdims=True)), axis=1))
+
+
+@pytest.mark.filterwarnings("ignore:ICA did not converge")
+def test_fastica_keeps_its_components_apart_when_there_is_nothing_to_unmix():
+    x = np.random.default_rng(114).normal(size=(20, 8, 256))
+    model = ICAUnmixer(random_state=114).fit(x)
+    assert np.linalg.cond(model.filters_) < 1.2
+    np.testing.assert_allclose(correlation_of_components(model, x), np.eye(8), atol=0.01)
+
+
+@pytest.mark.parametrize("fault", ["collapse", "overflow"])
+def test_a_search_that_breaks_down_in_single_precision_is_repeated_in_double(monkeypatch, fault):
+    # Which seeds break down depends on the processor, so here every one is made to.
+    class Fragile(FastICA):
+        def fit(self, X):
+            super().fit(X)
+            if X.dtype == np.float32:
+                warnings.warn("FastICA did not converge", stacklevel=1)
+                if fault == "overflow":
+                    raise ValueError("array must not contain infs or NaNs")
+                self.components_[1] = self.components_[0]
+            return self
+
+    x = np.random.default_rng(0).laplace(size=(4, 3, 500))
+    sound = ICAUnmixer(random_state=0).fit(x)
+    monkeypatch.setattr("bcibook.methods.preprocessing.spatial_filters.FastICA", Fragile)
+    model = ICAUnmixer(random_state=0).fit(x)
+    assert model.converged_
+    np.testing.assert_allclose(model.filters_, sound.filters_, atol=1e-3)

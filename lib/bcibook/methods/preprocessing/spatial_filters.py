@@ -6,6 +6,7 @@ is a matrix that multiplies the channels, so applying a reference to ``np.eye(ch
 """
 
 import warnings
+from contextlib import suppress
 from typing import Self
 
 import numpy as np
@@ -19,6 +20,8 @@ from bcibook.errors import NotApplicableError, suggest
 
 # Directions with less than this share of the largest variance hold rounding error, not signal.
 _RANK_TOLERANCE = 1e-10
+# FastICA's components are uncorrelated. A search that leaves them more correlated than this has broken down.
+_MOST_OVERLAP = 0.01
 
 
 def common_average(x: np.ndarray) -> np.ndarray:
@@ -191,17 +194,22 @@ class ICAUnmixer(SpatialFilter):
         if len(white) == 1:
             return np.ones((1, 1)), True
         # Both libraries tell of a failure only by warning.
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            if self.method == "fastica":
-                ica = FastICA(whiten=False, max_iter=self.max_iter, tol=1e-4, random_state=self.random_state)
-                # Single precision is ample for this tolerance, and makes tanh several times as fast.
-                rotation = ica.fit(white.T.astype(np.float32)).components_.astype(float)
-            else:
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            options = {"whiten": False, "max_iter": self.max_iter, "random_state": self.random_state}
+            if self.method == "infomax":
                 from picard import picard
 
-                options = {"max_iter": self.max_iter, "tol": 1e-3, "random_state": self.random_state}
-                rotation = picard(white, ortho=False, extended=False, whiten=False, **options)[1]
+                rotation = picard(white, ortho=False, extended=False, tol=1e-3, **options)[1]
+            else:
+                # Single precision makes tanh several times as fast. But FastICA keeps its rows orthogonal
+                # through the eigenvalues of W Wᵀ, which it cannot resolve once a step's condition number
+                # nears 1,000, as happens among Gaussian components. The rows then fall together, or overflow.
+                ica, rotation = FastICA(tol=1e-4, **options), np.zeros((len(white), len(white)))
+                with suppress(ValueError):
+                    rotation = ica.fit(white.T.astype(np.float32)).components_.astype(float)
+                if not np.allclose(rotation @ rotation.T, np.eye(len(white)), rtol=0, atol=_MOST_OVERLAP):
+                    caught.clear()
+                    rotation = ica.fit(white.T).components_
         return rotation, not any("not converge" in str(warning.message) for warning in caught)
 
 
