@@ -6,7 +6,7 @@ trained on one-second crops. docs/decoder.md gives the reasons and the variants 
 """
 
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any, Self
 
@@ -17,6 +17,9 @@ from scipy.special import log_softmax, softmax
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.validation import check_is_fitted
 
+from bcibook.decoders._state import reading_state
+from bcibook.methods.conditioning import require_finite, varies
+from bcibook.methods.features.covariances import matrix_function
 from bcibook.methods.preprocessing.filters import bandpass
 from bcibook.methods.selection.motor_prior import choose_electrodes
 
@@ -75,9 +78,9 @@ class FewElectrodeDecoder(ClassifierMixin, BaseEstimator):
                 f"Training needs two or more classes with two or more trials each; y has {found}."
             )
 
-        live = np.flatnonzero(np.mean(np.ptp(x, axis=-1) > 0, axis=0) > 0.5)
+        live = np.flatnonzero(np.mean(varies(x), axis=0) > 0.5)
         if not live.size:
-            raise ValueError("Every channel is flat. Check that the amplifier was recording.")
+            raise ValueError("Every channel is flat. Check the unit, and that the amplifier was recording.")
         whole = _covariances(x[:, live], self.sfreq, crop=np.inf)[:, 0]
         kept = choose_electrodes(whole, labels, runs, [names[index] for index in live], self.n_electrodes)
 
@@ -85,8 +88,8 @@ class FewElectrodeDecoder(ClassifierMixin, BaseEstimator):
         self.electrodes_ = [names[index] for index in live[kept]]
         whole = whole[..., kept, :][..., kept]
         self.power_ = np.median(np.einsum("tbcc->tbc", whole), axis=0)
-        centre = _matrix_function(self._floored(whole), np.log).mean(axis=0)
-        self.whiteners_ = _matrix_function(centre, lambda values: np.exp(-values / 2))
+        centre = matrix_function(self._floored(whole), np.log).mean(axis=0)
+        self.whiteners_ = matrix_function(centre, lambda values: np.exp(-values / 2))
         features = self._tangent_vectors(_covariances(x[:, live[kept]], self.sfreq))
         coef, intercept = _discriminant(features, labels)
         confidence = _confidence(features, labels)
@@ -123,7 +126,7 @@ class FewElectrodeDecoder(ClassifierMixin, BaseEstimator):
     @classmethod
     def from_state(cls, state: Mapping[str, Any]) -> Self:
         """Rebuild a fitted decoder from the result of ``to_state``."""
-        try:
+        with reading_state():
             if state["format"] != _STATE_FORMAT:
                 raise ValueError(f"it has format {state['format']}, and this version reads {_STATE_FORMAT}")
             decoder = cls(state["sfreq"], list(state["ch_names"]), state["n_electrodes"])
@@ -137,11 +140,6 @@ class FewElectrodeDecoder(ClassifierMixin, BaseEstimator):
                 if values.shape != shape or not np.isfinite(values).all():
                     raise ValueError(f"{name!r} should be finite numbers of shape {shape}")
                 setattr(decoder, f"{name}_", values)
-        except (KeyError, TypeError, ValueError) as error:
-            cause = f"it lacks {error}" if isinstance(error, KeyError) else error
-            raise ValueError(
-                f"This is not the state of a decoder: {cause}. Fit and save it again."
-            ) from error
         return decoder
 
     def __sklearn_tags__(self) -> Any:
@@ -170,7 +168,7 @@ class FewElectrodeDecoder(ClassifierMixin, BaseEstimator):
     def _tangent_vectors(self, covariances: np.ndarray) -> np.ndarray:
         """(trials, crops, features), whose length is the Riemannian distance from the training centre."""
         whitened = self.whiteners_ @ self._floored(covariances) @ self.whiteners_
-        logs = _matrix_function(whitened, lambda values: np.log(np.maximum(values, 1e-12)))
+        logs = matrix_function(whitened, lambda values: np.log(np.maximum(values, 1e-12)))
         rows, columns = np.triu_indices(len(self.electrodes_))
         return (logs[..., rows, columns] * np.where(rows == columns, 1, np.sqrt(2))).reshape(
             *logs.shape[:2], -1
@@ -217,6 +215,7 @@ class FewElectrodeDecoder(ClassifierMixin, BaseEstimator):
 def _require_finite(x: np.ndarray, names: Sequence[str]) -> None:
     if bad := [names[index] for index in np.flatnonzero(~np.isfinite(x).all(axis=(0, 2))).tolist()]:
         raise ValueError(f"X holds NaN or infinity in {', '.join(bad)}. Drop those trials or channels.")
+    require_finite(x)
 
 
 def _encode(values: ArrayLike, n_trials: int, name: str) -> tuple[np.ndarray, np.ndarray]:
@@ -245,11 +244,6 @@ def _covariances(x: np.ndarray, sfreq: float, crop: float = _CROP) -> np.ndarray
             piece = filtered[..., end - width : end]
             out[:, index, band] = piece @ piece.swapaxes(1, 2) / width
     return out
-
-
-def _matrix_function(matrices: np.ndarray, function: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
-    values, vectors = np.linalg.eigh(matrices)
-    return (vectors * function(values)[..., None, :]) @ vectors.swapaxes(-1, -2)
 
 
 def _discriminant(features: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -19,7 +19,16 @@ from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 from sklearn.utils.validation import check_is_fitted
 
-from bcibook.methods.features.covariances import oas_covariances
+from bcibook.decoders._state import reading_state
+from bcibook.methods.conditioning import (
+    SignalStep,
+    require_finite,
+    require_noise,
+    require_signal,
+    unit_length,
+    whitening_axes,
+)
+from bcibook.methods.features.covariances import matrix_function, oas_covariances
 from bcibook.methods.p300.waveforms import smooth_epochs
 
 _STATE_VERSION = 1
@@ -29,7 +38,7 @@ _ARRAYS = ("waveform_weights", "filters", "prototypes", "whitener", "tangent_wei
 def shrinkage_lda(sfreq: float) -> Pipeline:
     """Linear discriminant analysis of the smoothed waveform, with Ledoit and Wolf's shrinkage."""
     return make_pipeline(
-        FunctionTransformer(smooth_epochs, kw_args={"sfreq": sfreq}),
+        SignalStep(smooth_epochs, kw_args={"sfreq": sfreq}),
         FunctionTransformer(_rows),
         LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto"),
     )
@@ -40,9 +49,7 @@ def xdawn_tangent(sfreq: float) -> Pipeline:
 
     The labels must be true for targets.
     """
-    return make_pipeline(
-        FunctionTransformer(smooth_epochs, kw_args={"sfreq": sfreq}), *_tangent_steps(4, True)
-    )
+    return make_pipeline(SignalStep(smooth_epochs, kw_args={"sfreq": sfreq}), *_tangent_steps(4, True))
 
 
 class P300Detector(ClassifierMixin, BaseEstimator):
@@ -65,6 +72,7 @@ class P300Detector(ClassifierMixin, BaseEstimator):
         self.n_filters = n_filters
 
     def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
+        """Learn from (epochs, channels, samples), all channels in one unit, and one label an epoch."""
         X = _epochs(X)
         classes, index, counts = np.unique(y, return_inverse=True, return_counts=True)
         if np.shape(y) != (len(X),):
@@ -74,15 +82,15 @@ class P300Detector(ClassifierMixin, BaseEstimator):
             raise ValueError(f"Give two classes with at least two epochs each; the labels hold {held}.")
         if self.n_filters < 1:
             raise ValueError(f"n_filters must be at least 1, not {self.n_filters}.")
-        if not np.ptp(X, axis=-1).any():
-            raise ValueError("Every epoch is flat. Check that the electrodes were connected.")
+        require_signal(X)
+        require_noise(X, y)
         x = smooth_epochs(X, self.sfreq, high=self.high)
-        self.waveform_weights_, waveform_offset = _toeplitz_discriminant(_unit_length(x), index)
+        self.waveform_weights_, waveform_offset = _toeplitz_discriminant(unit_length(x), index)
 
         xdawn, tangent, regression = steps = _tangent_steps(self.n_filters, int(counts[1] <= counts[0]))
         make_pipeline(*steps).fit(x, index)
         self.filters_, self.prototypes_ = xdawn.Xd_.filters_, xdawn.P_
-        self.whitener_ = _of_eigenvalues(lambda values: values**-0.5, tangent.reference_)
+        self.whitener_ = matrix_function(tangent.reference_, lambda values: values**-0.5)
         # pyRiemann lists the upper triangle, with the entries off the diagonal times the root of two.
         upper = np.zeros_like(self.whitener_)
         upper[np.triu_indices_from(upper)] = regression.coef_[0]
@@ -102,14 +110,16 @@ class P300Detector(ClassifierMixin, BaseEstimator):
             )
         x = smooth_epochs(X, self.sfreq, high=self.high)
         covariances = _covariances(x, self.filters_, self.prototypes_)
-        tangent = _of_eigenvalues(np.log, self.whitener_ @ covariances @ self.whitener_)
-        waveform = np.tensordot(_unit_length(x), self.waveform_weights_)
+        tangent = matrix_function(self.whitener_ @ covariances @ self.whitener_, np.log)
+        waveform = np.tensordot(unit_length(x), self.waveform_weights_)
         return (waveform + np.tensordot(tangent, self.tangent_weights_) + self.offset_) / 2
 
     def predict_proba(self, X: np.ndarray) -> np.ndarray:
+        """Probabilities, (epochs, 2), in the order of ``classes_``."""
         return expit(np.outer(self.decision_function(X), [-1, 1]))
 
     def predict(self, X: np.ndarray) -> np.ndarray:
+        """The more likely class of each epoch."""
         positive = self.decision_function(X) > 0
         return self.classes_[positive.astype(int)]
 
@@ -131,7 +141,7 @@ class P300Detector(ClassifierMixin, BaseEstimator):
     @classmethod
     def from_state(cls, state: Mapping[str, Any]) -> Self:
         """The fitted detector that ``to_state`` described."""
-        try:
+        with reading_state():
             if state["version"] != _STATE_VERSION:
                 raise ValueError(f"its version is {state['version']}, not {_STATE_VERSION}")
             detector = cls(**state["settings"])
@@ -142,16 +152,20 @@ class P300Detector(ClassifierMixin, BaseEstimator):
             trial = detector.decision_function(np.zeros((1, *detector.epoch_shape_)))
             if not np.isfinite(trial).all() or detector.classes_.shape != (2,):
                 raise ValueError("its values do not make a two-class model")
-        except (KeyError, TypeError, ValueError) as error:
-            cause = f"it lacks {error}" if isinstance(error, KeyError) else error
-            raise ValueError(
-                f"This is not a usable P300 detector ({cause}). Fit and save it again."
-            ) from error
         return detector
 
 
 class _BatchedXdawnCovariances(XdawnCovariances):
     """pyRiemann shrinks one epoch at a time, which is most of the cost of a fit."""
+
+    def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
+        # The mean response is shrunk more than the signal is, so xDAWN would rate empty directions highest.
+        axes, _ = whitening_axes(np.tensordot(X, X, ([0, 2], [0, 2])))
+        if axes.shape[1] == X.shape[1]:
+            return super().fit(X, y)
+        super().fit(axes.T @ X, y)
+        self.Xd_.filters_ = self.Xd_.filters_ @ axes.T
+        return self
 
     def transform(self, X: np.ndarray) -> np.ndarray:
         return _covariances(X, self.Xd_.filters_, self.P_)
@@ -169,18 +183,12 @@ def _epochs(X: np.ndarray) -> np.ndarray:
     X = np.asarray(X)
     if X.ndim != 3 or not X.size:
         raise ValueError(f"X must be (epochs, channels, samples), not {X.shape}.")
-    if not np.isfinite(X).all():
-        raise ValueError("The epochs hold NaN or infinite values. Leave those epochs out.")
+    require_finite(X)
     return X
 
 
 def _rows(x: np.ndarray) -> np.ndarray:
     return x.reshape(len(x), -1)
-
-
-def _unit_length(x: np.ndarray) -> np.ndarray:
-    length = np.linalg.norm(x, axis=(1, 2), keepdims=True)
-    return x / np.where(length > 0, length, 1)
 
 
 def _toeplitz_discriminant(x: np.ndarray, index: np.ndarray) -> tuple[np.ndarray, float]:
@@ -201,8 +209,3 @@ def _covariances(x: np.ndarray, filters: np.ndarray, prototypes: np.ndarray) -> 
     return oas_covariances(
         np.concatenate([np.broadcast_to(prototypes, (len(x), *prototypes.shape)), filters @ x], axis=1)
     )
-
-
-def _of_eigenvalues(function: Any, matrices: np.ndarray) -> np.ndarray:
-    values, vectors = np.linalg.eigh(matrices)
-    return vectors * function(values)[..., None, :] @ vectors.swapaxes(-1, -2)

@@ -16,14 +16,15 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.model_selection import StratifiedGroupKFold
 from sklearn.svm import LinearSVC
 
+from bcibook.decoders._state import reading_state
 from bcibook.methods.classification.committee import Committee
 from bcibook.methods.classification.tanh_network import TanhNetwork
-from bcibook.methods.features.epoch_features import band_power, curve_length, fft_magnitudes, sliding_area
+from bcibook.methods.conditioning import require_features, require_signal
+from bcibook.methods.features.epoch_features import band_power, fft_magnitudes
 from bcibook.methods.preprocessing.filters import bandpass, gentle_bandpass
-from bcibook.methods.selection.personal_tuning import accuracy_map, area_and_length
+from bcibook.methods.selection.personal_tuning import accuracy_map, area_and_length, two_spaces
 from bcibook.methods.separation.component_pairing import CommonRejector
-from bcibook.methods.source_space.head_model import lead_field, source_grid
-from bcibook.methods.source_space.inverse import pseudoinverse
+from bcibook.methods.source_space.inverse import thesis_inverse
 from bcibook.methods.source_space.tree_classifier import SpanningTreeClassifier, frame_spectra
 
 _REACTION = 0.5
@@ -40,9 +41,11 @@ class OnlineDecoder(ClassifierMixin, BaseEstimator):
         self.ch_names = ch_names
 
     def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
+        """Learn from (trials, channels, samples) and one label a trial."""
+        require_signal(X := np.asarray(X, float))
         self.classes_, codes = np.unique(y, return_inverse=True)
         self.electrodes_ = list(self.ch_names)
-        windows = self._windows(np.asarray(X, float))
+        windows = self._windows(X)
         trial = np.repeat(np.arange(len(windows)), windows.shape[1])
         self.state_ = self._learn(windows.reshape(-1, *windows.shape[2:]), codes[trial], trial)
         return self
@@ -62,9 +65,11 @@ class OnlineDecoder(ClassifierMixin, BaseEstimator):
         )
 
     def predict(self, X: np.ndarray) -> np.ndarray:
+        """The class with the largest share, for each epoch."""
         return self.classes_[self.predict_proba(X).argmax(axis=1)]
 
     def to_state(self) -> dict[str, Any]:
+        """Everything that prediction needs, as numbers, strings and lists that JSON can hold."""
         arrays = {name: np.asarray(value).tolist() for name, value in self.state_.items()}
         return {
             "sfreq": self.sfreq,
@@ -76,7 +81,7 @@ class OnlineDecoder(ClassifierMixin, BaseEstimator):
     @classmethod
     def from_state(cls, state: Mapping[str, Any]) -> Self:
         """Rebuild a decoder, and prove on a test signal that its arrays fit together."""
-        try:
+        with reading_state():
             decoder = cls(float(state["sfreq"]), list(state["electrodes"]))
             decoder.electrodes_, decoder.classes_ = list(state["electrodes"]), np.array(state["classes"])
             decoder.state_ = {name: np.array(value, float) for name, value in state["arrays"].items()}
@@ -86,8 +91,6 @@ class OnlineDecoder(ClassifierMixin, BaseEstimator):
             shares = decoder.predict_proba(probe)
             if shares.shape != (1, len(decoder.classes_)) or not np.isfinite(shares).all():
                 raise ValueError("it gives no share for each class")
-        except (KeyError, TypeError, IndexError, AttributeError, ValueError) as error:
-            raise ValueError(f"Its model is incomplete ({error}). Fit the decoder again.") from None
         return decoder
 
     def _windows(self, X: np.ndarray) -> np.ndarray:
@@ -142,9 +145,11 @@ class MaicaPair(OnlineDecoder):
     """Górski: two channels rid of what MAICA finds common to them, four band powers each, and a linear SVM."""
 
     def filtered(self, x: np.ndarray) -> np.ndarray:
+        """The signals in 1-30 Hz, filtered causally."""
         return bandpass(x, self.sfreq, 1, 30, causal=True)
 
     def powers(self, x: np.ndarray) -> np.ndarray:
+        """Four band powers of each channel in µV², (trials, 8)."""
         return band_power(x, self.sfreq, [(8, 13), (13, 18), (18, 24), (24, 30)]).reshape(len(x), -1)
 
     def _features(self, x: np.ndarray, windows: Sequence[Any]) -> np.ndarray:
@@ -154,7 +159,9 @@ class MaicaPair(OnlineDecoder):
     def _learn(self, x: np.ndarray, codes: np.ndarray, trial: np.ndarray) -> dict[str, Any]:
         windows = CommonRejector().fit(self.filtered(x)).windows_
         features = self._features(x, windows)
-        mean, scale = features.mean(axis=0), features.std(axis=0) + 1e-30
+        require_features(features)
+        # A fixed floor would leave small units unscaled, and liblinear never returns from tiny features.
+        mean, scale = features.mean(axis=0), features.std(axis=0) + 1e-24 * features.mean()
         machine = LinearSVC(dual=False).fit((features - mean) / scale, codes)
         weights, bias = machine.coef_ / scale, machine.intercept_ - machine.coef_ @ (mean / scale)
         if len(bias) == 1:
@@ -175,8 +182,8 @@ class PacedCommittee(OnlineDecoder):
     span, hop = 0.6, 0.7
 
     def features(self, x: np.ndarray) -> np.ndarray:
-        x = gentle_bandpass(x, self.sfreq, 0.5, 30)
-        return np.hstack([kind(x, self.sfreq).reshape(len(x), -1) for kind in (sliding_area, curve_length)])
+        """The sliding areas and then the curve lengths of the filtered epochs, (epochs, features)."""
+        return two_spaces(gentle_bandpass(x, self.sfreq, 0.5, 30), self.sfreq)
 
     def _learn(self, x: np.ndarray, codes: np.ndarray, trial: np.ndarray) -> dict[str, Any]:
         folds = list(StratifiedGroupKFold(2).split(codes, codes, trial))
@@ -185,14 +192,21 @@ class PacedCommittee(OnlineDecoder):
         )
         best = np.sort(np.argsort(-mapped, kind="stable")[:2])
         self.electrodes_ = [self.ch_names[k] for k in best]
-        self.committee_ = Committee(random_state=0).fit(self.features(x[:, best]), codes, trial)
-        state = {"mean": self.committee_.scaler_.mean_, "scale": self.committee_.scaler_.scale_}
-        learners = [member for _, member in self.committee_.members_] + [self.committee_.top_]
-        for name, learner in zip(("net0", "svm0", "net1", "svm1", "top"), learners, strict=True):
+        features = self.features(x[:, best])
+        require_features(
+            np.hsplit(features, 2)[1]
+        )  # in too small a unit, every curve is as long as its window
+        self.committee_ = committee = Committee(random_state=0).fit(features, codes, trial)
+        state = {"mean": committee.scaler_.mean_, "scale": committee.scaler_.scale_}
+        features, learners = (
+            committee.scaler_.transform(features),
+            [*committee.members_, (None, committee.top_)],
+        )
+        for name, (columns, learner) in zip(("net0", "svm0", "net1", "svm1", "top"), learners, strict=True):
             if isinstance(learner, TanhNetwork):
                 state |= {f"{name}.{k}": np.vstack(layer) for k, layer in enumerate(learner.layers_)}
             else:
-                state |= _machine_state(name, learner)
+                state |= _machine_state(name, learner, features.take(columns, axis=1))
         return state
 
     def _shares(self, x: np.ndarray) -> np.ndarray:
@@ -224,15 +238,16 @@ class PacedCommittee(OnlineDecoder):
         return (votes + lead / (3 * (np.abs(lead) + 1))) / n
 
 
-def _machine_state(name: str, machine: Any) -> dict[str, Any]:
-    """An RBF machine as one column of weights on its support vectors for each pair of classes."""
+def _machine_state(name: str, machine: Any, X: np.ndarray) -> dict[str, Any]:
+    """An RBF machine fitted on ``X``, as a column of weights on its support vectors for each pair of classes."""
     owner = np.repeat(np.arange(len(machine.n_support_)), machine.n_support_)
     weights = [
         np.where(owner == i, machine.dual_coef_[j - 1], 0) + np.where(owner == j, machine.dual_coef_[i], 0)
         for i, j in combinations(range(len(machine.n_support_)), 2)
     ]
     parts = {"vectors": machine.support_vectors_, "weights": np.array(weights).T, "bias": machine.intercept_}
-    return {f"{name}.{key}": value for key, value in (parts | {"gamma": machine._gamma}).items()}
+    parts["gamma"] = 1 / (X.shape[1] * X.var() or 1)  # what scikit-learn documents for gamma="scale"
+    return {f"{name}.{key}": value for key, value in parts.items()}
 
 
 class TreeDecoder(OnlineDecoder):
@@ -252,7 +267,7 @@ class TreeDecoder(OnlineDecoder):
     def _learn(self, x: np.ndarray, codes: np.ndarray, trial: np.ndarray) -> dict[str, Any]:
         if len(self.classes_) != 2:
             raise ValueError("The spanning tree tells left from right, so it takes two classes. Keep two.")
-        inverse = pseudoinverse(lead_field(np.asarray(self.places), source_grid()))
+        inverse = thesis_inverse(np.asarray(self.places))
         tree = SpanningTreeClassifier(inverse, learn_sign=list(self.classes_) != ["left", "right"])
         setting = tree.fit(self._power(x), codes).setting_
         self.__dict__.pop("_tree", None)
@@ -266,8 +281,7 @@ class TreeDecoder(OnlineDecoder):
     @cached_property
     def _tree(self) -> SpanningTreeClassifier:
         first, last = map(int, self.state_["interval"])
-        inverse = pseudoinverse(lead_field(self.state_["places"], source_grid()))
-        return SpanningTreeClassifier(inverse, intervals=[(first, last)])
+        return SpanningTreeClassifier(thesis_inverse(self.state_["places"]), intervals=[(first, last)])
 
     def _shares(self, x: np.ndarray) -> np.ndarray:
         power = self._power(x)[:, [int(self.state_["frequency"])]]

@@ -16,9 +16,11 @@ from bcibook.experiments.registry import experiment, progress
 from bcibook.methods.classification.classifier_families import make_classifier
 from bcibook.methods.classification.committee import Committee
 from bcibook.methods.classification.trial_sums import sum_trials
-from bcibook.methods.features.epoch_features import curve_length, sliding_area, variance
+from bcibook.methods.conditioning import standardised
+from bcibook.methods.features.epoch_features import variance
 from bcibook.methods.preprocessing.filters import gentle_bandpass
 from bcibook.methods.preprocessing.spatial_filters import current_source_density
+from bcibook.methods.selection.personal_tuning import two_spaces
 from bcibook.recordings.imagery import ImageryRecording
 from bcibook.recordings.montage import TEN_TWENTY, has_position, positions
 from bcibook.recordings.trials import Trials
@@ -37,13 +39,6 @@ def paced_epochs(recording: ImageryRecording, task: str | None, montage: list[st
     band = partial(gentle_bandpass, sfreq=recording.sfreq, low=0.5, high=30)
     names = thesis_channels(recording.ch_names, montage)
     return enough(recording.trials(task, 0.5, channels=names, prepare=band)).windows(0.6, 0.7)
-
-
-def two_spaces(x: np.ndarray, sfreq: float, window_ms: int = _WINDOW_MS, shift: float = _SHIFT) -> np.ndarray:
-    """All sliding areas, then all curve lengths: the rows that a ``Committee`` takes."""
-    window = window_ms / 1000
-    spaces = (feature(x, sfreq, window, shift * window) for feature in (sliding_area, curve_length))
-    return np.hstack([space.reshape(len(x), -1) for space in spaces])
 
 
 @experiment(
@@ -226,7 +221,7 @@ def _inner_folds(epochs: Trials, y: np.ndarray, train: np.ndarray) -> Folds:
 
 def _svm_right(X: np.ndarray, y: np.ndarray, train: np.ndarray, test: np.ndarray) -> np.ndarray:
     """Which test rows an RBF SVM gets right. It runs hundreds of times, so it does without a pipeline."""
-    Z = (X - X[train].mean(axis=0)) / np.maximum(X[train].std(axis=0), 1e-30)
+    Z = standardised(X, train)
     return SVC().fit(Z[train], y[train]).predict(Z[test]) == y[test]
 
 

@@ -8,10 +8,11 @@ from sklearn.decomposition import PCA
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.feature_selection import SelectKBest
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import FunctionTransformer, StandardScaler
+from sklearn.preprocessing import FunctionTransformer
 
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import Folds, Way, four_ways, published_folds
+from bcibook.methods.conditioning import FeatureScaler
 from bcibook.methods.selection.ranking import welch_scores
 from bcibook.recordings.montage import has_position, positions
 from bcibook.recordings.trials import Trials
@@ -85,7 +86,7 @@ def make_reduction(name: str, n_features: int) -> Any:
         "LDA projection": LinearDiscriminantAnalysis(),
         "shrunk LDA projection": LinearDiscriminantAnalysis(solver="eigen", shrinkage=0.5),
     }
-    return make_pipeline(StandardScaler(), steps[name])
+    return make_pipeline(FeatureScaler(), steps[name])
 
 
 def reduced(

@@ -22,6 +22,7 @@ from bcibook.methods.features.multigene import MultigeneRegressor
 from bcibook.methods.features.sum_of_sines import fit_sines, sine_coefficients
 from bcibook.methods.preprocessing.filters import gentle_bandpass
 from bcibook.methods.preprocessing.spatial_filters import current_source_density
+from bcibook.methods.selection.personal_tuning import two_spaces
 from bcibook.recordings.imagery import ImageryRecording
 from bcibook.recordings.montage import has_position, positions
 
@@ -117,8 +118,7 @@ def committee_latency(recording: ImageryRecording, seed: int) -> pd.DataFrame:
     def describe(x: np.ndarray) -> np.ndarray:
         x = gentle_bandpass(x, sfreq, *_BAND)
         x = (current_source_density(x, positions(trials.ch_names)) if placed else x)[:, pair]
-        spaces = features.sliding_area(x, sfreq), features.curve_length(x, sfreq)
-        return np.hstack([space.reshape(len(x), -1) for space in spaces])
+        return two_spaces(x, sfreq)
 
     committee = Committee(cv=None, random_state=seed).fit(describe(trials.data), trials.labels)
     timed = trials.data[:10]

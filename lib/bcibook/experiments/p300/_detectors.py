@@ -13,6 +13,7 @@ from sklearn.svm import SVC
 
 from bcibook.decoders.p300_detector import P300Detector, shrinkage_lda, xdawn_tangent
 from bcibook.experiments.p300._people import Epochs
+from bcibook.methods.conditioning import require_features
 from bcibook.methods.p300.autoencoder import StackedAutoencoder
 from bcibook.methods.p300.spelling import choose_by_block, choose_symbol
 from bcibook.recordings.oddball import OddballRecording
@@ -74,6 +75,7 @@ def thesis_detectors(
     fewer = min(y.sum(), (~y).sum())
     rows = np.concatenate([rng.choice(np.flatnonzero(side), fewer, replace=False) for side in (y, ~y)])
     for features, X in train.features.items():
+        require_features(X[rows])
         # One constant for all epochs, so that C and the learning rate mean the same for both kinds.
         scale = float(np.median(np.linalg.norm(X[rows], axis=1))) or 1.0
         wanted = [name for name in classifiers if features == "DWT" or name not in UNPRETRAINED]

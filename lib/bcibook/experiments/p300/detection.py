@@ -23,6 +23,7 @@ from bcibook.experiments.p300._people import (
     usable,
 )
 from bcibook.experiments.registry import experiment, progress
+from bcibook.methods.conditioning import require_features, unit_length
 from bcibook.methods.p300.matching_pursuit import pursuit_features
 from bcibook.methods.p300.waveforms import wavelet_features
 from bcibook.recordings.oddball import TARGET, OddballRecording
@@ -82,17 +83,12 @@ def _within(recording: OddballRecording, seed: int, repeats: int) -> Iterator[di
             yield detector.columns | {"fold": fold, "auc": auc(epochs.y[test], detector.score(epochs[test]))}
 
 
-def _unit_pursuit(window: np.ndarray) -> np.ndarray:
-    X = pursuit_features(window)
-    return X / np.maximum(np.linalg.norm(X, axis=1, keepdims=True), 1e-12)
-
-
 _VARIANTS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     **{f"db4, level {level}": partial(wavelet_features, level=level) for level in range(3, 8)},
     **{f"{name}, level 5": partial(wavelet_features, wavelet=name) for name in ("db8", "haar")},
     "MP, 4 atoms": pursuit_features,
     "MP, 5 atoms": partial(pursuit_features, n_atoms=5),
-    "MP, 4 atoms, unit length": _unit_pursuit,
+    "MP, 4 atoms, unit length": lambda window: unit_length(pursuit_features(window)),
 }
 
 
@@ -112,8 +108,7 @@ def p300_features(seed: int, people: People, *, max_train: PositiveInt = 20) -> 
     for name, others, (test, y) in leave_one_out(names, load, max_train):
         labels = np.concatenate([known for _, known in others])
         for variant, X in test.items():
-            model = LinearDiscriminantAnalysis().fit(
-                np.concatenate([held[variant] for held, _ in others]), labels
-            )
+            require_features(known := np.concatenate([held[variant] for held, _ in others]))
+            model = LinearDiscriminantAnalysis().fit(known, labels)
             rows.append((name, variant, X.shape[1], auc(y, model.decision_function(X))))
     return pd.DataFrame(rows, columns=["subject", "variant", "n_features", "auc"])

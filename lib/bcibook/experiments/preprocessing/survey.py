@@ -188,7 +188,7 @@ def _score(step: _Step, y: np.ndarray, folds: Folds) -> dict[str, Any]:
 def _describe(x: np.ndarray) -> dict[str, float]:
     samples = np.concatenate(x - x.mean(axis=-1, keepdims=True), axis=1)
     covariance = samples @ samples.T
-    spread = np.sqrt(np.diag(covariance))
+    spread = np.sqrt(np.maximum(np.diag(covariance), np.finfo(float).tiny))
     between = np.abs(covariance / np.outer(spread, spread))[np.triu_indices(len(spread), 1)]
     return {
         "rank": len(spatial.whitening_axes(covariance)[1]),

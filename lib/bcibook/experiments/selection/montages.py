@@ -28,24 +28,8 @@ from bcibook.recordings.trials import Trials
 
 # The hand areas, the foot area, then their neighbours; a cap takes the first sites that it has.
 _MOTOR_SITES = (
-    *(
-        "C3",
-        "C4",
-        "Cz",
-        "CPz",
-        "CP3",
-        "CP4",
-        "FC3",
-        "FC4",
-        "C1",
-        "C2",
-        "C5",
-        "C6",
-        "CP1",
-        "CP2",
-        "FC1",
-        "FC2",
-    ),
+    *("C3", "C4", "Cz", "CPz", "CP3", "CP4", "FC3", "FC4"),
+    *("C1", "C2", "C5", "C6", "CP1", "CP2", "FC1", "FC2"),
     *("CP5", "CP6", "FC5", "FC6", "P3", "P4", "F3", "F4", "Pz", "Fz"),
 )
 
@@ -119,8 +103,8 @@ def _task_table(
     for train, test in progress(leak_free_folds(trials), f"montages for {task}"):
         results = []
         for method, channels in _montages(trials[train], sizes, effort, rng):
-            x = oas_covariances(trials.data[:, channels])  # the baseline's first step, batched
-            score = tangent_space()[1:].fit(x[train], y[train]).score(x[test], y[test])
+            x = trials.data[:, channels]
+            score = tangent_space().fit(x[train], y[train]).score(x[test], y[test])
             results.append((method, len(channels), names[channels], score))
         for size in sorted({min(size, len(names)) for size in effort.sizes}):
             decoder = FewElectrodeDecoder(raw.sfreq, raw.ch_names, size)

@@ -12,6 +12,7 @@ from sklearn.svm import SVC
 
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import Folds, four_ways
+from bcibook.methods.conditioning import standardised, varies
 from bcibook.methods.features.epoch_features import band_power
 from bcibook.methods.preprocessing.filters import bandpass
 from bcibook.methods.separation.component_pairing import CommonRejector, find_common, pair_by_column
@@ -50,7 +51,7 @@ def powers(covariances: np.ndarray, weights: np.ndarray) -> np.ndarray:
 
 def svm_is_right(X: np.ndarray, y: np.ndarray, train: np.ndarray, test: np.ndarray) -> np.ndarray:
     """Whether a linear SVM, standardised and fitted on ``train``, gets each row of ``test`` right."""
-    X = (X - X[train].mean(axis=0)) / np.where(np.ptp(X[train], axis=0) > 0, X[train].std(axis=0), np.inf)
+    X = standardised(X, train)
     with sklearn.config_context(skip_parameter_validation=True):  # a third of the time of so small a fit
         return SVC(kernel="linear").fit(X[train], y[train]).predict(X[test]) == y[test]
 
@@ -92,7 +93,7 @@ def paired_components(x: np.ndarray, seed: int) -> np.ndarray:
     A trial of too low a rank to give two components stays as it is.
     """
     rng, paired = np.random.default_rng(seed), x[:, :2].copy()
-    for k in np.flatnonzero(np.ptp(x, axis=2).any(axis=1)):
+    for k in np.flatnonzero(varies(x).any(axis=1)):
         found = separate(x[k], random_state=rng)
         if len(found.sources) >= 2:
             paired[k] = found.sources[pair_by_column(found.unmixing, [0, 1])]

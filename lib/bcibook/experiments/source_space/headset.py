@@ -13,13 +13,13 @@ from bcibook.decoders.few_electrode import FewElectrodeDecoder
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import Folds, accuracy, leak_free_folds, shuffle_by_trial
 from bcibook.experiments.registry import experiment
-from bcibook.experiments.source_space.thesis_setup import FREQUENCIES, Headset, as_headset, thesis_inverse
+from bcibook.experiments.source_space.thesis_setup import FREQUENCIES, Headset, as_headset
 from bcibook.experiments.source_space.variants import Variant, in_sample, power_variants
 from bcibook.methods.classification.reference_pipelines import csp_lda
 from bcibook.methods.preprocessing.filters import bandpass
 from bcibook.methods.preprocessing.spatial_filters import laplacian
 from bcibook.methods.source_space import head_model as head
-from bcibook.methods.source_space.inverse import eloreta
+from bcibook.methods.source_space.inverse import eloreta, thesis_inverse
 from bcibook.methods.source_space.spanning_tree import across_midline, forest_balance, four_forests
 from bcibook.methods.source_space.tree_classifier import (
     SpanningTreeClassifier,

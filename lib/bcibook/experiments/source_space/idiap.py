@@ -12,9 +12,9 @@ from bcibook.datasets.idiap import IdiapRecording, Spectra
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import accuracy, shuffle_by_trial
 from bcibook.experiments.registry import experiment
-from bcibook.experiments.source_space.thesis_setup import thesis_inverse
 from bcibook.experiments.source_space.variants import Variant, in_sample, power_variants
 from bcibook.methods.source_space.head_model import thesis_electrodes
+from bcibook.methods.source_space.inverse import thesis_inverse
 from bcibook.methods.source_space.tree_classifier import FRAME, SpanningTreeClassifier
 from bcibook.recordings.trials import Trials
 

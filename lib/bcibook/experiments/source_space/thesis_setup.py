@@ -7,7 +7,7 @@ import numpy as np
 
 from bcibook.errors import NotApplicableError
 from bcibook.methods.source_space import head_model as head
-from bcibook.methods.source_space.inverse import pseudoinverse
+from bcibook.methods.source_space.inverse import thesis_inverse
 from bcibook.methods.source_space.tree_classifier import (
     FRAME,
     SpanningTreeClassifier,
@@ -38,6 +38,7 @@ class Headset:
 
     @property
     def is_left(self) -> np.ndarray:
+        """Whether each trial is of the left hand."""
         return self.trials.labels == self.left
 
     def power(self) -> np.ndarray:
@@ -47,10 +48,6 @@ class Headset:
     def classifier(self) -> SpanningTreeClassifier:
         """The thesis's method for these electrodes."""
         return SpanningTreeClassifier(thesis_inverse(self.electrodes), left=self.left)
-
-
-def thesis_inverse(electrodes: np.ndarray) -> np.ndarray:
-    return pseudoinverse(head.lead_field(electrodes, head.source_grid()))
 
 
 def as_headset(recording: ImageryRecording) -> Headset:

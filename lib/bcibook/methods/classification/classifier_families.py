@@ -7,13 +7,13 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis, QuadraticDiscriminantAnalysis
 from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import Pipeline, make_pipeline
-from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from bcibook.errors import suggest
 from bcibook.methods.classification.tanh_network import TanhNetwork
+from bcibook.methods.conditioning import FeatureScaler, require_finite
 
 FAMILIES = ("knn", "lda", "qda", "svm", "mlp")
 
@@ -36,7 +36,7 @@ def make_classifier(name: str, *, seed: int = 0, **options: Any) -> Pipeline:
     }
     if name not in classifiers:
         raise ValueError(f"There is no classifier {name!r}. {suggest(name, FAMILIES)}")
-    return make_pipeline(StandardScaler(), classifiers[name].set_params(**options))
+    return make_pipeline(FeatureScaler(), classifiers[name].set_params(**options))
 
 
 class SVMCascade(ClassifierMixin, BaseEstimator):
@@ -55,7 +55,9 @@ class SVMCascade(ClassifierMixin, BaseEstimator):
         self.gamma = gamma
 
     def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
+        """Learn from standardised (rows, features) and one label a row."""
         X, y = validate_data(self, X, y)
+        require_finite(X, 1e6)  # far from standardised, the solver may never finish
         check_classification_targets(y)
         self.classes_, codes = np.unique(y, return_inverse=True)
         if len(self.classes_) < 2:
@@ -67,6 +69,7 @@ class SVMCascade(ClassifierMixin, BaseEstimator):
         return self
 
     def predict(self, X: np.ndarray) -> np.ndarray:
+        """For each row, the first class that claims it; else the last."""
         check_is_fitted(self)
         X = validate_data(self, X, reset=False)
         claimed = [machine.predict(X) for machine in self.machines_]

@@ -5,13 +5,13 @@ from typing import Any, Self
 import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.model_selection import StratifiedGroupKFold
-from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from bcibook.errors import suggest
 from bcibook.methods.classification.tanh_network import TanhNetwork
+from bcibook.methods.conditioning import FeatureScaler
 
 _MEMBERS = {"homogeneous": ("network",), "heterogeneous": ("network", "svm")}
 _Pair = tuple[np.ndarray, np.ndarray]
@@ -50,6 +50,7 @@ class Committee(ClassifierMixin, BaseEstimator):
     def fit(
         self, X: np.ndarray, y: np.ndarray, groups: np.ndarray | None = None, validation: _Pair | None = None
     ) -> Self:
+        """Learn from (rows, features) and labels. ``groups`` names each row's trial; ``validation`` is (X, y)."""
         X, y = validate_data(self, X, y)
         check_classification_targets(y)
         if self.kind not in _MEMBERS:
@@ -60,7 +61,7 @@ class Committee(ClassifierMixin, BaseEstimator):
                 "Put the spaces side by side, or set n_spaces."
             )
         self.classes_ = np.unique(y)
-        self.scaler_ = StandardScaler().fit(X)
+        self.scaler_ = FeatureScaler().fit(X)
         X = self.scaler_.transform(X)
         if validation is not None:
             validation = self.scaler_.transform(validation[0]), validation[1]
@@ -72,11 +73,13 @@ class Committee(ClassifierMixin, BaseEstimator):
         return self
 
     def predict_proba(self, X: np.ndarray) -> np.ndarray:
+        """Class probabilities, (rows, classes)."""
         check_is_fitted(self)
         X = self.scaler_.transform(validate_data(self, X, reset=False))
         return self.top_.predict_proba(_scores(self.members_, X))
 
     def predict(self, X: np.ndarray) -> np.ndarray:
+        """The most likely class of each row."""
         best = self.predict_proba(X).argmax(axis=1)
         return self.classes_[best]
 

@@ -7,6 +7,7 @@ from scipy import special, stats
 from sklearn.base import BaseEstimator
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
+from bcibook.methods.conditioning import require_features
 from bcibook.methods.preprocessing.filters import bandpass
 
 
@@ -33,6 +34,9 @@ class RunningLDA(BaseEstimator):
     """
 
     def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
+        """Learn from (trials, moments, features) and one label a trial."""
+        for moment in X.swapaxes(0, 1):
+            require_features(moment)
         self.classes_ = np.unique(y)
         self.models_ = [LinearDiscriminantAnalysis().fit(moment, y) for moment in X.swapaxes(0, 1)]
         return self

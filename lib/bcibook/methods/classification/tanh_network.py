@@ -13,6 +13,8 @@ from sklearn.utils import check_random_state
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from bcibook.methods.conditioning import require_finite
+
 _Layers = list[tuple[np.ndarray, np.ndarray]]
 
 
@@ -43,9 +45,11 @@ class TanhNetwork(ClassifierMixin, BaseEstimator):
     def fit(
         self, X: np.ndarray, y: np.ndarray, validation: tuple[np.ndarray, np.ndarray] | None = None
     ) -> Self:
+        """Learn from (rows, features) and one label a row."""
         if min(self.n_restarts, self.max_iter, *self.hidden) < 1:
             raise ValueError("n_restarts, max_iter and every hidden layer's size must be at least 1.")
         X, y = validate_data(self, X, y)
+        require_finite(X, 1e6)  # far from standardised, every unit saturates
         check_classification_targets(y)
         self.classes_, codes = np.unique(y, return_inverse=True)
         X, targets = X.astype(np.float32), np.eye(len(self.classes_), dtype=np.float32)[codes]
@@ -67,6 +71,7 @@ class TanhNetwork(ClassifierMixin, BaseEstimator):
         return outputs / outputs.sum(axis=1, keepdims=True)
 
     def predict(self, X: np.ndarray) -> np.ndarray:
+        """The most likely class of each row."""
         best = self.predict_proba(X).argmax(axis=1)
         return self.classes_[best]
 

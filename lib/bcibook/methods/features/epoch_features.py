@@ -14,6 +14,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, signal
 
 from bcibook.errors import NotApplicableError, suggest
+from bcibook.methods.conditioning import centred, require_finite
 
 # The thesis gives no shape parameter for the Kaiser taper; 5 puts it close to the Hamming taper.
 TAPERS = {"hamming": "hamming", "hann": "hann", "blackman": "blackman", "kaiser": ("kaiser", 5.0)}
@@ -51,7 +52,7 @@ def fft_magnitudes(
     if taper is not None and taper not in TAPERS:
         raise ValueError(f"There is no taper {taper!r}; None means no taper. {suggest(taper, TAPERS)}")
     weights = np.ones(n) if taper is None else signal.get_window(TAPERS[taper], n)
-    spectrum = fft.rfft(_centred(x) * weights)[..., _bins(n, sfreq, band)]
+    spectrum = fft.rfft(centred(x) * weights)[..., _bins(n, sfreq, band)]
     return 2 * np.abs(spectrum) / weights.sum()
 
 
@@ -59,7 +60,7 @@ def band_power(x: np.ndarray, sfreq: float, bands: Iterable[tuple[float, float]]
     """Power in µV² in each of k (low, high) ``bands``: the share of the variance that their bins hold."""
     x = _signals(x)
     n = x.shape[-1]
-    power = 2 * np.abs(fft.rfft(_centred(x)) / n) ** 2
+    power = 2 * np.abs(fft.rfft(centred(x)) / n) ** 2
     if n % 2 == 0:
         power[..., -1] /= 2  # the Nyquist bin has no mirror image
     return np.stack([power[..., _bins(n, sfreq, band)].sum(axis=-1) for band in bands], axis=-1)
@@ -77,11 +78,11 @@ def wavelet_statistics(x: np.ndarray, sfreq: float) -> np.ndarray:
     The levels go down to about 2 Hz, which makes seven at 512 Hz (k = 21) and five at 160 Hz (k = 15).
     Kurtosis is 3 for Gaussian noise. A flat channel gives zeros.
     """
-    approximation = _centred(_signals(x))
+    approximation = centred(_signals(x))
     levels = []
     for _ in wavelet_bands(sfreq):
         approximation, detail = pywt.dwt(approximation, "db4")
-        detail = _centred(detail)
+        detail = centred(detail)
         spread = np.mean(detail * detail, axis=-1)
         z = detail / np.sqrt(np.maximum(spread, _TINY))[..., None]
         square = z * z
@@ -91,7 +92,7 @@ def wavelet_statistics(x: np.ndarray, sfreq: float) -> np.ndarray:
 
 def ar_coefficients(x: np.ndarray, order: int = 16) -> np.ndarray:
     """Burg's estimate of a_1 ... a_k in x[t] = a_1 x[t-1] + ... + a_k x[t-k] + noise, with k = ``order``."""
-    x = _centred(_signals(x))
+    x = centred(_signals(x))
     if order < 1:
         raise ValueError(f"An autoregressive model needs an order of at least 1, not {order}.")
     if order >= x.shape[-1]:
@@ -133,15 +134,8 @@ def _signals(x: np.ndarray) -> np.ndarray:
     x = np.asarray(x, dtype=float)
     if x.ndim == 0 or x.shape[-1] < 2:
         raise ValueError(f"Expected signals with time on the last axis, but the shape is {x.shape}.")
-    if not np.isfinite(x).all():
-        raise ValueError("The signals hold NaN or infinite samples. Drop those trials or fill the gaps.")
+    require_finite(x)
     return x
-
-
-def _centred(x: np.ndarray) -> np.ndarray:
-    # Subtracting a sample first makes a flat channel exactly zero, not rounding noise.
-    x = x - x[..., :1]
-    return x - x.mean(axis=-1, keepdims=True)
 
 
 def _bins(n_samples: int, sfreq: float, band: tuple[float, float]) -> np.ndarray:

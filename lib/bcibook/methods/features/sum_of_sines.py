@@ -10,6 +10,7 @@ import numpy as np
 from scipy import fft
 
 from bcibook.errors import NotApplicableError
+from bcibook.methods.conditioning import require_finite
 
 # Without a penalty on amplitude, pairs of huge sines of nearly equal frequency cancel each other. This one
 # shrinks a lone sine by 0.1 %.
@@ -46,8 +47,7 @@ def fit_sines(x: np.ndarray, sfreq: float, n_sines: int = 8) -> Sines:
         raise ValueError(f"The model needs at least one sine, not {n_sines}.")
     if n_samples < 3 * n_sines:
         raise NotApplicableError(f"{n_samples} samples are too few to fit {n_sines} sines")
-    if not np.isfinite(x).all():
-        raise ValueError("The signals hold NaN or infinite samples. Drop those trials or fill the gaps.")
+    require_finite(x)
     rows = x.reshape(-1, n_samples)
     batches = np.array_split(rows, rows.size // _SAMPLES_AT_ONCE + 1)
     fitted = np.concatenate([_fit(batch, n_sines) for batch in batches])

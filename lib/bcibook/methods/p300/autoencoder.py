@@ -51,6 +51,7 @@ class StackedAutoencoder(ClassifierMixin, BaseEstimator):
         self.random_state = random_state
 
     def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
+        """Pretrain and train on (rows, features) of about unit length, with one label a row."""
         if min(self.n_iter, self.n_pretrain) < 0 or min(self.hidden, default=1) < 1:
             raise ValueError("n_iter and n_pretrain cannot be negative, and every layer needs a unit.")
         resume = self.warm_start and hasattr(self, "layers_")
@@ -71,11 +72,13 @@ class StackedAutoencoder(ClassifierMixin, BaseEstimator):
         return self
 
     def predict_proba(self, X: np.ndarray) -> np.ndarray:
+        """Class probabilities, (rows, classes)."""
         check_is_fitted(self)
         *_, output = _forward(self.layers_, validate_data(self, X, dtype=float, reset=False))
         return softmax(output, axis=1)
 
     def predict(self, X: np.ndarray) -> np.ndarray:
+        """The most likely class of each row."""
         best = self.predict_proba(X).argmax(axis=1)
         return self.classes_[best]
 

@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bcibook.methods.conditioning import require_finite
+
 
 class Atoms(NamedTuple):
     """The atoms chosen for each signal, in the order found. Parameters are (..., atoms).
@@ -31,8 +33,7 @@ def matching_pursuit(x: np.ndarray, n_atoms: int = 4) -> Atoms:
     if n_atoms < 1:
         raise ValueError(f"n_atoms must be at least 1, not {n_atoms}.")
     x = np.asarray(x, float)
-    if not np.isfinite(x).all():
-        raise ValueError("The signals hold NaN or infinite values. Leave those epochs out.")
+    require_finite(x)
     samples = x.shape[-1]
     grid, cosine, sine = _dictionary(samples)
     signals = x.reshape(-1, samples)

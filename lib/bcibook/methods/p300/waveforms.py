@@ -11,6 +11,7 @@ import pywt
 from scipy import signal
 
 from bcibook.errors import NotApplicableError
+from bcibook.methods.conditioning import unit_length
 
 
 def subtract_baseline(x: np.ndarray, sfreq: float, tmin: float) -> np.ndarray:
@@ -45,9 +46,7 @@ def wavelet_features(window: np.ndarray, *, wavelet: str = "db4", level: int = 5
     """
     for _ in range(level):
         window = pywt.dwt(window, wavelet, mode="periodization")[0]
-    features = window.reshape(len(window), -1).astype(float)
-    length = np.linalg.norm(features, axis=1, keepdims=True)
-    return features / np.where(length > 0, length, 1)
+    return unit_length(window.reshape(len(window), -1).astype(float))
 
 
 def smooth_epochs(x: np.ndarray, sfreq: float, *, high: float = 15.0) -> np.ndarray:

@@ -68,6 +68,7 @@ class ICACleaner(SpatialFilter):
         self.random_state = random_state
 
     def fit(self, X: np.ndarray, y: np.ndarray | None = None) -> Self:
+        """Find the artifacts in (trials, channels, samples)."""
         X = self._checked(X)
         if X.shape[1] != len(self.ch_names):
             raise ValueError(f"Got {X.shape[1]} channels but {len(self.ch_names)} names. Name each channel.")

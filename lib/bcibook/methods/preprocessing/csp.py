@@ -5,7 +5,8 @@ from typing import Self
 
 import numpy as np
 
-from bcibook.methods.preprocessing.spatial_filters import SpatialFilter, whitening_axes
+from bcibook.methods.conditioning import whitening_axes
+from bcibook.methods.preprocessing.spatial_filters import SpatialFilter
 
 
 class PairwiseCSP(SpatialFilter):
@@ -23,15 +24,14 @@ class PairwiseCSP(SpatialFilter):
         self.n_per_pair = n_per_pair
 
     def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
-        X, y = self._checked(X), np.asarray(y)
+        """Learn the filters from (trials, channels, samples) and one label a trial."""
+        X, y = self._training(X), np.asarray(y)
         if y.shape != (len(X),):
             raise ValueError(f"{len(X)} trials need {len(X)} labels, not an array of shape {y.shape}.")
         if len(classes := np.unique(y).tolist()) < 2:
             raise ValueError(f"CSP contrasts classes, but every trial is {classes[0]!r}. Add another class.")
         if self.n_per_pair is not None and self.n_per_pair < 1:
             raise ValueError(f"n_per_pair must be at least 1, or None for all; got {self.n_per_pair}.")
-        X = X - X[..., :1]
-        X -= X.mean(axis=-1, keepdims=True)
         covariances = X @ X.transpose(0, 2, 1)
         # Dividing by the trace gives every trial one vote, however loud it is.
         traces = np.trace(covariances, axis1=1, axis2=2)

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import signal
 
 from bcibook.errors import NotApplicableError
+from bcibook.methods.conditioning import require_finite
 
 
 def bandpass(
@@ -59,10 +60,7 @@ def _design(sfreq: float, *stages: tuple[int, Any, str]) -> tuple[np.ndarray, np
 def _run(design: tuple[np.ndarray, np.ndarray], x: np.ndarray, causal: bool) -> np.ndarray:
     sos, at_rest = design
     x = np.asarray(x, float)
-    if not np.isfinite(x).all():
-        raise ValueError(
-            "The signal holds NaN or infinite samples, which a filter would spread. Repair them."
-        )
+    require_finite(x)
     if causal:
         # Start as if the first sample had always been there, or an amplifier's offset rings for seconds.
         state = np.moveaxis(x[..., :1, None] * at_rest, -2, 0)

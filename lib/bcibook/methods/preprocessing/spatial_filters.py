@@ -17,9 +17,8 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
 from bcibook.errors import NotApplicableError, suggest
+from bcibook.methods.conditioning import centred, require_finite, require_signal, whitening_axes
 
-# Directions with less than this share of the largest variance hold rounding error, not signal.
-_RANK_TOLERANCE = 1e-10
 # FastICA's components are uncorrelated. A search that leaves them more correlated than this has broken down.
 _MOST_OVERLAP = 0.01
 
@@ -67,18 +66,6 @@ def current_source_density(x: np.ndarray, positions: np.ndarray) -> np.ndarray:
     return 1e-4 * weights @ x
 
 
-def whitening_axes(covariance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The directions with signal, (channels, rank), and the standard deviation along each, largest first.
-
-    Leaving out the empty directions lets whitening, ICA and CSP survive a reference or a flat channel.
-    """
-    variances, axes = np.linalg.eigh(covariance)
-    if not variances[-1] > 0:
-        raise ValueError("Every channel is flat. Check the electrodes and the unit of the recording.")
-    keep = np.flatnonzero(variances > _RANK_TOLERANCE * variances[-1])[::-1]
-    return axes[:, keep], np.sqrt(variances[keep])
-
-
 class SpatialFilter(TransformerMixin, BaseEstimator):
     """A fitted filter: ``fit`` sets ``filters_``, (outputs, channels), and the input's ``rank_``."""
 
@@ -103,16 +90,14 @@ class SpatialFilter(TransformerMixin, BaseEstimator):
             raise ValueError(
                 f"Expected (trials, channels, samples), not {X.shape}. For one run, pass x[None]."
             )
-        if not np.isfinite(X).all():
-            raise ValueError("The signal holds NaN or infinite samples. Drop or repair those trials first.")
+        require_finite(X)
         return X
 
     @classmethod
-    def _samples(cls, X: np.ndarray) -> np.ndarray:
-        """All trials end to end, as (channels, samples), each without its mean."""
-        X = cls._checked(X)
-        X = X - X[..., :1]  # leaves a constant channel exactly zero, which subtracting its mean may not
-        return np.concatenate(X - X.mean(axis=-1, keepdims=True), axis=1)
+    def _training(cls, X: np.ndarray) -> np.ndarray:
+        """The trials to fit on, each without its mean."""
+        require_signal(X := cls._checked(X))
+        return centred(X)
 
 
 class Whitener(SpatialFilter):
@@ -123,7 +108,8 @@ class Whitener(SpatialFilter):
     """
 
     def fit(self, X: np.ndarray, y: np.ndarray | None = None) -> Self:
-        samples = self._samples(X)
+        """Learn the filter from (trials, channels, samples)."""
+        samples = np.concatenate(self._training(X), axis=1)
         axes, spread = whitening_axes(samples @ samples.T / samples.shape[1])
         self.filters_, self.rank_ = axes / spread @ axes.T, len(spread)
         return self
@@ -157,13 +143,14 @@ class ICAUnmixer(SpatialFilter):
         self.random_state = random_state
 
     def fit(self, X: np.ndarray, y: np.ndarray | None = None) -> Self:
+        """Learn the components of (trials, channels, samples)."""
         if self.method not in ("fastica", "infomax"):
             raise ValueError(
                 f"No ICA is called {self.method!r}. {suggest(self.method, ['fastica', 'infomax'])}"
             )
         if self.n_components is not None and self.n_components < 1:
             raise ValueError(f"n_components must be at least 1, or None for all; got {self.n_components}.")
-        samples = self._samples(X)
+        samples = np.concatenate(self._training(X), axis=1)
         if samples.shape[1] > self.max_samples:
             samples = samples[:, np.linspace(0, samples.shape[1] - 1, self.max_samples).astype(int)]
         if samples.shape[1] <= len(samples):

@@ -6,6 +6,9 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bcibook.errors import NotApplicableError
+from bcibook.methods.conditioning import require_finite, require_spread
+
 
 def electrode_votes(subsets: Iterable[ArrayLike], shape: tuple[int, ...]) -> np.ndarray:
     """Count, for each electrode, the selected features that it carries (Kołodziej 2011, section 7.4).
@@ -27,12 +30,21 @@ def riemannian_montages(
     """The channels that pyRiemann's ``ElectrodeSelection`` keeps, for each size, from one elimination.
 
     ``covariances`` is (trials, channels, channels). The elimination sees only the class centres, so each
-    size can carry on from where the one above stopped.
+    size can carry on from where the one above stopped. Flat channels are never kept.
     """
     from pyriemann.channelselection import ElectrodeSelection  # slow to import
 
-    kept, montages = np.arange(covariances.shape[1]), {}
-    for size in sorted(sizes, reverse=True):
+    require_finite(covariances, np.inf)
+    require_spread(np.sqrt(np.einsum("tcc->tc", covariances)))
+    if np.linalg.matrix_rank(covariances, hermitian=True).min() < covariances.shape[1]:
+        raise NotApplicableError("A covariance is singular. Shrink them, and leave out any flat trial.")
+    # Shrinkage lends a flat channel the others' power, and with it their difference between the classes.
+    kept, montages = np.flatnonzero(covariances.any(axis=0).sum(axis=0) > 1), {}
+    sizes = sorted(sizes, reverse=True)
+    if len(kept) < min(max(sizes, default=0), covariances.shape[1]):
+        raise NotApplicableError(f"Too many channels are flat to keep {sizes[0]}. Check the electrodes.")
+    covariances = covariances.take(kept, axis=1).take(kept, axis=2)
+    for size in sizes:
         selection = ElectrodeSelection(size).fit(covariances, y)
         montages[size] = kept = kept[selection.subelec_]
         covariances, y = selection.transform(selection.covmeans_), np.arange(len(selection.covmeans_))

@@ -5,6 +5,8 @@ from itertools import chain, zip_longest
 import numpy as np
 from sklearn.linear_model import lars_path
 
+from bcibook.methods.conditioning import require_features, standardised
+
 
 def lasso_columns(X: np.ndarray, y: np.ndarray, n_features: int) -> list[int]:
     """The columns of ``X``, (rows, features), that are in use when the easing penalty first admits that many.
@@ -12,8 +14,8 @@ def lasso_columns(X: np.ndarray, y: np.ndarray, n_features: int) -> list[int]:
     Columns are standardised first. With more than two classes, each is regressed against the rest, and they
     take turns to name a column. Fewer come back if the labels are fitted exactly with fewer.
     """
-    spread = X.std(axis=0)
-    standard = (X - X.mean(axis=0)) / np.where(np.ptp(X, axis=0) > 0, spread, np.inf)
+    require_features(X)
+    standard = standardised(X)
     classes = np.unique(y)
     ranked = [
         _in_use(standard, y == label, n_features) for label in (classes[:1] if len(classes) == 2 else classes)

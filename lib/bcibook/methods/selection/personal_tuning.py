@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bcibook.methods.conditioning import require_finite, standardised
 from bcibook.methods.features.epoch_features import curve_length, sliding_area
 from bcibook.methods.selection._fold_moments import Splits
 
@@ -32,6 +33,13 @@ def area_and_length(x: np.ndarray, sfreq: float, window: float = WINDOWS[0]) -> 
     return np.concatenate([f(x, sfreq, window, window / 2) for f in (sliding_area, curve_length)], axis=-1)
 
 
+def two_spaces(x: np.ndarray, sfreq: float, window_ms: int = 100, shift: float = 0.5) -> np.ndarray:
+    """All sliding areas of (rows, channels, samples), then all curve lengths: what a ``Committee`` takes."""
+    window = window_ms / 1000
+    spaces = (feature(x, sfreq, window, shift * window) for feature in (sliding_area, curve_length))
+    return np.hstack([space.reshape(len(x), -1) for space in spaces])
+
+
 def montage_accuracies(features: np.ndarray, y: np.ndarray, folds: Splits, montages: ArrayLike) -> np.ndarray:
     """The share of test rows that LDA gets right from each of ``montages``, (candidates, channels).
 
@@ -40,11 +48,11 @@ def montage_accuracies(features: np.ndarray, y: np.ndarray, folds: Splits, monta
     """
     X = np.moveaxis(features[:, np.asarray(montages)], 0, 1)
     X = X.reshape(len(X), len(y), -1)
+    require_finite(X)
     right = []
     for train, test in folds:
         classes, codes, counts = np.unique(y[train], return_inverse=True, return_counts=True)
-        spread = X[:, train].std(axis=1, keepdims=True)
-        Z = (X - X[:, train].mean(axis=1, keepdims=True)) / np.where(spread > 0, spread, 1)
+        Z = standardised(X, train)
         means = (np.eye(len(classes))[codes] / counts).T @ Z[:, train]
         within = Z[:, train] - means[:, codes]
         ridge = _SHRINKAGE * np.mean(within**2, axis=(1, 2), keepdims=True) + 1e-12

@@ -12,6 +12,7 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
+from bcibook.methods.conditioning import require_finite, varies
 from bcibook.methods.separation.maica import extend, select_windows
 from bcibook.methods.separation.unmixing import separate, similarity
 
@@ -82,10 +83,9 @@ class CommonRejector(TransformerMixin, BaseEstimator):
         self.random_state = random_state
 
     def fit(self, X: np.ndarray, y: Any = None) -> Self:
+        """Choose each channel's windows from (trials, 2, samples)."""
         channels = _two_channels(X).swapaxes(0, 1)
-        self.windows_ = [
-            next((select_windows(x) for x in trials if np.ptp(x) != 0), []) for trials in channels
-        ]
+        self.windows_ = [next((select_windows(x) for x in trials if varies(x)), []) for trials in channels]
         self._seed = check_random_state(self.random_state).randint(2**31)
         return self
 
@@ -94,7 +94,7 @@ class CommonRejector(TransformerMixin, BaseEstimator):
         check_is_fitted(self)
         parts, rng = [], np.random.default_rng(self._seed)
         for channel, windows in zip(trial, self.windows_, strict=True):
-            if np.ptp(channel) == 0:
+            if not varies(channel):
                 parts.append(np.zeros((1, len(channel))))
                 continue
             rows = extend(channel, windows)
@@ -103,6 +103,7 @@ class CommonRejector(TransformerMixin, BaseEstimator):
         return parts
 
     def transform(self, X: np.ndarray) -> np.ndarray:
+        """The trials less their common parts, in the shape and unit of ``X``."""
         cleaned = _two_channels(X).copy()
         for trial in cleaned:
             parts = self.split(trial)
@@ -117,8 +118,5 @@ def _two_channels(X: np.ndarray) -> np.ndarray:
         raise ValueError(
             f"Expected (trials, 2, samples), not {X.shape}. Pick one channel over each hemisphere."
         )
-    if not np.isfinite(X).all():
-        raise ValueError(
-            "The trials hold NaN or infinity. Leave those trials out or interpolate the samples."
-        )
+    require_finite(X)
     return X

@@ -14,6 +14,7 @@ from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, Transfo
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
+from bcibook.methods.conditioning import require_finite, varies
 from bcibook.methods.separation.unmixing import separate, similarity
 
 # Windows are tried one by one up to here and 1 % apart beyond, or a long, drifting signal would take hours.
@@ -58,7 +59,7 @@ def select_windows(
     applies.
     """
     signal = np.asarray(signal, float)
-    if signal.ndim != 1 or not np.isfinite(signal).all() or np.ptp(signal) == 0:
+    if signal.ndim != 1 or not np.isfinite(signal).all() or not varies(signal):
         raise ValueError(
             "Windows are chosen on one finite signal that varies. Pass a single working channel."
         )
@@ -107,10 +108,13 @@ class MAICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
     Attributes
     ----------
     windows_ : list of int
-    components_ : (components, extended rows), applied to the centred output of :func:`extend`
-    mixing_ : (channels, components), so that ``X = S @ mixing_.T + mean_``
-    mean_ : (channels,)
-    n_iter_, converged_ : of the start that was kept
+        The lengths used, in samples.
+    components_ : ndarray
+        (components, extended rows), applied to the centred output of :func:`extend`.
+    mixing_, mean_ : ndarray
+        (channels, components) and (channels,), so that ``X = S @ mixing_.T + mean_``.
+    n_iter_, converged_
+        Of the start that was kept.
 
     Examples
     --------
@@ -157,7 +161,7 @@ class MAICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         channels = len(x)
         # The fewest rows that any choice of windows gives; the true count is checked once they are known.
         _check_length(x, [] if self.windows is None else list(self.windows))
-        if flat := np.flatnonzero(np.ptp(x, axis=1) == 0).tolist():
+        if flat := np.flatnonzero(~varies(x)).tolist():
             raise ValueError(
                 f"X is constant in column {', '.join(map(str, flat))}, so it holds nothing to separate. "
                 "Leave out flat channels, and check their electrodes."
@@ -229,6 +233,7 @@ class MAICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
                 f"X must be finite, but holds NaN or infinity, first at sample {sample} of column {channel}. "
                 "Cut those samples out or interpolate them."
             )
+        require_finite(X)
         return np.ascontiguousarray(X.T)
 
     def _check_settings(self) -> None:

@@ -10,6 +10,8 @@ import numpy as np
 import pywt
 from scipy import signal
 
+from bcibook.methods.conditioning import require_finite, varies
+
 
 def delay_rows(x: np.ndarray, *, copies: int = 4, step: int = 30) -> np.ndarray:
     """Delay embedding: each channel and ``copies`` shifts of it, ``step`` samples apart. The ends are cut."""
@@ -34,16 +36,19 @@ def eemd_rows(
 ) -> np.ndarray:
     """Each channel and its first ``modes`` empirical modes, averaged over ``ensemble`` noisy copies.
 
-    ``noise`` is the added noise's standard deviation as a share of the channel's.
+    ``noise`` is the added noise's standard deviation as a share of the channel's. A flat channel has no modes.
     """
     from PyEMD import EEMD  # slow to import
 
+    require_finite(x)
     rows = [x]
-    for channel in x:
+    for channel in x[varies(x)]:
+        # The library stops sifting at fixed amplitudes, which a signal in volts never reaches.
+        unit = channel.std() if channel.std() < 0.1 else 1
         # The library measures its noise against the range of the signal.
         eemd = EEMD(trials=ensemble, noise_width=noise * channel.std() / np.ptp(channel), parallel=False)
         eemd.noise_seed(seed)
-        rows.append(eemd.eemd(channel, max_imf=modes)[:modes])
+        rows.append(unit * eemd.eemd(channel / unit, max_imf=modes)[:modes])
     return np.vstack(rows)
 
 

@@ -13,6 +13,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import check_random_state
 
 from bcibook.errors import suggest
+from bcibook.methods.conditioning import require_finite, varies
 from bcibook.methods.separation.fastica_picard import negentropy, picard_o, symmetric_fastica
 from bcibook.methods.separation.kernel_ica import kernel_ica
 from bcibook.methods.separation.sobi_jade import jade, lagged_covariance, sobi
@@ -75,8 +76,7 @@ def separate(
     if init not in ("second_order", "random"):
         raise ValueError(f"There is no init {init!r}. {suggest(init, ['second_order', 'random'])}")
     rows = np.asarray(rows, float)
-    if not np.isfinite(rows).all():
-        raise ValueError("The signals hold NaN or infinity. Cut those samples out or interpolate them.")
+    require_finite(rows)
     mean = rows.mean(axis=1, keepdims=True)
     white, whitening = _whiten(rows - mean, n_components)
     n = len(white)
@@ -97,6 +97,8 @@ def separate(
         scores = [negentropy(result[0] @ white) for result in results] if n_starts > 1 else [0.0]
         rotation, n_iter, converged = results[int(np.argmax(scores))]
 
+    if not (np.isfinite(rotation).all() and np.linalg.cond(rotation) < 1 / _RANK_TOLERANCE):
+        raise ValueError("The unmixing lost a source: its matrix is singular. Try another method or start.")
     rotation = rotation / np.linalg.norm(rotation, axis=1, keepdims=True)
     mixing = (rows - mean) @ white.T / white.shape[1] @ np.linalg.inv(rotation)
     return Separation(rotation @ white, rotation @ whitening, mixing, mean, int(n_iter), bool(converged))
@@ -119,10 +121,11 @@ def _whiten(centred: np.ndarray, n_components: int | None) -> tuple[np.ndarray, 
     their condition number. Rows are first brought to one scale, so that rank does not depend on a channel's
     unit.
     """
-    scale = centred.std(axis=1)
-    if not np.ptp(centred, axis=1).any():
-        raise ValueError("The signals are constant, so there is nothing to separate. Check the recording.")
-    scale = np.where(np.ptp(centred, axis=1) > 0, scale, np.inf)
+    if not (live := varies(centred)).any():
+        raise ValueError(
+            "The signals are constant, so there is nothing to separate. Check their unit and source."
+        )
+    scale = np.where(live, centred.std(axis=1), np.inf)
     _, strengths, directions = np.linalg.svd(np.linalg.qr((centred / scale[:, None]).T, mode="r"))
     rank = int(np.sum(strengths > _RANK_TOLERANCE * strengths[0]))
     keep = min(rank, n_components or rank)

@@ -12,6 +12,7 @@ import mne
 import numpy as np
 
 from bcibook.errors import NotApplicableError, suggest
+from bcibook.methods.conditioning import require_features
 
 SCALP_RADIUS = 0.080
 EMOTIV = ["AF3", "F7", "F3", "FC5", "T7", "P7", "O1", "O2", "P8", "T8", "FC6", "F4", "F8", "AF4"]
@@ -28,6 +29,7 @@ LEFT_BACK, RIGHT, LEFT_FRONT = (
 )
 """The regions of the thesis's groups a, b and c."""
 
+_ZERO = 1e-10  # of the largest singular value; the average reference leaves one at rounding error
 _CONDUCTIVITY = 0.33  # siemens per metre
 _EXPONENTS = {"thesis": 1, "dipole": 3}
 # fmt: off
@@ -69,8 +71,8 @@ def lead_field(electrodes: np.ndarray, sources: np.ndarray, *, kernel: str = "th
 
     Electrodes are first moved along their radius onto the 80 mm scalp. ``kernel`` is one of
 
-    - ``"thesis"``: d / |d| for the vector d from source to electrode, which does not fade with distance;
-    - ``"dipole"``: d / |d|³, a current dipole in an unbounded medium, in volts per ampere-metre;
+    - ``"thesis"``: ``d / |d|`` for the vector d from source to electrode, which does not fade with distance;
+    - ``"dipole"``: ``d / |d|³``, a current dipole in an unbounded medium, in volts per ampere-metre;
     - ``"layered"``: MNE's sphere of brain, fluid, skull and scalp, in the same unit.
     """
     if kernel == "layered":
@@ -86,8 +88,9 @@ def lead_field(electrodes: np.ndarray, sources: np.ndarray, *, kernel: str = "th
 
 def condition_number(gain: np.ndarray) -> float:
     """The largest singular value over the smallest that is not zero."""
+    require_features(gain)
     values = np.linalg.svd(gain, compute_uv=False)
-    return float(values[0] / values[values > 1e-10 * values[0]][-1])
+    return float(values[0] / values[values > _ZERO * values[0]][-1])
 
 
 def layered_forward(electrodes: np.ndarray, sources: np.ndarray) -> tuple[mne.Forward, mne.Info]:
@@ -118,6 +121,8 @@ def _on_scalp(electrodes: np.ndarray) -> np.ndarray:
     if electrodes.ndim != 2 or electrodes.shape[1] != 3 or len(electrodes) < 2:
         raise ValueError(f"Give two or more electrode positions as (channels, 3), not {electrodes.shape}.")
     distance = np.linalg.norm(electrodes, axis=1, keepdims=True)
-    if not np.all(distance > 0):
+    if not np.all((distance > 0) & np.isfinite(distance)):
         raise ValueError("An electrode has no position (NaN or the origin). Leave that channel out.")
+    if np.ptp(electrodes / distance, axis=0).max() < 1e-6:
+        raise ValueError("All electrodes lie at one place. Give each its own position.")
     return SCALP_RADIUS * electrodes / distance

@@ -3,14 +3,25 @@
 import mne
 import numpy as np
 
-from bcibook.methods.source_space.head_model import GRID_SHAPE, layered_forward
-
-_ZERO = 1e-10  # the average reference leaves one singular value at rounding error, which must not be inverted
+from bcibook.methods.conditioning import require_features, varies
+from bcibook.methods.source_space.head_model import (
+    _ZERO,
+    GRID_SHAPE,
+    layered_forward,
+    lead_field,
+    source_grid,
+)
 
 
 def pseudoinverse(gain: np.ndarray) -> np.ndarray:
     """The smallest currents that explain the potentials exactly: Jagodzińska-Szymańska's (2019) choice."""
+    require_features(gain)
     return np.linalg.pinv(gain, rtol=_ZERO)
+
+
+def thesis_inverse(electrodes: np.ndarray) -> np.ndarray:
+    """Her whole model, (1944, channels), for electrodes at these positions, (channels, 3)."""
+    return pseudoinverse(lead_field(electrodes, source_grid()))
 
 
 def loreta(gain: np.ndarray) -> np.ndarray:
@@ -22,7 +33,10 @@ def loreta(gain: np.ndarray) -> np.ndarray:
     n_sources = GRID_SHAPE[0] * GRID_SHAPE[1]
     if gain.shape[1] != 3 * n_sources:
         raise ValueError(f"LORETA needs the lead field of source_grid(), not one of shape {gain.shape}.")
+    require_features(gain)
     by_source = gain.T.reshape(n_sources, -1)
+    if not varies(by_source).all():
+        raise ValueError("No electrode sees one of the sources, so it has no depth weight. Add electrodes.")
     smoother = _grid_laplacian() * np.linalg.norm(by_source, axis=1)
     weighted = np.linalg.solve(smoother.T @ smoother, by_source).reshape(gain.T.shape)
     # Round-off would otherwise tilt the null direction that the average reference leaves.

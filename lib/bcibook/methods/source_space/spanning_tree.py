@@ -65,7 +65,7 @@ def spanning_forest(weights: np.ndarray) -> np.ndarray:
 
 
 def four_forests(t: np.ndarray, *, prune: float = 0.0, priority: str = "ignore") -> np.ndarray:
-    """The forests' edge weights |t|, (..., 2, 2, 9, 18): positive then negative t; back then front.
+    """The forests' edge weights ``|t|``, (..., 2, 2, 9, 18): positive then negative t; back then front.
 
     ``prune`` keeps only the edges at least that far (0 to 1) from a forest's lightest edge to its heaviest.
     ``priority`` keeps only those with ``"one end"`` or ``"both ends"`` in her eight motor regions.

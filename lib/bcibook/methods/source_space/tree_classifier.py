@@ -9,6 +9,7 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.validation import check_is_fitted
 
 from bcibook.errors import NotApplicableError
+from bcibook.methods.conditioning import require_features, require_finite
 from bcibook.methods.source_space.head_model import REGION_SOURCES
 from bcibook.methods.source_space.inverse import source_strength
 from bcibook.methods.source_space.spanning_tree import forest_balance, four_forests, t_matrix
@@ -30,6 +31,7 @@ def frame_spectra(x: np.ndarray, sfreq: float, frequencies: ArrayLike = (12, 20,
         raise NotApplicableError(f"a rate of {sfreq:g} Hz cannot carry {hertz.max():g} Hz")
     if x.ndim != 3 or x.shape[-1] < width:
         raise ValueError(f"x must be (trials, channels, samples) and last {FRAME} s or more, not {x.shape}.")
+    require_finite(x)
     frames = x[..., : x.shape[-1] // width * width].reshape(*x.shape[:2], -1, width)
     # At rates such as 125 Hz a frame holds no whole number of cycles, and an offset would leak into every bin.
     frames = frames - frames.mean(axis=-1, keepdims=True)
@@ -150,6 +152,7 @@ class SpanningTreeClassifier(ClassifierMixin, BaseEstimator):
             raise ValueError(
                 f"Set undecided to a value like the labels {classes.tolist()}, but not one of them."
             )
+        require_features(np.abs(spectra).reshape(-1, spectra.shape[-1]))
         self.classes_, self.undecided_ = classes, undecided
         self.left_ = classes[0] if self.left is None else self.left
         self.setting_ = calibrate(self.balances(spectra), labels == self.left_, learn_sign=self.learn_sign)
@@ -201,6 +204,5 @@ def _checked(X: ArrayLike) -> np.ndarray:
             f"X must be (trials, frequencies, frames, channels), not {spectra.shape}. "
             "For signals, pass abs(frame_spectra(x, sfreq)) ** 2."
         )
-    if not np.isfinite(spectra).all():
-        raise ValueError("X holds NaN or infinity. Drop those trials or channels.")
+    require_finite(np.abs(spectra))
     return spectra
