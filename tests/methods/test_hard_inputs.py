@@ -268,7 +268,7 @@ def accumulates(case, seed):
 def scores_montages(case, seed):
     x = features(case, seed)[..., None]
     (accuracy,) = montage_accuracies(x, Y, [(TRAIN, TEST)], [np.arange(6)])
-    assert 0 < accuracy < 1 if case in ("noise", "all flat", "times 1e-160") else accuracy >= 0.85
+    assert 0 < accuracy < 1 if case in ("noise", "all flat") else accuracy >= 0.85
 
 
 def assert_picked(case, chosen, count):
@@ -290,7 +290,9 @@ def eliminates(case, seed):
     x = centred(signals(case, seed)[:8])
     # Shrinking towards a sphere would hide that one channel is louder.
     covariances = x @ x.mT if case == "loud channel" else oas_covariances(x)
-    assert_picked(case, riemannian_montages(covariances, Y[:8], [3])[3], 3)
+    kept = riemannian_montages(covariances, Y[:8], [3])[3]
+    assert_picked(case, kept, 3)
+    assert case != "flat channel" or 5 not in kept
 
 
 def regresses(case, seed):
@@ -383,7 +385,10 @@ CHECKS = {
     "RunningLDA": (accumulates, EMPTY),
     "montage_accuracies": (scores_montages, HUGE),
     "lasso_columns": (lassos, EMPTY),
-    "riemannian_montages": (eliminates, UNEVEN | {"flat trial": "singular.*flat trial"}),
+    "riemannian_montages": (
+        eliminates,
+        UNEVEN | {"flat trial": "singular.*flat trial", "one live channel": FLAT},
+    ),
     **{
         f"ForwardSelector {name}": entry(selects, ForwardSelector(name, 2, cv=2), EMPTY)
         for name in ("lda", "qda")

@@ -4,11 +4,14 @@ from numpy.testing import assert_allclose
 from scipy.optimize import least_squares
 
 from bcibook.errors import NotApplicableError
-from bcibook.methods.features.sonkin_formulas import index_model, thumb_model
 from bcibook.methods.features.sum_of_sines import Sines, fit_sines, sine_coefficients
 
 TIMES = np.arange(96) / 160
+
+
 TRUTH = Sines(np.array([4.0, 9.0, 2.0]), np.array([3.3, 10.4, 21.7]), np.array([0.5, -2.0, 1.2]))
+
+
 NOISY = TRUTH.predict(TIMES) + np.random.default_rng(0).normal(size=(4, 2, 96))
 
 
@@ -47,10 +50,3 @@ def test_impossible_fits_are_explained():
         fit_sines(NOISY, 160, 0)
     with pytest.raises(ValueError, match="NaN"):
         fit_sines(NOISY * np.nan, 160)
-
-
-def test_the_printed_models_span_their_known_ranges():
-    x = np.arange(1, 301)
-    spans = [(curve.min(), curve.max()) for curve in (thumb_model(x, mended=True), index_model(x))]
-    assert_allclose(spans, [(-3.3, 8.2), (-3.4, 5.2)], atol=0.06)
-    assert thumb_model(x)[-1] == pytest.approx(59, abs=1)

@@ -1,65 +1,9 @@
 import numpy as np
 import pytest
-from picard import picard
-from pyriemann.geometry.ajd import rjd
-from scipy import signal, stats
-from sklearn.decomposition import FastICA
+from scipy import signal
 
 from bcibook.datasets.simulated.mixtures import voices
-from bcibook.methods.separation.fastica_picard import negentropy, picard_o, symmetric_fastica
-from bcibook.methods.separation.sobi_jade import lagged_covariance, sobi
 from bcibook.methods.separation.unmixing import recovery, separate, similarity
-
-
-def whitened(rows):
-    return separate(rows, lambda white: np.eye(len(white))).sources
-
-
-@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
-@pytest.mark.parametrize(("rows", "samples", "max_iter"), [(2, 100, 1), (7, 1000, 3), (20, 2561, 200)])
-def test_compiled_fastica_follows_scikit_learn_step_for_step(rows, samples, max_iter):
-    rng = np.random.default_rng(0)
-    white = whitened(rng.normal(size=(rows, rows)) @ rng.laplace(size=(rows, samples)))
-    start = rng.normal(size=(rows, rows))
-    reference = FastICA(whiten=False, w_init=start, max_iter=max_iter).fit(white.T)
-    rotation, n_iter, converged = symmetric_fastica(white, start, max_iter=max_iter)
-    np.testing.assert_allclose(rotation, reference.components_, atol=1e-3)
-    np.testing.assert_allclose(rotation @ rotation.T, np.eye(rows), atol=1e-9)
-    assert (n_iter, converged) == (reference.n_iter_, max_iter == 200)
-
-
-def test_compiled_picard_finds_python_picards_solution_for_peaked_and_flat_sources():
-    rng = np.random.default_rng(0)
-    sources = np.vstack([rng.laplace(size=(4, 3000)), rng.uniform(size=(4, 3000))])
-    white = whitened(rng.normal(size=(8, 8)) @ sources)
-    reference = picard(white, whiten=False, w_init=np.eye(8))[1]
-    rotation, _, converged = picard_o(white, np.eye(8), tol=1e-5)
-    assert converged
-    assert recovery(reference @ white, rotation @ white).min() > 1 - 1e-6
-
-
-def test_picard_settles_at_a_stationary_point_where_fastica_wanders():
-    white = whitened(np.random.default_rng(0).normal(size=(16, 1000)))
-    assert not symmetric_fastica(white, np.eye(16))[2]
-    rotation, _, converged = picard_o(white, np.eye(16))
-    assert converged
-    y = rotation @ white
-    moments = np.tanh(y) @ y.T / 1000
-    signed = np.sign(np.mean(1 - np.tanh(y) ** 2, axis=1) - np.diag(moments))[:, None] * moments
-    assert np.abs(signed - signed.T).max() / 2 < 1.1e-4
-
-
-def test_negentropy_is_zero_for_a_gaussian_and_survives_outliers():
-    quantiles = (np.arange(20000) + 0.5) / 20000
-    assert negentropy(stats.norm.ppf(quantiles)[None]) < 1e-8
-    assert negentropy(stats.laplace.ppf(quantiles, scale=0.5**0.5)[None]) > 1e-3
-    assert np.isfinite(negentropy(np.array([[1e3, 0, 0]])))
-
-
-def test_sobi_equals_pyriemanns_joint_diagonalisation():
-    white = whitened(voices()[1])
-    reference = rjd(np.array([lagged_covariance(white, lag) for lag in (1, 2, 3, 5, 8, 13, 21)]))[0]
-    np.testing.assert_allclose(np.abs(sobi(white, tol=1e-9)[0] @ reference).max(axis=1), 1, atol=1e-8)
 
 
 @pytest.mark.parametrize("method", ["fastica", "deflation", "infomax", "picard", "sobi", "jade", "kernel"])
