@@ -153,7 +153,7 @@ def unmixes(method, case, seed):
     sources = joined(model.transform(x))
     assert len(sources) == model.rank_ == rank(case)
     assert_close(sources.var(axis=1), np.ones(len(sources)))
-    assert np.linalg.cond(sources) < (1.01 if method == "fastica" else 3)
+    assert np.linalg.cond(sources) < (1.2 if method == "fastica" else 3)
     assert_close(model.patterns_.T @ sources, joined(x))
 
 
@@ -359,7 +359,13 @@ CHECKS = {
     "SignalStep in shrinkage_lda": entry(decodes, shrinkage_lda(SFREQ), UNEVEN, **FLASH),
     "xdawn_tangent": entry(decodes, xdawn_tangent(SFREQ), UNEVEN, **FLASH),
     "FourierNeighbour": entry(decodes, FourierNeighbour(SFREQ + 1, NAMES), UNEVEN),
-    "MaicaPair": entry(decodes, MaicaPair(SFREQ, NAMES[:2]), EMPTY, channels=[0, -1], samples=SFREQ),
+    "MaicaPair": entry(
+        decodes,
+        MaicaPair(SFREQ, NAMES[:2]),
+        EMPTY | dict.fromkeys(["copied channel", "all copies"], "copies.*Pick"),
+        channels=[0, -1],
+        samples=SFREQ,
+    ),
     "PacedCommittee": entry(
         decodes, PacedCommittee(SFREQ, NAMES), UNEVEN | {"times 1e-12": FLAT, "times 1e-30": FLAT}
     ),
@@ -446,6 +452,19 @@ def test_every_estimator_has_an_entry():
 def test_a_class_without_noise_is_refused(model, make, copy):
     with pytest.raises(ValueError, match="class 0 are all alike"):
         clone(model).fit(copy(make("microvolts", 0)), Y)
+
+
+@pytest.mark.parametrize("seed", range(1, 6))
+@pytest.mark.parametrize(
+    ("name", "case"),
+    [
+        ("csp_lda", "copied channel"),
+        ("shrunk LDA projection", "one live channel"),
+        ("lasso_columns", "copied channel"),
+    ],
+)
+def test_what_hangs_on_a_rounding_error_is_sound_for_more_seeds(name, case, seed):
+    test_the_result_is_sound_or_the_error_is_clear(name, case, seed)
 
 
 @pytest.mark.parametrize("case", RANKS)

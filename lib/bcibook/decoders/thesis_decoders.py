@@ -158,6 +158,8 @@ class MaicaPair(OnlineDecoder):
 
     def _learn(self, x: np.ndarray, codes: np.ndarray, trial: np.ndarray) -> dict[str, Any]:
         windows = CommonRejector().fit(self.filtered(x)).windows_
+        if np.array_equal(x[:, 0], x[:, 1]):
+            raise ValueError("The two channels are copies, so all they hold is common. Pick two electrodes.")
         features = self._features(x, windows)
         require_features(features)
         # A fixed floor would leave small units unscaled, and liblinear never returns from tiny features.

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from sklearn.decomposition import PCA
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-from sklearn.feature_selection import SelectKBest
+from sklearn.feature_selection import SelectKBest, VarianceThreshold
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
@@ -84,7 +84,10 @@ def make_reduction(name: str, n_features: int) -> Any:
         "t-ranking": SelectKBest(welch_scores, k=min(40, n_features)),
         "PCA": PCA(min(10, n_features), svd_solver="covariance_eigh"),
         "LDA projection": LinearDiscriminantAnalysis(),
-        "shrunk LDA projection": LinearDiscriminantAnalysis(solver="eigen", shrinkage=0.5),
+        # Shrinkage would lend a flat feature some of the difference between the classes.
+        "shrunk LDA projection": make_pipeline(
+            VarianceThreshold(), LinearDiscriminantAnalysis(solver="eigen", shrinkage=0.5)
+        ),
     }
     return make_pipeline(FeatureScaler(), steps[name])
 

@@ -3,6 +3,8 @@
 Both take band-passed trials of shape (trials, channels, samples).
 """
 
+from typing import Any, Self
+
 import numpy as np
 from pyriemann.tangentspace import TangentSpace
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
@@ -10,7 +12,7 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import Pipeline, make_pipeline
 
 from bcibook.errors import NotApplicableError
-from bcibook.methods.conditioning import SignalStep, require_finite, varies
+from bcibook.methods.conditioning import SignalStep, centred, require_finite, varies, whitening_axes
 from bcibook.methods.features.covariances import oas_covariances
 
 
@@ -23,7 +25,21 @@ def csp_lda(n_filters: int = 6) -> Pipeline:
     """Log power after MNE's common spatial patterns, then linear discriminant analysis."""
     from mne.decoding import CSP  # slow to import, and most jobs want only the tangent space
 
-    return make_pipeline(SignalStep(_with_power), CSP(n_filters, log=True), LinearDiscriminantAnalysis())
+    return make_pipeline(_FullRank(_with_power), CSP(n_filters, log=True), LinearDiscriminantAnalysis())
+
+
+class _FullRank(SignalStep):
+    """Leaves out empty directions. MNE's own estimate of the rank can miss a copied channel."""
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        super().fit(X, y)
+        x = centred(np.asarray(X, float))
+        self.axes_, _ = whitening_axes((x @ x.mT).sum(axis=0))
+        return self
+
+    def transform(self, X: Any) -> np.ndarray:
+        x = super().transform(X)
+        return x if self.axes_.shape[1] == len(self.axes_) else self.axes_.T @ x
 
 
 def _covariances(x: np.ndarray) -> np.ndarray:

@@ -1,5 +1,6 @@
 """Feature selection by the LASSO (Tibshirani 1996), stopped at a given number of features."""
 
+import warnings
 from itertools import chain, zip_longest
 
 import numpy as np
@@ -25,7 +26,9 @@ def lasso_columns(X: np.ndarray, y: np.ndarray, n_features: int) -> list[int]:
 
 
 def _in_use(X: np.ndarray, member: np.ndarray, count: int) -> list[int]:
-    # A step may drop a column as well as add one, so allow more steps than columns.
-    path = lars_path(X, member - member.mean(), method="lasso", max_iter=2 * count + 2)[2]
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Regressors in active set degenerate")  # it rightly drops a copy
+        # A step may drop a column as well as add one, so allow more steps than columns.
+        path = lars_path(X, member - member.mean(), method="lasso", max_iter=2 * count + 2)[2]
     weights = path[:, np.minimum(np.count_nonzero(path, axis=0), count).argmax()]
     return np.argsort(-np.abs(weights), kind="stable")[: np.count_nonzero(weights)].tolist()
