@@ -1,7 +1,7 @@
 """Kołodziej's way of testing: electrodes, sessions, and a projection fitted before the split."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from sklearn.decomposition import PCA
@@ -77,6 +77,16 @@ def holdouts(session: np.ndarray) -> Folds:
     return [(np.setdiff1d(rows, test), test) for rows in members for test in np.array_split(rows, 5)]
 
 
+class _Distinct(VarianceThreshold):
+    """Drops flat and copied features: shrinkage would lend their empty directions a class difference."""
+
+    def fit(self, X: np.ndarray, y: Any = None) -> Self:
+        distinct = {column.tobytes(): index for index, column in enumerate(X.T)}
+        super().fit(X)
+        self.variances_ *= np.isin(np.arange(X.shape[1]), list(distinct.values()))
+        return self
+
+
 def make_reduction(name: str, n_features: int) -> Any:
     """A transformer to 40 ranked features, 10 principal components, or one discriminant fewer than classes."""
     steps = {
@@ -84,9 +94,8 @@ def make_reduction(name: str, n_features: int) -> Any:
         "t-ranking": SelectKBest(welch_scores, k=min(40, n_features)),
         "PCA": PCA(min(10, n_features), svd_solver="covariance_eigh"),
         "LDA projection": LinearDiscriminantAnalysis(),
-        # Shrinkage would lend a flat feature some of the difference between the classes.
         "shrunk LDA projection": make_pipeline(
-            VarianceThreshold(), LinearDiscriminantAnalysis(solver="eigen", shrinkage=0.5)
+            _Distinct(), LinearDiscriminantAnalysis(solver="eigen", shrinkage=0.5)
         ),
     }
     return make_pipeline(FeatureScaler(), steps[name])
