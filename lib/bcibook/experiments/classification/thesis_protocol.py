@@ -1,17 +1,18 @@
 """Kołodziej's way of testing: electrodes, sessions, and a projection fitted before the split."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from sklearn.decomposition import PCA
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-from sklearn.feature_selection import SelectKBest
+from sklearn.feature_selection import SelectKBest, VarianceThreshold
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import FunctionTransformer, StandardScaler
+from sklearn.preprocessing import FunctionTransformer
 
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import Folds, Way, four_ways, published_folds
+from bcibook.methods.conditioning import FeatureScaler
 from bcibook.methods.selection.ranking import welch_scores
 from bcibook.recordings.montage import has_position, positions
 from bcibook.recordings.trials import Trials
@@ -76,6 +77,16 @@ def holdouts(session: np.ndarray) -> Folds:
     return [(np.setdiff1d(rows, test), test) for rows in members for test in np.array_split(rows, 5)]
 
 
+class _Distinct(VarianceThreshold):
+    """Drops flat and copied features: shrinkage would lend their empty directions a class difference."""
+
+    def fit(self, X: np.ndarray, y: Any = None) -> Self:
+        distinct = {column.tobytes(): index for index, column in enumerate(X.T)}
+        super().fit(X)
+        self.variances_ *= np.isin(np.arange(X.shape[1]), list(distinct.values()))
+        return self
+
+
 def make_reduction(name: str, n_features: int) -> Any:
     """A transformer to 40 ranked features, 10 principal components, or one discriminant fewer than classes."""
     steps = {
@@ -83,9 +94,11 @@ def make_reduction(name: str, n_features: int) -> Any:
         "t-ranking": SelectKBest(welch_scores, k=min(40, n_features)),
         "PCA": PCA(min(10, n_features), svd_solver="covariance_eigh"),
         "LDA projection": LinearDiscriminantAnalysis(),
-        "shrunk LDA projection": LinearDiscriminantAnalysis(solver="eigen", shrinkage=0.5),
+        "shrunk LDA projection": make_pipeline(
+            _Distinct(), LinearDiscriminantAnalysis(solver="eigen", shrinkage=0.5)
+        ),
     }
-    return make_pipeline(StandardScaler(), steps[name])
+    return make_pipeline(FeatureScaler(), steps[name])
 
 
 def reduced(

@@ -1,9 +1,12 @@
 """Feature selection by the LASSO (Tibshirani 1996), stopped at a given number of features."""
 
+import warnings
 from itertools import chain, zip_longest
 
 import numpy as np
 from sklearn.linear_model import lars_path
+
+from bcibook.methods.conditioning import require_features, standardised
 
 
 def lasso_columns(X: np.ndarray, y: np.ndarray, n_features: int) -> list[int]:
@@ -12,8 +15,8 @@ def lasso_columns(X: np.ndarray, y: np.ndarray, n_features: int) -> list[int]:
     Columns are standardised first. With more than two classes, each is regressed against the rest, and they
     take turns to name a column. Fewer come back if the labels are fitted exactly with fewer.
     """
-    spread = X.std(axis=0)
-    standard = (X - X.mean(axis=0)) / np.where(np.ptp(X, axis=0) > 0, spread, np.inf)
+    require_features(X)
+    standard = standardised(X)
     classes = np.unique(y)
     ranked = [
         _in_use(standard, y == label, n_features) for label in (classes[:1] if len(classes) == 2 else classes)
@@ -23,7 +26,9 @@ def lasso_columns(X: np.ndarray, y: np.ndarray, n_features: int) -> list[int]:
 
 
 def _in_use(X: np.ndarray, member: np.ndarray, count: int) -> list[int]:
-    # A step may drop a column as well as add one, so allow more steps than columns.
-    path = lars_path(X, member - member.mean(), method="lasso", max_iter=2 * count + 2)[2]
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Regressors in active set degenerate")  # it rightly drops a copy
+        # A step may drop a column as well as add one, so allow more steps than columns.
+        path = lars_path(X, member - member.mean(), method="lasso", max_iter=2 * count + 2)[2]
     weights = path[:, np.minimum(np.count_nonzero(path, axis=0), count).argmax()]
     return np.argsort(-np.abs(weights), kind="stable")[: np.count_nonzero(weights)].tolist()
