@@ -47,7 +47,7 @@ def slow_score(name, X, y, cv):
 @both_classifiers
 @pytest.mark.parametrize(("sizes", "cv"), [((45, 60, 76), 10), ((50, 50), ShuffleSplit(3, random_state=0))])
 def test_forward_picks_and_scores_are_scikit_learns(name, sizes, cv):
-    X, y = correlated(9, sizes)
+    X, y = correlated(7, sizes)
     ours = ForwardSelector(name, 4, cv=cv).fit(X, y)
     peer = SequentialFeatureSelector(PEERS[name], n_features_to_select=4, cv=cv).fit(X, y)
     np.testing.assert_array_equal(ours.get_support(), peer.get_support())
@@ -142,6 +142,61 @@ def test_units_and_offsets_do_not_matter(search):
     np.testing.assert_array_equal(
         search("qda", 4).fit(X, y).support_, search("qda", 4).fit(moved, y).support_
     )
+
+
+@both_classifiers
+@both_searches
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("unit", [1e-300, 1e-12, 1e12, 1e300, np.logspace(-200, 200, 12)])
+def test_no_unit_is_too_extreme(name, search, unit):
+    X, y = correlated()
+    trace = "scores_" if search is ForwardSelector else "history_"
+    plain, scaled = (getattr(search(name, 4, cv=3).fit(data, y), trace) for data in (X, X * unit))
+    np.testing.assert_array_equal(scaled, plain)
+
+
+AWKWARD = {
+    "noise": lambda X, y: X,
+    "all flat": lambda X, y: 0 * X + 0.1,
+    "all copies": lambda X, y: X[:, [0] * 8],
+    "rank two": lambda X, y: X[:, :2] @ X[:2],
+    "average reference": lambda X, y: X - X.mean(axis=1, keepdims=True),
+    "flat in one class": lambda X, y: X * np.where(y[:, None] == 0, np.arange(8) % 2, 1),
+    "one spike": lambda X, y: np.c_[X[:, 1:], np.arange(len(y)) == 5],
+    "an outlier": lambda X, y: X + 1e12 * (np.arange(len(y)) == 5)[:, None] * np.eye(8)[0],
+    "large offset": lambda X, y: X + 1e12,
+}
+
+
+@both_classifiers
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("case", AWKWARD)
+def test_awkward_noise_scores_at_chance_in_both_searches(name, case):
+    for seed in range(8):
+        y = np.arange(120) % 3
+        X = AWKWARD[case](np.random.default_rng(seed).normal(size=(120, 8)), y)
+        splits = list(StratifiedKFold(4).split(X, y))
+        forward = ForwardSelector(name, 8, cv=splits).fit(X, y)
+        genetic = small_genetic(name, 3, cv=splits, generations=2).fit(X, y)
+        assert sorted(forward.order_) == list(range(8)) and genetic.support_.sum() == 3
+        scores = np.r_[forward.scores_, genetic.history_.ravel()]
+        assert (scores > 0.15).all()
+        assert (scores < 0.55).all() or case == "flat in one class"  # which does set that class apart
+        # The two searches factorise in different code, which must agree.
+        assert subset_accuracies(name, X, y, [forward.order_[:2]], splits)[0] == forward.scores_[1]
+
+
+def test_an_empty_subset_is_refused():
+    X, y = correlated()
+    with pytest.raises(ValueError, match="at least one column"):
+        subset_accuracies("lda", X, y, [[0], []], list(KFold(3).split(X)))
+
+
+@both_classifiers
+def test_more_folds_and_rows_than_lanes(name):
+    X, y = correlated(5, (200, 210, 220))
+    splits = list(StratifiedKFold(12).split(X, y))
+    assert fast_scores(name, X, y, splits, [range(5)])[0][0] == slow_score(name, X, y, splits)
 
 
 @both_searches

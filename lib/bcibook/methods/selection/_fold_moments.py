@@ -14,12 +14,15 @@ Splits = Sequence[tuple[np.ndarray, np.ndarray]]
 class FoldMoments:
     """Maximum-likelihood moments of each class in each training fold, and the test rows beside them.
 
-    ``y`` numbers the classes from zero. ``pooled`` gives every class the same covariance, as LDA does.
+    Classes are numbered from zero, in sorted order. ``pooled`` gives every class the same covariance, as LDA does.
     ``means``, ``variances`` and ``floor`` are (classes, folds, columns). ``test`` and ``truth`` are
     (folds, rows), padded with rows of class -1, which no prediction matches.
     """
 
     def __init__(self, X: np.ndarray, y: np.ndarray, splits: Splits, *, pooled: bool) -> None:
+        y = np.unique(y, return_inverse=True)[1]
+        # Scaling by a power of two is exact, and keeps squares from overflowing or vanishing in any unit.
+        X = np.ldexp(X, -np.frexp(np.abs(X).max(axis=0))[1])
         self.X = X - np.median(X, axis=0)  # sums of squares then lose no digits to an offset
         self.pooled = pooled
         self._members = y == np.arange(y.max() + 1)[:, None]
@@ -55,14 +58,17 @@ class FoldMoments:
         return self._pool((centred.reshape(-1, len(self.X)) @ self.X).reshape(self.means.shape))
 
     def covariances(self, columns: np.ndarray) -> np.ndarray:
-        """Covariance matrices of some columns: (classes, folds, columns, columns)."""
+        """The covariance matrices of some columns, as lower triangles row after row: (classes, folds, pairs)."""
         data, means = self.X[:, columns], self.means[..., columns]
-        result = -means[..., None] * means[..., None, :]
+        lower = np.flatnonzero(np.tri(len(columns), dtype=bool))
+        result = np.empty((*self.absent.shape, len(lower)))
         for label, rows in enumerate(self._members):
-            weighted = data[rows].T * self._weights[label][:, None, rows]
-            result[label] += (weighted.reshape(-1, rows.sum()) @ data[rows]).reshape(result[label].shape)
+            weighted = np.multiply(data[rows].T, self._weights[label][:, None, rows], order="C")
+            squares = (weighted.reshape(-1, rows.sum()) @ data[rows]).reshape(len(weighted), len(columns), -1)
+            for fold, mean in enumerate(means[label]):
+                result[label, fold] = (squares[fold] - mean[:, None] * mean).take(lower)
         result = self._pool(result)
-        result[self.absent] = np.eye(len(columns))
+        result[self.absent] = np.eye(len(columns)).take(lower)
         return result
 
     def accuracy(self, hits: np.ndarray) -> np.ndarray:

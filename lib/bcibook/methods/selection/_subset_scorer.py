@@ -1,14 +1,15 @@
 """Cross-validated accuracy of LDA or QDA on many subsets of columns, in compiled loops."""
 
+import math
+
 import numpy as np
 from numba import njit
 
 from bcibook.methods.selection._fold_moments import FoldMoments
+from bcibook.methods.selection._lanes import WIDTH, load, store
 
 # Covariances of all columns are tabulated up to this size. Wider data has them worked out for each subset.
 _TABLE_BYTES = 64e6
-# Rows are padded to a multiple of this, so that the vectorised loops have no slow remainder.
-_LANES = 16
 
 
 class SubsetScorer:
@@ -21,127 +22,123 @@ class SubsetScorer:
     def __init__(self, folds: FoldMoments) -> None:
         self._folds = folds
         n_classes, n_folds, n_columns = folds.means.shape
-        padding = (0, 0), (0, -folds.test.shape[1] % _LANES)
+        test = _lanes(n_folds, n_columns, folds.test.shape[1])
+        test[..., : folds.test.shape[1]] = folds.X[folds.test].mT
         self._fixed = (
-            np.ascontiguousarray(folds.X[np.pad(folds.test, padding)].transpose(0, 2, 1)),
-            np.pad(folds.truth, padding, constant_values=-1),
-            np.ascontiguousarray(folds.means),
-            np.ascontiguousarray(folds.floor),
-            np.ascontiguousarray(folds.prior_cost),
+            test,
+            *map(np.ascontiguousarray, (folds.truth, folds.means, folds.floor, folds.prior_cost)),
         )
         fits = 8 * n_classes * n_folds * n_columns**2 <= _TABLE_BYTES
         self._table = self._tabulate(np.arange(n_columns)) if fits else None
 
     def __call__(self, subsets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         subsets = np.sort(subsets, axis=1).astype(np.int64)
-        hits = np.zeros((len(subsets), len(self._folds.test)), np.int64)
-        redundant = np.zeros_like(hits)
-        in_order = np.arange(subsets.shape[1], dtype=np.int64)
-        for index, subset in enumerate(subsets):
-            table, places = (
-                (self._tabulate(subset), in_order) if self._table is None else (self._table, subset)
-            )
-            _score(table, places, subset, *self._fixed, hits[index], redundant[index])
+        size, (n_classes, n_folds) = subsets.shape[1], self._folds.prior_cost.shape
+        hits, redundant = np.zeros((2, len(subsets), n_folds), np.int64)
+        # Allocating inside the kernel would be slow to compile. The spare cache line in each row of the
+        # factors keeps a lane's entries from competing for one set of the processor's cache.
+        scratch = (
+            _lanes(size * (size + 1) // 2, n_classes * n_folds, spare=8),
+            _lanes(size, n_classes * n_folds),
+            _lanes(size, WIDTH),
+            _lanes(n_classes, n_folds, self._folds.test.shape[1]),
+        )
+        if self._table is not None:
+            _score(self._table, subsets, subsets, *self._fixed, *scratch, hits, redundant)
+        else:
+            in_order = np.arange(size, dtype=np.int64)[None]
+            for subset, *counts in zip(subsets[:, None], hits[:, None], redundant[:, None], strict=True):
+                _score(self._tabulate(subset[0]), in_order, subset, *self._fixed, *scratch, *counts)
         return self._folds.accuracy(hits), redundant.max(axis=1)
 
     def _tabulate(self, columns: np.ndarray) -> np.ndarray:
-        """Covariances as (columns, columns, classes * folds): all matrices are then factorised in step."""
-        matrices = self._folds.covariances(columns).reshape(-1, len(columns), len(columns))
-        table = np.zeros((len(columns), len(columns), len(matrices) + -len(matrices) % _LANES))
-        table[..., : len(matrices)] = matrices.transpose(1, 2, 0)
+        """Covariances as (pairs of columns, classes * folds): all matrices are then factorised in step."""
+        pairs = self._folds.covariances(columns).reshape(self._folds.prior_cost.size, -1)
+        table = _lanes(*pairs.T.shape)
+        table[:, : len(pairs)] = pairs.T
         return table
 
 
-# Fused multiply-adds only: full "fastmath" would mistreat the infinite cost of a class that a fold lacks.
-@njit(cache=True, fastmath={"contract"}, error_model="numpy")
+def _lanes(*shape: int, spare: int = 0) -> np.ndarray:
+    """Zeros whose last axis is padded to whole lanes. They start on a cache line, so no load straddles two."""
+    shape = *shape[:-1], shape[-1] + -shape[-1] % WIDTH + spare
+    memory = np.zeros(math.prod(shape) + 8)
+    return memory[-memory.ctypes.data % 64 // 8 :][: math.prod(shape)].reshape(shape)
+
+
+@njit(cache=True, error_model="numpy")
 def _score(
     table: np.ndarray,
     places: np.ndarray,
-    subset: np.ndarray,
+    subsets: np.ndarray,
     test: np.ndarray,
     truth: np.ndarray,
     means: np.ndarray,
     floor: np.ndarray,
     prior_cost: np.ndarray,
+    factor: np.ndarray,
+    scale: np.ndarray,
+    white: np.ndarray,
+    cost: np.ndarray,
     hits: np.ndarray,
     redundant: np.ndarray,
 ) -> None:
-    """Count, for each fold, the right answers into ``hits`` and the dropped columns into ``redundant``."""
+    """Count, by subset and fold, the right answers into ``hits`` and the dropped columns into ``redundant``.
+
+    ``table`` and ``factor`` hold lower triangles, row after row. ``places`` are the subsets' rows in ``table``.
+    """
     n_classes, n_folds = prior_cost.shape
-    size, n_lanes, n_rows = len(subset), table.shape[2], truth.shape[1]
+    n_subsets, size = subsets.shape
+    for k in range(n_subsets):
+        # Fetching all covariances first lets the waits for memory overlap.
+        for i in range(size):
+            row, source = i * (i + 1) // 2, places[k, i] * (places[k, i] + 1) // 2
+            for g in range(0, table.shape[1], WIDTH):
+                for j in range(i + 1):
+                    store(factor, (row + j, g), load(table, (source + places[k, j], g)))
 
-    # Cholesky factors, with 1 / diagonal kept apart. A zero there drops the column.
-    factor = np.empty((size, size, n_lanes))
-    scale = np.zeros((size, n_lanes))
-    total = np.empty(n_lanes)
-    for i in range(size):
-        for j in range(i + 1):
-            place_i, place_j = places[i], places[j]
-            for g in range(n_lanes):
-                total[g] = table[place_i, place_j, g]
-            for m in range(0, j - 3, 4):
-                for g in range(n_lanes):
-                    total[g] = (
-                        total[g]
-                        - factor[i, m, g] * factor[j, m, g]
-                        - factor[i, m + 1, g] * factor[j, m + 1, g]
-                        - factor[i, m + 2, g] * factor[j, m + 2, g]
-                        - factor[i, m + 3, g] * factor[j, m + 3, g]
-                    )
-            for m in range(j - j % 4, j):
-                for g in range(n_lanes):
-                    total[g] -= factor[i, m, g] * factor[j, m, g]
-            for g in range(n_lanes):
-                factor[i, j, g] = total[g] * scale[j, g]
-        for fold in range(n_folds):
-            usable = True
-            for label in range(n_classes):
-                usable &= total[label * n_folds + fold] > floor[label, fold, subset[i]]
-            redundant[fold] += not usable
-            for g in range(fold, n_classes * n_folds * usable, n_folds):
-                scale[i, g] = 1 / np.sqrt(total[g])
+        # Cholesky factors, a lane for each class in each fold. ``scale`` is 1 / diagonal; zero drops a column.
+        for i in range(size):
+            row = i * (i + 1) // 2
+            for g in range(0, table.shape[1], WIDTH):
+                for j in range(i + 1):
+                    total, above = load(factor, (row + j, g)), j * (j + 1) // 2
+                    for m in range(j):
+                        total = total - load(factor, (row + m, g)) * load(factor, (above + m, g))
+                    store(factor, (row + j, g), total * load(scale, (j, g)) if j < i else total)
+            for fold in range(n_folds):
+                usable = True
+                for label in range(n_classes):
+                    usable &= factor[row + i, label * n_folds + fold] > floor[label, fold, subsets[k, i]]
+                redundant[k, fold] += not usable
+                for g in range(fold, n_classes * n_folds, n_folds):
+                    scale[i, g] = 1 / math.sqrt(factor[row + i, g]) if usable else 0.0
 
-    # Whiten the test rows by forward substitution; a class costs their squared length plus log det.
-    white = np.empty((size, n_rows))
-    row, cost, lowest = np.empty(n_rows), np.empty(n_rows), np.empty(n_rows)
-    best = np.empty(n_rows, np.int64)
-    for fold in range(n_folds):
+        # Whiten the test rows, a lane for each. A class costs their squared length plus its log determinant.
         for label in range(n_classes):
-            g = label * n_folds + fold
-            offset = prior_cost[label, fold]
-            for t in range(n_rows):
-                cost[t] = 0.0
-            for i in range(size):
-                column, s = subset[i], scale[i, g]
-                mean = means[label, fold, column]
-                for t in range(n_rows):
-                    row[t] = test[fold, column, t] - mean
-                for j in range(0, i - 3, 4):
-                    a, b, c, d = (
-                        factor[i, j, g],
-                        factor[i, j + 1, g],
-                        factor[i, j + 2, g],
-                        factor[i, j + 3, g],
-                    )
-                    for t in range(n_rows):
-                        row[t] = (
-                            row[t]
-                            - a * white[j, t]
-                            - b * white[j + 1, t]
-                            - c * white[j + 2, t]
-                            - d * white[j + 3, t]
-                        )
-                for j in range(i - i % 4, i):
-                    a = factor[i, j, g]
-                    for t in range(n_rows):
-                        row[t] -= a * white[j, t]
-                for t in range(n_rows):
-                    white[i, t] = row[t] * s
-                    cost[t] += (row[t] * s) ** 2
-                if s > 0:
-                    offset -= 2 * np.log(s)
-            for t in range(n_rows):
-                if label == 0 or cost[t] + offset < lowest[t]:
-                    lowest[t], best[t] = cost[t] + offset, label
-        for t in range(n_rows):
-            hits[fold] += best[t] == truth[fold, t]
+            for fold in range(n_folds):
+                g, offset, product = label * n_folds + fold, prior_cost[label, fold], 1.0
+                for i in range(size):
+                    product *= scale[i, g] if scale[i, g] > 0 else 1.0
+                    if product > 1e100 or i == size - 1:  # logarithms are slow, so take few
+                        offset, product = offset - 2 * math.log(product), 1.0
+                for t in range(0, test.shape[2], WIDTH):
+                    for i in range(size):
+                        column = subsets[k, i]
+                        store(white, (i, 0), load(test, (fold, column, t)) - means[label, fold, column])
+                    length = load(white, (0, 0)) * 0.0
+                    for i in range(size):
+                        row = i * (i + 1) // 2
+                        total = load(white, (i, 0))
+                        for j in range(i):
+                            total = total - load(white, (j, 0)) * factor[row + j, g]
+                        total = total * scale[i, g]
+                        store(white, (i, 0), total)
+                        length = length + total * total
+                    store(cost, (label, fold, t), length + offset)
+        for fold in range(n_folds):
+            for t in range(truth.shape[1]):
+                best = 0
+                for label in range(1, n_classes):
+                    best = label if cost[label, fold, t] < cost[best, fold, t] else best
+                hits[k, fold] += best == truth[fold, t]

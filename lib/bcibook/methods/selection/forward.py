@@ -45,8 +45,7 @@ class ForwardSelector(SubsetSearch):
         """Search ``X``, (rows, features). Give overlapping windows their trial numbers as ``groups``."""
         data, labels, splits = self._prepare(X, y, groups)
         if isinstance(self.classifier, str):
-            codes = np.unique(labels, return_inverse=True)[1]
-            folds = FoldMoments(data, codes, splits, pooled=self.classifier == "lda")
+            folds = FoldMoments(data, labels, splits, pooled=self.classifier == "lda")
             steps = _closed_form_steps(folds, self.n_features)
         else:
             steps = islice(_refitting_steps(self.classifier, data, labels, splits), self.n_features)

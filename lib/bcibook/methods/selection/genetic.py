@@ -92,8 +92,7 @@ class GeneticSelector(SubsetSearch):
         if isinstance(self.classifier, str):
             from bcibook.methods.selection._subset_scorer import SubsetScorer  # numba is slow to import
 
-            codes = np.unique(y, return_inverse=True)[1]
-            return SubsetScorer(FoldMoments(X, codes, splits, pooled=self.classifier == "lda"))
+            return SubsetScorer(FoldMoments(X, y, splits, pooled=self.classifier == "lda"))
         score = partial(refit_accuracy, self.classifier, X, y, splits)
         return lambda subsets: (np.array([score(list(subset)) for subset in subsets]), np.zeros(len(subsets)))
 
@@ -101,7 +100,7 @@ class GeneticSelector(SubsetSearch):
         """Yield each generation, best first."""
         columns = range(self.n_features_in_)
         toolbox = base.Toolbox()
-        toolbox.register("clone", _Subset.clone)
+        toolbox.register("clone", _Subset)
         toolbox.register("mate", _cross, n_columns=len(columns))
         toolbox.register("mutate", _mutate, chance=self.mutation, n_columns=len(columns))
         # DEAP's own wheel takes time quadratic in the population, longer than all the scoring.
@@ -127,25 +126,27 @@ class _Subset(list[int]):
         super().__init__(genes)
         self.fitness = _Fitness()
 
-    def clone(self) -> "_Subset":
-        return _Subset(self)
-
 
 def _rank(subsets: list[_Subset], scorer: _Scorer, known: Iterable[_Subset] = ()) -> list[_Subset]:
     """Give every subset its fitness and sort them, best first. Only new sets of columns are scored."""
-    values = {frozenset(subset): subset.fitness.values for subset in known}
-    keys = [frozenset(subset) for subset in subsets]
-    if new := [key for key in dict.fromkeys(keys) if key not in values]:
-        accuracy, redundant = scorer(np.array([list(key) for key in new]))
-        values.update(zip(new, zip(redundant.tolist(), accuracy.tolist(), strict=True), strict=True))
+    fitness = {frozenset(subset): subset.fitness for subset in known}
+    keys = list(map(frozenset, subsets))
+    if new := {key: subset for key, subset in zip(keys, subsets, strict=True) if key not in fitness}:
+        accuracy, redundant = scorer(np.array(list(new.values())))
+        values = zip(redundant.tolist(), accuracy.tolist(), strict=True)
+        for (key, subset), value in zip(new.items(), values, strict=True):
+            subset.fitness.values = value
+            fitness[key] = subset.fitness
     for subset, key in zip(subsets, keys, strict=True):
-        subset.fitness.values = values[key]
+        subset.fitness = fitness[key]
     return sorted(subsets, key=lambda subset: subset.fitness.wvalues, reverse=True)
 
 
 def _cross(first: _Subset, second: _Subset, n_columns: int) -> tuple[_Subset, _Subset]:
     if len(first) > 1:
         for child in tools.cxOnePoint(first, second):
+            if len(set(child)) == len(child):
+                continue
             seen = set()
             for place, gene in enumerate(child):
                 if gene in seen:

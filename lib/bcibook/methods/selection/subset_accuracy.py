@@ -20,9 +20,10 @@ def subset_accuracies(
     """
     if classifier not in ("lda", "qda"):
         raise ValueError(f"Unknown classifier {classifier!r}. {suggest(classifier, ['lda', 'qda'])}")
+    if not len(subsets) or not all(map(np.size, subsets)):
+        raise ValueError("There is no subset to score, or an empty one. Give each at least one column.")
     data, labels = check_X_y(X, y, dtype=np.float64)
-    codes = np.unique(labels, return_inverse=True)[1]
     columns = [np.arange(data.shape[1])[np.asarray(subset)] for subset in subsets]
     used = np.unique(np.concatenate(columns))
-    score = SubsetScorer(FoldMoments(data[:, used], codes, folds, pooled=classifier == "lda"))
+    score = SubsetScorer(FoldMoments(data[:, used], labels, folds, pooled=classifier == "lda"))
     return np.array([score(np.searchsorted(used, subset)[None])[0][0] for subset in columns])
