@@ -10,7 +10,7 @@ from sklearn.linear_model import LinearRegression
 from sklearn.utils.estimator_checks import check_estimator
 
 from bcibook.methods.features import formula_trees as formulas
-from bcibook.methods.features.multigene import MultigeneRegressor
+from bcibook.methods.features.multigene import MultigeneRegressor, _first_entrant
 
 X = np.arange(1.0, 97.0)[:, None]
 WAVE = 5 * np.sin(0.4 * X[:, 0]) + 3 * np.sin(0.13 * X[:, 0] + 1) + np.random.default_rng(0).normal(size=96)
@@ -123,21 +123,115 @@ def test_a_divisor_that_is_zero_only_on_new_data_gives_a_finite_prediction():
     assert model.predict([[0.5]]) == pytest.approx(8)
 
 
-def test_simplifying_and_printing_keep_the_value_of_random_trees():
+def primitives(names, leaves):
     parts = gp.PrimitiveSet("test", 0)
-    for name in ("add", "sub", "mul", "div", "sin"):
-        parts.addPrimitive(*formulas.FUNCTIONS[name], name=name)
-    for leaf in (0, 1, 0.0, 1.0, -2.0, 0.5):
+    for function in map(formulas.FUNCTIONS.get, names):
+        parts.addPrimitive(function.apply, function.arity, name=function.name)
+    for leaf in leaves:
         parts.addTerminal(leaf)
+    return parts
+
+
+def draws(draw):
+    """What two hundred calls give, and the state in which they leave the generator."""
+    random.seed(0)
+    return [draw() for _ in range(200)], random.getstate()
+
+
+@pytest.mark.parametrize("height", [0, 2, 3])
+def test_trees_grow_as_deaps_do(height):
+    parts = primitives(formulas.FUNCTIONS, range(3))
+
+    def plain(tree):
+        return [node.name if node.arity else node.value for node in tree]
+
+    nodes = list(formulas.FUNCTIONS.values()), list(map(formulas.Input, range(3)))
+    expected = draws(lambda: plain(gp.genHalfAndHalf(parts, 0, height)))
+    assert draws(lambda: plain(formulas.grow(*nodes, height))) == expected
+
+
+@pytest.mark.parametrize(
+    ("n", "k"), [(1, 1), (7, 7), (21, 5), (22, 5), (85, 7), (86, 7), (277, 22), (278, 22)]
+)
+def test_a_tournament_draws_as_the_standard_library_does(n, k):
+    assert draws(lambda: _first_entrant(n, k)) == draws(lambda: min(random.sample(range(n), k)))
+
+
+def test_remembering_genes_changes_nothing(monkeypatch):
+    search = MultigeneRegressor(generations=20, random_state=0)
+    front = list(map(str, search.fit(X, WAVE).front_))
+    monkeypatch.setattr("bcibook.methods.features.multigene._REMEMBERED", 0)
+    assert list(map(str, search.fit(X, WAVE).front_)) == front
+
+
+def brief(seed):
+    return MultigeneRegressor(
+        functions=tuple(formulas.FUNCTIONS), population_size=20, generations=4, random_state=seed
+    )
+
+
+AWKWARD = {
+    "noise": lambda x, y: (x, y),
+    "fewer samples than genes": lambda x, y: (x[:3], y[:3]),
+    "flat input": lambda x, y: (x * [1, 0, 0] + 0.1, y),
+    "flat target": lambda x, y: (x, 0 * y + 0.1),
+    "copied input": lambda x, y: (x[:, [0, 0, 1]], y),
+    "mixed input": lambda x, y: (np.c_[x, x[:, 0] - 2 * x[:, 1]], y),
+    "tiny inputs": lambda x, y: (1e-12 * x, 1e12 * y),
+    "huge inputs": lambda x, y: (1e12 * x, 1e-12 * y),
+    "tinier inputs": lambda x, y: (1e-80 * x, 1e95 * y),
+    "huger inputs": lambda x, y: (1e95 * x, 1e-95 * y),
+    "an input on another scale": lambda x, y: (x * [1e-15, 1, 1e15], y),
+    "offsets": lambda x, y: (x + 1e8, y + 1e10),
+}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("case", AWKWARD)
+def test_awkward_data_gives_formulas_whose_errors_are_true(case):
+    for seed in range(6):
+        rng = np.random.default_rng(seed)
+        inputs, y = AWKWARD[case](rng.normal(size=(40, 3)), rng.normal(size=40))
+        model, spread = brief(seed).fit(inputs, y), (y - y[0]).std()
+        for formula in model.front_:
+            error = np.sqrt(np.mean((formula.predict(inputs) - y) ** 2))
+            assert formula.rmse == pytest.approx(error, abs=1e-4 * spread)
+        assert model.front_[-1].rmse <= model.history_[-1] + 1e-4 * spread <= 1.001 * spread
+
+
+@pytest.mark.parametrize(("unit", "offset"), [(1e-90, 0), (1e-12, 0), (1e12, 0), (1e90, 0), (1, 1e8)])
+def test_a_line_is_found_in_any_unit(unit, offset):
+    assert brief(0).fit(unit * X + offset, X[:, 0] / unit).score(unit * X + offset, X[:, 0] / unit) > 1 - 1e-9
+
+
+@pytest.mark.parametrize(
+    ("inputs", "y", "message"),
+    [
+        (X * 1e200, WAVE, "Input x reaches 1e.202.*Change its unit"),
+        (np.c_[X, X * 1e-200], WAVE, "Input x1 reaches.*Change its unit"),
+        (X, WAVE * 1e-200, "y reaches.*Change its unit"),
+        (X + 1e13, WAVE, "Input x varies by.*Subtract its mean"),
+    ],
+)
+def test_data_beyond_floating_point_is_refused(inputs, y, message):
+    with pytest.raises(ValueError, match=message):
+        brief(0).fit(inputs, y)
+
+
+def test_simplifying_and_printing_keep_the_value_of_random_trees():
+    parts = primitives(("add", "sub", "mul", "div", "sin"), (0, 1, 0.0, 1.0, -2.0, 0.5))
+    nodes = formulas.FUNCTIONS | {str(column): formulas.Input(column) for column in (0, 1)}
     inputs = np.random.default_rng(0).uniform(1, 2, (2, 7))
     random.seed(0)
     saved = 0
     for _ in range(1000):
-        tree = gp.genHalfAndHalf(parts, 1, 3)
+        tree = [
+            nodes.get(node.name) or formulas.constant(node.value) for node in gp.genHalfAndHalf(parts, 1, 3)
+        ]
         try:
             with np.errstate(all="raise"):
                 value, short = formulas.evaluate(tree, inputs), formulas.simplify(tree)
-        except FloatingPointError:
+        except ArithmeticError:
             continue
         text = str(formulas.Formula((short,), (-1.0,), 0.0, 0.0, ("a", "b"), 4))
         printed = -eval(text, {**NUMPY, "a": inputs[0], "b": inputs[1]})

@@ -1,9 +1,12 @@
-"""Formulas as DEAP trees: simplify them, evaluate them, print them.
+"""Formulas as trees that DEAP can breed: grow them, simplify them, evaluate them, print them.
 
-A tree is a sequence of DEAP nodes in prefix order. A leaf whose value is an ``int`` stands for that input
-column; a leaf whose value is a ``float`` is a constant.
+A tree is a sequence of nodes in prefix order: a `Function`, an `Input` or a `Constant`. They have what DEAP's
+operators ask of a node. Unlike DEAP's own nodes they are hashable and compare quickly, so a search can
+remember the trees that it has seen.
 """
 
+import operator
+import random
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -13,24 +16,49 @@ from deap import gp
 
 Tree = Sequence[Any]
 
-# Constants are rounded when they are made, so the printed tree is exactly the tree that was scored.
-_CONSTANT_DIGITS = 4
 _SUM, _PRODUCT, _ATOM = range(3)
 
+# The slice of a tree that the subtree at a place fills. DEAP's method suits any sequence of nodes.
+subtree: Callable[[Tree, int], slice] = gp.PrimitiveTree.searchSubtree
 
-def _divide(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    return np.where(b == 0, 1.0, np.divide(a, b))
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Function:
+    """A node that applies ``apply`` to the ``arity`` subtrees after it."""
+
+    name: str
+    arity: int
+    apply: Callable[..., Any]
+    ret = object
 
 
-FUNCTIONS: dict[str, tuple[Callable[..., Any], int]] = {
-    "add": (np.add, 2),
-    "sub": (np.subtract, 2),
-    "mul": (np.multiply, 2),
-    "div": (_divide, 2),
-    "sin": (np.sin, 1),
-    "cos": (np.cos, 1),
-    "tanh": (np.tanh, 1),
-    "exp": (np.exp, 1),
+@dataclass(frozen=True, eq=False, slots=True)
+class Input:
+    """A leaf that stands for input column number ``value``."""
+
+    value: int
+    arity, ret = 0, object
+
+
+class Constant(float):
+    """A leaf that is a number. Make one with `constant`."""
+
+    __slots__ = ()
+    arity, ret, value = 0, object, float.real
+
+
+FUNCTIONS = {
+    function.name: function
+    for function in (
+        Function("add", 2, operator.add),
+        Function("sub", 2, operator.sub),
+        Function("mul", 2, operator.mul),
+        Function("div", 2, operator.truediv),
+        Function("sin", 1, np.sin),
+        Function("cos", 1, np.cos),
+        Function("tanh", 1, np.tanh),
+        Function("exp", 1, np.exp),
+    )
 }
 
 
@@ -61,7 +89,7 @@ class Formula:
         terms = np.empty((len(X), len(self.genes)))
         with np.errstate(all="ignore"):
             for column, (gene, weight) in enumerate(zip(self.genes, self.weights, strict=True)):
-                terms[:, column] = weight * evaluate(gene, X.T)
+                terms[:, column] = weight * evaluate(gene, X.T, protected=True)
         return terms
 
     def predict(self, X: np.ndarray) -> np.ndarray:
@@ -80,72 +108,100 @@ class Formula:
         return f"<Formula of {self.size} nodes, RMSE {self.rmse:.3g}: {self}>"
 
 
-def constant(value: float) -> gp.Terminal:
-    """A leaf that holds ``value``, rounded to the digits that are printed."""
-    return gp.Terminal(float(f"{value:.{_CONSTANT_DIGITS}g}"), False, object)
+def constant(value: float) -> Constant:
+    """A leaf that holds ``value``, rounded so that the printed tree is exactly the tree that was scored."""
+    return Constant(f"{value:.4g}")
 
 
-def is_constant(node: Any) -> bool:
-    """Whether this node is a constant, rather than a function or an input."""
-    return not node.arity and isinstance(node.value, float)
+def below(n: int) -> int:
+    """What ``random.randrange(n)`` draws, without the checks that are most of its cost."""
+    bits = n.bit_length()
+    while (drawn := random.getrandbits(bits)) >= n:
+        pass
+    return drawn
 
 
-def evaluate(tree: Tree, inputs: np.ndarray) -> Any:
-    """The tree's value on (inputs, samples): an array, or a number if it uses no input."""
+def grow(functions: Tree, leaves: Tree, height: int) -> list[Any]:
+    """A random tree of at most this height: what DEAP's ``genHalfAndHalf`` draws, in less time."""
+    full, height = below(2), below(height + 1)
+    early = len(leaves) / (len(leaves) + len(functions))
+    tree, depths = [], [0]
+    while depths:
+        depth = depths.pop()
+        if depth == height or (not full and random.random() < early):
+            tree.append(leaves[below(len(leaves))])
+        else:
+            tree.append(node := functions[below(len(functions))])
+            depths += (depth + 1,) * node.arity
+    return tree
+
+
+def evaluate(tree: Tree, inputs: Any, *, protected: bool = False) -> Any:
+    """The tree's value on (inputs, samples): an array, or a number if it uses no input.
+
+    If ``protected``, a quotient by zero counts as 1.
+    """
     stack: list[Any] = []
     for node in reversed(tree):
         if node.arity == 2:
-            stack.append(FUNCTIONS[node.name][0](stack.pop(), stack.pop()))
+            left, right = stack.pop(), stack[-1]
+            stack[-1] = node.apply(left, right)
+            if protected and node.name == "div":
+                stack[-1] = np.where(right == 0, 1.0, stack[-1])
         elif node.arity:
-            stack.append(FUNCTIONS[node.name][0](stack.pop()))
+            stack[-1] = node.apply(stack[-1])
         else:
-            stack.append(node.value if isinstance(node.value, float) else inputs[node.value])
+            stack.append(float(node) if type(node) is Constant else inputs[node.value])
     return stack[0]
 
 
-def simplify(tree: Tree) -> list[Any]:
+def simplify(tree: Tree) -> tuple[Any, ...]:
     """Fold constant subtrees into one constant, and remove steps that do nothing, such as adding zero."""
-    stack: list[list[Any]] = []
+    stack: list[tuple[Any, ...]] = []
     for node in reversed(tree):
-        if node.arity == 2:
+        if not node.arity:
+            stack.append((node,))
+        elif node.arity == 2:
             stack.append(_combine(node, stack.pop(), stack.pop()))
-        elif node.arity and is_constant(stack[-1][0]):
-            stack.append([constant(FUNCTIONS[node.name][0](stack.pop()[0].value))])
+        elif type(stack[-1][0]) is Constant:
+            stack[-1] = (constant(node.apply(float(stack[-1][0]))),)
         else:
-            stack.append([node, *stack.pop()] if node.arity else [node])
+            stack[-1] = (node, *stack[-1])
     return stack[0]
 
 
 def strip_scale(tree: Tree) -> Tree:
     """Remove the outer factors and offsets of a simplified tree, which a weight and an intercept supply."""
     while tree[0].arity == 2:
-        if is_constant(tree[1]) and tree[0].name != "div":
+        if type(tree[1]) is Constant and tree[0].name != "div":
             tree = tree[2:]
-        elif gp.PrimitiveTree(tree).searchSubtree(1).stop == len(tree) - 1 and is_constant(tree[-1]):
+        elif type(tree[-1]) is Constant and subtree(tree, 1).stop == len(tree) - 1:
             tree = tree[1:-1]
         else:
             break
     return tree
 
 
-def _combine(node: Any, left: list[Any], right: list[Any]) -> list[Any]:
-    name = node.name
-    a, b = (side[0].value if is_constant(side[0]) else None for side in (left, right))
-    if a is not None and b is not None:
-        return [constant(FUNCTIONS[name][0](a, b))]
-    if (name, b) in {("add", 0), ("sub", 0), ("mul", 1), ("div", 1)}:
-        return left
-    if (name, a) in {("add", 0), ("mul", 1)}:
-        return right
-    if (name, a) in {("mul", 0), ("div", 0)} or (name, b) == ("mul", 0):
-        return [constant(0)]
-    if name in ("sub", "div") and left == right:
-        return [constant(1 if name == "div" else 0)]
-    if name in ("add", "mul") and b is not None:
-        return _combine(node, right, left)
-    if name in ("add", "mul") and a is not None and right[0] is node and is_constant(right[1]):
-        return _combine(node, _combine(node, left, right[1:2]), right[2:])
-    return [node, *left, *right]
+def _combine(node: Function, left: tuple[Any, ...], right: tuple[Any, ...]) -> tuple[Any, ...]:
+    name, a, b = node.name, left[0], right[0]
+    commutes, neutral = name in ("add", "mul"), 1 if name in ("mul", "div") else 0
+    if type(b) is Constant:
+        if type(a) is Constant:
+            return (constant(node.apply(a, b)),)
+        if b == neutral:
+            return left
+        if commutes:
+            return _combine(node, right, left)
+    elif type(a) is Constant:
+        if commutes and a == neutral:
+            return right
+        if neutral == 1 and a == 0:
+            return (Constant(0),)
+        if commutes and b is node and type(right[1]) is Constant:
+            return _combine(node, _combine(node, left, right[1:2]), right[2:])
+    elif not commutes and left == right:
+        return (Constant(neutral),)
+    return (node, *left, *right)
 
 
 def _infix(tree: Tree, names: Sequence[str]) -> tuple[str, int]:
@@ -157,7 +213,7 @@ def _infix(tree: Tree, names: Sequence[str]) -> tuple[str, int]:
         elif node.arity:
             stack.append((f"{node.name}({stack.pop()[0]})", _ATOM))
         else:
-            stack.append((f"{node.value:g}" if is_constant(node) else names[node.value], _ATOM))
+            stack.append((f"{node:g}" if type(node) is Constant else names[node.value], _ATOM))
     return stack[0]
 
 

@@ -3,10 +3,12 @@
 import math
 import random
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
 from itertools import islice
 from numbers import Integral, Real
-from operator import itemgetter
-from typing import Any, NamedTuple, Self
+from operator import attrgetter, itemgetter
+from typing import Any, Self
 
 import numpy as np
 from deap import gp
@@ -18,10 +20,27 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from bcibook.errors import suggest
 from bcibook.methods._deap_seed import seeded
 from bcibook.methods.features import formula_trees as formulas
-from bcibook.methods.features.formula_trees import FUNCTIONS, Formula, Tree, constant, is_constant
+from bcibook.methods.features.formula_trees import (
+    FUNCTIONS,
+    Constant,
+    Formula,
+    Input,
+    Tree,
+    below,
+    constant,
+    subtree,
+)
 
 # A gene is dropped when the others explain all but this share of its variance: its weight would be noise.
 _REDUNDANT = 1e-5
+# A gene counts as constant when it varies by less than this share of its mean.
+_FLAT = 1e-10
+# Beyond these sizes, the squares that least squares sums could overflow or vanish.
+_SMALLEST, _LARGEST = 1e-100, 1e100
+# A gene shorter than this has lost digits to underflow, and its weight could overflow.
+_SHORTEST = 1e-150
+# A search remembers this many of its latest genes and formulas. More cost more in garbage collection than they save.
+_REMEMBERED = 256
 
 
 class MultigeneRegressor(RegressorMixin, BaseEstimator):
@@ -31,6 +50,9 @@ class MultigeneRegressor(RegressorMixin, BaseEstimator):
     operators are Sonkin's. He reports none of his settings, so the defaults are ours, and so is the
     simplification of every new gene. Constants are drawn, not optimised: scale the inputs so that useful
     constants lie in ``constant_range``.
+
+    Flat inputs are ignored, and so is a gene that the others explain. ``fit`` raises ``ValueError`` for data
+    beyond 1e±100, and for an input whose offset is 1e10 or more times its variation.
 
     Parameters
     ----------
@@ -95,11 +117,15 @@ class MultigeneRegressor(RegressorMixin, BaseEstimator):
         X, y = validate_data(self, X, y, dtype=float, y_numeric=True)
         default_names = ["x"] if X.shape[1] == 1 else [f"x{column}" for column in range(X.shape[1])]
         names = tuple(getattr(self, "feature_names_in_", default_names))
+        y = y.astype(float)
+        for name, values in zip(("y", *(f"Input {name}" for name in names)), (y, *X.T), strict=True):
+            _check_scale(name, values, is_input=values is not y)
         seed = int(check_random_state(self.random_state).randint(2**31 - 1))
         with seeded(seed), np.errstate(all="raise", under="ignore"):
-            search = _Search(self, X, y.astype(float))
+            search = _Search(self, X, y)
             self.history_ = search.run()
             self.front_ = [search.formula(model, names) for model in search.front()]
+        del search.gene, search.model  # they refer back to the search, which would keep its columns in memory
         self.formula_ = str(self.front_[-1])
         return self
 
@@ -129,21 +155,52 @@ class MultigeneRegressor(RegressorMixin, BaseEstimator):
             raise ValueError(f"constant_range must be (low, high), not {self.constant_range!r}.")
 
 
-class _Gene(NamedTuple):
+def _check_scale(name: str, values: np.ndarray, *, is_input: bool) -> None:
+    size = np.abs(values).max()
+    if size and not _SMALLEST <= size <= _LARGEST:
+        raise ValueError(
+            f"{name} reaches {size:.0e}, too far from 1 for least squares in floating point. Change its unit."
+        )
+    # Below the lower limit the variation is rounding error, and the input is rightly ignored.
+    if is_input and 1e-15 * size < values.std() <= _FLAT * size:
+        raise ValueError(
+            f"{name} varies by {values.std():.0e} around {values.mean():.0e}, so every formula of it would "
+            "pass for a constant. Subtract its mean."
+        )
+
+
+@dataclass(eq=False, slots=True)
+class _Gene:
     tree: Tree
-    column: np.ndarray  # its values, centred and of unit length: computed once, shared by all descendants
+    column: (
+        bytes  # its values, centred and of unit length. Bytes join into a matrix faster than arrays stack.
+    )
     mean: float
     length: float
 
 
-class _Model(NamedTuple):
+_Genes = tuple[_Gene, ...]
+
+
+@dataclass(eq=False, slots=True)
+class _Model:
     error: float  # the share of the target's variance that is left unexplained
     size: int
-    genes: list[_Gene]
+    genes: _Genes
 
 
-def _rank(model: _Model) -> tuple[float, int]:
-    return model.error, model.size
+_rank = attrgetter("error", "size")
+
+
+def _first_entrant(n: int, k: int) -> int:
+    """What ``min(random.sample(range(n), k))`` draws, in less time."""
+    # ``sample`` redraws repeats from a long range. A short one it shrinks, which leaves the least draw the same.
+    if n <= 21 + (4 ** math.ceil(math.log(3 * k, 4)) if k > 5 else 0):
+        return min(map(below, range(n, n - k, -1)))
+    entrants: set[int] = set()
+    while len(entrants) < k:
+        entrants.add(below(n))
+    return min(entrants)
 
 
 class _Search:
@@ -151,24 +208,22 @@ class _Search:
 
     def __init__(self, settings: MultigeneRegressor, X: np.ndarray, y: np.ndarray) -> None:
         self.settings = settings
-        self.inputs = np.ascontiguousarray(X.T)
+        self.inputs = list(np.ascontiguousarray(X.T))
         self.y = y
-        self.spread = float(y.std())
-        self.target = (y - y.mean()) / (self.spread * math.sqrt(len(y)) or 1.0)
+        self.level, self.spread = (float(y.mean()), float(y.std())) if np.ptp(y) else (float(y[0]), 0.0)
+        self.target = (y - self.level) / (self.spread * math.sqrt(len(y)) or 1.0)
         self.best_of_size: dict[int, _Model] = {}
-        self.parts = gp.PrimitiveSet("gene", 0)
-        for name in dict.fromkeys(settings.functions):
-            self.parts.addPrimitive(*FUNCTIONS[name], name=name)
-        for column in range(X.shape[1]):
-            self.parts.addTerminal(column)
-        for _ in range(max(X.shape[1] // 2, 1)):
-            self.parts.addTerminal(math.nan)  # a place for a constant, drawn when the tree is grown
+        self.functions = [FUNCTIONS[name] for name in dict.fromkeys(settings.functions)]
+        # None is a place for a constant, drawn once the tree is grown.
+        self.leaves = [*map(Input, range(X.shape[1])), *[None] * max(X.shape[1] // 2, 1)]
+        # A population soon holds few distinct genes, so breeding often makes what it has made before.
+        self.gene, self.model = lru_cache(_REMEMBERED)(self._gene), lru_cache(_REMEMBERED)(self._model)
 
     def run(self) -> np.ndarray:
         settings = self.settings
         size = settings.population_size
         n_pairs = min(max(round(size * (1 - settings.elite_fraction) / 2), 1), size // 2)
-        self.model([])
+        self.model(())
         population = [self.random_model() for _ in range(size)]
         history = []
         for generation in range(settings.generations + 1):
@@ -183,7 +238,7 @@ class _Search:
 
     def tournament(self, pool: list[_Model]) -> _Model:
         """Take out the best of a few distinct entrants. The pool is sorted, so that is the first of them."""
-        return pool.pop(min(random.sample(range(len(pool)), min(self.settings.tournament_size, len(pool)))))
+        return pool.pop(_first_entrant(len(pool), min(self.settings.tournament_size, len(pool))))
 
     def breed(self, a: _Model, b: _Model) -> tuple[_Model, _Model]:
         draw = random.random()
@@ -197,72 +252,82 @@ class _Search:
         """In one gene, regrow a subtree, or set a constant to 0, to 1 or to a fresh value."""
         if not model.genes:
             return self.random_model()
-        at = random.randrange(len(model.genes))
-        tree = gp.PrimitiveTree(model.genes[at].tree)
-        constants = [place for place, node in enumerate(tree) if is_constant(node)]
+        at = below(len(model.genes))
+        tree = model.genes[at].tree
+        constants = [place for place, node in enumerate(tree) if type(node) is Constant]
         if constants and random.random() < 0.5:
             fresh = random.uniform(*self.settings.constant_range)
-            tree[random.choice(constants)] = constant(random.choices([0, 1, fresh], [1, 1, 8])[0])
+            draw = random.random()
+            graft: Tree = [constant(0 if draw < 0.1 else 1 if draw < 0.2 else fresh)]
+            branch = subtree(tree, constants[below(len(constants))])
         else:
-            gp.mutUniform(tree, lambda pset, type_: self.grow(0, 2), self.parts)
-        return self.with_tree(model, at, tree)
+            branch = subtree(tree, below(len(tree)))
+            graft = self.grow(2)
+        return self.with_tree(model, at, (*tree[: branch.start], *graft, *tree[branch.stop :]))
 
     def swap_subtrees(self, a: _Model, b: _Model) -> tuple[_Model, _Model]:
-        i, j = random.randrange(len(a.genes)), random.randrange(len(b.genes))
+        i, j = below(len(a.genes)), below(len(b.genes))
         first, second = gp.cxOnePoint(gp.PrimitiveTree(a.genes[i].tree), gp.PrimitiveTree(b.genes[j].tree))
-        return self.with_tree(a, i, first), self.with_tree(b, j, second)
+        return self.with_tree(a, i, tuple(first)), self.with_tree(b, j, tuple(second))
 
     def swap_genes(self, a: _Model, b: _Model) -> tuple[_Model, _Model]:
         """Exchange two runs of whole genes. A child with too many loses some at random."""
         (i, j), (k, m) = (sorted(random.sample(range(len(parent.genes) + 1), 2)) for parent in (a, b))
-        children = a.genes[:i] + b.genes[k:m] + a.genes[j:], b.genes[:k] + a.genes[i:j] + b.genes[m:]
+        children = [*a.genes[:i], *b.genes[k:m], *a.genes[j:]], [*b.genes[:k], *a.genes[i:j], *b.genes[m:]]
         for genes in children:
             while len(genes) > self.settings.max_genes:
-                del genes[random.randrange(len(genes))]
-        return self.model(children[0]), self.model(children[1])
+                del genes[below(len(genes))]
+        return self.model(tuple(children[0])), self.model(tuple(children[1]))
 
     def with_tree(self, model: _Model, at: int, tree: Tree) -> _Model:
         gene = self.gene(tree)
-        return model if gene is None else self.model([*model.genes[:at], gene, *model.genes[at + 1 :]])
+        return model if gene is None else self.model((*model.genes[:at], gene, *model.genes[at + 1 :]))
 
-    def grow(self, least: int, most: int) -> Tree:
-        limits = self.settings.constant_range
-        tree = gp.genHalfAndHalf(self.parts, least, most)
-        return [constant(random.uniform(*limits)) if is_constant(node) else node for node in tree]
+    def grow(self, height: int) -> Tree:
+        low, high = self.settings.constant_range
+        tree = formulas.grow(self.functions, self.leaves, height)
+        return tuple([node or constant(random.uniform(low, high)) for node in tree])
 
     def random_model(self) -> _Model:
-        genes = (self.gene(self.grow(0, 3)) for _ in range(2 * self.settings.max_genes))
-        return self.model(list(islice(filter(None, genes), self.settings.max_genes)))
+        genes = (self.gene(self.grow(3)) for _ in range(2 * self.settings.max_genes))
+        return self.model(tuple(islice(filter(None, genes), self.settings.max_genes)))
 
-    def gene(self, tree: Tree) -> _Gene | None:
+    def _gene(self, tree: Tree) -> _Gene | None:
         """Simplify and evaluate a tree; None if it is too large or constant, overflows or divides by zero."""
         try:
             tree = formulas.strip_scale(formulas.simplify(tree))
-            if is_constant(tree[0]) or sum(node.arity > 0 for node in tree) > self.settings.max_functions:
+            if (
+                type(tree[0]) is Constant
+                or sum([node.arity > 0 for node in tree]) > self.settings.max_functions
+            ):
                 return None
             values = formulas.evaluate(tree, self.inputs)
-            mean = values.sum() / len(values)
+            mean = float(np.add.reduce(values)) / len(values)
             column = values - mean
-            length = math.sqrt(column @ column)
-        except FloatingPointError:
+            length = math.sqrt(column.dot(column))
+        except ArithmeticError:
             return None
-        if not 1e-10 * abs(mean) * math.sqrt(len(values)) < length < math.inf:
+        if not max(_FLAT * abs(mean) * math.sqrt(len(values)), _SHORTEST) < length < math.inf:
             return None
-        return _Gene(tree, column / length, mean, length)
+        column /= length
+        return _Gene(tree, column.tobytes(), mean, length)
 
-    def model(self, genes: list[_Gene]) -> _Model:
+    def columns(self, genes: _Genes) -> np.ndarray:
+        return np.ndarray((len(genes), len(self.y)), float, b"".join([gene.column for gene in genes]))
+
+    def _model(self, genes: _Genes) -> _Model:
         """Score genes by least squares. A pivoted Cholesky factor also tells which of them are redundant."""
         error = float(self.spread > 0)
         if genes:
-            columns = np.array([gene.column for gene in genes])
-            factor, order, rank, _ = lapack.dpstrf(columns @ columns.T, tol=_REDUNDANT)
-            kept = order[:rank] - 1
-            explained, _ = lapack.dtrtrs(factor[:rank, :rank], (columns @ self.target)[kept], trans=1)
+            columns = self.columns(genes)
+            factor, order, rank, _ = lapack.dpstrf(columns.dot(columns.T), _REDUNDANT)
+            kept = [place - 1 for place in order.tolist()[:rank]]
+            explained, _ = lapack.dtrtrs(factor[:rank, :rank], columns.dot(self.target).take(kept), 0, 1)
             # Rounding makes equivalent formulas tie, so that the smaller one wins.
-            error = max(round(error - float(explained @ explained), 12), 0.0)
+            error = max(round(error - float(explained.dot(explained)), 12), 0.0)
             if rank < len(genes):
-                genes = [genes[at] for at in sorted(kept)]
-        model = _Model(error, sum(len(gene.tree) for gene in genes), genes)
+                genes = tuple([genes[at] for at in sorted(kept)])
+        model = _Model(error, sum([len(gene.tree) for gene in genes]), genes)
         if model.size not in self.best_of_size or error < self.best_of_size[model.size].error:
             self.best_of_size[model.size] = model
         return model
@@ -271,11 +336,12 @@ class _Search:
         """The model with one gene left out, or with one branch of a gene replaced by a part of itself."""
         for at, gene in enumerate(model.genes):
             yield self.model(model.genes[:at] + model.genes[at + 1 :])
-            tree = gp.PrimitiveTree(gene.tree)
-            for branch in map(tree.searchSubtree, range(len(tree))):
-                for part in map(tree.searchSubtree, range(branch.start + 1, branch.stop)):
+            tree = gene.tree
+            branches = [subtree(tree, place) for place in range(len(tree))]
+            for branch in branches:
+                for part in branches[branch.start + 1 : branch.stop]:
                     cut = self.with_tree(
-                        model, at, [*tree[: branch.start], *tree[part], *tree[branch.stop :]]
+                        model, at, (*tree[: branch.start], *tree[part], *tree[branch.stop :])
                     )
                     if cut.size < model.size:
                         yield cut
@@ -295,10 +361,10 @@ class _Search:
     def formula(self, model: _Model, names: tuple[str, ...]) -> Formula:
         """Solve for the weights, and find how many digits they need to reproduce the fit when printed."""
         genes = model.genes
-        columns = np.array([gene.column for gene in genes]).reshape(len(genes), len(self.y)).T
+        columns = self.columns(genes).T
         means, lengths = np.array([[gene.mean for gene in genes], [gene.length for gene in genes]])
-        weights = np.linalg.lstsq(columns, self.y - self.y.mean())[0] / lengths
-        intercept = float(self.y.mean() - weights @ means)
+        weights = np.linalg.lstsq(columns, self.y - self.level)[0] / lengths
+        intercept = float(self.level - weights @ means)
         values = columns * lengths + means
         fitted = intercept + values @ weights
         for digits in range(4, 18):
