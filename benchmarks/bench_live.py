@@ -7,7 +7,7 @@ from functools import partial
 
 import mne
 import numpy as np
-from harness import Row, Timing, measure, recording
+from harness import Row, Timing, peak_mb, recording
 from playwright.sync_api import sync_playwright
 
 from bcibook.datasets.files import FLASH_EPOCH
@@ -18,6 +18,8 @@ from bcibook.live.decider import Decider
 from bcibook.live.feedback import Feedback
 from bcibook.live.source import Chunk, Playback
 
+NEEDS = ("PhysioNet", "Chromium")
+_ROUNDS = 3
 _FAST_FLASHES = 0.125  # eight times the thesis's pace
 
 
@@ -75,20 +77,27 @@ def run() -> Iterator[Row]:
     flashes = source.load(source.subject_ids()[0])
     detector = fit_decoder(flashes.trials(*FLASH_EPOCH), "p300")
     cases.append(("p300", detector, flashes.runs[0], 1.0, _FAST_FLASHES, "simulated flashes"))
-    for name, decoder, raw, hop, interval, words in cases:
-        short = partial(_decision_costs, decoder, raw.copy().crop(0, 10), hop)
-        timing = measure(partial(_decision_costs, decoder, raw, hop), repeats=1, trace=short)
-        slow = Timing(float(np.percentile(timing.result, 99)), timing.peak_mb)
-        note = f"{len(timing.result)} decisions; {words}"
-        yield Row(
-            f"Live `{name}`, 99th percentile", slow, "its decision interval", Timing(interval, None), 10, note
+    for _, decoder, raw, hop, *_ in cases:
+        _decision_costs(decoder, raw.copy().crop(0, 10), hop)  # compilation is neither timed nor traced
+    rounds = [[_decision_costs(*case[1:4]) for case in cases] for _ in range(_ROUNDS)]
+    for (name, decoder, raw, hop, interval, words), *costs in zip(cases, *rounds, strict=True):
+        memory = peak_mb(partial(_decision_costs, decoder, raw.copy().crop(0, 10), hop))
+        ours, allowed = (
+            Timing(np.percentile(costs, 99, axis=1).tolist(), memory),
+            Timing([interval] * _ROUNDS),
         )
+        note = f"{len(costs[0])} decisions a round; {words}"
+        yield Row(f"Live `{name}`, 99th percentile", ours, "its decision interval", allowed, 10, note)
 
-    brief, hour = (
-        measure(partial(_session, decoders["knn"], last, seconds), repeats=1) for seconds in (360, 3600)
+    brief, hour = (peak_mb(partial(_session, decoders["knn"], last, seconds)) for seconds in (360, 3600))
+    note = f"ten times the signal takes {hour / brief:.2f} times the memory; {data}"
+    yield Row(
+        "Live `knn`, an hour of signal",
+        Timing([], hour),
+        "the same for six minutes",
+        Timing([], brief),
+        note=note,
     )
-    note = f"ten times the signal takes {hour.peak_mb / brief.peak_mb:.2f} times the memory; {data}"
-    yield Row("Live `knn`, six minutes of signal", brief, "the same for an hour", hour, note=note)
     yield from _marker_timing()
 
 
@@ -120,8 +129,8 @@ def _marker_timing() -> Iterator[Row]:
     note = f"median {1000 * np.median(error):.1f} ms; {len(stamps)} flashes, within {wobble:.0f} ms of plan"
     yield Row(
         "Page: largest error of a marker",
-        Timing(error.max(), None),
+        Timing([error.max()]),
         "one frame at 60 Hz",
-        Timing(1 / 60, None),
+        Timing([1 / 60]),
         note=note,
     )

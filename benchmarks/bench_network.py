@@ -1,42 +1,70 @@
-"""Twenty restarts of one of Sonkin's networks, trained together or one by one in scikit-learn."""
+"""One of Sonkin's networks, alone and with twenty restarts, which we train together and scikit-learn one by one.
 
-import warnings
-from collections.abc import Iterator
+Both sides minimise one loss, in single precision on full batches. scikit-learn has no Rprop, so its solvers
+are compared in two ways: for as many gradients as ours, and for as few steps as reach our loss.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from statistics import median
+from typing import Any
 
 import numpy as np
-from harness import Row, measure, recording
-from sklearn.exceptions import ConvergenceWarning
+from harness import Row, cheapest, lengths, race, recording
 from sklearn.neural_network import MLPRegressor
 from sklearn.preprocessing import scale
 
 from bcibook.methods.classification.tanh_network import TanhNetwork
 from bcibook.methods.features.epoch_features import sliding_area
 
-RESTARTS = 20
+NEEDS = ("PhysioNet",)
+HIDDEN = 10, 5
+ADAMS = {f"Adam at {rate}": {"solver": "adam", "learning_rate_init": rate} for rate in (0.01, 0.03, 0.1)}
+SOLVERS = {"L-BFGS": {"solver": "lbfgs"}, **ADAMS}
 
 
 def run() -> Iterator[Row]:
+    for restarts in (1, 20):
+        yield from _rows(restarts)
+
+
+def _rows(restarts: int) -> Iterator[Row]:
     source, name = recording()
     epochs = source.trials(tmin=0.5, band=(0.5, 30), channels=["C3", "Cz"]).windows(0.6, 0.7)
-    X, y = scale(sliding_area(epochs.data, epochs.sfreq).reshape(len(epochs), -1)), epochs.labels
-    targets = (y[:, None] == np.unique(y)).astype(float)
-    network = TanhNetwork((10, 5), n_restarts=RESTARTS, random_state=0)
+    X = scale(sliding_area(epochs.data, epochs.sfreq).reshape(len(epochs), -1)).astype(np.float32)
+    targets = (epochs.labels[:, None] == np.unique(epochs.labels)).astype(np.float32)
+    network = TanhNetwork(HIDDEN, n_restarts=restarts, random_state=0)
 
-    def one_by_one() -> float:
-        settings = {
-            "activation": "tanh",
-            "solver": "lbfgs",
-            "alpha": network.alpha,
-            "max_iter": network.max_iter,
+    def loss(layers: Sequence[tuple[np.ndarray, np.ndarray]]) -> float:
+        activity = X
+        for weights, bias in layers:
+            activity = np.tanh(outputs := activity @ weights + bias)
+        penalty = network.alpha * sum(np.sum(weights**2) for weights, _ in layers)
+        return float(np.sum((outputs - targets) ** 2) + penalty) / (2 * len(X))
+
+    def together() -> float:
+        return loss(network.fit(X, epochs.labels).layers_)
+
+    def one_by_one(solver: dict[str, Any], steps: int) -> float:
+        same = {"hidden_layer_sizes": HIDDEN, "activation": "tanh", "alpha": network.alpha, "shuffle": False}
+        same |= {"batch_size": len(X), "max_iter": steps, "n_iter_no_change": steps}
+        fits = (MLPRegressor(random_state=seed, **same, **solver).fit(X, targets) for seed in range(restarts))
+        return min(loss(list(zip(fit.coefs_, fit.intercepts_, strict=True))) for fit in fits)
+
+    steps = network.max_iter
+    adam = min(ADAMS, key=lambda solver: one_by_one(ADAMS[solver], steps))
+    peers = {f"{adam}, {steps} steps": partial(one_by_one, ADAMS[adam], steps)}
+    pilot = race({"ours": together}, rounds=1)["ours"]
+    ladders = (
+        {
+            f"{solver}, {n} steps, the quickest to our loss": partial(one_by_one, settings, n)
+            for n in lengths(200)
         }
-        with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-            fits = [
-                MLPRegressor(hidden_layer_sizes=(10, 5), random_state=seed, **settings).fit(X, targets)
-                for seed in range(RESTARTS)
-            ]
-        best = min(fits, key=lambda fit: fit.loss_)
-        return float(np.mean(best.predict(X).argmax(axis=1) == targets.argmax(axis=1)))
-
-    ours, peer = measure(lambda: network.fit(X, y).score(X, y)), measure(one_by_one, repeats=1)
-    note = f"training accuracy {ours.result:.0%} against {peer.result:.0%}, {network.max_iter} steps each"
-    yield Row(f"TanhNetwork, {RESTARTS} restarts, {name}", ours, "MLPRegressor", peer, note=note)
+        for solver, settings in SOLVERS.items()
+    )
+    peers.update(filter(None, [cheapest(ladders, pilot.result, 15 * median(pilot.seconds))]))
+    timings = race({"ours": together, **peers})
+    ours, task = timings["ours"], f"TanhNetwork, best of {restarts}, {steps} steps ({name})"
+    for peer in peers:
+        note = f"loss {ours.result:.4f} against {timings[peer].result:.4f}"
+        yield Row(task, ours, f"MLPRegressor: {peer}", timings[peer], note=note)

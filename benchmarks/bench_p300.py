@@ -1,45 +1,72 @@
 """The hand-written parts of chapter 7 against the libraries that could do the same work."""
 
-import warnings
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
-from harness import Row, measure
+from harness import Row, race
 from pyriemann.estimation import XdawnCovariances
-from sklearn.exceptions import ConvergenceWarning
+from pyriemann.spatialfilters import Xdawn
 from sklearn.neural_network import MLPClassifier
+from sklearn.pipeline import Pipeline
 
 from bcibook.datasets.simulated.p300 import SimulatedOddball
 from bcibook.decoders.p300_detector import xdawn_tangent
+from bcibook.methods.features.covariances import oas_covariances
 from bcibook.methods.p300.autoencoder import StackedAutoencoder
 from bcibook.methods.p300.waveforms import p300_window, wavelet_features
+
+NEEDS = ()
+STEPS = 500
+
+
+class _FedCovariances(Xdawn):
+    """pyRiemann's filters, then our covariances. Passed as an ``estimator``, they would get one epoch a call."""
+
+    def transform(self, X: np.ndarray) -> np.ndarray:
+        prototypes = np.broadcast_to(self.evokeds_, (len(X), *self.evokeds_.shape))
+        return oas_covariances(np.concatenate([prototypes, super().transform(X)], axis=1))
+
+
+_xdawn = partial(XdawnCovariances, 4, classes=[True], xdawn_estimator="oas")
+PEERS = {
+    "pyRiemann, fed the same covariances": _FedCovariances(4, classes=[True], estimator="oas"),
+    "pyRiemann, with its default, unshrunk covariances": _xdawn(estimator="scm"),
+    "pyRiemann, shrinking an epoch at a time": _xdawn(estimator="oas"),
+}
 
 
 def run() -> Iterator[Row]:
     trials = SimulatedOddball(repetitions=60).load("digits01").trials()
     x, y = trials.data, trials.labels == "target"
 
-    ours, peer = xdawn_tangent(trials.sfreq), xdawn_tangent(trials.sfreq)
-    peer.steps[1] = "xdawn", XdawnCovariances(4, classes=[True], estimator="oas", xdawn_estimator="oas")
-    fast = measure(lambda: ours.fit(x, y).decision_function(x), repeats=3)
-    slow = measure(lambda: peer.fit(x, y).decision_function(x), repeats=3)
-    note = f"SIMULATED EEG; scores differ by at most {np.abs(fast.result - slow.result).max():.0e}"
-    yield Row(f"xDAWN and tangent space, {len(x)} epochs", fast, "pyRiemann", slow, note=note)
+    def scores(pipeline: Pipeline) -> np.ndarray:
+        return pipeline.fit(x, y).decision_function(x)
 
-    X = wavelet_features(p300_window(x, trials.sfreq, trials.times[0]))
-    network = StackedAutoencoder(n_iter=500, n_pretrain=0, random_state=0)
+    pipelines = {name: xdawn_tangent(trials.sfreq) for name in ("ours", *PEERS)}
+    for name, xdawn in PEERS.items():
+        pipelines[name].steps[1] = "xdawn", xdawn
+    timings = race({name: partial(scores, pipeline) for name, pipeline in pipelines.items()})
+    ours = timings.pop("ours")
+    for name, peer in timings.items():
+        note = f"scores differ by at most {np.abs(ours.result - peer.result).max():.2g}"
+        yield Row(f"xDAWN and tangent space, {len(x)} simulated epochs", ours, name, peer, note=note)
+
+    X = wavelet_features(p300_window(x, trials.sfreq, trials.times[0])).astype(np.float32)
+    network = StackedAutoencoder(n_iter=STEPS, n_pretrain=0, random_state=0)
     library = MLPClassifier(
-        (24, 12),
+        network.hidden,
         solver="sgd",
+        alpha=0,
         batch_size=len(X),
-        learning_rate_init=0.005,
-        max_iter=500,
-        n_iter_no_change=500,
+        shuffle=False,
+        learning_rate_init=network.learning_rate,
+        momentum=network.momentum,
+        max_iter=STEPS,
+        n_iter_no_change=STEPS,
+        random_state=0,
     )
-    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-        fast, slow = (
-            measure(lambda: network.fit(X, y), repeats=3),
-            measure(lambda: library.fit(X, y), repeats=3),
-        )
-    note = "SIMULATED EEG; the peer cannot pretrain, so neither does"
-    yield Row("48-24-12-2 network, 500 full-batch steps", fast, "MLPClassifier", slow, note=note)
+    ours, peer = race({"ours": partial(network.fit, X, y), "peer": partial(library.fit, X, y)}).values()
+    note = f"loss {network.loss_curve_[-1]:.2f} against {library.loss_:.2f}; neither pretrains"
+    task = f"48-24-12-2 network, {STEPS} full-batch steps on {len(X)} simulated epochs"
+    yield Row(task, ours, "MLPClassifier", peer, note=note)

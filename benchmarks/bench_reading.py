@@ -1,4 +1,4 @@
-"""Reading a recording: beside the library that only parses it, and from a usual file to one ten times as long."""
+"""Reading a recording: beside the library that only parses it, for a usual file and one ten times as long."""
 
 import tempfile
 from collections.abc import Callable, Iterator
@@ -10,11 +10,12 @@ import edfio
 import mne
 import numpy as np
 import pandas as pd
-from harness import Row, measure
+from harness import Row, race
 
 from bcibook.recordings.montage import CAP_32
 from bcibook.recordings.read import examine
 
+NEEDS = ()
 _RATE, _USUAL_MINUTES = 250, 3
 
 
@@ -57,28 +58,26 @@ def _samples(path: Path) -> int:
 def _rows(
     name: str, write: Callable[[int], Path], peer_name: str, peer: Callable[[Path], Any]
 ) -> Iterator[Row]:
-    usual, long = write(_USUAL_MINUTES), write(10 * _USUAL_MINUTES)
-    _samples(usual)  # the first call loads the electrode positions
-    short, ours = (measure(partial(_samples, path), repeats=3) for path in (usual, long))
-    if ours.result != 10 * short.result:
-        raise RuntimeError(
-            f"{ours.result} samples were read of the long file, and {short.result} of the short one."
-        )
-    checks = "ours also settles names, units, timing, events and faults"
-    theirs = measure(partial(peer, usual), repeats=3)
-    yield Row(f"Read {name}, {_USUAL_MINUTES} min", short, peer_name, theirs, note=checks)
-    growth = (
-        f"{ours.seconds / short.seconds:.1f}× the time and {ours.peak_mb / short.peak_mb:.1f}× the memory"
-    )
-    # Linear growth would give a ratio of 0.1; the target allows for the noise of timing.
-    yield Row(f"Read {name}, {10 * _USUAL_MINUTES} min", ours, "ours, a tenth as long", short, 0.06, growth)
+    usual = None
+    for minutes in (_USUAL_MINUTES, 10 * _USUAL_MINUTES):
+        path = write(minutes)
+        ours, theirs = race({"ours": partial(_samples, path), "peer": partial(peer, path)}).values()
+        if not ours.result == len(theirs.result) == 60 * minutes * _RATE:
+            raise RuntimeError(
+                f"Of {path.name}, we read {ours.result} samples and the peer {len(theirs.result)}."
+            )
+        note = "ours also settles names, units, timing, events and faults"
+        if usual:
+            growth = np.median(ours.seconds) / np.median(usual.seconds), ours.peak_mb / usual.peak_mb
+            note = "ten times the length takes ours {:.1f}× the time and {:.1f}× the memory".format(*growth)
+        yield Row(f"Read {name}, {minutes} min", ours, peer_name, theirs, note=note)
+        usual = ours
 
 
 def run() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         read_edf = partial(mne.io.read_raw_edf, preload=True, verbose="error")
-        yield from _rows(
-            "8-channel text", partial(_table, folder), "pandas.read_csv", partial(pd.read_csv, comment="%")
-        )
+        read_csv = partial(pd.read_csv, skiprows=2, dtype=float, na_filter=False)
+        yield from _rows("8-channel text", partial(_table, folder), "pandas.read_csv", read_csv)
         yield from _rows("32-channel EDF", partial(_edf, folder), "mne.io.read_raw_edf", read_edf)

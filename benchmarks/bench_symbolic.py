@@ -1,31 +1,34 @@
-"""Symbolic regression of 600 ms epochs: how long each library takes to reach gplearn's final error.
+"""Symbolic regression of 600 ms epochs: how long each library takes to reach the same training error.
 
 All three get the same standardised epochs, sample numbers as input, and the functions + - * / sin. Times are
-summed over the epochs. gplearn runs with its default population and number of generations.
+summed over the epochs.
 """
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
-from importlib.util import find_spec
+from statistics import median
 from typing import Any
 
 import numpy as np
-from harness import Row, Timing, measure, recording
+from harness import Row, Timing, cheapest, lengths, missing, race, recording
 
 from bcibook.methods.features.gplearn_formulas import single_tree_regressor
 from bcibook.methods.features.multigene import MultigeneRegressor
 
-N_EPOCHS = 4
-OPERON_LIMIT = 256  # generations
+NEEDS = ("PhysioNet", "pyoperon")
+N_EPOCHS, GPLEARN_GENERATIONS = 4, 10
+# Populations, and steps of Levenberg-Marquardt on each formula's constants. Larger populations and more steps
+# were slower to every goal.
+OPERON_SETTINGS = [(30, 5), (100, 3), (30, 2), (100, 0)]
 
 
-def operon(generations: int, seed: int) -> Any:
+def operon(population: int, tuning: int, generations: int, seed: int) -> Any:
     from pyoperon.sklearn import SymbolicRegressor
 
-    # Of the settings tried (populations of 100 and 1000, with and without tuned constants), the fastest.
     return SymbolicRegressor(
         allowed_symbols="add,sub,mul,div,sin,constant,variable",
-        population_size=100,
+        population_size=population,
+        optimizer_iterations=tuning,
         generations=generations,
         random_state=seed,
     )
@@ -37,52 +40,51 @@ def run() -> Iterator[Row]:
     epochs = (epochs - epochs.mean(axis=1, keepdims=True)) / epochs.std(axis=1, keepdims=True)
     x = np.arange(1.0, epochs.shape[1] + 1)[:, None]
 
-    def error(model: Any, epoch: int) -> float:
-        return float(np.sqrt(np.mean((model.fit(x, epochs[epoch]).predict(x) - epochs[epoch]) ** 2)))
+    def error(make: Callable[[int], Any], count: int = N_EPOCHS) -> float:
+        """The mean RMSE over the first epochs. Each has a model of its own, seeded by its number."""
+        residuals = [make(number).fit(x, y).predict(x) - y for number, y in enumerate(epochs[:count])]
+        return float(np.sqrt(np.mean(np.square(residuals), axis=1)).mean())
 
-    def timed(
-        make: Callable[[int], Any],
-        which: Collection[int] = range(N_EPOCHS),
-        *,
-        repeats: int = 3,
-        traced: Any = None,
-    ) -> Timing:
-        trace = partial(error, traced or make(min(which)), min(which))
-        return measure(lambda: np.array([error(make(i), i) for i in which]), repeats=repeats, trace=trace)
+    def errors(ours: Timing, peer: Timing) -> str:
+        return f"mean RMSE {ours.result:.2f} against {peer.result:.2f}"
 
-    def multigene(epoch: int) -> MultigeneRegressor:
-        return MultigeneRegressor(target_rmse=goals[epoch], random_state=epoch)
+    def gplearn(epoch: int, generations: int = GPLEARN_GENERATIONS, goal: float = 0.0) -> Any:
+        return single_tree_regressor(generations=generations, stopping_criteria=goal, random_state=epoch)
 
-    short = single_tree_regressor(generations=2, random_state=0)
-    gplearn = timed(lambda epoch: single_tree_regressor(random_state=epoch), repeats=1, traced=short)
-    goals = gplearn.result
-    ours = timed(multigene)
-    if (ours.result > goals).any():
-        raise RuntimeError(f"MultigeneRegressor stopped at RMSE {ours.result}, short of gplearn's {goals}.")
-    task = f"MultigeneRegressor to gplearn's final error, {N_EPOCHS} epochs of 600 ms, {name}"
-    note = (
-        f"mean RMSE {ours.result.mean():.2f} against {goals.mean():.2f}; gplearn's memory for 2 generations"
-    )
-    yield Row(task, ours, "gplearn", gplearn, 20, note)
+    # gplearn sets the goal, as the least error of any of its generations. Both sides stop on reaching it.
+    goals = [min(gplearn(i).fit(x, epochs[i]).run_details_["best_fitness"]) for i in range(N_EPOCHS)]
+    works = {
+        "ours": partial(error, lambda i: MultigeneRegressor(target_rmse=goals[i], random_state=i)),
+        "peer": partial(error, lambda i: gplearn(i, goal=goals[i])),
+    }
+    ours, peer = race(
+        works, rounds=3, brief={"peer": partial(error, partial(gplearn, generations=2), 1)}
+    ).values()
+    task = f"MultigeneRegressor to gplearn's best in {GPLEARN_GENERATIONS} generations, {N_EPOCHS} epochs ({name})"
+    yield Row(task, ours, "gplearn", peer, 20, errors(ours, peer))
 
-    if find_spec("pyoperon") is None:
-        yield Row(task, ours, "pyoperon", None, note="not installed: pip install 'bcibook[bench]'")
-        return
-
-    def generations_needed(epoch: int) -> int | None:
-        """Operon cannot stop at a target, so find the shortest run that reaches it, and time only that."""
-        lengths = np.unique(np.geomspace(1, OPERON_LIMIT, 17).round().astype(int)).tolist()
-        return next((n for n in lengths if error(operon(n, epoch), epoch) <= goals[epoch]), None)
-
-    needed = {epoch: n for epoch in range(N_EPOCHS) if (n := generations_needed(epoch))}
-    task = f"The same, on the {len(needed)} epochs where pyoperon gets there in {OPERON_LIMIT} generations"
-    if needed:
-        peer = timed(lambda epoch: operon(needed[epoch], epoch), needed)
-        yield Row(task, timed(multigene, needed), "pyoperon", peer, note="its C++ memory is not traced")
-
-    full = timed(lambda epoch: MultigeneRegressor(random_state=epoch), repeats=1)
-    peer = timed(lambda epoch: operon(100, epoch), repeats=1)
-    note = f"mean RMSE {full.result.mean():.2f} against {peer.result.mean():.2f}"
-    yield Row(
-        f"All {N_EPOCHS} epochs, a full search of about 10,000 formulas", full, "pyoperon", peer, note=note
-    )
+    # Operon cannot stop at an error. So we set the goal, and only its quickest run that reaches it is timed.
+    for generations in (0, 20, MultigeneRegressor().generations):
+        task = f"MultigeneRegressor, {generations} generations, {N_EPOCHS} epochs ({name})"
+        make = partial(lambda n, epoch: MultigeneRegressor(generations=n, random_state=epoch), generations)
+        works, brief = {"ours": partial(error, make)}, {"ours": partial(error, make, 1)}
+        pilot = race(works, rounds=1, brief=brief)["ours"]
+        if missing(["pyoperon"]):
+            yield Row(task, pilot, "pyoperon", None, note="not installed: pip install 'bcibook[bench]'")
+            continue
+        ladders = (
+            {
+                f"pyoperon, {n} generations of {population}, {tuning} tuning steps": partial(
+                    error, partial(operon, population, tuning, n)
+                )
+                for n in lengths(1000)
+            }
+            for population, tuning in OPERON_SETTINGS
+        )
+        if not (found := cheapest(ladders, pilot.result, 2 * median(pilot.seconds))):
+            yield Row(task, pilot, "pyoperon", None, note="it does not reach our error in twice our time")
+            continue
+        setup, works["peer"] = found
+        ours, peer = race(works, rounds=3, brief=brief).values()
+        # Python cannot trace Operon's memory.
+        yield Row(task, ours, setup, Timing(peer.seconds), 0.5, errors(ours, peer))

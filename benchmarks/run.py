@@ -1,47 +1,58 @@
 """Run the benchmarks named on the command line, or all of them, and print one table."""
 
+import argparse
 import importlib
-import platform
 import sys
+import warnings
 from pathlib import Path
 
 import mne
-from harness import Row, Timing
+import report
+from harness import missing
+from sklearn import config_context
+from sklearn.exceptions import ConvergenceWarning
 from threadpoolctl import threadpool_limits
 
 from bcibook.errors import suggest
 
-HEADER = ("Task", "Ours", "Peer", "Peer's cost", "Speed-up", "Target", "Note")
+PAGE = Path(__file__).resolve().parents[1] / "docs" / "benchmarks.md"
+TOPICS = sorted(path.stem.removeprefix("bench_") for path in Path(__file__).parent.glob("bench_*.py"))
 
 
-def cost(timing: Timing | None) -> str:
-    if timing is None:
-        return ""
-    time = f"{timing.seconds:.3g} s" if timing.seconds >= 1 else f"{timing.seconds * 1e3:.3g} ms"
-    return time if timing.peak_mb is None else f"{time}, {timing.peak_mb:.1f} MB"
-
-
-def cells(row: Row) -> tuple[str, ...]:
-    ratio = row.peer.seconds / row.ours.seconds if row.peer else None
-    speed_up = "" if ratio is None else f"{ratio:.0f}×" if ratio >= 10 else f"{ratio:.2g}×"
-    target = f"{row.target:g}×, {'met' if ratio >= row.target else 'MISSED'}" if row.target and ratio else ""
-    return row.task, cost(row.ours), row.peer_name, cost(row.peer), speed_up, target, row.note
-
-
-def main(topics: list[str]) -> None:
-    known = sorted(path.stem.removeprefix("bench_") for path in Path(__file__).parent.glob("bench_*.py"))
-    for topic in topics:
-        if topic not in known:
-            sys.exit(f"There is no benchmark {topic!r}. {suggest(topic, known)}")
-    mne.set_log_level("error")
-    print(f"Python {platform.python_version()} on {platform.machine()}; one thread.")
-    print("Median processor time, and peak memory as traced by Python.\n")
-    print(f"| {' | '.join(HEADER)} |\n|{'---|' * len(HEADER)}", flush=True)
-    for topic in topics or known:
-        benchmark = importlib.import_module(f"bench_{topic}")
-        with threadpool_limits(1):
+def main(arguments: list[str]) -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("topics", nargs="*", help=", ".join(TOPICS))
+    parser.add_argument(
+        "--write", action="store_true", help="replace these topics' tables in docs/benchmarks.md"
+    )
+    options = parser.parse_intermixed_args(arguments)
+    for topic in options.topics:
+        if topic not in TOPICS:
+            sys.exit(f"There is no benchmark {topic!r}. {suggest(topic, TOPICS)}")
+    print(report.machine())
+    print(
+        "Median processor time, peak memory as traced by Python, and the speed-up's range over the rounds.\n"
+    )
+    print(report.HEADER, flush=True)
+    kept = []
+    for topic in options.topics or TOPICS:
+        benchmark, rows = importlib.import_module(f"bench_{topic}"), []
+        with (
+            threadpool_limits(1),
+            mne.use_log_level("error"),
+            # Every side is spared scikit-learn's optional checks, which weigh most on the peers' many small fits.
+            config_context(assume_finite=True, skip_parameter_validation=True),
+            warnings.catch_warnings(action="ignore", category=ConvergenceWarning),
+        ):
             for row in benchmark.run():
-                print(f"| {' | '.join(cells(row))} |", flush=True)
+                print(report.line(row), flush=True)
+                rows.append(row)
+        if options.write and (lacking := missing(benchmark.NEEDS)):
+            kept.append(f"{topic} (no {' or '.join(lacking)})")
+        elif options.write:
+            PAGE.write_text(report.with_table(PAGE.read_text("utf-8"), topic, rows), "utf-8", newline="\n")
+    if kept:
+        sys.exit(f"The page keeps its tables for {', '.join(kept)}. Its first section says how to get those.")
 
 
 if __name__ == "__main__":
