@@ -2,7 +2,7 @@
 name: few-electrodes
 channels: [conda-forge]
 dependencies:
-  - python>=3.11,<3.14
+  - python>=3.11,<3.14  # under 3.14 pip would have to compile one pin; see docs/installing.md
   - pip
   - pip:
       - --requirement requirements.txt

@@ -411,7 +411,7 @@ say(f"After {tried:,} formulas, gplearn's best explains {tree_score:.0%} of the 
 # $$f(x) = w_0 + w_1 g_1(x) + \dots + w_d g_d(x),$$
 #
 # and least squares gives the best weights for each candidate exactly, so evolution need only find shapes.
-# `MultigeneRegressor` builds his operators on the DEAP library: crossover swaps branches or runs of whole genes;
+# `MultigeneRegressor` has his operators, partly from the DEAP library: crossover swaps branches or runs of whole genes;
 # mutation regrows a branch, or sets a constant to 0, to 1 or to a fresh value; the best formulas survive
 # unchanged. First, a law that we know: $y = 3 + 2ab - \sin a$.
 
@@ -430,7 +430,7 @@ search = MultigeneRegressor(constant_range=(-fastest, fastest), random_state=boo
 left, right = draw.panels(width_ratios=[3, 2])
 fits = {"multigene": search.predict(x), "gplearn": epoch.mean() + epoch.std() * tree.predict(x)}
 draw.epoch_fits(left, epoch, sfreq, fits)
-draw.size_front(right, search.front_, {"gplearn": (tree._program.length_, tree_score)})
+draw.size_front(right, search.front_, {"gplearn": (tree.run_details_["best_length"][-1], tree_score)})
 book.figure(left, "formula_fit", f"An epoch of {channel} with two evolved formulas, and the multigene front.")
 chosen = [
     search.front_[k] for k in sorted({round(share * (len(search.front_) - 1)) for share in (0.15, 0.4, 1)})

@@ -53,7 +53,7 @@ def test_pins_meet_pyproject_cover_all_it_needs_and_are_installed():
 
 def test_environment_and_citation_agree_with_pyproject():
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text("utf-8"))["dependencies"]
-    assert conda == [f"python{PROJECT['requires-python']}", "pip"]
+    assert conda == [f"python{PROJECT['requires-python']},<3.14", "pip"]
     assert pip == {"pip": ["--requirement requirements.txt", "--editable ."]}
     citation = yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))
     assert (citation["version"], citation["license"]) == (PROJECT["version"], PROJECT["license"])
@@ -109,7 +109,7 @@ def tool(monkeypatch):
 
 
 def test_the_same_pythons_are_claimed_everywhere(tool):
-    claimed = list(SpecifierSet(PROJECT["requires-python"]).filter(f"3.{minor}" for minor in range(30)))
+    claimed = list(SpecifierSet(PROJECT["requires-python"]).filter(f"3.{minor}" for minor in range(15)))
     jobs = yaml.safe_load((ROOT / ".github" / "workflows" / "test.yml").read_text("utf-8"))["jobs"]
     assert claimed == list(tool("env")["PYTHONS"]) == jobs["pip"]["strategy"]["matrix"]["python"]
 
@@ -128,7 +128,7 @@ def test_the_wheel_check_takes_the_pins_of_its_target_and_not_of_this_machine(to
 def test_set_up_installs_once_for_each_change_of_the_pins(tool, tmp_path, monkeypatch, folder, ending):
     if os.name == "nt" and not ending:
         pytest.skip("Windows knows a program by its ending")
-    set_up, programs, calls, answer = tool("env")["set_up"], tmp_path / ".venv" / folder, [], b"3.14\r\n"
+    set_up, programs, calls, answer = tool("env")["set_up"], tmp_path / ".venv" / folder, [], b"3.10\r\n"
 
     def call(command, **_):
         calls.append(command[:3])
@@ -140,7 +140,7 @@ def test_set_up_installs_once_for_each_change_of_the_pins(tool, tmp_path, monkey
     monkeypatch.setattr(subprocess, "check_output", lambda _: answer)
     for name in ("requirements.txt", "pyproject.toml"):
         (tmp_path / name).write_text("one", "utf-8")
-    with pytest.raises(SystemExit, match=r"is needed, not 3\.14"):
+    with pytest.raises(SystemExit, match=r"is needed, not 3\.10"):
         set_up(tmp_path)
 
     answer, installs = b"3.12\r\n", [[str(programs / f"python{ending}"), "-m", "pip"]] * 2
@@ -150,6 +150,17 @@ def test_set_up_installs_once_for_each_change_of_the_pins(tool, tmp_path, monkey
     (tmp_path / "requirements.txt").write_text("two", "utf-8")
     set_up(tmp_path)
     assert calls[3:] == installs
+
+
+def test_a_borrowed_wheel_works_without_its_compiled_part(tool):
+    assert tool("env")["BORROWED"] == {"3.14": {"immutables": "3.13"}}
+    script = (
+        "import sys; sys.modules['immutables._map'] = None; import immutables, snakemake.settings.types\n"
+    )
+    script += (
+        "assert immutables.Map.__module__ == 'immutables.map' and immutables.Map(a=1).set('b', 2)['a'] == 1"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)
 
 
 def test_lists_and_counts_are_worded():

@@ -14,7 +14,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
-from env import PYTHONS, ROOT
+from env import BORROWED, PYTHONS, ROOT
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
@@ -99,7 +99,11 @@ def main() -> int:
             platform = PLATFORMS[name]
             for python in args.python:
                 pins = pins_for(lines, platform, python)
-                source, lacking = check(pins, platform, python, Path(scratch))
+                lenders = BORROWED.get(python, {})
+                own = {pin: text for pin, text in pins.items() if pin not in lenders}
+                source, lacking = check(own, platform, python, Path(scratch))
+                for pin, lender in lenders.items():
+                    lacking += check({pin: pins[pin]}, platform, lender, Path(scratch))[1]
                 print(
                     f"{name}{'' if platform.claimed else ' (not claimed)'}, Python {python}: {len(pins)} pins; "
                     f"pure source: {', '.join(source) or 'none'}; no wheel: {', '.join(lacking) or 'none'}",

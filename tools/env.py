@@ -8,6 +8,7 @@ It needs only the standard library, and starts under a Python too old for the bo
 
 from __future__ import annotations
 
+import ast
 import hashlib
 import os
 import shutil
@@ -17,8 +18,10 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-PYTHONS = ("3.11", "3.12", "3.13")
+PYTHONS = ("3.11", "3.12", "3.13", "3.14")
 """Those for which every pin installs without a compiler; tools/check_wheels.py checks it."""
+BORROWED = {"3.14": {"immutables": "3.13"}}
+"""Pins with no wheel for a Python, and whose wheel to take. Each falls back on pure Python if its C part is unfit."""
 
 
 def programs(root: Path) -> Path:
@@ -42,9 +45,11 @@ def set_up(root: Path) -> None:
     made = find("pip", root) and find("python", root)
     ask = [made or sys.executable, "-c", "import sys; print(*sys.version_info[:2], sep='.')"]
     version = subprocess.check_output(ask).decode().strip()
-    if version not in PYTHONS:
+    if int(version.partition(".")[2]) > int(PYTHONS[-1].partition(".")[2]):
+        print(f"The pins are checked up to Python {PYTHONS[-1]}. Under {version} some may need a compiler.")
+    elif version not in PYTHONS:
         sys.exit(
-            f"Python {PYTHONS[0]} to {PYTHONS[-1]} is needed, not {version}. "
+            f"Python {PYTHONS[0]} or later is needed, not {version}. "
             f"{'Delete .venv, then name' if made else 'Name'} one, as in: make book PYTHON=python{PYTHONS[-1]}, "
             f"or on Windows: py -{PYTHONS[-1]} tools/env.py"
         )
@@ -52,6 +57,11 @@ def set_up(root: Path) -> None:
     if not made:
         subprocess.check_call([sys.executable, "-m", "venv", str(root / ".venv")])
     pip = [str(find("python", root)), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    for name, lender in BORROWED.get(version, {}).items():
+        where = [pip[0], "-c", "import sysconfig; print(ascii(sysconfig.get_path('platlib')))"]
+        target = ast.literal_eval(subprocess.check_output(where).decode())
+        foreign = ["--python-version", lender, "--only-binary", ":all:", "--no-deps", "--upgrade"]
+        subprocess.check_call([*pip, *foreign, "--target", target, "-c", "requirements.txt", name], cwd=root)
     subprocess.check_call([*pip, "--requirement", "requirements.txt"], cwd=root)
     subprocess.check_call([*pip, "--no-deps", "--editable", "."], cwd=root)
     stamp.write_bytes(digest)

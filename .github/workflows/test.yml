@@ -15,7 +15,7 @@ jobs:
       fail-fast: false
       matrix:
         os: [ubuntu-latest, windows-latest, macos-latest]
-        python: ["3.11", "3.12", "3.13"]
+        python: ["3.11", "3.12", "3.13", "3.14"]
     runs-on: ${{ matrix.os }}
     timeout-minutes: 90
     steps:
@@ -27,7 +27,7 @@ jobs:
       # The commands for a machine without make, in each system's own shell.
       - run: python tools/env.py
       - run: python tools/env.py snakemake
-      - run: python tools/env.py pytest
+      - run: python tools/env.py pytest -n 2
 
   conda:
     strategy:
@@ -55,6 +55,8 @@ jobs:
     timeout-minutes: 90
     steps:
       - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0  # the released notebooks come from the history
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"

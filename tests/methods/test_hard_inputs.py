@@ -153,7 +153,7 @@ def unmixes(method, case, seed):
     sources = joined(model.transform(x))
     assert len(sources) == model.rank_ == rank(case)
     assert_close(sources.var(axis=1), np.ones(len(sources)))
-    assert np.linalg.cond(sources) < (1.2 if method == "fastica" else 3)
+    assert np.linalg.cond(sources) < (1.05 if method == "fastica" else 3)
     assert_close(model.patterns_.T @ sources, joined(x))
 
 
@@ -299,7 +299,7 @@ def regresses(case, seed):
     x = features(case, seed)
     model = MultigeneRegressor(population_size=30, generations=3, random_state=seed).fit(x, Y.astype(float))
     explained = model.score(x, Y)
-    assert explained >= -1e-9 if case in ("noise", "all flat", "times 1e-160") else explained > 0.7
+    assert explained >= -1e-9 if case in ("noise", "all flat") else explained > 0.7
 
 
 @cache
@@ -396,16 +396,21 @@ CHECKS = {
         UNEVEN | {"flat trial": "singular.*flat trial", "one live channel": FLAT},
     ),
     **{
-        f"ForwardSelector {name}": entry(selects, ForwardSelector(name, 2, cv=2), EMPTY)
+        f"ForwardSelector {name}": entry(selects, ForwardSelector(name, 2, cv=2), {"all flat": FLAT})
         for name in ("lda", "qda")
     },
     **{
         f"GeneticSelector {name}": entry(
-            selects, GeneticSelector(name, 2, cv=2, population=12, generations=3, random_state=0), EMPTY
+            selects,
+            GeneticSelector(name, 2, cv=2, population=12, generations=3, random_state=0),
+            {"all flat": FLAT},
         )
         for name in ("lda", "qda")
     },
-    "MultigeneRegressor": (regresses, HUGE),
+    "MultigeneRegressor": (
+        regresses,
+        dict.fromkeys(["times 1e+160", "times 1e-160"], "too far from 1.*unit"),
+    ),
 }
 
 

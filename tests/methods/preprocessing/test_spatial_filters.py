@@ -126,7 +126,7 @@ def test_fastica_keeps_its_components_apart_when_there_is_nothing_to_unmix():
     x = np.random.default_rng(114).normal(size=(20, 8, 256))
     model = ICAUnmixer(random_state=114).fit(x)
     assert np.linalg.cond(model.filters_) < 1.2
-    np.testing.assert_allclose(correlation_of_components(model, x), np.eye(8), atol=0.05)
+    np.testing.assert_allclose(correlation_of_components(model, x), np.eye(8), atol=0.01)
 
 
 @pytest.mark.parametrize("fault", ["collapse", "overflow"])

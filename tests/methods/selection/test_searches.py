@@ -157,7 +157,7 @@ def test_no_unit_is_too_extreme(name, search, unit):
 
 AWKWARD = {
     "noise": lambda X, y: X,
-    "all flat": lambda X, y: 0 * X + 0.1,
+    "all but one flat": lambda X, y: np.c_[X[:, :1], 0 * X[:, 1:] + 0.1],
     "all copies": lambda X, y: X[:, [0] * 8],
     "rank two": lambda X, y: X[:, :2] @ X[:2],
     "average reference": lambda X, y: X - X.mean(axis=1, keepdims=True),

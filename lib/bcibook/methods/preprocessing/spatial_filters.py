@@ -20,7 +20,7 @@ from bcibook.errors import NotApplicableError, suggest
 from bcibook.methods.conditioning import centred, require_finite, require_signal, whitening_axes
 
 # FastICA's components are uncorrelated. A search that leaves them more correlated than this has broken down.
-_MOST_OVERLAP = 0.05
+_MOST_OVERLAP = 0.01
 
 
 def common_average(x: np.ndarray) -> np.ndarray:

@@ -13,7 +13,7 @@ from sklearn.utils import Tags
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from bcibook.errors import suggest
+from bcibook.errors import NotApplicableError, suggest
 from bcibook.methods.selection._fold_moments import Splits
 
 _FAST = ("lda", "qda")
@@ -48,6 +48,10 @@ class SubsetSearch(SelectorMixin, BaseEstimator):
         if self.n_features > data.shape[1]:
             raise ValueError(
                 f"Cannot keep {self.n_features} columns: X has {data.shape[1]} feature(s). Lower n_features."
+            )
+        if (data == data[0]).all():
+            raise NotApplicableError(
+                "Every column is flat, so none is better than another. Check the recording."
             )
         splits = self._split(data, labels, groups)
         if not splits or not all(len(train) and len(test) for train, test in splits):
