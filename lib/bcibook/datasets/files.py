@@ -12,11 +12,7 @@ from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, StringC
 
 from bcibook.datasets.source import Source, StudyPath
 from bcibook.errors import RecordingError
-from bcibook.recordings.annotations import (
-    bad_marks,
-    is_bad,
-    windows_at,
-)
+from bcibook.recordings.annotations import bad_marks, is_bad, windows_at
 from bcibook.recordings.cues import Cue, event_counts, find_cues, require_events
 from bcibook.recordings.formats.folders import files_of, main_file
 from bcibook.recordings.imagery import REST, ImageryRecording

@@ -12,9 +12,7 @@ from bcibook.datasets.files import LOWEST_RATE
 from bcibook.decoders.saved import SavedDecoder, Score
 from bcibook.decoders.training import score
 from bcibook.errors import RecordingError
-from bcibook.recordings.annotations import (
-    windows_at,
-)
+from bcibook.recordings.annotations import windows_at
 from bcibook.recordings.cues import Classes, Cue, event_counts, find_cues, require_events
 from bcibook.recordings.read import examine
 from bcibook.recordings.runs import channels_of, conform, fingerprint

@@ -8,11 +8,7 @@ from typing import NamedTuple, Protocol
 import mne
 import numpy as np
 
-from bcibook.recordings.annotations import (
-    bad_samples,
-    is_bad,
-    marks,
-)
+from bcibook.recordings.annotations import bad_samples, is_bad, marks
 from bcibook.recordings.runs import channels_of
 
 Report = Callable[[str], None]

@@ -10,10 +10,7 @@ from typing import NamedTuple
 import mne
 
 from bcibook.errors import RecordingError, suggest
-from bcibook.recordings.annotations import (
-    is_bad,
-    marks,
-)
+from bcibook.recordings.annotations import is_bad, marks
 from bcibook.recordings.intake.triggers import code_name
 from bcibook.recordings.oddball import NONTARGET, TARGET
 from bcibook.wording import counted, shortlist

@@ -9,10 +9,7 @@ import numpy as np
 from scipy import signal
 
 from bcibook.errors import NotApplicableError, suggest
-from bcibook.recordings.annotations import (
-    marks,
-    windows_at,
-)
+from bcibook.recordings.annotations import marks, windows_at
 from bcibook.recordings.runs import channels_of
 from bcibook.recordings.trials import Trials, require_channels
 

@@ -10,11 +10,7 @@ import numpy as np
 import pandas as pd
 
 from bcibook.errors import NotApplicableError, RecordingError, suggest
-from bcibook.recordings.annotations import (
-    Windows,
-    marks,
-    windows_at,
-)
+from bcibook.recordings.annotations import Windows, marks, windows_at
 from bcibook.recordings.runs import channels_of
 from bcibook.recordings.trials import Trials, require_channels
 

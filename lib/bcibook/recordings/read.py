@@ -11,9 +11,7 @@ import mne
 import numpy as np
 
 from bcibook.errors import RecordingError
-from bcibook.recordings.annotations import (
-    is_bad,
-)
+from bcibook.recordings.annotations import is_bad
 from bcibook.recordings.formats.bci2000 import read_bci2000
 from bcibook.recordings.formats.brainvision import read_brainvision
 from bcibook.recordings.formats.edf import read_edf, read_gdf

@@ -6,10 +6,18 @@ from collections.abc import Callable
 from typing import Any
 
 from snakemake.logging import logger
+from snakemake.settings.enums import Quietness
 from snakemake_interface_logger_plugins.common import LogEvent
 from tqdm import tqdm
 
 _FORMAT = "{percentage:3.0f}%|{bar:20}| {n}/{total} jobs, {elapsed}{postfix}"
+
+
+def wants_bar(output: Any) -> bool:
+    """Whether Snakemake's output settings leave room for a bar: the run is neither dry, verbose nor silenced."""
+    return not (
+        output.dryrun or output.verbose or {Quietness.ALL, Quietness.PROGRESS} & set(output.quiet or ())
+    )
 
 
 class ProgressBar(logging.Filter):

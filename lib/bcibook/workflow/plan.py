@@ -22,7 +22,7 @@ from bcibook.workflow.api_pages import documented
 from bcibook.workflow.checks import check_book, check_study
 from bcibook.workflow.code import numerical_versions, used_by
 from bcibook.workflow.compute import fingerprint, subjects_of
-from bcibook.workflow.console import ProgressBar
+from bcibook.workflow.console import ProgressBar, wants_bar
 from bcibook.workflow.failures import job_name
 from bcibook.workflow.inventory import Inventory, is_current
 from bcibook.workflow.launch import CAN_FORK, Forker, lift_rate_limit, start_afresh
@@ -68,7 +68,7 @@ class Plan:
         """Claim the results folder, and mark what is to be redone: failed jobs, changed recordings, lost figures.
 
         The system releases the lock when the process dies, so a killed run never blocks the next. Given
-        Snakemake's ``workflow``, the run shows a progress bar unless it is a dry or a verbose one.
+        Snakemake's ``workflow``, the run shows a progress bar if its options allow one.
         """
         if workflow:
             lift_rate_limit(workflow.scheduling_settings)
@@ -78,7 +78,7 @@ class Plan:
             used_by(["bcibook.study", *(one.function.__module__ for one in self.experiments.values())])
             # This comes before the lock, which a fork would share.
             self._start = Forker(jobs.main, partial(warm_up, self.study))
-        if workflow and not (dry or workflow.output_settings.verbose):
+        if workflow and wants_bar(workflow.output_settings):
             self._bar = ProgressBar(when_idle=self.end)
         self._lock = FileLock(self.layout.root / "jobs" / "lock")
         try:

@@ -1,11 +1,7 @@
 import mne
 import numpy as np
 import pytest
-from recording_files import (
-    EVENTS,
-    assert_true,
-    write_bci2000,
-)
+from recording_files import EVENTS, assert_true, write_bci2000
 
 from bcibook import read_recording
 

@@ -3,13 +3,7 @@ import shutil
 import mne
 import numpy as np
 import pytest
-from recording_files import (
-    STIMULI,
-    assert_true,
-    brainvision,
-    eeglab,
-    events_of,
-)
+from recording_files import STIMULI, assert_true, brainvision, eeglab, events_of
 
 from bcibook import RecordingError, read_recording
 from bcibook.recordings.read import examine

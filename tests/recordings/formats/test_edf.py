@@ -6,16 +6,7 @@ import edfio
 import mne
 import numpy as np
 import pytest
-from recording_files import (
-    NAMES,
-    RATE,
-    SIGNAL,
-    assert_true,
-    events_of,
-    marker_channel,
-    write_edf,
-    write_gdf,
-)
+from recording_files import NAMES, RATE, SIGNAL, assert_true, events_of, marker_channel, write_edf, write_gdf
 
 from bcibook import read_recording
 from bcibook.recordings.formats.edf import read_edf, read_gdf

@@ -1,12 +1,5 @@
 import pytest
-from recording_files import (
-    NAMES,
-    ROWS,
-    SIGNAL,
-    assert_true,
-    write_edf,
-    write_rows,
-)
+from recording_files import NAMES, ROWS, SIGNAL, assert_true, write_edf, write_rows
 
 from bcibook import RecordingError, read_recording
 

@@ -1,8 +1,4 @@
-from recording_files import (
-    as_mne,
-    assert_true,
-    eeglab,
-)
+from recording_files import as_mne, assert_true, eeglab
 
 
 def test_fif_that_starts_late(tmp_path):

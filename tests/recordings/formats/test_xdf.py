@@ -1,16 +1,6 @@
 import numpy as np
 import pytest
-from recording_files import (
-    NAMES,
-    RATE,
-    SIGNAL,
-    STAMPS,
-    assert_true,
-    events_of,
-    write_xdf,
-    xdf,
-    xdf_stream,
-)
+from recording_files import NAMES, RATE, SIGNAL, STAMPS, assert_true, events_of, write_xdf, xdf, xdf_stream
 
 from bcibook import RecordingError, read_recording
 from bcibook.recordings.read import examine

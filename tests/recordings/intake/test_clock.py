@@ -4,15 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from recording_files import (
-    EVENTS,
-    RATE,
-    ROWS,
-    assert_true,
-    events_of,
-    seeded,
-    write_rows,
-)
+from recording_files import EVENTS, RATE, ROWS, assert_true, events_of, seeded, write_rows
 
 from bcibook import RecordingError, read_recording
 from bcibook.recordings.read import examine

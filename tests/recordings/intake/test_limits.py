@@ -2,13 +2,7 @@ import os
 from types import SimpleNamespace
 
 import pytest
-from recording_files import (
-    RATE,
-    SIGNAL,
-    table,
-    write_edf,
-    write_rows,
-)
+from recording_files import RATE, SIGNAL, table, write_edf, write_rows
 
 from bcibook import RecordingError, read_recording
 from bcibook.recordings.intake import limits

@@ -1,15 +1,6 @@
 import numpy as np
 import pytest
-from recording_files import (
-    EVENTS,
-    NAMES,
-    RATE,
-    SIGNAL,
-    events_of,
-    table,
-    write_edf,
-    write_rows,
-)
+from recording_files import EVENTS, NAMES, RATE, SIGNAL, events_of, table, write_edf, write_rows
 
 from bcibook.recordings.intake.quality import assess
 from bcibook.recordings.read import examine

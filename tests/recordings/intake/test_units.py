@@ -1,9 +1,5 @@
 import pytest
-from recording_files import (
-    SIGNAL,
-    assert_true,
-    write_edf,
-)
+from recording_files import SIGNAL, assert_true, write_edf
 
 from bcibook import RecordingError, read_recording
 

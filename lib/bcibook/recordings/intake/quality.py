@@ -3,9 +3,7 @@
 import numpy as np
 from scipy import ndimage, signal
 
-from bcibook.recordings.annotations import (
-    MISSING,
-)
+from bcibook.recordings.annotations import MISSING
 from bcibook.recordings.intake.signals import Event
 from bcibook.recordings.intake.triggers import stretches
 from bcibook.wording import shortlist
