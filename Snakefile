@@ -7,6 +7,7 @@ import sys
 sys.modules.setdefault("rfc3987_syntax", None)
 
 from bcibook.errors import StudyError
+from bcibook.workflow.launch import lift_rate_limit
 from bcibook.workflow.plan import Plan
 
 os.environ["BCIBOOK_BOOK"] = str(workflow.basedir)
@@ -110,6 +111,10 @@ rule publish:
     input: rules.all.input if plan.is_public else []
     message: "Publishing the public study to chapters/"
     run: plan.run("publish") if plan.is_public else plan.publish_public(str(workflow.main_snakefile))
+
+
+onstart:
+    lift_rate_limit(workflow.scheduler)
 
 
 onsuccess:

@@ -19,14 +19,14 @@ CAN_FORK = sys.platform == "linux"
 """Windows has no fork, and on macOS the system's libraries do not survive one."""
 
 
-def lift_rate_limit(settings: Any) -> None:
+def lift_rate_limit(scheduler: Any) -> None:
     """Drop Snakemake's default limit of 100 jobs a second, which no option turns off; a user's own limit stays.
 
     To keep a limit it wakes its scheduler once a second for every job that has ended, which soon fills a core.
     """
-    limit = settings.max_jobs_per_timespan
+    limit = getattr(scheduler, "job_rate_limiter", None)
     if limit and (limit.max_jobs, limit.timespan) == (100, 1):
-        settings.max_jobs_per_timespan = None
+        scheduler.job_rate_limiter = None
 
 
 def start_afresh(arguments: Sequence[str]) -> int:

@@ -25,7 +25,7 @@ from bcibook.workflow.compute import fingerprint, subjects_of
 from bcibook.workflow.console import ProgressBar, wants_bar
 from bcibook.workflow.failures import job_name
 from bcibook.workflow.inventory import Inventory, is_current
-from bcibook.workflow.launch import CAN_FORK, Forker, lift_rate_limit, start_afresh
+from bcibook.workflow.launch import CAN_FORK, Forker, start_afresh
 from bcibook.workflow.layout import Layout, digest, read_json, slug
 from bcibook.workflow.provenance import describe_run
 from bcibook.workflow.results import load_claims
@@ -70,8 +70,6 @@ class Plan:
         The system releases the lock when the process dies, so a killed run never blocks the next. Given
         Snakemake's ``workflow``, the run shows a progress bar if its options allow one.
         """
-        if workflow:
-            lift_rate_limit(workflow.scheduling_settings)
         dry = workflow and workflow.output_settings.dryrun
         if CAN_FORK and not dry:
             # Every job would read these files for its fingerprint; forks find them read.
