@@ -1,9 +1,15 @@
 """study file → recordings → experiments, a job per subject → tables → chapters → claims and book."""
 
+import gc
 import os
 import sys
 
-# jsonschema would spend two seconds on this optional grammar, which no notebook is checked against.
+from bcibook.workflow.precompile import start_compiling
+
+if workflow.is_main_process and not workflow.output_settings.dryrun:
+    start_compiling()
+# The imports below make many objects and little garbage. Of jsonschema's they skip a slow, unused grammar.
+gc.set_threshold(50_000)
 sys.modules.setdefault("rfc3987_syntax", None)
 
 from bcibook.errors import StudyError

@@ -75,7 +75,7 @@ class Miniature:
             self.write(f"notebooks/{chapter}.py", NOTEBOOK.format(name=name, chapter=chapter))
         self.write("data/claims/01_spread.yaml", CLAIM)
         self.write("data/studies/demo.yaml", STUDY)
-        self.env = {"PYTHONPATH": str(folder / "lib"), "BCIBOOK_DATA": ""}
+        self.env = {"PYTHONPATH": str(folder / "lib"), "BCIBOOK_DATA": "", "NUMBA_DISABLE_JIT": "1"}
 
     def write(self, name, text):
         (self.folder / name).parent.mkdir(parents=True, exist_ok=True)

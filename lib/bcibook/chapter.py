@@ -18,7 +18,7 @@ from bcibook.paths import replacing, work_folder
 from bcibook.plots.style import use_style
 from bcibook.prose import inert, listing, say, show_claims
 from bcibook.study import DATASETS, load_study
-from bcibook.workflow.compute import sentence
+from bcibook.workflow.compute import load_subject, sentence
 from bcibook.workflow.layout import Layout
 from bcibook.workflow.results import Results, load_claims
 
@@ -76,7 +76,7 @@ class Chapter:
         if dataset not in self._recordings:
             subject = self.featured(dataset)
             source = self.study.datasets[dataset]
-            self._recordings[dataset] = source.load(subject)
+            self._recordings[dataset] = load_subject(source, subject)
             n = len(source.subject_ids())
             who = f"; the featured subject is **{subject}**, one of {n}" if n > 1 else ""
             say(f"Data: {source.credit or 'your own recordings'}{who}.")
@@ -162,7 +162,9 @@ class Chapter:
                 return why
         if channels:
             dataset = datasets[0]
-            held = self._recordings.get(dataset) or self.study.datasets[dataset].load(self.featured(dataset))
+            held = self._recordings.get(dataset) or load_subject(
+                self.study.datasets[dataset], self.featured(dataset)
+            )
             if missing := [name for name in channels if name not in held.ch_names]:
                 return f"It needs {listing(missing)}, which the recording lacks."
         for name in names:

@@ -40,25 +40,29 @@ def imported_by(tree: ast.AST, package: str = "") -> Iterator[str]:
                 yield bcibook._HOMES.get(name.removeprefix("bcibook."), name)
 
 
+def _files(modules: Iterable[str]) -> set[Path]:
+    """An old path counts with the module that it forwards to, and a name that is no module not at all."""
+    names = (name for module in modules for name in (module, new_home(module)) if name)
+    return set(filter(None, map(_file, names)))
+
+
 @cache
-def _read(path: Path, _modified: int) -> tuple[str, frozenset[str]]:
-    content = path.read_bytes()
-    package = ".".join(["bcibook", *path.parent.relative_to(PACKAGE).parts])
-    return hashlib.sha256(content).hexdigest()[:16], frozenset(imported_by(ast.parse(content), package))
+def _read(path: Path, _modified: int) -> tuple[str, str, set[Path]]:
+    """A file's name in the library, its checksum, and the files that it imports."""
+    content, name = path.read_bytes(), path.relative_to(PACKAGE)
+    imports = imported_by(ast.parse(content), ".".join(["bcibook", *name.parent.parts]))
+    return name.as_posix(), hashlib.sha256(content).hexdigest()[:16], _files(set(imports))
 
 
 def used_by(modules: Iterable[str]) -> dict[str, str]:
     """The checksum of each of these modules and of all they import from the library, by file name."""
     found: dict[str, str] = {}
-    pending = list(modules)
+    pending, seen = _files(modules), set[Path]()
     while pending:
-        module = pending.pop()
-        pending += filter(None, [new_home(module)])
-        path = _file(module)
-        if path is not None and (name := path.relative_to(PACKAGE).as_posix()) not in found:
-            found[name], imports = _read(path, path.stat().st_mtime_ns)
-            pending += imports
-    return found
+        seen.add(path := pending.pop())
+        name, found[name], imports = _read(path, path.stat().st_mtime_ns)
+        pending |= imports - seen
+    return dict(sorted(found.items()))
 
 
 @cache

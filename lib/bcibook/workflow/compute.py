@@ -8,6 +8,7 @@ import mne
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from bcibook.datasets.source import Source
 from bcibook.errors import NotApplicableError
 from bcibook.experiments.registry import Cohort, Experiment
 from bcibook.study import Study
@@ -15,6 +16,17 @@ from bcibook.workflow.code import numerical_versions, used_by
 from bcibook.workflow.failures import cause_of
 from bcibook.workflow.inventory import Inventory
 from bcibook.workflow.layout import ONCE, digest
+
+_PRELOADED: dict[str, Any] = {}
+
+
+def preload(source: Source, subject: str) -> Any:
+    """Load a subject for the forks of this process, each of which gets its own copy from ``load_subject``."""
+    return _PRELOADED.setdefault(digest([source.describe(subject), subject]), source.load(subject))
+
+
+def load_subject(source: Source, subject: str) -> Any:
+    return _PRELOADED.get(digest([source.describe(subject), subject])) or source.load(subject)
 
 
 def subjects_of(experiment: Experiment, study: Study) -> list[str]:

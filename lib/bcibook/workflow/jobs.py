@@ -19,16 +19,13 @@ from bcibook.experiments.registry import Experiment, declared_in, discover
 from bcibook.paths import book_folder, write_text
 from bcibook.study import Study, load_study
 from bcibook.workflow import failures
-from bcibook.workflow.compute import part, run_experiment
+from bcibook.workflow.compute import load_subject, part, run_experiment
 from bcibook.workflow.failures import Failure, cause_of, job_name
 from bcibook.workflow.inventory import Inventory, examine, failed_receipt
 from bcibook.workflow.launch import CAN_FORK
 from bcibook.workflow.layout import ONCE, Layout, read_json, slug, write_json
 from bcibook.workflow.sources import chapter_paths
 from bcibook.workflow.tables import as_tsv, join
-
-LOADED: dict[tuple[str, str], Any] = {}
-"""Recordings, by data set and subject, that the process which this one was forked from has left it."""
 
 
 def _subject(study: Study, stem: str) -> str:
@@ -50,8 +47,7 @@ def experiment(study: Study, layout: Layout, group: str, stem: str) -> None:
 
     @cache
     def load() -> Any:
-        dataset = group.partition("-")[2]
-        return LOADED.get((dataset, subject)) or study.datasets[dataset].load(subject)
+        return load_subject(study.datasets[group.partition("-")[2]], subject)
 
     for one in _members(group):
         start = time.process_time()

@@ -36,7 +36,7 @@ def describe_run(study: Study, experiments: Mapping[str, Experiment]) -> dict[st
         },
         "versions": {"python": platform.python_version()}
         | dict(sorted((found.name, found.version) for found in distributions() if found.name)),
-        "library": dict(sorted(used_by([*modules, "bcibook.study"]).items())),
+        "library": used_by([*modules, "bcibook.study"]),
     }
 
 

@@ -86,16 +86,11 @@ def build_site(study: Study, layout: Layout) -> None:
 
         complaints = io.StringIO()
         with patch_docutils(pages), docutils_namespace():
-            Sphinx(
-                pages,
-                pages,
-                html,
-                Path(scratch, "trees"),
-                "html",
-                status=None,
-                warning=complaints,
-                parallel=2,
-            ).build()
+            trees = Path(scratch, "trees")
+            app = Sphinx(pages, pages, html, trees, "html", status=None, warning=complaints, parallel=2)
+            # It only adds static files, but does not declare that it is safe beside a second process.
+            app.extensions["sphinx-mathjax-offline"].parallel_read_safe = True
+            app.build()
         if complaints.getvalue():
             raise StudyError(f"The book's pages need mending:\n{complaints.getvalue()}")
         if (layout.root / "book").exists():

@@ -4,14 +4,15 @@ import io
 from importlib import import_module
 
 from bcibook.study import Study
-from bcibook.workflow import jobs
 from bcibook.workflow.code import numerical_versions
+from bcibook.workflow.compute import preload
 
 _MODULES = (
     "bcibook.chapter",
     "bcibook.plots.scalp",
     "bcibook.plots.scores",
     "bcibook.workflow.execute",
+    "ipykernel.debugger",
     "ipykernel.kernelapp",
     "mne.decoding",
     "mne.io.edf",
@@ -34,5 +35,4 @@ def warm_up(study: Study) -> None:
     source = study.datasets.get("imagery")
     if source and source.simulated and study.budget == "quick":
         for subject in source.subject_ids()[:_MOST_KEPT]:
-            jobs.LOADED["imagery", subject] = recording = source.load(subject)
-            recording.runs()
+            preload(source, subject).runs()
