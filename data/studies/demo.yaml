@@ -4,6 +4,6 @@ title: Simulated demonstration
 seed: 2026
 budget: quick
 datasets:
-  imagery: {source: simulated, subjects: 4, channels: 32}
-  oddball: {source: simulated_oddball, subjects: 6}
+  imagery: {source: simulated, subjects: 3, channels: 32}
+  oddball: {source: simulated_oddball, subjects: 4}
   speller: {source: simulated_speller}
