@@ -124,8 +124,8 @@ onstart:
 
 
 onsuccess:
-    plan.end()
+    plan.run.end()
 
 
 onerror:
-    plan.end(stopped=True)
+    plan.run.end(stopped=True)

@@ -21,7 +21,7 @@ def {name}(recording, seed: int, *, draws: int = 2) -> pd.DataFrame:
         Path(os.environ["STALL"]).touch()
         time.sleep(120)
     fault = os.environ.get("FAULT", "").split()
-    if fault[1:] == ["{name}", f"sim{{recording.truth.number}}"]:
+    if fault and fault[1:] == ["{name}", f"sim{{recording.truth.number}}"]:
         os._exit(9) if fault[0] == "crash" else np.linalg.inv(np.zeros((2, 2)))
     noise = np.random.default_rng(seed).random(draws)
     return pd.DataFrame({{"noise": noise, "value": compute(recording.trials().data)}})

@@ -10,6 +10,8 @@ import venv
 import pytest
 from building import ROOT
 
+pytestmark = pytest.mark.slow
+
 PACKAGED = [
     "pyproject.toml",
     "README.md",

@@ -1,12 +1,15 @@
 """The whole book from a reader's files: few channels, no motor strip, one person, and awkward names."""
 
 import mne
+import pytest
 from building import Build
 from checker import faults
 
 from bcibook.cli.main import main
 from bcibook.datasets.simulated.imagery import SimulatedImagery
 from bcibook.workflow.sources import chapter_paths
+
+pytestmark = pytest.mark.slow
 
 SUBJECT, LABEL = "=Zoé <b> $(x)", "<i>côté $^$"
 

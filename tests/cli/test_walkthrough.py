@@ -4,10 +4,13 @@ import re
 import shlex
 from pathlib import Path
 
+import pytest
 from recording_files import imagery, oddball, table, write_edf, write_rows
 
 from bcibook.cli.main import main
 from bcibook.datasets.files import ImageryFiles
+
+pytestmark = pytest.mark.slow
 
 PAGE = (Path(__file__).parents[2] / "docs" / "own-recordings.md").read_text(encoding="utf-8")
 

@@ -13,6 +13,8 @@ from bcibook.live import lsl
 from bcibook.live.emulators import TcpEmulator
 from bcibook.live.source import Playback
 
+pytestmark = pytest.mark.slow
+
 interrupts = pytest.mark.skipif(os.name != "posix", reason="sends Ctrl-C to one process")
 
 

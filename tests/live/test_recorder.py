@@ -7,12 +7,15 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import pytest
 
 from bcibook import read_recording
 from bcibook.cli.main import main
 from bcibook.live import lsl
 from bcibook.live.recorder import Recorder
 from bcibook.live.source import Chunk, Marker, Playback
+
+pytestmark = pytest.mark.slow
 
 
 def test_a_killed_recording_holds_what_was_sent_and_makes_a_study(

@@ -1,6 +1,11 @@
 """One failure does not cost the book, is not hidden, and is tried again."""
 
+import os
 import shutil
+import signal
+import subprocess
+import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -84,6 +89,28 @@ def test_a_book_that_cannot_be_made_says_why_and_is_not_announced(built_miniatur
     built_miniature.run()
     assert done.returncode == 1 and "Failed: book. The book's pages need mending" in done.stderr
     assert done.stderr.splitlines()[-1].startswith("The build is not complete.")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="signals a process group")
+def test_ctrl_c_is_not_taken_for_a_failure(book, tmp_path):
+    stalled = tmp_path / "stalled"
+    with subprocess.Popen(
+        [sys.executable, "-m", "snakemake", "results/demo/tables/level.tsv"],
+        cwd=book.folder,
+        env=os.environ | book.env | {"STALL": str(stalled)},
+        start_new_session=True,
+        # A shell's background job inherits an ignored Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        stderr=subprocess.PIPE,
+        text=True,
+    ) as run:
+        while not stalled.exists() and run.poll() is None:
+            time.sleep(0.1)
+        os.killpg(run.pid, signal.SIGINT)
+        said = run.communicate(timeout=100)[1]
+    layout = Layout(book.results)
+    assert run.returncode != 0 and "Failed:" not in said and "The book is at" not in said
+    assert failures.recorded(layout) == [] and not layout.part("level-imagery", "sim2").exists()
 
 
 def test_a_reader_that_raises_leaves_its_subject_out_until_the_next_run(tmp_path, monkeypatch):

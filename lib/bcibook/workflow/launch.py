@@ -76,6 +76,8 @@ def _serve(requests: socket.socket, work: Callable[..., int], prepare: Callable[
     with open(os.devnull, "r+") as nothing:
         for stream in range(3):
             os.dup2(nothing.fileno(), stream)
+    # Ctrl-C is for the jobs. This process ends with Snakemake's.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.environ.update(ONE_THREAD)
     threadpool_limits(1)
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
@@ -98,6 +100,7 @@ def _watch(line: Connection, work: Callable[..., int]) -> int:
     arguments = line.recv()
     if not (job := os.fork()):
         line.close()
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
         _exit_with(lambda: work(*arguments))
     line.send(os.waitstatus_to_exitcode(os.waitpid(job, 0)[1]))
     return 0

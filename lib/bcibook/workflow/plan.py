@@ -3,34 +3,30 @@
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from collections.abc import Mapping
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from filelock import FileLock, Timeout
 from snakemake.exceptions import WorkflowError
-from snakemake.logging import logger
 
 from bcibook.errors import StudyError, suggest
 from bcibook.experiments.registry import Experiment, discover
 from bcibook.paths import book_folder, write_text
 from bcibook.study import load_study
-from bcibook.workflow import failures, jobs
+from bcibook.workflow import failures
 from bcibook.workflow.api_pages import documented
 from bcibook.workflow.checks import check_book, check_study
 from bcibook.workflow.code import numerical_versions, used_by
 from bcibook.workflow.compute import fingerprint, subjects_of
-from bcibook.workflow.console import ProgressBar, wants_bar
 from bcibook.workflow.failures import job_name
-from bcibook.workflow.inventory import Inventory, is_current
-from bcibook.workflow.launch import CAN_FORK, Forker, start_afresh
+from bcibook.workflow.inventory import is_current
 from bcibook.workflow.layout import Layout, digest, read_json, slug
 from bcibook.workflow.provenance import describe_run
 from bcibook.workflow.results import load_claims
+from bcibook.workflow.runner import Runner
 from bcibook.workflow.sources import chapter_paths, read_chapter, source_checksums
-from bcibook.workflow.warm import warm_up
 
 _CONFIG = {"study": "demo", "results": "results"}
 
@@ -56,8 +52,7 @@ class Plan:
         check_study(self.study, self.experiments, self.chapters)
         self._subjects = {slug(one): one for one in self.study.subjects}
         self.is_public = self.study.path == (book_folder() / "data" / "studies" / "public.yaml").resolve()
-        self._start: Callable[[Sequence[str]], int] = start_afresh
-        self._bar: ProgressBar | None = None
+        self.run = Runner(self.study, self.layout)
 
     @property
     def root(self) -> str:
@@ -70,14 +65,9 @@ class Plan:
         The system releases the lock when the process dies, so a killed run never blocks the next. Given
         Snakemake's ``workflow``, the run shows a progress bar if its options allow one.
         """
-        dry = workflow and workflow.output_settings.dryrun
-        if CAN_FORK and not dry:
-            # Every job would read these files for its fingerprint; forks find them read.
-            used_by(["bcibook.study", *(one.function.__module__ for one in self.experiments.values())])
-            # This comes before the lock, which a fork would share.
-            self._start = Forker(jobs.main, partial(warm_up, self.study))
-        if workflow and wants_bar(workflow.output_settings):
-            self._bar = ProgressBar(when_idle=self.end)
+        # Every job would read these files for its fingerprint; forks find them read.
+        used_by(["bcibook.study", *(one.function.__module__ for one in self.experiments.values())])
+        self.run.prepare(workflow and workflow.output_settings)  # before the lock, which a fork would share
         self._lock = FileLock(self.layout.root / "jobs" / "lock")
         try:
             self._lock.acquire(timeout=0)
@@ -99,67 +89,17 @@ class Plan:
         for scrap in self.layout.root.rglob(".*.partial"):
             scrap.unlink(missing_ok=True)
 
-    def run(self, kind: str, *arguments: object) -> None:
-        """Do one of ``jobs.JOBS``. It raises only if the job failed and left no stand-in."""
-        words = [str(argument) for argument in arguments]
-        if kind in jobs.LIGHT:
-            went_on = jobs.attempt(self.study, self.layout, kind, words)
-        else:
-            code = self._start([str(self.study.path), self.root, kind, *words])
-            went_on = code == 0
-            if code not in (0, jobs.FAILED):
-                how = f"was killed by signal {-code}" if code < 0 else f"ended with the code {code}"
-                cause = f"Its process {how}; memory may have run out."
-                went_on = jobs.give_up(self.study, self.layout, kind, words, cause)
-        if not went_on:
-            raise WorkflowError("\n".join(self._failures(job_name(kind, words))))
-
     def publish_public(self, snakefile: str) -> None:
         """Have Snakemake publish the public study, whichever study this is."""
         command = [sys.executable, "-m", "snakemake", "publish", "--snakefile", snakefile]
         if subprocess.call([*command, "--config", "study=public", f"results={self.layout.root.parent}"]):
             raise WorkflowError("The public study was not published; the reason is above.")
 
-    def end(self, *, stopped: bool = False) -> None:
-        """Close the run with what the reader should know, and where the book is. A failure sets the exit status."""
-        if self._bar:
-            self._bar.close()
-        failed = self._failures()
-        for line in self._flaws():
-            logger.warning(line)
-        for line in failed:
-            logger.error(line)
-        if failed:
-            logger.error("The same command tries again only what failed, and what depends on it.")
-        page = self.layout.root / "book" / "index.html"
-        if page.exists() and not stopped:
-            print(f"The book is at {page}", file=sys.stderr)
-        else:
-            print(
-                f"{'The build is not complete. ' * stopped}The results are in {self.layout.root}",
-                file=sys.stderr,
-            )
-        if failed or stopped:
-            raise SystemExit(1)
-
     def warnings(self) -> list[str]:
         """The close of a run for the Snakefile in a reader's older copy, which prints these lines itself."""
-        if self._failures():
-            self.end()
-        return self._flaws()
-
-    def _failures(self, job: str = "*") -> list[str]:
-        return [
-            f"Failed: {one.what}. {one.cause}\n  The log is {self.layout.log(one.job)}"
-            for one in failures.recorded(self.layout, job)
-        ]
-
-    def _flaws(self) -> list[str]:
-        inventory = Inventory(self.study, self.layout, trusted=True)
-        examined = [
-            name for name in self.study.datasets if all(Path(p).exists() for p in self.receipts([name]))
-        ]
-        return [line for name in examined for line in inventory.warnings(name)]
+        if self.run.failures():
+            self.run.end()
+        return self.run.flaws()
 
     def _attempts(self, kind: str, *arguments: str) -> int:
         return failures.attempts(self.layout).get(job_name(kind, arguments), 0)
