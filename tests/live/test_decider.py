@@ -70,7 +70,7 @@ def test_a_thesis_decoder_survives_json_and_refuses_a_damaged_state(decoders, pe
     with pytest.raises(ValueError, match=model.electrodes_[0]):
         again.predict_proba(x[:, :1])
     state["arrays"].popitem()
-    with pytest.raises(ValueError, match="not the state of a decoder: .*Fit and save it again"):
+    with pytest.raises(ValueError, match=r"not the state of a decoder: .*Fit and save it again"):
         MODELS[method].from_state(state)
 
 
