@@ -155,6 +155,10 @@ class Chapter:
         """Every claim of the book with its verdict, as in claims.tsv; or the criteria that are measured both ways."""
         return (self._results.both_ways if by_criterion else self._results.ledger)(load_claims())
 
+    def controls(self) -> pd.DataFrame:
+        """Each claim's control, if it has one: the ``lead`` over chance, from ``low`` to ``high``, and if it ``passed``."""
+        return self._results.controls(load_claims())
+
     def _lack(self, names: tuple[str, ...], channels: list[str]) -> str:
         datasets = [name for name in names if name in DATASETS] or (["imagery"] if channels else [])
         for dataset in datasets:

@@ -9,9 +9,12 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from bcibook.datasets.files import ImageryFiles, OddballFiles
 from bcibook.datasets.graz import Graz
+from bcibook.datasets.graz_2b import Graz2b
 from bcibook.datasets.guess_the_number import GuessTheNumber
+from bcibook.datasets.guess_the_number_averages import GuessTheNumberAverages
 from bcibook.datasets.idiap import Idiap
 from bcibook.datasets.idiap_raw import IdiapRaw
+from bcibook.datasets.moabb import MoabbImagery, MoabbOddball
 from bcibook.datasets.physionet import PhysioNet
 from bcibook.datasets.simulated.imagery import SimulatedImagery
 from bcibook.datasets.simulated.p300 import SimulatedOddball, SimulatedSpeller
@@ -25,11 +28,16 @@ FORMAT = 1
 
 # Each kind of data that experiments ask for: what it is, and the sources that can supply it.
 DATASETS: dict[str, tuple[str, list[type[Source]]]] = {
-    "imagery": ("cued motor imagery", [PhysioNet, SimulatedImagery, IdiapRaw, ImageryFiles]),
+    "imagery": (
+        "cued motor imagery",
+        [PhysioNet, SimulatedImagery, IdiapRaw, ImageryFiles, Graz2b, MoabbImagery],
+    ),
+    "sessions": ("motor imagery from several days", [Graz2b, SimulatedImagery, ImageryFiles, MoabbImagery]),
     "executed": ("64-channel recording of real hand movements", [PhysioNet]),
     "graz": ("Graz competition data", [Graz]),
     "idiap": ("IDIAP competition spectra", [Idiap]),
-    "oddball": ("oddball (P300) recordings", [GuessTheNumber, SimulatedOddball, OddballFiles]),
+    "oddball": ("oddball (P300) recordings", [GuessTheNumber, SimulatedOddball, OddballFiles, MoabbOddball]),
+    "averages": ("averaged P300 responses", [GuessTheNumberAverages]),
     "speller": ("P300 speller recordings", [Wadsworth, SimulatedSpeller]),
 }
 

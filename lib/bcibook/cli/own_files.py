@@ -54,6 +54,22 @@ def source_from(args: argparse.Namespace, subjects: dict[str, list[Path]]) -> Fi
     return source if args.duration else source.model_copy(update={"duration": _trial_length(source, paths)})
 
 
+def in_sessions(source: Files, by: str) -> ImageryFiles:
+    """The same files, with each "folder", each "file" or each "bids" session as a session."""
+    if not isinstance(source, ImageryFiles):
+        raise StudyError("--session-by is for imagery; flashes are tested run by run. Leave it out.")
+
+    def session(path: Path) -> str:
+        if not (name := {"folder": path.parent.name, "file": path.name}.get(by) or bids_entity(path, "ses")):
+            raise StudyError(
+                f"--session-by bids: {path.name} has no ses- in its name. Choose folder or file."
+            )
+        return name
+
+    sessions = {person: list(map(session, paths)) for person, paths in source.subjects.items()}
+    return source.model_copy(update={"sessions": sessions})
+
+
 def people(
     args: argparse.Namespace, *, by: str | None = None, name: str | None = None
 ) -> dict[str, list[Path]]:

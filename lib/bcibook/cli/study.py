@@ -25,6 +25,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--subject-by", choices=("folder", "file"), help="each folder, or each file, is a person"
     )
+    parser.add_argument(
+        "--session-by",
+        choices=("folder", "file", "bids"),
+        help="each folder, each file, or each BIDS session is another day, in the order given",
+    )
     parser.add_argument("--name", help="the folder under results/ (default: the study file's name)")
     parser.add_argument("--budget", choices=get_args(Budget), default="standard", help="of the searches")
     options.add_output(parser, "the study file (default: study.yaml)")
@@ -36,6 +41,8 @@ def run(args: argparse.Namespace) -> int:
         chosen = own_files.one_of(list(subjects), args.subject)
         subjects = {chosen: subjects[chosen]}
     source = own_files.source_from(args, subjects)
+    if args.session_by:
+        source = own_files.in_sessions(source, args.session_by)
     path = options.output(
         args, "study.yaml", (file for subject in subjects for file in source.files(subject))
     )
@@ -44,18 +51,19 @@ def run(args: argparse.Namespace) -> int:
     failures = []
     for subject in subjects:
         try:
-            session = source.session(subject)
+            held = source.runs_of(subject)
         except RecordingError as error:
             if len(subjects) == 1:
                 raise
             failures.append(error)
             warn([f"Subject {subject} will be left out of the book. {error}"])
             continue
-        trials = source.recording(session).trials()
+        trials = source.recording(held).trials()
         tally = ", ".join(f"{sum(trials.labels == label)} {label}" for label in trials.classes)
         signal = f"{counted(len(trials.ch_names), 'channel')}, {trials.duration:.2g} s at {trials.sfreq:g} Hz"
-        tell("Subject", f"{subject}: {counted(len(session.runs), 'run')}; {tally}; {signal}")
-        warn(session.notes)
+        days = f" in {counted(len(set(held.sessions)), 'session')}" if args.session_by else ""
+        tell("Subject", f"{subject}: {counted(len(held.by_name), 'run')}{days}; {tally}; {signal}")
+        warn(held.notes)
     if len(failures) == len(subjects):
         raise failures[0]
 
@@ -85,10 +93,14 @@ def study_text(source: Files, folder: Path, name: str, budget: str) -> str:
         "    subjects:",
     ]
     for subject, paths in source.subjects.items():
-        lines += [
-            f"      {_yaml(subject)}:",
-            *(f"        - {_yaml(_relative(path, folder.resolve()))}" for path in paths),
-        ]
+        lines.append(f"      {_yaml(subject)}:")
+        days = source.sessions_of(subject)
+        for day in dict.fromkeys(days):
+            lines += [f"        {_yaml(day)}:"] if day else []
+            own = (
+                _relative(path, folder.resolve()) for path, its in zip(paths, days, strict=True) if its == day
+            )
+            lines += [f"        {'  ' * bool(day)}- {_yaml(path)}" for path in own]
     lines += [
         "    # Each class, and the events that mark it; `bcibook inspect FILE` lists them.",
         "    events:",

@@ -4,11 +4,19 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import mne
 import numpy as np
-from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, StringConstraints, field_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    field_validator,
+    model_validator,
+)
 
 from bcibook.datasets.source import Source, StudyPath
 from bcibook.errors import RecordingError
@@ -38,13 +46,14 @@ _Paths = Annotated[list[StudyPath], BeforeValidator(_listed), Field(min_length=1
 
 
 @dataclass
-class Session:
+class Runs:
     """One person's runs, made alike and annotated with their cues, and what the reader should be told."""
 
-    runs: dict[str, mne.io.BaseRaw]
+    by_name: dict[str, mne.io.BaseRaw]
     cues: dict[str, list[Cue]]
     fingerprints: list[str]
     notes: list[str]
+    sessions: list[str]
 
 
 class Files(Source):
@@ -94,6 +103,10 @@ class Files(Source):
     def subject_ids(self) -> list[str]:
         return list(self.subjects)
 
+    def sessions_of(self, subject: str) -> list[str]:
+        """The name of the session that each of a person's files belongs to."""
+        return [""] * len(self.subjects[subject])
+
     def files(self, subject: str) -> list[Path]:
         found = []
         for path in self.subjects[subject]:
@@ -109,20 +122,20 @@ class Files(Source):
 
     def check(self, subject: str) -> list[str]:
         """Read the subject's files, and return every note on them and on their design."""
-        return self.session(subject).notes
+        return self.runs_of(subject).notes
 
     def load(self, subject: str) -> Any:
-        return self.recording(self.session(subject))
+        return self.recording(self.runs_of(subject))
 
-    def recording(self, session: Session) -> Any:
-        """The session as the kind of recording that experiments take."""
+    def recording(self, held: Runs) -> Any:
+        """The runs as the kind of recording that experiments take."""
         raise NotImplementedError
 
     def read(self, path: Path) -> Reading:
         """One file, read with this source's rate, unit and channels."""
         return examine(path, sfreq=self.sfreq, unit=self.unit, channels=self.channels)
 
-    def session(self, subject: str) -> Session:
+    def runs_of(self, subject: str) -> Runs:
         """Read a person's files, or raise ``RecordingError`` if they hold too little to learn from."""
         self.require(subject)
         paths = self.subjects[subject]
@@ -130,9 +143,9 @@ class Files(Source):
         readings = [self.read(path) for path in paths]
         counts = sum((event_counts(reading.raw) for reading in readings), Counter[str]())
         require_events(self.events, counts, paths)
-        session = Session({}, {}, [], [])
+        held = Runs({}, {}, [], [], [])
         said: dict[str, list[str]] = {}
-        for path, reading in zip(paths, readings, strict=True):
+        for path, reading, session in zip(paths, readings, self.sessions_of(subject), strict=True):
             name = path.name if names.count(path.name) == 1 else str(path)
             cues, notes = find_cues(reading.raw, path, self.events, self.window[1], known=counts)
             for note in (
@@ -140,36 +153,37 @@ class Files(Source):
             ):
                 said.setdefault(note, []).append(name)
             if cues:
-                session.runs[name] = reading.raw
-                session.cues[name] = [cue._replace(onset=cue.onset + self.delay) for cue in cues]
-                session.fingerprints.append(fingerprint(reading.raw))
-        session.notes += [f"{shortlist(where, 4)}: {note}" for note, where in said.items()]
-        if session.runs:
-            session.notes += make_alike(session.runs)
-        session.notes += self._judge_design(session)
-        for name, raw in session.runs.items():
-            inside = [cue for cue in session.cues[name] if 0 <= cue.onset <= raw.times[-1]]
+                held.by_name[name] = reading.raw
+                held.cues[name] = [cue._replace(onset=cue.onset + self.delay) for cue in cues]
+                held.sessions.append(session)
+                held.fingerprints.append(fingerprint(reading.raw))
+        held.notes += [f"{shortlist(where, 4)}: {note}" for note, where in said.items()]
+        if held.by_name:
+            held.notes += make_alike(held.by_name)
+        held.notes += self._judge_design(held)
+        for name, raw in held.by_name.items():
+            inside = [cue for cue in held.cues[name] if 0 <= cue.onset <= raw.times[-1]]
             kept = [(cue.onset, 0.0, cue.label) for cue in inside] + bad_marks(raw)
             raw.set_annotations(
                 mne.Annotations(*([mark[part] for mark in kept] for part in range(3))), verbose="error"
             )
-        return session
+        return held
 
-    def _judge_design(self, session: Session) -> list[str]:
+    def _judge_design(self, held: Runs) -> list[str]:
         """Refuse too few trials, and warn of what would make an accuracy mean less than it seems to."""
         tmin, tmax = self.window
         by_run = []
-        for name, raw in session.runs.items():
+        for name, raw in held.by_name.items():
             sfreq = raw.info["sfreq"]
             if sfreq < LOWEST_RATE:
                 raise RecordingError(
                     f"{name} is sampled at {sfreq:g} Hz; the methods need {LOWEST_RATE} Hz or more."
                 )
-            good = windows_at(raw, [cue.onset for cue in session.cues[name]], tmin, tmax).usable
-            by_run.append([cue.label for cue, whole in zip(session.cues[name], good, strict=True) if whole])
+            good = windows_at(raw, [cue.onset for cue in held.cues[name]], tmin, tmax).usable
+            by_run.append([cue.label for cue, whole in zip(held.cues[name], good, strict=True) if whole])
         counts = Counter(label for labels in by_run for label in labels)
         tally = shortlist(f"{counts[label]} of {label}" for label in self.events)
-        lost = sum(map(len, session.cues.values())) - counts.total()
+        lost = sum(map(len, held.cues.values())) - counts.total()
         cut = (
             f"For {counted(lost, 'cue')}, the signal ends or is bad within {tmax:g} s, which leaves no trial."
         )
@@ -192,7 +206,7 @@ class Files(Source):
             )
         elif sum(a != b for labels in by_run for a, b in pairwise(labels)) < len(classes):
             notes.append("Class and time are confounded: each class is one block of trials. Mix their order.")
-        if len(session.runs) == 1:
+        if len(held.by_name) == 1:
             notes.append(
                 "With a single run, accuracy is tested within it, and may be lower in a later session."
             )
@@ -204,26 +218,59 @@ class ImageryFiles(Files):
 
     duration: float = Field(4.0, ge=1, le=60, strict=True)
     mains: Literal[50, 60] | None = None
+    sessions: dict[_Name, list[_Name]] = {}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _runs_by_session(cls, keys: Any) -> Any:
+        """Where a person's runs are grouped by session, note each run's session and list the runs."""
+        people = keys.get("subjects") if isinstance(keys, dict) else None
+        if not isinstance(people, dict):
+            return keys
+        grouped = {
+            person: [(str(day), path) for day, paths in days.items() for path in _listed(paths)]
+            for person, days in people.items()
+            if isinstance(days, dict)
+        }
+        runs = {person: [path for _, path in pairs] for person, pairs in grouped.items()}
+        sessions = {person: [day for day, _ in pairs] for person, pairs in grouped.items()}
+        return {"sessions": sessions} | keys | {"subjects": people | runs}
+
+    @model_validator(mode="after")
+    def _a_session_a_run(self) -> Self:
+        for person, days in self.sessions.items():
+            if len(days) != len(self.subjects.get(person, ())):
+                raise ValueError(f"to give {person} sessions, group their runs by session under `subjects`")
+        return self
+
+    def sessions_of(self, subject: str) -> list[str]:
+        return self.sessions.get(subject) or super().sessions_of(subject)
+
+    def describe(self, subject: str) -> dict[str, Any]:
+        return super().describe(subject) | {"sessions": self.sessions.get(subject)}
 
     @property
     def window(self) -> tuple[float, float]:
         return 0.0, self.duration
 
-    def recording(self, session: Session) -> ImageryRecording:
+    def recording(self, held: Runs) -> ImageryRecording:
         classes = tuple(label for label in self.events if label != REST or len(self.events) == 2)
-        runs = list(session.runs.values())
+        runs = list(held.by_name.values())
         eeg = list(runs[0].get_data(channels_of(runs[0], "eeg")[:32]))
         mains = self.mains or mains_shares(eeg, runs[0].info["sfreq"])[0]
-        return ImageryRecording({"_".join(classes): classes}, lambda task: runs, self.duration, mains)
+        days = list(dict.fromkeys(held.sessions))
+        sessions = [days.index(day) for day in held.sessions]
+        tasks = {"_".join(classes): classes}
+        return ImageryRecording(tasks, lambda task: runs, self.duration, mains, sessions=sessions)
 
-    def _judge_design(self, session: Session) -> list[str]:
-        gaps = [gap for cues in session.cues.values() for gap in np.diff([cue.onset for cue in cues])]
+    def _judge_design(self, held: Runs) -> list[str]:
+        gaps = [gap for cues in held.cues.values() for gap in np.diff([cue.onset for cue in cues])]
         if gaps and np.median(gaps) < 0.9 * self.duration:
             raise RecordingError(
                 f"The cues come {np.median(gaps):.2f} s apart, so trials of {self.duration:g} s would overlap and "
                 "leak into each other. Shorten --duration; for flashes, call the classes target and nontarget."
             )
-        notes = super()._judge_design(session)
+        notes = super()._judge_design(held)
         if overlaps := sum(gap < 0.9 * self.duration for gap in gaps):
             notes.append(
                 f"The next cue falls within {counted(overlaps, 'trial')}. A shorter --duration would avoid it."
@@ -245,12 +292,12 @@ class OddballFiles(Files):
     def window(self) -> tuple[float, float]:
         return FLASH_EPOCH
 
-    def recording(self, session: Session) -> OddballRecording:
-        return OddballRecording(list(session.runs.values()), run_names=list(session.runs))
+    def recording(self, held: Runs) -> OddballRecording:
+        return OddballRecording(list(held.by_name.values()), run_names=list(held.by_name))
 
-    def _judge_design(self, session: Session) -> list[str]:
-        notes = super()._judge_design(session)
-        counts = Counter(cue.label for cues in session.cues.values() for cue in cues)
+    def _judge_design(self, held: Runs) -> list[str]:
+        notes = super()._judge_design(held)
+        counts = Counter(cue.label for cues in held.cues.values() for cue in cues)
         if counts[TARGET] > counts[NONTARGET]:
             notes.append(
                 "Targets outnumber the other flashes, though they should be rare. Are the two events swapped?"

@@ -17,8 +17,12 @@ from bcibook.paths import data_folders, find_data
 from bcibook.recordings.montage import make_info
 from bcibook.recordings.oddball import OddballRecording, Selection
 
+PUBLISHER = (
+    "https://raw.githubusercontent.com/NEUROINFORMATICS-GROUP-FAV-KIV-ZCU/guess_the_number/"
+    "c119ba2d6d3264b68774fa2355865a0a129d0b47/data/numbers/"
+)
 _FOLDER = "guess-the-number"
-_CHANNELS = ["Fz", "Cz", "Pz"]
+CHANNELS = ["Fz", "Cz", "Pz"]
 _DIGITS = {str(digit): (str(digit),) for digit in range(1, 10)}
 
 
@@ -34,11 +38,7 @@ class GuessTheNumber(Source):
     subjects: (
         Annotated[list[Annotated[str, Field(pattern=r"^[\w-]+$")]], Field(min_length=1)] | Literal["all"]
     ) = Field(default_factory=lambda: list(_published()))
-    url: str = Field(
-        "https://raw.githubusercontent.com/NEUROINFORMATICS-GROUP-FAV-KIV-ZCU/guess_the_number/"
-        "c119ba2d6d3264b68774fa2355865a0a129d0b47/data/numbers/",
-        pattern=r"^https?://.+/$",
-    )
+    url: str = Field(PUBLISHER, pattern=r"^https?://.+/$")
 
     credit: ClassVar[str] = "the Guess the Number data set (University of West Bohemia; Mouček et al. 2017)"
     how_to_get: ClassVar[str] = (
@@ -63,7 +63,7 @@ class GuessTheNumber(Source):
     def load(self, subject: str) -> OddballRecording:
         self.fetch(subject)
         header, _, _, targets = self.files(subject)
-        selection = Selection(0, 0.0, _target(targets, subject))
+        selection = Selection(0, 0.0, target_of(targets, subject))
         return OddballRecording([_read(header)], stimuli=_DIGITS, selections=[selection], run_names=[subject])
 
     def check(self, subject: str) -> list[str]:
@@ -92,7 +92,7 @@ def _names(subject: str) -> list[str]:
     return [Path(_places().get(subject, ""), name).as_posix() for name in names]
 
 
-def _target(path: Path, subject: str) -> str | None:
+def target_of(path: Path, subject: str) -> str | None:
     """The first number after the file's name; those that follow are the experimenters' guesses."""
     for line in path.read_text(encoding="utf-8-sig", errors="replace").splitlines():
         match line.split():
@@ -104,7 +104,7 @@ def _target(path: Path, subject: str) -> str | None:
 def _read(header: Path) -> mne.io.BaseRaw:
     try:
         stored = mne.io.read_raw_brainvision(header, verbose="error")
-        x, sfreq = stored.get_data(picks=_CHANNELS), stored.info["sfreq"]
+        x, sfreq = stored.get_data(picks=CHANNELS), stored.info["sfreq"]
         marked = len(re.findall(r"^Mk\d+=Stimulus,", header.with_suffix(".vmrk").read_text("latin-1"), re.M))
     except Exception as error:  # a damaged BrainVision file fails in many ways
         raise RecordingError(
@@ -118,7 +118,7 @@ def _read(header: Path) -> mne.io.BaseRaw:
         )
     notes = mne.Annotations(_faults(x, round(sfreq)), 1.0, "BAD_amplifier")
     notes.append([note["onset"] for note in shown], 0.0, [note["description"][10:].strip() for note in shown])
-    raw = mne.io.RawArray(x, make_info(_CHANNELS, sfreq), verbose="error")
+    raw = mne.io.RawArray(x, make_info(CHANNELS, sfreq), verbose="error")
     return raw.set_annotations(notes, verbose="error")
 
 

@@ -34,12 +34,12 @@ def train(source: Source, subject: str, *, n_electrodes: int = 8, method: str | 
     """Test on held-out runs, choosing the electrodes anew in each fold; then fit on every trial."""
     about: dict[str, Any] = {"notes": []}
     if isinstance(source, Files):
-        session = source.session(subject)
-        recording = source.recording(session)
+        held = source.runs_of(subject)
+        recording = source.recording(held)
         endings = sorted({path.suffix.lower() for path in source.subjects[subject]})
         reading = Options(sfreq=source.sfreq, unit=source.unit, channels=source.channels, endings=endings)
         about = {"events": source.events, "delay": source.delay, "reading": reading}
-        about |= {"trained_on": session.fingerprints, "notes": session.notes}
+        about |= {"trained_on": held.fingerprints, "notes": held.notes}
     else:
         source.fetch(subject)
         recording = source.load(subject)

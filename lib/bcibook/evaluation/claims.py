@@ -4,17 +4,34 @@ from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
+_ACCURACIES = ("accuracy", "correct")
 
-class Criterion(BaseModel):
+
+class _Stored(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
+
+
+class Reference(_Stored):
+    """The rows of a table that must be above chance. With ``each``, every level of that column must be."""
+
+    name: str
+    table: str
+    of: str | None = None
+    each: str | None = None
+
+
+class Criterion(_Stored):
     """One quantity taken from a table, and the range in which the claim puts it.
 
     The rows chosen by the pandas query ``of`` are reduced to one ``value`` for each ``unit``. The same for the
     rows of ``minus`` or ``divided_by`` is subtracted or divided out, unit by unit. The criterion is met when the
     95 % interval of the mean lies wholly ``above`` and ``below`` the limits, which count as inside, except for a
-    limit of zero. ``unit: null`` marks an exact quantity, which has no interval.
-    """
+    limit of zero. ``unit: null`` marks an exact quantity, which has no interval. An interval stays within
+    ``possible``, which for a percentage is 0 to 1.
 
-    model_config = ConfigDict(extra="forbid", frozen=True)
+    ``control`` says what must decode for the quantity to mean anything. A difference between classifiers has the
+    mean of its two "arms" by default; a claimed accuracy names a ``Reference``.
+    """
 
     name: str
     table: str
@@ -27,6 +44,8 @@ class Criterion(BaseModel):
     above: float | None = None
     below: float | None = None
     show: Literal["percent", "points", "number"] | None = None
+    possible: tuple[float, float] | None = None
+    control: Reference | Literal["arms"] | None = None
 
     @model_validator(mode="after")
     def _decidable(self) -> Self:
@@ -34,6 +53,8 @@ class Criterion(BaseModel):
             raise ValueError("give the claimed range with `above`, `below` or both")
         if self.minus and self.divided_by:
             raise ValueError("give `minus` or `divided_by`, not both")
+        if self.control == "arms" and not self.minus:
+            raise ValueError("only a difference has arms; give `minus`, or name a reference under `control`")
         return self
 
     @property
@@ -41,18 +62,49 @@ class Criterion(BaseModel):
         """How the quantity is shown: as ``show`` says, or else accuracies in percent and their gaps in points."""
         if self.show:
             return self.show
-        if self.value not in ("accuracy", "correct") or self.divided_by:
+        if self.value not in _ACCURACIES or self.divided_by:
             return "number"
         return "points" if self.minus else "percent"
 
+    @property
+    def tables(self) -> list[str]:
+        """Its own table, and its reference's."""
+        return [self.table, *([self.control.table] if isinstance(self.control, Reference) else [])]
 
-class Claim(BaseModel):
+    def names(self, column: str) -> bool:
+        """Whether its own queries choose among the values of a column."""
+        return column in f"{self.of} {self.minus} {self.divided_by}"
+
+    def read_from(self, tables: dict[str, str]) -> "Criterion":
+        """The same criterion, with each table that ``tables`` names replaced."""
+        control = self.control
+        if isinstance(control, Reference):
+            control = control.model_copy(update={"table": tables.get(control.table, control.table)})
+        return self.model_copy(update={"table": tables.get(self.table, self.table), "control": control})
+
+
+class Setting(_Stored):
+    """Other data or another pipeline for a claim: its criteria read from other ``tables``, or new ``criteria``."""
+
+    name: str = ""
+    tables: dict[str, str] = {}
+    criteria: list[Criterion] = []
+
+    @model_validator(mode="after")
+    def _differs(self) -> Self:
+        if bool(self.tables) == bool(self.criteria):
+            raise ValueError("give either `tables` or `criteria`")
+        return self
+
+
+class Claim(_Stored):
     """What a thesis says, the figure it published, and the criteria that decide it.
 
     ``original_on`` names the sources that hold the thesis's own data; ``generated`` stands for made signals.
+    The thesis's pipeline is tried in the settings under ``prefer``, then as ``criteria`` has it, then in those
+    under ``otherwise``, and the first whose control passes decides. If none passes, the first of ``ours`` that does
+    is shown beside the verdict. ``on_noise`` is the same test on signals that no brain made.
     """
-
-    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
 
     id: str
     chapter: str
@@ -63,6 +115,10 @@ class Claim(BaseModel):
     note: str = ""
     original_on: list[str] = []
     criteria: list[Criterion] = []
+    prefer: list[Setting] = []
+    otherwise: list[Setting] = []
+    ours: list[Setting] = []
+    on_noise: Setting | None = None
     untestable: str = ""
 
     @model_validator(mode="after")
@@ -71,9 +127,24 @@ class Claim(BaseModel):
             raise ValueError("give either `criteria` or, under `untestable`, the reason there are none")
         if self.criteria and not self.rule:
             raise ValueError("state the decision rule in words under `rule`")
+        if not all(setting.name for setting in self.ours):
+            raise ValueError("say under `name` how each pipeline of `ours` departs from the thesis's")
         return self
+
+    def criteria_in(self, setting: Setting | None) -> list[Criterion]:
+        """The criteria as a setting has them; for None, as the claim itself does."""
+        if setting is None:
+            return self.criteria
+        return setting.criteria or [one.read_from(setting.tables) for one in self.criteria]
+
+    @property
+    def settings(self) -> list[Setting | None]:
+        """Where the thesis's pipeline is tried, in order."""
+        return [*self.prefer, None, *self.otherwise]
 
     @property
     def tables(self) -> list[str]:
-        """The tables that the criteria read."""
-        return list(dict.fromkeys(criterion.table for criterion in self.criteria))
+        """Every table that the claim may read."""
+        settings = [*self.settings, *self.ours, self.on_noise]
+        criteria = (one for setting in settings for one in self.criteria_in(setting))
+        return list(dict.fromkeys(name for one in criteria for name in one.tables))

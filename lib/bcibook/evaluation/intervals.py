@@ -39,6 +39,30 @@ def mean_interval(values: ArrayLike) -> Estimate:
     return Estimate(float(x.mean()), float(x.mean() - half), float(x.mean() + half), len(x))
 
 
+def bounded_interval(values: ArrayLike, low: float = 0.0, high: float = 1.0) -> Estimate:
+    """The mean of values between two bounds, with an interval that stays between them.
+
+    Student's interval is formed on the logit scale, so near a bound it is short on that side and long on the other.
+    """
+    plain = mean_interval(values)
+    share = (plain.value - low) / (high - low)
+    if not (np.isfinite(plain.low) and 0 < share < 1):
+        return plain.clip(low, high)
+    half = (plain.high - plain.value) / (high - low) / (share * (1 - share))
+    ends = low + (high - low) * special.expit(special.logit(share) + np.array([-half, half]))
+    return plain._replace(low=float(ends[0]), high=float(ends[1]))
+
+
+def units_needed(distance: float, spread: float) -> float:
+    """How many units give Student's interval four chances in five of clearing a limit ``distance`` from the truth.
+
+    ``spread`` is the standard deviation between units. Beyond ten thousand the answer is infinity.
+    """
+    n = np.arange(2, 10_001)
+    enough = (special.stdtrit(n - 1, 0.975) + special.stdtrit(n - 1, 0.8)) * spread < distance * np.sqrt(n)
+    return float(n[enough.argmax()]) if enough.any() else np.inf
+
+
 def wilson(correct: float, n: int) -> Estimate:
     """The share of ``n`` independent trials that were right, with Wilson's score interval."""
     if not 0 <= correct <= n or n < 1:

@@ -24,6 +24,15 @@ class Rows(Protocol):
     def trial(self) -> np.ndarray: ...
 
 
+class Labelled(NamedTuple):
+    """Rows without their signals, for the functions that split them."""
+
+    labels: np.ndarray
+    run: np.ndarray
+    trial: np.ndarray
+    session: np.ndarray | None = None
+
+
 def published_folds(labels: np.ndarray, seed: int, n_folds: int = 10) -> Folds:
     """Shuffled, stratified folds over rows. Windows of one trial fall on both sides, which is the leak."""
     fewest = int(np.unique(labels, return_counts=True)[1].min())
@@ -45,17 +54,31 @@ def trial_folds(rows: Rows, n_folds: int = 5) -> Folds:
 def leak_free_folds(rows: Rows, n_folds: int = 5) -> Folds:
     """Leave one run out; with more than ``n_folds`` runs, one group of consecutive runs.
 
+    Rows that have a ``session``, and more than one, are left out by session instead.
     With a single run, or where leaving a run out would leave a class with fewer than two training trials,
     this falls back to ``trial_folds``.
     """
-    runs = np.unique(rows.run)
-    tests = [np.isin(rows.run, group) for group in np.array_split(runs, min(len(runs), n_folds))]
+    session = getattr(rows, "session", None)
+    whole = session if session is not None and np.ptp(session) else rows.run
+    runs = np.unique(whole)
+    tests = [np.isin(whole, group) for group in np.array_split(runs, min(len(runs), n_folds))]
     trainable = all(
         len(np.unique(rows.trial[~test & (rows.labels == label)])) >= 2
         for test in tests
         for label in np.unique(rows.labels)
     )
     return _as_folds(tests) if trainable else trial_folds(rows, n_folds)
+
+
+def next_day_folds(session: np.ndarray, *, memory: int | None = None) -> Folds:
+    """Train today, test tomorrow: each session but the first, after the ``memory`` before it (by default, all)."""
+    days = np.unique(session)
+    if len(days) < 2:
+        raise NotApplicableError("it needs recordings from two or more sessions")
+    return [
+        (np.flatnonzero(np.isin(session, days[:k][-(memory or k) :])), np.flatnonzero(session == days[k]))
+        for k in range(1, len(days))
+    ]
 
 
 def _as_folds(tests: list[np.ndarray]) -> Folds:
@@ -87,10 +110,35 @@ def predict(model: Any, X: np.ndarray, y: np.ndarray, folds: Folds) -> np.ndarra
     return predicted
 
 
+def hits(model: Any, X: np.ndarray, y: np.ndarray, folds: Folds) -> np.ndarray:
+    """Whether a fresh copy of ``model``, fitted on each training part, gets each test row right, fold after fold."""
+    return np.concatenate(
+        [clone(model).fit(X[train], y[train]).predict(X[test]) == y[test] for train, test in folds]
+    )
+
+
 def accuracy(model: Any, X: np.ndarray, y: np.ndarray, folds: Folds) -> float:
     """The share of test rows that a fresh copy of ``model``, fitted on each training part, gets right."""
-    right = [clone(model).fit(X[train], y[train]).predict(X[test]) == y[test] for train, test in folds]
-    return float(np.concatenate(right).mean())
+    return float(hits(model, X, y, folds).mean())
+
+
+def class_weights(y: np.ndarray) -> np.ndarray:
+    """A weight for each row, with a mean of one, that makes all classes count alike."""
+    _, codes, counts = np.unique(y, return_inverse=True, return_counts=True)
+    return len(y) / (len(counts) * counts[codes])
+
+
+def scores(truth: np.ndarray, right: np.ndarray, trial: np.ndarray) -> dict[str, float]:
+    """A table's columns for these test rows: accuracy, and all that a claim's control needs.
+
+    ``balanced`` is the mean of the classes' accuracies, so always naming the commonest earns ``chance`` and no more.
+    """
+    return {
+        "accuracy": float(np.mean(right)),
+        "balanced": float(np.mean(right * class_weights(truth))),
+        "chance": 1 / len(np.unique(truth)),
+        "n_tested": len(np.unique(trial)),
+    }
 
 
 class Way(NamedTuple):
@@ -100,21 +148,32 @@ class Way(NamedTuple):
     labels: str
     y: np.ndarray
     folds: Folds
+    trial: np.ndarray
 
     @property
     def columns(self) -> dict[str, str]:
         """The two table columns by which the claims ledger tells the ways apart."""
         return {"protocol": self.protocol, "labels": self.labels}
 
+    def scores(self, right: np.ndarray) -> dict[str, float]:
+        """The ``scores`` of these answers to the test rows, fold after fold."""
+        tested = np.concatenate([test for _, test in self.folds])
+        return scores(self.y[tested], right, self.trial[tested])
 
-class _Relabelled(NamedTuple):
-    labels: np.ndarray
-    run: np.ndarray
-    trial: np.ndarray
+    def test(self, model: Any, X: np.ndarray) -> dict[str, float]:
+        """The ``scores`` of a model that is fitted anew in each fold."""
+        return self.scores(hits(model, X, self.y, self.folds))
 
 
 def four_ways(rows: Rows, seed: int, n_folds: int = 10) -> Iterator[Way]:
     """Both protocols, first with the real labels and then with labels shuffled by trial."""
+    for way in leak_free_ways(rows, seed):
+        yield way._replace(protocol="as_published", folds=published_folds(way.y, seed, n_folds))
+        yield way
+
+
+def leak_free_ways(rows: Rows, seed: int) -> Iterator[Way]:
+    """The leak-free protocol alone, with the real labels and then with shuffled ones."""
     for name, y in (("real", rows.labels), ("shuffled", shuffle_by_trial(rows, seed))):
-        yield Way("as_published", name, y, published_folds(y, seed, n_folds))
-        yield Way("leak_free", name, y, leak_free_folds(_Relabelled(y, rows.run, rows.trial)))
+        relabelled = Labelled(y, rows.run, rows.trial, getattr(rows, "session", None))
+        yield Way("leak_free", name, y, leak_free_folds(relabelled), rows.trial)

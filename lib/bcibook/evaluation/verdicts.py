@@ -1,20 +1,23 @@
 """From tables to a claim's verdict."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
-from bcibook.errors import StudyError
-from bcibook.evaluation.claims import Claim, Criterion
-from bcibook.evaluation.intervals import Estimate, mean_interval, wilson
+from bcibook.evaluation.claims import Claim, Criterion, Setting
+from bcibook.evaluation.control import Control, controls
+from bcibook.evaluation.intervals import mean_interval, units_needed
+from bcibook.evaluation.measures import Measure, has_protocols, measure
 
-VERDICTS = ("holds", "leak-dependent", "fails", "inconclusive", "untestable", "not run")
+VERDICTS = ("holds", "leak-dependent", "fails", "inconclusive", "no signal", "untestable", "not run")
+_MANY = 1000
+
+Tables = Mapping[str, pd.DataFrame]
 
 
 class Decision(NamedTuple):
-    """The verdict, why, and the figures of each way of measuring, in words."""
+    """The verdict, why, and its figures in words. docs/architecture.md describes each, as a column of claims.tsv."""
 
     verdict: str
     reason: str
@@ -22,115 +25,186 @@ class Decision(NamedTuple):
     leak_free: str = ""
     shuffled_as_published: str = ""
     shuffled_leak_free: str = ""
+    unit: str = ""
+    n: int | None = None
+    control: str = ""
+    control_score: str = ""
+    to_settle: str = ""
+    shuffled_verdict: str = ""
+    setting: str = ""
+    ours: str = ""
+    on_noise: str = ""
 
 
-def has_protocols(criterion: Criterion, table: pd.DataFrame) -> bool:
-    """Whether the criterion is measured once a protocol; it is not if its own queries choose the protocol."""
-    return (
-        "protocol" in table and "protocol" not in f"{criterion.of} {criterion.minus} {criterion.divided_by}"
-    )
+class Evidence(NamedTuple):
+    """A claim's ``criteria`` in one setting, their leak-free measures, and the weakest of their controls."""
+
+    name: str
+    criteria: list[Criterion]
+    free: list[Measure]
+    control: Control | None
+
+    @property
+    def has_signal(self) -> bool:
+        """Whether the control passed, or none applies."""
+        return self.control is None or self.control.passed
 
 
-def measure(
-    criterion: Criterion, table: pd.DataFrame, protocol: str = "leak_free", labels: str = "real"
-) -> Estimate | None:
-    """The criterion's quantity under one protocol, or None if the table has no rows for it."""
-    if table.empty:
-        return None
-    if has_protocols(criterion, table):
-        table = table[table["protocol"] == protocol]
-    if "labels" in table and "labels" not in f"{criterion.of} {criterion.minus} {criterion.divided_by}":
-        table = table[table["labels"] == labels]
-    elif labels != "real":
-        return None
+def choose(
+    claim: Claim,
+    settings: Iterable[Setting | None],
+    tables: Tables,
+    labels: str = "real",
+    original: Collection[str] = (),
+) -> Evidence | None:
+    """The first setting with signal, else the first that can be measured. The contrast plays no part.
 
-    def per_unit(query: str | None) -> pd.Series:
-        try:
-            rows = (table.query(query) if query else table).dropna(subset=criterion.value)
-            units = np.zeros(len(rows)) if criterion.unit is None else criterion.unit
-            return rows.groupby(units)[criterion.value].agg(criterion.reduce).astype(float)
-        except (KeyError, NameError, SyntaxError) as error:
-            raise StudyError(
-                f"The criterion {criterion.name!r} does not fit the table {criterion.table} ({error}). "
-                f"Its columns are: {', '.join(table.columns)}."
-            ) from error
-
-    values = per_unit(criterion.of)
-    if criterion.minus:
-        values = values - per_unit(criterion.minus)
-    if criterion.divided_by:
-        values = values / per_unit(criterion.divided_by)
-    x = values.to_numpy()[np.isfinite(values.to_numpy())]
-    if not len(x):
-        return None
-    if criterion.unit is None:
-        return Estimate(x[0], x[0], x[0], 1)
-    paired = criterion.minus or criterion.divided_by
-    if not paired and np.isin(x, (0, 1)).all() and criterion.style == "percent":
-        return wilson(x.sum(), len(x))
-    return mean_interval(x).clip() if criterion.style == "percent" and not paired else mean_interval(x)
+    A setting whose tables are all among ``original``, made from the author's own data, is tried first.
+    """
+    first = None
+    for setting in sorted(settings, key=lambda s: any(c.table not in original for c in claim.criteria_in(s))):
+        criteria = claim.criteria_in(setting)
+        if len(free := _measured(criteria, tables, "leak_free", labels)) < len(criteria):
+            continue
+        found = [controls(one, tables, labels) for one in criteria]
+        if None in found:
+            continue
+        weakest = min((one for own in found for one in own or ()), key=lambda one: one.slack, default=None)
+        evidence = Evidence(setting.name if setting else "", criteria, free, weakest)
+        if evidence.has_signal:
+            return evidence
+        first = first or evidence
+    return first
 
 
-def outcome(criterion: Criterion, estimate: Estimate) -> str:
-    """Whether the interval lies in the claimed range ("met"), outside it ("excluded") or across a limit ("open")."""
-    # "Better than" is claimed with a limit of zero, and a tie must not meet it.
-    low = -np.inf if criterion.above is None else criterion.above or 1e-12
-    high = np.inf if criterion.below is None else criterion.below or -1e-12
-    if low <= estimate.low and estimate.high <= high:
-        return "met"
-    return "excluded" if estimate.high < low or estimate.low > high else "open"
+def decide(claim: Claim, tables: Tables, why_missing: str = "") -> Decision:
+    """Apply a claim's rule, in the setting that ``choose`` gives."""
+    return conclude(claim, choose(claim, claim.settings, tables), tables, why_missing)
 
 
-def decide(claim: Claim, tables: Mapping[str, pd.DataFrame], why_missing: str = "") -> Decision:
-    """Apply a claim's rule. Every criterion must be met; one that is excluded is enough to fail."""
+def conclude(claim: Claim, evidence: Evidence | None, tables: Tables, why_missing: str = "") -> Decision:
+    """The decision on this evidence. Every criterion must be met; one that is excluded is enough to fail."""
     if claim.untestable:
         return Decision("untestable", claim.untestable)
+    if evidence is None:
+        lacking = [
+            one.name
+            for one in claim.criteria
+            if measure(one, tables[one.table]) is None or controls(one, tables) is None
+        ]
+        return Decision(
+            "not run", why_missing or f"These recordings do not allow measuring: {'; '.join(lacking)}."
+        )
 
-    def way(protocol: str, labels: str = "real") -> list[tuple[Criterion, Estimate]]:
-        measured = ((one, measure(one, tables[one.table], protocol, labels)) for one in claim.criteria)
-        return [(one, estimate) for one, estimate in measured if estimate is not None]
-
-    def named(results: list[tuple[Criterion, Estimate]], kind: str) -> str:
-        return "; ".join(one.name for one, estimate in results if outcome(one, estimate) == kind)
-
-    two_ways = any(has_protocols(one, tables[one.table]) for one in claim.criteria)
-    free, shuffled = way("leak_free"), way("leak_free", "shuffled")
-    published, shuffled_published = (
-        (way("as_published"), way("as_published", "shuffled")) if two_ways else (free, shuffled)
+    criteria, free, control = evidence.criteria, evidence.free, evidence.control
+    published, shuffled = (
+        _as_published(evidence, tables),
+        _measured(criteria, tables, "leak_free", "shuffled"),
     )
-    if len(free) < len(claim.criteria):
-        lacking = "; ".join(one.name for one in claim.criteria if all(one is not done for done, _ in free))
-        return Decision("not run", why_missing or f"These recordings do not allow measuring: {lacking}.")
+    verdict, reason = _judge(evidence, published, _two_ways(criteria, tables))
+    interval = next((one for one in free if one.unit), None)
+    unit = interval.unit if interval else ""
 
-    how = "Leak-free, the" if two_ways else "The"
-    excluded, unsettled = named(free, "excluded"), named(free, "open")
+    def words(measures: list[Measure]) -> str:
+        return "; ".join(
+            f"{one}, over {one.estimate.n} {one.unit}s" if one.unit not in ("", unit) else str(one)
+            for one in measures
+        )
+
+    return Decision(
+        verdict,
+        reason,
+        as_published=words(published),
+        leak_free=words(free),
+        shuffled_as_published=words(
+            _measured(criteria, tables, "as_published", "shuffled") if published is not free else shuffled
+        ),
+        shuffled_leak_free=words(shuffled),
+        unit=unit,
+        n=interval.estimate.n if interval else None,
+        control="" if control is None else "passed" if control.passed else "failed",
+        control_score=str(control or ""),
+        to_settle=_to_settle(free) if verdict == "inconclusive" else "",
+        shuffled_verdict=shuffled_verdict(claim, tables) if control else "",
+        setting=evidence.name,
+        ours=_beside(choose(claim, claim.ours, tables)) if verdict == "no signal" else "",
+        on_noise=_beside(choose(claim, [claim.on_noise], tables)) if claim.on_noise else "",
+    )
+
+
+def shuffled_verdict(claim: Claim, tables: Tables) -> str:
+    """What the whole procedure, choice of setting included, concludes from labels that mean nothing."""
+    if (evidence := choose(claim, claim.settings, tables, "shuffled")) is None:
+        return ""
+    return _judge(evidence, _as_published(evidence, tables, "shuffled") if evidence.has_signal else [])[0]
+
+
+def _measured(criteria: list[Criterion], tables: Tables, protocol: str, labels: str) -> list[Measure]:
+    found = (measure(one, tables[one.table], protocol, labels) for one in criteria)
+    return [one for one in found if one is not None]
+
+
+def _two_ways(criteria: list[Criterion], tables: Tables) -> bool:
+    return any(has_protocols(one, tables[one.table]) for one in criteria)
+
+
+def _as_published(evidence: Evidence, tables: Tables, labels: str = "real") -> list[Measure]:
+    if _two_ways(evidence.criteria, tables):
+        return _measured(evidence.criteria, tables, "as_published", labels)
+    return evidence.free
+
+
+def _judge(evidence: Evidence, published: list[Measure], two_ways: bool = False) -> tuple[str, str]:
+    if not evidence.has_signal:
+        return "no signal", "The control failed: too little is decoded here for the figures to say anything."
+    free, how = evidence.free, "Leak-free, the" if two_ways else "The"
+    excluded, unsettled = (
+        "; ".join(one.criterion.name for one in free if one.outcome == kind) for kind in ("excluded", "open")
+    )
     if excluded:
         verdict, reason = "fails", f"{how} result lies outside the claimed range for: {excluded}."
-    elif any(estimate.n == 1 and outcome(one, estimate) == "open" for one, estimate in free):
+    elif any(one.estimate.n == 1 and one.outcome == "open" for one in free):
         verdict, reason = "inconclusive", f"A single subject cannot settle: {unsettled}."
     elif unsettled:
         verdict, reason = "inconclusive", f"{how} interval admits both answers for: {unsettled}."
     else:
-        verdict, reason = "holds", f"{how} result lies within the claimed range."
-    as_claimed = len(published) == len(free) and all(outcome(*pair) == "met" for pair in published)
-    if verdict != "holds" and as_claimed:
-        verdict, reason = "leak-dependent", f"Supported as published. {reason}"
-    return Decision(
-        verdict,
-        reason,
-        _in_words(published),
-        _in_words(free),
-        _in_words(shuffled_published),
-        _in_words(shuffled),
-    )
+        return "holds", f"{how} result lies within the claimed range."
+    if len(published) < len(free) or any(one.outcome != "met" for one in published):
+        return verdict, reason
+    if any(_owed_to_protocol(*pair) for pair in zip(published, free, strict=True)):
+        return "leak-dependent", f"Supported as published, and the protocol makes the difference. {reason}"
+    return verdict, f"Supported as published, but the gap between the protocols may be chance. {reason}"
 
 
-def _in_words(results: list[tuple[Criterion, Estimate]]) -> str:
-    def figure(criterion: Criterion, estimate: Estimate) -> str:
-        if (style := criterion.style) == "number":
-            return format(estimate, ",.0f" if abs(estimate.value) >= 1000 else ".3g")
-        scaled = Estimate(100 * estimate.value, 100 * estimate.low, 100 * estimate.high, estimate.n)
-        value, _, interval = format(scaled, "+.1f" if style == "points" else ".1f").partition(" ")
-        return f"{value} {'points' if style == 'points' else '%'} {interval}".strip()
+def _owed_to_protocol(published: Measure, free: Measure) -> bool:
+    """Whether, unit by unit, the published protocol moves an unmet quantity towards the claimed range."""
+    gap, (low, high) = mean_interval((published.values - free.values).dropna()), free.limits
+    return (free.estimate.low < low and gap.low > 0) or (free.estimate.high > high and gap.high < 0)
 
-    return "; ".join(f"{criterion.name}: {figure(criterion, estimate)}" for criterion, estimate in results)
+
+def _to_settle(free: list[Measure]) -> str:
+    """About how many units would decide the claim, if its means and spreads stayed as they are."""
+    to_hold, to_fail = [], []
+    for one in (one for one in free if one.outcome == "open" and one.estimate.n > 1):
+        (low, high), mean = one.limits, one.estimate.value
+        needed = units_needed(min(abs(mean - low), abs(mean - high)), one.values.std())
+        (to_hold if low <= mean <= high else to_fail).append((max(needed, one.estimate.n + 1), one.unit))
+    if not (to_hold or to_fail):
+        return ""
+    count, unit = min(to_fail) if to_fail else max(to_hold)
+    units = "people" if unit == "subject" else f"{unit}s"
+    if count > _MANY:
+        return f"over {_MANY:,} {units}"
+    return f"about {count if count < 20 else float(f'{count:.2g}'):,.0f} {units}"
+
+
+def _beside(evidence: Evidence | None) -> str:
+    """A test that stands beside the verdict, in a few sentences."""
+    if evidence is None:
+        return ""
+    answer = _judge(evidence, [])[0]
+    if answer == "inconclusive" and (needed := _to_settle(evidence.free)):
+        answer += f" (it would take {needed})"
+    control = f" Control, {evidence.control}." if evidence.control else ""
+    figures = "; ".join(map(str, evidence.free))
+    return f"{evidence.name}: {answer}. {figures[0].upper()}{figures[1:]}.{control}"

@@ -1,6 +1,6 @@
 """One person's cued imagery runs, and the trials cut from them."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -23,6 +23,7 @@ class ImageryRecording:
     ``tasks`` maps a task's name to its class names. ``loader(task)`` gives that task's runs, which share
     their channels and rate and carry one annotation a cue, named for its class or ``"rest"``. A cue is
     followed by ``duration`` seconds of imagery. ``truth`` is what the simulator planted, else None.
+    ``sessions`` gives each run's day of recording, numbered in order from 0; left out, all runs are of one.
     """
 
     tasks: Mapping[str, tuple[str, ...]]
@@ -30,6 +31,7 @@ class ImageryRecording:
     duration: float = 4.0
     mains: float | None = None
     truth: Any = field(default=None, repr=False)
+    sessions: Sequence[int] = ()
     _runs: dict[str, list[mne.io.BaseRaw]] = field(default_factory=dict, init=False, repr=False)
 
     def runs(self, task: str | None = None) -> list[mne.io.BaseRaw]:
@@ -94,7 +96,8 @@ class ImageryRecording:
             raise NotApplicableError(f"the recording has no {' or '.join(absent)} trial that spans {span}")
         data, labels, in_run, numbers = (np.array(column) for column in zip(*rows, strict=True))
         start = np.full(len(data), round(tmin * sfreq) / sfreq)
-        return Trials(data, labels, in_run, numbers, start, sfreq, names)
+        session = np.array(self.sessions or [0] * len(runs))[in_run]
+        return Trials(data, labels, in_run, numbers, start, sfreq, names, session)
 
     def _task(self, task: str | None) -> str:
         if task is not None and task not in self.tasks:

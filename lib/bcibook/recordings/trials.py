@@ -1,7 +1,7 @@
 """Labelled stretches of EEG that remember which trial and run they came from."""
 
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import mne
@@ -25,7 +25,8 @@ class Trials:
 
     ``data`` is (rows, channels, samples) in **microvolts**. ``labels`` (class names), ``run``, ``trial`` and
     ``start`` (seconds from the cue to the first sample) have one entry a row. Windows of one trial share its
-    ``trial`` number, which is what a leak-free split groups by.
+    ``trial`` number, which is what a leak-free split groups by. ``session`` numbers the days of recording in
+    order, from 0; left out, all rows are of one.
     """
 
     data: np.ndarray
@@ -35,6 +36,11 @@ class Trials:
     start: np.ndarray
     sfreq: float
     ch_names: list[str]
+    session: np.ndarray = field(default_factory=lambda: np.zeros(0, int))
+
+    def __post_init__(self) -> None:
+        if len(self.session) != len(self.labels) and not self.session.any():
+            object.__setattr__(self, "session", np.zeros(len(self.labels), int))
 
     def __len__(self) -> int:
         return len(self.data)
@@ -46,7 +52,7 @@ class Trials:
     def __getitem__(self, rows: Any) -> Self:
         """Keep the rows that a mask, slice or list of indices names."""
         rows = np.atleast_1d(np.arange(len(self))[rows])
-        per_row = ("data", "labels", "run", "trial", "start")
+        per_row = ("data", "labels", "run", "trial", "start", "session")
         return replace(self, **{name: getattr(self, name)[rows] for name in per_row})
 
     @property
@@ -105,5 +111,6 @@ class Trials:
             labels=np.repeat(self.labels, len(firsts)),
             run=np.repeat(self.run, len(firsts)),
             trial=np.repeat(self.trial, len(firsts)),
+            session=np.repeat(self.session, len(firsts)),
             start=(self.start[:, None] + firsts / self.sfreq).ravel(),
         )

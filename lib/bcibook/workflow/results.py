@@ -9,7 +9,8 @@ from tqdm import tqdm
 
 from bcibook.errors import StudyError, suggest
 from bcibook.evaluation.claims import Claim
-from bcibook.evaluation.verdicts import Decision, decide, has_protocols, measure
+from bcibook.evaluation.measures import has_protocols, measure
+from bcibook.evaluation.verdicts import Decision, Evidence, choose, conclude
 from bcibook.experiments.registry import Experiment, discover
 from bcibook.paths import book_folder
 from bcibook.study import Study
@@ -19,8 +20,8 @@ from bcibook.workflow.compute import fingerprint, run_experiment, subjects_of
 from bcibook.workflow.inventory import Inventory, is_current
 from bcibook.workflow.layout import Layout, read_json
 
-LEDGER_COLUMNS = ["id", "chapter", "claim", "published", "data", *Decision._fields[2:], "verdict", "reason"]
-LEDGER_COLUMNS += ["rule", "note", "section"]
+LEDGER_COLUMNS = ["id", "chapter", "claim", "published", "data", *Decision._fields[2:6], "verdict", "reason"]
+LEDGER_COLUMNS += ["rule", "note", "section", *Decision._fields[6:], "tested_on"]
 
 
 def load_claims() -> list[Claim]:
@@ -46,6 +47,8 @@ class Results:
         self.study, self.layout, self._trusted = study, layout, trusted
         self.inventory = Inventory(study, layout, trusted=trusted)
         self._tables: dict[str, tuple[str, dict[str, Any]]] = {}
+        self._read = cache(self.table)  # claims share their tables, which a chapter might change
+        self._evidence: dict[str, Evidence | None] = {}
 
     def table(self, name: str) -> pd.DataFrame:
         return tables.parse(*self._get(name))
@@ -61,7 +64,7 @@ class Results:
 
     def why_empty(self, name: str) -> str:
         """Why a table has no rows; empty if it has some."""
-        if not self.table(name).empty:
+        if not self._read(name).empty:
             return ""
         return next(
             iter(self.left_out(name).values()), "These recordings give this experiment nothing to measure."
@@ -71,42 +74,72 @@ class Results:
         """One row a claim, with its verdict."""
         rows = []
         for claim in claims:
-            why = next(filter(None, map(self.why_empty, claim.tables)), "")
-            decision = decide(claim, {name: self.table(name) for name in claim.tables}, why)
-            data = self._origin(claim, decision)
+            evidence = self._chosen(claim)
+            used = [
+                name for one in (evidence.criteria if evidence else claim.criteria) for name in one.tables
+            ]
+            used = list(dict.fromkeys(used))
+            why = next(filter(None, map(self.why_empty, used)), "")
+            decision = conclude(claim, evidence, {name: self._read(name) for name in claim.tables}, why)
+            data = self._origin(claim, evidence)
             if decision.verdict in ("fails", "leak-dependent") and data != "original":
                 caveat = f"The data is {data}, so this refutes nothing about the author's own."
                 decision = decision._replace(reason=f"{decision.reason} {caveat}")
-            if not why and (failed := [one for name in claim.tables for one in self.failures(name)]):
+            if not why and (failed := [one for name in used for one in self.failures(name)]):
                 decision = decision._replace(reason=" ".join([decision.reason, "It lacks results:", *failed]))
-            rows.append(dict(claim) | decision._asdict() | {"data": data})
-        return pd.DataFrame(rows, columns=LEDGER_COLUMNS)
+            rows.append(
+                dict(claim) | decision._asdict() | {"data": data, "tested_on": self._credits(evidence)}
+            )
+        return pd.DataFrame(rows, columns=LEDGER_COLUMNS, dtype=object)
 
     def both_ways(self, claims: list[Claim]) -> pd.DataFrame:
         """One row for each criterion that is measured both as published and leak-free, with the two values."""
         rows = []
         for claim in claims:
-            for one in claim.criteria:
-                table = self.table(one.table)
-                if not has_protocols(one, table):
-                    continue
-                published, free = (measure(one, table, way) for way in ("as_published", "leak_free"))
-                if published and free:
-                    rows.append((claim.id, one.name, one.style, published.value, free.value))
+            for free in evidence.free if (evidence := self._chosen(claim)) else ():
+                one, table = free.criterion, self._read(free.criterion.table)
+                if has_protocols(one, table) and (published := measure(one, table, "as_published")):
+                    rows.append(
+                        (claim.id, one.name, one.style, published.estimate.value, free.estimate.value)
+                    )
         return pd.DataFrame(rows, columns=["id", "criterion", "style", "as_published", "leak_free"])
 
-    def _origin(self, claim: Claim, decision: Decision) -> str:
+    def controls(self, claims: list[Claim]) -> pd.DataFrame:
+        """One row for each claim that has a control: its weakest lead over chance, with the interval."""
+        found = {claim.id: evidence.control for claim in claims if (evidence := self._chosen(claim))}
+        rows = [(name, *one.lead[:3], one.passed) for name, one in found.items() if one]
+        return pd.DataFrame(rows, columns=["id", "lead", "low", "high", "passed"])
+
+    def _chosen(self, claim: Claim) -> Evidence | None:
+        if claim.id not in self._evidence:
+            tables = {name: self._read(name) for name in claim.tables}
+            original = [name for name in tables if self._sources(name) <= set(claim.original_on)]
+            found = None if claim.untestable else choose(claim, claim.settings, tables, original=original)
+            self._evidence[claim.id] = found
+        return self._evidence[claim.id]
+
+    def _sources(self, table: str) -> set[str]:
+        return set(self._get(table)[1]["sources"] or ["generated"])
+
+    def _origin(self, claim: Claim, evidence: Evidence | None) -> str:
         if self.study.simulated:
             return "simulated"
-        if decision.verdict in ("untestable", "not run"):
+        if evidence is None:
             return "none"
-        sources = {
-            source for name in claim.tables for source in self._get(name)[1]["sources"] or ["generated"]
-        }
+        sources = {source for one in evidence.criteria for source in self._sources(one.table)}
         if sources <= set(claim.original_on):
             return "original"
         made = any(source.startswith("simulated") for source in sources) or sources == {"generated"}
         return "simulated" if made else "stand-in"
+
+    def _credits(self, evidence: Evidence | None) -> str:
+        """Whose recordings a verdict rests on."""
+        names = [
+            name
+            for one in (evidence.criteria if evidence else ())
+            for name in _experiment(one.table).datasets
+        ]
+        return "; ".join(dict.fromkeys(self.study.datasets[name].credit for name in names))
 
     def _get(self, name: str) -> tuple[str, dict[str, Any]]:
         if name not in self._tables:

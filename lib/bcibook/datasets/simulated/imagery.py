@@ -32,6 +32,7 @@ class SimulatedImagery(Source):
     """Simulated people who imagine movements.
 
     Subjects are named sim1, sim2 and so on. ``effect`` scales all that imagery changes; 0 gives null data.
+    Each of the ``sessions`` has ``runs`` runs, and ``drift`` scales how far a later day departs from the first.
     """
 
     source: Literal["simulated"] = "simulated"
@@ -39,6 +40,8 @@ class SimulatedImagery(Source):
     channels: Literal[19, 32, 64] | Annotated[list[str], Field(min_length=1)] = 32
     tasks: list[Literal["left_right", "fists_feet"]] = Field(default=["left_right"], min_length=1)
     runs: int = Field(default=3, ge=1, le=100)
+    sessions: int = Field(default=1, ge=1, le=100)
+    drift: float = Field(default=1.0, ge=0, le=4)
     trials_per_run: int = Field(default=16, ge=4, le=1000, multiple_of=2)
     sfreq: float = Field(default=160.0, ge=125, le=2000)
     effect: float = Field(default=1.0, ge=0, le=2)
@@ -66,7 +69,8 @@ class SimulatedImagery(Source):
         self.require(subject)
         person = _draw_person(self, int(subject.removeprefix("sim")))
         classes: dict[str, tuple[str, ...]] = {task: _CLASSES[task] for task in self.tasks}
-        return ImageryRecording(classes, partial(_record, person), _IMAGERY, mains=50.0, truth=person)
+        days = np.repeat(range(self.sessions), self.runs).tolist()
+        return ImageryRecording(classes, partial(_record, person), _IMAGERY, 50.0, person, days)
 
 
 @dataclass(frozen=True)
@@ -125,20 +129,26 @@ class Person:
             - 2.0 * during[k]
             for k, patch in enumerate(_PATCHES)
         }
-        return motor | {site: 8.0 * wave(self.alpha, 0.7) for site in _ALPHA}
+        sources = motor | {site: 8.0 * wave(self.alpha, 0.7) for site in _ALPHA}
+        levels = self._today(run, 0, len(sources), 0.2)
+        return {site: level * x for (site, x), level in zip(sources.items(), levels, strict=True)}
 
     def parts(self, task: str = "left_right", run: int = 0) -> dict[str, np.ndarray]:
         """What one run is the sum of, each (channels, samples) in µV."""
         rng, sfreq, n, names = self._rng(task, run, 2), self.settings.sfreq, self._n_samples, self.ch_names
         sources = self.sources(task, run)
 
+        # The cap never sits twice in one place, so each electrode hears the brain a little better or worse.
+        contact = self._today(run, 1, len(names), 0.15)[:, None]
+
         def on_scalp(sites: list[str]) -> np.ndarray:
-            return np.array([self.patterns[site] for site in sites]).T @ [sources[site] for site in sites]
+            patterns = contact * np.array([self.patterns[site] for site in sites]).T
+            return patterns @ [sources[site] for site in sites]
 
         return {
             "motor": on_scalp(_PATCHES),
             "alpha": on_scalp(_ALPHA),
-            "background": 14 * head.background(rng, self.background_patterns, n, sfreq, self.slope),
+            "background": 14 * contact * head.background(rng, self.background_patterns, n, sfreq, self.slope),
             "blinks": head.blinks(rng, names, n, sfreq, self.blink_rate),
             "muscle": head.muscle(rng, names, n, sfreq, 0.04),
             "mains": head.mains(rng, len(names), n, sfreq, 50.0),
@@ -149,6 +159,12 @@ class Person:
     @property
     def _n_samples(self) -> int:
         return round((self.settings.trials_per_run * (_PAUSE + _IMAGERY) + _PAUSE) * self.settings.sfreq)
+
+    def _today(self, run: int, stream: int, count: int, spread: float) -> np.ndarray:
+        """Factors that are the same throughout a session, and 1 in the first."""
+        day = run // self.settings.runs
+        rng = np.random.default_rng([self.settings.seed, self.number, 0, day, stream])
+        return np.exp(bool(day) * self.settings.drift * rng.normal(0, spread, count))
 
     def _rng(self, task: str, run: int, stream: int) -> np.random.Generator:
         return np.random.default_rng(
@@ -189,7 +205,7 @@ def _draw_person(settings: SimulatedImagery, number: int) -> Person:
 
 def _record(person: Person, task: str) -> list[mne.io.BaseRaw]:
     info, runs = make_info(person.ch_names, person.settings.sfreq), []
-    for run in range(person.settings.runs):
+    for run in range(person.settings.runs * person.settings.sessions):
         raw = mne.io.RawArray(1e-6 * np.asarray(sum(person.parts(task, run).values())), info, verbose="error")
         onsets, labels = person.cues(task, run)
         cues = mne.Annotations(np.r_[onsets, onsets - _PAUSE], _IMAGERY, [*labels, *[REST] * len(labels)])

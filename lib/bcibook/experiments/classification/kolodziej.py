@@ -6,13 +6,12 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 import pandas as pd
-from pydantic import Field, PositiveFloat
+from pydantic import Field, NonNegativeInt, PositiveFloat
 
 from bcibook.evaluation.intervals import bits_per_minute
-from bcibook.evaluation.protocols import accuracy, four_ways, trial_folds
+from bcibook.evaluation.protocols import Labelled, four_ways, leak_free_ways, trial_folds
 from bcibook.experiments.classification.thesis_protocol import (
     REDUCTIONS,
-    Labelled,
     enough,
     holdouts,
     reduced,
@@ -21,6 +20,7 @@ from bcibook.experiments.classification.thesis_protocol import (
     thesis_channels,
 )
 from bcibook.experiments.registry import experiment, progress
+from bcibook.experiments.repeats import NOT_WHEN_QUICK, shortened
 from bcibook.methods.classification.classifier_families import make_classifier
 from bcibook.methods.features.epoch_features import fft_magnitudes, variance
 from bcibook.recordings.imagery import ImageryRecording
@@ -65,8 +65,8 @@ def classifier_families(
         for way in progress(list(session_ways(windows, seed, n_folds)), f"classifiers, {task}"):
             for name, (family, options) in _CLASSIFIERS.items():
                 if variants or name in _RANKED:
-                    score = accuracy(make_classifier(family, seed=seed, **options), X, way.y, way.folds)
-                    rows.append({"classifier": name, **way.columns, **_scored(task, trials, score)})
+                    score = way.test(make_classifier(family, seed=seed, **options), X)
+                    rows.append({"classifier": name, **way.columns, **_about(task, trials), **score})
     return pd.DataFrame(rows)
 
 
@@ -89,9 +89,9 @@ def hop_sweep(
                 if way.protocol == "leak_free" and hop == min(hops):
                     splits["whole_trials"] = trial_folds(Labelled(way.y, windows.run, windows.trial), n_folds)
                 for protocol, folds in splits.items():
-                    score = accuracy(_knn(min(len(train) for train, _ in folds)), X, way.y, folds)
+                    score = way._replace(folds=folds).test(_knn(min(len(train) for train, _ in folds)), X)
                     row = {"hop": hop, "protocol": protocol, "labels": way.labels}
-                    rows.append(row | _scored(task, trials, score))
+                    rows.append(row | _about(task, trials) | score)
     return pd.DataFrame(rows)
 
 
@@ -108,14 +108,13 @@ def window_sweep(
         trials = _trials(recording, task, CAP_32, _BAND)
         for length in sorted({min(length, trials.duration) for length in lengths}):
             windows, X = _features(trials, length, length / 2, variance)
-            for way in four_ways(windows, seed):
-                if way.protocol == "leak_free":
-                    knn = _knn(min(len(train) for train, _ in way.folds))
-                    for name, model in (("k-NN", knn), ("LDA", make_classifier("lda"))):
-                        score = accuracy(model, X, way.y, way.folds)
-                        rate = float(bits_per_minute(score, len(trials.classes), length))
-                        row = {"length": length, "classifier": name, "labels": way.labels}
-                        rows.append(row | _scored(task, trials, score) | {"bits_per_minute": rate})
+            for way in leak_free_ways(windows, seed):
+                knn = _knn(min(len(train) for train, _ in way.folds))
+                for name, model in (("k-NN", knn), ("LDA", make_classifier("lda"))):
+                    score = way.test(model, X)
+                    rate = float(bits_per_minute(score["accuracy"], len(trials.classes), length))
+                    row = {"length": length, "classifier": name, "labels": way.labels}
+                    rows.append(row | _about(task, trials) | score | {"bits_per_minute": rate})
     return pd.DataFrame(rows)
 
 
@@ -142,21 +141,47 @@ def projections(
                 {"leak_free": way.folds} if way.protocol == "leak_free" else splits
             ).items():
                 for name in REDUCTIONS:
-                    right = dict.fromkeys(classifiers, 0)
+                    right: dict[str, list[np.ndarray]] = {family: [] for family in classifiers}
                     for Z, train, test in reduced(
                         name, X, way.y, folds, on_everything=protocol == "as_published"
                     ):
                         for family in classifiers:
                             model = _knn(len(train)) if family == "knn" else make_classifier(family)
-                            right[family] += np.sum(
+                            right[family].append(
                                 model.fit(Z[train], way.y[train]).predict(Z[test]) == way.y[test]
                             )
-                    row = {"reduction": name, "protocol": protocol, "labels": way.labels}
+                    row = {"reduction": name, "protocol": protocol, "labels": way.labels} | _about(
+                        task, trials
+                    )
                     rows += [
-                        row | {"classifier": family} | _scored(task, trials, count / len(X))
-                        for family, count in right.items()
+                        row | {"classifier": family} | way._replace(folds=folds).scores(np.concatenate(own))
+                        for family, own in right.items()
                     ]
     return pd.DataFrame(rows)
+
+
+@experiment("sessions", quick=NOT_WHEN_QUICK, thesis={"trials": 1000})
+def hop_sweep_sessions(
+    recording: ImageryRecording, seed: int, *, trials: NonNegativeInt = 60
+) -> pd.DataFrame:
+    """``hop_sweep`` at the thesis's two hops. Sixty trials are as long as one of its sessions."""
+    return hop_sweep(shortened(recording, trials), seed, hops=(0.0625, 0.5))
+
+
+@experiment("sessions", quick=NOT_WHEN_QUICK, thesis={"trials": 1000})
+def window_sweep_sessions(
+    recording: ImageryRecording, seed: int, *, trials: NonNegativeInt = 60
+) -> pd.DataFrame:
+    """``window_sweep``, tested on another day."""
+    return window_sweep(shortened(recording, trials), seed)
+
+
+@experiment("sessions", quick=NOT_WHEN_QUICK, thesis={"trials": 1000})
+def projections_sessions(
+    recording: ImageryRecording, seed: int, *, trials: NonNegativeInt = 60
+) -> pd.DataFrame:
+    """``projections`` with k-NN, which as published stays within a day and leak-free is tested on another."""
+    return projections(shortened(recording, trials), seed, classifiers=("knn",))
 
 
 def _trials(
@@ -184,5 +209,5 @@ def _knn(n_train: int) -> Any:
     return make_classifier("knn", n_neighbors=min(10, max(n_train // 3, 1)))
 
 
-def _scored(task: str, trials: Trials, score: float) -> dict[str, Any]:
-    return {"task": task, "n_trials": len(trials), "chance": 1 / len(trials.classes), "accuracy": score}
+def _about(task: str, trials: Trials) -> dict[str, Any]:
+    return {"task": task, "n_trials": len(trials)}

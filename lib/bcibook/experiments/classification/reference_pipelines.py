@@ -1,9 +1,12 @@
 """The modern pipelines that the theses' methods are measured against."""
 
 import pandas as pd
+from pydantic import NonNegativeInt
 
-from bcibook.evaluation.protocols import accuracy, leak_free_folds
+from bcibook.decoders.few_electrode import FewElectrodeDecoder
+from bcibook.evaluation.protocols import accuracy, leak_free_folds, leak_free_ways
 from bcibook.experiments.registry import experiment
+from bcibook.experiments.repeats import NOT_WHEN_QUICK, shortened
 from bcibook.methods.classification.reference_pipelines import csp_lda, tangent_space
 from bcibook.recordings.imagery import ImageryRecording
 from bcibook.recordings.montage import KOLODZIEJ_EIGHT
@@ -26,3 +29,23 @@ def baselines(recording: ImageryRecording, seed: int, *, band: tuple[float, floa
                 score = accuracy(model, trials.pick(names).data, trials.labels, folds)
                 rows.append((task, method, montage, len(names), len(trials), score))
     return pd.DataFrame(rows, columns=["task", "method", "montage", "n_channels", "n_trials", "accuracy"])
+
+
+@experiment("imagery")
+def reference_decoder(recording: ImageryRecording, seed: int) -> pd.DataFrame:
+    """The control of a claimed accuracy: what ``FewElectrodeDecoder``, as it comes, finds in the same trials."""
+    rows = []
+    for number, task in enumerate(recording.tasks):
+        trials = recording.trials(task)
+        decoder = FewElectrodeDecoder(trials.sfreq, trials.ch_names)
+        about = {"task": task, "first_task": number == 0, "n_trials": len(trials)}
+        rows += [about | way.columns | way.test(decoder, trials.data) for way in leak_free_ways(trials, seed)]
+    return pd.DataFrame(rows)
+
+
+@experiment("sessions", quick=NOT_WHEN_QUICK, thesis={"trials": 1000})
+def reference_decoder_sessions(
+    recording: ImageryRecording, seed: int, *, trials: NonNegativeInt = 30
+) -> pd.DataFrame:
+    """``reference_decoder`` on the trials that every repeat on these recordings includes."""
+    return reference_decoder(shortened(recording, trials), seed)

@@ -1,31 +1,40 @@
 """The classification experiments of Sonkin (2016): committees, trial sums, tuning, and a drift-only control."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 from itertools import product
 from typing import Annotated, Any, TypeVar
 
 import numpy as np
 import pandas as pd
-from pydantic import Field, PositiveInt
+from pydantic import Field, NonNegativeInt, PositiveInt
 from sklearn.svm import SVC
 
-from bcibook.evaluation.protocols import Folds, Way, accuracy, four_ways, shuffle_by_trial, trial_folds
-from bcibook.experiments.classification.thesis_protocol import Labelled, enough, thesis_channels
+from bcibook.evaluation.protocols import (
+    Folds,
+    Labelled,
+    Way,
+    accuracy,
+    four_ways,
+    shuffle_by_trial,
+    trial_folds,
+)
+from bcibook.experiments.classification.thesis_protocol import enough, thesis_channels
+from bcibook.experiments.classification.whole_trials import sonkin_trials
 from bcibook.experiments.registry import experiment, progress
+from bcibook.experiments.repeats import NOT_WHEN_QUICK, shortened
 from bcibook.methods.classification.classifier_families import make_classifier
 from bcibook.methods.classification.committee import Committee
 from bcibook.methods.classification.trial_sums import sum_trials
 from bcibook.methods.conditioning import standardised
 from bcibook.methods.features.epoch_features import variance
-from bcibook.methods.preprocessing.filters import gentle_bandpass
 from bcibook.methods.preprocessing.spatial_filters import current_source_density
 from bcibook.methods.selection.personal_tuning import two_spaces
 from bcibook.recordings.imagery import ImageryRecording
 from bcibook.recordings.montage import TEN_TWENTY, has_position, positions
 from bcibook.recordings.trials import Trials
 
-_PAIR = ["C3", "Cz"]
+_PAIR, _HANDS = ("C3", "Cz"), ("C3", "C4")
 _WINDOW_MS, _SHIFT = 100, 0.5
 _N_FOLDS = 3  # thirds come nearest to the thesis's 70/30 split while testing every row once
 _FEWEST_FOR_CSD = 8
@@ -34,16 +43,22 @@ _Part = tuple[np.ndarray, np.ndarray]
 _Windows = Annotated[tuple[Annotated[int, Field(ge=20, le=600)], ...], Field(min_length=1)]
 
 
-def paced_epochs(recording: ImageryRecording, task: str | None, montage: list[str]) -> Trials:
-    """600 ms epochs on a 700 ms beat, at 0.5-30 Hz, from 0.5 s so as to miss the response to the cue."""
-    band = partial(gentle_bandpass, sfreq=recording.sfreq, low=0.5, high=30)
+def paced_epochs(recording: ImageryRecording, task: str | None, montage: Sequence[str]) -> Trials:
+    """600 ms epochs on a 700 ms beat, at 0.5-30 Hz and without the mains, from 0.5 s after the cue."""
     names = thesis_channels(recording.ch_names, montage)
-    return enough(recording.trials(task, 0.5, channels=names, prepare=band)).windows(0.6, 0.7)
+    return enough(sonkin_trials(recording, task, names)).windows(0.6, 0.7)
 
 
 @experiment(
     "imagery",
-    quick={"windows_ms": (60, 140), "shifts": (0.3,), "sums": (5, 20), "restarts": 5, "n_splits": 1},
+    quick={
+        "windows_ms": (60, 140),
+        "shifts": (0.3,),
+        "sums": (5, 20),
+        "restarts": 5,
+        "n_splits": 1,
+        "seeds": 1,
+    },
     thesis={"windows_ms": (60, 140, 200), "shifts": (0.1, 0.3), "restarts": 50, "repeats": 7},
 )
 def committees(
@@ -56,11 +71,14 @@ def committees(
     restarts: PositiveInt = 10,
     n_splits: PositiveInt = 5,
     repeats: PositiveInt = 1,
+    seeds: PositiveInt = 3,
+    pair: tuple[str, str] = _PAIR,
 ) -> pd.DataFrame:
-    """Tables 2-3 and Figs 26-33, on C3 and Cz. Window, shift and k leave 100 ms, 50 % and 1 one at a time.
+    """Tables 2-3 and Figs 26-33, on a ``pair`` of channels. Window, shift and k leave 100 ms, 50 % and 1 one at a time.
 
     Two protocols lie between the usual pair. Both have leak-free folds and stack in sample; "picked_on_test"
     keeps the best of ``restarts`` networks by its test score, and "in_sample" trains each network once.
+    Along the curve over k, a leak-free score on real labels is the mean over ``seeds`` draws of sums and weights.
     """
     usual = (_WINDOW_MS, _SHIFT, 1)
     varied = [(ms, _SHIFT, 1) for ms in windows_ms] + [(_WINDOW_MS, shift, 1) for shift in shifts]
@@ -69,22 +87,30 @@ def committees(
         cases += [("homogeneous", *setting), ("RBF SVM", *setting)]
     rows = []
     for task, repeat in product(recording.tasks, range(repeats)):
-        epochs, rng = paced_epochs(recording, task, _PAIR), np.random.default_rng(seed + repeat)
+        epochs, rng = paced_epochs(recording, task, pair), np.random.default_rng(seed + repeat)
         for way in progress(_ways(epochs, seed + repeat, n_splits), f"committees, {task}"):
             for learner, window_ms, shift, k in dict.fromkeys(cases):
                 protocols = [way.protocol]
                 if way.protocol == "leak_free" and learner == "heterogeneous":
                     protocols += ["picked_on_test", "in_sample"]
                 features = partial(_summed, epochs, way.y, window_ms, shift, k, rng)
+                on_curve = learner in ("homogeneous", "RBF SVM") and (window_ms, shift) == usual[:2]
+                draws = seeds if on_curve and (way.protocol, way.labels) == ("leak_free", "real") else 1
                 for protocol in protocols:
-                    guess = partial(_guess, learner, protocol, restarts, seed + repeat)
                     right = [
-                        guess(features(train), features(test), epochs.trial[train]) == way.y[test]
-                        for train, test in way.folds
+                        [
+                            _guess(
+                                learner, protocol, restarts, start, features(a), features(b), epochs.trial[a]
+                            )
+                            == way.y[b]
+                            for a, b in way.folds
+                        ]
+                        for start in seed + repeat + repeats * np.arange(draws)
                     ]
                     row = {"learner": learner, "window_ms": window_ms, "shift": shift, "k": k}
                     row |= {"protocol": protocol, "labels": way.labels, "repeat": repeat}
-                    rows.append(row | _scored(task, epochs, np.concatenate(right).mean()))
+                    mean = np.mean([np.concatenate(one) for one in right], axis=0)
+                    rows.append(row | _about(task, epochs) | way.scores(mean))
     return pd.DataFrame(rows)
 
 
@@ -95,15 +121,16 @@ def window_choice(
     *,
     windows_ms: _Windows = (60, 100, 140, 200),
     n_splits: PositiveInt = 5,
+    pair: tuple[str, str] = _PAIR,
 ) -> pd.DataFrame:
-    """Figs 31-32: each person's best and worst feature window for an RBF SVM on C3 and Cz.
+    """Figs 31-32: each person's best and worst feature window for an RBF SVM on a ``pair`` of channels.
 
     They are named by the reported scores as published, and within the training part leak-free. The protocol
     "picked_on_test" has the leak-free folds, and names them by those folds' own scores.
     """
     rows = []
     for task in recording.tasks:
-        epochs = paced_epochs(recording, task, _PAIR)
+        epochs = paced_epochs(recording, task, pair)
         options = {ms: two_spaces(epochs.data, epochs.sfreq, ms) for ms in windows_ms}
         for way in _ways(epochs, seed, n_splits):
             on_test = [_ranked(options, way.y, way.folds)] * len(way.folds)
@@ -117,7 +144,7 @@ def window_choice(
                 pairs = zip(orders[protocol], way.folds, strict=True)
                 right = [_svm_right(options[order[place]], way.y, *fold) for order, fold in pairs]
                 row = {"choice": choice, "protocol": protocol, "labels": way.labels}
-                rows.append(row | _scored(task, epochs, np.concatenate(right).mean()))
+                rows.append(row | _about(task, epochs) | way.scores(np.concatenate(right)))
     return pd.DataFrame(rows)
 
 
@@ -153,11 +180,35 @@ def tuned_committee(
                 )
                 parts = (X[train], y[train]), (X[test], y[test]), epochs.trial[train]
                 right.append(_guess("heterogeneous", way.protocol, restarts, seed, *parts) == y[test])
-            row = _scored(task, epochs, np.concatenate(right).mean())
+            row = _about(task, epochs) | way.scores(np.concatenate(right))
             rows.append(
-                {**way.columns, **row, "kappa": (row["accuracy"] - row["chance"]) / (1 - row["chance"])}
+                {**way.columns, **row, "kappa": (row["balanced"] - row["chance"]) / (1 - row["chance"])}
             )
     return pd.DataFrame(rows)
+
+
+@experiment("sessions", quick=NOT_WHEN_QUICK, thesis={"trials": 1000})
+def committees_sessions(
+    recording: ImageryRecording, seed: int, *, trials: NonNegativeInt = 30
+) -> pd.DataFrame:
+    """``committees`` on the hand areas. Thirty trials a day give about as many epochs as the thesis had."""
+    return committees(shortened(recording, trials), seed, windows_ms=(60, 140), sums=(5, 10, 20), pair=_HANDS)
+
+
+@experiment("sessions", quick=NOT_WHEN_QUICK, thesis={"trials": 1000})
+def window_choice_sessions(
+    recording: ImageryRecording, seed: int, *, trials: NonNegativeInt = 30
+) -> pd.DataFrame:
+    """``window_choice`` on the hand areas."""
+    return window_choice(shortened(recording, trials), seed, pair=_HANDS)
+
+
+@experiment("sessions", quick=NOT_WHEN_QUICK, thesis={"trials": 1000})
+def tuned_committee_sessions(
+    recording: ImageryRecording, seed: int, *, trials: NonNegativeInt = 30
+) -> pd.DataFrame:
+    """``tuned_committee``, tested on another day."""
+    return tuned_committee(shortened(recording, trials), seed)
 
 
 @experiment("imagery")
@@ -182,7 +233,15 @@ def drift_control(recording: ImageryRecording, seed: int) -> pd.DataFrame:
                 ("committee, two channels", accuracy(Committee(cv=None, random_state=seed), X, y, folds)),
                 ("variance and LDA, whole cap", accuracy(make_classifier("lda"), spread, y, folds)),
             ):
-                rows.append({"design": design, "model": model, **_scored(task, epochs, score), "chance": 0.5})
+                rows.append(
+                    {
+                        "design": design,
+                        "model": model,
+                        **_about(task, epochs),
+                        "chance": 0.5,
+                        "accuracy": score,
+                    }
+                )
     return pd.DataFrame(rows)
 
 
@@ -243,6 +302,5 @@ def _ways(epochs: Trials, seed: int, n_splits: int) -> list[Way]:
     return [way._replace(folds=way.folds[-n_splits:]) for way in four_ways(epochs, seed, _N_FOLDS)]
 
 
-def _scored(task: str, epochs: Trials, score: float) -> dict[str, Any]:
-    n_trials = len(np.unique(epochs.trial))
-    return {"task": task, "n_trials": n_trials, "chance": 1 / len(epochs.classes), "accuracy": score}
+def _about(task: str, epochs: Trials) -> dict[str, Any]:
+    return {"task": task, "n_trials": len(np.unique(epochs.trial))}

@@ -1,7 +1,7 @@
 """Kołodziej's way of testing: electrodes, sessions, and a projection fitted before the split."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 from sklearn.decomposition import PCA
@@ -20,14 +20,6 @@ from bcibook.recordings.trials import Trials
 REDUCTIONS = ("none", "t-ranking", "PCA", "LDA projection", "shrunk LDA projection")
 _SESSION_SECONDS = 120
 _FEWEST_TRIALS = 4
-
-
-class Labelled(NamedTuple):
-    """Rows without their signals, for the functions that split them."""
-
-    labels: np.ndarray
-    run: np.ndarray
-    trial: np.ndarray
 
 
 def thesis_channels(present: Sequence[str], wanted: Sequence[str]) -> list[str]:

@@ -8,7 +8,7 @@ import pandas as pd
 from pydantic import PositiveInt
 
 from bcibook.errors import NotApplicableError
-from bcibook.evaluation.protocols import Way, accuracy, four_ways
+from bcibook.evaluation.protocols import Way, four_ways, leak_free_ways
 from bcibook.experiments.features.channels import nearest_channels
 from bcibook.experiments.registry import experiment
 from bcibook.methods.classification.classifier_families import make_classifier
@@ -53,10 +53,10 @@ def _search(
     return ForwardSelector("qda", int(min(most, X.shape[1], room)), cv=cv).fit(X, y, groups)
 
 
-def _nested_accuracy(X: np.ndarray, way: Way, trial: np.ndarray, most: int) -> float:
+def _nested(X: np.ndarray, way: Way, most: int) -> dict[str, float]:
     right = []
     for train, test in way.folds:
-        y, groups = way.y[train], trial[train]
+        y, groups = way.y[train], way.trial[train]
         fewest = min(len(np.unique(groups[y == label])) for label in np.unique(y))
         if fewest < 2:
             raise NotApplicableError("a search inside each fold needs at least three trials of every class")
@@ -64,7 +64,7 @@ def _nested_accuracy(X: np.ndarray, way: Way, trial: np.ndarray, most: int) -> f
         columns = search.order_[: search.scores_.argmax() + 1]
         model = make_classifier("qda").fit(X[np.ix_(train, columns)], y)
         right.append(model.predict(X[np.ix_(test, columns)]) == way.y[test])
-    return float(np.concatenate(right).mean())
+    return way.scores(np.concatenate(right))
 
 
 @experiment("imagery")
@@ -81,10 +81,12 @@ def searched_families(
         for way in four_ways(windows, seed):
             for family, values in families.items():
                 if way.protocol == "as_published":
-                    score = _search(_flat(values), way.y, n_features, way.folds, None).scores_.max()
+                    score = {
+                        "accuracy": _search(_flat(values), way.y, n_features, way.folds, None).scores_.max()
+                    }
                 else:
-                    score = _nested_accuracy(_flat(values), way, windows.trial, n_features)
-                rows.append({**_row(task, windows, way), "family": family, "accuracy": score})
+                    score = _nested(_flat(values), way, n_features)
+                rows.append({**_row(task, windows, way), "family": family, **score})
     return pd.DataFrame(rows)
 
 
@@ -104,11 +106,10 @@ def plain_families(recording: ImageryRecording, seed: int) -> pd.DataFrame:
             "curve length": features.curve_length(broad, sfreq),
             "vertical length": features.curve_length(broad, sfreq, vertical_only=True),
         }
-        for way in four_ways(raw, seed):
-            for family, values in families.items() if way.protocol == "leak_free" else ():
-                score = accuracy(model, _flat(values), way.y, way.folds)
-                described = {"family": family, "per_channel": values.shape[-1], "accuracy": score}
-                rows.append(_row(task, raw, way) | described)
+        for way in leak_free_ways(raw, seed):
+            for family, values in families.items():
+                described = {"family": family, "per_channel": values.shape[-1]}
+                rows.append(_row(task, raw, way) | described | way.test(model, _flat(values)))
     return pd.DataFrame(rows)
 
 
@@ -130,9 +131,8 @@ def tapers_and_scales(recording: ImageryRecording, seed: int, *, n_folds: Positi
             }
             for (choice, variant), values in variants.items():
                 for name, model in models.items():
-                    score = accuracy(model, _flat(values), way.y, way.folds)
-                    described = {"choice": choice, "variant": variant, "classifier": name, "accuracy": score}
-                    rows.append(_row(task, raw, way) | described)
+                    described = {"choice": choice, "variant": variant, "classifier": name}
+                    rows.append(_row(task, raw, way) | described | way.test(model, _flat(values)))
     return pd.DataFrame(rows)
 
 

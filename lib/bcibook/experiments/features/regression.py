@@ -116,7 +116,7 @@ def committee_latency(recording: ImageryRecording, seed: int) -> pd.DataFrame:
     placed = len(trials.ch_names) >= 8 and all(map(has_position, trials.ch_names))
 
     def describe(x: np.ndarray) -> np.ndarray:
-        x = gentle_bandpass(x, sfreq, *_BAND)
+        x = gentle_bandpass(x, sfreq, *_BAND, recording.mains)
         x = (current_source_density(x, positions(trials.ch_names)) if placed else x)[:, pair]
         return two_spaces(x, sfreq)
 

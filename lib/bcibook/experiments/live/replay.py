@@ -2,18 +2,20 @@
 
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, cast
 
 import mne
 import numpy as np
 import pandas as pd
-from pydantic import PositiveFloat, PositiveInt
+from pydantic import NonNegativeInt, PositiveFloat, PositiveInt
 
-from bcibook.decoders.fitted import Decoder, fit_decoder
+from bcibook.decoders.fitted import Decoder, electrodes_for, fit_decoder
 from bcibook.decoders.thesis_decoders import MaicaPair
 from bcibook.errors import NotApplicableError
-from bcibook.evaluation.protocols import leak_free_folds
+from bcibook.evaluation.protocols import leak_free_folds, leak_free_ways
 from bcibook.experiments.registry import experiment, progress
+from bcibook.experiments.repeats import NOT_WHEN_QUICK, shortened
 from bcibook.live.offline import cues_of, replay
 from bcibook.recordings.imagery import REST, ImageryRecording
 from bcibook.recordings.trials import Trials
@@ -125,6 +127,24 @@ def _measures(decisions: pd.DataFrame, duration: float) -> Iterator[dict[str, An
                 "level": threshold,
                 "accuracy": np.mean(rows[column] & (rows["share"] >= threshold)),
             }
+
+
+@experiment("sessions", quick=NOT_WHEN_QUICK, thesis={"trials": 1000})
+def cursor_hits_sessions(
+    recording: ImageryRecording, seed: int, *, trials: NonNegativeInt = 60
+) -> pd.DataFrame:
+    """Kołodziej's live decoder on a day that calibration never saw: how often most of a trial's decisions are right."""
+    cut = shortened(recording, trials).trials()
+    cut = cut.pick(electrodes_for("knn", cut.ch_names))
+    rows = []
+    for way in leak_free_ways(cut, seed):
+        right = []
+        for train, test in way.folds:
+            decoder = fit_decoder(replace(cut, labels=way.y)[train], "knn")
+            chosen = [decoder.choose(shares) or "" for shares in decoder.probabilities(cut.data[test])]
+            right.append(way.y[test] == chosen)
+        rows.append(way.columns | way.scores(np.concatenate(right)) | {"n_trials": len(cut)})
+    return pd.DataFrame(rows).drop(columns="protocol")
 
 
 @experiment("imagery")

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy.stats import rankdata
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.svm import SVC
@@ -79,7 +80,7 @@ def thesis_detectors(
         # One constant for all epochs, so that C and the learning rate mean the same for both kinds.
         scale = float(np.median(np.linalg.norm(X[rows], axis=1))) or 1.0
         wanted = [name for name in classifiers if features == "DWT" or name not in UNPRETRAINED]
-        for name, model, seconds in _fit(wanted, X[rows] / scale, y[rows], seed + repeat):
+        for name, model, seconds in _fit(wanted, X / scale, y, rows, seed + repeat):
             yield Detector(features, name, model, seconds, scale, repeat, labels)
 
 
@@ -88,10 +89,15 @@ def all_detectors(train: Epochs, seed: int, repeats: int, *, shuffled: bool = Tr
         yield from thesis_detectors(train, seed, repeat, classifiers=CLASSIFIERS + UNPRETRAINED)
     if shuffled:
         yield from thesis_detectors(train, seed, labels="shuffled")
+        mixed = shrinkage_lda(train.sfreq).fit(train.x, np.random.default_rng(seed).permutation(train.y))
+        yield Detector("epochs", "shrinkage LDA", mixed, np.nan, labels="shuffled")
     yield from modern_detectors(train)
 
 
-def _fit(names: Sequence[str], X: np.ndarray, y: np.ndarray, seed: int) -> Iterator[tuple[str, Any, float]]:
+def _fit(
+    names: Sequence[str], X: np.ndarray, y: np.ndarray, balanced: np.ndarray, seed: int
+) -> Iterator[tuple[str, Any, float]]:
+    """Fisher's discriminant needs no ``balanced`` sample, and with 192 features it needs every epoch it can get."""
     models = {
         "FLD": LinearDiscriminantAnalysis(priors=[0.5, 0.5]),
         "SVM01": SVC(kernel="linear", C=0.1),
@@ -106,9 +112,39 @@ def _fit(names: Sequence[str], X: np.ndarray, y: np.ndarray, seed: int) -> Itera
         if kind != name:
             models[kind].set_params(n_iter=int(name[3:]))
         start = time.process_time()
-        models[kind].fit(X, y)
+        rows = slice(None) if kind == "FLD" else balanced
+        models[kind].fit(X[rows], y[rows])
         spent[kind] += time.process_time() - start
         yield name, deepcopy(models[kind]), spent[kind]
+
+
+def with_chance(table: pd.DataFrame) -> pd.DataFrame:
+    """Add what the claims read: ``scored`` marks decisions from the thesis's three flashes, and ``chance`` is their null.
+
+    That is how often a method would name a decision's target if its decisions were dealt out again at random. People
+    favour some digits, so it can be far above one over the number of symbols.
+    """
+    if "chosen" not in table:
+        return table.assign(scored=False, chance=np.nan)
+    keys = [key for key in ("method", "labels", "flashes", "montage", "protocol") if key in table]
+    named = table.groupby(keys)["chosen"].value_counts(normalize=True)
+    chance = named.reindex(pd.MultiIndex.from_frame(table[[*keys, "target"]]), fill_value=0.0).to_numpy()
+    return table.assign(
+        scored=table["flashes"] == THESIS_FLASHES if "flashes" in table else True, chance=chance
+    )
+
+
+def wavelet_lead(table: pd.DataFrame) -> pd.Series:
+    """On each scored decision made with wavelets, its ``correct`` less that of the same one with matching pursuit."""
+    same = [
+        key
+        for key in ("subject", "classifier", "repeat", "labels", "selection", "flashes", "block")
+        if key in table
+    ]
+    pursuit = (
+        table["correct"].where(table["features"] == "MP").groupby([table[key] for key in same], dropna=False)
+    )
+    return (table["correct"] - pursuit.transform("max")).where((table["features"] == "DWT") & table["scored"])
 
 
 def auc(y: np.ndarray, scores: np.ndarray) -> float:

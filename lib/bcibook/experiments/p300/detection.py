@@ -10,8 +10,8 @@ from pydantic import PositiveInt
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from bcibook.errors import NotApplicableError
-from bcibook.evaluation.protocols import leak_free_folds
-from bcibook.experiments.p300._detectors import THESIS_FLASHES, Selections, all_detectors, auc
+from bcibook.evaluation.protocols import leak_free_folds, scores
+from bcibook.experiments.p300._detectors import Selections, all_detectors, auc, wavelet_lead, with_chance
 from bcibook.experiments.p300._people import (
     Epochs,
     People,
@@ -61,18 +61,7 @@ def p300_detection(
     table = table.assign(
         **{column: np.nan for column in ("flashes", "block", "correct") if column not in table}
     )
-    return table.assign(wavelet_lead=_wavelet_lead(table))
-
-
-def _wavelet_lead(table: pd.DataFrame) -> pd.Series:
-    """On each decision made with wavelets, its ``correct`` less that of the same one with matching pursuit."""
-    same = ["subject", "classifier", "repeat", "labels", "selection", "flashes", "block"]
-    if "selection" not in table:
-        return table["correct"]
-    pursuit = table["correct"].where(table["features"] == "MP").groupby([table[key] for key in same])
-    return (table["correct"] - pursuit.transform("max")).where(
-        (table["features"] == "DWT") & (table["flashes"] == THESIS_FLASHES)
-    )
+    return with_chance(table).assign(wavelet_lead=wavelet_lead)
 
 
 def _within(recording: OddballRecording, seed: int, repeats: int) -> Iterator[dict[str, Any]]:
@@ -94,7 +83,7 @@ _VARIANTS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
 
 @experiment(None, cohorts=["oddball"])
 def p300_features(seed: int, people: People, *, max_train: PositiveInt = 20) -> pd.DataFrame:
-    """Epoch AUC of Fisher's discriminant, fitted on all epochs of the other people, as the features vary."""
+    """Epoch AUC and balanced accuracy of Fisher's discriminant, fitted on the other people, as the features vary."""
     names, channels = usable(people)
     if len(names) < 2 or not channels:
         raise NotApplicableError("it leaves one person out, and so needs two who share a channel")
@@ -109,6 +98,8 @@ def p300_features(seed: int, people: People, *, max_train: PositiveInt = 20) -> 
         labels = np.concatenate([known for _, known in others])
         for variant, X in test.items():
             require_features(known := np.concatenate([held[variant] for held, _ in others]))
-            model = LinearDiscriminantAnalysis().fit(known, labels)
-            rows.append((name, variant, X.shape[1], auc(y, model.decision_function(X))))
-    return pd.DataFrame(rows, columns=["subject", "variant", "n_features", "auc"])
+            model = LinearDiscriminantAnalysis(priors=[0.5, 0.5]).fit(known, labels)
+            row = {"subject": name, "variant": variant, "n_features": X.shape[1]}
+            score = scores(y, model.predict(X) == y, np.arange(len(y)))
+            rows.append(row | {"auc": auc(y, model.decision_function(X))} | score)
+    return pd.DataFrame(rows).drop(columns="accuracy")

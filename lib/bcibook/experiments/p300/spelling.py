@@ -16,6 +16,7 @@ from bcibook.experiments.p300._detectors import (
     all_detectors,
     modern_detectors,
     thesis_detectors,
+    with_chance,
 )
 from bcibook.experiments.p300._people import MIDLINE, People, labelled, pool, prepare, usable
 from bcibook.experiments.registry import experiment, progress
@@ -58,7 +59,8 @@ def p300_transfer(
         part[part["method"] == part.groupby("method")["correct"].mean().idxmax()]
         for _, part in ten.groupby(["labels", "repeat"])
     ]
-    return pd.concat([table, pd.concat(best).assign(protocol="as_published", final=True)], ignore_index=True)
+    picked = pd.concat(best).assign(protocol="as_published", final=True)
+    return with_chance(pd.concat([table, picked], ignore_index=True))
 
 
 @experiment(None, cohorts=["speller"], quick={"network": False})
@@ -75,7 +77,7 @@ def p300_calibrated(seed: int, users: People, *, network: bool = True) -> pd.Dat
         for montage, channels in (montages | {"all": recording.ch_names}).items():
             where = {"subject": name, "montage": montage, "n_channels": len(channels)}
             rows += [where | row for row in _calibrated(name, recording, channels, classifiers, seed)]
-    return pd.DataFrame(rows)
+    return with_chance(pd.DataFrame(rows))
 
 
 def _calibrated(

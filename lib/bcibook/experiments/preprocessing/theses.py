@@ -17,7 +17,16 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.model_selection import StratifiedShuffleSplit
 
 from bcibook.errors import NotApplicableError
-from bcibook.evaluation.protocols import Folds, Way, accuracy, four_ways, published_folds
+from bcibook.evaluation.protocols import (
+    Folds,
+    Way,
+    class_weights,
+    four_ways,
+    hits,
+    leak_free_ways,
+    published_folds,
+)
+from bcibook.experiments.classification.whole_trials import MOTOR_EIGHT, sonkin_trials, trial_sizes
 from bcibook.experiments.preprocessing.channels_and_trials import (
     balance_rest,
     live_channels,
@@ -31,7 +40,12 @@ from bcibook.methods.features.epoch_features import fft_magnitudes, wavelet_stat
 from bcibook.methods.preprocessing import spatial_filters as spatial
 from bcibook.methods.preprocessing.csp import PairwiseCSP
 from bcibook.methods.preprocessing.filters import gentle_bandpass
-from bcibook.methods.selection.personal_tuning import area_and_length, montage_accuracies
+from bcibook.methods.selection.personal_tuning import (
+    accuracy_map,
+    area_and_length,
+    montage_accuracies,
+    montage_hits,
+)
 from bcibook.methods.selection.ranking import welch_scores
 from bcibook.recordings.imagery import ImageryRecording
 from bcibook.recordings.montage import TEN_TWENTY, has_position, positions
@@ -41,6 +55,7 @@ _Judge = Literal["committee", "lda"]
 _QUICK = {"classifier": "lda", "n_splits": 3}
 # Sonkin's 600 ms trials are locked to a beat. To keep ours locked to the cue, each start has its own classifier.
 _EPOCH_STARTS = (0.2, 0.8, 1.4)
+_BANDS = ((0.5, 30), (0.5, 15), (10, 15))
 
 
 @experiment("imagery", quick={"hops": (0.5,), "n_folds": 3})
@@ -96,6 +111,8 @@ def ranked_transforms(
                         for classifier in ("svm", "knn"):
                             row = {
                                 "task": task,
+                                "n_classes": len(wide.classes),
+                                "n_trials": len(set(wide.trial)),
                                 "transform": name,
                                 "features": family,
                                 "classifier": classifier,
@@ -109,17 +126,18 @@ def ranked_transforms(
 def sonkin_bands(
     recording: ImageryRecording, seed: int, *, classifier: _Judge = "committee", n_splits: PositiveInt = 5
 ) -> pd.DataFrame:
-    """Sonkin's three bands, with his filter, on area and curve length at C3 and Cz."""
+    """Sonkin's three bands, with his filters, on area and curve length at C3 and Cz."""
     if not (pair := nearest(["C3", "Cz"], live_channels(recording))):
         raise NotApplicableError("it needs two electrodes with standard names")
     rows = []
     for task in recording.tasks:
-        for low, high in ((0.5, 30), (0.5, 15), (10, 15)):
+        for low, high in _BANDS:
             trials = _sonkin_trials(recording, task, pair, low, high)
             row = {
                 "task": task,
                 "band": f"{low:g}-{high:g} Hz",
                 "at": " and ".join(pair),
+                "n_classes": len(trials.classes),
                 "n_trials": len(trials),
             }
             for way in four_ways(trials, seed):
@@ -134,15 +152,7 @@ def sonkin_transforms(
     recording: ImageryRecording, seed: int, *, classifier: _Judge = "committee", n_splits: PositiveInt = 5
 ) -> pd.DataFrame:
     """His Figure 29: WAR, Infomax ICA and CSD of 19 channels, each judged by its two best outputs."""
-    placed = [name for name in live_channels(recording) if has_position(name)]
-    if len(names := nearest(TEN_TWENTY, placed) or placed) < 4:
-        raise NotApplicableError("it needs four electrodes with standard names")
-    rows, identity = [], np.eye(len(names))
-    references = {
-        "WAR": spatial.weighted_average_reference(identity, positions(names)),
-        # Curve length depends on the unit. 10 cm² brings a current density to about the size of a potential.
-        "CSD": 10 * spatial.current_source_density(identity, positions(names)),
-    }
+    (names, references), rows = _references(recording), []
     for task in recording.tasks:
         trials = _sonkin_trials(recording, task, names, 0.5, 30)
         transforms = _Transforms(trials.data, seed)
@@ -157,10 +167,65 @@ def sonkin_transforms(
                     for features in _epoch_features(trials.with_data(weights @ trials.data)):
                         alone = montage_accuracies(features, way.y, inner, np.arange(len(weights))[:, None])
                         best = features[:, np.argsort(-alone, kind="stable")[:2]]
-                        row = {"task": task, "transform": name, "n_trials": len(trials)} | way.columns
+                        row = {"task": task, "transform": name, **_about(trials), **way.columns}
                         row |= _judge(classifier, best, way.y, folds, seed)
                         rows.append(row | (converged if name == "ICA" else {}))
     return _pooled(rows)
+
+
+@experiment("imagery")
+def sonkin_bands_by_trial(recording: ImageryRecording, seed: int) -> pd.DataFrame:
+    """Ours: his three bands with one decision a trial, from the motor eight under their own average reference."""
+    if not (names := nearest(MOTOR_EIGHT, live_channels(recording))):
+        raise NotApplicableError("it needs eight electrodes with standard names")
+    rows = []
+    for task, band in product(recording.tasks, _BANDS):
+        trials = sonkin_trials(recording, task, names, band)
+        features = trial_sizes(spatial.common_average(trials.data), trials.sfreq)
+        for way in leak_free_ways(trials, seed):
+            right = montage_hits(features, way.y, way.folds, [np.arange(len(names))])[0]
+            row = {"task": task, "band": "{:g}-{:g} Hz".format(*band), "n_trials": len(trials)}
+            rows.append(row | way.columns | way.scores(right))
+    return pd.DataFrame(rows)
+
+
+@experiment("imagery", quick={"ica_samples": 1000})
+def sonkin_transforms_by_trial(
+    recording: ImageryRecording, seed: int, *, ica_samples: Annotated[int, Field(ge=500)] = 10_000
+) -> pd.DataFrame:
+    """Ours: his three transforms with one decision a trial, each from the two outputs that training finds best."""
+    (names, references), rows = _references(recording), []
+    for task in recording.tasks:
+        trials = sonkin_trials(recording, task, names)
+        transforms = _Transforms(trials.data, seed, max_samples=ica_samples, max_iter=50)
+        for way in leak_free_ways(trials, seed):
+            for train, test in way.folds:
+                inner = [(train[a], train[b]) for a, b in published_folds(way.y[train], seed, 5)]
+                for name, weights in (
+                    references | {"ICA": transforms.fit("Infomax", train, way.y)[0]}
+                ).items():
+                    features = trial_sizes(weights @ trials.data, trials.sfreq)
+                    best = np.argsort(-accuracy_map(features, way.y, inner), kind="stable")[:2]
+                    row = {"task": task, "transform": name, **_about(trials), **way.columns}
+                    rows.append(row | _judge("lda", features[:, best], way.y, [(train, test)], seed))
+    return _pooled(rows)
+
+
+def _references(recording: ImageryRecording) -> tuple[list[str], dict[str, np.ndarray]]:
+    """Sonkin's 19 channels or their stand-ins, and the weights of the transforms that need no fitting."""
+    placed = [name for name in live_channels(recording) if has_position(name)]
+    if len(names := nearest(TEN_TWENTY, placed) or placed) < 4:
+        raise NotApplicableError("it needs four electrodes with standard names")
+    identity = np.eye(len(names))
+    return names, {
+        "WAR": spatial.weighted_average_reference(identity, positions(names)),
+        # Curve length depends on the unit. 10 cm² brings a current density to about the size of a potential.
+        "CSD": 10 * spatial.current_source_density(identity, positions(names)),
+    }
+
+
+def _about(trials: Trials) -> dict[str, int]:
+    return {"n_classes": len(trials.classes), "n_trials": len(trials)}
 
 
 def _three_classes(recording: ImageryRecording, task: str, band: tuple[float, float], hop: float) -> Trials:
@@ -176,7 +241,7 @@ def _three_classes(recording: ImageryRecording, task: str, band: tuple[float, fl
 def _sonkin_trials(
     recording: ImageryRecording, task: str, names: list[str], low: float, high: float
 ) -> Trials:
-    prepare = partial(gentle_bandpass, sfreq=recording.sfreq, low=low, high=high)
+    prepare = partial(gentle_bandpass, sfreq=recording.sfreq, low=low, high=high, mains=recording.mains)
     return recording.trials(task, 0, min(recording.duration, 2.1), channels=names, prepare=prepare)
 
 
@@ -203,8 +268,8 @@ def _fits(way: Way, published: Folds | None = None) -> list[tuple[np.ndarray, Fo
 class _Transforms:
     """Spatial filters fitted on rows of ``x``. Those that ignore the labels are fitted once for the same rows."""
 
-    def __init__(self, x: np.ndarray, seed: int) -> None:
-        self._x, self._seed = x, seed
+    def __init__(self, x: np.ndarray, seed: int, **ica: Any) -> None:
+        self._x, self._ica = x, ica | {"random_state": seed}
         self._known: dict[tuple[str, bytes], spatial.SpatialFilter] = {}
 
     def fit(self, name: str, rows: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, dict[str, float]]:
@@ -214,7 +279,7 @@ class _Transforms:
         if name.startswith("CSP"):
             return PairwiseCSP(2 if name == "CSP6" else None).fit(self._x[rows], y[rows]).filters_, {}
         if (key := (name, rows.tobytes())) not in self._known:
-            ica = spatial.ICAUnmixer("infomax" if name == "Infomax" else "fastica", random_state=self._seed)
+            ica = spatial.ICAUnmixer("infomax" if name == "Infomax" else "fastica", **self._ica)
             with warnings.catch_warnings(
                 action="ignore", category=ConvergenceWarning
             ):  # the table reports it
@@ -226,23 +291,34 @@ class _Transforms:
 def _score(model: Any, features: np.ndarray, y: np.ndarray, folds: Folds) -> dict[str, float]:
     if min(len(train) for train, _ in folds) < 10:
         raise NotApplicableError("a fold has fewer than ten rows to train on")
-    return {"accuracy": accuracy(model, features, y, folds), "n_tested": sum(len(test) for _, test in folds)}
+    return _totals(hits(model, features, y, folds), y, folds)
+
+
+def _totals(right: np.ndarray, y: np.ndarray, folds: Folds) -> dict[str, float]:
+    """Sums over the test rows, which ``_pooled`` turns into accuracies."""
+    weights = class_weights(y)[np.concatenate([test for _, test in folds])]
+    return {
+        "accuracy": right.sum(),
+        "rows": len(right),
+        "balanced": right @ weights,
+        "weights": weights.sum(),
+    }
 
 
 def _judge(kind: _Judge, features: np.ndarray, y: np.ndarray, folds: Folds, seed: int) -> dict[str, float]:
     """Score the (trials, 2, areas then lengths) of a pair of channels."""
     if kind == "lda":
-        n_tested = sum(len(test) for _, test in folds)
-        return {"accuracy": montage_accuracies(features, y, folds, [[0, 1]])[0], "n_tested": n_tested}
+        return _totals(montage_hits(features, y, folds, [[0, 1]])[0], y, folds)
     spaces = np.hstack([space.reshape(len(y), -1) for space in np.split(features, 2, axis=-1)])
     return _score(Committee(cv=None, random_state=seed), spaces, y, folds)
 
 
 def _pooled(rows: list[dict[str, Any]]) -> pd.DataFrame:
-    """Merge the rows of folds and epochs, weighting accuracy by the number of rows tested."""
+    """Merge the rows of folds and epochs."""
     table = pd.DataFrame(rows)
-    table["accuracy"] *= table["n_tested"]
-    totals = {"accuracy": "sum", "n_tested": "sum"} | ({"converged": "mean"} if "converged" in table else {})
-    table = table.groupby([key for key in table if key not in totals], sort=False).agg(totals)
-    table["accuracy"] /= table.pop("n_tested")
-    return table.reset_index()
+    totals = dict.fromkeys(["accuracy", "rows", "balanced", "weights"], "sum")
+    totals |= {"converged": "mean"} if "converged" in table else {}
+    table = table.groupby([key for key in table if key not in totals], sort=False).agg(totals).reset_index()
+    table["accuracy"] /= table.pop("rows")
+    table["balanced"] /= table.pop("weights")
+    return table.assign(chance=1 / table["n_classes"])

@@ -25,9 +25,12 @@ class Stage(NamedTuple):
     def inner(self) -> Folds:
         return [(self.seen[train], self.seen[test]) for train, test in self.within]
 
-    def result(self, accuracy: float) -> dict[str, float]:
-        """The columns that ``scored`` pools."""
-        return {"accuracy": accuracy, "weight": sum(len(test) for _, test in self.outer)}
+    def by_class(self, y: np.ndarray) -> Iterator[tuple[Folds, dict[str, Any]]]:
+        """For each class, ``outer`` with only its rows tested, and the columns by which ``scored`` pools them."""
+        for label in np.unique(y):
+            folds = [(train, own) for train, test in self.outer if len(own := test[y[test] == label])]
+            if folds:
+                yield folds, {"label": label, "weight": sum(len(test) for _, test in folds)}
 
 
 def stages(rows: Trials, way: Way) -> Iterator[Stage]:
@@ -46,15 +49,15 @@ def without_signals(rows: Trials) -> Trials:
 
 
 def scored(rows: list[dict[str, Any]], trials: Trials) -> pd.DataFrame:
-    """Pool the ``accuracy`` of rows that agree in all else, by ``weight``, and set it beside chance.
+    """Pool the ``accuracy`` of rows that agree in all else: by ``weight`` within a ``label``, then over labels.
 
-    ``chance`` is what guessing the commonest class would score.
+    The result is balanced accuracy, so chance is one over the number of classes however many trials each has.
     """
     table = pd.DataFrame(rows)
-    keys = [column for column in table if column not in ("accuracy", "weight")]
-    sums = table.assign(accuracy=table["accuracy"] * table["weight"]).groupby(keys, sort=False).sum()
-    pooled = (sums["accuracy"] / sums["weight"]).rename("accuracy").reset_index()
-    chance = np.unique(trials.labels, return_counts=True)[1].max() / len(trials)
-    return pooled.assign(
-        chance=chance, above_chance=pooled["accuracy"] - chance, n_trials=len(np.unique(trials.trial))
-    )
+    keys = [column for column in table if column not in ("accuracy", "weight", "label")]
+    table["accuracy"] *= table["weight"]
+    sums = table.groupby([*keys, "label"], sort=False).sum()
+    balanced = (sums["accuracy"] / sums["weight"]).groupby(keys, sort=False).mean()
+    chance = 1 / len(trials.classes)
+    pooled = pd.DataFrame({"accuracy": balanced, "balanced": balanced, "above_chance": balanced - chance})
+    return pooled.reset_index().assign(chance=chance, n_trials=len(np.unique(trials.trial)))

@@ -1,18 +1,19 @@
-"""Sonkin's per-person tuning, as he scored it and nested, on the first task."""
+"""Sonkin's per-person tuning, as he scored it and nested."""
 
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.model_selection import StratifiedShuffleSplit
 
-from bcibook.evaluation.protocols import four_ways
+from bcibook.evaluation.protocols import Way, four_ways, leak_free_ways
+from bcibook.experiments.classification.whole_trials import sonkin_trials, trial_sizes
 from bcibook.experiments.selection._nesting import Stage, scored, stages
-from bcibook.methods.preprocessing.filters import gentle_bandpass
 from bcibook.methods.preprocessing.spatial_filters import (
     ICAUnmixer,
     current_source_density,
@@ -28,19 +29,13 @@ _COUNTS = (1, 2, 3, 4, 6, 9, 19)
 _FEWEST_FOR_CSD = 8
 
 
-def tuning_table(recording: ImageryRecording, seed: int, n_splits: int, ica_samples: int) -> pd.DataFrame:
+def tuning_table(
+    recording: ImageryRecording, task: str, seed: int, n_splits: int, ica_samples: int
+) -> pd.DataFrame:
     """See ``montages.personal_tuning``."""
-    names = TEN_TWENTY if set(TEN_TWENTY) <= set(recording.ch_names) else recording.ch_names
-    sfreq = recording.sfreq
-    trials = recording.trials(tmin=0.5, channels=names, prepare=lambda x: gentle_bandpass(x, sfreq, 0.5, 30))
-    epochs = trials.windows(0.6, 0.6)
-
-    fixed = {"recorded": epochs.data}
-    if len(names) >= _FEWEST_FOR_CSD and all(map(has_position, names)):
-        fixed = {
-            "CSD": current_source_density(epochs.data, positions(names)),
-            "WAR": weighted_average_reference(epochs.data, positions(names)),
-        }
+    names, sfreq = _his_channels(recording), recording.sfreq
+    epochs = sonkin_trials(recording, task, names).windows(0.6, 0.6)
+    fixed = _transformed(epochs.data, names)
     mapped = area_and_length(next(iter(fixed.values())), sfreq)
 
     @cache  # ICA needs no labels, so real and shuffled labels share a fit
@@ -50,7 +45,8 @@ def tuning_table(recording: ImageryRecording, seed: int, n_splits: int, ica_samp
                 epochs.data[list(seen)]
             )
 
-    rows, choices = [], defaultdict(list)
+    rows: list[dict[str, Any]] = []
+    choices = defaultdict(list)
     for way in four_ways(epochs, seed):
         if way.protocol == "as_published":
             splitter = StratifiedShuffleSplit(n_splits, test_size=0.3, random_state=seed)
@@ -60,10 +56,7 @@ def tuning_table(recording: ImageryRecording, seed: int, n_splits: int, ica_samp
             choice = tune(signals, sfreq, way.y, stage.inner)
             tuned = area_and_length(signals[choice.transform][:, choice.channels], sfreq, choice.window)
             variants = {name: mapped[:, picks] for name, picks in _variants(mapped, way.y, stage, names)}
-            for variant, features in (variants | {"tuned": tuned}).items():
-                size = features.shape[1]
-                score = montage_accuracies(features, way.y, stage.outer, [np.arange(size)])[0]
-                rows.append(way.columns | {"variant": variant, "size": size} | stage.result(score))
+            rows += _tested(variants | {"tuned": tuned}, way, stage)
             pair = [f"IC{k + 1}" if choice.transform == "ICA" else names[k] for k in choice.channels]
             choices[way.protocol, way.labels].append(
                 f"{choice.transform} {'+'.join(pair)} {1000 * choice.window:.0f} ms"
@@ -71,6 +64,39 @@ def tuning_table(recording: ImageryRecording, seed: int, n_splits: int, ica_samp
     table = scored(rows, epochs)
     chosen = ["; ".join(choices[way]) for way in zip(table["protocol"], table["labels"], strict=True)]
     return table.assign(choices=pd.Series(chosen).where(table["variant"] == "tuned"))
+
+
+def by_trial_table(recording: ImageryRecording, task: str, seed: int) -> pd.DataFrame:
+    """See ``montages.personal_tuning_by_trial``."""
+    names = _his_channels(recording)
+    trials = sonkin_trials(recording, task, names)
+    rows: list[dict[str, Any]] = []
+    mapped = trial_sizes(next(iter(_transformed(trials.data, names).values())), trials.sfreq)
+    for way in leak_free_ways(trials, seed):
+        for stage in stages(trials, way):
+            variants = {name: mapped[:, picks] for name, picks in _variants(mapped, way.y, stage, names)}
+            rows += _tested(variants, way, stage)
+    return scored(rows, trials)
+
+
+def _his_channels(recording: ImageryRecording) -> list[str]:
+    return TEN_TWENTY if set(TEN_TWENTY) <= set(recording.ch_names) else recording.ch_names
+
+
+def _transformed(x: np.ndarray, names: list[str]) -> dict[str, np.ndarray]:
+    """The signals after each transform that needs no fitting, his favourite first; as recorded if they are too few."""
+    if len(names) < _FEWEST_FOR_CSD or not all(map(has_position, names)):
+        return {"recorded": x}
+    sites = positions(names)
+    return {"CSD": current_source_density(x, sites), "WAR": weighted_average_reference(x, sites)}
+
+
+def _tested(variants: dict[str, np.ndarray], way: Way, stage: Stage) -> Iterator[dict[str, Any]]:
+    for variant, features in variants.items():
+        size = features.shape[1]
+        for folds, part in stage.by_class(way.y):
+            score = montage_accuracies(features, way.y, folds, [np.arange(size)])[0]
+            yield way.columns | {"variant": variant, "size": size, "accuracy": score} | part
 
 
 def _variants(

@@ -13,7 +13,8 @@ from bcibook.decoders.few_electrode import FewElectrodeDecoder
 from bcibook.evaluation.protocols import leak_free_folds, trial_folds
 from bcibook.experiments.registry import experiment, progress
 from bcibook.experiments.selection._nesting import scored, without_signals
-from bcibook.experiments.selection._tuning import tuning_table
+from bcibook.experiments.selection._tuning import by_trial_table, tuning_table
+from bcibook.experiments.selection.placement import MOTOR_SITES
 from bcibook.methods.classification.reference_pipelines import tangent_space
 from bcibook.methods.features.covariances import oas_covariances
 from bcibook.methods.features.epoch_features import fft_magnitudes
@@ -25,13 +26,6 @@ from bcibook.methods.selection.ranking import welch_scores
 from bcibook.recordings.imagery import ImageryRecording
 from bcibook.recordings.montage import KOLODZIEJ_EIGHT
 from bcibook.recordings.trials import Trials
-
-# The hand areas, the foot area, then their neighbours; a cap takes the first sites that it has.
-_MOTOR_SITES = (
-    *("C3", "C4", "Cz", "CPz", "CP3", "CP4", "FC3", "FC4"),
-    *("C1", "C2", "C5", "C6", "CP1", "CP2", "FC1", "FC2"),
-    *("CP5", "CP6", "FC5", "FC6", "P3", "P4", "F3", "F4", "Pz", "Fz"),
-)
 
 
 class _Effort(NamedTuple):
@@ -63,9 +57,10 @@ def montage_choice(
     generations: NonNegativeInt = 20,
     runs: PositiveInt = 2,
 ) -> pd.DataFrame:
-    """Leak-free accuracy of each method at each size, with the ``electrodes`` of every fold, split by ";".
+    """Leak-free balanced accuracy of each method and size, with the ``electrodes`` of every fold, split by ";".
 
     Every method but the decoder only chooses electrodes, which the tangent-space baseline then classifies.
+    The decoder chooses from the whole cap here; ``fixed_montages`` has it on electrodes named beforehand.
     """
     effort, rng = _Effort(sizes, random_draws, population, generations, runs), np.random.default_rng(seed)
     return pd.concat(
@@ -85,7 +80,16 @@ def personal_tuning(
 
     As published, the choice maximises the score of the ``splits`` random 70/30 splits that are then reported.
     """
-    return tuning_table(recording, seed, splits, ica_samples)
+    tables = (
+        tuning_table(recording, task, seed, splits, ica_samples).assign(task=task) for task in recording.tasks
+    )
+    return pd.concat(tables, ignore_index=True)
+
+
+@experiment("imagery")
+def personal_tuning_by_trial(recording: ImageryRecording, seed: int) -> pd.DataFrame:
+    """Ours: his best mapped channels, leak-free, with one decision a trial."""
+    return pd.concat(by_trial_table(recording, task, seed).assign(task=task) for task in recording.tasks)
 
 
 def _task_table(
@@ -104,16 +108,17 @@ def _task_table(
         results = []
         for method, channels in _montages(trials[train], sizes, effort, rng):
             x = trials.data[:, channels]
-            score = tangent_space().fit(x[train], y[train]).score(x[test], y[test])
-            results.append((method, len(channels), names[channels], score))
+            predicted = tangent_space().fit(x[train], y[train]).predict(x[test])
+            results.append((method, len(channels), names[channels], predicted))
         for size in sorted({min(size, len(names)) for size in effort.sizes}):
             decoder = FewElectrodeDecoder(raw.sfreq, raw.ch_names, size)
-            score = decoder.fit(raw.data[train], y[train], raw.run[train]).score(raw.data[test], y[test])
-            results.append(("decoder", size, decoder.electrodes_, score))
-        for method, size, chosen, score in results:
-            rows.append(
-                {"task": task, "method": method, "size": size, "accuracy": score, "weight": len(test)}
-            )
+            predicted = decoder.fit(raw.data[train], y[train], raw.run[train]).predict(raw.data[test])
+            results.append(("decoder", size, decoder.electrodes_, predicted))
+        for method, size, chosen, predicted in results:
+            row = {"task": task, "method": method, "size": size, "weight": 1}
+            rows += [
+                row | {"label": a, "accuracy": float(a == b)} for a, b in zip(y[test], predicted, strict=True)
+            ]
             electrodes[method, size].append(",".join(chosen))
     table = scored(rows, trials)
     chosen = [";".join(electrodes[key]) for key in zip(table["method"], table["size"], strict=True)]
@@ -131,7 +136,7 @@ def _montages(
     if set(KOLODZIEJ_EIGHT) < set(names):
         yield "kolodziej", np.array([names.index(name) for name in KOLODZIEJ_EIGHT])
     orders = [
-        ("motor", np.array([names.index(name) for name in _MOTOR_SITES if name in names])),
+        ("motor", np.array([names.index(name) for name in MOTOR_SITES if name in names])),
         *(("random", rng.permutation(len(names))) for _ in range(effort.random_draws)),
         *_elections(train.windows(1.0, 0.5), effort, rng).items(),
     ]

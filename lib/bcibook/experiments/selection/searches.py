@@ -1,4 +1,4 @@
-"""Kołodziej's rankings and searches, as he scored them and nested, on the first task."""
+"""Kołodziej's rankings and searches, as he scored them and nested. The searches take the first task only."""
 
 from typing import Annotated, Any, Literal
 
@@ -8,8 +8,9 @@ from pydantic import Field, NonNegativeInt, PositiveInt
 from scipy.stats import rankdata
 
 from bcibook.errors import NotApplicableError
-from bcibook.evaluation.protocols import accuracy, four_ways
+from bcibook.evaluation.protocols import Way, four_ways, leak_free_ways
 from bcibook.experiments.registry import experiment, progress
+from bcibook.experiments.repeats import NOT_WHEN_QUICK, shortened
 from bcibook.experiments.selection._nesting import Stage, scored, stages, without_signals
 from bcibook.methods.classification.classifier_families import make_classifier
 from bcibook.methods.features.epoch_features import (
@@ -18,6 +19,7 @@ from bcibook.methods.features.epoch_features import (
     variance,
     wavelet_statistics,
 )
+from bcibook.methods.preprocessing.spatial_filters import common_average
 from bcibook.methods.selection.electrode_choice import by_votes, electrode_votes
 from bcibook.methods.selection.forward import ForwardSelector
 from bcibook.methods.selection.genetic import GeneticSelector
@@ -59,14 +61,23 @@ def feature_curves(
                 kept = [
                     (name, order[:n]) for name, draws in orders.items() for order in draws for n in counts
                 ]
-                scores = subset_accuracies(classifier, X, way.y, [subset for _, subset in kept], stage.outer)
-                rows += [
-                    way.columns
-                    | {"classifier": classifier, "method": name, "size": len(subset)}
-                    | stage.result(score)
-                    for (name, subset), score in zip(kept, scores, strict=True)
-                ]
+                for folds, part in stage.by_class(way.y):
+                    scores = subset_accuracies(classifier, X, way.y, [subset for _, subset in kept], folds)
+                    rows += [
+                        way.columns
+                        | {"classifier": classifier, "method": name, "size": len(subset), "accuracy": score}
+                        | part
+                        for (name, subset), score in zip(kept, scores, strict=True)
+                    ]
     return scored(rows, windows)
+
+
+@experiment("sessions", quick=NOT_WHEN_QUICK, thesis={"trials": 1000})
+def feature_curves_sessions(
+    recording: ImageryRecording, seed: int, *, trials: NonNegativeInt = 60
+) -> pd.DataFrame:
+    """``feature_curves`` with LDA, tested on another day."""
+    return feature_curves(shortened(recording, trials), seed, classifiers=("lda",))
 
 
 @experiment(
@@ -89,7 +100,7 @@ def genetic_search(
         "wavelet": wavelet_statistics(windows.data, windows.sfreq),
     }
 
-    def search(features: np.ndarray, y: np.ndarray, stage: Stage) -> tuple[float, np.ndarray]:
+    def search(features: np.ndarray, y: np.ndarray, stage: Stage) -> tuple[list[dict[str, Any]], np.ndarray]:
         X = features.reshape(len(y), -1)
         settings: dict[str, Any] = {"cv": stage.within, "population": population, "generations": generations}
         subsets = [
@@ -98,21 +109,24 @@ def genetic_search(
             .get_support(indices=True)
             for run in range(runs)
         ]
-        score = subset_accuracies("qda", X, y, subsets, stage.outer).mean()
-        return score, electrode_votes(subsets, features.shape[1:])
+        results = [
+            part | {"accuracy": subset_accuracies("qda", X, y, subsets, folds).mean()}
+            for folds, part in stage.by_class(y)
+        ]
+        return results, electrode_votes(subsets, features.shape[1:])
 
     rows = []
     tasks = [(way, stage) for way in four_ways(windows, seed) for stage in stages(windows, way)]
     for way, stage in progress(tasks, "genetic searches"):
         for family, features in families.items():
             described = way.columns | {"family": family, "subsets": population * (generations + 1)}
-            score, votes = search(features, way.y, stage)
-            rows.append(described | {"montage": "all"} | stage.result(score))
+            results, votes = search(features, way.y, stage)
+            rows += [described | {"montage": "all"} | result for result in results]
             if len(votes) > 4:
                 welch = welch_scores(features[stage.seen].reshape(len(stage.seen), -1), way.y[stage.seen])
                 four = by_votes(votes, welch.reshape(len(votes), -1).max(axis=1))[:4]
-                score, _ = search(features[:, four], way.y, stage)
-                rows.append(described | {"montage": "four"} | stage.result(score))
+                results, _ = search(features[:, four], way.y, stage)
+                rows += [described | {"montage": "four"} | result for result in results]
     return scored(rows, windows)
 
 
@@ -143,27 +157,47 @@ def feature_cluster(recording: ImageryRecording, seed: int) -> pd.DataFrame:
 
 @experiment("imagery")
 def cap_against_eight(recording: ImageryRecording, seed: int) -> pd.DataFrame:
-    """His Table 9.4: root variance of windows 62.5 ms apart, and ten nearest neighbours."""
+    """His Table 9.4 for each task: root variance of windows 62.5 ms apart, and ten nearest neighbours."""
+    rows = []
+    for task in recording.tasks:
+        trials = _cap_trials(recording, task)
+        # A trial at a time, since all these windows together would fill the memory.
+        X = np.concatenate(
+            [variance(trials[row].windows(1.0, 0.0625).data)[..., 0] for row in range(len(trials))]
+        )
+        windows = without_signals(trials)[np.repeat(np.arange(len(trials)), len(X) // len(trials))]
+        montages = {"all": X, "eight": X[:, [trials.ch_names.index(name) for name in KOLODZIEJ_EIGHT]]}
+        rows += [
+            _row(task, trials, way, montage, way.test(make_classifier("knn"), features))
+            for way in four_ways(windows, seed)
+            for montage, features in montages.items()
+        ]
+    return pd.DataFrame(rows)
+
+
+@experiment("imagery")
+def cap_against_eight_by_trial(recording: ImageryRecording, seed: int) -> pd.DataFrame:
+    """Ours: the same two montages, each under its own average reference, by shrunk LDA on a trial's log variance."""
+    rows, model = [], make_classifier("lda", shrinkage=0.5)
+    for task in recording.tasks:
+        trials = _cap_trials(recording, task)
+        for montage, names in {"all": trials.ch_names, "eight": KOLODZIEJ_EIGHT}.items():
+            X = variance(common_average(trials.pick(names).data), "log")[..., 0]
+            rows += [
+                _row(task, trials, way, montage, way.test(model, X)) for way in leak_free_ways(trials, seed)
+            ]
+    return pd.DataFrame(rows)
+
+
+def _cap_trials(recording: ImageryRecording, task: str) -> Trials:
     if not set(KOLODZIEJ_EIGHT) < set(recording.ch_names):
         raise NotApplicableError(f"the recording needs {', '.join(KOLODZIEJ_EIGHT)} and other channels")
-    trials = recording.trials(tmin=0.5, band=(8, 30), channels=_cap(recording))
-    # A trial at a time, since all these windows together would fill the memory.
-    X = np.concatenate(
-        [variance(trials[row].windows(1.0, 0.0625).data)[..., 0] for row in range(len(trials))]
-    )
-    windows = without_signals(trials)[np.repeat(np.arange(len(trials)), len(X) // len(trials))]
-    montages = {"all": X, "eight": X[:, [trials.ch_names.index(name) for name in KOLODZIEJ_EIGHT]]}
-    rows = [
-        way.columns
-        | {
-            "montage": montage,
-            "accuracy": accuracy(make_classifier("knn"), features, way.y, way.folds),
-            "weight": 1,
-        }
-        for way in four_ways(windows, seed)
-        for montage, features in montages.items()
-    ]
-    return scored(rows, trials)
+    return recording.trials(task, 0.5, band=(8, 30), channels=_cap(recording))
+
+
+def _row(task: str, trials: Trials, way: Way, montage: str, score: dict[str, float]) -> dict[str, Any]:
+    balanced = {"accuracy": score["balanced"], "above_chance": score["balanced"] - score["chance"]}
+    return {"task": task, **way.columns, "montage": montage, "n_trials": len(trials)} | score | balanced
 
 
 def _cap(recording: ImageryRecording) -> list[str]:

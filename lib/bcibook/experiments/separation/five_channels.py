@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from pydantic import PositiveInt
 from scipy import signal
+from scipy.optimize import linear_sum_assignment
 
 from bcibook.experiments.registry import experiment, progress
 from bcibook.experiments.separation.published import FIVE_CHANNEL_WINDOWS, FIVE_CHANNELS
@@ -90,3 +91,22 @@ def five_channel_traits(recording: ImageryRecording, seed: int, *, starts: Posit
             best["shared"] = np.median(similarity(reference, outputs).max(axis=1))
             rows += [(method, start, *pair) for pair in best.items()]
     return pd.DataFrame(rows, columns=["method", "start", "trait", "value"])
+
+
+@experiment("executed", quick={"starts": 2}, thesis={"starts": 20})
+def five_channel_pairs(recording: ImageryRecording, seed: int, *, starts: PositiveInt = 5) -> pd.DataFrame:
+    """Figure 6.2.2: MAICA's components paired one to one with the cap's channels, for the greatest total ``r``.
+
+    ``standing`` is the share of the other pairs that a pair beats, and 0 for a channel left without a component.
+    ``untouched`` is the channel's best correlation with one of the five, which takes no unmixing at all.
+    """
+    everything, five = (unfiltered(recording, names) for names in (recording.ch_names, FIVE_CHANNELS))
+    extended, tables = extend(five, FIVE_CHANNEL_WINDOWS), []
+    for start in range(starts):
+        match = similarity(everything, separate(extended, random_state=seed + start).sources)
+        paired = linear_sum_assignment(match, maximize=True)
+        table = pd.DataFrame({"start": start, "channel": recording.ch_names, "r": np.nan})
+        table.loc[paired[0], "r"] = match[paired]
+        standing = ((table["r"].rank() - 1) / (len(paired[0]) - 1)).fillna(0)
+        tables.append(table.assign(standing=standing, untouched=similarity(everything, five).max(axis=1)))
+    return pd.concat(tables)

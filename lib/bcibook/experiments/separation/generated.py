@@ -15,7 +15,7 @@ from bcibook.experiments.registry import experiment, progress
 from bcibook.experiments.separation.published import WINDOWS
 from bcibook.methods.separation.maica import extend, select_windows
 from bcibook.methods.separation.maica_rivals import band_rows, block_rows, delay_rows, eemd_rows, wavelet_rows
-from bcibook.methods.separation.unmixing import recovery, separate
+from bcibook.methods.separation.unmixing import rank, recovery, separate
 
 RECOVERED = 0.9
 """The thesis counts a source as recovered from this correlation up."""
@@ -49,17 +49,18 @@ def voice_separation(seed: int, *, draws: PositiveInt = 10) -> pd.DataFrame:
 
 @experiment(None)
 def sinusoid_windows(seed: int) -> pd.DataFrame:
-    """The windows that each floor P2 gives on the sinusoids, and the rows and rank that result."""
+    """The windows that each floor P2 gives on the sinusoids, the rows and rank that result, and P3's part in it."""
     mixtures, rows = ten_sinusoids()[1], []
     for floor in (0.7, 0.6, 0.5, 0.4, 0.2):
-        windows = select_windows(mixtures[0], min_similarity=floor)
+        windows, unchecked = (select_windows(x, min_similarity=floor) for x in (mixtures, mixtures[0]))
         extended = extend(mixtures, windows)
-        rank = len(separate(extended, "sobi").sources)
-        rows.append((floor, " ".join(map(str, windows)), len(extended), rank, abs(len(extended) - 10)))
-    return pd.DataFrame(rows, columns=["floor", "windows", "rows", "rank", "off_by"])
+        sizes = len(extended), rank(extended), abs(len(extended) - 10), len(extend(mixtures, unchecked))
+        rows.append((floor, " ".join(map(str, windows)), *sizes))
+    return pd.DataFrame(rows, columns=["floor", "windows", "rows", "rank", "off_by", "rows_without_p3"])
 
 
 def _smoothed(mixtures: np.ndarray, floor: float) -> np.ndarray:
+    """MAICA's rows with P3 switched off, so that the floor alone sets their number."""
     return extend(mixtures, select_windows(mixtures[0], min_similarity=floor))
 
 

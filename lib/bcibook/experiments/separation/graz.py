@@ -71,6 +71,11 @@ def _labellings(trials: Trials, seed: int) -> dict[str, np.ndarray]:
     return {"real": trials.labels, "shuffled": shuffle_by_trial(trials, seed)}
 
 
+def _balanced(table: pd.DataFrame, trials: Trials) -> pd.DataFrame:
+    """Each half of the competition's trials has as many left as right, so accuracy is balanced as it is."""
+    return table.assign(balanced=table["accuracy"], chance=0.5, n_trials=np.sum(trials.run == 0))
+
+
 def _score(X: np.ndarray, y: np.ndarray, fit: _Fit) -> Iterator[tuple[str, str, int, int]]:
     for protocol, tested_on, folds in fit.scored:
         for train, test in folds:
@@ -122,7 +127,7 @@ def graz_genetic(
     table = pd.DataFrame(rows, columns=[*keys, "run", "trial", "accuracy"])
     spread = table.groupby([*keys, "run"])["accuracy"].mean().groupby(keys).std().rename("spread")
     table = table.groupby([*keys, "trial"], sort=False, as_index=False)["accuracy"].mean()
-    return table.join(spread, on=keys).assign(n_trials=np.sum(trials.run == 0))
+    return _balanced(table.join(spread, on=keys), trials)
 
 
 @experiment("graz")
@@ -139,7 +144,7 @@ def graz_lasso(trials: Trials, seed: int, *, n_features: PositiveInt = 6) -> pd.
                     scored = _score(X[:, lasso_columns(X[fit.seen], y[fit.seen], n_features)], y, fit)
                     rows += [(way, on, labels, name, subset, *outcome) for way, on, *outcome in scored]
     table = pd.DataFrame(rows, columns=[*_COLUMNS, "subset", "trial", "accuracy"])
-    return table.assign(n_trials=np.sum(trials.run == 0))
+    return _balanced(table, trials)
 
 
 @experiment("graz")

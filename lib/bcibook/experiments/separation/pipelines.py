@@ -11,7 +11,7 @@ import sklearn
 from sklearn.svm import SVC
 
 from bcibook.errors import NotApplicableError
-from bcibook.evaluation.protocols import Folds, four_ways
+from bcibook.evaluation.protocols import Folds, class_weights, four_ways
 from bcibook.methods.conditioning import standardised, varies
 from bcibook.methods.features.epoch_features import band_power
 from bcibook.methods.preprocessing.filters import bandpass
@@ -140,7 +140,11 @@ def score_two_channels(trials: Trials, seed: int) -> list[dict]:
                     "trial": trial,
                     "altered": int(changed),
                     "accuracy": int(hit),
+                    "balanced": hit * weight,
+                    "chance": 1 / len(scored.classes),
                 }
-                for trial, changed, hit in zip(scored.trial, altered, right, strict=True)
+                for trial, changed, hit, weight in zip(
+                    scored.trial, altered, right, class_weights(way.y), strict=True
+                )
             ]
     return rows

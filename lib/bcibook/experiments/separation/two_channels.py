@@ -5,13 +5,14 @@ from itertools import combinations
 
 import numpy as np
 import pandas as pd
-from pydantic import PositiveFloat, PositiveInt
+from pydantic import NonNegativeInt, PositiveFloat, PositiveInt
 from scipy import signal
 
 from bcibook.datasets.simulated.mixtures import intruders
 from bcibook.errors import NotApplicableError
-from bcibook.evaluation.protocols import four_ways
+from bcibook.evaluation.protocols import four_ways, scores
 from bcibook.experiments.registry import experiment
+from bcibook.experiments.repeats import NOT_WHEN_QUICK, shortened
 from bcibook.experiments.separation.pipelines import (
     EEG_EDGES,
     central_pair,
@@ -38,8 +39,16 @@ def two_channel_pipeline(recording: ImageryRecording, seed: int) -> pd.DataFrame
     """Section 6.3 on the first task: no ICA, ICA and MAICA on two channels, with our controls."""
     trials = recording.trials(band=_BAND, channels=central_pair(recording.ch_names))
     by_trial = pd.DataFrame(score_two_channels(trials, seed))
-    table = by_trial.groupby(["method", "protocol", "labels"], sort=False)[["altered", "accuracy"]].mean()
+    table = by_trial.groupby(["method", "protocol", "labels"], sort=False).mean().drop(columns="trial")
     return table.reset_index().assign(channels=" ".join(trials.ch_names), n_trials=len(trials) - 1)
+
+
+@experiment("sessions", quick=NOT_WHEN_QUICK, thesis={"trials": 1000})
+def two_channel_pipeline_sessions(
+    recording: ImageryRecording, seed: int, *, trials: NonNegativeInt = 40
+) -> pd.DataFrame:
+    """``two_channel_pipeline``, tested on another day. Forty trials on each of five days are the thesis's 200."""
+    return two_channel_pipeline(shortened(recording, trials), seed)
 
 
 @experiment("imagery", quick={"repeats": 1}, thesis={"repeats": 5})
@@ -75,8 +84,16 @@ def component_pairing(recording: ImageryRecording, seed: int, *, repeats: Positi
                 else:
                     right = cross_validate(X, way.y, way.folds, eight)
                 row = {"signals": name, "ica": name.startswith("+"), "repeat": repeat, **way.columns}
-                rows.append(row | {"n_trials": len(trials), "accuracy": right.mean()})
+                rows.append(row | {"n_trials": len(trials)} | scores(way.y, right, way.trial))
     return pd.DataFrame(rows)
+
+
+@experiment("sessions", quick=NOT_WHEN_QUICK, thesis={"trials": 1000})
+def component_pairing_sessions(
+    recording: ImageryRecording, seed: int, *, trials: NonNegativeInt = 40
+) -> pd.DataFrame:
+    """``component_pairing``, tested on another day."""
+    return component_pairing(shortened(recording, trials), seed)
 
 
 def _stretches(recording: ImageryRecording, most: int) -> np.ndarray:

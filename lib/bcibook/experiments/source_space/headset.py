@@ -1,7 +1,7 @@
 """The spanning trees on imagery recorded at the sites of a consumer headset."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from itertools import product
 from typing import Annotated, Any
 
 import numpy as np
@@ -10,38 +10,32 @@ from pydantic import Field, PositiveInt
 
 from bcibook.datasets.idiap import Spectra
 from bcibook.decoders.few_electrode import FewElectrodeDecoder
-from bcibook.errors import NotApplicableError
-from bcibook.evaluation.protocols import Folds, accuracy, leak_free_folds, shuffle_by_trial
+from bcibook.evaluation.protocols import leak_free_ways
 from bcibook.experiments.registry import experiment
+from bcibook.experiments.source_space.calibration import (
+    averaged,
+    intervals_table,
+    learning_table,
+    relabelled,
+    settings_table,
+)
 from bcibook.experiments.source_space.thesis_setup import FREQUENCIES, Headset, as_headset
-from bcibook.experiments.source_space.variants import Variant, in_sample, power_variants
+from bcibook.experiments.source_space.variants import Variant, in_sample, power_variants, trained
+from bcibook.methods.classification.classifier_families import make_classifier
 from bcibook.methods.classification.reference_pipelines import csp_lda
+from bcibook.methods.features.epoch_features import band_power
 from bcibook.methods.preprocessing.filters import bandpass
 from bcibook.methods.preprocessing.spatial_filters import laplacian
 from bcibook.methods.source_space import head_model as head
 from bcibook.methods.source_space.inverse import eloreta, thesis_inverse
-from bcibook.methods.source_space.spanning_tree import across_midline, forest_balance, four_forests
+from bcibook.methods.source_space.spanning_tree import forest_balance, four_forests
 from bcibook.methods.source_space.tree_classifier import (
     SpanningTreeClassifier,
     frame_spectra,
-    is_correct,
     thesis_intervals,
 )
 from bcibook.recordings.imagery import ImageryRecording
-
-
-def _labellings(headset: Headset, seed: int, shuffles: int) -> Iterator[tuple[str, np.ndarray, Folds]]:
-    """The real labels and then each shuffle, as which trials are left-handed, with leak-free folds."""
-    trials = headset.trials
-    yield "real", headset.is_left, leak_free_folds(trials)
-    for shuffle in range(shuffles):
-        labels = shuffle_by_trial(trials, seed + shuffle)
-        yield "shuffled", labels == headset.left, leak_free_folds(replace(trials, labels=labels))
-
-
-def _averaged(rows: list[tuple], keys: list[str], values: list[str], headset: Headset) -> pd.DataFrame:
-    table = pd.DataFrame(rows, columns=keys + values).groupby(keys, as_index=False, sort=False).mean()
-    return table.assign(n_trials=len(headset.trials))
+from bcibook.recordings.montage import positions
 
 
 def _signal_variants(recording: ImageryRecording, headset: Headset) -> Iterator[Variant]:
@@ -83,59 +77,52 @@ def tree_variants(recording: ImageryRecording, seed: int, *, shuffles: PositiveI
     """Accuracy of the method and its variants, with the best setting picked on the scored trials or on other runs."""
     headset = as_headset(recording)
     trials, power = headset.trials, headset.power()
-    labellings = list(_labellings(headset, seed, shuffles))
+    labellings = list(relabelled(headset, seed, shuffles))
     variants = power_variants(power, headset.electrodes, thesis_intervals(power.shape[2]))
     rows = [
-        (variant.name, variant.kind, protocol, labels, *variant.score(is_left, folds))
+        {"variant": variant.name, "kind": variant.kind, "protocol": protocol, "labels": labels}
+        | variant.score(is_left, folds)
         for variant in (*variants, *_signal_variants(recording, headset))
         for labels, is_left, held_out in labellings
         for protocol, folds in (("as_published", in_sample(np.arange(len(trials)))), ("leak_free", held_out))
     ]
-    _, is_left, folds = labellings[0]
     decoder = FewElectrodeDecoder(trials.sfreq, trials.ch_names)
-    if all(np.bincount(is_left[train], minlength=2).min() >= 2 for train, _ in folds):
-        for name, (model, x) in (
-            ("CSP + LDA", _csp_input(headset)),
-            ("the book's decoder", (decoder, trials.data)),
-        ):
-            rows.append((name, "trained", "leak_free", "real", accuracy(model, x, is_left, folds), 0.0))
-    table = _averaged(rows, ["variant", "kind", "protocol", "labels"], ["accuracy", "undecided"], headset)
+    models = {"CSP + LDA": _csp_input(headset), "the book's decoder": (decoder, trials.data)}
+    for (labels, is_left, folds), name in product(labellings[:2], models):
+        if all(np.bincount(is_left[train], minlength=2).min() >= 2 for train, _ in folds):
+            row = {"variant": name, "kind": "trained", "protocol": "leak_free", "labels": labels}
+            rows.append(row | trained(*models[name], is_left, folds))
+    table = averaged(rows, ["variant", "kind", "protocol", "labels"], headset)
     return table.assign(motor_strip=headset.motor_strip)
+
+
+@experiment("imagery")
+def laplacian_by_trial(recording: ImageryRecording, seed: int) -> pd.DataFrame:
+    """Ours: the headset with and without a Laplacian, by shrunk LDA on each trial's mu and beta power."""
+    names, rows = as_headset(recording).trials.ch_names, []
+    for task in recording.tasks:
+        trials = recording.trials(task, 0.5, channels=names)
+        for variant, x in {
+            "as recorded": trials.data,
+            "Laplacian": laplacian(trials.data, positions(names)),
+        }.items():
+            X = np.log(band_power(x, trials.sfreq, [(8, 13), (13, 30)]) + 1e-12).reshape(len(x), -1)
+            row = {"task": task, "variant": variant, "n_trials": len(trials)}
+            model = make_classifier("lda", shrinkage=0.5)
+            rows += [row | way.columns | way.test(model, X) for way in leak_free_ways(trials, seed)]
+    return pd.DataFrame(rows)
 
 
 @experiment("imagery")
 def tree_settings(recording: ImageryRecording, seed: int, *, shuffles: PositiveInt = 20) -> pd.DataFrame:
     """Accuracy at each fixed frequency and interval, and how often a left-right t has the predicted sign."""
-    headset = as_headset(recording)
-    power = headset.power()
-    t = headset.classifier().t_matrices(power)
-    balances, lean = forest_balance(four_forests(t)), np.sign(across_midline(t)).mean(axis=(-3, -2, -1))
-    rows = []
-    for labels, is_left, _ in _labellings(headset, seed, shuffles):
-        right = is_correct(balances, is_left).mean(axis=0)
-        agreement = 0.5 + (lean[is_left].mean(axis=0) - lean[~is_left].mean(axis=0)) / 4
-        rows += [
-            (frequency, f"{first}-{last}", labels, right[f, i], agreement[f, i])
-            for f, frequency in enumerate(FREQUENCIES)
-            for i, (first, last) in enumerate(thesis_intervals(power.shape[2]))
-        ]
-    return _averaged(rows, ["frequency", "interval", "labels"], ["accuracy", "sign_agreement"], headset)
+    return settings_table(as_headset(recording), seed, shuffles)
 
 
 @experiment("imagery")
 def tree_intervals(recording: ImageryRecording, seed: int, *, shuffles: PositiveInt = 20) -> pd.DataFrame:
     """At each frequency, test accuracy with the interval chosen in training, and averaged over all intervals."""
-    headset = as_headset(recording)
-    balances = headset.classifier().balances(headset.power())
-    if balances.shape[2] < 2:
-        raise NotApplicableError("trials shorter than 3 s hold only one interval, so there is none to choose")
-    rows = []
-    for labels, is_left, folds in _labellings(headset, seed, shuffles):
-        for f, frequency in enumerate(FREQUENCIES):
-            chosen, _ = Variant("thesis method", "thesis", balances[:, [f]]).score(is_left, folds)
-            rows.append((frequency, "chosen", labels, chosen))
-            rows.append((frequency, "any", labels, is_correct(balances[:, f], is_left).mean()))
-    return _averaged(rows, ["frequency", "interval", "labels"], ["accuracy"], headset)
+    return intervals_table(as_headset(recording), seed, shuffles)
 
 
 @experiment("imagery", quick={"repeats": 2}, thesis={"repeats": 20})
@@ -147,22 +134,8 @@ def tree_learning_curve(
     repeats: PositiveInt = 8,
 ) -> pd.DataFrame:
     """Leak-free accuracy after calibrating on a few trials of each hand, drawn from the training runs."""
-    headset, rng = as_headset(recording), np.random.default_rng(seed)
-    trees = Variant("thesis method", "thesis", headset.classifier().balances(headset.power()))
-    csp, x = _csp_input(headset)
-    rows = []
-    for labels, is_left, folds in _labellings(headset, seed, repeats):
-        pools = [(train[is_left[train]], train[~is_left[train]]) for train, _ in folds]
-        fewest = min(len(pool) for pair in pools for pool in pair)
-        for n in [n for n in per_hand if n <= fewest] * (repeats if labels == "real" else 1):
-            drawn = [np.concatenate([rng.choice(pool, n, replace=False) for pool in pair]) for pair in pools]
-            small = [(train, test) for train, (_, test) in zip(drawn, folds, strict=True)]
-            rows.append(("spanning trees", 2 * n, labels, trees.score(is_left, small)[0]))
-            if labels == "real":
-                rows.append(("CSP + LDA", 2 * n, labels, accuracy(csp, x, is_left, small)))
-    if not rows:
-        raise NotApplicableError(f"no training fold has {min(per_hand, default=2)} trials of each hand")
-    return _averaged(rows, ["method", "n_calibration", "labels"], ["accuracy"], headset)
+    headset = as_headset(recording)
+    return learning_table(headset, seed, per_hand, repeats, _csp_input(headset))
 
 
 @experiment("imagery")

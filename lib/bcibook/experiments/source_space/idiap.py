@@ -1,6 +1,6 @@
 """The spanning trees on the precomputed spectra of BCI Competition III, data set V."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Annotated
 
 import numpy as np
@@ -10,9 +10,17 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from bcibook.datasets.idiap import IdiapRecording, Spectra
 from bcibook.errors import NotApplicableError
-from bcibook.evaluation.protocols import accuracy, shuffle_by_trial
+from bcibook.evaluation.protocols import leak_free_ways, shuffle_by_trial
 from bcibook.experiments.registry import experiment
-from bcibook.experiments.source_space.variants import Variant, in_sample, power_variants
+from bcibook.experiments.source_space.calibration import (
+    as_balances,
+    intervals_table,
+    learning_table,
+    personal_table,
+    settings_table,
+)
+from bcibook.experiments.source_space.thesis_setup import FREQUENCIES, Headset
+from bcibook.experiments.source_space.variants import Variant, in_sample, power_variants, trained
 from bcibook.methods.source_space.head_model import thesis_electrodes
 from bcibook.methods.source_space.inverse import thesis_inverse
 from bcibook.methods.source_space.tree_classifier import FRAME, SpanningTreeClassifier
@@ -73,18 +81,96 @@ def tree_idiap(
         labellings += [("shuffled", shuffle_by_trial(windows, seed + k)) for k in range(shuffles)]
         scored = {way: len(np.unique(windows.trial[folds[0][1]])) for way, folds in ways.items()}
         rows += [
-            (variant.name, variant.kind, frames, way, labels, *variant.score(y == "left", folds), scored[way])
+            {
+                "variant": variant.name,
+                "kind": variant.kind,
+                "frames": frames,
+                "protocol": way,
+                "labels": labels,
+            }
+            | variant.score(y == "left", folds)
+            | {"n_trials": scored[way]}
             for variant in _variants(windows.data, everything=frames == 3)
             for labels, y in labellings
             for way, folds in ways.items()
         ]
-        amplitudes = np.sqrt(windows.data).mean(axis=2).reshape(len(windows), -1)
-        lda = LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto")
-        score = accuracy(lda, amplitudes, windows.labels, ways["leak_free"])
-        rows.append(
-            ("shrinkage LDA", "trained", frames, "leak_free", "real", score, 0.0, scored["leak_free"])
-        )
-    keys = ["variant", "kind", "frames", "protocol", "labels"]
-    table = pd.DataFrame(rows, columns=[*keys, "accuracy", "undecided", "n_trials"])
-    table = table.groupby(keys, as_index=False, sort=False).mean().astype({"n_trials": int})
-    return table.assign(above_chance=2 * table["accuracy"] - 1)
+        row = {"variant": "shrinkage LDA", "kind": "trained", "frames": frames, "protocol": "leak_free"}
+        rows += [
+            row
+            | {"labels": labels, "n_trials": scored["leak_free"]}
+            | trained(*_lda(windows), y, ways["leak_free"])
+            for labels, y in labellings[:2]
+        ]
+    keys = ["variant", "kind", "frames", "protocol", "labels", "n_trials"]
+    table = pd.DataFrame(rows).groupby(keys, as_index=False, sort=False).mean()
+    return table.assign(chance=0.5, above_chance=2 * table["balanced"] - 1, n_blocks=table["n_trials"])
+
+
+def _lda(windows: Trials) -> tuple[LinearDiscriminantAnalysis, np.ndarray]:
+    """The reference for these spectra, and its input."""
+    amplitudes = np.sqrt(windows.data).mean(axis=2).reshape(len(windows), -1)
+    return LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto"), amplitudes
+
+
+class _Stretches(Headset):
+    """Trials that hold spectra of every frequency, and no signal."""
+
+    def power(self) -> np.ndarray:
+        return self.trials.data[:, np.isin(Spectra.frequencies, FREQUENCIES)]
+
+
+def _as_headset(recording: IdiapRecording) -> Headset:
+    """The first six seconds of each stretch of one hand as a trial, which is long enough for all five intervals.
+
+    A frame is the spectrum that ends with it. That spans a second, so the first frame, which no interval uses,
+    reaches back into the task before.
+    """
+    ends, rows = round(FRAME * Spectra.rows_per_second) * np.arange(1, 13) - 1, []
+    for run, session in enumerate([*recording.train, recording.test]):
+        for block in np.unique(session.block[session.labels != "words"]):
+            if len(own := np.flatnonzero(session.block == block)) > ends[-1]:
+                rows.append((session.power[own[ends]].transpose(2, 0, 1), session.labels[own[0]], run))
+    if len({label for _, label, _ in rows}) < 2:
+        raise NotApplicableError("it needs stretches of six seconds of each hand")
+    power, labels, runs = (np.array(column) for column in zip(*rows, strict=True))
+    trials = Trials(
+        power, labels, runs, np.arange(len(rows)), np.zeros(len(rows)), 1 / FRAME, Spectra.ch_names
+    )
+    return _Stretches(trials, thesis_electrodes(Spectra.ch_names), "left", "left_right")
+
+
+@experiment("idiap")
+def tree_settings_idiap(recording: IdiapRecording, seed: int, *, shuffles: PositiveInt = 20) -> pd.DataFrame:
+    """``tree_settings``, at all five of the thesis's intervals."""
+    return settings_table(_as_headset(recording), seed, shuffles)
+
+
+@experiment("idiap")
+def tree_intervals_idiap(recording: IdiapRecording, seed: int, *, shuffles: PositiveInt = 20) -> pd.DataFrame:
+    """``tree_intervals``, among all five of the thesis's intervals."""
+    return intervals_table(_as_headset(recording), seed, shuffles)
+
+
+@experiment("idiap")
+def tree_learning_curve_idiap(
+    recording: IdiapRecording, seed: int, *, repeats: PositiveInt = 20
+) -> pd.DataFrame:
+    """``tree_learning_curve`` at ten trials, or as near as a person's other sessions allow."""
+    return learning_table(_as_headset(recording), seed, (3, 5), repeats)
+
+
+@experiment("idiap")
+def tree_reference_idiap(recording: IdiapRecording, seed: int) -> pd.DataFrame:
+    """The control of those tables: shrinkage LDA on the same stretches."""
+    trials = _as_headset(recording).trials
+    return pd.DataFrame(way.columns | way.test(*_lda(trials)) for way in leak_free_ways(trials, seed))
+
+
+@experiment(None, cohorts=["idiap"])
+def tree_personal_idiap(
+    seed: int, idiap: Mapping[str, IdiapRecording], *, shuffles: PositiveInt = 20
+) -> pd.DataFrame:
+    """``tree_personal``."""
+    return personal_table(
+        {name: as_balances(_as_headset(one)) for name, one in idiap.items()}, seed, shuffles
+    )

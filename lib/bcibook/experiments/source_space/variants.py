@@ -6,11 +6,11 @@ any split or shuffle only has to pick a setting.
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from bcibook.evaluation.protocols import Folds
+from bcibook.evaluation.protocols import Folds, class_weights, hits
 from bcibook.methods.source_space import head_model as head
 from bcibook.methods.source_space.inverse import eloreta, loreta, pseudoinverse
 from bcibook.methods.source_space.spanning_tree import across_midline
@@ -30,15 +30,28 @@ class Variant(NamedTuple):
     balances: np.ndarray
     learn_sign: bool = False
 
-    def score(self, is_left: np.ndarray, folds: Folds) -> tuple[float, float]:
-        """Calibrate on each training part; give the shares of test trials that are right, and undecided."""
-        right, undecided = [], []
-        for train, test in folds:
-            setting = calibrate(self.balances[train], is_left[train], learn_sign=self.learn_sign)
-            balance = setting.apply(self.balances[test])
-            right.append(is_correct(balance, is_left[test]))
-            undecided.append(np.isnan(balance))
-        return float(np.concatenate(right).mean()), float(np.concatenate(undecided).mean())
+    def score(self, is_left: np.ndarray, folds: Folds) -> dict[str, float]:
+        """Calibrate on each training part; give the test trials' ``accuracy``, ``balanced`` too, and ``undecided``."""
+        parts = [
+            calibrate(self.balances[train], is_left[train], learn_sign=self.learn_sign).apply(
+                self.balances[test]
+            )
+            for train, test in folds
+        ]
+        balance, truth = np.concatenate(parts), is_left[np.concatenate([test for _, test in folds])]
+        return shares(is_correct(balance, truth), truth) | {"undecided": float(np.isnan(balance).mean())}
+
+
+def shares(right: np.ndarray, truth: np.ndarray) -> dict[str, float]:
+    """The ``accuracy`` of these answers, and the ``balanced`` accuracy, to which both hands count alike."""
+    return {"accuracy": float(np.mean(right)), "balanced": float(np.mean(right * class_weights(truth)))}
+
+
+def trained(model: Any, X: np.ndarray, y: np.ndarray, folds: Folds) -> dict[str, float]:
+    """The score of a classifier that learns weights, and is never undecided."""
+    return shares(hits(model, X, y, folds), y[np.concatenate([test for _, test in folds])]) | {
+        "undecided": 0.0
+    }
 
 
 def in_sample(rows: np.ndarray) -> Folds:

@@ -37,10 +37,16 @@ def notch(
     return _run(_design(sfreq, (6, band, "bandstop")), x, causal)
 
 
-def gentle_bandpass(x: np.ndarray, sfreq: float, low: float, high: float) -> np.ndarray:
-    """Sonkin's (2016) filter: a first-order high-pass, then a second-order low-pass. We read it as causal."""
+def gentle_bandpass(
+    x: np.ndarray, sfreq: float, low: float, high: float, mains: float | None = None
+) -> np.ndarray:
+    """Sonkin's (2016) filter: a first-order high-pass, then a second-order low-pass. We read it as causal.
+
+    Given the ``mains`` frequency, his ``notch`` follows, unless the rate is too low to carry it.
+    """
     _check_band(sfreq, low, high)
-    return _run(_design(sfreq, (1, low, "highpass"), (2, high, "lowpass")), x, True)
+    x = _run(_design(sfreq, (1, low, "highpass"), (2, high, "lowpass")), x, True)
+    return notch(x, sfreq, mains, causal=True) if mains and mains + 5 < sfreq / 2 else x
 
 
 def _check_band(sfreq: float, low: float, high: float) -> None:

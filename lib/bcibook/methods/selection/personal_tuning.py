@@ -41,7 +41,12 @@ def two_spaces(x: np.ndarray, sfreq: float, window_ms: int = 100, shift: float =
 
 
 def montage_accuracies(features: np.ndarray, y: np.ndarray, folds: Splits, montages: ArrayLike) -> np.ndarray:
-    """The share of test rows that LDA gets right from each of ``montages``, (candidates, channels).
+    """The share of test rows that LDA gets right from each of ``montages``; see ``montage_hits``."""
+    return montage_hits(features, y, folds, montages).mean(axis=1)
+
+
+def montage_hits(features: np.ndarray, y: np.ndarray, folds: Splits, montages: ArrayLike) -> np.ndarray:
+    """Which test rows, fold after fold, LDA gets right from each of ``montages``, (candidates, channels).
 
     ``features`` is (rows, channels, k). The model is scikit-learn's ``StandardScaler`` followed by
     ``LinearDiscriminantAnalysis("lsqr", shrinkage=0.5)``, fitted for all candidates at once.
@@ -60,7 +65,7 @@ def montage_accuracies(features: np.ndarray, y: np.ndarray, folds: Splits, monta
         weights = np.linalg.solve(covariance, means.mT)
         offsets = np.log(counts) - np.sum(means.mT * weights, axis=1, keepdims=True) / 2
         right.append(classes[(Z[:, test] @ weights + offsets).argmax(axis=-1)] == y[test])
-    return np.concatenate(right, axis=1).mean(axis=1)
+    return np.concatenate(right, axis=1)
 
 
 def accuracy_map(features: np.ndarray, y: np.ndarray, folds: Splits) -> np.ndarray:

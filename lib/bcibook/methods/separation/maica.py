@@ -15,7 +15,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
 from bcibook.methods.conditioning import require_finite, varies
-from bcibook.methods.separation.unmixing import separate, similarity
+from bcibook.methods.separation.unmixing import rank, separate, similarity
 
 # Windows are tried one by one up to here and 1 % apart beyond, or a long, drifting signal would take hours.
 _EXHAUSTIVE = 512
@@ -50,18 +50,21 @@ def extend(x: np.ndarray, windows: Sequence[int], *, causal: bool = False) -> np
 def select_windows(
     signal: np.ndarray, *, max_similarity: float = 0.97, min_similarity: float = 0.4
 ) -> list[int]:
-    """Choose window lengths whose copies of one signal differ from each other yet still resemble it.
+    """Choose window lengths whose copies of a signal differ from each other yet still resemble it.
 
     A window is kept if its copy correlates no more than ``max_similarity`` (the thesis's P1) with the signal
     and with the last copy kept. The search ends when a copy correlates less than ``min_similarity`` (P2) with
-    the signal, or the window passes a third of its length. The thesis's P3, a limit on the correlation
-    between components, is left out: FastICA's components are uncorrelated by construction, so it never
-    applies.
+    the signal, or the window passes a third of its length.
+
+    Given (channels, samples), those rules read the first channel, and the thesis's third rule applies to them all.
+    It ends the search, without the newest window, when two components correlate (P3). FastICA's components do so
+    just when the rows have lost rank and whitening has magnified rounding errors, so we test the rank instead.
     """
-    signal = np.asarray(signal, float)
-    if signal.ndim != 1 or not np.isfinite(signal).all() or not varies(signal):
+    channels = np.asarray(signal, float)
+    signal = channels[0] if channels.ndim == 2 and len(channels) else channels
+    if signal.ndim != 1 or not np.isfinite(channels).all() or not varies(signal):
         raise ValueError(
-            "Windows are chosen on one finite signal that varies. Pass a single working channel."
+            "Windows are chosen on one finite signal that varies. Pass a single working channel, or put one first."
         )
     windows: list[int] = []
     known, window = np.array([signal, signal]), 2
@@ -71,10 +74,17 @@ def select_windows(
         if with_signal < min_similarity:
             break
         if max(with_signal, with_last) <= max_similarity:
+            if channels.ndim == 2 and not _adds_rank(channels, windows, window):
+                break
             windows.append(window)
             known[1] = copy
         window += 1 if window < _EXHAUSTIVE else window // 100
     return windows
+
+
+def _adds_rank(channels: np.ndarray, windows: list[int], window: int) -> bool:
+    """Whether every independent channel gains a new direction from one more window."""
+    return rank(extend(channels, [*windows, window])) >= rank(channels) * (len(windows) + 2)
 
 
 class MAICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
@@ -86,7 +96,7 @@ class MAICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
     Parameters
     ----------
     windows
-        Lengths of the moving averages, in samples. None chooses them on the first channel; an empty list
+        Lengths of the moving averages, in samples. None has :func:`select_windows` choose them; an empty list
         gives plain ICA. There are ``channels * (len(windows) + 1)`` components, fewer if those rows lack full
         rank.
     max_similarity, min_similarity
@@ -170,7 +180,7 @@ class MAICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
             windows = [int(window) for window in self.windows]
         else:
             windows = select_windows(
-                x[0], max_similarity=self.max_similarity, min_similarity=self.min_similarity
+                x, max_similarity=self.max_similarity, min_similarity=self.min_similarity
             )
             _check_length(x, windows)
         found = separate(

@@ -50,6 +50,11 @@ def recovery(sources: np.ndarray, components: np.ndarray) -> np.ndarray:
     return similarity(sources[:, :samples], components[:, :samples]).max(axis=1)
 
 
+def rank(rows: np.ndarray) -> int:
+    """How many independent directions the rows have, and so how many components ``separate`` would give."""
+    return len(_whiten(rows - rows.mean(axis=1, keepdims=True), None)[0])
+
+
 def separate(
     rows: np.ndarray,
     method: str | Callable[[np.ndarray], np.ndarray] = "fastica",
@@ -127,8 +132,8 @@ def _whiten(centred: np.ndarray, n_components: int | None) -> tuple[np.ndarray, 
         )
     scale = np.where(live, centred.std(axis=1), np.inf)
     _, strengths, directions = np.linalg.svd(np.linalg.qr((centred / scale[:, None]).T, mode="r"))
-    rank = int(np.sum(strengths > _RANK_TOLERANCE * strengths[0]))
-    keep = min(rank, n_components or rank)
+    full = int(np.sum(strengths > _RANK_TOLERANCE * strengths[0]))
+    keep = min(full, n_components or full)
     whitening = directions[:keep] * np.sqrt(centred.shape[1]) / strengths[:keep, None] / scale
     return whitening @ centred, whitening
 

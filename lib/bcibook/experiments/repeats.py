@@ -1,0 +1,33 @@
+"""What the experiments share that repeat another one on the ``sessions`` data, where there is more to decode."""
+
+from dataclasses import replace
+
+import mne
+import numpy as np
+
+from bcibook.errors import NotApplicableError
+from bcibook.recordings.annotations import marks
+from bcibook.recordings.imagery import ImageryRecording
+
+NOT_WHEN_QUICK = {"trials": 0}
+"""The quick budget of a repeat."""
+
+
+def shortened(recording: ImageryRecording, trials: int) -> ImageryRecording:
+    """The first ``trials`` of each session, shared among its runs. Zero leaves the experiment out."""
+    if not trials:
+        raise NotApplicableError(
+            "the quick budget does not repeat this on the recordings of several days. The standard budget does"
+        )
+
+    def runs(task: str) -> list[mne.io.BaseRaw]:
+        whole = recording.runs(task)
+        days = np.array(recording.sessions or [0] * len(whole))
+        kept = []
+        for raw, day in zip(whole, days, strict=True):
+            onsets = [mark.onset for mark in marks(raw) if mark.name in recording.tasks[task]]
+            count = -(-trials // np.sum(days == day))
+            kept.append(raw.copy().crop(0, onsets[count] - 0.01) if len(onsets) > count else raw)
+        return kept
+
+    return replace(recording, loader=runs)

@@ -1,0 +1,75 @@
+"""Where to put a few electrodes when there is no cap to choose from, and what the data alone say of each site."""
+
+from itertools import compress
+from typing import Annotated
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from bcibook.decoders.few_electrode import FewElectrodeDecoder
+from bcibook.errors import NotApplicableError
+from bcibook.evaluation.protocols import leak_free_ways
+from bcibook.experiments.registry import experiment
+from bcibook.methods.features.epoch_features import band_power
+from bcibook.methods.preprocessing.spatial_filters import laplacian
+from bcibook.methods.selection.personal_tuning import montage_hits
+from bcibook.recordings.imagery import ImageryRecording
+from bcibook.recordings.montage import has_position, positions
+from bcibook.recordings.trials import Trials
+
+MOTOR_SITES = (
+    *("C3", "C4", "Cz", "CPz", "CP3", "CP4", "FC3", "FC4"),
+    *("C1", "C2", "C5", "C6", "CP1", "CP2", "FC1", "FC2"),
+    *("CP5", "CP6", "FC5", "FC6", "P3", "P4", "F3", "F4", "Pz", "Fz"),
+)
+"""The hand areas, the foot area, then their neighbours. A fixed motor montage is the first of these that a cap has."""
+
+_RHYTHMS = [(8, 13), (13, 30)]
+
+
+@experiment("imagery")
+def fixed_montages(
+    recording: ImageryRecording,
+    seed: int,
+    *,
+    sizes: Annotated[tuple[Annotated[int, Field(ge=2)], ...], Field(min_length=1)] = (2, 4, 8),
+) -> pd.DataFrame:
+    """The book's decoder, leak-free, for someone who owns only the named ``electrodes``. Accuracy is balanced."""
+    rows = []
+    for task in recording.tasks:
+        trials = _live(recording.trials(task))
+        sites = [name for name in MOTOR_SITES if name in trials.ch_names]
+        way = next(leak_free_ways(trials, seed))
+        for size in (size for size in sizes if size <= len(sites)):
+            score = way.test(FewElectrodeDecoder(trials.sfreq, sites[:size]), trials.pick(sites[:size]).data)
+            row = {"task": task, "size": size, "electrodes": " ".join(sites[:size]), "n_trials": len(trials)}
+            rows.append(row | score | {"accuracy": score["balanced"]})
+    if not rows:
+        raise NotApplicableError(f"it needs {min(sizes)} electrodes on or beside the motor strip")
+    return pd.DataFrame(rows)
+
+
+@experiment("imagery")
+def site_accuracies(recording: ImageryRecording, seed: int) -> pd.DataFrame:
+    """The leak-free balanced accuracy of each ``electrode`` alone, from its mu and beta power after a Laplacian.
+
+    All sites are treated alike, so no anatomy comes into the map that this gives.
+    """
+    rows = []
+    for task in recording.tasks:
+        trials = _live(recording.trials(task, 0.5))
+        if len(names := [name for name in trials.ch_names if has_position(name)]) <= 8:
+            raise NotApplicableError("a map needs more than eight electrodes with standard names")
+        power = band_power(laplacian(trials.pick(names).data, positions(names)), trials.sfreq, _RHYTHMS)
+        for way in leak_free_ways(trials, seed):
+            right = montage_hits(np.log(power + 1e-12), way.y, way.folds, np.arange(len(names))[:, None])
+            rows += [
+                (task, way.labels, name, way.scores(own)["balanced"])
+                for name, own in zip(names, right, strict=True)
+            ]
+    return pd.DataFrame(rows, columns=["task", "labels", "electrode", "accuracy"])
+
+
+def _live(trials: Trials) -> Trials:
+    return trials.pick(compress(trials.ch_names, np.ptp(trials.data, axis=(0, 2)) > 0))
