@@ -5,8 +5,10 @@ seed: 2026
 budget: standard
 datasets:
   imagery: {source: physionet, subjects: all, tasks: [left_right, fists_feet]}
+  sessions: {source: graz_2b}
   executed: {source: physionet, subjects: [1], tasks: [executed_left_right]}
   graz: {source: graz}
   idiap: {source: idiap}
   oddball: {source: guess_the_number}
+  averages: {source: guess_the_number_averages}
   speller: {source: wadsworth}

@@ -156,7 +156,7 @@ class Chapter:
         return (self._results.both_ways if by_criterion else self._results.ledger)(load_claims())
 
     def controls(self) -> pd.DataFrame:
-        """Each claim's control, if it has one: the ``lead`` over chance, from ``low`` to ``high``, and if it ``passed``."""
+        """The claims' controls: each ``lead`` over chance, from ``low`` to ``high``, and whether it ``passed``."""
         return self._results.controls(load_claims())
 
     def _lack(self, names: tuple[str, ...], channels: list[str]) -> str:

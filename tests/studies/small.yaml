@@ -3,5 +3,6 @@ seed: 7
 budget: quick
 datasets:
   imagery: {source: simulated, subjects: 2, channels: 32, effect: 1.5}
+  sessions: {source: simulated, subjects: 2, channels: [C3, Cz, C4], sessions: 2, runs: 2, effect: 1.5}
   oddball: {source: simulated_oddball, subjects: 3, amplitude: 20}
   speller: {source: simulated_speller, subjects: 2, amplitude: 20}

@@ -218,7 +218,7 @@ class ImageryFiles(Files):
 
     duration: float = Field(4.0, ge=1, le=60, strict=True)
     mains: Literal[50, 60] | None = None
-    sessions: dict[_Name, list[_Name]] = {}
+    sessions: dict[_Name, list[_Name]] = Field(default_factory=dict)
 
     @model_validator(mode="before")
     @classmethod

@@ -24,6 +24,19 @@ _FOLDER = "guess-the-number-averages"
 _DIGITS = range(1, 10)
 _TARGETS = "info.txt"
 _SFREQ, _SAMPLES = 1000.0, 1100
+_LARGEST = 1000.0  # µV; the sound averages stay under 270, and three others pass 30,000
+
+
+@cache
+def _digests() -> dict[str, dict[str, str]]:
+    """For each site, the checksum of its list of targets and of each person's files joined."""
+    sites: dict[str, dict[str, str]] = {}
+    for line in (
+        files("bcibook.datasets").joinpath("guess_the_number_averages.sha256").read_text("utf-8").splitlines()
+    ):
+        digest, site, entry = line.replace("/", " ").split()
+        sites.setdefault(site, {})[entry] = digest
+    return sites
 
 
 @dataclass(frozen=True, repr=False)
@@ -39,10 +52,11 @@ class Averages:
 
 
 class GuessTheNumberAverages(Source):
-    """Averaged responses of the 244 children whose digit is on record, downloaded when absent.
+    """Averaged responses of the 245 children whose digit is on record, downloaded when absent.
 
     A subject of this source is a site, such as a school, and loads as ``Averages``. The recorder filtered the signal
-    to 15 Hz, and averaged from 1 to 52 flashes of each digit.
+    to 15 Hz, and averaged from 1 to 52 flashes of each digit. Three averages hold values that no EEG has,
+    and load flat.
     """
 
     source: Literal["guess_the_number_averages"] = "guess_the_number_averages"
@@ -83,6 +97,13 @@ class GuessTheNumberAverages(Source):
         data = [[_read(folder / f"{person}-{digit}.vhdr") for digit in _DIGITS] for person in people]
         return Averages(people, np.array(targets, int), np.array(data, np.float32))
 
+    def check(self, subject: str) -> list[str]:
+        site = self.load(subject)
+        return [
+            f"the average of {site.people[person]} for the digit {digit + 1} is damaged, and counts as no response"
+            for person, digit in np.argwhere(~site.data.any(axis=(2, 3)))
+        ]
+
     def _download(self, url: str, entry: str, digest: str, folder: Path) -> None:
         """One checksum covers a person's 27 small files, which are kept only if they match it together."""
 
@@ -105,18 +126,6 @@ class GuessTheNumberAverages(Source):
                     Path(scratch, name).replace(folder / name)
 
 
-@cache
-def _digests() -> dict[str, dict[str, str]]:
-    """For each site, the checksum of its list of targets and of each person's files joined."""
-    sites: dict[str, dict[str, str]] = {}
-    for line in (
-        files("bcibook.datasets").joinpath("guess_the_number_averages.sha256").read_text("utf-8").splitlines()
-    ):
-        digest, site, entry = line.replace("/", " ").split()
-        sites.setdefault(site, {})[entry] = digest
-    return sites
-
-
 def _names(entry: str) -> list[str]:
     if entry == _TARGETS:
         return [entry]
@@ -133,4 +142,4 @@ def _read(header: Path) -> np.ndarray:
         raise RecordingError(
             f"{header.name} cannot be read ({error}). Delete it to download it again."
         ) from error
-    return x
+    return x if np.ptp(x, axis=1).max() < _LARGEST else np.zeros_like(x)

@@ -31,7 +31,7 @@ class Moabb(Source):
     source: Literal["moabb"] = "moabb"
     dataset: str = Field(pattern=r"^[A-Za-z]\w*$")
     subjects: list[Annotated[int, Field(ge=0, strict=True)]] = Field(min_length=1)
-    arguments: dict[str, Any] = {}
+    arguments: dict[str, Any] = Field(default_factory=dict)
 
     paradigm: ClassVar[str]
     credit: ClassVar[str] = "a public data set, through MOABB (Jayaram and Barachant 2018)"

@@ -40,7 +40,8 @@ class Control(NamedTuple):
     def __str__(self) -> str:
         over = f"{self.lead.n:,} {self.unit}{'s' * (self.lead.n != 1)}"
         margin = f"; the claim's margin is {100 * self.margin:g} points" if self.margin else ""
-        return f"{self.what}: {in_words(self.lead, 'points')} on a chance of {100 * self.chance:.0f} %, over {over}{margin}"
+        lead = f"{in_words(self.lead, 'points')} on a chance of {100 * self.chance:.0f} %"
+        return f"{self.what}: {lead}, over {over}{margin}"
 
 
 def controls(
@@ -93,9 +94,8 @@ def _control(what: str, arms: list[pd.DataFrame]) -> Control:
     # A trial's score lies between 0 and 1, so its variance is at most that of a coin with the same mean, however
     # many windows or methods it averages. Wilson's interval is therefore on the safe side.
     counts, unit = _trials(arms[0])
-    n = max(
-        int(len(counts) ** 2 / (1 / counts).sum() + 1e-9), 1
-    )  # people weigh equally, whatever their counts
+    # People weigh equally, whatever their counts.
+    n = max(int(len(counts) ** 2 / (1 / counts).sum() + 1e-9), 1)
     value, low, high, _ = wilson(min(score.mean(), 1) * n, n)
     lead = Estimate(value - chance.mean(), low - chance.mean(), high - chance.mean(), int(counts.sum()))
     return Control(what, lead, chance.mean(), unit)

@@ -27,7 +27,7 @@ class Measure(NamedTuple):
 
     @property
     def outcome(self) -> str:
-        """Whether the interval lies in the claimed range ("met"), outside it ("excluded") or across a limit ("open")."""
+        """The interval lies in the claimed range ("met"), outside it ("excluded") or across a limit ("open")."""
         low, high = self.limits
         if low <= self.estimate.low and self.estimate.high <= high:
             return "met"

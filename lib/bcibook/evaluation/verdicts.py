@@ -184,7 +184,8 @@ def _owed_to_protocol(published: Measure, free: Measure) -> bool:
 
 def _to_settle(free: list[Measure]) -> str:
     """About how many units would decide the claim, if its means and spreads stayed as they are."""
-    to_hold, to_fail = [], []
+    to_hold: list[tuple[float, str]] = []
+    to_fail: list[tuple[float, str]] = []
     for one in (one for one in free if one.outcome == "open" and one.estimate.n > 1):
         (low, high), mean = one.limits, one.estimate.value
         needed = units_needed(min(abs(mean - low), abs(mean - high)), one.values.std())

@@ -175,7 +175,7 @@ class Plan:
         return [
             claim
             for claim in self.claims
-            if claim.chapter == chapter or "ledger" in self.chapters[chapter].asked
+            if claim.chapter == chapter or {"ledger", "controls"} & self.chapters[chapter].asked.keys()
         ]
 
     def chapter_inputs(self, wildcards: Any) -> list[str]:

@@ -1,16 +1,20 @@
 """Entries to two BCI competitions. Every setting is chosen by cross-validation within the training data."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import ndimage
+from scipy import ndimage, special
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.ensemble import ExtraTreesClassifier
+from sklearn.svm import SVC
 
 from bcibook.datasets.idiap import IdiapRecording, Spectra
-from bcibook.evaluation.protocols import shuffle_by_trial, trial_folds
-from bcibook.experiments.classification.thesis_protocol import Labelled, holdouts, reduced
+from bcibook.evaluation.protocols import Folds, Labelled, hits, scores, shuffle_by_trial, trial_folds
+from bcibook.experiments.classification.thesis_protocol import holdouts, reduced
 from bcibook.experiments.registry import experiment
 from bcibook.methods.classification.classifier_families import make_classifier
 from bcibook.methods.classification.running_decisions import (
@@ -30,7 +34,20 @@ _ROWS = 8  # of spectra, for each decision
 _SHRINKAGES = (0.1, 0.3, 0.7)
 _WEIGHTS = (0.25, 0.5, 1.0)
 _PATIENCE = 200  # decisions, or about six tasks
-_IDIAP_ENTRIES = ("last second", "mean of eight rows", "memory", "memory and task timing")
+_IDIAP_ENTRIES = {
+    **dict.fromkeys(("last second", "mean of eight rows", "best of three models"), True),
+    **dict.fromkeys(("memory", "memory and task timing"), False),
+}
+_WINNER = {"1": 0.7960, "2": 0.7031, "3": 0.5602}  # Galán, Oliva and Guàrdia
+
+
+class _Option(NamedTuple):
+    """One way to set up an entry."""
+
+    entry: str
+    model: str = "LDA"
+    shrinkage: float | None = None
+    weight: float = 1.0
 
 
 @experiment("graz")
@@ -68,32 +85,30 @@ def graz_entry(trials: Trials, seed: int) -> pd.DataFrame:
 
 @experiment("idiap")
 def idiap_entries(recording: IdiapRecording, seed: int) -> pd.DataFrame:
-    """Every half-second decision on the test session, by four causal entries.
+    """Every half-second decision on the test session, by five causal entries.
 
-    "last second" reads the newest row of spectra, and "mean of eight rows" all since the last decision, as
-    the competition suggested. "memory" tracks the class with a constant chance of change; "memory and task
-    timing" also knows how long tasks lasted in training.
+    Three are ``within_rules``, which forbade any row before the eight of a decision. "last second" is LDA on the newest
+    row, "mean of eight rows" on all eight, and "best of three models" also tries a radial SVM, extra trees and the
+    mean of the three. "memory" tracks the class with a constant chance of change; "memory and task timing" also knows
+    how long tasks lasted in training.
     """
     parts = recording.train if len(recording.train) > 1 else _thirds(recording.train[0])
-    right: dict[tuple[str, float, float], int] = {}
-    for held, shrinkage in product(parts, _SHRINKAGES):
-        rest = [part for part in parts if part is not held]
-        for entry, weight, decided in _decisions(rest, held.power, shrinkage):
-            key = entry, shrinkage, weight
-            right[key] = right.get(key, 0) + int(np.sum(decided == _truth(held)))
-    best = [max((key for key in right if key[0] == entry), key=right.__getitem__) for entry in _IDIAP_ENTRIES]
-    n_training, truth, tables = sum(len(_truth(part)) for part in parts), _truth(recording.test), []
-    for entry, shrinkage, weight in best:
-        made = _decisions(recording.train, recording.test.power, shrinkage)
-        decided = next(decided for *key, decided in made if key == [entry, weight])
-        table = pd.DataFrame({"entry": entry, "time": 0.5 * np.arange(1, len(truth) + 1), "truth": truth})
+    right = Counter[_Option]()
+    for held in parts:
+        for option, decided in _options([part for part in parts if part is not held], held.power, seed):
+            right[option] += int(np.sum(decided == _truth(held)))
+    made, truth = dict(_options(recording.train, recording.test.power, seed)), _truth(recording.test)
+    n_training, time = sum(len(_truth(part)) for part in parts), 0.5 * np.arange(1, len(truth) + 1)
+    tables = []
+    for entry, within_rules in _IDIAP_ENTRIES.items():
+        best = max((option for option in right if option.entry == entry), key=right.__getitem__)
+        table = pd.DataFrame({"entry": entry, "time": time, "truth": truth, "decided": made[best]})
         tables.append(
             table.assign(
-                decided=decided,
-                accuracy=(decided == truth).astype(int),
-                shrinkage=shrinkage,
-                weight=weight,
-                training_accuracy=right[entry, shrinkage, weight] / n_training,
+                accuracy=(made[best] == truth).astype(int),
+                **best._asdict(),
+                training_accuracy=right[best] / n_training,
+                within_rules=within_rules,
             )
         )
     return pd.concat(tables)
@@ -105,6 +120,46 @@ def idiap_thesis(recording: IdiapRecording, seed: int) -> pd.DataFrame:
 
     "as_published" and "refitted" split each training session 80/20; "leak_free" is the competition's test.
     """
+    tables = []
+    for name, X, y, block, splits in _sessions(recording, seed):
+        for protocol, folds in splits.items():
+            for Z, train, test in reduced(
+                "LDA projection", X, y, folds, on_everything=protocol == "as_published"
+            ):
+                right = make_classifier("knn").fit(Z[train], y[train]).predict(Z[test]) == y[test]
+                columns = {"protocol": protocol, "labels": name, "block": block[test], "accuracy": right}
+                tables.append(pd.DataFrame(columns))
+    stretches = pd.concat(tables).groupby(["protocol", "labels", "block"], as_index=False, sort=False)
+    return stretches["accuracy"].agg(accuracy="mean", n_decisions="size")
+
+
+@experiment(None, cohorts=["idiap"])
+def idiap_against_winner(seed: int, idiap: Mapping[str, IdiapRecording]) -> pd.DataFrame:
+    """Each person's accuracy under ``idiap_thesis``, and its ``lead`` on the winner's score for the same person."""
+    rows = [
+        (subject, protocol, labels, np.average(own["accuracy"], weights=own["n_decisions"]), _WINNER[subject])
+        for subject, recording in idiap.items()
+        for (protocol, labels), own in idiap_thesis(recording, seed).groupby(["protocol", "labels"])
+    ]
+    table = pd.DataFrame(rows, columns=["subject", "protocol", "labels", "accuracy", "winner"])
+    return table.assign(lead=table["accuracy"] - table["winner"])
+
+
+@experiment("idiap")
+def idiap_reference(recording: IdiapRecording, seed: int) -> pd.DataFrame:
+    """The control for all three classes: shrinkage LDA on the competition's test."""
+    rows = []
+    for name, X, y, block, splits in _sessions(recording, seed):
+        test = splits["leak_free"][0][1]
+        right = hits(LinearDiscriminantAnalysis("lsqr", "auto"), X, y, splits["leak_free"])
+        rows.append({"labels": name} | scores(y[test], right, block[test]))
+    return pd.DataFrame(rows).assign(n_blocks=lambda table: table["n_tested"])
+
+
+def _sessions(
+    recording: IdiapRecording, seed: int
+) -> Iterator[tuple[str, np.ndarray, np.ndarray, np.ndarray, dict[str, Folds]]]:
+    """For real and for shuffled labels: one row a decision, its label, its stretch, and each protocol's folds."""
     sessions = [*recording.train, recording.test]
     X = np.vstack([_amplitudes(one.power)[_ROWS - 1 :: _ROWS] for one in sessions])
     labels = np.concatenate([_truth(one) for one in sessions])
@@ -113,16 +168,8 @@ def idiap_thesis(recording: IdiapRecording, seed: int) -> pd.DataFrame:
     training = run < len(recording.train)
     splits = dict.fromkeys(("as_published", "refitted"), holdouts(run[training]))
     splits["leak_free"] = [(np.flatnonzero(training), np.flatnonzero(~training))]
-    tables = []
-    for name, y in (("real", labels), ("shuffled", shuffle_by_trial(Labelled(labels, run, block), seed))):
-        for protocol, folds in splits.items():
-            for Z, train, test in reduced(
-                "LDA projection", X, y, folds, on_everything=protocol == "as_published"
-            ):
-                right = make_classifier("knn").fit(Z[train], y[train]).predict(Z[test]) == y[test]
-                columns = {"protocol": protocol, "labels": name, "block": block[test], "accuracy": right}
-                tables.append(pd.DataFrame(columns))
-    return pd.concat(tables).groupby(["protocol", "labels", "block"], as_index=False, sort=False).mean()
+    yield "real", X, labels, block, splits
+    yield "shuffled", X, shuffle_by_trial(Labelled(labels, run, block), seed), block, splits
 
 
 def _amplitudes(power: np.ndarray) -> np.ndarray:
@@ -137,6 +184,33 @@ def _thirds(session: Spectra) -> list[Spectra]:
     """Cut a lone training session between tasks, so that it can be cross-validated."""
     masks = (np.isin(session.block, share) for share in np.array_split(np.unique(session.block), 3))
     return [Spectra(session.power[mask], session.labels[mask]) for mask in masks]
+
+
+def _options(train: list[Spectra], power: np.ndarray, seed: int) -> Iterator[tuple[_Option, np.ndarray]]:
+    """The decisions of every option on a new session's ``power``."""
+    for shrinkage in _SHRINKAGES:
+        for entry, weight, decided in _decisions(train, power, shrinkage):
+            yield _Option(entry, "LDA", shrinkage, weight), decided
+
+    def eights(power: np.ndarray, step: int) -> np.ndarray:
+        return np.lib.stride_tricks.sliding_window_view(_amplitudes(power), _ROWS, axis=0)[::step].mean(
+            axis=-1
+        )
+
+    X, new = np.vstack([eights(one.power, _ROWS // 2) for one in train]), eights(power, _ROWS)
+    y = np.concatenate([one.labels[_ROWS - 1 :: _ROWS // 2] for one in train])
+    classes = np.unique(y)
+    lda = LinearDiscriminantAnalysis("lsqr", 0.4, priors=np.full(len(classes), 1 / len(classes)))
+    trees = ExtraTreesClassifier(
+        min_samples_leaf=5, max_features=0.3, class_weight="balanced", random_state=seed
+    )
+    shares = {
+        "LDA": lda.fit(X, y).predict_proba(new),
+        "SVM": special.softmax(SVC(class_weight="balanced").fit(X, y).decision_function(new), axis=1),
+        "trees": trees.fit(X, y).predict_proba(new),
+    }
+    for model, share in (shares | {"all three": sum(shares.values())}).items():
+        yield _Option("best of three models", model), classes[np.argmax(share, axis=1)]
 
 
 def _decisions(

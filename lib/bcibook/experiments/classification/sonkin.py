@@ -100,7 +100,13 @@ def committees(
                     right = [
                         [
                             _guess(
-                                learner, protocol, restarts, start, features(a), features(b), epochs.trial[a]
+                                learner,
+                                protocol,
+                                restarts,
+                                int(start),
+                                features(a),
+                                features(b),
+                                epochs.trial[a],
                             )
                             == way.y[b]
                             for a, b in way.folds

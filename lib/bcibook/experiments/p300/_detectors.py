@@ -119,7 +119,7 @@ def _fit(
 
 
 def with_chance(table: pd.DataFrame) -> pd.DataFrame:
-    """Add what the claims read: ``scored`` marks decisions from the thesis's three flashes, and ``chance`` is their null.
+    """Add ``scored``, which marks decisions from the thesis's three flashes, and ``chance``, their null.
 
     That is how often a method would name a decision's target if its decisions were dealt out again at random. People
     favour some digits, so it can be far above one over the number of symbols.

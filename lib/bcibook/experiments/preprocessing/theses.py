@@ -168,8 +168,8 @@ def sonkin_transforms(
                         alone = montage_accuracies(features, way.y, inner, np.arange(len(weights))[:, None])
                         best = features[:, np.argsort(-alone, kind="stable")[:2]]
                         row = {"task": task, "transform": name, **_about(trials), **way.columns}
-                        row |= _judge(classifier, best, way.y, folds, seed)
-                        rows.append(row | (converged if name == "ICA" else {}))
+                        score = _judge(classifier, best, way.y, folds, seed)
+                        rows.append(row | score | (converged if name == "ICA" else {}))
     return _pooled(rows)
 
 
