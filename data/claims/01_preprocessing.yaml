@@ -58,6 +58,9 @@
   criteria:
     - {name: over 0.5-15 Hz, table: sonkin_bands, of: band == '0.5-30 Hz', minus: band == '0.5-15 Hz', above: 0}
     - {name: over 10-15 Hz, table: sonkin_bands, of: band == '0.5-30 Hz', minus: band == '10-15 Hz', above: 0}
+  ours:
+    - name: One decision a trial, by LDA on the motor eight
+      tables: {sonkin_bands: sonkin_bands_by_trial}
 
 - id: S10
   section: Sonkin's bands and transforms
@@ -72,3 +75,6 @@
   criteria:
     - {name: over WAR, table: sonkin_transforms, of: transform == 'CSD', minus: transform == 'WAR', above: 0}
     - {name: over ICA, table: sonkin_transforms, of: transform == 'CSD', minus: transform == 'ICA', above: 0}
+  ours:
+    - name: One decision a trial, by LDA
+      tables: {sonkin_transforms: sonkin_transforms_by_trial}

@@ -45,6 +45,7 @@
       of: model == 'multigene, printed size'
       above: 0.75
       show: percent
+  on_noise: {name: Pink noise in the place of EEG, tables: {epoch_formulas: epoch_formulas_noise}}
 
 - id: S2
   section: How good are the formulas?
@@ -63,6 +64,7 @@
       above: 0
       show: points
     - {name: polynomial, table: epoch_formulas, value: explained, of: model == 'polynomial', below: 0.75, show: percent}
+  on_noise: {name: Pink noise in the place of EEG, tables: {epoch_formulas: epoch_formulas_noise}}
 
 - id: S3
   section: A sum of sines
@@ -79,6 +81,7 @@
       of: model == 'sines' and n_sines == 8
       above: 0.9
       show: percent
+  on_noise: {name: Pink noise in the place of EEG, tables: {sine_sums: sine_sums_noise}}
 
 - id: S4
   section: Fast enough for live use?
@@ -113,6 +116,7 @@
       of: feature == 'curve length' and part == 'fast'
       minus: feature == 'curve length' and part == 'slow'
       above: 0
+  on_noise: {name: Pink noise in the place of EEG, tables: {area_and_length: area_and_length_noise}}
 
 - id: S17
   section: Do formulas help a classifier?

@@ -38,6 +38,10 @@
       minus: protocol == 'leak_free' and hop == 0.5
       above: -0.05
       below: 0.05
+      control: arms
+  prefer:
+    - name: recordings of several days, tested on another day
+      tables: {hop_sweep: hop_sweep_sessions}
 
 - id: K14
   section: How long a window?
@@ -69,6 +73,9 @@
       of: classifier == 'LDA' and length <= 1
       minus: classifier == 'k-NN' and length <= 1
       above: 0
+  prefer:
+    - name: recordings of several days, tested on another day
+      tables: {window_sweep: window_sweep_sessions}
 
 - id: K10
   section: Projecting before the split
@@ -86,6 +93,9 @@
       minus: reduction == 't-ranking'
       above: 0.10
     - {name: PCA minus no reduction, table: projections, of: reduction == 'PCA', minus: reduction == 'none', below: 0.05}
+  prefer:
+    - name: recordings of several days, tested on another day
+      tables: {projections: projections_sessions}
 
 - id: K11
   section: Projecting before the split
@@ -95,7 +105,14 @@
   rule: Mean accuracy is at least 82 %, that of the thesis's weakest subject.
   note: The thesis has three classes; two make the bar easier.
   criteria:
-    - {name: accuracy, table: projections, of: reduction == 'LDA projection', above: 0.82}
+    - name: accuracy
+      table: projections
+      of: reduction == 'LDA projection'
+      above: 0.82
+      control: {name: the book's decoder, table: reference_decoder}
+  prefer:
+    - name: recordings of several days, tested on another day
+      tables: {projections: projections_sessions, reference_decoder: reference_decoder_sessions}
 
 - id: K12
   section: Projecting before the split
@@ -114,12 +131,19 @@
   section: The IDIAP competition
   claim: With eight channels, the thesis's method roughly matches the competition's winner.
   published: Results similar to the winner's error of 31.3 % (Kołodziej 2011, ch. 9)
-  rule: LDA projection and 10-NN come within 5 points of 68.65 %, with each stretch of one task as a unit.
+  rule: Person by person, LDA projection and 10-NN come within 5 points of the winner's score, above or below.
   note: >-
     These are the thesis's three people and sessions, but the competition's eight channels and spectra, not its own.
-    As published, each training session is split 80/20; leak-free is the competition's test session.
+    As published, each training session is split 80/20; leak-free is the competition's test session, on which the
+    winner was scored. The thesis says only "similar", so the 5 points are ours.
   criteria:
-    - {name: accuracy, table: idiap_thesis, unit: [subject, block], above: 0.6365}
+    - name: accuracy minus the winner's
+      table: idiap_against_winner
+      value: lead
+      show: points
+      above: -0.05
+      below: 0.05
+      control: {name: shrinkage LDA, table: idiap_reference}
 
 - id: S6
   section: Committees of networks and SVMs
@@ -133,6 +157,9 @@
       of: learner == 'RBF SVM' and window_ms == 100 and shift == 0.5 and k == 1
       minus: learner == 'linear SVM'
       above: 0
+  prefer:
+    - name: C3 and C4 in recordings of several days, tested on another day
+      tables: {committees: committees_sessions}
 
 - id: S8
   section: Committees of networks and SVMs
@@ -146,6 +173,9 @@
       of: learner == 'homogeneous' and shift == 0.5 and k == 1
       minus: learner == 'RBF SVM' and shift == 0.5 and k == 1
       above: 0.03
+  prefer:
+    - name: C3 and C4 in recordings of several days, tested on another day
+      tables: {committees: committees_sessions}
 
 - id: S9
   section: Committees of networks and SVMs
@@ -158,6 +188,9 @@
       of: learner == 'heterogeneous'
       minus: learner == 'homogeneous' and window_ms == 100 and shift == 0.5 and k == 1
       above: 0.04
+  prefer:
+    - name: C3 and C4 in recordings of several days, tested on another day
+      tables: {committees: committees_sessions}
 
 - id: S7
   section: Summing trials
@@ -166,7 +199,9 @@
   rule: >-
     The SVM does better on sums of 20 than on single epochs; the committee does better at 1 and 20 than at 5 and 10;
     on single epochs it beats the SVM.
-  note: Summing helps only what is locked in time. Sonkin paced his subjects; cued imagery is not paced.
+  note: >-
+    Summing helps only what is locked in time. Sonkin paced his subjects; cued imagery is not paced. A person's
+    leak-free score is the mean over three draws of the sums and the networks' first weights.
   criteria:
     - name: SVM, 20 minus 1
       table: committees
@@ -183,6 +218,9 @@
       of: learner == 'homogeneous' and window_ms == 100 and shift == 0.5 and k == 1
       minus: learner == 'RBF SVM' and window_ms == 100 and shift == 0.5 and k == 1
       above: 0
+  prefer:
+    - name: C3 and C4 in recordings of several days, tested on another day
+      tables: {committees: committees_sessions}
 
 - id: S11
   section: Tuning for each person
@@ -208,6 +246,9 @@
       of: learner == 'RBF SVM' and shift == 0.5 and k == 1 and window_ms in [60, 100]
       minus: learner == 'RBF SVM' and window_ms == 140
       above: 0
+  prefer:
+    - name: C3 and C4 in recordings of several days, tested on another day
+      tables: {committees: committees_sessions}
 
 - id: S12
   section: Tuning for each person
@@ -221,6 +262,9 @@
       of: choice == 'best'
       minus: choice == 'worst'
       above: 0.02
+  prefer:
+    - name: C3 and C4 in recordings of several days, tested on another day
+      tables: {window_choice: window_choice_sessions}
 
 - id: S15
   section: Tuning for each person
@@ -231,4 +275,12 @@
     His recordings of paced finger imagery are not public, so this tests the pipeline, on the study's own classes,
     and not the paradigm. An SVM, not the committee, scores the candidate channels and windows.
   criteria:
-    - {name: kappa, table: tuned_committee, value: kappa, above: 0.42}
+    - name: kappa
+      table: tuned_committee
+      value: kappa
+      possible: [-1, 1]
+      above: 0.42
+      control: {name: the book's decoder, table: reference_decoder}
+  prefer:
+    - name: recordings of several days, tested on another day
+      tables: {tuned_committee: tuned_committee_sessions, reference_decoder: reference_decoder_sessions}

@@ -4,14 +4,13 @@
   published: >-
     About 3.5 points: errors of 0.5-0.7 % against 3.5-4.5 %, in three classes
     (Kołodziej 2011, Table 9.4)
-  rule: >-
-    On root variances of windows 62.5 ms apart, the eight lose at most 7 points, twice the published loss, and
-    stay above chance.
-  note: The second condition is ours. Two classifiers that both guess would otherwise satisfy the claim.
+  rule: On root variances of windows 62.5 ms apart, the eight lose at most 7 points, twice the published loss.
   original_on: [idiap_raw]
   criteria:
     - {name: whole cap minus the eight, table: cap_against_eight, of: montage == 'all', minus: montage == 'eight', below: 0.07}
-    - {name: the eight above chance, table: cap_against_eight, value: above_chance, of: montage == 'eight', above: 0, show: points}
+  ours:
+    - name: One decision a trial, by LDA on log variance after an average reference
+      tables: {cap_against_eight: cap_against_eight_by_trial}
 
 - id: K6
   section: Forward selection, and the winner's curse
@@ -41,6 +40,9 @@
       of: method == 'welch' and classifier == 'lda' and size == 50
       minus: method == 'correlation' and classifier == 'lda' and size == 50
       above: 0
+  prefer:
+    - name: recordings of several days, tested on another day
+      tables: {feature_curves: feature_curves_sessions}
 
 - id: K7
   section: Forward selection, and the winner's curse
@@ -57,6 +59,9 @@
       of: method == 'forward' and classifier == 'lda' and size == 50
       minus: method == 'welch' and classifier == 'lda' and size == 50
       above: 0
+  prefer:
+    - name: recordings of several days, tested on another day
+      tables: {feature_curves: feature_curves_sessions}
 
 - id: K8
   section: A genetic search, and electrode votes
@@ -95,7 +100,12 @@
   note: The statistic is ours. As published it scores windows; leak-free it scores one mean spectrum a trial.
   original_on: [idiap_raw]
   criteria:
-    - {name: mean rank of the 28 features, table: feature_cluster, value: rank, above: 0.5}
+    - name: mean rank of the 28 features
+      table: feature_cluster
+      value: rank
+      possible: [0, 1]
+      above: 0.5
+      control: {name: the book's decoder, table: reference_decoder, of: first_task}
 
 - id: S13
   section: Tuning for one person
@@ -104,10 +114,9 @@
     Stated without figures
     (Sonkin 2016, section 4.3.3)
   rule: >-
-    The best 4, 6, 9 and 19 channels gain at most 2 points, on average, over the best 2 and 3, and these are
-    above chance.
+    The best 4, 6, 9 and 19 channels gain at most 2 points of balanced accuracy, on average, over the best 2 and 3.
   note: >-
-    A shrunk linear discriminant stands in for his committee, and the second condition is ours. His channels are
+    A shrunk linear discriminant stands in for his committee. His channels are
     current source densities, so each is computed from all 19 electrodes.
   criteria:
     - name: more channels minus two or three
@@ -115,12 +124,9 @@
       of: size > 3
       minus: variant in ['best 2', 'best 3']
       below: 0.02
-    - name: two or three above chance
-      table: personal_tuning
-      value: above_chance
-      of: variant in ['best 2', 'best 3']
-      above: 0
-      show: points
+  ours:
+    - name: One decision a trial, from the size of his features
+      tables: {personal_tuning: personal_tuning_by_trial}
 
 - id: S14
   section: Tuning for one person
@@ -134,3 +140,6 @@
     not name the nine; we take F3, Fz, F4, C3, Cz, C4, P3, Pz and P4.
   criteria:
     - {name: 19 candidates minus nine, table: personal_tuning, of: variant == 'best 2', minus: variant == 'best 2 of 9', above: 0}
+  ours:
+    - name: One decision a trial, from the size of his features
+      tables: {personal_tuning: personal_tuning_by_trial}

@@ -11,6 +11,10 @@
       table: tree_variants
       of: variant == 'thesis method' and not motor_strip
       above: 0.70
+      control:
+        name: the book's decoder on the same electrodes
+        table: tree_variants
+        of: variant == "the book's decoder"
 
 - id: J2
   section: The IDIAP competition data
@@ -26,6 +30,7 @@
       table: tree_idiap
       of: variant == 'thesis method' and frames == 3
       above: 0.65
+      control: {name: shrinkage LDA, table: tree_idiap, of: variant == 'shrinkage LDA' and frames == 3}
 
 - id: J3
   section: The IDIAP competition data
@@ -44,6 +49,8 @@
       value: above_chance
       of: variant == 'thesis method' and frames == 3
       above: 0.47
+      possible: [-1, 1]
+      control: {name: shrinkage LDA, table: tree_idiap, of: variant == 'shrinkage LDA' and frames == 3}
 
 - id: J4
   section: From sources to electrodes
@@ -115,6 +122,19 @@
       value: sign_agreement
       above: 0.55
       show: percent
+      control:
+        name: the book's decoder on the same electrodes
+        table: tree_variants
+        of: variant == "the book's decoder"
+  otherwise:
+    - name: IDIAP's central electrodes
+      criteria:
+        - name: entries with the predicted sign
+          table: tree_settings_idiap
+          value: sign_agreement
+          above: 0.55
+          show: percent
+          control: {name: shrinkage LDA, table: tree_reference_idiap}
 
 - id: J8
   section: What calibration is worth
@@ -128,6 +148,9 @@
       of: setting == 'own'
       minus: setting == 'borrowed'
       above: 0.02
+  otherwise:
+    - name: IDIAP's central electrodes
+      tables: {tree_personal: tree_personal_idiap}
 
 - id: J9
   section: What calibration is worth
@@ -141,13 +164,15 @@
       of: interval == 'chosen'
       minus: interval == 'any'
       above: 0.02
+  otherwise:
+    - name: IDIAP's central electrodes
+      tables: {tree_intervals: tree_intervals_idiap}
 
 - id: J10
   section: Does it work on a headset?
   claim: 22 Hz performs like 20 Hz.
   published: stated without figures (Jagodzińska-Szymańska 2019, section 4.4)
   rule: Averaged over the intervals, the two accuracies lie within 5 points of each other.
-  note: Two settings that are both at chance also meet this rule, so read it beside J1.
   criteria:
     - name: 22 Hz minus 20 Hz
       table: tree_settings
@@ -155,6 +180,9 @@
       minus: frequency == 20
       above: -0.05
       below: 0.05
+  otherwise:
+    - name: IDIAP's central electrodes
+      tables: {tree_settings: tree_settings_idiap}
 
 - id: J11
   section: Taking it apart
@@ -170,6 +198,14 @@
       of: variant == 'Laplacian'
       minus: variant == 'thesis method'
       below: 0.05
+  ours:
+    - name: The same electrodes, by LDA on each trial's mu and beta power
+      criteria:
+        - name: with a Laplacian minus without
+          table: laplacian_by_trial
+          of: variant == 'Laplacian'
+          minus: variant == 'as recorded'
+          below: 0.05
 
 - id: J12
   section: Four forests and a verdict
@@ -196,3 +232,15 @@
       table: tree_learning_curve
       of: method == 'spanning trees' and n_calibration == 10
       above: 0.70
+      control:
+        name: the book's decoder on the same electrodes
+        table: tree_variants
+        of: variant == "the book's decoder"
+  otherwise:
+    - name: IDIAP's central electrodes
+      criteria:
+        - name: accuracy after ten trials
+          table: tree_learning_curve_idiap
+          of: method == 'spanning trees' and n_calibration == 10
+          above: 0.70
+          control: {name: shrinkage LDA, table: tree_reference_idiap}

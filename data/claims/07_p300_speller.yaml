@@ -6,45 +6,50 @@
   published: By 24, 12, 11, 41 and 35 points for FLD, SVM01, SVM100, SAE500 and SAE1500 (the speller thesis, section 12.1.1)
   rule: With each of the five classifiers, wavelet features get more symbols right.
   note: >-
-    Measured on the digit task, leaving one person out, from disjoint blocks of three flashes a digit; the
-    thesis tested on speller recordings that are not public. The matching-pursuit features are our reading.
+    Measured on the digit task, with people held out; the thesis tested on speller recordings that are not public. The
+    matching-pursuit features are our reading, and so is dividing each kind of features by one constant, so that C and
+    the learning rate mean the same for both.
   criteria:
     - name: DWT minus MP with FLD
       table: p300_detection
       value: correct
-      of: flashes == 3 and method == 'DWT + FLD'
-      minus: flashes == 3 and method == 'MP + FLD'
+      of: scored and method == 'DWT + FLD'
+      minus: scored and method == 'MP + FLD'
       above: 0
     - name: DWT minus MP with SVM01
       table: p300_detection
       value: correct
-      of: flashes == 3 and method == 'DWT + SVM01'
-      minus: flashes == 3 and method == 'MP + SVM01'
+      of: scored and method == 'DWT + SVM01'
+      minus: scored and method == 'MP + SVM01'
       above: 0
     - name: DWT minus MP with SVM100
       table: p300_detection
       value: correct
-      of: flashes == 3 and method == 'DWT + SVM100'
-      minus: flashes == 3 and method == 'MP + SVM100'
+      of: scored and method == 'DWT + SVM100'
+      minus: scored and method == 'MP + SVM100'
       above: 0
     - name: DWT minus MP with SAE500
       table: p300_detection
       value: correct
-      of: flashes == 3 and method == 'DWT + SAE500'
-      minus: flashes == 3 and method == 'MP + SAE500'
+      of: scored and method == 'DWT + SAE500'
+      minus: scored and method == 'MP + SAE500'
       above: 0
     - name: DWT minus MP with SAE1500
       table: p300_detection
       value: correct
-      of: flashes == 3 and method == 'DWT + SAE1500'
-      minus: flashes == 3 and method == 'MP + SAE1500'
+      of: scored and method == 'DWT + SAE1500'
+      minus: scored and method == 'MP + SAE1500'
       above: 0
+  prefer:
+    - name: averaged responses, with each site held out
+      tables: {p300_detection: p300_averages}
 
 - id: P2
   section: The two-by-five table
   claim: The wavelets' lead is largest with the stacked autoencoder.
   published: 30 points in the text, 41 and 35 in the table, against 11 to 24 for the others (the speller thesis, section 12.1.1)
   rule: The wavelets' mean lead with the two autoencoders exceeds their mean lead with the three linear classifiers.
+  note: A cell at chance would set a lead by the other cell alone, so all ten must pass the control.
   criteria:
     - name: lead with autoencoders minus lead with linear classifiers
       table: p300_detection
@@ -53,6 +58,11 @@
       minus: classifier in ['FLD', 'SVM01', 'SVM100']
       show: points
       above: 0
+      control: {name: every cell of the table, table: p300_detection, each: method,
+                of: "scored and classifier in ['FLD', 'SVM01', 'SVM100', 'SAE500', 'SAE1500']"}
+  prefer:
+    - name: averaged responses, with each site held out
+      tables: {p300_detection: p300_averages}
 
 - id: P3
   section: The two-by-five table
@@ -63,39 +73,42 @@
     - name: SAE1500 minus FLD with DWT
       table: p300_detection
       value: correct
-      of: flashes == 3 and method == 'DWT + SAE1500'
-      minus: flashes == 3 and method == 'DWT + FLD'
+      of: scored and method == 'DWT + SAE1500'
+      minus: scored and method == 'DWT + FLD'
       above: 0
     - name: SAE1500 minus SVM01 with DWT
       table: p300_detection
       value: correct
-      of: flashes == 3 and method == 'DWT + SAE1500'
-      minus: flashes == 3 and method == 'DWT + SVM01'
+      of: scored and method == 'DWT + SAE1500'
+      minus: scored and method == 'DWT + SVM01'
       above: 0
     - name: SAE1500 minus SVM100 with DWT
       table: p300_detection
       value: correct
-      of: flashes == 3 and method == 'DWT + SAE1500'
-      minus: flashes == 3 and method == 'DWT + SVM100'
+      of: scored and method == 'DWT + SAE1500'
+      minus: scored and method == 'DWT + SVM100'
       above: 0
     - name: SAE1500 minus FLD with MP
       table: p300_detection
       value: correct
-      of: flashes == 3 and method == 'MP + SAE1500'
-      minus: flashes == 3 and method == 'MP + FLD'
+      of: scored and method == 'MP + SAE1500'
+      minus: scored and method == 'MP + FLD'
       above: 0
     - name: SAE1500 minus SVM01 with MP
       table: p300_detection
       value: correct
-      of: flashes == 3 and method == 'MP + SAE1500'
-      minus: flashes == 3 and method == 'MP + SVM01'
+      of: scored and method == 'MP + SAE1500'
+      minus: scored and method == 'MP + SVM01'
       above: 0
     - name: SAE1500 minus SVM100 with MP
       table: p300_detection
       value: correct
-      of: flashes == 3 and method == 'MP + SAE1500'
-      minus: flashes == 3 and method == 'MP + SVM100'
+      of: scored and method == 'MP + SAE1500'
+      minus: scored and method == 'MP + SVM100'
       above: 0
+  prefer:
+    - name: averaged responses, with each site held out
+      tables: {p300_detection: p300_averages}
 
 - id: P4
   section: Does pretraining help?
@@ -107,41 +120,49 @@
     - name: SAE1500 minus SAE500
       table: p300_detection
       value: correct
-      of: flashes == 3 and method == 'DWT + SAE1500'
-      minus: flashes == 3 and method == 'DWT + SAE500'
+      of: scored and method == 'DWT + SAE1500'
+      minus: scored and method == 'DWT + SAE500'
       above: 0.03
     - name: extra seconds of training
       table: p300_detection
       value: cpu_fit
-      of: flashes == 3 and method == 'DWT + SAE1500'
-      minus: flashes == 3 and method == 'DWT + SAE500'
+      of: scored and method == 'DWT + SAE1500'
+      minus: scored and method == 'DWT + SAE500'
       below: 20
+  prefer:
+    - name: averaged responses, with each site held out
+      tables: {p300_detection: p300_averages}
 
 - id: P5
   section: The two-by-five table
-  claim: The SVM does better with C = 0.1 than with C = 100, and Fisher's discriminant matches or beats both.
+  claim: >-
+    Our reading of its table, which the thesis does not state: the SVM does better with C = 0.1 than with C = 100, and
+    Fisher's discriminant matches or beats both.
   published: 59 against 52 % and 47 against 41 %; Fisher's 71 and 47 % (the speller thesis, section 12.1.1)
   rule: Over both kinds of features, SVM01 beats SVM100, and Fisher's discriminant trails neither by over five points.
-  note: We read this from the table; the thesis does not state it.
+  note: Whatever the verdict, it is on our reading and not on the author.
   criteria:
     - name: SVM01 minus SVM100
       table: p300_detection
       value: correct
-      of: flashes == 3 and classifier == 'SVM01'
-      minus: flashes == 3 and classifier == 'SVM100'
+      of: scored and classifier == 'SVM01'
+      minus: scored and classifier == 'SVM100'
       above: 0
     - name: FLD minus SVM01
       table: p300_detection
       value: correct
-      of: flashes == 3 and classifier == 'FLD'
-      minus: flashes == 3 and classifier == 'SVM01'
+      of: scored and classifier == 'FLD'
+      minus: scored and classifier == 'SVM01'
       above: -0.05
     - name: FLD minus SVM100
       table: p300_detection
       value: correct
-      of: flashes == 3 and classifier == 'FLD'
-      minus: flashes == 3 and classifier == 'SVM100'
+      of: scored and classifier == 'FLD'
+      minus: scored and classifier == 'SVM100'
       above: -0.05
+  prefer:
+    - name: averaged responses, with each site held out
+      tables: {p300_detection: p300_averages}
 
 - id: P6
   section: Spelling with no calibration
@@ -159,6 +180,16 @@
       of: final and flashes == 3
       unit: [subject, selection]
       above: 0.78
+      control: {name: shrinkage LDA, table: p300_transfer, of: method == 'shrinkage LDA' and scored}
+  otherwise:
+    - name: the digit task, with one person held out; a choice among nine is easier than among 27
+      criteria:
+        - name: selections right
+          table: p300_detection
+          value: correct
+          of: scored and method == 'DWT + SAE1500'
+          above: 0.78
+          control: {name: shrinkage LDA, table: p300_detection, of: method == 'shrinkage LDA' and scored}
 
 - id: P7
   section: Spelling with no calibration
@@ -173,6 +204,16 @@
       of: final and protocol == 'leak_free' and flashes == 3 and word_length > 1
       unit: [subject, selection]
       above: 0.7
+      control: {name: shrinkage LDA, table: p300_transfer, of: method == 'shrinkage LDA' and scored and word_length > 1}
+  otherwise:
+    - name: the digit task, with one person held out; a choice among nine is easier than among 27
+      criteria:
+        - name: selections right
+          table: p300_detection
+          value: correct
+          of: scored and method == 'DWT + SAE1500'
+          above: 0.7
+          control: {name: shrinkage LDA, table: p300_detection, of: method == 'shrinkage LDA' and scored}
 
 - id: P8
   section: Which features?
@@ -186,6 +227,7 @@
       table: p300_features
       value: auc
       of: variant == 'db4, level 5'
+      possible: [0, 1]
       above: 0.6
     - name: level 5 minus level 3
       table: p300_features
@@ -258,3 +300,14 @@
       of: final and protocol == 'leak_free' and flashes == 3 and closing
       unit: [subject, selection]
       above: 0.7
+      control: {name: shrinkage LDA, table: p300_transfer, of: method == 'shrinkage LDA' and scored and closing}
+  ours:
+    - name: Any symbol, by P300Detector calibrated on the user with all channels
+      criteria:
+        - name: selections right
+          table: p300_calibrated
+          value: correct
+          of: scored and method == 'P300Detector' and montage == 'all'
+          unit: [subject, selection]
+          above: 0.7
+          control: {name: shrinkage LDA, table: p300_calibrated, of: method == 'shrinkage LDA' and scored and montage == 'all'}

@@ -9,7 +9,18 @@
     The limit of 70 % is ours, and lies well inside the interval of his own result. A replayed person gets no
     feedback and cannot adapt, as his user could, so this tests the decoder and not the whole loop.
   criteria:
-    - {name: targets hit, table: replayed_runs, of: method == 'knn' and measure == 'hits', above: 0.7}
+    - name: targets hit
+      table: replayed_runs
+      of: method == 'knn' and measure == 'hits'
+      above: 0.7
+      control: {name: the book's decoder, table: reference_decoder, of: first_task}
+  prefer:
+    - name: recordings of several days, tested on another day
+      criteria:
+        - name: targets hit
+          table: cursor_hits_sessions
+          above: 0.7
+          control: {name: the book's decoder, table: reference_decoder_sessions}
 
 - id: J14
   section: Moving something
