@@ -555,8 +555,9 @@ show(steps.dropna(subset="converged").pivot_table("converged", "step", "montage"
 #
 # Now we repeat the theses' own comparisons, with their features and classifiers. Each is run **as published**,
 # following our best reading of the thesis's protocol, and leak-free. Each claim has a rule, fixed before we saw
-# the result; open its card for the rule, the figures and a control with shuffled labels. A verdict on stand-in
-# or simulated data says whether the claim carries over, not whether the author was right about his own.
+# the result; open its card for the rule, the figures and the same on shuffled labels. Where the compared pipelines
+# decode nothing, the verdict is *no signal*. A verdict on stand-in or simulated data says whether the claim carries
+# over, not whether the author was right about his own.
 #
 # Kołodziej cuts eight channels into overlapping one-second windows and classifies their variance, with LDA or
 # by a vote of the ten nearest training windows (10-NN). As published, the windows are shuffled into folds, so
@@ -621,8 +622,8 @@ book.claims("K3", "K4")
 #
 # Sonkin classifies the *shape* of 600 ms of signal, by the area under it and its length (chapter 3), with a
 # committee of classifiers (chapter 4). Such features can use slow waves that are locked to the cue, so his best
-# band need not be the best for variance. He compares three bands at two fixed channels. Then he compares three
-# transforms of 19 channels, each by its two best outputs. As published, those two are chosen on the trials that
+# band need not be the best for variance. He compares three bands, each followed by his notch, at two fixed channels.
+# Then he compares three transforms of 19 channels, each by its two best outputs. As published, those two are chosen on the trials that
 # score them; leak-free, on the training trials alone. The gap between the two protocols in the second panel
 # shows what that choice is worth.
 
@@ -639,6 +640,17 @@ book.figure(draw.protocol_panels(panels, chance), "sonkin", caption)
 for table, by, _ in panels.values():
     rows = table.query("protocol == 'leak_free' and labels == 'real'").groupby(by, sort=False)
     say(f"Leak-free, by {by}: {listing(f'{name} {estimate(part):.0%}' for name, part in rows)}.")
+
+# %% [markdown]
+# Sonkin's people imagined to a beat, so the shape of each 600 ms meant something. Cued imagery has no beat, and his
+# pipeline may find nothing in it. Then it cannot rank bands or transforms either. So that you still get an answer,
+# **we add a pipeline of our own**: the typical size of his two features over a whole trial, and one decision a trial
+# by LDA. Its result stands under a card whose verdict is *no signal*.
+
+# %%
+book.needs()
+
+# %%
 book.claims("S5", "S10")
 
 # %%

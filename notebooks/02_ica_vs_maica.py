@@ -241,6 +241,16 @@ say(
     f"{honest:.0%}. We have {real['n_trials'].median():.0f} trials a person and the thesis had 200; "
     "the fewer the trials, the more a selection made on all of them flatters."
 )
+
+# %% [markdown]
+# The recordings of several days (chapter 4) have more trials and more signal, though only Cz to add. If the pipeline
+# decodes there, the verdict comes from them.
+
+# %%
+if book.has("component_pairing_sessions"):
+    days = book.table("component_pairing_sessions").query("labels == 'real' and protocol == 'leak_free'")
+    scored = (f"{name} {estimate(rows):.0%}" for name, rows in days.groupby("signals", sort=False))
+    say(f"Tested on another day, the scores are: {listing(scored)}.")
 book.claims("M17")
 
 # %% [markdown]
@@ -333,8 +343,10 @@ book.claims("M1")
 # A copy that is too like the last one adds nothing, and one that is too smooth has lost the signal. So the
 # thesis lengthens the window step by step. It keeps a window when the copy's correlation with the last one
 # kept has fallen to 0.97, and stops when its correlation with the original falls below a *floor*. The text
-# gives the default floor as 0.4 in some places and 0.6 in others. A third rule stops the search when two
-# components correlate, but FastICA's components never do, so we leave it out.
+# gives the default floor as 0.4 in some places and 0.6 in others. A third rule, P3, stops the search when two
+# components correlate. That sounds impossible, since FastICA makes its components uncorrelated. But it cannot once a
+# new row is a combination of the old ones: whitening then magnifies rounding errors, and the components repeat each
+# other. So P3 is a test of *rank*, the number of independent directions among the rows, and we apply it as one.
 
 # %%
 book.needs("sinusoid_windows")
@@ -344,15 +356,15 @@ chosen = select_windows(mixtures[0], min_similarity=0.4)
 resemblance = pd.Series(
     {c: similarity(moving_average(mixtures[0], c), mixtures[0]).item() for c in range(2, 200)}
 )
-caption = "The window search on the first mixture. It ends where the curve first drops below the floor."
+caption = "The window search on the first mixture, without P3. It ends where the curve drops below the floor."
 book.figure(draw.search_plot(resemblance, chosen, [0.4, 0.6]), "search", caption, simulated=True)
-show(book.table("sinusoid_windows")[["floor", "windows", "rows", "rank"]])
+searches = book.table("sinusoid_windows").rename(columns={"rows_without_p3": "rows without P3"})
+show(searches[["floor", "windows", "rows", "rank", "rows without P3"]])
 book.claims("M2")
 
 # %% [markdown]
-# The *rank* counts the independent directions among the rows. It cannot exceed the number of sinusoids, and
-# our whitening drops the empty directions, so surplus windows do no harm here. Any noise fills those
-# directions, which is why you should not read the number of components as the number of sources in EEG.
+# The rank cannot exceed the number of sinusoids, so with a low floor P3 stops the search at just that many rows.
+# Any noise fills the empty directions, and then P3 never applies, which is why you should not read the number of components as the number of sources in EEG.
 #
 # ## Four rivals
 #
@@ -392,7 +404,7 @@ medians = scores.pivot_table("r", ["unmixing", "method"], "hz", "median")
 ours = medians.loc["one start"].loc[theirs.index].rename_axis(index=None)
 ours.loc["MAICA, 10 rows, restarts"] = medians.loc[("restarts", "MAICA, 10 rows")]
 tables = {"In the thesis": theirs.reindex(ours.index), "Ours": ours.rename_axis(columns="Source (Hz)")}
-caption = "Tables 6.1.2-6.1.9 of the thesis, regenerated. The last row is our addition."
+caption = "Tables 6.1.2-6.1.9 of the thesis, and our medians. The last row is our addition."
 figure = draw.heat_tables(tables, "Best correlation", columns=1)
 book.figure(figure, "rivals", caption, simulated=True)
 
@@ -441,7 +453,7 @@ book.claims("M3", "M4", "M5", "M6")
 # window is 0.98 here.
 
 # %%
-book.needs("executed", "five_channel_windows", "five_channel_traits")
+book.needs("executed", "five_channel_windows", "five_channel_traits", "five_channel_pairs")
 
 # %%
 executed = book.recording("executed")
@@ -482,9 +494,9 @@ say(
 )
 
 # %% [markdown]
-# The thesis also notes that some components follow Iz and AF8, channels that MAICA never saw. But
-# neighbouring electrodes are alike anyway, so the five channels untouched are the row to beat. The last
-# column asks how well the typical 64-channel component is matched.
+# Do such scores settle which method shows an artifact more clearly? Look at the row of the five channels untouched.
+# Where it scores as well as a method, the score does not measure unmixing. So the table describes, and decides no
+# claim. Its last column asks how well the typical 64-channel component is matched.
 
 # %%
 marks = book.table("five_channel_traits").pivot_table("value", "method", "trait", sort=False)
@@ -492,6 +504,18 @@ marks.loc["64-channel ICA", ["Iz", "AF8", "shared"]] = np.nan
 marks = marks.rename(columns={"shared": "median match"}).rename_axis(index=None, columns=None)
 caption = "Each method's best output on each measure, averaged over random starts."
 book.figure(draw.heat_tables({"": marks}, "Score"), "traits", caption)
+
+# %% [markdown]
+# The thesis also pairs its sixty components one to one with the cap's channels, and shows two good pairs: Iz and AF8,
+# which MAICA never saw. We repeat the pairing. Neighbouring electrodes are alike anyway, so we also give each
+# channel's best correlation with one of the five as recorded.
+
+# %%
+pairs = book.table("five_channel_pairs")
+two_pairs = pairs.query("channel in ['Iz', 'AF8']").groupby("channel")[["r", "standing", "untouched"]].mean()
+two_pairs.columns = ["r with its component", "other pairs beaten", "r with the nearest of the five"]
+show(two_pairs, dict(zip(two_pairs, (".2f", ".0%", ".2f"), strict=True)))
+say(f"The median pair has an r of {pairs['r'].median():.2f}.")
 book.claims("M7", "M8", "M9")
 
 # %% [markdown]
@@ -590,11 +614,27 @@ say(
     f"single channels; elsewhere its parts depend on where it was stopped. Cleaning both channels takes "
     f"{means['cpu_ms']:.1f} ms with FastICA and {means['cpu_ms_picard']:.1f} ms with Picard."
 )
+
+# %% [markdown]
+# A cleaning step can only help where there is something to decode, and two channels with a few dozen trials may hold
+# too little. So we repeat the comparison on the recordings of several days (chapter 4), with 200 trials a person as in
+# the thesis, and test on a day that training never saw.
+
+# %%
+book.needs("imagery", "two_channel_pipeline", "two_channel_pipeline_sessions")
+
+# %%
+against_no_ica(book.table("two_channel_pipeline_sessions"), "subject")
+
+# %%
+book.needs()
+
+# %%
 book.claims("M10", "M11", "M12", "M13")
 
 # %% [markdown]
-# A few dozen trials a person can hide a small gain. The Graz recording has 280 trials on C3 and C4, so we try
-# the same pipeline there, which the thesis did not. Its channels are bipolar, which already cancels much that
+# The Graz recording has 280 trials of one skilled person, so we try the same pipeline
+# there too, which the thesis did not. Its channels are bipolar, which already cancels much that
 # is common.
 
 # %%

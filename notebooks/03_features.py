@@ -258,6 +258,11 @@ show(parts.rename(columns={"slow": "with 0.5-8 Hz", "fast": "with 8-30 Hz"}), ".
 book.claims("S16")
 
 # %% [markdown]
+# Under the card stands the same test on **pink noise**, whose power falls with frequency as EEG's does. A claim that
+# holds there too is true of the mathematics, and says nothing special about the brain. The claims about formulas
+# below get the same control.
+
+# %% [markdown]
 # ## Which family wins?
 #
 # We now give every family the same windows of Kołodziej's eight electrodes, or of their nearest stand-ins. The

@@ -23,6 +23,7 @@
 #
 # - choose among five families of classifier, and stack them into committees;
 # - recognise the common leaks, and measure how many points each is worth;
+# - train on one day and test on the next;
 # - trade accuracy against speed, in bits a minute;
 # - enter two BCI competitions without looking at their test sets.
 #
@@ -42,7 +43,8 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.pipeline import make_pipeline
 
 from bcibook.chapter import Chapter
-from bcibook.evaluation.intervals import bits_per_minute, wilson
+from bcibook.decoders.few_electrode import FewElectrodeDecoder
+from bcibook.evaluation.intervals import bits_per_minute, mean_interval, wilson
 from bcibook.evaluation.protocols import accuracy, leak_free_folds, predict, published_folds, shuffle_by_trial
 from bcibook.experiments.classification.sonkin import paced_epochs, two_spaces
 from bcibook.experiments.classification.thesis_protocol import thesis_channels
@@ -102,6 +104,55 @@ best = estimate(scores.query("method == 'tangent space' and montage == 'all'"))
 say(f"With every channel, the tangent space averages {best:.0%}.")
 
 # %% [markdown]
+# ## Train today, test tomorrow
+#
+# Held-out runs share a day with the training runs. By tomorrow the electrodes sit a few millimetres away, their
+# contact has changed, and so has the user. A **session** is one day's runs. With several sessions we can ask what a
+# user wants to know: will today's calibration still work? We train the book's decoder (chapter 5) on one day and test
+# it on the next. The public study has Graz set 2b for this (Leeb et al. 2007): nine people, five days, three channels.
+
+# %%
+book.needs(
+    when=book.has("next_day") or book.has("next_day_sessions"), reason="it needs recordings of several days"
+)
+
+# %%
+own_days = book.has("next_day")
+days = (book.recording("imagery") if own_days else book.recording("sessions")).trials()
+today, tomorrow = days[days.session == days.session.min()], days[days.session == np.unique(days.session)[1]]
+decoder = FewElectrodeDecoder(days.sfreq, days.ch_names).fit(today.data, today.labels)
+hit = decoder.predict(tomorrow.data) == tomorrow.labels
+say(
+    f"Trained on the first day's {len(today)} trials, it scores {wilson(hit.sum(), len(hit)):.0%} on the second."
+)
+
+# %%
+overnight = book.table("next_day") if own_days else book.table("next_day_sessions")
+overnight["training"] = overnight["trained_on"].where(
+    overnight["labels"] == "real", "the day before, shuffled"
+)
+overnight = overnight.assign(accuracy=overnight["balanced"]).sort_values("labels", kind="stable")
+caption = (
+    "The same test trials, by where the training trials came from. Dots are people; bars are 95 % intervals."
+)
+book.figure(dot_plot(overnight, "training", chance=overnight["chance"].mean()), "next_day", caption)
+by_person = 100 * overnight.pivot_table("accuracy", "subject", "training")
+stale = by_person["the day before"]
+cost, memory = (
+    mean_interval(stale - by_person["the same day"]),
+    mean_interval(by_person["all earlier days"] - stale),
+)
+say(
+    f"Trained on the day before, the decoder scores {mean_interval(stale / 100).clip():.0%}. That is {cost:+.1f} points "
+    f"against training on the same day. Keeping all earlier days changes it by {memory:+.1f}."
+)
+
+# %% [markdown]
+# These recordings serve a second purpose. The theses' pipelines decide from a second of signal or less, and on a hard
+# data set they may all sit at chance, where none can be shown better than another. So we repeat them on the recordings
+# of several days, and take a verdict from there if they decode there. Each card says what it was tested on, and
+# whether that **control** passed. Chapter 9 has the rule.
+#
 # ## Five classifiers, scored three ways
 #
 # A classifier divides the space of features into one region a class. The families differ in the shapes they
@@ -158,20 +209,10 @@ book.needs("imagery", "classifier_families")
 
 # %%
 compared = book.table("classifier_families")
-errors = {"1-NN": 0.47, "5-NN": 2.2, "10-NN": 5.3, "20-NN": 12.87, "QDA": 11.7, "quadratic SVM": 13.4}
-errors |= {
-    "cubic SVM": 17.5,
-    "RBF SVM": 20.1,
-    "MLP": 20.7,
-    "MLP, 30 units": 23.8,
-    "LDA": 23.3,
-    "linear SVM": 27.3,
-}
-thesis = {name: 1 - error / 100 for name, error in errors.items()}
 height = 1.6 + 0.3 * compared["classifier"].nunique()
-figure = draw.real_and_shuffled(dot_plot, compared, "classifier", published=thesis, height=height)
+figure = draw.real_and_shuffled(dot_plot, compared, "classifier", height=height)
 book.figure(
-    figure, "families", "The classifiers under both protocols. Stars are Kołodziej's three-class results."
+    figure, "families", "The classifiers under both protocols. Dots are subjects; bars are 95 % intervals."
 )
 
 # %%
@@ -183,12 +224,31 @@ say(
     f"{means['shuffled', 'as_published'][winner]:.0%} on shuffled labels, and {fair[winner]:.0%} leak-free. "
     f"Leak-free, all lie between {fair.min():.0%} and {fair.max():.0%}, with {fair.idxmax()} ahead."
 )
-book.claims("K13")
+say(f"On shuffled labels the same protocol gives LDA {means['shuffled', 'as_published']['LDA']:.0%}.")
 
 # %% [markdown]
 # Read the right panel first. Shuffled labels carry no information, so a sound protocol must stay on the
-# chance line. Whatever rises above it there is the protocol's doing.
+# chance line. Whatever rises above it there is the protocol's doing. A flexible classifier gains most, since it can
+# memorise a recording; a straight boundary cannot.
 #
+# Kołodziej's own figures are for three classes, where chance is 33 %, so they do not belong on our axis. Compare the
+# order of the classifiers instead.
+
+# %%
+errors = {"1-NN": 0.47, "5-NN": 2.2, "10-NN": 5.3, "20-NN": 12.87, "QDA": 11.7, "quadratic SVM": 13.4}
+errors |= {
+    "cubic SVM": 17.5,
+    "RBF SVM": 20.1,
+    "MLP": 20.7,
+    "MLP, 30 units": 23.8,
+    "LDA": 23.3,
+    "linear SVM": 27.3,
+}
+order = {"thesis, three classes": 1 - pd.Series(errors) / 100, "as published": published, "leak-free": fair}
+show(pd.DataFrame(order).dropna().sort_values("thesis, three classes", ascending=False), ".0%")
+book.claims("K13")
+
+# %% [markdown]
 # ## Why shuffled windows flatter a classifier
 #
 # Two windows of length $L$ that start a **hop** $h$ apart share $1 - h/L$ of their samples: 94 % at
@@ -220,7 +280,11 @@ hops = book.table("hop_sweep").query("protocol != 'whole_trials'")
 figure = draw.real_and_shuffled(
     curve_plot, hops, "hop", xlabel="Hop (s)", log=True, published={0.0625: 0.958, 0.5: 0.716}
 )
-book.figure(figure, "hops", "What a shorter hop buys under each protocol, for 10-NN on eight channels.")
+book.figure(
+    figure,
+    "hops",
+    "What a shorter hop buys 10-NN on eight channels. Stars are the thesis's, on three classes.",
+)
 book.claims("K2")
 
 # %% [markdown]
@@ -512,6 +576,39 @@ book.figure(
 book.claims("S11", "S12", "S15")
 
 # %% [markdown]
+# ## The same pipelines on another day
+#
+# Here are the leak-free scores of this chapter's pipelines on both sets of recordings. Where a bar reaches the chance
+# line, a comparison within that pipeline says nothing. On the second set Sonkin's pipeline reads C3 and C4, because the
+# task is left against right.
+
+# %%
+book.needs("window_sweep_sessions", "projections_sessions", "committees_sessions")
+
+# %%
+pipelines = {
+    "spectra of 1 s, LDA": ("window_sweep", "classifier == 'LDA' and length == 1"),
+    "spectra of 1 s, k-NN": ("window_sweep", "classifier == 'k-NN' and length == 1"),
+    "LDA projection, k-NN": ("projections", "reduction == 'LDA projection' and classifier == 'knn'"),
+    "600 ms, committee": ("committees", "learner == 'heterogeneous'"),
+    "600 ms, RBF SVM": (
+        "committees",
+        "learner == 'RBF SVM' and k == 1 and window_ms == 100 and shift == 0.5",
+    ),
+}
+rows = [
+    table.query(f"protocol == 'leak_free' and labels == 'real' and {query}").assign(pipeline=name, data=data)
+    for name, (stem, query) in pipelines.items()
+    for data, suffix in {"the chapter's recordings": "", "several days": "_sessions"}.items()
+    if len(table := book.table(stem + suffix))
+]
+rows = pd.concat(rows).assign(accuracy=lambda table: table["balanced"])
+ax = dot_plot(rows, "pipeline", hue="data", chance=rows["chance"].mean(), label="Balanced accuracy")
+book.figure(
+    ax, "where_it_decodes", "Where the theses' pipelines decode. Dots are people; bars are 95 % intervals."
+)
+
+# %% [markdown]
 # ## When the clock predicts the label
 #
 # Sonkin records one class a block, for eight minutes or more. Meanwhile gel dries, muscles tire and
@@ -573,8 +670,8 @@ gains = {
 
 # %%
 leaks = pd.concat(gains, names=["leak"]).rename("points").reset_index()
-worth = leaks.groupby("leak")["points"].mean().sort_values(ascending=False)
-leaks = leaks.set_index("leak").loc[worth.index].reset_index()
+worth = leaks.query("labels == 'real'").groupby("leak")["points"].mean().sort_values(ascending=False)
+leaks = leaks.set_index("leak").loc[[*worth.index, "one class a block"]].reset_index()
 ax = dot_plot(
     leaks,
     "leak",
@@ -589,7 +686,7 @@ book.figure(
     "What each leak adds, on real and on shuffled labels. The block design has made-up labels only.",
 )
 say(
-    "Averaged over both kinds of label, the largest are "
+    "On the real labels, the largest are "
     + listing(f"*{leak}* ({points:+.0f} points)" for leak, points in worth.head(3).items())
     + ". With few subjects or trials, a gain of several points can be chance; see whether its bar clears zero."
 )
@@ -640,9 +737,10 @@ say(
 #
 # Data set V of BCI Competition III (Blankertz et al. 2006) is harder. Three people switch between left
 # hand, right hand and thinking of words about every 15 seconds, and the decoder is not told when. From
-# spectra of eight channels it must decide every half second. The winner got 68.65 % right.
+# spectra of eight channels it must decide every half second, from the eight rows of spectra since its last decision
+# and **no earlier ones**. The winner got 68.65 % right.
 #
-# Because a task lasts many decisions, the past is informative. A **hidden Markov model** keeps a belief
+# That rule gives up a lot. Because a task lasts many decisions, the past is informative. A **hidden Markov model** keeps a belief
 # $b_t$ about the class. It lets the class change with a small chance, held in the matrix $A$, and then
 # weighs in the new evidence:
 #
@@ -663,36 +761,43 @@ say(
 )
 
 # %% [markdown]
-# We make four entries, all causal and all on shrinkage LDA of the spectral amplitudes. The first reads the
-# **last second** alone. The second averages the **eight rows** of spectra since the previous decision,
-# which span 1.4 s. The third adds **memory**, and slowly removes any lean towards one class, assuming that
-# the classes take turns. The fourth also learns the **task timing**, so it expects a change when one is
-# due. That is fair in a competition but useless to someone who switches at will. Shrinkage and $w$ are
-# chosen by holding out training sessions.
+# We make five entries from the spectral amplitudes, all causal. Three keep to the rules. Shrinkage LDA reads the **last
+# second** alone, or the **mean of eight rows**, which span 1.4 s. The **best of three models** also tries an RBF SVM,
+# a forest of randomised trees, and the mean of all three.
+#
+# Two entries break the rules, to show what a real interface could do. One adds **memory**, and slowly removes any lean
+# towards one class, assuming that the classes take turns. The other also learns the **task timing**, so it expects a
+# change when one is due, which is useless to someone who switches at will. Models, shrinkage and $w$ are chosen for
+# each person by holding out training sessions.
 
 # %%
-book.needs("idiap", "idiap_entries", "idiap_thesis")
+book.needs("idiap", "idiap_entries", "idiap_against_winner")
 
 # %%
 book.recording("idiap")
 decisions = book.table("idiap_entries")
-entries = decisions.groupby(["entry", "subject"], sort=False)["accuracy"].mean().reset_index()
-ax = dot_plot(entries, "entry", chance=1 / 3, legend=False)
-ax.axvline(0.6865, color="k", ls=":", label="competition winner")
-ax.figure.legend(loc="outside upper center", ncols=2)
+decisions["rules"] = np.where(decisions["within_rules"], "within the rules", "outside the rules")
+entries = decisions.groupby(["rules", "entry", "subject"], sort=False)["accuracy"].mean().reset_index()
+ax = dot_plot(entries, "entry", hue="rules", chance=1 / 3, legend=False)
+ax.plot([0.6865] * 2, [-0.5, 2.5], "k:", label="competition winner")
+ax.figure.legend(loc="outside upper center", ncols=4)
 book.figure(ax, "idiap", "Accuracy on IDIAP's test sessions, one decision every half second.")
 by_subject = entries.pivot_table("accuracy", "entry", "subject", sort=False).add_prefix("subject ")
 
 # %%
 overall = by_subject.mean(axis=1)
-show(by_subject.assign(mean=overall), ".1%")
+training = decisions.groupby(["entry", "subject"])["training_accuracy"].mean().groupby("entry").mean()
+show(by_subject.assign(mean=overall, **{"mean in training": training}), ".1%")
+entered = training[decisions.query("within_rules")["entry"].unique()].idxmax()
 say(
-    f"The last second alone gives {overall['last second']:.1%} and memory {overall['memory']:.1%}, "
-    f"{100 * (overall['memory'] - 0.6865):+.1f} points against the winner's mean over all three people."
+    f"Within the rules, training picks *{entered}*, which scores {overall[entered]:.1%}: "
+    f"{100 * (overall[entered] - 0.6865):+.1f} points against the winner's mean over all three people. Outside them, "
+    f"memory gives {overall['memory']:.1%}, which cannot be set beside the winner's score."
 )
 
 # %% [markdown]
-# We had an advantage that the entrants lacked: it was already known that memory helps on these test sessions.
+# Even within the rules the contest is not even: we know which methods did well on these sessions, and the entrants
+# did not.
 # Memory also has a price. In the strips below, look just after the true task changes: a decoder that trusts
 # its past answers late.
 
@@ -715,7 +820,7 @@ book.figure(draw.confusions(panels), "idiap_confusions", "Which tasks are confus
 # electrodes. He compares his results with the winner's. We can run his pipeline under both sets of rules.
 
 # %%
-his = book.table("idiap_thesis").pivot_table("accuracy", "labels", "protocol", sort=False)
+his = book.table("idiap_against_winner").pivot_table("accuracy", "labels", "protocol", sort=False)
 show(his.rename(columns={"as_published": "as published", "leak_free": "test session"}), ".0%")
 book.claims("K16")
 
@@ -741,7 +846,8 @@ book.needs()
 book.claims()
 
 # %% [markdown]
-# - Split by run, or at least by trial. Never shuffle windows.
+# - Split by day if you can, else by run, and at least by trial. Never shuffle windows.
+# - Before comparing two classifiers, check that they decode something.
 # - Fit every step that uses labels inside the training fold: rankings, projections, restarts and settings.
 # - Run the whole procedure on labels shuffled by trial. It should score at chance.
 # - Interleave the classes when recording, since no analysis undoes a block design.

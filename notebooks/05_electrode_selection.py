@@ -167,7 +167,8 @@ say(f"The search reports {search.scores_[-1]:.0%}. On new rows its features scor
 # each selector on the study's first task, in three ways. *As published*, it chooses on all windows and reports
 # ten shuffled folds of those same windows. *Leak-free*, it is nested, and its inner folds keep trials whole.
 # *Shuffled* repeats the published protocol on labels dealt out at random, so all it scores above chance is leak.
-# The line marked "chance" is the score of always guessing the commonest class.
+# Scores in this chapter are **balanced**: the mean of the accuracies within each class. Guessing, or always naming
+# the commonest class, then earns one over the number of classes.
 
 # %%
 book.needs("imagery", "feature_curves")
@@ -205,7 +206,8 @@ book.claims("K6", "K7")
 # has a second weakness: accuracy moves in coarse steps, so many candidates tie and late picks are arbitrary.
 #
 # Be fair in reading the verdicts. Where every blue curve lies near chance, single windows of these recordings
-# hold too little to rank the methods, and Kołodziej's own recordings may have held more.
+# hold too little to rank the methods. The cards then turn to the recordings of several days (chapter 4), or say
+# *no signal*. Kołodziej's own recordings may have held more.
 #
 # ## A genetic search, and electrode votes
 #
@@ -286,7 +288,7 @@ book.needs("imagery")
 
 # %%
 smooth = recording.trials(
-    tmin=0.5, channels=cap, prepare=lambda x: gentle_bandpass(x, windows.sfreq, 0.5, 30)
+    tmin=0.5, channels=cap, prepare=lambda x: gentle_bandpass(x, windows.sfreq, 0.5, 30, recording.mains)
 )
 epochs = smooth.windows(0.6, 0.6)
 features = area_and_length(epochs.data, epochs.sfreq)
@@ -314,7 +316,9 @@ caption = (
     "the last tunes the transform and window; the rest use current source density, if the cap allows it."
 )
 book.figure(draw.tuning_panels(tuning), "tuning", caption)
-tuned = tuning.query("variant == 'tuned' and way == 'leak_free'").set_index("subject")["choices"]
+tuned = tuning.query("variant == 'tuned' and way == 'leak_free' and task == task.iloc[0]").set_index(
+    "subject"
+)["choices"]
 show(tuned.head(5).str.split("; ", expand=True).rename(columns=lambda fold: f"choice in fold {fold + 1}"))
 
 # %%
@@ -461,19 +465,22 @@ ax = dot_plot(chosen, "name", value="index", chance=0, label="Kuncheva's index b
 book.figure(ax, "stability", f"How far the folds agree on {few} electrodes.")
 
 # %%
-first_task = chosen.query("task == task.iloc[0] and method != 'random'")
+first_task = chosen.query("task == task.iloc[0] and method not in ['random', 'decoder']")
 shares = {
     name: 100 * np.mean([np.isin(recording.ch_names, one) for one in rows["montages"].explode()], axis=0)
     for name, rows in first_task.groupby("name", sort=False)
 }
 figure = draw.map_panels(shares, recording.ch_names, "Chosen in (% of folds)", limits=(0, 100), marks=3)
 book.figure(
-    figure, "choices", f"How often each electrode is among the {few}, over all subjects in the first task."
+    figure,
+    "choices",
+    f"How often the data alone put each electrode among the {few}, over all subjects in the first task.",
 )
 
 # %% [markdown]
 # Stable is not the same as right: a fixed montage scores 1 wherever it sits. Look for a method that is stable,
-# accurate, and drawn to the motor strip.
+# accurate, and drawn to the motor strip. The decoder is left off the maps: it starts from the motor strip, and would
+# draw it on shuffled labels too.
 #
 # ## The book's answer
 #
@@ -510,12 +517,23 @@ say(
 # %%
 book.needs("imagery", "montage_choice")
 
+# %% [markdown]
+# A montage that is *chosen* needs the whole cap once, and is another one for each person. Someone who buys two
+# electrodes cannot choose, so we also give the decoder only the *fixed* motor sites.
+
 # %%
 final = contest.query("method in ['decoder', 'all']").sort_values(["method", "size"], ascending=[False, True])
-kind = final["method"].map({"decoder": "decoder", "all": "tangent space"})
-final = final.assign(model=kind + ", " + final["size"].astype(str) + " electrodes")
+kind = final["method"].map({"decoder": " chosen from the cap", "all": ", tangent space"})
+final = final.assign(model=final["size"].astype(str) + " electrodes" + kind)
+if book.has("fixed_montages"):
+    fixed = book.table("fixed_montages")
+    final = pd.concat([fixed.assign(model=fixed["size"].astype(str) + " electrodes at fixed sites"), final])
 ax = dot_plot(final, "model", hue="task", chance=final["chance"].mean())
-book.figure(ax, "decoder", "The decoder beside the baseline on the whole cap, leak-free, for each task.")
+book.figure(
+    ax,
+    "decoder",
+    "The decoder on fixed and on chosen electrodes, beside the baseline on the whole cap. All are leak-free.",
+)
 
 scores = final.pivot_table("accuracy", "model", "task", sort=False).rename(columns=words)
 scores["mean (95 % interval)"] = [estimate(rows) for _, rows in final.groupby("model", sort=False)]
@@ -540,7 +558,7 @@ rivals = {
     "random": "random electrodes",
     "searched": "the five selectors that follow the data alone",
     "motor": "the fixed motor montage",
-    "decoder": "`FewElectrodeDecoder`",
+    "decoder": "`FewElectrodeDecoder`, choosing from the cap",
 }
 points = {key: estimate(rows, "points") for key, rows in at_few.groupby(family)}
 lines = [f"- {name}: {points[key]:+.1f}" for key, name in rivals.items() if key in points]

@@ -435,6 +435,10 @@ book.figure(
 )
 agreement = estimate(settings, "sign_agreement")
 say(f"Of all left-right entries of t, {agreement:.1%} have the sign that the rule predicts; chance is 50%.")
+if "20 Hz, 8-10" not in set(settings["setting"]):
+    say(
+        "These trials end before her best setting, 20 Hz in frames 8-10. IDIAP's last long enough; see below."
+    )
 
 # %% [markdown]
 # Next we let the method choose. *As published* keeps each person's best cell, as the thesis's headline figures
@@ -627,6 +631,23 @@ say(
 )
 longer = idiap.query("protocol == 'leak_free' and variant in ['thesis method', 'shrinkage LDA']")
 show(longer.pivot_table("accuracy", "frames", "variant", sort=False), ".0%")
+
+# %% [markdown]
+# IDIAP's tasks last about 15 s, so the first six seconds of each can stand for one of her trials. That allows every one
+# of her intervals, among them the setting behind her headline figure, 20 Hz in frames 8-10. The electrodes are central
+# here, which should help. Nothing is chosen, so all sessions count.
+
+# %%
+book.needs("idiap", "tree_idiap", "tree_settings_idiap")
+
+# %%
+late = book.table("tree_settings_idiap").query("labels == 'real'")
+show(late.pivot_table("accuracy", "frequency", "interval", sort=False).rename(index="{} Hz".format), ".0%")
+headline = late.query("frequency == 20 and interval == '8-10'")
+say(
+    f"At 20 Hz in frames 8-10, where she reports 87.1 % on her headset, the method scores "
+    f"{headline['accuracy'].mean():.0%}; by subject, {listing(f'{one:.0%}' for one in headline['accuracy'])}."
+)
 
 # %% [markdown]
 # The thesis sets its 70 % beside the 68.65 % of the competition's winner. But the entrants had to tell three

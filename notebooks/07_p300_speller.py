@@ -179,7 +179,9 @@ show(pd.DataFrame({"centre": found.shift, "width": found.scale, "cycles a sample
 
 # %% [markdown]
 # The thesis does not say how atoms become features. We follow the defaults of Basil, the framework it was written
-# in: keep every eighth sample, fit four atoms a channel, and use their sum, which makes 192 numbers.
+# in: keep every eighth sample, fit four atoms a channel, and use their sum, which makes 192 numbers. These are in
+# microvolts, while the wavelet features have unit length. So that a classifier's settings mean the same for both, we
+# divide them all by one constant, their median length in training. That step is ours.
 
 # %%
 atoms = matching_pursuit(response[::8], n_atoms)
@@ -334,12 +336,42 @@ ours = {method: estimate(rows) for method, rows in ten.groupby("method")}
 cells = {kind: [f"{ours[f'{kind} + {name}']:.0%}" for name in five] for kind in thesis}
 cells |= {f"{kind}, in the thesis": [f"{value:.0%}" for value in thesis[kind]] for kind in thesis}
 show(pd.DataFrame(cells, index=five).T.sort_index())
-shuffled = estimate(digits.query("flashes == 3 and labels == 'shuffled'"))
+shuffled = estimate(digits.query("flashes == 3 and labels == 'shuffled' and method in @published"))
 best = max(ours, key=lambda method: ours[method].value)
 say(
     f"The highest is {best}, at {ours[best]:.0%}. Trained on shuffled labels the ten average {shuffled:.0%}, "
     f"and chance is {chance:.0%}."
 )
+
+# %% [markdown]
+# Three flashes from a few people leave wide intervals, and some cells near chance. The same publisher kept an
+# *average* response to each digit for many more children. Averages are cleaner than the thesis's single flashes, but
+# they can rank the detectors. We train on the averages from all sites but one, and guess each child's digit there.
+
+# %%
+book.needs("averages", "p300_averages")
+
+# %%
+averaged = book.table("p300_averages").query("labels == 'real' and classifier not in ['MLP500', 'MLP1500']")
+by_method = (
+    averaged.groupby(["method", "subject"], sort=False)["correct"].mean().groupby("method", sort=False)
+)
+shares = {method: wilson(right.sum(), len(right)) for method, right in by_method}
+caption = (
+    f"Digits guessed from the averages of {averaged['subject'].nunique()} people, with Wilson's intervals."
+)
+book.figure(draw.shares_plot(shares, averaged["chance"].mean()), "averages", caption)
+top = max(shares, key=lambda method: shares[method].value)
+say(f"The highest is {top}, at {shares[top]:.0%}. The thesis's favourite has {shares['DWT + SAE1500']:.0%}.")
+
+# %% [markdown]
+# Chance is measured here by dealing a detector's guesses out again at random, since children favour some digits. The
+# last three rows are the modern detectors, which come later in this chapter.
+
+# %%
+book.needs()
+
+# %%
 book.claims("P1", "P2", "P3", "P5")
 
 # %% [markdown]
@@ -551,6 +583,9 @@ say(
 )
 
 # %% [markdown]
+# If even shrinkage LDA finds nothing in these selections, they cannot judge the thesis. The cards then turn to the
+# digit task, where the detector also meets a new person with no calibration.
+#
 # A separator is only as good as its detection: a missed END glues two words together. Here are the thesis's own
 # five words with END, as its system read them, and ours if the display has that symbol.
 

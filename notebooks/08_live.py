@@ -166,6 +166,11 @@ say(
     f"The book's decoder hits {ours:.0%} of targets and Kołodziej's {his:.0%}. If his own figure was nine hits in "
     f"eleven, it stands for {wilson(9, 11):.0%}."
 )
+if book.has("cursor_hits_sessions"):
+    later = estimate(book.table("cursor_hits_sessions").query("labels == 'real'"))
+    say(
+        f"On the recordings of several days (chapter 4), calibrated on the other days, his decoder hits {later:.0%}."
+    )
 book.claims("K17")
 
 # %% [markdown]

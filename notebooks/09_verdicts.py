@@ -21,7 +21,7 @@
 #
 # In about forty minutes you will learn to
 #
-# - read a verdict, and tell "shown to be false" from "not shown";
+# - read a verdict, and tell "shown to be false" from "not shown", and both from "nothing to see";
 # - see which kinds of result depend on the protocol;
 # - choose a montage and a pipeline, and say beforehand what accuracy to expect;
 # - work out how many people a comparison needs.
@@ -32,8 +32,6 @@ subject = None  # this chapter features nobody
 sizes = [2, 4, 8]  # the numbers of electrodes to give advice for
 
 # %%
-from collections import Counter
-
 import numpy as np
 import pandas as pd
 
@@ -41,9 +39,9 @@ from bcibook.chapter import Chapter
 from bcibook.evaluation.intervals import mean_interval
 from bcibook.evaluation.verdicts import VERDICTS
 from bcibook.plots.scores import dot_plot, estimate
-from bcibook.plots.selection import montage_panels
+from bcibook.plots.selection import map_panels, montage_panels
 from bcibook.plots.style import words
-from bcibook.plots.verdicts import intervals_against_limit, protocol_shift, verdict_grid
+from bcibook.plots.verdicts import control_plot, intervals_against_limit, protocol_shift, verdict_grid
 from bcibook.prose import listing, say, show, show_ledger
 
 book = Chapter("09_verdicts", study, subject)
@@ -74,9 +72,54 @@ book.figure(ax, "three_verdicts", "One claim, and three ways it can come out.", 
 # The first two groups gain the same on average. The second is inconclusive only because its people disagree.
 # So *inconclusive* is a statement about our data, and no mark against the thesis.
 #
-# The rule is applied twice, as published and leak-free. A claim that passes only the first time is
-# *leak-dependent*: the thesis's own protocol reproduces its result, and a clean one does not confirm it.
+# The rule is applied twice, as published and leak-free. A claim is *leak-dependent* if it passes only the first time,
+# and the gap between the two, person by person, is more than chance.
 #
+# ## Is there anything to compare?
+#
+# Suppose that a thesis says "eight electrodes lose at most 7 points against 32". Try it on nine made-up people from
+# whom neither montage decodes anything.
+
+# %%
+cap, eight = np.random.default_rng(0).binomial(200, 0.5, (2, 9)) / 2  # per cent of 200 coin tosses
+say(f"The eight lose {mean_interval(cap - eight):+.1f} points, so the claim seems to hold.")
+say(f"But the two montages lead chance by only {mean_interval((cap + eight) / 2 - 50):+.1f} points.")
+
+# %% [markdown]
+# Two coins always tie. In the same way, noise would refute every claim of a high accuracy. So a claim that rests on
+# classification must first pass a **control**, leak-free:
+#
+# - in a comparison, the interval of the two sides' *mean* lies above chance, and for "no worse than" the mean leaves
+#   room for the loss that the claim allows;
+# - for a claimed accuracy, a reference decoder beats chance on the same trials.
+#
+# The control says nothing about which side wins, so we may use it to choose the data: each claim is judged on the first
+# of its data sets that passes. If none does, the verdict is *no signal*. Under such a claim we show the same test in
+# the nearest pipeline that does decode, marked as ours.
+
+# %%
+controls = book.controls()
+
+# %%
+book.needs(when=len(controls) > 0, reason="no claim of this study rests on classification")
+
+# %%
+caption = (
+    "Each claim's control, with its 95 % interval. One that clears chance may still miss its claim's margin."
+)
+book.figure(control_plot(controls), "controls", caption)
+ledger = book.ledger()
+on_noise = ledger.query("shuffled_verdict != ''")["shuffled_verdict"]
+say(
+    f"Of {len(controls)} controls, {controls['passed'].sum()} pass. As a check, we ran the whole procedure on shuffled "
+    f"labels for {len(on_noise)} of these claims: {on_noise.isin(['holds', 'fails']).sum()} held or failed. Luck alone "
+    "passes a control once in forty tries."
+)
+
+# %%
+book.needs()
+
+# %% [markdown]
 # ## The whole picture
 
 # %%
@@ -104,6 +147,18 @@ else:
 # Do not score the theses by counting tiles. Some claims are a thesis's whole argument and others a passing
 # remark, and a thesis that states its results precisely is the easier to catch out.
 #
+# An open claim is an invitation. If the mean and the spread that we found are the true ones, this is what it would
+# take to settle each, four times in five. Both come from few people, so the numbers are rough.
+
+# %%
+needed = ledger.query("to_settle != ''").set_index("id")["to_settle"]
+say(
+    "; ".join(f"{name}: {count}" for name, count in needed.items()) + "."
+    if len(needed)
+    else "None has a spread."
+)
+
+# %% [markdown]
 # ## What the protocol was worth
 #
 # Wherever a quantity was measured both ways, the gap between the two is what the leaks contributed.
@@ -134,7 +189,7 @@ say(
 # ## Every claim
 #
 # Each claim's number links to the section that tests it, where its rule is given in full. Brackets hold 95 %
-# intervals. Where one figure spans both of our columns, the quantity does not depend on the protocol.
+# intervals, over the people, trials or random starts named after the verdict. Where one figure spans both of our columns, the quantity does not depend on the protocol.
 #
 # ### Kołodziej: eight electrodes are enough
 
@@ -171,81 +226,95 @@ show_ledger(ledger.query("thesis == 'Speller'"))
 # %% [markdown]
 # ## What to use
 #
-# Now the book's own question. The advice comes from the contest of chapter 5, in which every choice was made on
-# training runs and tested on a held-out one. We compare three plans for each number of electrodes:
+# Now the book's own question. Every figure below is leak-free, and the answer depends on what you own.
 #
-# - **the decoder**: record with a cap once, and let `FewElectrodeDecoder` choose and classify;
-# - **fixed motor sites**: choose nothing, and classify in the tangent space;
-# - **free search**: let the data alone choose, then classify in the tangent space. This is the mean of chapter 5's
-#   five selectors, since taking the best of them would be one more leak.
+# ### If you have only a few electrodes
+#
+# Then you cannot choose among sites, and must place them by anatomy: over the hand areas first, then the foot area,
+# then their neighbours. The table scores `FewElectrodeDecoder` on exactly the sites that it names.
+
+# %%
+book.needs("imagery", "fixed_montages")
+
+# %%
+fixed = book.table("fixed_montages")
+fixed = fixed[fixed["size"].isin(sizes)] if fixed["size"].isin(sizes).any() else fixed
+sites = fixed.groupby("size")["electrodes"].agg(lambda names: names.mode()[0])
+fixed = fixed[fixed["electrodes"].isin(sites)]
+montages = {f"{size} electrodes": names.split() for size, names in sites.items()}
+figure = montage_panels(montages, book.recording("imagery").ch_names)
+book.figure(figure, "where", "The fixed montages. They come from anatomy, not from these recordings.")
+
+# %%
+advice = fixed.pivot_table("accuracy", ["size", "electrodes"], "task", sort=False).rename(columns=words)
+advice["mean (95 % interval)"] = [estimate(rows) for _, rows in fixed.groupby("size", sort=False)]
+show(advice.rename_axis(["Electrodes", "Where"]), ".0%")
+people = fixed.query("size == size.max()").groupby("subject")["accuracy"].mean()
+spread = f" Individuals range from {people.min():.0%} to {people.max():.0%}." if len(people) > 1 else ""
+say(
+    f"With {fixed['size'].max()} electrodes and a session of {fixed['n_trials'].median():.0f} trials, expect about "
+    f"**{people.mean():.0%}**, where chance is {fixed['chance'].mean():.0%}.{spread}"
+)
+if estimate(fixed.query("size == size.max()")).low <= fixed["chance"].mean():
+    say(
+        "The interval of that figure includes chance, so these recordings do not show that the decoder works."
+    )
+
+# %% [markdown]
+# ### If you can borrow a full cap
+#
+# Then you can record with it once, and keep each person's best few. In chapter 5's contest *the decoder* did that,
+# starting from anatomy. A *free search* lets the data alone choose, and classifies in the tangent space; it is the mean
+# of that chapter's five selectors, since taking the best of them would be one more leak.
 
 # %%
 book.needs("imagery", "montage_choice")
 
 # %%
 contest = book.table("montage_choice")
-plans = {"decoder": "the decoder", "motor": "fixed motor sites"}
+plans = {"decoder": "chosen from a full cap by the decoder"}
 plans |= dict.fromkeys(["welch", "forward", "genetic", "map", "riemann"], "free search")
-tried = set(contest.query("method == 'decoder'")["size"])
-sizes = sorted(tried & set(sizes)) or [min(tried)]
-few = contest.assign(plan=contest["method"].map(plans)).dropna(subset="plan").query("size in @sizes")
-few = few.assign(montage=few["size"].astype(str) + " electrodes").sort_values(["size", "plan"])
+few = contest.assign(plan=contest["method"].map(plans)).dropna(subset="plan")
+if book.has("fixed_montages"):
+    few = pd.concat([book.table("fixed_montages").assign(plan="fixed sites"), few])
+few = few[few["size"].isin(sizes)] if few["size"].isin(sizes).any() else few
+few = few.assign(montage=few["size"].astype(str) + " electrodes").sort_values("size", kind="stable")
 whole = contest.query("method == 'all'").assign(montage="whole cap", plan="tangent space")
-
 ax = dot_plot(pd.concat([few, whole]), "montage", hue="plan", chance=contest["chance"].mean())
 book.figure(ax, "plans", "Leak-free accuracy on whole trials. Circles are subjects; bars are 95 % intervals.")
 
-# %% [markdown]
-# To say where the electrodes go, we count the decoder's choices over all people and folds, and keep the
-# commonest. The answer depends on what is imagined, because hands and feet lie at different places on the cortex.
-
-
 # %%
-def commonest(rows, size):
-    votes = Counter(name for folds in rows["electrodes"] for name in folds.replace(";", ",").split(","))
-    return sorted(name for name, _ in votes.most_common(size))
-
-
-decoded = few.query("method == 'decoder'")
-cap = book.recording("imagery").ch_names
-for number, (task, rows) in enumerate(decoded.groupby("task", sort=False), 1):
-    sites = {f"{size} electrodes": commonest(part, size) for size, part in rows.groupby("size")}
-    figure = montage_panels(sites, cap)
-    book.figure(figure, f"where_{number}", f"The decoder's commonest choices for: {words(task)}.")
+compared = few.pivot_table("accuracy", "montage", "plan", sort=False)
+by_person = few.pivot_table("accuracy", ["montage", "subject"], "plan", sort=False)
+if "fixed sites" in by_person:
+    gain = 100 * (by_person[plans["decoder"]] - by_person["fixed sites"]).dropna()
+    gain = {montage: f"{mean_interval(own):+.0f}" for montage, own in gain.groupby("montage")}
+    compared["chosen minus fixed (points)"] = pd.Series(gain)
+show(compared, ".0%")
+say(f"The whole cap, in the tangent space, gives {estimate(whole):.0%}.")
 
 # %% [markdown]
-# The table gives the plan with the highest mean, and the decoder's accuracy whether or not it won. Naming a
-# winner after seeing the scores flatters it a little, so the lead over the runner-up comes with its interval.
+# ### Where the data alone point
+#
+# A map of the decoder's choices would show the motor strip even on shuffled labels, because that is where it starts. To
+# hear the data alone, we score every electrode by itself, from its mu and beta power after a Laplacian, and treat all
+# sites alike. The map on shuffled labels shows how large a peak luck can make.
 
 # %%
-advice = []
-for size, rows in few.groupby("size"):
-    by_plan = rows.pivot_table("accuracy", "subject", "plan")
-    best, *others = by_plan.mean().sort_values(ascending=False).index
-    own = decoded.query("size == @size")
-    line = {"Electrodes": size}
-    line |= {
-        f"Where, for {words(task)}": " ".join(commonest(part, size)) for task, part in own.groupby("task")
-    }
-    line["Best plan"] = best
-    line["Its lead (points)"] = (
-        f"{mean_interval(100 * (by_plan[best] - by_plan[others[0]])):+.0f}" if others else ""
-    )
-    line["The decoder's accuracy"] = f"{estimate(own):.0%}"
-    advice.append(line)
-show(pd.DataFrame(advice))
+book.needs("imagery", "site_accuracies")
 
 # %%
-people = decoded.query("size == size.max()").groupby("subject")["accuracy"].mean()
-trials = decoded["n_trials"].median()
-spread = f" Individuals range from {people.min():.0%} to {people.max():.0%}." if len(people) > 1 else ""
-say(
-    f"With {max(sizes)} electrodes and a session of {trials:.0f} trials, expect about **{people.mean():.0%}**, where "
-    f"chance is {contest['chance'].mean():.0%} and the whole cap gives {estimate(whole).value:.0%}.{spread}"
-)
-if estimate(decoded.query("size == size.max()")).low <= contest["chance"].mean():
+for number, (task, rows) in enumerate(book.table("site_accuracies").groupby("task", sort=False), 1):
+    maps = 100 * rows.pivot_table("accuracy", "electrode", "labels")
+    panels = {f"{labels.capitalize()} labels": maps[labels].to_numpy() for labels in maps}
+    limits = maps.min().min(), maps.max().max()
+    figure = map_panels(panels, list(maps.index), "Accuracy (%)", limits=limits, marks=3)
+    book.figure(figure, f"where_{number}", f"Each site alone, averaged over people, for: {words(task)}.")
+    clear = maps["real"][maps["real"] > maps["shuffled"].max()].sort_values(ascending=False)
+    best = listing(f"{site} ({score:.0f}%)" for site, score in clear.head(5).items())
     say(
-        "The interval of that figure includes chance, so these recordings do not show that the decoder works."
+        f"{len(clear)} of {len(maps)} sites beat the best shuffled one"
+        + (f", led by {best}." if len(clear) else ".")
     )
 
 # %% [markdown]
@@ -260,6 +329,7 @@ if estimate(decoded.query("size == size.max()")).low <= contest["chance"].mean()
 # ## Summary
 #
 # - A verdict compares an interval with a range that was fixed beforehand. With few people, many claims stay open.
+# - A comparison means nothing until something is decoded. Check that first.
 # - Only the original data can contradict a thesis. A stand-in shows whether its result carries over.
 # - Leaks change the order of methods as well as their scores. Hold out whole runs, nest every choice, and run the
 #   whole pipeline once on shuffled labels.

@@ -3,32 +3,39 @@
   shows: The spherical head, the numbered regions and their three groups
   section: From sources to electrodes
   figure: head_model
+  regenerated: true
 - thesis: Jagodzińska-Szymańska
   item: Figure 8
   shows: The t matrix of one trial
   section: From spectra to a t matrix
   figure: t_matrix
+  approximated: another trial
 - thesis: Jagodzińska-Szymańska
   item: The program's tree drawing
   shows: The four bipartite spanning trees of one trial
   section: Four forests and a verdict
   figure: forests
+  approximated: another trial
 - thesis: Jagodzińska-Szymańska
   item: Tables 1-4, 9-12
   shows: Errors on the calibration trials, by frequency and interval
   section: Does it work on a headset?
   figure: protocols
+  approximated: other recordings; only each person's best cell
 - thesis: Jagodzińska-Szymańska
   item: Tables 5-8, 13-16
   shows: Confusion matrices and errors on test trials, by frequency and interval
   section: Does it work on a headset?
   figure: settings
+  approximated: other recordings, as accuracies; the late intervals only on IDIAP
 - thesis: Jagodzińska-Szymańska
   item: Section 4.3
   shows: Accuracy on the two hands of IDIAP's data
   section: The IDIAP competition data
   figure: idiap
+  approximated: her data, but our frequency and window
 - thesis: Jagodzińska-Szymańska
   item: Table 17
   shows: The competition's ranking, of which we set the first and fifth places beside the method
   section: The IDIAP competition data
+  approximated: two of its rows, quoted and not recomputed

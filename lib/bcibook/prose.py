@@ -61,6 +61,35 @@ def html_anchor(heading: str) -> str:
     return str(make_id(heading))
 
 
+def _evidence(claim: Mapping[Any, Any]) -> dict[str, str]:
+    """The lines of a card that say what its figures rest on."""
+    count = f"{int(claim['n']):,} {claim['unit']}{'s' * (claim['n'] != 1)}" if claim["unit"] else ""
+    return {
+        "interval": count and f"95 %, over {count}",
+        "control_line": claim["control"] and f"{claim['control'].capitalize()}; {claim['control_score']}",
+        "data_line": "; ".join(filter(None, (claim["tested_on"], claim["setting"]))),
+        "short": ", ".join(filter(None, (count, claim["control"] and f"control {claim['control']}"))),
+    }
+
+
+def _heading(claim: Mapping[Any, Any]) -> str:
+    """A claim, its verdict, and in brief what that rests on."""
+    data = "" if claim["data"] == "none" else f"{claim['data']} data"
+    basis = ", ".join(filter(None, (data, _evidence(claim)["short"])))
+    return (
+        f'{escape(claim["claim"])} <b class="verdict">{claim["verdict"]}</b>{basis and f" ({escape(basis)})"}'
+    )
+
+
+def _beside(claim: Mapping[Any, Any], tag: str) -> str:
+    """The tests that are ours, which stand beside a verdict and are no part of it."""
+    return "".join(
+        f'<{tag} class="beside"><b>{label}.</b> {escape(claim[key])}</{tag}>'
+        for key, label in (("ours", "Our pipeline, not the thesis's"), ("on_noise", "Our control"))
+        if claim[key]
+    )
+
+
 def show_ledger(ledger: pd.DataFrame) -> None:
     """Show claims as rows of a table, each linked to the section that tests it."""
     rows = []
@@ -71,11 +100,11 @@ def show_ledger(ledger: pd.DataFrame) -> None:
             ours = f'<td colspan="2">{free or escape(claim["reason"])}</td>'
         else:
             ours = f'<td data-label="As published">{published}</td><td data-label="Leak-free">{free}</td>'
-        data = "" if claim["data"] == "none" else f" ({claim['data']} data)"
+        footing = f'<tr><td colspan="3">{_beside(claim, "div")}</td></tr>' if _beside(claim, "div") else ""
         rows.append(
             f'<tbody class="claim {claim["verdict"].replace(" ", "-")}">\n<tr><td colspan="3"><b>{link}</b> '
-            f'{escape(claim["claim"])} <b class="verdict">{claim["verdict"]}</b>{data}</td></tr>\n'
-            f'<tr><td data-label="Published">{escape(claim["published"])}</td>{ours}</tr></tbody>\n'
+            f"{_heading(claim)}</td></tr>\n"
+            f'<tr><td data-label="Published">{escape(claim["published"])}</td>{ours}</tr>{footing}</tbody>\n'
         )
     head = "<thead><tr><th>Published</th><th>Ours, as published</th><th>Ours, leak-free</th></tr></thead>"
     display(HTML(f'<table class="ledger">\n{head}\n{"".join(rows)}</table>'))
@@ -91,6 +120,11 @@ def show_claims(ledger: pd.DataFrame) -> None:
         "shuffled_either": "Shuffled labels",
         "shuffled_as_published": "Shuffled labels, as published",
         "shuffled_leak_free": "Shuffled labels, leak-free",
+        "interval": "Intervals",
+        "control_line": "Control",
+        "shuffled_verdict": "The whole test on shuffled labels",
+        "to_settle": "To settle it, if the mean and spread stayed as they are",
+        "data_line": "Tested on",
         "rule": "Rule",
         "note": "Note",
         "reason": "Verdict",
@@ -101,15 +135,15 @@ def show_claims(ledger: pd.DataFrame) -> None:
             if claim[f"{prefix}as_published"] == claim[f"{prefix}leak_free"]:
                 claim[f"{prefix}either"] = claim.pop(f"{prefix}as_published")
                 del claim[f"{prefix}leak_free"]
+        claim |= _evidence(claim)
         lines = "".join(
             f"<li><b>{label}.</b> {escape(claim[key])}</li>"
             for key, label in details.items()
             if claim.get(key)
         )
-        data = "" if claim["data"] == "none" else f" ({claim['data']} data)"
         cards.append(
             f'<details class="claim {claim["verdict"].replace(" ", "-")}"><summary><b>{escape(claim["id"])}</b> '
-            f'{escape(claim["claim"])} <b class="verdict">{claim["verdict"]}</b>{data}</summary>'
-            f"<ul>{lines}</ul></details>"
+            f"{_heading(claim)}</summary>"
+            f"<ul>{lines}</ul></details>{_beside(claim, 'p')}"
         )
     display(HTML("\n".join(cards)))

@@ -67,7 +67,10 @@ def test_graz_entry_is_near_the_published_best_and_blind_before_the_imagery(real
     assert mean(test, "time <= 0.5") == pytest.approx(0.5, abs=0.08)
 
 
-def test_memory_beats_the_idiap_winner_and_the_last_second_does_not(real):
+def test_idiap_entries_within_the_rules_gain_on_the_last_second_and_memory_gains_more(real):
     scores = real.table("idiap_entries").pivot_table("accuracy", "subject", "entry")
     assert len(scores) == 3
-    assert 0.58 < scores["last second"].mean() < 0.6865 < scores["memory"].mean()
+    assert (
+        0.58 < scores["last second"].mean() < scores["best of three models"].mean() < scores["memory"].mean()
+    )
+    assert scores["memory"].mean() > 0.6865

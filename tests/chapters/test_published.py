@@ -51,6 +51,7 @@ def test_all_77_claims_are_stored_and_each_points_at_a_real_section():
     assert [claim.id for claim in claims if claim.section not in sections[claim.chapter]] == []
     for entry in load_index():
         assert entry.not_regenerated or entry.section in sections[entry.chapter], entry
+        assert sum(map(bool, (entry.regenerated, entry.approximated, entry.not_regenerated))) == 1, entry
         assert not entry.figure or f'"{entry.figure}"' in chapter_paths()[entry.chapter].read_text("utf-8"), (
             entry
         )

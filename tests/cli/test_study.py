@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from recording_files import CLASSES, IMAGERY_NAMES, imagery, run_file, write_edf, write_rows
 
+from bcibook.evaluation.protocols import leak_free_folds
 from bcibook.study import load_study
 
 
@@ -111,3 +112,28 @@ def test_one_class_a_file_is_called_confounded(bcibook, events):
     assert "Class and recording are confounded" in bcibook("study", ".", *events)
     printed = bcibook("fit", "study.yaml")
     assert "10 left, 10 right" in printed and "confounded" in printed and "lies above chance" not in printed
+
+
+def test_days_are_kept_apart_from_the_command_to_the_folds(bcibook):
+    runs = [
+        run_file(f"{day}/run{seed}.edf", seed)
+        for seed, day in enumerate(["mon", "mon", "2026-01-05", "2026-01-05"])
+    ]
+    assert "4 runs in 2 sessions" in bcibook("study", *runs, *CLASSES, "--session-by", "folder")
+    trials = load_study("study.yaml").datasets["imagery"].load("me").trials()
+    assert trials.session.tolist() == [0] * 40 + [1] * 40
+    assert [set(trials.run[test]) for _, test in leak_free_folds(trials)] == [{0, 1}, {2, 3}]
+    assert "sessions left out" in bcibook("fit", "study.yaml")
+    assert "has no ses-" in bcibook(
+        "study", *runs, *CLASSES, "--session-by", "bids", "-o", "b.yaml", status=1
+    )
+
+
+def test_a_day_may_be_named_by_a_bare_date(bcibook):
+    for seed in (1, 2):
+        run_file(f"run{seed}.edf", seed)
+    Path("days.yaml").write_text(
+        "datasets:\n  sessions:\n    source: files\n    events: {left: T1, right: T2}\n    duration: 2\n"
+        "    subjects:\n      me: {2026-01-05: run1.edf, 2026-01-06: [run2.edf]}\n"
+    )
+    assert list(load_study("days.yaml").datasets["sessions"].load("me").sessions) == [0, 1]

@@ -1,7 +1,14 @@
+import numpy as np
 import pytest
 from scipy import stats
 
-from bcibook.evaluation.intervals import bits_per_minute, mean_interval, wilson
+from bcibook.evaluation.intervals import (
+    bits_per_minute,
+    bounded_interval,
+    mean_interval,
+    units_needed,
+    wilson,
+)
 
 
 def test_intervals_equal_scipys():
@@ -15,3 +22,15 @@ def test_intervals_equal_scipys():
 def test_information_rate_meets_kolodziejs_table_8_20():
     assert bits_per_minute([1 - 0.475, 1 - 0.104], 3, [0.5, 10]) == pytest.approx([13.39, 5.99], abs=0.05)
     assert bits_per_minute([1, 0.5, 0.3], 2, 1) == pytest.approx([60, 0, 0])
+
+
+def test_a_bounded_interval_stays_inside_and_still_covers_the_truth():
+    found = [bounded_interval(study) for study in np.random.default_rng(0).beta(7, 3, (1000, 3))]
+    assert all(0 <= one.low < one.value < one.high <= 1 for one in found)
+    assert np.mean([one.low < 0.7 < one.high for one in found]) == pytest.approx(0.95, abs=0.025)
+
+
+def test_the_units_needed_give_four_chances_in_five():
+    studies = np.random.default_rng(0).normal(5, 10, (2000, int(units_needed(5, 10))))
+    assert np.mean([mean_interval(study).low > 0 for study in studies]) == pytest.approx(0.8, abs=0.04)
+    assert units_needed(0, 1) == np.inf

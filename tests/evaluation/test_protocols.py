@@ -5,7 +5,14 @@ import pytest
 from sklearn.neighbors import KNeighborsClassifier
 
 from bcibook.errors import NotApplicableError
-from bcibook.evaluation.protocols import accuracy, four_ways, leak_free_folds, shuffle_by_trial
+from bcibook.evaluation.protocols import (
+    accuracy,
+    four_ways,
+    leak_free_folds,
+    next_day_folds,
+    scores,
+    shuffle_by_trial,
+)
 
 
 def windows(labels, runs, each=5):
@@ -56,3 +63,21 @@ def test_only_the_published_protocol_rewards_recognising_a_trial():
     for way in four_ways(rows, 0):
         score = accuracy(KNeighborsClassifier(1), X, way.y, way.folds)
         assert score > 0.95 if way.protocol == "as_published" else abs(score - 0.5) < 0.12
+
+
+def test_sessions_are_held_out_whole_and_tomorrow_never_trains_today():
+    rows = windows(list("ab") * 18, np.repeat(np.arange(6), 6))
+    rows.session = rows.run // 2
+
+    def by_day(folds):
+        return [tuple(sorted(set(rows.session[part])) for part in fold) for fold in folds]
+
+    assert by_day(leak_free_folds(rows)) == [([1, 2], [0]), ([0, 2], [1]), ([0, 1], [2])]
+    assert by_day(next_day_folds(rows.session)) == [([0], [1]), ([0, 1], [2])]
+    assert by_day(next_day_folds(rows.session, memory=1)) == [([0], [1]), ([1], [2])]
+
+
+def test_naming_the_commonest_class_earns_chance_and_no_more():
+    truth = np.array(list("aaaaaabbc"))
+    found = scores(truth, truth == "a", np.arange(9) // 3)
+    assert found == pytest.approx({"accuracy": 2 / 3, "balanced": 1 / 3, "chance": 1 / 3, "n_tested": 3})

@@ -39,7 +39,8 @@ def table(as_published, leak_free):
         (UP, UP, "holds"),
         (DOWN, UP, "holds"),
         (UP, DOWN, "leak-dependent"),
-        (UP, MIXED, "leak-dependent"),
+        (UP, [-0.01, 0.0, 0.02], "leak-dependent"),
+        (UP, MIXED, "inconclusive"),
         (MIXED, DOWN, "fails"),
         (MIXED, MIXED, "inconclusive"),
         ([0, 0, 0], [0, 0, 0], "fails"),
@@ -73,3 +74,15 @@ def test_three_right_answers_out_of_three_prove_little():
 def test_a_criterion_that_names_no_column_is_an_error():
     with pytest.raises(StudyError, match="Its columns are"):
         decide(claim(GAIN | {"of": "methd == 'new'"}), table(UP, UP))
+
+
+def test_a_result_that_only_just_misses_leak_free_is_not_blamed_on_the_protocol():
+    decision = decide(claim(GAIN), table(UP, [0.0, 0.11, 0.22]))
+    assert decision.verdict == "inconclusive" and "may be chance" in decision.reason
+
+
+def test_an_interval_is_labelled_with_its_unit_and_stays_within_what_is_possible():
+    tables = {"t": pd.DataFrame({"start": [1, 2, 3], "accuracy": [0.55, 0.8, 0.95]})}
+    decision = decide(claim({"name": "score", "table": "t", "unit": "start", "above": 0.65}), tables)
+    assert (decision.unit, decision.n) == ("random start", 3)
+    assert decision.leak_free == "score: 76.7 % (16.6 to 98.2)"

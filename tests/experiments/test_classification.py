@@ -84,3 +84,13 @@ def test_too_few_trials_are_refused_with_the_reason():
     recording = SimulatedImagery(channels=["C3", "C4"], runs=1, trials_per_run=6).load("sim1")
     with pytest.raises(NotApplicableError, match="at least 4 trials"):
         hop_sweep(recording, 0)
+
+
+def test_an_idiap_entry_within_the_rules_reads_only_the_eight_rows_of_its_decision():
+    rng = np.random.default_rng(0)
+    train, test = [made_session(rng) for _ in range(2)], made_session(rng)
+    order = rng.permutation(len(test.labels) // 8)
+    dealt = Spectra(test.power.reshape(-1, 8, 8, 12)[order].reshape(test.power.shape), test.labels)
+    first, second = (idiap_entries(IdiapRecording(train, one), 0).groupby("entry") for one in (test, dealt))
+    for (_, one), (_, other) in zip(first, second, strict=True):
+        assert (one["decided"].to_numpy()[order] == other["decided"]).all() == one["within_rules"].all()

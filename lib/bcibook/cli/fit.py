@@ -13,6 +13,7 @@ from bcibook.errors import StudyError
 from bcibook.study import load_study
 from bcibook.wording import shortlist
 
+_DATASETS = ("imagery", "oddball", "sessions")
 _SET_BY_A_STUDY = ("events", "duration", "delay", "task", "sfreq", "unit", "channels")
 
 
@@ -22,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     own_files.add_arguments(parser)
     parser.add_argument("--subject", help="the person, if there are several")
-    parser.add_argument("--dataset", choices=("imagery", "oddball"), help="the task, if the study has both")
+    parser.add_argument("--dataset", choices=_DATASETS, help="which of the study's data sets to fit")
     parser.add_argument(
         "--electrodes", type=int, default=8, metavar="N", help="how many to keep (default: 8)"
     )
@@ -87,7 +88,7 @@ def _source(args: argparse.Namespace) -> tuple[Source, str]:
     if extra := [f"--{key}" for key in _SET_BY_A_STUDY if getattr(args, key)]:
         raise StudyError(f"{shortlist(extra)} cannot be given with a study. Set that in {first.name}.")
     datasets = load_study(args.files[0]).datasets
-    wanted = [args.dataset] if args.dataset else ["imagery", "oddball"]
+    wanted = [args.dataset] if args.dataset else _DATASETS
     source = next((datasets[name] for name in wanted if name in datasets), None)
     if source is None:
         raise StudyError(

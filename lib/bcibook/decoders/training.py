@@ -11,9 +11,10 @@ from bcibook.decoders.fitted import electrodes_for, fit_decoder
 from bcibook.decoders.saved import About, Options, SavedDecoder, Score
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.intervals import wilson
-from bcibook.evaluation.protocols import leak_free_folds
+from bcibook.evaluation.protocols import Folds, leak_free_folds
 from bcibook.recordings.imagery import REST
 from bcibook.recordings.oddball import UNKNOWN, OddballRecording
+from bcibook.recordings.trials import Trials
 
 
 def score(labels: np.ndarray, predicted: np.ndarray, n_classes: int) -> Score:
@@ -61,19 +62,24 @@ def train(source: Source, subject: str, *, n_electrodes: int = 8, method: str | 
         trials = recording.trials(channels=channels, rest=REST in about.get("events", ()))
         window = (0.0, recording.duration)
 
-    predicted, by_run = np.empty_like(trials.labels), True
-    for known, held_out in leak_free_folds(trials):
+    predicted, folds = np.empty_like(trials.labels), leak_free_folds(trials)
+    for known, held_out in folds:
         decoder = fit_decoder(trials[known], method, n_electrodes)
         shares = decoder.probabilities(trials[held_out].pick(decoder.about.electrodes).data)
         predicted[held_out] = [decoder.choose(row) or "" for row in shares]
-        by_run &= not set(trials.run[known]) & set(trials.run[held_out])
     decoder = fit_decoder(trials, method, n_electrodes)
     about |= {
         "method": method,
         "window": window,
         "leak_free": score(trials.labels, predicted, len(trials.classes)),
-        "protocol": "on runs left out of training"
-        if by_run
-        else "on consecutive trials left out of training",
+        "protocol": f"on {_kept_whole(trials, folds)} left out of training",
     }
     return SavedDecoder(About.model_validate(dict(decoder.about) | about), decoder.model)
+
+
+def _kept_whole(trials: Trials, folds: Folds) -> str:
+    """The largest parts of the recording that no fold splits."""
+    for name, part in (("sessions", trials.session), ("runs", trials.run)):
+        if part is not None and not any(set(part[known]) & set(part[held_out]) for known, held_out in folds):
+            return name
+    return "consecutive trials"

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
-from bcibook.evaluation.intervals import bits_per_minute, mean_interval, wilson
+from bcibook.evaluation.intervals import Estimate, bits_per_minute, mean_interval, wilson
 from bcibook.plots.style import (
     BLACK,
     BLUE,
@@ -160,3 +160,15 @@ def flashes_plot(decisions: pd.DataFrame) -> Any:
         ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     figure.legend(loc="outside upper center", ncols=3)
     return figure
+
+
+def shares_plot(shares: Mapping[str, Estimate], chance: float) -> Any:
+    """Each detector's share of right guesses with its interval, for more people than can be drawn as dots."""
+    _, ax = plt.subplots(figsize=(WIDTH, 1 + 0.22 * len(shares)))
+    for y, share in enumerate(shares.values()):
+        ax.plot([share.low, share.high], [y, y], "-", share.value, y, "D", ms=5, color=BLUE)
+    ax.axvline(chance, label="chance", **GUIDE)
+    ax.set_yticks(range(len(shares)), list(shares))
+    ax.set(xlabel="Digits guessed right", xlim=(0, 1), ylim=(len(shares) - 0.5, -0.5))
+    ax.figure.legend(loc="outside upper center")
+    return as_percent(ax.xaxis)

@@ -9,14 +9,15 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 
 from bcibook.evaluation.intervals import Estimate
-from bcibook.plots.style import BLUE, GUIDE, ORANGE, RED, SKY, WIDTH
+from bcibook.plots.style import BLUE, GREY, GUIDE, ORANGE, RED, SKY, WIDTH
 
 _FILLS = {
     "holds": BLUE,
     "leak-dependent": ORANGE,
     "fails": RED,
     "inconclusive": "#BFE1F5",
-    "untestable": "0.8",
+    "no signal": "0.45",
+    "untestable": "0.85",
     "not run": "white",
 }
 # Colour alone would not survive a grey printer.
@@ -25,6 +26,7 @@ _SIGNS = {
     "leak-dependent": "!",
     "fails": "✗",
     "inconclusive": "?",
+    "no signal": "∅",
     "untestable": "–",
     "not run": " ",
 }
@@ -38,7 +40,7 @@ def verdict_grid(ledger: pd.DataFrame) -> Any:
         x, y, verdict = claim["number"], theses.index(claim["thesis"]), claim["verdict"]
         frame = {"ec": "black", "lw": 1.8} if claim["data"] == "original" else {"ec": "0.7", "lw": 0.5}
         ax.add_patch(Rectangle((x - 0.43, y - 0.42), 0.86, 0.84, fc=_FILLS[verdict], **frame))
-        ink = "white" if verdict in ("holds", "fails") else "black"
+        ink = "white" if verdict in ("holds", "fails", "no signal") else "black"
         ax.text(x, y, f"{claim['id']}\n{_SIGNS[verdict]}", ha="center", va="center", size=7, color=ink)
     ax.set(xlim=(0.45, ledger["number"].max() + 0.55), ylim=(len(theses) - 0.5, -0.5), xticks=[])
     ax.set_yticks(range(len(theses)), [name.replace("-", "-\n") for name in theses])
@@ -52,7 +54,7 @@ def verdict_grid(ledger: pd.DataFrame) -> Any:
     ]
     if (ledger["data"] == "original").any():
         keys.append(Patch(fc="white", ec="black", lw=1.8, label="on the original data"))
-    figure.legend(handles=keys, loc="outside lower center", ncols=3)
+    figure.legend(handles=keys, loc="outside lower center", ncols=4)
     return figure
 
 
@@ -85,4 +87,20 @@ def protocol_shift(criteria: pd.DataFrame, most: int = 14) -> Any:
     ax.set(xlabel="Accuracy (%) or difference in accuracy (points)", ylim=(len(rows) - 0.5, -0.5))
     keys = [Line2D([], [], marker="o", ls="", color=colour) for colour in (ORANGE, BLUE)]
     ax.figure.legend(keys, ["as published", "leak-free"], loc="outside upper center", ncols=2)
+    return ax
+
+
+def control_plot(controls: pd.DataFrame) -> Any:
+    """Each claim's lead over chance with its interval, as ``Chapter.controls`` gives them, the weakest first."""
+    rows = controls.sort_values("low").reset_index(drop=True)
+    _, ax = plt.subplots(figsize=(WIDTH, 3.2))
+    for passed, colour, marker in ((False, GREY, "x"), (True, BLUE, "D")):
+        if len(part := rows[rows["passed"] == passed]):
+            ax.vlines(part.index, 100 * part["low"], 100 * part["high"], color=colour, lw=1)
+            label = "control passed" if passed else "no signal"
+            ax.plot(part.index, 100 * part["lead"], marker, ms=4, color=colour, label=label)
+    ax.axhline(0, label="chance", **GUIDE)
+    ax.set_xticks(rows.index, rows["id"], rotation=90, size=7.5)
+    ax.set(xlabel="Claim", ylabel="Lead over chance (points)", xlim=(-1, len(rows)))
+    ax.figure.legend(loc="outside upper center", ncols=3)
     return ax

@@ -16,6 +16,10 @@ _BUDGETS = {
     "standard": "the standard search budgets",
     "thesis": "the theses' full search budgets",
 }
+_INDEX_KEY = (
+    "Each result of the five theses, and where ours stands. *Regenerated* means that the public study makes it by the "
+    "thesis's method from the thesis's own data or formulas. *Approximated* means that it differs, in the way given."
+)
 
 
 def plain(text: str) -> str:
@@ -52,7 +56,11 @@ def back_pages(study: Study, layout: Layout, suffix: str) -> dict[str, str]:
 
 
 class IndexEntry(BaseModel):
-    """A thesis's table or figure, and where ours is. Each chapter lists its own under data/index/."""
+    """A thesis's table or figure, and where ours is. Each chapter lists its own under data/index/.
+
+    It is ``regenerated`` only if made by the thesis's method from the thesis's input. Else ``approximated`` says how
+    ours differs, or ``not_regenerated`` why there is none.
+    """
 
     model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True)
 
@@ -62,6 +70,8 @@ class IndexEntry(BaseModel):
     shows: str
     section: str = ""
     figure: str | None = None
+    regenerated: bool = False
+    approximated: str = ""
     not_regenerated: str = ""
 
 
@@ -82,13 +92,18 @@ def _index_page(layout: Layout, suffix: str) -> str:
         ]
         names = [output["metadata"]["figure"] for output in outputs if "figure" in output.get("metadata", {})]
         figures |= {(chapter, name): f", Figure {int(chapter[:2])}.{k + 1}" for k, name in enumerate(names)}
-    lines = ["# From the theses to this book", "", "Each result of the five theses, and where ours stands."]
+    lines = ["# From the theses to this book", "", _INDEX_KEY]
     for thesis in dict.fromkeys(entry.thesis for entry in entries):
         lines += ["", f"## {thesis}", "", "| In the thesis | What it shows | Here |", "|---|---|---|"]
         for entry in sorted((one for one in entries if one.thesis == thesis), key=_place_in_thesis):
             link = f"[{entry.section}]({entry.chapter}{suffix}#{anchor(entry.section)})"
             here = f"Chapter {int(entry.chapter[:2])}, {link}{figures.get((entry.chapter, entry.figure or ''), '')}"
-            here = here if entry.section else f"Not regenerated. {plain(entry.not_regenerated)}"
+            if entry.regenerated:
+                here = f"**Regenerated.** {here}"
+            elif entry.approximated:
+                here = f"**Approximated:** {plain(entry.approximated)}. {here}"
+            elif not entry.section:
+                here = f"Not regenerated. {plain(entry.not_regenerated)}"
             lines.append(f"| {plain(entry.item)} | {plain(entry.shows)} | {here} |")
     return "\n".join(lines) + "\n"
 

@@ -56,3 +56,11 @@ def test_bad_input_gets_a_clear_error():
         bandpass(TIME * np.nan, RATE, 8, 30)
     with pytest.raises(ValueError, match="Filter first"):
         bandpass(TIME[:20], RATE, 8, 30)
+
+
+def test_sonkins_filter_has_his_notch_when_given_the_mains():
+    plain, notched = (
+        decibels(lambda x, hz=hz: gentle_bandpass(x, RATE, 0.5, 30, hz), 10, 50) for hz in (None, 50)
+    )
+    assert plain[1] > -12 and notched[1] < -40
+    assert notched[0] == pytest.approx(plain[0], abs=0.1)

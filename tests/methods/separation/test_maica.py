@@ -37,7 +37,14 @@ def test_causal_average_is_the_same_filter_delayed():
 )
 def test_window_selection_on_the_sinusoids(floor, expected):
     assert select_windows(MIXTURES[0], min_similarity=floor) == expected
-    assert MAICA(min_similarity=floor, unmixing="sobi").fit(X).windows_ == expected
+    # With both channels the third rule applies: ten sinusoids fill ten rows, and no further window adds rank.
+    assert select_windows(MIXTURES, min_similarity=floor) == expected[:4]
+    assert MAICA(min_similarity=floor, unmixing="sobi").fit(X).windows_ == expected[:4]
+
+
+def test_the_third_rule_does_not_stop_a_search_on_noisy_signals():
+    noisy = MIXTURES + 0.05 * np.random.default_rng(0).normal(size=MIXTURES.shape)
+    assert select_windows(noisy) == select_windows(noisy[0]) and len(select_windows(noisy)) > 4
 
 
 def test_defaults_recover_all_ten_sinusoids_whatever_the_seed():
