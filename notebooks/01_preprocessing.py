@@ -623,8 +623,9 @@ book.claims("K3", "K4")
 # Sonkin classifies the *shape* of 600 ms of signal, by the area under it and its length (chapter 3), with a
 # committee of classifiers (chapter 4). Such features can use slow waves that are locked to the cue, so his best
 # band need not be the best for variance. He compares three bands, each followed by his notch, at two fixed channels.
-# Then he compares three transforms of 19 channels, each by its two best outputs. As published, those two are chosen on the trials that
-# score them; leak-free, on the training trials alone. The gap between the two protocols in the second panel
+# Then he compares three transforms of 19 channels, each by its two best outputs. As published, those two are chosen
+# on the trials that score them; leak-free, on the training trials alone.
+# The gap between the two protocols in the second panel
 # shows what that choice is worth.
 
 # %%

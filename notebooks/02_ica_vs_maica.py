@@ -364,7 +364,8 @@ book.claims("M2")
 
 # %% [markdown]
 # The rank cannot exceed the number of sinusoids, so with a low floor P3 stops the search at just that many rows.
-# Any noise fills the empty directions, and then P3 never applies, which is why you should not read the number of components as the number of sources in EEG.
+# Any noise fills the empty directions, and then P3 never applies, which is why you should not read
+# the number of components as the number of sources in EEG.
 #
 # ## Four rivals
 #

@@ -143,8 +143,8 @@ cost, memory = (
     mean_interval(by_person["all earlier days"] - stale),
 )
 say(
-    f"Trained on the day before, the decoder scores {mean_interval(stale / 100).clip():.0%}. That is {cost:+.1f} points "
-    f"against training on the same day. Keeping all earlier days changes it by {memory:+.1f}."
+    f"Trained on the day before, the decoder scores {mean_interval(stale / 100).clip():.0%}. That is "
+    f"{cost:+.1f} points against training on the same day. Keeping all earlier days changes it by {memory:+.1f}."
 )
 
 # %% [markdown]
@@ -740,8 +740,8 @@ say(
 # spectra of eight channels it must decide every half second, from the eight rows of spectra since its last decision
 # and **no earlier ones**. The winner got 68.65 % right.
 #
-# That rule gives up a lot. Because a task lasts many decisions, the past is informative. A **hidden Markov model** keeps a belief
-# $b_t$ about the class. It lets the class change with a small chance, held in the matrix $A$, and then
+# That rule gives up a lot. Because a task lasts many decisions, the past is informative. A **hidden Markov model**
+# keeps a belief $b_t$ about the class. It lets the class change with a small chance, held in the matrix $A$, and then
 # weighs in the new evidence:
 #
 # $$b_t(c) \propto P(x_t \mid c)^{w} \sum_{c'} A_{c'c}\, b_{t-1}(c').$$

@@ -189,7 +189,8 @@ say(
 # ## Every claim
 #
 # Each claim's number links to the section that tests it, where its rule is given in full. Brackets hold 95 %
-# intervals, over the people, trials or random starts named after the verdict. Where one figure spans both of our columns, the quantity does not depend on the protocol.
+# intervals, over the people, trials or random starts named after the verdict. Where one figure spans both of our
+# columns, the quantity does not depend on the protocol.
 #
 # ### Kołodziej: eight electrodes are enough
 

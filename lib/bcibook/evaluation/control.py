@@ -102,8 +102,8 @@ def _control(what: str, arms: list[pd.DataFrame]) -> Control:
 
 
 def _trials(rows: pd.DataFrame) -> tuple[pd.Series, str]:
-    """How many independent trials or blocks each person was tested on."""
-    if own := [column for column in ("trial", "selection", "block") if column in rows]:
+    """How many independent trials or blocks each person has. A selection counts once, however often it is tried."""
+    if own := [column for column in ("trial", "selection") if column in rows]:
         return rows.drop_duplicates(["subject", *own]).groupby("subject").size(), own[-1]
     column = next(name for name in ("n_blocks", "n_tested", "n_trials") if name in rows)
     tasks = rows.groupby(["subject", "task"] if "task" in rows else "subject")[column].min()
