@@ -15,6 +15,9 @@
       minus: family == 'variance'
       above: 0
     - {name: variance minus AR, table: searched_families, of: family == 'variance', minus: family == 'AR', above: 0}
+  prefer:
+    - name: recordings of several days, tested on another day
+      tables: {searched_families: searched_families_sessions}
 
 - id: K15
   section: Do tapers and scales matter?

@@ -16,6 +16,9 @@
       of: classifier in ['QDA', 'quadratic SVM', 'MLP']
       minus: classifier in ['LDA', 'linear SVM']
       above: 0
+  prefer:
+    - name: recordings of several days, tested on another day
+      tables: {classifier_families: classifier_families_sessions}
 
 - id: K2
   section: Why shuffled windows flatter a classifier

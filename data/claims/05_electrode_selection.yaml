@@ -87,6 +87,9 @@
       of: family == 'wavelet' and montage == 'all'
       minus: family == 'wavelet' and montage == 'four'
       below: 0.05
+  ours:
+    - name: Welch's ranking for the search, and one decision a trial by LDA
+      tables: {genetic_search: voted_four_by_trial}
 
 - id: K9
   section: Ranking features one at a time

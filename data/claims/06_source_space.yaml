@@ -151,6 +151,8 @@
   otherwise:
     - name: IDIAP's central electrodes
       tables: {tree_personal: tree_personal_idiap}
+    - name: recordings of several days, tested on another day
+      tables: {tree_personal: tree_personal_sessions}
 
 - id: J9
   section: What calibration is worth
@@ -167,6 +169,8 @@
   otherwise:
     - name: IDIAP's central electrodes
       tables: {tree_intervals: tree_intervals_idiap}
+    - name: recordings of several days, tested on another day
+      tables: {tree_intervals: tree_intervals_sessions}
 
 - id: J10
   section: Does it work on a headset?
@@ -183,6 +187,8 @@
   otherwise:
     - name: IDIAP's central electrodes
       tables: {tree_settings: tree_settings_idiap}
+    - name: recordings of several days, tested on another day
+      tables: {tree_settings: tree_settings_sessions}
 
 - id: J11
   section: Taking it apart

@@ -161,6 +161,14 @@ def projections(
 
 
 @experiment("sessions", quick=NOT_WHEN_QUICK, thesis={"trials": 1000})
+def classifier_families_sessions(
+    recording: ImageryRecording, seed: int, *, trials: NonNegativeInt = 30
+) -> pd.DataFrame:
+    """``classifier_families`` for the six that he ranks, tested on another day."""
+    return classifier_families(shortened(recording, trials), seed, hop=0.25, variants=False)
+
+
+@experiment("sessions", quick=NOT_WHEN_QUICK, thesis={"trials": 1000})
 def hop_sweep_sessions(
     recording: ImageryRecording, seed: int, *, trials: NonNegativeInt = 60
 ) -> pd.DataFrame:

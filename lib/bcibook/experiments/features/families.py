@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from pydantic import PositiveInt
+from pydantic import NonNegativeInt, PositiveInt
 
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import Way, four_ways, leak_free_ways
 from bcibook.experiments.features.channels import nearest_channels
 from bcibook.experiments.registry import experiment
+from bcibook.experiments.repeats import NOT_WHEN_QUICK, shortened
 from bcibook.methods.classification.classifier_families import make_classifier
 from bcibook.methods.features import epoch_features as features
 from bcibook.methods.preprocessing.filters import bandpass, lowpass
@@ -88,6 +89,14 @@ def searched_families(
                     score = _nested(_flat(values), way, n_features)
                 rows.append({**_row(task, windows, way), "family": family, **score})
     return pd.DataFrame(rows)
+
+
+@experiment("sessions", quick=NOT_WHEN_QUICK, thesis={"trials": 1000})
+def searched_families_sessions(
+    recording: ImageryRecording, seed: int, *, trials: NonNegativeInt = 30
+) -> pd.DataFrame:
+    """``searched_families``, tested on another day."""
+    return searched_families(shortened(recording, trials), seed)
 
 
 @experiment("imagery")

@@ -8,7 +8,7 @@ from pydantic import Field, NonNegativeInt, PositiveInt
 from scipy.stats import rankdata
 
 from bcibook.errors import NotApplicableError
-from bcibook.evaluation.protocols import Way, four_ways, leak_free_ways
+from bcibook.evaluation.protocols import Way, four_ways, hits, leak_free_ways
 from bcibook.experiments.registry import experiment, progress
 from bcibook.experiments.repeats import NOT_WHEN_QUICK, shortened
 from bcibook.experiments.selection._nesting import Stage, scored, stages, without_signals
@@ -95,10 +95,7 @@ def genetic_search(
 ) -> pd.DataFrame:
     """Search all electrodes for 30 features, count the votes, and search again on the four that got most."""
     windows = _windows(recording)
-    families = {
-        "FFT": fft_magnitudes(windows.data, windows.sfreq, _BAND),
-        "wavelet": wavelet_statistics(windows.data, windows.sfreq),
-    }
+    families = _families(windows)
 
     def search(features: np.ndarray, y: np.ndarray, stage: Stage) -> tuple[list[dict[str, Any]], np.ndarray]:
         X = features.reshape(len(y), -1)
@@ -128,6 +125,44 @@ def genetic_search(
                 results, _ = search(features[:, four], way.y, stage)
                 rows += [described | {"montage": "four"} | result for result in results]
     return scored(rows, windows)
+
+
+@experiment("imagery")
+def voted_four_by_trial(recording: ImageryRecording, seed: int) -> pd.DataFrame:
+    """Ours: ``genetic_search`` with Welch's ranking for the search, and shrunk LDA that decides once a trial.
+
+    A trial's features are the means over its windows, after an average reference.
+    """
+    rows, model = [], make_classifier("lda", shrinkage=0.5)
+
+    def best(features: np.ndarray, y: np.ndarray, train: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        welch = welch_scores(features[train].reshape(len(train), -1), y[train])
+        kept = np.argsort(-welch, kind="stable")[:30]
+        votes = electrode_votes([kept], features.shape[1:])
+        return features.reshape(len(y), -1)[:, kept], by_votes(
+            votes, welch.reshape(len(votes), -1).max(axis=1)
+        )
+
+    for task in recording.tasks:
+        trials = recording.trials(task, 0.5, channels=_cap(recording))
+        if len(trials.ch_names) <= 4:
+            raise NotApplicableError("choosing four electrodes needs more than four")
+        windows = trials.with_data(common_average(trials.data)).windows(1.0, 0.5)
+        for family, each in _families(windows).items():
+            features = each.reshape(len(trials), -1, *each.shape[1:]).mean(axis=1)
+            for way in leak_free_ways(trials, seed):
+                right: dict[str, list[np.ndarray]] = {"all": [], "four": []}
+                for fold in way.folds:
+                    X, leaders = best(features, way.y, fold[0])
+                    right["all"].append(hits(model, X, way.y, [fold]))
+                    right["four"].append(
+                        hits(model, best(features[:, leaders[:4]], way.y, fold[0])[0], way.y, [fold])
+                    )
+                rows += [
+                    _row(task, trials, way, montage, way.scores(np.concatenate(own))) | {"family": family}
+                    for montage, own in right.items()
+                ]
+    return pd.DataFrame(rows)
 
 
 @experiment("imagery")
@@ -187,6 +222,13 @@ def cap_against_eight_by_trial(recording: ImageryRecording, seed: int) -> pd.Dat
                 _row(task, trials, way, montage, way.test(model, X)) for way in leak_free_ways(trials, seed)
             ]
     return pd.DataFrame(rows)
+
+
+def _families(windows: Trials) -> dict[str, np.ndarray]:
+    return {
+        "FFT": fft_magnitudes(windows.data, windows.sfreq, _BAND),
+        "wavelet": wavelet_statistics(windows.data, windows.sfreq),
+    }
 
 
 def _cap_trials(recording: ImageryRecording, task: str) -> Trials:

@@ -52,13 +52,14 @@ class TanhNetwork(ClassifierMixin, BaseEstimator):
         require_finite(X, 1e6)  # far from standardised, every unit saturates
         check_classification_targets(y)
         self.classes_, codes = np.unique(y, return_inverse=True)
-        X, targets = X.astype(np.float32), np.eye(len(self.classes_), dtype=np.float32)[codes]
-        layers = self._train(X, targets)
+        inputs = np.ascontiguousarray(X.T, np.float32)
+        targets = np.ascontiguousarray(np.eye(len(self.classes_))[:, codes], np.float32)
+        layers = self._train(inputs, targets)
         if validation is None:
-            merit = -np.square(_forward(layers, X)[-1] - targets).sum(axis=(1, 2))
+            merit = -np.square(_forward(layers, inputs)[-1] - targets).sum(axis=(1, 2))
         else:
-            outputs = _forward(layers, validate_data(self, validation[0], reset=False))[-1]
-            merit = np.mean(self.classes_[outputs.argmax(axis=-1)] == np.asarray(validation[1]), axis=1)
+            outputs = _forward(layers, validate_data(self, validation[0], reset=False).T)[-1]
+            merit = np.mean(self.classes_[outputs.argmax(axis=1)] == np.asarray(validation[1]), axis=1)
         best = int(np.argmax(merit))
         self.layers_ = [(weights[best].astype(float), bias[best].astype(float)) for weights, bias in layers]
         self.n_iter_ = self.max_iter
@@ -67,7 +68,7 @@ class TanhNetwork(ClassifierMixin, BaseEstimator):
     def predict_proba(self, X: np.ndarray) -> np.ndarray:
         """The outputs, which estimate class probabilities, with negative ones raised to zero."""
         check_is_fitted(self)
-        outputs = _forward(self.layers_, validate_data(self, X, reset=False))[-1].clip(min=1e-9)
+        outputs = _forward(self.layers_, validate_data(self, X, reset=False).T)[-1].T.clip(min=1e-9)
         return outputs / outputs.sum(axis=1, keepdims=True)
 
     def predict(self, X: np.ndarray) -> np.ndarray:
@@ -75,8 +76,8 @@ class TanhNetwork(ClassifierMixin, BaseEstimator):
         best = self.predict_proba(X).argmax(axis=1)
         return self.classes_[best]
 
-    def _train(self, X: np.ndarray, targets: np.ndarray) -> _Layers:
-        shapes = list(pairwise([X.shape[1], *self.hidden, targets.shape[1]]))
+    def _train(self, inputs: np.ndarray, targets: np.ndarray) -> _Layers:
+        shapes = list(pairwise([len(inputs), *self.hidden, len(targets)]))
         # One flat row of parameters a restart, so that a step is a handful of array operations.
         flat = np.zeros((self.n_restarts, sum((n_in + 1) * n_out for n_in, n_out in shapes)), np.float32)
         gradient, last_sign, step = np.zeros_like(flat), np.zeros_like(flat), np.full_like(flat, 0.01)
@@ -85,7 +86,7 @@ class TanhNetwork(ClassifierMixin, BaseEstimator):
         for (weights, _), shape in zip(layers, shapes, strict=True):
             weights[:] = rng.uniform(-1, 1, weights.shape) * np.sqrt(6 / sum(shape))
         for _ in range(self.max_iter):
-            _backpropagate(layers, slopes, X, targets, self.alpha)
+            _backpropagate(layers, slopes, inputs, targets, self.alpha)
             sign = np.sign(gradient)
             trend = sign * last_sign
             # Steps grow by 1.2 while the sign holds and halve when it flips.
@@ -106,24 +107,30 @@ def _views(flat: np.ndarray, shapes: list[tuple[int, int]]) -> _Layers:
     return layers
 
 
-def _forward(layers: _Layers, X: np.ndarray) -> list[np.ndarray]:
-    """The input and the activity of every layer after it."""
-    activity = [X]
-    for weights, bias in layers[:-1]:
-        activity.append(np.tanh(activity[-1] @ weights + bias))
-    return [*activity, activity[-1] @ layers[-1][0] + layers[-1][1]]
+def _forward(layers: _Layers, inputs: np.ndarray) -> list[np.ndarray]:
+    """The input and the activity of every layer after it, each as (..., units, rows).
+
+    Rows come last because NumPy is slow on a short last axis, and a layer has only a few units.
+    """
+    activity = [inputs]
+    for depth, (weights, bias) in enumerate(layers, 1):
+        drive = weights.mT @ activity[-1]
+        drive += bias.mT
+        activity.append(drive if depth == len(layers) else np.tanh(drive, out=drive))
+    return activity
 
 
 def _backpropagate(
-    layers: _Layers, slopes: _Layers, X: np.ndarray, targets: np.ndarray, alpha: float
+    layers: _Layers, slopes: _Layers, inputs: np.ndarray, targets: np.ndarray, alpha: float
 ) -> None:
     """Write into ``slopes`` the gradient of (sum of squared errors + alpha * sum of squared weights) / 2."""
-    activity = _forward(layers, X)
+    activity = _forward(layers, inputs)
     error = activity.pop() - targets
-    ones = np.ones((1, len(X)), X.dtype)
+    ones = np.ones((1, inputs.shape[1]), inputs.dtype)
     for (weights, _), (weight_slope, bias_slope) in zip(layers[::-1], slopes[::-1], strict=True):
         below = activity.pop()
-        weight_slope[:] = below.mT @ error + alpha * weights
-        bias_slope[:] = ones @ error
+        weight_slope[:] = below @ error.mT + alpha * weights
+        bias_slope[:] = ones @ error.mT
         if activity:
-            error = (error @ weights.mT) * (1 - below * below)
+            error = weights @ error
+            error *= 1 - below * below

@@ -1,0 +1,39 @@
+"""The choice of a frequency and an interval, on the recordings of several days."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+from pydantic import NonNegativeInt
+
+from bcibook.experiments.registry import experiment
+from bcibook.experiments.repeats import NOT_WHEN_QUICK, shortened
+from bcibook.experiments.source_space.headset import tree_intervals, tree_settings
+from bcibook.experiments.source_space.personal import tree_personal
+from bcibook.recordings.imagery import ImageryRecording
+
+_SHUFFLES = 5
+
+
+@experiment("sessions", quick=NOT_WHEN_QUICK, thesis={"trials": 1000})
+def tree_settings_sessions(
+    recording: ImageryRecording, seed: int, *, trials: NonNegativeInt = 60
+) -> pd.DataFrame:
+    """``tree_settings``."""
+    return tree_settings(shortened(recording, trials), seed, shuffles=_SHUFFLES)
+
+
+@experiment("sessions", quick=NOT_WHEN_QUICK, thesis={"trials": 1000})
+def tree_intervals_sessions(
+    recording: ImageryRecording, seed: int, *, trials: NonNegativeInt = 60
+) -> pd.DataFrame:
+    """``tree_intervals``, tested on another day."""
+    return tree_intervals(shortened(recording, trials), seed, shuffles=_SHUFFLES)
+
+
+@experiment(None, cohorts=["sessions"], quick=NOT_WHEN_QUICK, thesis={"trials": 1000})
+def tree_personal_sessions(
+    seed: int, sessions: Mapping[str, ImageryRecording], *, trials: NonNegativeInt = 60
+) -> pd.DataFrame:
+    """``tree_personal``, tested on another day."""
+    people = {name: shortened(recording, trials) for name, recording in sessions.items()}
+    return tree_personal(seed, people, shuffles=_SHUFFLES)
