@@ -507,16 +507,16 @@ caption = "Each method's best output on each measure, averaged over random start
 book.figure(draw.heat_tables({"": marks}, "Score"), "traits", caption)
 
 # %% [markdown]
-# The thesis also pairs its sixty components one to one with the cap's channels, and shows two good pairs: Iz and AF8,
-# which MAICA never saw. We repeat the pairing. Neighbouring electrodes are alike anyway, so we also give each
-# channel's best correlation with one of the five as recorded.
+# The thesis also pairs each of its sixty components with the one channel that it follows best, and shows good pairs
+# for Iz and AF8, which MAICA never saw. We repeat the pairing. Neighbouring electrodes are alike anyway, so we also
+# give each channel's best correlation with one of the five as recorded.
 
 # %%
 pairs = book.table("five_channel_pairs")
 two_pairs = pairs.query("channel in ['Iz', 'AF8']").groupby("channel")[["r", "standing", "untouched"]].mean()
 two_pairs.columns = ["r with its component", "other pairs beaten", "r with the nearest of the five"]
 show(two_pairs, dict(zip(two_pairs, (".2f", ".0%", ".2f"), strict=True)))
-say(f"The median pair has an r of {pairs['r'].median():.2f}.")
+say(f"The median pair has an r of {pairs['median_r'].mean():.2f}.")
 book.claims("M7", "M8", "M9")
 
 # %% [markdown]
@@ -618,14 +618,14 @@ say(
 
 # %% [markdown]
 # A cleaning step can only help where there is something to decode, and two channels with a few dozen trials may hold
-# too little. So we repeat the comparison on the recordings of several days (chapter 4), with 200 trials a person as in
-# the thesis, and test on a day that training never saw.
+# too little. So **we add a test of our own**: the same rejection on several mirrored pairs over the hand areas, and
+# chapter 4's tangent-space classifier on them all.
 
 # %%
-book.needs("imagery", "two_channel_pipeline", "two_channel_pipeline_sessions")
+book.needs("imagery", "two_channel_pipeline", "motor_pairs_pipeline")
 
 # %%
-against_no_ica(book.table("two_channel_pipeline_sessions"), "subject")
+against_no_ica(book.table("motor_pairs_pipeline"), "subject")
 
 # %%
 book.needs()

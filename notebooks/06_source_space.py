@@ -460,6 +460,19 @@ say(
     f"The best cell scores {ways['as_published', 'real']:.0%}, and on shuffled labels it still scores "
     f"{ways['as_published', 'shuffled'].value:.0%}. Leak-free, the method scores {ways['leak_free', 'real']:.0%}."
 )
+
+# %% [markdown]
+# A method at chance cannot tell us which frequency or interval suits it. So we also run it on the recordings of several
+# days (chapter 4), where the public study has C3, Cz and C4. That gives up her point, to do without the motor strip,
+# and is used only for the claims about settings.
+
+# %%
+if book.has("tree_settings_sessions"):
+    central = book.table("tree_settings_sessions").query("labels == 'real'")
+    say(
+        f"There the average setting scores {estimate(central):.0%}, and {estimate(central, 'sign_agreement'):.1%} of "
+        "the entries of t have the predicted sign."
+    )
 book.claims("J1", "J7", "J10")
 
 # %% [markdown]

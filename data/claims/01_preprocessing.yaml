@@ -8,8 +8,8 @@
     At a hop of 0.5 s and averaged over 10-NN and LDA, each of the four changes has the published sign.
     The sizes need not match.
   note: >-
-    Where a task has two classes, rest stands in for word generation as the third. That the folds were shuffled
-    and the transforms fitted on all windows is our reading.
+    Where a task has two classes, rest stands in for word generation as the third. That the folds were shuffled and
+    the transforms fitted on all windows is our reading. The verdict needs all four signs, so read them one by one.
   criteria:
     - name: whitening
       table: variance_transforms

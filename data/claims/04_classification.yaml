@@ -28,7 +28,9 @@
     9.7 and 8.21)
   original_on: [idiap_raw]
   rule: The short hop gains at least 10 points under shuffled folds, and within 5 points of nothing across runs.
-  note: Both halves are the thesis's own observations. Together they are the signature of a leak.
+  note: >-
+    Both halves are the thesis's own observations. Together they are the signature of a leak. Set 2b has three
+    channels for his eight, and fewer features leak less.
   criteria:
     - name: short minus long hop, shuffled folds
       table: hop_sweep
@@ -88,7 +90,8 @@
   rule: LDA projection beats t-ranking by at least 10 points, and PCA gains under 5 points on no reduction.
   note: >-
     The 40 ranked features and 10 components are our choices. The thesis tries PCA on 32 channels with LDA and QDA; we
-    try it on the same eight channels and classifiers as the rest.
+    try it on the same eight channels and classifiers as the rest. Set 2b has three channels for his eight, and fewer
+    features leak less.
   criteria:
     - name: LDA projection minus t-ranking
       table: projections
@@ -106,7 +109,9 @@
   published: Errors of 6-15 % on public and 13-18 % on his own recordings (Kołodziej 2011, Tables 9.33-9.38)
   original_on: [idiap_raw]
   rule: Mean accuracy is at least 82 %, that of the thesis's weakest subject.
-  note: The thesis has three classes; two make the bar easier.
+  note: >-
+    The thesis has three classes; two make the bar easier. Set 2b has three channels for his eight, and fewer features
+    leak less.
   criteria:
     - name: accuracy
       table: projections
@@ -169,7 +174,9 @@
   claim: The committee of networks beats the radial SVM.
   published: 76.6 against 70.1 % over pairs of movements (Sonkin 2016, means of Table 3; Fig. 28)
   rule: Averaged over the windows tried, on single epochs, the committee leads by at least 3 points, half the published gap.
-  note: Layer sizes, training and the number of restarts are our choices.
+  note: >-
+    Layer sizes, training and the number of restarts are our choices. Our copy of set 2b lacks the slow waves that his
+    areas measure.
   criteria:
     - name: committee minus SVM
       table: committees
@@ -185,6 +192,7 @@
   claim: Adding SVMs to the committee of networks gains about 8 points.
   published: 60 against 52 % for four fingers (Sonkin 2016, Table 2)
   rule: The heterogeneous committee leads by at least 4 points, half the published gap.
+  note: Our copy of set 2b lacks the slow waves that his areas measure.
   criteria:
     - name: heterogeneous minus homogeneous
       table: committees
@@ -258,7 +266,9 @@
   claim: Choosing the feature window for each person moves accuracy by 2 to 10 points.
   published: 2-5 points for some subjects and 8-10 for others (Sonkin 2016, Figs 31-32)
   rule: With the radial SVM, a person's best window beats their worst by at least 2 points.
-  note: Leak-free, best and worst are named from the training part, and then scored on the test part.
+  note: >-
+    Leak-free, best and worst are named from the training part, and then scored on the test part. Our copy of set 2b
+    lacks the slow waves that his areas measure.
   criteria:
     - name: best minus worst window
       table: window_choice
@@ -275,8 +285,9 @@
   published: 65 % for four classes and 54 % for five, or kappa 0.53 and 0.42 (Sonkin 2016, Table 4)
   rule: Kappa, the share of the way from chance to perfect, is at least 0.42.
   note: >-
-    His recordings of paced finger imagery are not public, so this tests the pipeline, on the study's own classes,
-    and not the paradigm. An SVM, not the committee, scores the candidate channels and windows.
+    His recordings of paced finger imagery are not public, so this tests the pipeline, on the study's own classes, and
+    not the paradigm. An SVM, not the committee, scores the candidate channels and windows. Our copy of set 2b lacks
+    the slow waves that his areas measure.
   criteria:
     - name: kappa
       table: tuned_committee

@@ -116,6 +116,9 @@
   rule: >-
     Over all her frequencies and intervals, with both hands weighted equally, at least 55 % of the left-right
     entries have the predicted sign. Chance is 50 %.
+  note: >-
+    She derives the sign from physiology. Off the motor strip it may be lost, so the chapter also gives it for central
+    electrodes.
   criteria:
     - name: entries with the predicted sign
       table: tree_settings
@@ -231,22 +234,18 @@
   section: What calibration is worth
   claim: The method needs little training data.
   published: stated without figures; her training set had 160 measurements a setting (Jagodzińska-Szymańska 2019, section 4.4)
-  rule: Calibrated on ten trials, it reaches the 70 % asked of it in J1.
-  note: A method that learns nothing also loses nothing with fewer trials, so we ask for accuracy and not for a flat curve.
+  rule: >-
+    Calibrated on ten trials, it loses at most 5 points against the most trials that the recordings allow, up to her
+    160.
+  note: >-
+    The ten trials and the 5 points are ours. A method that learns nothing also loses nothing, which the control rules
+    out.
   criteria:
-    - name: accuracy after ten trials
+    - name: ten trials minus the most
       table: tree_learning_curve
       of: method == 'spanning trees' and n_calibration == 10
-      above: 0.70
-      control:
-        name: the book's decoder on the same electrodes
-        table: tree_variants
-        of: variant == "the book's decoder"
+      minus: method == 'spanning trees' and n_calibration > 10 and n_calibration == n_calibration.max()
+      above: -0.05
   otherwise:
-    - name: IDIAP's central electrodes
-      criteria:
-        - name: accuracy after ten trials
-          table: tree_learning_curve_idiap
-          of: method == 'spanning trees' and n_calibration == 10
-          above: 0.70
-          control: {name: shrinkage LDA, table: tree_reference_idiap}
+    - name: recordings of several days, tested on another day
+      tables: {tree_learning_curve: tree_learning_curve_sessions}

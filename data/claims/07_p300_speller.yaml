@@ -196,7 +196,9 @@
   claim: Three flashes a symbol spell words with at least 70 % of the symbols right.
   published: 80 % without END, 70 % with it, 26 of 35 in all (the speller thesis, section 12.1.1)
   rule: In runs of more than one symbol, DWT + SAE1500 with no calibration reaches the author's goal of 70 %.
-  note: The thesis fixed its detector before this test, so there is no leak to repeat. Selections count as independent.
+  note: >-
+    The thesis fixed its detector before this test, so there is no leak to repeat. Selections count as independent. On
+    the digit task there are no words, and each guess stands for one symbol of a word.
   criteria:
     - name: symbols of words right
       table: p300_transfer
@@ -259,7 +261,9 @@
   claim: An evoked component, if present, appears among the first five atoms of a matching pursuit.
   published: No figure; taken from earlier work (the speller thesis, section 10.3.2)
   rule: A 10 µV P300 planted in non-target epochs is matched by one of the first five atoms at least 80 % of the time.
-  note: The planted wave, and a cosine of 0.8 as the test of a match, are our reading.
+  note: >-
+    The planted wave, and a cosine of 0.8 as the test of a match, are our reading. The thesis cites the idea from
+    earlier work, and asks only for a marked atom, which is a looser test than ours.
   criteria:
     - name: planted waves found
       table: p300_atoms

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 from pydantic import PositiveInt
 from scipy import signal
-from scipy.optimize import linear_sum_assignment
 
 from bcibook.experiments.registry import experiment, progress
 from bcibook.experiments.separation.published import FIVE_CHANNEL_WINDOWS, FIVE_CHANNELS
@@ -93,20 +92,24 @@ def five_channel_traits(recording: ImageryRecording, seed: int, *, starts: Posit
     return pd.DataFrame(rows, columns=["method", "start", "trait", "value"])
 
 
-@experiment("executed", quick={"starts": 2}, thesis={"starts": 20})
-def five_channel_pairs(recording: ImageryRecording, seed: int, *, starts: PositiveInt = 5) -> pd.DataFrame:
-    """Figure 6.2.2: MAICA's components paired one to one with the cap's channels, for the greatest total ``r``.
+@experiment("executed", quick={"starts": 2}, thesis={"starts": 50})
+def five_channel_pairs(recording: ImageryRecording, seed: int, *, starts: PositiveInt = 20) -> pd.DataFrame:
+    """Figure 6.2.2: each of MAICA's components, paired with the one channel of the cap that it follows best.
 
-    ``standing`` is the share of the other pairs that a pair beats, and 0 for a channel left without a component.
-    ``untouched`` is the channel's best correlation with one of the five, which takes no unmixing at all.
+    ``standing`` is the share of the other pairs that a pair's ``r`` beats. Every channel has a row for its best pair,
+    with a standing of 0 if no component chose it. ``untouched`` is the channel's best correlation with one of the five,
+    which takes no unmixing at all.
     """
     everything, five = (unfiltered(recording, names) for names in (recording.ch_names, FIVE_CHANNELS))
     extended, tables = extend(five, FIVE_CHANNEL_WINDOWS), []
+    untouched = similarity(everything, five).max(axis=1)
     for start in range(starts):
         match = similarity(everything, separate(extended, random_state=seed + start).sources)
-        paired = linear_sum_assignment(match, maximize=True)
-        table = pd.DataFrame({"start": start, "channel": recording.ch_names, "r": np.nan})
-        table.loc[paired[0], "r"] = match[paired]
-        standing = ((table["r"].rank() - 1) / (len(paired[0]) - 1)).fillna(0)
-        tables.append(table.assign(standing=standing, untouched=similarity(everything, five).max(axis=1)))
+        pairs = pd.DataFrame(
+            {"r": match.max(axis=0)}, index=np.array(recording.ch_names)[match.argmax(axis=0)]
+        )
+        pairs["standing"] = (pairs["r"].rank() - 1) / (len(pairs) - 1)
+        best = pairs.groupby(level=0).max().reindex(recording.ch_names).fillna({"standing": 0})
+        best = best.assign(start=start, median_r=pairs["r"].median(), untouched=untouched)
+        tables.append(best.rename_axis("channel").reset_index())
     return pd.concat(tables)

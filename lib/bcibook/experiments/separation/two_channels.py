@@ -10,7 +10,7 @@ from scipy import signal
 
 from bcibook.datasets.simulated.mixtures import intruders
 from bcibook.errors import NotApplicableError
-from bcibook.evaluation.protocols import four_ways, scores
+from bcibook.evaluation.protocols import four_ways, leak_free_ways, scores
 from bcibook.experiments.registry import experiment
 from bcibook.experiments.repeats import NOT_WHEN_QUICK, shortened
 from bcibook.experiments.separation.pipelines import (
@@ -23,6 +23,7 @@ from bcibook.experiments.separation.pipelines import (
     score_two_channels,
     second_covariances,
 )
+from bcibook.methods.classification.reference_pipelines import tangent_space
 from bcibook.methods.preprocessing.filters import bandpass
 from bcibook.methods.selection.lasso import lasso_columns
 from bcibook.methods.separation.component_pairing import CommonRejector
@@ -32,6 +33,7 @@ from bcibook.methods.separation.unmixing import recovery, separate
 from bcibook.recordings.imagery import ImageryRecording
 
 _BAND, _SFREQ, _SECONDS = (1, 30), 256, 10
+_MIRRORED = [("C3", "C4"), ("CP3", "CP4"), ("FC3", "FC4"), ("CP5", "CP6"), ("FC1", "FC2"), ("P3", "P4")]
 
 
 @experiment("imagery")
@@ -43,12 +45,29 @@ def two_channel_pipeline(recording: ImageryRecording, seed: int) -> pd.DataFrame
     return table.reset_index().assign(channels=" ".join(trials.ch_names), n_trials=len(trials) - 1)
 
 
-@experiment("sessions", quick=NOT_WHEN_QUICK, thesis={"trials": 1000})
-def two_channel_pipeline_sessions(
-    recording: ImageryRecording, seed: int, *, trials: NonNegativeInt = 40
-) -> pd.DataFrame:
-    """``two_channel_pipeline``, tested on another day. Forty trials on each of five days are the thesis's 200."""
-    return two_channel_pipeline(shortened(recording, trials), seed)
+@experiment("imagery", quick={"n_pairs": 2})
+def motor_pairs_pipeline(recording: ImageryRecording, seed: int, *, n_pairs: PositiveInt = 3) -> pd.DataFrame:
+    """Ours: the same rejection on each mirrored pair over the hand areas, and the tangent space of them all."""
+    pairs = [pair for pair in _MIRRORED if set(pair) <= set(recording.ch_names)][:n_pairs]
+    if len(pairs) < 2:
+        raise NotApplicableError(
+            "it needs two mirrored pairs of electrodes over the hand areas, such as C3 and C4"
+        )
+    rows = []
+    for task in recording.tasks:
+        trials = recording.trials(task, 0.5, band=_BAND, channels=[name for pair in pairs for name in pair])
+        if not np.ptp(trials.data, axis=2).all():
+            raise NotApplicableError("an electrode over the hand areas is flat")
+        rejector = CommonRejector(unmixing="picard", random_state=seed)
+        cleaned = np.hstack([rejector.fit_transform(trials.pick(pair).data) for pair in pairs])
+        for method, x in {"no ICA": trials.data, "MAICA": cleaned}.items():
+            altered = np.mean((x != trials.data).any(axis=(1, 2)))
+            row = {"task": task, "method": method, "altered": altered, "n_trials": len(trials)}
+            rhythms = bandpass(x, trials.sfreq, 8, 30)
+            rows += [
+                row | way.columns | way.test(tangent_space(), rhythms) for way in leak_free_ways(trials, seed)
+            ]
+    return pd.DataFrame(rows)
 
 
 @experiment("imagery", quick={"repeats": 1}, thesis={"repeats": 5})

@@ -15,7 +15,6 @@ from bcibook.experiments.registry import experiment
 from bcibook.experiments.source_space.calibration import (
     as_balances,
     intervals_table,
-    learning_table,
     personal_table,
     settings_table,
 )
@@ -149,14 +148,6 @@ def tree_settings_idiap(recording: IdiapRecording, seed: int, *, shuffles: Posit
 def tree_intervals_idiap(recording: IdiapRecording, seed: int, *, shuffles: PositiveInt = 20) -> pd.DataFrame:
     """``tree_intervals``, among all five of the thesis's intervals."""
     return intervals_table(_as_headset(recording), seed, shuffles)
-
-
-@experiment("idiap")
-def tree_learning_curve_idiap(
-    recording: IdiapRecording, seed: int, *, repeats: PositiveInt = 20
-) -> pd.DataFrame:
-    """``tree_learning_curve`` at ten trials, or as near as a person's other sessions allow."""
-    return learning_table(_as_headset(recording), seed, (3, 5), repeats)
 
 
 @experiment("idiap")

@@ -7,8 +7,10 @@ from pydantic import NonNegativeInt
 
 from bcibook.experiments.registry import experiment
 from bcibook.experiments.repeats import NOT_WHEN_QUICK, shortened
+from bcibook.experiments.source_space.calibration import learning_table
 from bcibook.experiments.source_space.headset import tree_intervals, tree_settings
 from bcibook.experiments.source_space.personal import tree_personal
+from bcibook.experiments.source_space.thesis_setup import as_headset
 from bcibook.recordings.imagery import ImageryRecording
 
 _SHUFFLES = 5
@@ -28,6 +30,14 @@ def tree_intervals_sessions(
 ) -> pd.DataFrame:
     """``tree_intervals``, tested on another day."""
     return tree_intervals(shortened(recording, trials), seed, shuffles=_SHUFFLES)
+
+
+@experiment("sessions", quick=NOT_WHEN_QUICK, thesis={"trials": 1000})
+def tree_learning_curve_sessions(
+    recording: ImageryRecording, seed: int, *, trials: NonNegativeInt = 60
+) -> pd.DataFrame:
+    """``tree_learning_curve`` for the trees alone, up to the thesis's 160 trials, tested on another day."""
+    return learning_table(as_headset(shortened(recording, trials)), seed, (5, 20, 80), _SHUFFLES)
 
 
 @experiment(None, cohorts=["sessions"], quick=NOT_WHEN_QUICK, thesis={"trials": 1000})
