@@ -586,18 +586,22 @@ book.claims("S11", "S12", "S15")
 book.needs("window_sweep_sessions", "projections_sessions", "committees_sessions")
 
 # %%
+clean, as_usual = "protocol == 'leak_free'", "k == 1 and window_ms == 100 and shift == 0.5"
 pipelines = {
     "spectra of 1 s, LDA": ("window_sweep", "classifier == 'LDA' and length == 1"),
     "spectra of 1 s, k-NN": ("window_sweep", "classifier == 'k-NN' and length == 1"),
-    "LDA projection, k-NN": ("projections", "reduction == 'LDA projection' and classifier == 'knn'"),
-    "600 ms, committee": ("committees", "learner == 'heterogeneous'"),
+    "LDA projection, k-NN": (
+        "projections",
+        f"{clean} and reduction == 'LDA projection' and classifier == 'knn'",
+    ),
+    "600 ms, committee": ("committees", f"{clean} and learner == 'heterogeneous'"),
     "600 ms, RBF SVM": (
         "committees",
-        "learner == 'RBF SVM' and k == 1 and window_ms == 100 and shift == 0.5",
+        f"{clean} and learner == 'RBF SVM' and {as_usual}",
     ),
 }
 rows = [
-    table.query(f"protocol == 'leak_free' and labels == 'real' and {query}").assign(pipeline=name, data=data)
+    table.query(f"labels == 'real' and {query}").assign(pipeline=name, data=data)
     for name, (stem, query) in pipelines.items()
     for data, suffix in {"the chapter's recordings": "", "several days": "_sessions"}.items()
     if len(table := book.table(stem + suffix))

@@ -36,7 +36,7 @@ def _repeated(test: Callable[[ImageryRecording, int], pd.DataFrame], seed: int, 
     )
 
 
-@experiment(None, quick={"draws": 2, "n_epochs": 1}, thesis={"n_epochs": 100})
+@experiment(None, quick={"draws": 2, "n_epochs": 1})
 def epoch_formulas_noise(seed: int, *, draws: PositiveInt = 7, n_epochs: PositiveInt = 6) -> pd.DataFrame:
     """``epoch_formulas``, with each draw of noise in the place of a subject."""
     return _repeated(partial(epoch_formulas, n_epochs=n_epochs), seed, draws)
