@@ -513,10 +513,12 @@ book.figure(draw.heat_tables({"": marks}, "Score"), "traits", caption)
 
 # %%
 pairs = book.table("five_channel_pairs")
-two_pairs = pairs.query("channel in ['Iz', 'AF8']").groupby("channel")[["r", "standing", "untouched"]].mean()
+two_pairs = (
+    pairs.query("channel in ['Iz', 'AF8']").groupby("channel")[["r", "standing", "untouched"]].median()
+)
 two_pairs.columns = ["r with its component", "other pairs beaten", "r with the nearest of the five"]
 show(two_pairs, dict(zip(two_pairs, (".2f", ".0%", ".2f"), strict=True)))
-say(f"The median pair has an r of {pairs['median_r'].mean():.2f}.")
+say(f"These are medians over random starts. The typical pair has an r of {pairs['median_r'].mean():.2f}.")
 book.claims("M7", "M8", "M9")
 
 # %% [markdown]

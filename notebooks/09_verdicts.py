@@ -136,8 +136,10 @@ show(counts.reindex(columns=[verdict for verdict in VERDICTS if verdict in count
 refuted = ledger.query("verdict == 'fails' and data == 'original'")["id"]
 if book.study.simulated:
     say("These recordings are simulated, so the verdicts show the machinery and judge no thesis.")
-else:
+elif len(refuted):
     say(f"The claims that fail on their author's own data are: {listing(refuted)}.")
+else:
+    say("No claim fails on its author's own data.")
 
 # %% [markdown]
 # Read the table by rows. Only a failure on the *original* data contradicts a thesis, and even then our reading
@@ -319,6 +321,11 @@ for number, (task, rows) in enumerate(book.table("site_accuracies").groupby("tas
     )
 
 # %% [markdown]
+# One shuffle is a rough yardstick, so trust a cluster more than a single site. And distrust a peak at the back or the
+# front of the head: a cue's place on the screen reaches the visual cortex and moves the eyes, and neither is imagery.
+#
+# ### What to expect
+#
 # The interval of a mean says where the *average* person lies, and no user is average. Expect anything in the
 # range of individuals, and measure your own: `bcibook fit` prints a leak-free accuracy for your recordings.
 # Remember too that the decoder was designed on PhysioNet's first five people, so its figures for them are

@@ -7,8 +7,9 @@
   original_on: [idiap_raw]
   rule: 1-NN beats QDA, and QDA, the quadratic SVM and the MLP on average beat LDA and the linear SVM.
   note: >-
-    The thesis uses different hops and splits for different classifiers. We give all the same shuffled folds, and
-    test the three tiers rather than gaps of a point or two.
+    The thesis uses different hops and splits for different classifiers. We give all the same shuffled folds, and test
+    the three tiers rather than gaps of a point or two. Set 2b gives three features where he had 32, so its windows
+    are harder to memorise.
   criteria:
     - {name: 1-NN minus QDA, table: classifier_families, of: classifier == '1-NN', minus: classifier == 'QDA', above: 0}
     - name: curved minus linear

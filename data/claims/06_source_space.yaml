@@ -162,7 +162,9 @@
   claim: The training trials show which interval will be best on the test trials.
   published: the same best interval in training and test at 12 and at 20 Hz, 5.4 and 6.2 points above the mean of four (Jagodzińska-Szymańska 2019, Tables 1-16)
   rule: At a given frequency, the interval chosen in training beats the mean of all intervals on test trials by at least 2 points.
-  note: Her comparison already keeps training and test apart, so there is one protocol.
+  note: >-
+    Her comparison already keeps training and test apart, so there is one protocol. Trials of 4 s hold only the first
+    three of her intervals.
   criteria:
     - name: chosen interval minus the mean interval
       table: tree_intervals

@@ -55,3 +55,15 @@ def test_all_77_claims_are_stored_and_each_points_at_a_real_section():
         assert not entry.figure or f'"{entry.figure}"' in chapter_paths()[entry.chapter].read_text("utf-8"), (
             entry
         )
+
+
+def test_the_published_verdicts_rest_on_controls_that_shuffled_labels_do_not_pass():
+    ledger = pd.read_csv(ROOT / "chapters" / "claims.tsv", sep="\t", index_col="id", keep_default_na=False)
+    named = "K1 K2 K6 K7 K10 K11 K17 M11 M17 J1 J7 J8 J9 J10 J11 J13 P6 P7 P11".split()
+    assert (ledger.loc[named + [f"S{n}" for n in range(5, 16)], "control"] != "").all()
+    silent = ledger["verdict"] == "no signal"
+    assert silent.equals(ledger["control"] == "failed") and (ledger.loc[silent, "ours"] != "").all()
+    assert (ledger.loc[ledger["verdict"] == "inconclusive", "to_settle"] != "").all()
+    shuffled = ledger.query("shuffled_verdict != ''")["shuffled_verdict"]
+    # A control passes by luck once in 40 tries, so more than four of these would be a fault of the engine.
+    assert len(shuffled) > 40 and (shuffled != "no signal").sum() <= 4

@@ -1,0 +1,78 @@
+"""Every figure in the README's findings, held against what the published chapters computed from the tables."""
+
+import re
+
+import pandas as pd
+import pytest
+from building import ROOT
+
+
+def words(path):
+    """A page as one line, without tags, links' targets or emphasis."""
+    text = re.sub(r"<[^>\n]+>|\]\([^)]*\)|\*", " ", (ROOT / path).read_text("utf-8"))
+    return " ".join(text.split())
+
+
+FINDINGS = re.search(r"Tested the theses' way.*(?= ## Use it)", words("README.md"))[0]
+LEDGER = pd.read_csv(ROOT / "chapters" / "claims.tsv", sep="\t")
+FOUR, NINE = words("chapters/04_classification.md"), words("chapters/09_verdicts.md")
+CLAIMS = (
+    r"Of the # claims , # hold, # hold only\D+# fail, # are inconclusive, # have no signal\D+# are untestable"
+)
+
+# In each pattern, "#" stands for a number.
+PAIRS = [
+    ("neighbour scores # %, and # % again", FOUR, "1-NN leads with #%. It also scores #% on shuffled"),
+    (
+        "before the split adds # points",
+        FOUR,
+        r"the largest are LDA projection fitted on everything \(\+# points",
+    ),
+    ("overlapping windows #", FOUR, r"the largest are .{,80}overlapping windows shuffled \(\+# points"),
+    (
+        "scores # % as published, # % on shuffled labels and # %",
+        FOUR,
+        r"scores #% as published, #% the same way\D+#%",
+    ),
+    ("# % at C3 and C4", NINE, r"2 C3 C4 \d+% \d+% #%"),
+    ("# % with Cz and CPz", NINE, r"4 C3 C4 Cz CPz \d+% \d+% #%"),
+    ("# % on eight fixed", NINE, r"FC3 FC4 \d+% \d+% #%"),
+    ("whole cap gets # %", NINE, "in the tangent space, gives #%"),
+    ("for each person scores # %", NINE, r"2 electrodes \d+% \d+% #%"),
+    (
+        "scores # %, which is # points less",
+        FOUR,
+        r"the day before, the decoder scores #% \(.{,12}\). That is −#",
+    ),
+    ("we score # %", FOUR, "Within the rules, training picks [a-z ]+, which scores #%"),
+    ("the winner # %", FOUR, "The winner got # % right"),
+    ("forbade, gives # %", FOUR, "Outside them, memory gives #%"),
+    ("rests on # people", NINE, "the featured subject is S001 , one of #"),
+    ("run from # to # %", NINE, "Individuals range from #% to #%"),
+]
+
+
+def numbers(pattern):
+    return pattern.replace("#", r"(\d+(?:\.\d+)?)")
+
+
+@pytest.mark.parametrize(("said", "chapter", "computed"), PAIRS, ids=[pair[0] for pair in PAIRS])
+def test_a_figure_is_the_chapters(said, chapter, computed):
+    assert re.search(numbers(said), FINDINGS).groups() == re.search(numbers(computed), chapter).groups()
+
+
+def test_the_verdicts_are_the_ledgers():
+    kinds = ["holds", "leak-dependent", "fails", "inconclusive", "no signal", "untestable"]
+    counts = [len(LEDGER), *LEDGER["verdict"].value_counts()[kinds]]
+    assert list(map(int, re.search(numbers(CLAIMS), FINDINGS).groups())) == counts
+    refuted = LEDGER.query("verdict == 'fails' and data == 'original'")
+    assert ("no claim fails on its author's own data" in FINDINGS) == refuted.empty
+    maica = LEDGER.set_index("id")["verdict"]
+    assert maica["M1"] == "holds" and maica["M11"] != "holds"
+
+
+def test_no_figure_goes_unchecked():
+    rest = FINDINGS
+    for pattern in (CLAIMS, *(said for said, *_ in PAIRS), "chapter #"):
+        rest = re.sub(numbers(pattern), "", rest)
+    assert re.findall(r"\d+", rest) == []
