@@ -620,7 +620,7 @@ say(
 # Leak-free, we score the competition's test file.
 
 # %%
-book.needs("idiap", "tree_idiap")
+book.needs("idiap", "tree_idiap", "tree_settings_idiap")
 
 # %%
 idiap = book.table("tree_idiap").query("labels == 'real'")
@@ -649,9 +649,6 @@ show(longer.pivot_table("accuracy", "frames", "variant", sort=False), ".0%")
 # IDIAP's tasks last about 15 s, so the first six seconds of each can stand for one of her trials. That allows every one
 # of her intervals, among them the setting behind her headline figure, 20 Hz in frames 8-10. The electrodes are central
 # here, which should help. Nothing is chosen, so all sessions count.
-
-# %%
-book.needs("idiap", "tree_idiap", "tree_settings_idiap")
 
 # %%
 late = book.table("tree_settings_idiap").query("labels == 'real'")

@@ -59,8 +59,14 @@ def test_all_77_claims_are_stored_and_each_points_at_a_real_section():
 
 def test_the_published_verdicts_rest_on_controls_that_shuffled_labels_do_not_pass():
     ledger = pd.read_csv(ROOT / "chapters" / "claims.tsv", sep="\t", index_col="id", keep_default_na=False)
-    named = "K1 K2 K6 K7 K10 K11 K17 M11 M17 J1 J7 J8 J9 J10 J11 J13 P6 P7 P11".split()
-    assert (ledger.loc[named + [f"S{n}" for n in range(5, 16)], "control"] != "").all()
+    classifying = {
+        "K": [1, 2, 6, 7, 10, 11, 17],
+        "S": range(5, 16),
+        "M": [11, 17],
+        "J": [1, *range(7, 12), 13],
+    }
+    named = [f"{thesis}{n}" for thesis, numbers in (classifying | {"P": [6, 7, 11]}).items() for n in numbers]
+    assert (ledger.loc[named, "control"] != "").all()
     silent = ledger["verdict"] == "no signal"
     assert silent.equals(ledger["control"] == "failed") and (ledger.loc[silent, "ours"] != "").all()
     assert (ledger.loc[ledger["verdict"] == "inconclusive", "to_settle"] != "").all()

@@ -35,6 +35,7 @@ def test_trials_equal_moabbs_own_epochs_and_keep_their_sessions():
     raw = FakeDataset(**HANDS).get_data([2])[2]["1"]["0"]
     first = np.flatnonzero(raw.get_data()[-1] == 2)[0]
     theirs = 1e6 * raw.get_data(trials.ch_names)[:, first : first + 3 * 128]
+    theirs -= 1e6 * np.median(raw.get_data(trials.ch_names), axis=1, keepdims=True)  # runs lose their offsets
     np.testing.assert_allclose(
         trials[(trials.run == 2) & (trials.labels == "right")].data[0], theirs, atol=1e-3
     )
