@@ -32,6 +32,12 @@ class Scaler(Base):
     gain
         How much,
         at most.
+    size_ : what was learnt.
+
+    Examples
+    --------
+    >>> x[0] * 2
+    4
     """
 
     def __init__(self, gain: float = 1.0) -> None: ...
@@ -44,4 +50,5 @@ class Scaler(Base):
         "Gives a*b*c for x &lt; y, [n](m) and $1 or $2; see <code>w*v</code> and <code>Other</code>." in html
     )
     assert "(gain: float = 1.0)" in html and "<code>gain</code>: How much,\nat most." in html
+    assert "<code>size_</code>: what was learnt." in html and "<pre><code>&gt;&gt;&gt; x[0] * 2\n4" in html
     assert "(x: Array) -&gt; Self" in html and "Learn." in html and "_secret" not in html

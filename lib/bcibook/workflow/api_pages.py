@@ -105,8 +105,10 @@ def _text(node: ast.Module | ast.FunctionDef | ast.ClassDef) -> str:
 
 
 def _section(found: re.Match[str]) -> str:
-    """A section such as Parameters, in NumPy's style, as a list."""
-    return f"{found[1]}:\n\n" + re.sub(r"^(\S.*)\n +", r"- `\1`: ", found[2], flags=re.MULTILINE)
+    """A section such as Parameters, in NumPy's style, as a list; examples as code."""
+    if found[2].startswith(">>>"):
+        return f"{found[1]}:\n\n{textwrap.indent(found[2], '    ')}"
+    return f"{found[1]}:\n\n" + re.sub(r"^(\S.*?)(?: : |\n +)", r"- `\1`: ", found[2], flags=re.MULTILINE)
 
 
 def _summary(text: str) -> str:
