@@ -71,6 +71,8 @@ def check(
     """The pins that come only as pure-Python source, and those that cannot be had without a compiler."""
     ask: list[str | Path] = ["install", "--dry-run", "--ignore-installed", "--only-binary", ":all:"]
     ask += ["--target", scratch / "unused", "--python-version", f"{python}.{_PATCH}"]
+    # An older pip holds a wheel's Requires-Python against this interpreter. The pins' markers already see to it.
+    ask += ["--ignore-requires-python"]
     ask += [f"--platform={tag}" for tag in platform.tags]
     left, source, lacking = dict(pins), list[str](), list[str]()
     # pip stops at the first pin that has no wheel.

@@ -64,9 +64,12 @@ def rows_of(table: pd.DataFrame, query: str | None, protocol: str, labels: str) 
     for column, wanted in (("protocol", protocol), ("labels", labels)):
         if column in table and column not in (query or ""):
             keep &= (table[column] == wanted).to_numpy()
-    rows = table[keep]
     try:
-        return rows.query(query) if query and len(rows) else rows
+        if query and keep.any():
+            # A query prepares every column that it is given, which takes longer than answering it.
+            named = table.loc[keep, [column for column in table if str(column) in query]]
+            keep[keep] = named.eval(query, engine="python")
+        return table[keep]
     except (KeyError, NameError, SyntaxError) as error:
         raise StudyError(_misfit(query, table, error)) from error
 

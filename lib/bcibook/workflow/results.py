@@ -49,6 +49,7 @@ class Results:
         self._tables: dict[str, tuple[str, dict[str, Any]]] = {}
         self._read = cache(self.table)  # claims share their tables, which a chapter might change
         self._evidence: dict[str, Evidence | None] = {}
+        self._rows: dict[str, dict[str, Any]] = {}
 
     def table(self, name: str) -> pd.DataFrame:
         return tables.parse(*self._get(name))
@@ -72,25 +73,24 @@ class Results:
 
     def ledger(self, claims: list[Claim]) -> pd.DataFrame:
         """One row a claim, with its verdict."""
-        rows = []
         for claim in claims:
-            evidence = self._chosen(claim)
-            used = [
-                name for one in (evidence.criteria if evidence else claim.criteria) for name in one.tables
-            ]
-            used = list(dict.fromkeys(used))
-            why = next(filter(None, map(self.why_empty, used)), "")
-            decision = conclude(claim, evidence, {name: self._read(name) for name in claim.tables}, why)
-            data = self._origin(claim, evidence)
-            if decision.verdict in ("fails", "leak-dependent") and data != "original":
-                caveat = f"The data is {data}, so this refutes nothing about the author's own."
-                decision = decision._replace(reason=f"{decision.reason} {caveat}")
-            if not why and (failed := [one for name in used for one in self.failures(name)]):
-                decision = decision._replace(reason=" ".join([decision.reason, "It lacks results:", *failed]))
-            rows.append(
-                dict(claim) | decision._asdict() | {"data": data, "tested_on": self._credits(evidence)}
-            )
-        return pd.DataFrame(rows, columns=LEDGER_COLUMNS, dtype=object)
+            if claim.id not in self._rows:
+                self._rows[claim.id] = self._row(claim)
+        return pd.DataFrame([self._rows[claim.id] for claim in claims], columns=LEDGER_COLUMNS, dtype=object)
+
+    def _row(self, claim: Claim) -> dict[str, Any]:
+        evidence = self._chosen(claim)
+        criteria = evidence.criteria if evidence else claim.criteria
+        used = list(dict.fromkeys(name for one in criteria for name in one.tables))
+        why = next(filter(None, map(self.why_empty, used)), "")
+        decision = conclude(claim, evidence, {name: self._read(name) for name in claim.tables}, why)
+        data = self._origin(claim, evidence)
+        if decision.verdict in ("fails", "leak-dependent") and data != "original":
+            caveat = f"The data is {data}, so this refutes nothing about the author's own."
+            decision = decision._replace(reason=f"{decision.reason} {caveat}")
+        if not why and (failed := [one for name in used for one in self.failures(name)]):
+            decision = decision._replace(reason=" ".join([decision.reason, "It lacks results:", *failed]))
+        return dict(claim) | decision._asdict() | {"data": data, "tested_on": self._credits(evidence)}
 
     def both_ways(self, claims: list[Claim]) -> pd.DataFrame:
         """One row for each criterion that is measured both as published and leak-free, with the two values."""
