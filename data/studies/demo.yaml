@@ -6,5 +6,15 @@ budget: quick
 datasets:
   imagery: {source: simulated, subjects: 3, channels: 32}
   sessions: {source: simulated, subjects: 2, channels: [C3, Cz, C4], sessions: 3, runs: 2}
-  oddball: {source: simulated_oddball, subjects: 4}
-  speller: {source: simulated_speller}
+  oddball: {source: simulated_oddball, subjects: 3}
+  speller: {source: simulated_speller, subjects: 3}
+# Fewer repeats than even the quick budget has, so that a first build takes under three minutes.
+settings:
+  voice_separation: {draws: 2}
+  tree_variants: {shuffles: 5}
+  tree_settings: {shuffles: 5}
+  tree_intervals: {shuffles: 5}
+  tree_personal: {shuffles: 5}
+  feature_curves: {sizes: [1, 5, 20, 50], random_draws: 2}
+  maica_routine: {stretches: 8}
+  p300_transfer: {repeats: 1}
