@@ -36,7 +36,7 @@ def publisher(tmp_path, school, serve, monkeypatch):
     folder = tmp_path / "served" / "School"
     write_school(folder)
     sums = {f"School/{path.name}": hashlib.sha256(path.read_bytes()).hexdigest() for path in folder.iterdir()}
-    monkeypatch.setattr(guess_the_number, "_checksums", lambda: sums)
+    monkeypatch.setattr(guess_the_number, "checksums", lambda _: sums)
     server = serve(partial(SimpleHTTPRequestHandler, directory=folder.parent))
     return GuessTheNumber(url=f"http://127.0.0.1:{server.server_port}/"), folder
 
@@ -95,7 +95,7 @@ def test_the_published_recordings_match_their_checksums_and_one_has_no_target():
     sums = {
         f"{path.parent.name}/{path.name}": hashlib.sha256(path.read_bytes()).hexdigest() for path in paths
     }
-    assert sums == guess_the_number._checksums()
+    assert sums == guess_the_number.checksums("guess_the_number")
     targets = {subject: source.load(subject).selections[0].symbol for subject in source.subject_ids()}
     assert [subject for subject, digit in targets.items() if digit is None] == ["DoD2015_01"]
     assert (len(targets), targets["Dod_2015_03"]) == (17, "8")

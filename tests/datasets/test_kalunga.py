@@ -23,7 +23,7 @@ def source(tmp_path, data, serve, monkeypatch):
     sums = {
         f"subject01/{path.name}": hashlib.sha256(path.read_bytes()).hexdigest() for path in folder.iterdir()
     }
-    monkeypatch.setattr(kalunga, "_checksums", lambda: sums)
+    monkeypatch.setattr(kalunga, "checksums", lambda _: sums)
     server = serve(partial(SimpleHTTPRequestHandler, directory=folder.parent))
     return kalunga.Kalunga(subjects=[1], url=f"http://127.0.0.1:{server.server_port}/")
 

@@ -47,10 +47,6 @@ def _background(rng: np.random.Generator, channels: list[str], n: int, sfreq: fl
     return head.background(rng, _spread(channels, channels, 0.05), n, sfreq, 1.2)
 
 
-def _bump(t: np.ndarray, centre: float | np.ndarray, width: float) -> np.ndarray:
-    return np.exp(-0.5 * ((t - centre) / width) ** 2)
-
-
 def faulty_recordings(rng: np.random.Generator) -> Drawn:
     """Three people's raw imagery recordings. Students get the first, and their functions must suit all three."""
     # No constant is right for all three, whatever the seed.
@@ -204,9 +200,9 @@ def _speller_session(
 
     t, (visual, p300) = np.arange(rate) / rate, np.zeros((2, n))
     np.add.at(
-        visual, onsets.reshape(-1, 1) + np.arange(rate), np.tile(_bump(t, 0.15, 0.03), (onsets.size, 1))
+        visual, onsets.reshape(-1, 1) + np.arange(rate), np.tile(head.bump(t, 0.15, 0.03), (onsets.size, 1))
     )
-    waves = _bump(t, rng.normal(latency, 0.02, (lit.sum(), 1)), 0.06)
+    waves = head.bump(t, rng.normal(latency, 0.02, (lit.sum(), 1)), 0.06)
     np.add.at(p300, onsets[lit][:, None] + np.arange(rate), waves)
     eeg = np.outer(13 * pattern, p300) - np.outer([1, 2, 4, 4, 4, 8], visual)
     eeg += 8 * _background(rng, _SPELLER_CAP, n, rate) + head.drift(rng, len(_SPELLER_CAP), n, rate)

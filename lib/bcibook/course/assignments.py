@@ -21,11 +21,10 @@ import numpy as np
 from bcibook.course.assignment_data import SIMULATORS, Arrays, Drawn
 from bcibook.errors import StudyError
 from bcibook.paths import book_folder, replacing, write_text
-from bcibook.workflow.exercises import KERNEL
+from bcibook.workflow.exercises import KERNEL, SOLUTION_BLOCK
 
 _SAFE_SEED = 2**64
 _TEACHERS_WORK = ("submitted", "autograded", "feedback", "gradebook.db")
-_SOLUTION = re.compile(r"^( *)# BEGIN SOLUTION\n.*?^ *# END SOLUTION$", re.DOTALL | re.MULTILINE)
 _HIDDEN = re.compile(r"\n *# BEGIN HIDDEN TESTS\n.*?# END HIDDEN TESTS$", re.DOTALL | re.MULTILINE)
 _CRITERION = re.compile(r"^- \((\d+)\) ", re.MULTILINE)
 
@@ -214,7 +213,7 @@ def _released(source: dict[str, Any]) -> dict[str, Any]:
         cell["source"] = "YOUR ANSWER HERE"
     else:
         stub = "# YOUR CODE HERE\nraise NotImplementedError()"
-        blank, found = _SOLUTION.subn(r"\1" + stub.replace("\n", r"\n\1"), cell["source"])
+        blank, found = SOLUTION_BLOCK.subn(r"\1" + stub.replace("\n", r"\n\1"), cell["source"])
         cell["source"] = blank if found else stub
     summed = [
         cell["source"],

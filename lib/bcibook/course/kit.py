@@ -1,6 +1,5 @@
 """The pages of course/: a slide deck and a quiz for each chapter, and an index. They need no network."""
 
-import re
 import shutil
 from html import escape
 from importlib.util import find_spec
@@ -37,10 +36,7 @@ def _maths(tex: str, options: dict[str, Any]) -> str:
 def _templates() -> Environment:
     markdown = MarkdownIt("commonmark").enable("table").use(dollarmath_plugin, renderer=_maths)
     templates = Environment(loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined)
-    # A deck may be carried off without the book, so it keeps only the links that lead outside.
-    templates.filters["markdown"] = lambda text: markdown.render(
-        re.sub(r"\[([^\]]+)\]\((?!http)[^)]*\)", r"\1", text)
-    )
+    templates.filters["markdown"] = markdown.render
     return templates
 
 

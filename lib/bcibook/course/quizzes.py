@@ -1,9 +1,9 @@
 """A chapter's concept quiz, read from notebooks/quizzes/."""
 
 import random
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
-from pydantic import BaseModel, ConfigDict, Field, PrivateAttr
+from pydantic import BaseModel, ConfigDict, Field
 
 from bcibook.errors import StudyError, suggest
 from bcibook.paths import book_folder
@@ -22,9 +22,7 @@ class Option(BaseModel):
     why: Text
 
 
-class Question(BaseModel):
-    """``section`` is the chapter's heading under which the answer is taught."""
-
+class _Entry(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
     section: Text
@@ -32,29 +30,30 @@ class Question(BaseModel):
     right: Option
     wrong: list[Option] = Field(min_length=1, max_length=5)
 
-    _place: int = PrivateAttr(0)
 
-    @property
-    def options(self) -> list[Option]:
-        """All the answers, with the right one at the place that ``load_quiz`` dealt it."""
-        place = self._place % (len(self.wrong) + 1)
-        return [*self.wrong[:place], self.right, *self.wrong[place:]]
+class Question(NamedTuple):
+    """``section`` is the chapter's heading under which the answer is taught. ``right`` is one of ``options``."""
+
+    section: str
+    question: str
+    options: list[Option]
+    right: Option
 
 
 def load_quiz(chapter: str) -> list[Question]:
     """A chapter's questions, if it has any. One on a section that the chapter no longer has is refused."""
     path = book_folder() / "notebooks" / "quizzes" / f"{chapter}.yaml"
-    entries = read_yaml(path) or [] if path.exists() else []
-    questions = [
-        validate(Question, entry, f"{path.name}: question {k + 1}") for k, entry in enumerate(entries)
-    ]
-    sections = headings(chapter) if questions else []
-    for one in (one for one in questions if one.section not in sections):
-        raise StudyError(
-            f"quizzes/{path.name}: there is no section {one.section!r}. {suggest(one.section, sections)}"
-        )
+    written = read_yaml(path) or [] if path.exists() else []
+    entries = [validate(_Entry, entry, f"{path.name}: question {k + 1}") for k, entry in enumerate(written)]
+    sections, questions = headings(chapter) if entries else [], []
     # Places are dealt out, as independent draws can put every right answer under one letter.
-    places = random.Random(chapter).sample(range(len(questions)), len(questions))
-    for one, place in zip(questions, places, strict=True):
-        one._place = place
+    places = random.Random(chapter).sample(range(len(entries)), len(entries))
+    for one, place in zip(entries, places, strict=True):
+        if one.section not in sections:
+            raise StudyError(
+                f"quizzes/{path.name}: there is no section {one.section!r}. {suggest(one.section, sections)}"
+            )
+        options = list(one.wrong)
+        options.insert(place % (len(options) + 1), one.right)
+        questions.append(Question(one.section, one.question, options, one.right))
     return questions

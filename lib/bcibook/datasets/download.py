@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
+from importlib.resources import files
 from pathlib import Path
 
 import pooch
@@ -46,6 +48,13 @@ def explained(name: str, url: str, destination: Path) -> Iterator[None]:
         ) from error
     finally:
         logger.setLevel(level)
+
+
+@cache
+def checksums(source: str) -> dict[str, str]:
+    """The SHA-256 of each file of a data set, by its path there, from the list that ships with the library."""
+    lines = files("bcibook.datasets").joinpath(f"{source}.sha256").read_text("utf-8").splitlines()
+    return {name: digest for digest, name in map(str.split, lines)}
 
 
 def download(url: str, destination: Path, sha256: str) -> None:

@@ -1,8 +1,6 @@
 """Guess the Number: school children attend to one of the digits 1-9, shown in random order. Fz, Cz and Pz."""
 
 import re
-from functools import cache
-from importlib.resources import files
 from pathlib import Path
 from typing import Annotated, ClassVar, Literal
 
@@ -10,7 +8,7 @@ import mne
 import numpy as np
 from pydantic import Field
 
-from bcibook.datasets.download import download
+from bcibook.datasets.download import checksums, download
 from bcibook.datasets.source import Source
 from bcibook.errors import MissingDataError, RecordingError, suggest
 from bcibook.paths import data_folders, find_data
@@ -57,7 +55,7 @@ class GuessTheNumber(Source):
             raise MissingDataError(f"{subject} not found. {self.how_to_get} {suggest(subject, _places())}")
         for name, path in zip(_names(subject), self.files(subject), strict=True):
             if subject in _published():
-                download(self.url + name, path, _checksums()[name])
+                download(self.url + name, path, checksums("guess_the_number")[name])
         super().fetch(subject)
 
     def load(self, subject: str) -> OddballRecording:
@@ -70,15 +68,13 @@ class GuessTheNumber(Source):
         return self.load(subject).problems()
 
 
-@cache
-def _checksums() -> dict[str, str]:
-    lines = files("bcibook.datasets").joinpath("guess_the_number.sha256").read_text("utf-8").splitlines()
-    return {name: digest for digest, name in map(str.split, lines)}
-
-
 def _published() -> dict[str, str]:
     """The folder, named for a school, of each recording with a checksum."""
-    return {path.stem: path.parent.name for path in map(Path, _checksums()) if path.suffix == ".vhdr"}
+    return {
+        path.stem: path.parent.name
+        for path in map(Path, checksums("guess_the_number"))
+        if path.suffix == ".vhdr"
+    }
 
 
 def _places() -> dict[str, str]:

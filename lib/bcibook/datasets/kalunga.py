@@ -1,7 +1,5 @@
 """Kalunga's SSVEP recordings: twelve people look at lights that flicker at 13, 17 or 21 Hz. Eight rear electrodes."""
 
-from functools import cache
-from importlib.resources import files
 from pathlib import Path
 from typing import Annotated, ClassVar, Literal
 from urllib.parse import quote
@@ -9,7 +7,7 @@ from urllib.parse import quote
 import mne
 from pydantic import Field
 
-from bcibook.datasets.download import download
+from bcibook.datasets.download import checksums, download
 from bcibook.datasets.source import Source
 from bcibook.errors import RecordingError
 from bcibook.paths import find_data
@@ -45,7 +43,7 @@ class Kalunga(Source):
 
     def fetch(self, subject: str) -> None:
         for name, path in zip(_names(subject), self.files(subject), strict=True):
-            download(self.url + quote(name), path, _checksums()[name])
+            download(self.url + quote(name), path, checksums("kalunga")[name])
 
     def load(self, subject: str) -> ImageryRecording:
         self.require(subject)
@@ -54,15 +52,9 @@ class Kalunga(Source):
         return ImageryRecording({"flicker": ("13 Hz", "17 Hz", "21 Hz")}, lambda _: [run], 5.0, mains=50.0)
 
 
-@cache
-def _checksums() -> dict[str, str]:
-    lines = files("bcibook.datasets").joinpath("kalunga.sha256").read_text("utf-8").splitlines()
-    return {name: digest for digest, name in map(str.split, lines)}
-
-
 def _names(subject: str) -> list[str]:
     """The file of events, and then that of the signal."""
-    return sorted(name for name in _checksums() if name.startswith(f"{subject}/"))
+    return sorted(name for name in checksums("kalunga") if name.startswith(f"{subject}/"))
 
 
 def _read(events_file: Path, signal_file: Path) -> mne.io.BaseRaw:

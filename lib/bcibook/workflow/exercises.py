@@ -18,14 +18,14 @@ KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 MISTAKE = "mistake"
 """The tag of a plausible wrong answer, which is kept after its check so that a test can show it to be caught."""
 
-_BLOCK = re.compile(r"^( *)# BEGIN SOLUTION\n.*?^ *# END SOLUTION$", re.DOTALL | re.MULTILINE)
+SOLUTION_BLOCK = re.compile(r"^( *)# BEGIN SOLUTION\n.*?^ *# END SOLUTION$", re.DOTALL | re.MULTILINE)
 _VALUE = re.compile(r"^( *\w+) = .*  # SOLUTION$", re.MULTILINE)
 _MARK = re.compile(r"^ *# (BEGIN|END) SOLUTION$\n?|  # SOLUTION$", re.MULTILINE)
 
 
 def stub(source: str) -> str:
     """An exercise cell without its solution."""
-    blank = _BLOCK.sub(r"\1raise NotImplementedError  # replace this line with your code", source)
+    blank = SOLUTION_BLOCK.sub(r"\1raise NotImplementedError  # replace this line with your code", source)
     blank = _VALUE.sub(r"\1 = ...  # your answer", blank)
     if blank == source or "SOLUTION" in blank:
         raise StudyError(
@@ -69,9 +69,6 @@ def exercise_notebook(source: Path, *, solved: bool) -> Any:
 def reader_notebook(source: Path, parameters: Mapping[str, Any]) -> Any:
     """A whole chapter to run by hand, with its exercises unsolved and no outputs."""
     cells = rewritten(jupytext.read(source).cells, solved=False)
-    for cell in cells:
-        if cell.cell_type == "markdown":
-            cell.source = re.sub(r"\]\((\d\d_\w+|glossary)\.md\b", r"](\1.ipynb", cell.source)
     return as_notebook(with_parameters(cells, parameters))
 
 

@@ -103,7 +103,7 @@ def _blocks(cell: Any, chapter: str) -> Iterator[str]:
         yield re.sub(r"(?<![\\$])\$([^$`]+?)\$", lambda m: f"$`{' '.join(m[1].split())}`$", text)
         return
     code = f"```python\n{cell.source}\n```"
-    if folded := {"check", "hide-input", "remove-input"} & {*cell.metadata.get("tags", [])}:
+    if folded := {"check", "hide-input"} & {*cell.metadata.get("tags", [])}:
         what = "The self-check" if "check" in folded else "The code"
         yield f"<details><summary>{what}</summary>\n\n{code}\n\n</details>"
     elif not cell.source.startswith(("book.needs(", "book.claims(")):

@@ -109,3 +109,8 @@ def drift(rng: np.random.Generator, n_channels: int, n: int, sfreq: float) -> np
     """Each electrode's own offset and its wander below 0.1 Hz, in µV."""
     gain = np.exp(-0.5 * (fft.rfftfreq(n, 1 / sfreq) / 0.04) ** 2)
     return 12 * shaped_noise(rng, gain, n_channels, n) + rng.normal(0, 15, (n_channels, 1))
+
+
+def bump(t: np.ndarray, centre: float | np.ndarray, width: float) -> np.ndarray:
+    """A bell curve of height one, whose standard deviation is ``width``."""
+    return np.exp(-0.5 * ((t - centre) / width) ** 2)

@@ -14,6 +14,7 @@ import numpy as np
 from pydantic import Field
 from scipy import fft
 
+from bcibook.datasets.simulated.head import bump
 from bcibook.datasets.source import Source
 from bcibook.recordings.montage import make_info
 from bcibook.recordings.oddball import OddballRecording, Selection
@@ -93,7 +94,7 @@ def _session(
     pattern = np.array([0.45, 0.8, 1.0]) * rng.lognormal(0, 0.1, 3)
     noise = rng.lognormal(0, 0.15)
     t = np.arange(round(_SFREQ)) / _SFREQ
-    visual = np.outer([0.5, 0.8, 1.0], 3 * _bump(t, 0.22, 0.03) - 3 * _bump(t, 0.14, 0.02))
+    visual = np.outer([0.5, 0.8, 1.0], 3 * bump(t, 0.22, 0.03) - 3 * bump(t, 0.14, 0.02))
     each = repetitions * len(symbols)
     runs, selections = [], []
     for run, word in enumerate(words):
@@ -104,7 +105,7 @@ def _session(
             epoch = x[:, round(onset * _SFREQ) :][:, : len(t)]
             epoch += visual
             if is_target:
-                p300 = height * rng.lognormal(0, 0.25) * _bump(t, rng.normal(latency, 0.03), 0.08)
+                p300 = height * rng.lognormal(0, 0.25) * bump(t, rng.normal(latency, 0.03), 0.08)
                 epoch += np.outer(pattern, p300)
         raw = mne.io.RawArray(x * 1e-6, make_info(_CHANNELS, _SFREQ), verbose="error")
         runs.append(raw.set_annotations(mne.Annotations(onsets, 0.0, shown), verbose="error"))
@@ -115,20 +116,16 @@ def _session(
     )
 
 
-def _bump(t: np.ndarray, centre: float, width: float) -> np.ndarray:
-    return np.exp(-0.5 * ((t - centre) / width) ** 2)
-
-
 def _background(rng: np.random.Generator, samples: int) -> np.ndarray:
     """(3, samples) in microvolts: three broad 1/f sources, occipital alpha, sensor noise and blinks."""
     length = fft.next_fast_len(samples, real=True)
     frequency = fft.rfftfreq(length, 1 / _SFREQ)
     pink = np.maximum(frequency, 0.1) ** -0.5
-    shapes = np.array([pink, pink, pink, _bump(frequency, 10, 1)])
+    shapes = np.array([pink, pink, pink, bump(frequency, 10, 1)])
     sources = fft.irfft(fft.rfft(rng.normal(size=(4, length))) * shapes, length)[:, :samples]
     mixing = np.array([[9, 5, 2, 2], [5, 8, 5, 3], [2, 5, 9, 5]])
     x = mixing @ (sources / sources.std(axis=1, keepdims=True)) + rng.normal(size=(3, samples))
-    blink = np.outer([90, 35, 15], _bump(np.arange(125) / _SFREQ, 0.25, 0.06))
+    blink = np.outer([90, 35, 15], bump(np.arange(125) / _SFREQ, 0.25, 0.06))
     for first in rng.integers(samples - 125, size=round(samples / _SFREQ / 12)):
         x[:, first : first + 125] += blink * rng.lognormal(0, 0.3)
     return x
