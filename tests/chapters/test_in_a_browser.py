@@ -95,6 +95,11 @@ def test_every_slide_fits_its_screen_offline_and_a_quiz_explains_an_answer(small
         )
     assert outside == []
 
+    page.goto((small.layout.course / "slides" / "02_ica_vs_maica.html").as_uri())
+    revised = page.locator(".verdicts tr", has_text="rule was revised").locator("td:first-child")
+    claims = small.claims().query("chapter == '02_ica_vs_maica'")
+    assert revised.all_text_contents() == list(claims.index[claims["late_rule"]]) != []
+
     page.goto((small.layout.course / "quizzes" / "00_introduction.html").as_uri())
     assert page.locator(".why:visible").count() == 0
     page.get_by_label("More power at C4").check()
