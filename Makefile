@@ -9,12 +9,11 @@ RUN := $(PYTHON) tools/env.py
 book: setup
 	@$(RUN) snakemake --config study="$(STUDY)"
 
-# Three workers keep two cores busy, since the live tests mostly wait.
 test: lint
-	$(RUN) pytest -n 3
+	$(RUN) pytest -n 2
 
 quick: lint
-	$(RUN) pytest -n 3 -m "not slow"
+	$(RUN) pytest -n 2 -m "not slow"
 
 released: setup
 	$(RUN) python tests/released/run_notebooks.py

@@ -158,7 +158,7 @@ book.figure(diagrams.timeline(), "timeline", caption, alt=alt)
 # %% [markdown]
 # A **spectrum** shows how a signal's power is shared among frequencies. If the story is true, each hand should lower
 # the spectrum on the opposite side. With a full cap we first subtract the mean of all the channels, so that what the
-# whole head shares does not hide it.
+# whole head shares does not hide it. (We added that step on seeing the featured person's spectra without it.)
 
 # %%
 hands = book.has("imagery") and set(next(iter(recording.tasks.values()))) == {"left", "right"}

@@ -50,7 +50,8 @@ from bcibook.chapter import Chapter
 from bcibook.datasets.simulated.imagery import SimulatedImagery
 from bcibook.evaluation.intervals import wilson
 from bcibook.evaluation.protocols import leak_free_folds, shuffle_by_trial
-from bcibook.experiments.preprocessing.channels_and_trials import live_channels, nearest
+from bcibook.experiments.features.channels import nearest_channels
+from bcibook.experiments.preprocessing.channels_and_trials import live_channels
 from bcibook.methods.preprocessing import filters
 from bcibook.methods.preprocessing import spatial_filters as spatial
 from bcibook.methods.preprocessing.artifacts import ICACleaner, artifact_level
@@ -76,7 +77,7 @@ book.needs("imagery")
 # %%
 recording = book.recording("imagery")
 sfreq, names = recording.sfreq, live_channels(recording)
-pair = nearest(["C3", "C4"], names) or names[:2]
+pair = nearest_channels(["C3", "C4"], names)
 trials = recording.trials(tmin=0.5, tmax=recording.duration - 0.5, band=(8, 30), channels=names)
 say(
     f"There are {len(trials)} trials of {listing(trials.classes)} in {len(recording.runs())} run(s), at {sfreq:g} Hz. "
@@ -149,8 +150,14 @@ columns = {
     "everyone (%)": mu.groupby(["imagined", "channel"]).apply(estimate, "change"),
 }
 show(pd.DataFrame(columns), "+z.0f")
-clear = sum(cell.high < 0 for cell in columns["everyone (%)"])
-say(f"For the group, {clear} of these intervals lie below zero. Any other does not show a loss on average.")
+clear = [
+    f"{channel} for {label}" for (label, channel), cell in columns["everyone (%)"].items() if cell.high < 0
+]
+say(
+    f"For the group the loss is clear, with its whole interval below zero, at {listing(clear)}."
+    if clear
+    else "Every interval for the group reaches zero: these people are too few, or too unlike, to show a loss together."
+)
 
 # %% [markdown]
 # > **In short.** An ERD/ERS map shows how power at each frequency changes after the cue. An imagined hand should
@@ -386,7 +393,7 @@ cleaner = ICACleaner(sfreq, names, n_components=n_components, max_iter=max_iter,
 cleaner = cleaner.fit(wide.data)
 clean = wide.with_data(cleaner.transform(wide.data))
 worst = np.abs(wide.data - clean.data).max(axis=(1, 2)).argmax()
-shown = nearest(["Fp1", "T7", "C3", "C4", "O1"], names) or names[:5]
+shown = nearest_channels(["Fp1", "T7", "C3", "C4", "O1"], names)
 ax = draw.before_and_after(wide.pick(shown).data[worst], clean.pick(shown).data[worst], sfreq, shown)
 book.figure(ax, "cleaning", "One trial at 1-40 Hz. Where the traces part, ICA has taken something away.")
 

@@ -693,13 +693,16 @@ book.figure(draw.trace_panels(panels, executed.sfreq), "artifacts", caption)
 say(f"The eye component's kurtosis, which grows as blinks stand out, is {listing(peaked)}.")
 
 # %% [markdown]
-# Where the untouched channels score as well as a method, the score does not measure unmixing. So this table decides no
-# claim. He also shows components that follow two channels which MAICA never saw: Iz, at the back of the head, and
-# AF8, on the forehead. That too may be only because neighbouring electrodes are alike.
+# Such scores cannot decide a claim, for a channel that was never unmixed may score as well as a component. He also
+# shows components that follow two channels which MAICA never saw: Iz, at the back of the head, and AF8, on the
+# forehead. That too may be only because neighbouring electrodes are alike.
 
 # %%
-marks = book.table("five_channel_traits").pivot_table("value", "method", "trait", sort=False)
-show(marks[["eyes", "mains", "pulse"]], ".2f")
+eyes = book.table("five_channel_traits").query("trait == 'eyes'").groupby("method")["value"].mean()
+say(
+    f"For the eyes, MAICA's best component scores {eyes['5-channel MAICA']:.2f}, and the best of the five channels "
+    f"as recorded {eyes['5 channels untouched']:.2f}."
+)
 unseen = book.table("five_channel_pairs").groupby("channel")[["r", "untouched"]].median()
 for name in ("Iz", "AF8"):
     r, untouched = unseen.loc[name]

@@ -45,7 +45,7 @@ from sklearn.pipeline import make_pipeline
 from bcibook.chapter import Chapter
 from bcibook.evaluation.intervals import mean_interval, wilson
 from bcibook.evaluation.protocols import accuracy, leak_free_folds, shuffle_by_trial
-from bcibook.experiments.classification.thesis_protocol import thesis_channels
+from bcibook.experiments.features.channels import nearest_channels
 from bcibook.methods.classification.classifier_families import make_classifier
 from bcibook.methods.classification.trial_sums import sum_trials
 from bcibook.methods.features.epoch_features import fft_magnitudes
@@ -104,8 +104,8 @@ say(f"The weights are in the ratio 1 to {w[1] / w[0]:.2f}: LDA has found the sub
 
 # %% [markdown]
 # EEG is like that, since neighbouring electrodes share most of their noise. Our two real features are the logarithm of
-# the 8-30 Hz power at C3 and at C4, over the two hand areas. (On a headset without them, `thesis_channels` takes the
-# most central sites.) The logarithm makes the clouds about as symmetric as LDA assumes.
+# the 8-30 Hz power at C3 and at C4, over the two hand areas. (On a headset without them, `nearest_channels` takes the
+# closest that it has.) The logarithm makes the clouds about as symmetric as LDA assumes.
 
 # %%
 book.needs(
@@ -120,7 +120,7 @@ recording = book.recording("imagery")
 everything = recording.trials(tmin=0.5, tmax=recording.duration - 0.5, band=(8, 30)).without_flat()
 classes = everything.classes[:2]  # our classifiers are for two classes
 trials = everything[np.isin(everything.labels, classes)]
-pair = thesis_channels(trials.ch_names, ["C3", "C4"])
+pair = nearest_channels(["C3", "C4"], trials.ch_names)
 
 X = np.log(trials.pick(pair).data.var(axis=-1))  # (trials, 2)
 y = np.where(trials.labels == classes[0], 0, 1)
@@ -313,7 +313,7 @@ say(f"The three features are {listing(f'{value:.2f}' for value in features)}.")
 # as the logarithm requires. We check against pyRiemann, and average each class before and after the mapping.
 
 # %%
-eight = thesis_channels(trials.ch_names, MOTOR_SITES[:8])
+eight = nearest_channels(MOTOR_SITES[:8], trials.ch_names)
 covariances = np.array([shrink(np.cov(trial), 0.01) for trial in trials.pick(eight).data])
 mapped = np.array([log_ratio(C, covariances.mean(axis=0)) for C in covariances])
 
@@ -440,7 +440,7 @@ book.needs("imagery", "hop_sweep")
 
 # %%
 recording = book.recording("imagery")
-sites = thesis_channels(recording.ch_names, MOTOR_SITES[:8])
+sites = nearest_channels(MOTOR_SITES[:8], recording.ch_names)
 uncut = recording.trials(tmax=min(recording.duration, 4), band=(8, 30), channels=sites).without_flat()
 windows = uncut.windows(1.0, hop)
 rows = np.log(windows.data.var(axis=-1))
@@ -782,7 +782,7 @@ say(
 
 # %%
 recording = book.recording("imagery")
-halves = recording.trials(channels=thesis_channels(recording.ch_names, KOLODZIEJ_EIGHT)).windows(1.0, 0.5)
+halves = recording.trials(channels=nearest_channels(KOLODZIEJ_EIGHT, recording.ch_names)).windows(1.0, 0.5)
 spectra = fft_magnitudes(halves.data, halves.sfreq).reshape(len(halves), -1)
 folds = leak_free_folds(halves)
 fewest_rows = min(len(train) for train, test in folds)

@@ -263,7 +263,8 @@
   rule: A 10 µV P300 planted in non-target epochs is matched by one of the first five atoms at least 80 % of the time.
   note: >-
     The planted wave, and a cosine of 0.8 as the test of a match, are our reading. The thesis cites the idea from
-    earlier work, and asks only for a marked atom, which is a looser test than ours.
+    earlier work, and asks only for a marked atom, which is a looser test than ours. The epochs are the thesis's own,
+    but a planted wave makes them a stand-in.
   criteria:
     - name: planted waves found
       table: p300_atoms

@@ -89,7 +89,7 @@ class Chapter:
                 who += ", picked because the effect is plain in them, and so better than typical"
             say(f"Data: {source.credit or 'your own recordings'}{who}.")
             for note in self._results.inventory.receipt(dataset, subject)["notes"]:
-                self._say_once(f"Note on {subject}: {note.rstrip('.')}.")
+                self._say_once(f"A caution about subject {subject}: {note.rstrip('.')}.")
         return self._recordings[dataset]
 
     def table(self, name: str) -> pd.DataFrame:
@@ -97,9 +97,8 @@ class Chapter:
         self._require_provided(name)
         table, reasons = self._results.table(name), self._results.left_out(name)
         for reason in dict.fromkeys(reasons.values()) if len(table) else ():
-            self._say_once(
-                f"Left out here: {listing(one for one in reasons if reasons[one] == reason)}. {reason}"
-            )
+            who = listing(one for one in reasons if reasons[one] == reason)
+            self._say_once(f"The group's results below leave out {who}. {reason}")
         return table
 
     def needs(self, *names: str, channels: Iterable[str] = (), when: bool = True, reason: str = "") -> None:

@@ -39,9 +39,12 @@ def show(table: pd.DataFrame | pd.Series, formats: str | Mapping[str, str] = ".3
         if pd.api.types.is_scalar(value) and pd.isna(value):
             return ""
         if not isinstance(formats, str) and column in formats and not isinstance(value, str):
-            return format(value, formats[column])
-        spec = formats if isinstance(formats, str) else ".3g"
-        return format(value, spec) if isinstance(value, float) or hasattr(value, "low") else str(value)
+            text = format(value, formats[column])
+        elif isinstance(value, float) or hasattr(value, "low"):
+            text = format(value, formats if isinstance(formats, str) else ".3g")
+        else:
+            return str(value)
+        return re.sub(r"^-", "\N{MINUS SIGN}", text)  # as intervals write it
 
     names = [" ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in table.columns]
     head = "".join(f"<th>{escape(name.strip())}</th>" for name in names)

@@ -1,8 +1,10 @@
+import ast
 import re
 
 import mne
 import numpy as np
 import pytest
+from scipy.special import softmax
 from sklearn.metrics import roc_auc_score
 
 from bcibook.datasets.guess_the_number import GuessTheNumber
@@ -15,7 +17,9 @@ from bcibook.experiments.p300._people import labelled, leave_one_out, pool, prep
 from bcibook.experiments.p300.detection import p300_detection, p300_features
 from bcibook.experiments.p300.responses import p300_evoked, p300_people
 from bcibook.experiments.p300.spelling import p300_calibrated, p300_speed
+from bcibook.methods.p300.spelling import choose_when_sure
 from bcibook.recordings.oddball import OddballRecording, Selection
+from bcibook.workflow.sources import chapter_paths
 
 CHAPTER = "07_p300_speller"
 
@@ -145,3 +149,18 @@ def test_the_detector_beats_shrinkage_lda_on_guess_the_number():
     lda, _, recommended = np.mean(scores, axis=0)
     assert lda == pytest.approx(0.67, abs=0.03)
     assert recommended > lda + 0.02
+
+
+def test_the_chapters_stopping_rule_is_as_sure_as_it_says_and_agrees_with_the_librarys():
+    source, taught = ast.parse(chapter_paths()[CHAPTER].read_bytes()), {"np": np, "softmax": softmax}
+    source.body = [
+        one for one in source.body if getattr(one, "name", "") in ("running_totals", "stop_when_sure")
+    ]
+    exec(compile(source, CHAPTER, "exec"), taught)
+    stop, lit = taught["stop_when_sure"], np.tile(np.eye(9), (15, 1))
+    ratios = np.random.default_rng(0).normal(np.where(lit[:, 0], 1, -1), np.sqrt(2), (400, len(lit)))
+    choices, sweeps = np.array([stop(row, lit, 9) for row in ratios]).T
+    assert np.mean(choices == 0) >= 0.95 and sweeps.mean() < 8
+    # The two may stop at different times. Asked for more than certainty, both use every sweep.
+    for row in np.random.default_rng(1).normal(size=(10, len(lit))):
+        assert stop(row, lit, 9, sure=2) == choose_when_sure(row, lit, 2)

@@ -112,3 +112,7 @@ def test_an_open_claim_says_how_many_people_would_settle_it():
     decision = decide(claim(GAIN), {"t": table})
     # A mean of 3 points and a deviation of 8 take 58 people, by any table of the t test's power.
     assert (decision.verdict, decision.to_settle) == ("inconclusive", "about 58 people")
+    # The same values over a grid of subset sizes: no further recording would add to those.
+    grid = table.rename(columns={"subject": "n_features"}).assign(subject=0)
+    decision = decide(claim(GAIN | {"unit": "n_features"}), {"t": grid})
+    assert (decision.verdict, decision.to_settle) == ("inconclusive", "")

@@ -52,7 +52,7 @@ def test_one_unreadable_subject_is_named_and_costs_the_others_nothing(built_mini
     done = built_miniature.run("--config", "study=broken.yaml")
     assert "S001 of imagery is left out (unreadable): S001R03.edf" in done.stderr
     assert "S002" in built_miniature.tables(results)["level.tsv"]
-    assert "Left out here: S001" in (results / "book" / "02_level.html").read_text("utf-8")
+    assert "results below leave out S001" in (results / "book" / "02_level.html").read_text("utf-8")
     data = json.loads((results / "provenance.json").read_text())["data"]["imagery"]
     assert data["S001"]["status"] == "unreadable" and len(data["S002"]["sha256"]["S002R03.edf"]) == 64
 
