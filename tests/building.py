@@ -6,12 +6,17 @@ import shutil
 import subprocess
 import sys
 from dataclasses import dataclass
+from functools import cache, partial
 from pathlib import Path
 
 import nbformat
 import pandas as pd
 
+from bcibook.experiments.registry import discover
+from bcibook.study import load_study
 from bcibook.workflow import tables
+from bcibook.workflow.compute import run_experiment, subjects_of
+from bcibook.workflow.inventory import Inventory
 from bcibook.workflow.layout import Layout, read_json
 
 ROOT = Path(__file__).parents[1]
@@ -81,3 +86,24 @@ class Build:
     def claims(self):
         self.make(self.layout.root / "claims.tsv")
         return pd.read_csv(self.layout.root / "claims.tsv", sep="\t", index_col="id", keep_default_na=False)
+
+
+class Tables:
+    """A study's tables, each computed here when it is first read. Snakemake would make all that share its job."""
+
+    def __init__(self, study, folder):
+        self.study = load_study(study)
+        self._inventory = Inventory(self.study, Layout(folder), trusted=False)
+        self._load = cache(lambda dataset, subject: self.study.datasets[dataset].load(subject))
+        self._made = cache(self._make)
+
+    def table(self, name):
+        return tables.parse(*self._made(name))
+
+    def _make(self, name):
+        experiment, parts = discover()[name], []
+        for subject in subjects_of(experiment, self.study):
+            load = partial(self._load, experiment.dataset, subject)
+            parts.append(run_experiment(experiment, self.study, self._inventory, subject, load))
+            assert not parts[-1]["failed"], parts[-1]["left_out"]
+        return tables.join(parts)

@@ -4,15 +4,19 @@ import os
 for library in ("OMP", "OPENBLAS", "MKL"):
     os.environ.setdefault(f"{library}_NUM_THREADS", "1")
 
+# Tests start the workflow some seventy times, and each start would compile the library again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+
 import inspect
 import re
 import shutil
 from pathlib import Path
 
 import pytest
-from building import ROOT, Build
+from building import ROOT, Build, Tables
 
-STUDIES = {"small", "no_effect", "real"}
+# The live tests mostly wait, so they start beside the builds that give way to them. The other long groups follow.
+FIRST = ["live", "builds", "small", "miniature", "real", "no_effect"]
 
 # Tests run the workflow in other folders, where a relative path would mean something else.
 if os.environ.get("BCIBOOK_DATA"):
@@ -27,27 +31,34 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.real_data)
         if item.get_closest_marker("real_data") and not os.environ.get("BCIBOOK_DATA"):
             item.add_marker(pytest.mark.skip(reason="set BCIBOOK_DATA to test on real recordings"))
-        built = "studies" if fixtures & STUDIES else "miniature" if "built_miniature" in fixtures else None
-        if built or "browser" in fixtures or item.get_closest_marker("real_data"):
+        if fixtures & {"small", "built_miniature", "no_effect", "browser"} or item.get_closest_marker(
+            "real_data"
+        ):
             item.add_marker(pytest.mark.slow)
-        # Tests that share a build, or else a file, go to one worker, so that nothing is set up twice.
-        item.add_marker(pytest.mark.xdist_group(built or f"{item.path.parent.name}-{item.path.stem}"))
+        item.add_marker(pytest.mark.xdist_group(_group(item)))
+    items.sort(key=lambda item: [*FIRST, group := _group(item)].index(group))
+
+
+def _group(item):
+    """Tests that share a study, or else a file, go to one worker, so that nothing is set up twice."""
+    fixtures = [name.removeprefix("built_") for name in getattr(item, "fixturenames", ())]
+    if shared := next((name for name in FIRST[2:] if name in fixtures), None):
+        return shared
+    if item.path.stem in ("test_installed", "test_own_study"):
+        return "builds"
+    return "live" if item.path.parent.name == "live" else f"{item.path.parent.name}-{item.path.stem}"
 
 
 @pytest.fixture(scope="session")
-def builds(request, tmp_path_factory):
-    """Where the studies of tests/studies are built. BCIBOOK_TEST_BUILDS keeps them between runs."""
+def small(request, tmp_path_factory):
+    """The whole book, or as much as the chosen tests read. BCIBOOK_TEST_BUILDS keeps it between runs."""
     kept = os.environ.get("BCIBOOK_TEST_BUILDS")
     folder = Path(kept).resolve() if kept else tmp_path_factory.mktemp("builds")
     folder.mkdir(parents=True, exist_ok=True)
     items = [item for item in request.session.items if not item.get_closest_marker("skip")]
-    code = "".join(_source(item) for item in items if STUDIES & set(item.fixturenames))
-
-    def build(name):
-        expected = re.findall(rf'\b{name}\.table\("(\w+)"\)', code) + ["all"] * (f"{name}.make()" in code)
-        return Build(ROOT / "tests" / "studies" / f"{name}.yaml", folder, frozenset(expected))
-
-    return build
+    code = "".join(_source(item) for item in items if "small" in item.fixturenames)
+    expected = re.findall(r'\bsmall\.table\("(\w+)"\)', code) + ["all"] * ("small.make()" in code)
+    return Build(ROOT / "tests" / "studies" / "small.yaml", folder, frozenset(expected))
 
 
 def _source(item):
@@ -76,15 +87,10 @@ def browser():
 
 
 @pytest.fixture(scope="session")
-def small(builds):
-    return builds("small")
+def no_effect(tmp_path_factory):
+    return Tables(ROOT / "tests" / "studies" / "no_effect.yaml", tmp_path_factory.mktemp("no_effect"))
 
 
 @pytest.fixture(scope="session")
-def no_effect(builds):
-    return builds("no_effect")
-
-
-@pytest.fixture(scope="session")
-def real(builds):
-    return builds("real")
+def real(tmp_path_factory):
+    return Tables(ROOT / "tests" / "studies" / "real.yaml", tmp_path_factory.mktemp("real"))

@@ -42,6 +42,9 @@ def test_every_citation_is_in_the_bibliography(chapter):
 
 def test_it_has_a_quiz_whose_right_answers_are_not_simply_the_longest(chapter):
     quiz = load_quiz(chapter)
-    longest = [len(one.right.answer) > max(len(wrong.answer) for wrong in one.wrong) for one in quiz]
+    longest = [
+        all(len(one.right.answer) > len(other.answer) for other in one.options if other != one.right)
+        for one in quiz
+    ]
     assert len(quiz) >= 5 and sum(longest) <= 3
     assert len({one.options.index(one.right) for one in quiz}) > 1

@@ -1,4 +1,4 @@
-# The public recordings at the smallest budgets. Tests build single tables from this, never the whole book.
+# The public recordings at the smallest budgets. Tests compute single tables from this, never the whole book.
 seed: 2026
 budget: quick
 datasets:

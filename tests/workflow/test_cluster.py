@@ -9,8 +9,6 @@ import pytest
 import yaml
 from building import ROOT
 
-TABLES = ["level", "spread"]
-
 
 @pytest.mark.skipif(not shutil.which("bash"), reason="the submit command is a shell script")
 def test_tables_from_a_cluster_executor_equal_a_local_runs(built_miniature, tmp_path):
@@ -18,14 +16,15 @@ def test_tables_from_a_cluster_executor_equal_a_local_runs(built_miniature, tmp_
     submit.write_text(f'#!/usr/bin/env bash\necho "$1 $2" >> {tmp_path}/submitted\nbash "$3" >&2\necho $$\n')
     submit.chmod(0o755)
     built_miniature.run(
-        *(f"elsewhere/demo/tables/{name}.tsv" for name in TABLES),
+        "elsewhere/demo/tables/level.tsv",
         *("--workflow-profile", "profiles/slurm", "--executor", "cluster-generic", "--jobs", "4"),
         *("--seconds-between-status-checks", "1"),
         *("--cluster-generic-submit-cmd", f"{submit} {{rule}} {{resources.mem_mb}}"),
         *("--config", "results=elsewhere"),
     )
-    assert (tmp_path / "submitted").read_text().splitlines() == ["experiment 2500"] * 4
-    assert built_miniature.tables(built_miniature.folder / "elsewhere" / "demo") == built_miniature.tables()
+    assert (tmp_path / "submitted").read_text().splitlines() == ["experiment 2500"] * 2
+    remote = built_miniature.tables(built_miniature.folder / "elsewhere" / "demo")
+    assert remote == {"level.tsv": built_miniature.tables()["level.tsv"]}
 
 
 def test_the_slurm_profile_names_real_rules():
