@@ -431,15 +431,13 @@ folder.cleanup()
 # No method repairs a bad recording. With a headset of your own:
 #
 # 1. **Put electrodes where the signal is:** C3 and C4 for imagery, Pz and Cz for the P300, Oz for flicker. Cz lies
-# halfway
-#    from the bridge of the nose to the bump at the back of the skull, and halfway between the ears. A headband on the
-#    forehead reaches none of them.
+#    halfway from the bridge of the nose to the bump at the back of the skull, and halfway between the ears. A
+#    headband on the forehead reaches none of them.
 # 2. **Make contact.** Besides the reference you need a **ground**, which lets the amplifier reject hum; put one on
 #    each earlobe. Part the hair, and take most care with the reference, whose noise enters every channel. Sit away
 #    from chargers and power cables, which hum at 50 or 60 Hz.
-# 3. **Check before you start.** Blink, clench the jaw, then close the eyes: you should see bumps, fuzz, and then a 10
-# Hz
-#    rhythm at the back of the head. `bcibook record` shows the signal, and then gives the cues.
+# 3. **Check before you start.** Blink, clench the jaw, then close the eyes: you should see bumps, fuzz, and then a
+#    10 Hz rhythm at the back of the head. `bcibook record` shows the signal, and then gives the cues.
 # 4. **Imagine the feel of the movement**, such as squeezing a ball again and again, and not the sight of it. Keep the
 #    hands, jaw and eyes still, or the classifier will learn to read those.
 # 5. **Mix the classes at random within each run.** If all the left trials come first, anything that drifts will seem to

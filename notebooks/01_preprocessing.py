@@ -58,7 +58,7 @@ from bcibook.methods.preprocessing.artifacts import ICACleaner, artifact_level
 from bcibook.methods.preprocessing.csp import PairwiseCSP
 from bcibook.plots import preprocessing as draw
 from bcibook.plots.scores import dot_plot, estimate
-from bcibook.prose import listing, say, show
+from bcibook.prose import counted, listing, say, show
 from bcibook.recordings.montage import has_position, positions
 
 book = Chapter("01_preprocessing", study, subject)
@@ -80,8 +80,8 @@ sfreq, names = recording.sfreq, live_channels(recording)
 pair = nearest_channels(["C3", "C4"], names)
 trials = recording.trials(tmin=0.5, tmax=recording.duration - 0.5, band=(8, 30), channels=names)
 say(
-    f"There are {len(trials)} trials of {listing(trials.classes)} in {len(recording.runs())} run(s), at {sfreq:g} Hz. "
-    f"Of {len(recording.ch_names)} channels, {len(names)} carry a signal. We watch {listing(pair)}."
+    f"There are {len(trials)} trials of {listing(trials.classes)} in {counted(len(recording.runs()), 'run')}, "
+    f"at {sfreq:g} Hz. Of {len(recording.ch_names)} channels, {len(names)} carry a signal. We watch {listing(pair)}."
 )
 
 # %% [markdown]

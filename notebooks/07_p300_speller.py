@@ -55,7 +55,7 @@ from bcibook.methods.p300.spelling import choose_symbol, choose_when_sure, mean_
 from bcibook.methods.p300.waveforms import p300_window, subtract_baseline
 from bcibook.plots import p300 as draw
 from bcibook.plots.scores import dot_plot, estimate
-from bcibook.prose import listing, say, show
+from bcibook.prose import counted, listing, say, show
 
 book = Chapter("07_p300_speller", study, subject)
 
@@ -471,8 +471,9 @@ book.figure(draw.stopping_plot(rules), "stopping", caption)
 
 sure = rules.loc["until sure", 0.95]
 fixed = rules.loc["fixed", round(sure["sweeps"])]
+users = counted(stopping["subject"].nunique(), "user")
 say(
-    f"Over {len(stopping.groupby(['subject', 'selection']))} symbols from {stopping['subject'].nunique()} user(s), "
+    f"Over {len(stopping.groupby(['subject', 'selection']))} symbols from {users}, "
     f"stopping at 95 % gets {sure['accuracy']:.0%} "
     f"right from {sure['sweeps']:.1f} sweeps on average. A fixed {fixed['sweeps']:.0f} get {fixed['accuracy']:.0%}."
 )

@@ -9,20 +9,31 @@ import pandas as pd
 from docutils.nodes import make_id
 from IPython.display import HTML, Markdown, display
 
-from bcibook.wording import listing as listing  # chapters import all their prose from here
+# Chapters import all their prose from here.
+from bcibook.wording import counted as counted
+from bcibook.wording import listing as listing
+
+_CODE = re.compile(r"((?<![`\\])`[^`\n<\]]+`(?!`))")
 
 
 def inert(text: str) -> str:
     """Markdown that keeps its emphasis and code spans, but can hold no tag, link, image or maths."""
-    pieces = re.split(r"((?<![`\\])`[^`\n<\]]+`(?!`))", text)
+    pieces = _CODE.split(text)
     for k in range(0, len(pieces), 2):
         pieces[k] = re.sub(r"\](?=[(:\[])", "&#93;", pieces[k].replace("<", "&lt;").replace("$", r"\$"))
     return "".join(pieces)
 
 
+def _with_minus(text: str) -> str:
+    """Give negative numbers a true minus sign, as intervals have. Code stays as it is."""
+    pieces = _CODE.split(text)
+    pieces[::2] = [re.sub(r"(?<![^\s(\[*])-(?=\d)", "\N{MINUS SIGN}", piece) for piece in pieces[::2]]
+    return "".join(pieces)
+
+
 def say(text: str) -> None:
     """Show a computed sentence as prose."""
-    display(Markdown(inert(text)))
+    display(Markdown(inert(_with_minus(text))))
 
 
 def show(table: pd.DataFrame | pd.Series, formats: str | Mapping[str, str] = ".3g") -> None:
@@ -44,7 +55,7 @@ def show(table: pd.DataFrame | pd.Series, formats: str | Mapping[str, str] = ".3
             text = format(value, formats if isinstance(formats, str) else ".3g")
         else:
             return str(value)
-        return re.sub(r"^-", "\N{MINUS SIGN}", text)  # as intervals write it
+        return _with_minus(text)
 
     names = [" ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in table.columns]
     head = "".join(f"<th>{escape(name.strip())}</th>" for name in names)

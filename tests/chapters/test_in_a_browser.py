@@ -1,5 +1,6 @@
 """The HTML book and the course kit, opened from disk in Chromium with every other address refused."""
 
+import re
 from functools import cache
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
@@ -106,3 +107,22 @@ def test_every_slide_fits_its_screen_offline_and_a_quiz_explains_an_answer(small
     assert page.locator(".why:visible").inner_text().startswith("No. The side is right")
     page.locator("#key").check()
     assert page.locator(".why.right:visible").count() == 5
+    page.emulate_media(media="print")
+    assert page.locator(".why.right:visible").count() == 5 and not page.locator("#key").is_visible()
+
+
+def test_a_deck_shows_its_notes_to_the_speaker_and_prints_a_page_a_slide(small, browser):
+    small.make()
+    page = browser.new_page(viewport={"width": 1280, "height": 720})
+    deck = (small.layout.course / "slides" / "00_introduction.html").as_uri()
+    page.goto(deck)
+    page.wait_for_function("Reveal.isReady()")
+    slides = page.evaluate("Reveal.getTotalSlides()")
+    with page.expect_popup() as opened:
+        page.keyboard.press("s")
+    opened.value.locator(".speaker-controls-notes", has_text="You will learn to").wait_for()
+
+    page.goto(f"{deck}?print-pdf")
+    page.locator(".pdf-page").first.wait_for()
+    printed = page.pdf(prefer_css_page_size=True)
+    assert len(re.findall(rb"/Type /Page\b", printed)) == slides + 5  # a quiz's answer has a page of its own

@@ -50,11 +50,12 @@ def test_each_term_has_an_anchor_of_its_own():
 
 def test_helpers_are_found_under_the_names_that_the_code_gives_them():
     code = "from bcibook import MAICA\nfrom bcibook.plots import scores as draw\n"
-    code += "from bcibook.prose import (\n  say,  # (prose)\n)"
+    code += "from bcibook.prose import (\n  say,  # (prose)\n  listing,\n)"
     found = helpers([code, "say(draw.estimate(x)); book.figure(y); other.say(); draw.nothing()"])
     assert {name: one.anchor for name, one in found.items()} == {
         "MAICA": "methods.separation.maica.MAICA",
         "say": "prose.say",
+        "listing": "wording.listing",
         "draw.estimate": "plots.scores.estimate",
         "book.figure": "chapter.Chapter.figure",
     }

@@ -1,5 +1,7 @@
+import pandas as pd
 import pytest
 
+from bcibook import prose
 from bcibook.paths import replacing
 from bcibook.prose import inert
 from bcibook.workflow import tables
@@ -54,3 +56,12 @@ def test_a_name_in_a_sentence_makes_no_tag_or_link():
     html = MarkdownIt().render(inert("**Left** `x + 1` <b>a</b> ![b](c.png) [d](e) `<i>` p < 0.05"))
     assert "<strong>Left</strong> <code>x + 1</code>" in html and "p &lt; 0.05" in html
     assert not any(tag in html for tag in ("<b>", "<img", "<a", "<i>"))
+
+
+def test_negative_numbers_get_a_minus_sign_but_ranges_names_and_code_keep_their_hyphens(monkeypatch):
+    shown = []
+    monkeypatch.setattr(prose, "display", lambda output: shown.append(output.data))
+    prose.say("- It is **-2** (-3 to 1e-15) at 8-30 Hz by 1-NN, or `sin(-2*x)`.")
+    prose.show(pd.DataFrame({"name": ["-1"], "change": [-37.0]}), "+.0f")
+    assert shown[0] == "- It is **−2** (−3 to 1e-15) at 8-30 Hz by 1-NN, or `sin(-2*x)`."
+    assert "<td>-1</td><td>−37</td>" in shown[1]

@@ -45,6 +45,15 @@ def places() -> dict[str, tuple[str, str, int]]:
     return found
 
 
+def defined_at(name: str) -> str:
+    """The anchor of a name that its module only hands on, by ``from ... import x as x``; else the name itself."""
+    module, _, own = name.rpartition(".")
+    for node in _tree(module).body if module in _LOOSE else ():
+        if isinstance(node, ast.ImportFrom) and any(alias.asname == own for alias in node.names):
+            return f"{node.module}.{own}".removeprefix("bcibook.")
+    return name
+
+
 def api_pages(source: Callable[[str, int], str]) -> dict[str, str]:
     """The overview, named "api", and then a page for each package. ``source`` gives the address of a module's line."""
     pages, rows, homes = {}, [], {}

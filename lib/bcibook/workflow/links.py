@@ -13,7 +13,7 @@ from pybtex.style.formatting.plain import Style
 import bcibook
 from bcibook._moved import new_home
 from bcibook.paths import book_folder
-from bcibook.workflow.api_pages import places
+from bcibook.workflow.api_pages import defined_at, places
 from bcibook.workflow.sources import chapter_paths
 
 _ENTRY = re.compile(r"^\*\*(.+)\.\*\*\n((?:.+\n?)+)", re.MULTILINE)
@@ -159,8 +159,9 @@ def helpers(cells: list[str]) -> dict[str, Helper]:
         for alias in node.names:
             module = bcibook._HOMES.get(alias.name) if node.module == "bcibook" else None
             module = module or new_home(str(node.module)) or node.module
-            meanings[alias.asname or alias.name] = f"{module}.{alias.name}".removeprefix("bcibook.")
-    meanings = {name: home.replace("prose.listing", "wording.listing") for name, home in meanings.items()}
+            meanings[alias.asname or alias.name] = defined_at(
+                f"{module}.{alias.name}".removeprefix("bcibook.")
+            )
     found = {}
     for name, attribute in re.findall(r"(?<![\w.])(\w+)(\.\w+)?", code):
         for used in (name, name + attribute) if name in meanings else ():
