@@ -81,7 +81,7 @@ def test_what_the_chapter_writes_out_gives_the_known_answers_and_spells(small):
     text = small.text(CHAPTER)
     left = re.search(r"64 epochs hold (.*) of noise", text)[1]
     assert [float(n) for n in re.findall(r"[\d.]+", left)] == pytest.approx([20, 10, 5, 2.5], rel=0.05)
-    assert "The weights are in the ratio 1 to -1.0." in text
+    assert "The weights are in the ratio 1 to −1.0." in text
     ours, library = re.search(r"Our detector has an AUC of (\d\.\d+), .*? filter, (\d\.\d+)", text).groups()
     assert min(float(ours), float(library)) > 0.8
     assert int(re.search(r"After all 3 sweeps, (\d) of 4 symbols are right", text)[1]) >= 3

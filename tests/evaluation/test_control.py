@@ -115,4 +115,4 @@ def test_an_open_claim_says_how_many_people_would_settle_it():
     # The same values over a grid of subset sizes: no further recording would add to those.
     grid = table.rename(columns={"subject": "n_features"}).assign(subject=0)
     decision = decide(claim(GAIN | {"unit": "n_features"}), {"t": grid})
-    assert (decision.verdict, decision.to_settle) == ("inconclusive", "")
+    assert decision.verdict == "inconclusive" and decision.to_settle.startswith("a new experiment")

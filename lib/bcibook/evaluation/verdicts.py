@@ -193,8 +193,8 @@ def _to_settle(free: list[Measure]) -> str:
     if not (to_hold or to_fail):
         return ""
     count, unit = min(to_fail) if to_fail else max(to_hold)
-    if unit == "subset size":  # a grid, which no further recording would lengthen
-        return ""
+    if unit == "subset size":
+        return "a new experiment, since more recordings would not add to this one's few subset sizes"
     units = "people" if unit == "subject" else f"{unit}s"
     if count > _MANY:
         return f"over {_MANY:,} {units}"
