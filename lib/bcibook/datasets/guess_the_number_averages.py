@@ -4,7 +4,6 @@ import hashlib
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cache
-from importlib.resources import files
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Annotated, ClassVar, Literal
@@ -14,7 +13,7 @@ import numpy as np
 import requests
 from pydantic import Field, field_validator
 
-from bcibook.datasets.download import DownloadError, explained
+from bcibook.datasets.download import DownloadError, checksums, explained
 from bcibook.datasets.guess_the_number import CHANNELS, PUBLISHER, GuessTheNumber, target_of
 from bcibook.datasets.source import Source
 from bcibook.errors import RecordingError, suggest
@@ -31,10 +30,8 @@ _LARGEST = 1000.0  # µV; the sound averages stay under 270, and three others pa
 def _digests() -> dict[str, dict[str, str]]:
     """For each site, the checksum of its list of targets and of each person's files joined."""
     sites: dict[str, dict[str, str]] = {}
-    for line in (
-        files("bcibook.datasets").joinpath("guess_the_number_averages.sha256").read_text("utf-8").splitlines()
-    ):
-        digest, site, entry = line.replace("/", " ").split()
+    for name, digest in checksums("guess_the_number_averages").items():
+        site, entry = name.split("/")
         sites.setdefault(site, {})[entry] = digest
     return sites
 

@@ -54,7 +54,7 @@ def shaped_noise(rng: np.random.Generator, gain: np.ndarray, rows: int, n: int) 
 def rhythm(rng: np.random.Generator, n: int, sfreq: float, centre: float, width: float) -> np.ndarray:
     """One narrow-band signal of unit variance, which waxes and wanes as brain rhythms do."""
     frequencies = fft.rfftfreq(n, 1 / sfreq)
-    return shaped_noise(rng, np.exp(-0.5 * ((frequencies - centre) / width) ** 2), 1, n)[0]
+    return shaped_noise(rng, bump(frequencies, centre, width), 1, n)[0]
 
 
 def background(
@@ -81,7 +81,7 @@ def blinks(
     """Bumps of about 150 µV and 0.3 s at the forehead, ``rate`` times a second."""
     times, course = np.arange(n) / sfreq, np.zeros(n)
     for moment in rng.uniform(0, n / sfreq, rng.poisson(rate * n / sfreq)):
-        course += rng.uniform(100, 200) * np.exp(-0.5 * ((times - moment) / rng.uniform(0.05, 0.08)) ** 2)
+        course += rng.uniform(100, 200) * bump(times, moment, rng.uniform(0.05, 0.08))
     return np.outer(_near(ch_names, ["Fp1", "Fp2"], 0.04).sum(axis=1) / 1.25, course)
 
 
@@ -107,7 +107,7 @@ def mains(rng: np.random.Generator, n_channels: int, n: int, sfreq: float, frequ
 
 def drift(rng: np.random.Generator, n_channels: int, n: int, sfreq: float) -> np.ndarray:
     """Each electrode's own offset and its wander below 0.1 Hz, in µV."""
-    gain = np.exp(-0.5 * (fft.rfftfreq(n, 1 / sfreq) / 0.04) ** 2)
+    gain = bump(fft.rfftfreq(n, 1 / sfreq), 0, 0.04)
     return 12 * shaped_noise(rng, gain, n_channels, n) + rng.normal(0, 15, (n_channels, 1))
 
 
