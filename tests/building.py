@@ -89,7 +89,10 @@ class Build:
 
 
 class Tables:
-    """A study's tables, each computed here when it is first read. Snakemake would make all that share its job."""
+    """A study's tables, each computed here when it is first read.
+
+    Snakemake would make all that share its job, and ``Results`` would load the recordings again for each.
+    """
 
     def __init__(self, study, folder):
         self.study = load_study(study)
