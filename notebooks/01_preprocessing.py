@@ -156,7 +156,7 @@ clear = [
 say(
     f"For the group the loss is clear, with its whole interval below zero, at {listing(clear)}."
     if clear
-    else "Every interval for the group reaches zero: these people are too few, or too unlike, to show a loss together."
+    else "No interval for the group lies wholly below zero, so these people, taken together, show no clear loss."
 )
 
 # %% [markdown]

@@ -107,7 +107,7 @@ say("The library's `fisher_scores` gives the same four numbers.")
 #
 # Now a recording, on 32 standard sites if the cap has them. We subtract the average of all electrodes (chapter 1), so
 # that each keeps what is local to it. Then we cut the trials into one-second windows, and take each window's spectrum.
-# We settled on this reference after seeing the featured subject's ranking, so their scores here are a little flattered.
+# We settled on this reference after seeing the featured subject's ranking, so their scores here are optimistic.
 
 # %%
 book.needs("imagery")
