@@ -1,30 +1,25 @@
-"""study file → recordings → experiments, a job per subject → tables → chapters → claims, book and course."""
+"""study file → recordings → experiments, a job per subject → tables → chapters → claims, book and course.
 
-import gc
+bcibook.workflow.graph says what each job needs, and bcibook.workflow.state when it is out of date.
+"""
+
 import os
 import sys
 
-from bcibook.workflow.precompile import start_compiling
-
-if workflow.is_main_process and not workflow.output_settings.dryrun:
-    start_compiling()
-# The imports below make many objects and little garbage. Of jsonschema's they skip a slow, unused grammar.
-gc.set_threshold(50_000)
-sys.modules.setdefault("rfc3987_syntax", None)
+# Snakemake looks for modules here first, where a reader's own mne.py would hide the real one.
+sys.path.sort(key=lambda folder: folder in ("", os.getcwd(), str(workflow.basedir)))
 
 from bcibook.errors import StudyError
-from bcibook.workflow.launch import lift_rate_limit
-from bcibook.workflow.plan import Plan
+from bcibook.workflow.build import Build
 
-os.environ["BCIBOOK_BOOK"] = str(workflow.basedir)
 try:
-    plan = Plan(config)
-    if workflow.is_main_process:
-        plan.begin(workflow)
+    build = Build.of(workflow, config)
 except StudyError as error:
-    print(error, file=sys.stderr, flush=True)
-    os._exit(2)  # Snakemake would bury the message under a traceback
-R = plan.root
+    raise WorkflowError(str(error)) from None
+R = build.root
+
+
+envvars: "BCIBOOK_STUDY"
 
 
 localrules: table, exercise, ledger, provenance, publish
@@ -35,116 +30,117 @@ wildcard_constraints:
 
 
 rule all:
-    input:
-        R + "/book/index.html", R + "/claims.tsv", R + "/provenance.json",
-        plan.notebooks(), plan.tables(), plan.receipts(), plan.exercises(), plan.course(),
+    input: build.target("all")
 
 
 rule figures:
-    input: plan.notebooks(), plan.receipts()
+    input: build.target("figures")
 
 
 rule exercises:
-    input: plan.exercises()
+    input: build.target("exercises")
 
 
 rule course:
-    input: plan.course()
+    input: build.target("course")
 
 
 rule recording:
-    input: R + "/jobs/recordings/{dataset}/{subject}.changed"
+    input: build.inputs("recording", "dataset", "subject")
     output: R + "/jobs/recordings/{dataset}/{subject}.json"
-    params: state=plan.recording_state
     message: "Reading subject {wildcards.subject} of {wildcards.dataset}"
-    run: plan.run("recording", wildcards.dataset, wildcards.subject)
+    run: build.run("recording", wildcards.dataset, wildcards.subject)
 
 
 rule experiment:
-    input: plan.experiment_inputs
+    input: build.inputs("experiment", "group", "subject")
     output: R + "/jobs/experiments/{group}/{subject}.json"
-    params: state=plan.experiment_state
     priority: 1
     message: "Experiments {wildcards.group} for {wildcards.subject}"
-    run: plan.run("experiment", wildcards.group, wildcards.subject)
+    run: build.run("experiment", wildcards.group, wildcards.subject)
 
 
 rule table:
-    input: plan.table_inputs
+    input: build.inputs("table", "table")
     output: R + "/tables/{table}.tsv", R + "/jobs/tables/{table}.json"
     message: "Table {wildcards.table}"
-    run: plan.run("table", wildcards.table, *input)
+    run: build.run("table", wildcards.table)
 
 
 rule chapter:
-    input: plan.chapter_inputs
+    input: build.inputs("chapter", "chapter")
     output: R + "/notebooks/{chapter}.ipynb", R + "/jobs/figures/{chapter}.json"
-    params: state=plan.chapter_state
     message: "Chapter {wildcards.chapter}"
-    run: plan.run("chapter", wildcards.chapter, *plan.chapter_tables(wildcards.chapter))
+    run: build.run("chapter", wildcards.chapter)
+
+
+rule figure:
+    input: build.inputs("chapter", "chapter")
+    output: update(R + "/figures/{chapter}/{figure}")
+    message: "Figure {wildcards.figure} of {wildcards.chapter}"
+    run: build.draw(wildcards.chapter, output[0])
 
 
 rule exercise:
+    input: build.inputs("exercises", "chapter")
     output: R + "/exercises/student/{chapter}.ipynb", R + "/exercises/solutions/{chapter}.ipynb"
-    params: state=plan.exercise_state
     message: "Exercises of {wildcards.chapter}"
-    run: plan.run("exercises", wildcards.chapter)
+    run: build.run("exercises", wildcards.chapter)
 
 
 rule ledger:
-    input: plan.ledger_inputs
+    input: build.inputs("ledger")
     output: R + "/claims.tsv"
-    params: state=plan.ledger_state
     message: "Deciding the claims"
-    run: plan.run("ledger")
+    run: build.run("ledger")
 
 
 rule provenance:
-    input: plan.receipts()
+    input: build.inputs("provenance")
     output: R + "/provenance.json"
-    params: state=plan.provenance_state
     priority: 2
     message: "Recording versions, settings, seeds and checksums"
-    run: plan.run("provenance")
+    run: build.run("provenance")
 
 
 rule book:
-    input: plan.notebooks(), R + "/claims.tsv", R + "/provenance.json"
+    input: build.inputs("book")
     output: R + "/book/index.html"
-    params: state=plan.book_state
     message: "Building {output}"
-    run: plan.run("book")
+    run: build.run("book")
 
 
 rule slides:
-    input: plan.notebooks(), R + "/claims.tsv"
+    input: build.inputs("slides")
     output: R + "/course/index.html"
-    params: state=plan.slides_state
     message: "Making the slides and quizzes"
-    run: plan.run("slides")
+    run: build.run("slides")
 
 
 rule assignments:
+    input: build.inputs("assignments")
     output: R + "/course/assignments/README.md"
-    params: state=plan.assignments_state
     message: "Making the assignments"
-    run: plan.run("assignments", plan.course_seed)
+    run: build.run("assignments")
 
 
-# chapters/ always comes from the public study, so under any other this rule calls Snakemake again.
+# What is published always comes from the public study, so under any other this rule calls Snakemake again.
 rule publish:
-    input: rules.all.input if plan.is_public else []
-    message: "Publishing the public study to chapters/"
-    run: plan.run("publish") if plan.is_public else plan.publish_public(str(workflow.main_snakefile))
+    input: build.target("all") if build.is_public else []
+    message: "Publishing the public study to chapters/ and data/published/"
+    run: build.publish(workflow.main_snakefile)
 
 
 onstart:
-    lift_rate_limit(workflow.scheduler)
+    try:
+        build.begin()
+    except StudyError as error:
+        raise WorkflowError(str(error)) from None
 
 
 onsuccess:
-    plan.run.end()
+    build.end()
 
 
 onerror:
-    plan.run.end(stopped=True)
+    build.end(stopped=True)

@@ -54,6 +54,9 @@ MOVED = {
     "recordings.mixtures": "datasets.simulated.mixtures",
     "recordings.simulated_p300": "datasets.simulated.p300",
     "recordings.simulator": "datasets.simulated.imagery",
+    "workflow.launch": "workflow.released",
+    "workflow.plan": "workflow.released",
+    "workflow.precompile": "workflow.released",
 }
 
 

@@ -1,10 +1,9 @@
 """A chapter's link to its study: recordings, tables, figures and claims."""
 
+import ast
 import inspect
 import io
-import os
 from collections.abc import Callable, Iterable
-from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -14,16 +13,19 @@ from IPython import get_ipython
 from IPython.display import Image, Markdown, display
 from matplotlib.text import Text
 
-from bcibook.errors import MissingDataError, StudyError, suggest
+from bcibook.errors import MissingDataError, RecordingError, StudyError, suggest
 from bcibook.paths import replacing, work_folder
 from bcibook.plots.describing import describe
 from bcibook.plots.style import use_style
 from bcibook.practice import PICKED
 from bcibook.prose import inert, listing, say, show_claims
 from bcibook.study import DATASETS, load_study
-from bcibook.workflow.compute import load_subject, sentence
+from bcibook.wording import sentence
+from bcibook.workflow.figures import figures_in
+from bcibook.workflow.handover import taken_over
 from bcibook.workflow.layout import Layout
-from bcibook.workflow.results import Results, load_claims
+from bcibook.workflow.results import Results
+from bcibook.workflow.sources import chapter_paths, load_claims
 
 
 class Chapter:
@@ -34,18 +36,21 @@ class Chapter:
     """
 
     def __init__(self, name: str, study: str = "demo", subject: str | None = None) -> None:
-        self.name, self.study = name, load_study(study)
+        # A build hands over its study, and names the tables it has made for this chapter. By hand, any may be read.
+        task, self._provided = taken_over() or (None, None)
+        self.name, self.study = name, task.study if task else load_study(study)
         self.seed = self.study.seed
         if subject is not None and str(subject) not in self.study.subjects:
             raise StudyError(
                 f"subject: there is no subject {subject!r}. {suggest(subject, self.study.subjects)}"
             )
         self._featured = str(subject)
-        # The workflow names the tables it has made for this chapter. By hand, any table may be asked for.
-        self._provided = os.environ["BCIBOOK_TABLES"].split() if "BCIBOOK_TABLES" in os.environ else None
-        root = os.environ.get("BCIBOOK_RESULTS") or work_folder() / "results" / self.study.name
-        self._results = Results(self.study, Layout(Path(root)), trusted=self._provided is not None)
+        layout = task.layout if task else Layout(work_folder() / "results" / self.study.name)
+        self._results = Results(self.study, layout, trusted=task is not None)
+        # A run by hand may have other parameters, so it leaves the build's figures alone.
+        self._folder = task.out.figures(name) if task else layout.figures(name) / "by_hand"
         self._recordings: dict[str, Any] = {}
+        self._replaced: dict[str, str] = {}
         self._figures: dict[str, int] = {}
         self._said: set[str] = set()
         self._gate = _Gate.install(close_on_error=self._provided is not None)
@@ -68,7 +73,7 @@ class Chapter:
         return self._results.inventory.subjects(dataset)
 
     def featured(self, dataset: str) -> str:
-        """The name of the subject that ``recording`` gives."""
+        """The name of the subject that ``recording`` gives, unless it gives a counterpart."""
         inventory = self._results.inventory
         if why := inventory.why_not(dataset):
             raise MissingDataError(why)
@@ -78,18 +83,53 @@ class Chapter:
         return next(one for one in listed if not inventory.why_not(dataset, one))
 
     def recording(self, dataset: str) -> Any:
-        """The featured subject of a data set. The first call says who that is, and credits the data."""
-        if dataset not in self._recordings:
-            subject = self.featured(dataset)
-            source = self.study.datasets[dataset]
-            self._recordings[dataset] = load_subject(source, subject)
-            n = len(source.subject_ids())
+        """The featured subject of a data set. The first call says who that is, and credits the data.
+
+        Where the results are stored and this recording is not on the machine, it gives the simulated counterpart and
+        says so; or None, if the study has none for this data set.
+        """
+        recording, subject, source = self._load(dataset), self.featured(dataset), self.study.datasets[dataset]
+        n = len(source.subject_ids())
+        if dataset not in self._replaced:
             who = f"; the featured subject is **{subject}**, one of {n}" if n > 1 else ""
             if n > 1 and subject == PICKED.get(source.source):
                 who += ", picked because the effect is plain in them, and so better than typical"
-            say(f"Data: {source.credit or 'your own recordings'}{who}.")
+            self._say_once(f"Data: {source.credit or 'your own recordings'}{who}.")
             for note in self._results.inventory.receipt(dataset, subject)["notes"]:
                 self._say_once(f"A caution about subject {subject}: {note.rstrip('.')}.")
+        elif recording is None:
+            self._say_once(f"Data: {source.credit}.")
+        else:
+            self._say_once(
+                f"**The worked examples on this recording use simulated EEG**, because {self._replaced[dataset]}. "
+                f"Results for the group are real, from {source.credit}."
+            )
+        return recording
+
+    def is_counterpart(self, dataset: str) -> bool:
+        """Whether ``recording`` gives a simulated person in place of the featured one, whom the tables describe."""
+        self._load(dataset)
+        return dataset in self._replaced
+
+    def _load(self, dataset: str) -> Any:
+        if dataset not in self._recordings:
+            subject, source = self.featured(dataset), self.study.datasets[dataset]
+            try:
+                if self.study.stored and not all(path.exists() for path in source.files(subject)):
+                    self._replaced[dataset] = (
+                        f"that of {subject} is not on this machine (`bcibook data` fetches it)"
+                    )
+                else:
+                    if self.study.stored:
+                        source.check(subject)
+                    self._recordings[dataset] = source.load(subject)
+            except RecordingError as error:
+                if not self.study.stored:
+                    raise
+                self._replaced[dataset] = f"that of {subject} cannot be read. {str(error).rstrip('.')}"
+            if dataset in self._replaced:
+                other = self.study.counterparts.get(dataset)
+                self._recordings[dataset] = other and other.load(other.subject_ids()[0])
         return self._recordings[dataset]
 
     def table(self, name: str) -> pd.DataFrame:
@@ -131,7 +171,7 @@ class Chapter:
         """
         figure = getattr(figure, "figure", figure)
         number = self._figures.setdefault(name, len(self._figures) + 1)
-        if simulated or (self.study.simulated and not alt):
+        if simulated or (self.study.simulated and not alt) or self._shows_a_counterpart(name):
             figure.text(1, 0, "simulated", ha="right", va="top", fontsize=8, color="0.4", style="italic")
             caption += " (Simulated data.)"
         for text in figure.findobj(Text):
@@ -142,11 +182,7 @@ class Chapter:
         for kind, metadata in (("png", {"Software": None}), ("pdf", {"CreationDate": None})):
             figure.savefig(content := io.BytesIO(), format=kind, metadata=metadata, bbox_inches=bounds)
             rendered[kind] = content.getvalue()
-            # A run by hand may have other parameters, so it leaves the workflow's figures alone.
-            folder = self._results.layout.figures(self.name)
-            with replacing(
-                (folder if self._provided is not None else folder / "by_hand") / f"{name}.{kind}"
-            ) as scratch:
+            with replacing(self._folder / f"{name}.{kind}") as scratch:
                 scratch.write_bytes(rendered[kind])
         about = {"figure": name, "diagram": bool(alt), "alt": alt or f"{describe(figure)} {caption}"}
         plt.close(figure)
@@ -209,10 +245,8 @@ class Chapter:
             if why := self._results.inventory.why_not(dataset):
                 return why
         if channels:
-            dataset = datasets[0]
-            held = self._recordings.get(dataset) or load_subject(
-                self.study.datasets[dataset], self.featured(dataset)
-            )
+            if (held := self._load(datasets[0])) is None:
+                return "It needs a recording that is not on this machine. `bcibook data` fetches it."
             if missing := [name for name in channels if name not in held.ch_names]:
                 return f"It needs {listing(missing)}, which the recording lacks."
         for name in names:
@@ -221,6 +255,12 @@ class Chapter:
                 if why := self._results.why_empty(name):
                     return why
         return ""
+
+    def _shows_a_counterpart(self, figure: str) -> bool:
+        if not (self._replaced and self.name in chapter_paths()):
+            return False
+        source = figures_in(ast.parse(chapter_paths()[self.name].read_bytes())).get(figure)
+        return bool(source and self._replaced.keys() & source.recordings)
 
     def _require_provided(self, name: str) -> None:
         if self._provided is not None and name not in self._provided:

@@ -1,70 +1,100 @@
 """The study file: which recordings a book is built from, with what seed and budgets."""
 
+import json
 import os
 import zlib
+from importlib import import_module
 from pathlib import Path
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from bcibook.datasets.files import ImageryFiles, OddballFiles
-from bcibook.datasets.graz import Graz
-from bcibook.datasets.graz_2b import Graz2b
-from bcibook.datasets.guess_the_number import GuessTheNumber
-from bcibook.datasets.guess_the_number_averages import GuessTheNumberAverages
-from bcibook.datasets.idiap import Idiap
-from bcibook.datasets.idiap_raw import IdiapRaw
-from bcibook.datasets.kalunga import Kalunga
-from bcibook.datasets.moabb import MoabbImagery, MoabbOddball
-from bcibook.datasets.physionet import PhysioNet
-from bcibook.datasets.simulated.imagery import SimulatedImagery
-from bcibook.datasets.simulated.p300 import SimulatedOddball, SimulatedSpeller
-from bcibook.datasets.simulated.ssvep import SimulatedSsvep
-from bcibook.datasets.source import Source
-from bcibook.datasets.wadsworth import Wadsworth
+from bcibook.datasets.source import Source, StudyPath
 from bcibook.errors import StudyError, suggest
 from bcibook.paths import book_folder, work_folder
 from bcibook.validation import read_yaml, validate
 
 FORMAT = 1
 
+# Where each source is, below ``bcibook.datasets``. One is imported only when a study names it, so that an edit to
+# it makes no other study's results out of date.
+_IMAGERY = {
+    "simulated": "simulated.imagery.SimulatedImagery",
+    "files": "files.ImageryFiles",
+    "graz_2b": "graz_2b.Graz2b",
+    "moabb": "moabb.MoabbImagery",
+}
+_PHYSIONET = {"physionet": "physionet.PhysioNet"}
+_ODDBALL = {
+    "guess_the_number": "guess_the_number.GuessTheNumber",
+    "simulated_oddball": "simulated.p300.SimulatedOddball",
+    "files": "files.OddballFiles",
+    "moabb": "moabb.MoabbOddball",
+}
+
 # Each kind of data that experiments ask for: what it is, and the sources that can supply it.
-DATASETS: dict[str, tuple[str, list[type[Source]]]] = {
-    "imagery": (
-        "cued motor imagery",
-        [PhysioNet, SimulatedImagery, IdiapRaw, ImageryFiles, Graz2b, MoabbImagery],
+DATASETS: dict[str, tuple[str, dict[str, str]]] = {
+    "imagery": ("cued motor imagery", _PHYSIONET | _IMAGERY | {"idiap_raw": "idiap_raw.IdiapRaw"}),
+    "sessions": ("motor imagery from several days", _IMAGERY),
+    "executed": ("64-channel recording of real hand movements", _PHYSIONET),
+    "graz": ("Graz competition data", {"graz": "graz.Graz"}),
+    "idiap": ("IDIAP competition spectra", {"idiap": "idiap.Idiap"}),
+    "oddball": ("oddball (P300) recordings", _ODDBALL),
+    "averages": (
+        "averaged P300 responses",
+        {"guess_the_number_averages": "guess_the_number_averages.GuessTheNumberAverages"},
     ),
-    "sessions": ("motor imagery from several days", [Graz2b, SimulatedImagery, ImageryFiles, MoabbImagery]),
-    "executed": ("64-channel recording of real hand movements", [PhysioNet]),
-    "graz": ("Graz competition data", [Graz]),
-    "idiap": ("IDIAP competition spectra", [Idiap]),
-    "oddball": ("oddball (P300) recordings", [GuessTheNumber, SimulatedOddball, OddballFiles, MoabbOddball]),
-    "averages": ("averaged P300 responses", [GuessTheNumberAverages]),
-    "speller": ("P300 speller recordings", [Wadsworth, SimulatedSpeller]),
-    "ssvep": ("responses to flicker (SSVEP)", [Kalunga, SimulatedSsvep]),
+    "speller": (
+        "P300 speller recordings",
+        {"wadsworth": "wadsworth.Wadsworth", "simulated_speller": "simulated.p300.SimulatedSpeller"},
+    ),
+    "ssvep": (
+        "responses to flicker (SSVEP)",
+        {"kalunga": "kalunga.Kalunga", "simulated_ssvep": "simulated.ssvep.SimulatedSsvep"},
+    ),
+}
+_SIMULATORS = {
+    name: home
+    for _, homes in DATASETS.values()
+    for name, home in homes.items()
+    if name.startswith("simulated")
 }
 
 Budget = Literal["quick", "standard", "thesis"]
 
 
-class _File(BaseModel):
+class _Heading(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
     format: int = FORMAT
     name: str = Field(pattern=r"^\w[^/\\{}:*?\"<>|\x00-\x1f]*$", max_length=100, coerce_numbers_to_str=True)
     title: str = ""
+    parameters: dict[str, dict[str, Any]] = {}
+
+
+class _File(_Heading):
     seed: int = Field(0, ge=0, lt=2**32, strict=True)
     budget: Budget = "standard"
     datasets: dict[str, Any] = Field(min_length=1)
     settings: dict[str, dict[str, Any]] = {}
-    parameters: dict[str, dict[str, Any]] = {}
+
+
+class _StoredFile(_Heading):
+    stored: StudyPath
+    counterparts: dict[str, Any] = {}
 
 
 class Study(_File):
-    """A study file, read. ``workflow.checks`` holds ``settings`` and ``parameters`` against the book."""
+    """A study file, read. ``workflow.checks`` holds ``settings`` and ``parameters`` against the book.
+
+    With ``stored``, its tables are read from that folder and no experiment runs; the seed and the data sets are those
+    that made them. ``counterparts`` are then simulated, for the worked examples whose recordings are absent.
+    """
 
     path: Path
     datasets: dict[str, Source]
+    stored: Path | None = None
+    counterparts: dict[str, Source] = {}
 
     @property
     def simulated(self) -> bool:
@@ -88,10 +118,9 @@ class Study(_File):
 
     def why_absent(self, dataset: str) -> str:
         """Say that the study lacks a kind of data, and how to get it."""
-        what, (usual, *_) = DATASETS[dataset]
-        get = "" if usual.fetch is not Source.fetch else f" {usual.how_to_get}"
         return (
-            f"This study has no {what}. Build the public study, or copy its `{dataset}` line into yours.{get}"
+            f"This study has no {DATASETS[dataset][0]}. The study `published` has the results on it. To compute "
+            f"them, copy the public study's `{dataset}` line into yours, and run `bcibook data` for the files."
         )
 
 
@@ -122,31 +151,49 @@ def load_study(name_or_path: str | Path) -> Study:
                 "the file, upgrade bcibook."
             )
         # A heading whose lines are all commented out reads as null.
-        given = {
-            key: value for key, value in given.items() if value is not None or key not in _File.model_fields
-        }
-        file = validate(_File, {"name": path.stem} | given, "")
-        sources = {
-            name: _source(name, block, file.seed, path.parent) for name, block in file.datasets.items()
-        }
+        optional = _File.model_fields | _StoredFile.model_fields
+        given = {key: value for key, value in given.items() if value is not None or key not in optional}
+        given, extra = {"name": path.stem} | given, dict[str, Any]()
+        if "stored" in given:
+            given, extra = _as_stored(validate(_StoredFile, given, "", {"folder": path.parent}))
+        file = validate(_File, given, "")
+        sources = {}
+        for name, block in file.datasets.items():
+            if name not in DATASETS:
+                raise StudyError(f"datasets.{name}: unknown kind of data. {suggest(name, DATASETS)}")
+            sources[name] = _source(f"datasets.{name}", DATASETS[name][1], block, file.seed, path.parent)
     except StudyError as error:
         raise StudyError(f"{path.name} needs mending.\n{error}") from None
-    return Study.model_validate(dict(file) | {"datasets": sources, "path": path})
+    return Study.model_validate(dict(file) | {"datasets": sources, "path": path} | extra)
 
 
-def _name(source: type[Source]) -> str:
-    return str(source.model_fields["source"].default)
+def _as_stored(file: _StoredFile) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The keys of the study that made the stored results, and the two that only this kind of study has."""
+    try:
+        provenance = json.loads((file.stored / "provenance.json").read_bytes())
+        made, seed = provenance["study"], provenance["seeds"]["study"]
+        keys = {"seed": seed, "budget": made["budget"], "datasets": made["datasets"]}
+    except (OSError, ValueError, KeyError, TypeError):
+        raise StudyError(
+            f"stored: {file.stored} has no readable provenance.json. Name a folder like data/published/, or restore "
+            "that one from the repository."
+        ) from None
+    counterparts = {}
+    for name, block in file.counterparts.items():
+        if name not in keys["datasets"]:
+            raise StudyError(f"counterparts.{name}: no such data set. {suggest(name, keys['datasets'])}")
+        counterparts[name] = _source(f"counterparts.{name}", _SIMULATORS, block, seed, file.stored)
+    heading = {key: getattr(file, key) for key in _Heading.model_fields}
+    return heading | keys, {"stored": file.stored, "counterparts": counterparts}
 
 
-def _source(dataset: str, block: Any, seed: int, folder: Path) -> Source:
-    where = f"datasets.{dataset}"
-    if dataset not in DATASETS:
-        raise StudyError(f"{where}: unknown kind of data. {suggest(dataset, DATASETS)}")
-    kinds = {_name(kind): kind for kind in DATASETS[dataset][1]}
+def _source(where: str, homes: dict[str, str], block: Any, seed: int, folder: Path) -> Source:
     if not isinstance(block, dict) or "source" not in block:
-        raise StudyError(f"{where}.source: this key is required. Choose from: {', '.join(kinds)}.")
-    if (kind := kinds.get(str(block["source"]))) is None:
-        raise StudyError(f"{where}.source: {block['source']!r} is unknown. {suggest(block['source'], kinds)}")
+        raise StudyError(f"{where}.source: this key is required. Choose from: {', '.join(homes)}.")
+    if (home := homes.get(str(block["source"]))) is None:
+        raise StudyError(f"{where}.source: {block['source']!r} is unknown. {suggest(block['source'], homes)}")
+    module, _, name = home.rpartition(".")
+    kind: type[Source] = getattr(import_module(f"bcibook.datasets.{module}"), name)
     inherited = {"seed": seed} if "seed" in kind.model_fields else {}
     source = validate(kind, inherited | block, where, {"folder": folder})
     subjects = source.subject_ids()

@@ -18,3 +18,9 @@ def shortlist(items: Iterable[object], most: int = 12) -> str:
 def counted(count: int, noun: str) -> str:
     """A number and its noun: "1 run", "2 runs"."""
     return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def sentence(text: str) -> str:
+    """A phrase with a full stop, and a capital unless it begins with a name."""
+    first = text.split(" ", 1)[0]
+    return (text[0].upper() + text[1:] if first.isalpha() and first.islower() else text).rstrip(".") + "."

@@ -3,11 +3,14 @@
 executor: slurm
 jobs: 200
 scheduler: greedy
+rerun-triggers: [mtime]
+drop-metadata: true
 rerun-incomplete: true
 nolock: true
 force-use-threads: true
 keep-going: true
 latency-wait: 60
+logger: bcibook
 quiet: [reason, host]
 
 # Memory in megabytes and time in minutes, for the standard budget. Every job uses one core.

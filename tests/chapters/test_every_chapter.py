@@ -8,7 +8,7 @@ from building import snakemake
 from checker import faults
 
 from bcibook.evaluation.verdicts import VERDICTS
-from bcibook.workflow.results import load_claims
+from bcibook.workflow.sources import load_claims
 from bcibook.workflow.sources import chapter_paths
 
 

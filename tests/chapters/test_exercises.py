@@ -7,7 +7,7 @@ import matplotlib
 import pytest
 
 from bcibook.selfcheck import NotYetError, self_check
-from bcibook.workflow.exercises import exercise_notebook, split, stub
+from bcibook.course.exercises import exercise_notebook, split, stub
 from bcibook.workflow.sources import chapter_paths
 
 matplotlib.use("agg")

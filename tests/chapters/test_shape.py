@@ -6,9 +6,9 @@ import jupytext
 import pytest
 
 from bcibook.course.quizzes import load_quiz
-from bcibook.workflow.exercises import split
-from bcibook.workflow.links import Linker
-from bcibook.workflow.results import load_claims
+from bcibook.course.exercises import split
+from bcibook.publishing.links import Linker
+from bcibook.workflow.sources import load_claims
 from bcibook.workflow.sources import chapter_paths
 
 pytestmark = pytest.mark.parametrize("chapter", chapter_paths())

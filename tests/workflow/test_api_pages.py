@@ -5,7 +5,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 import bcibook
-from bcibook.workflow.api_pages import _entry, api_pages
+from bcibook.publishing.api_pages import _entry, api_pages
 
 
 @pytest.fixture(scope="module")

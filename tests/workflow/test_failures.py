@@ -17,7 +17,7 @@ from bcibook.study import load_study
 from bcibook.workflow import failures, jobs
 from bcibook.workflow.inventory import is_current
 from bcibook.workflow.layout import Layout, read_json
-from bcibook.workflow.publish import write_chapters
+from bcibook.publishing.publish import write_chapters
 
 
 @pytest.fixture

@@ -2,9 +2,9 @@ import re
 
 import pytest
 
-from bcibook.workflow.api_pages import source_file
-from bcibook.workflow.links import Linker, bibliography_page, glossary_page, helpers
-from bcibook.workflow.markup import with_helpers_linked, with_tables_labelled
+from bcibook.publishing.api_pages import source_file
+from bcibook.publishing.links import Linker, bibliography_page, glossary_page, helpers
+from bcibook.publishing.markup import with_helpers_linked, with_tables_labelled
 
 
 def linked(*cells):

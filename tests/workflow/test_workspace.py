@@ -7,7 +7,7 @@ import pytest
 from building import ROOT
 
 from bcibook.cli.main import main
-from bcibook.workflow.exercises import with_parameters
+from bcibook.course.exercises import with_parameters
 
 NAME = "00_introduction"
 

@@ -3,24 +3,34 @@
 import argparse
 import subprocess
 import sys
+from pathlib import Path
 
+from bcibook.errors import suggest
 from bcibook.paths import book_folder
+
+_TARGETS = ("all", "figures", "exercises", "course", "assignments")
+
+
+def _target(text: str) -> str:
+    if text not in _TARGETS and len(Path(text).parts) < 2:
+        raise argparse.ArgumentTypeError(f"{suggest(text, _TARGETS)} Or give a path below the results.")
+    return Path(text).as_posix()
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "study", nargs="?", default="demo", help="a shipped study's name, or a study file (default: demo)"
+        "study", nargs="?", help="a shipped study's name, or a study file (default: the target's, or demo)"
     )
     parser.add_argument(
         "--target",
         default="all",
-        choices=["all", "figures", "exercises", "course", "assignments"],
-        help="what to make (default: all)",
+        type=_target,
+        help=f"what to make: {', '.join(_TARGETS)}, or the path of one table, chapter or figure (default: all)",
     )
     parser.add_argument(
         "--course-seed",
         metavar="N",
-        help="the seed of the assignments' data (default: the last one, or the study's)",
+        help="the seed of the assignments' data (default: the last one given, or else the study's)",
     )
     parser.add_argument("--cores", default="all", metavar="N", help="how many cores to use (default: all)")
     parser.add_argument(
@@ -32,8 +42,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    # Without -P, a reader's own mne.py in this folder would be imported in place of the real one.
     command = [
         sys.executable,
+        "-P",
         "-m",
         "snakemake",
         args.target,
@@ -41,5 +53,8 @@ def run(args: argparse.Namespace) -> int:
         str(book_folder() / "Snakefile"),
     ]
     command += ["--cores", args.cores, *(["--dry-run"] if args.dry_run else [])]
-    command += ["--config", f"study={args.study}", f"results={args.results}"]
+    # An older Snakefile gets its values as Snakemake reads them, which takes 2026_01 for a number, but no path.
+    results = args.results if Path(args.results).is_absolute() else f"./{args.results}"
+    study = [f"study={args.study}"] if args.study else []
+    command += ["--config", *study, f"results={results}"]
     return subprocess.call([*command, *([f"course_seed={args.course_seed}"] if args.course_seed else [])])

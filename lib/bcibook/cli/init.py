@@ -5,9 +5,10 @@ import shutil
 import sys
 from pathlib import Path
 
-from bcibook.paths import book_folder
+from bcibook.paths import book_file
 
-_PARTS = ("notebooks", "profiles", "data/studies", "data/claims", "data/index")
+_PARTS = ("notebooks", "profiles", "data/studies", "data/claims", "data/index", "data/published")
+_FILES = ("Snakefile", "data/sources.tsv", "data/tolerances.yaml")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -15,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    folder, book = args.folder, book_folder()
+    folder = args.folder
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         print(
             f"{folder} exists and is not an empty folder. Name a new one; nothing was written.",
@@ -24,8 +25,9 @@ def run(args: argparse.Namespace) -> int:
         return 2
     for part in _PARTS:
         skip = shutil.ignore_patterns("__pycache__", ".*", "*.ipynb")
-        shutil.copytree(book / part, folder / part, ignore=skip, copy_function=shutil.copyfile)
-    shutil.copyfile(book / "Snakefile", folder / "Snakefile")
+        shutil.copytree(book_file(part), folder / part, ignore=skip, copy_function=shutil.copyfile)
+    for name in _FILES:
+        shutil.copyfile(book_file(name), folder / name)
     print(
         f"Made {folder}. In it, `bcibook lab --author` opens the source and `bcibook build` builds the book."
     )

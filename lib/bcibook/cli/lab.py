@@ -8,10 +8,10 @@ import sys
 from pathlib import Path
 from urllib.parse import quote
 
+from bcibook.course.workspace import START, hand_out
 from bcibook.errors import StudyError
 from bcibook.paths import PACKAGE, book_folder, work_folder
 from bcibook.study import load_study
-from bcibook.workflow.workspace import START, hand_out
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -57,7 +57,7 @@ def run(args: argparse.Namespace) -> int:
     # A kernel starts in its notebook's folder, but is to use this environment, and the results and data from here.
     here = {"BCIBOOK_BOOK": book_folder(), "BCIBOOK_WORK": work_folder(), "JUPYTER_PREFER_ENV_PATH": 1}
     os.environ.update({name: str(value) for name, value in here.items()})
-    command = [sys.executable, "-m", "jupyterlab", *options]
+    command = [sys.executable, "-P", "-m", "jupyterlab", *options]
     if os.name == "posix":
         os.execv(sys.executable, command)
     # Ctrl-C reaches Jupyter too, which must be left to ask and to tidy up.

@@ -19,9 +19,10 @@ import jupytext
 import numpy as np
 
 from bcibook.course.assignment_data import SIMULATORS, Arrays, Drawn
+from bcibook.course.exercises import KERNEL, SOLUTION_BLOCK
 from bcibook.errors import StudyError
-from bcibook.paths import book_folder, replacing, write_text
-from bcibook.workflow.exercises import KERNEL, SOLUTION_BLOCK
+from bcibook.paths import book_folder, replacing
+from bcibook.workflow.task import Task
 
 _SAFE_SEED = 2**64
 _TEACHERS_WORK = ("submitted", "autograded", "feedback", "gradebook.db")
@@ -87,11 +88,17 @@ class _Part:
     criteria: str = ""
 
 
-def write_assignments(folder: Path, seed: int) -> None:
+def write_course(task: Task, seed: int) -> None:
+    """The job that makes course/assignments/."""
+    write_assignments(task.layout.course / "assignments", seed, task.out.course / "assignments")
+
+
+def write_assignments(folder: Path, seed: int, into: Path | None = None) -> None:
     """Write the course into ``folder``: source/, release/, rubrics/, keys/, a README and nbgrader's settings.
 
     Nothing is ever deleted. Once the folder holds a gradebook or submissions, another seed is refused, and the same
-    seed only restores missing files, so that students are marked against what they were given.
+    seed only restores missing files, so that students are marked against what they were given. With ``into``, the
+    files are written there, for the caller to move.
     """
     if isinstance(seed, bool) or not isinstance(seed, int) or seed < 0:
         raise StudyError(f"The course seed must be a whole number, 0 or more, not {seed!r}.")
@@ -103,15 +110,10 @@ def write_assignments(folder: Path, seed: int) -> None:
             "new data would change the right answers. Move that folder somewhere else and build again, or give the "
             "seed in its keys/seed.txt with --course-seed (in Snakemake, --config course_seed=N)."
         )
-    files = _files(seed)
-    if not work:
-        # An interrupted build must not leave two seeds' files under the name of one.
-        write_text(record, "unknown\n")
-    for name, content in files.items():
+    for name, content in (_files(seed) | {"keys/seed.txt": f"{seed}\n"}).items():
         if not (work and (folder / name).exists()):
-            with replacing(folder / name) as scratch:
+            with replacing((into or folder) / name) as scratch:
                 scratch.write_bytes(content.encode() if isinstance(content, str) else content)
-    write_text(record, f"{seed}\n")
 
 
 def _files(seed: int) -> dict[str, str | bytes]:

@@ -15,9 +15,8 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 from bcibook.course.quizzes import load_quiz
 from bcibook.course.slides import slides_of
 from bcibook.paths import book_folder, write_text
-from bcibook.study import Study
-from bcibook.workflow.layout import Layout
 from bcibook.workflow.sources import chapter_paths
+from bcibook.workflow.task import Task
 
 # What the decks need of the packages that ship reveal.js and MathJax.
 _BORROWED = {
@@ -40,13 +39,11 @@ def _templates() -> Environment:
     return templates
 
 
-def write_kit(study: Study, layout: Layout) -> None:
-    """Make course/slides/ and course/quizzes/ afresh, and then course/index.html."""
-    folder, templates, chapters = layout.course, _templates(), []
+def write_kit(task: Task) -> None:
+    """The job that makes course/slides/, course/quizzes/ and course/index.html."""
+    study, layout, folder, templates, chapters = task.study, task.layout, task.out.course, _templates(), []
     quizzes = {chapter: load_quiz(chapter) for chapter in chapter_paths()}
-    claims = pd.read_csv(layout.root / "claims.tsv", sep="\t", keep_default_na=False)
-    for part in ("slides", "quizzes"):
-        shutil.rmtree(folder / part, ignore_errors=True)
+    claims = pd.read_csv(layout.claims, sep="\t", keep_default_na=False)
     for chapter, questions in quizzes.items():
         slides = slides_of(nbformat.read(layout.notebook(chapter), 4))
         about = {"chapter": chapter, "title": slides[0].heading, "questions": questions, "study": study}

@@ -1,1 +1,1 @@
-"""What the Snakefile runs: planning, jobs, notebook execution and the HTML book."""
+"""Planning and running jobs. The Snakefile talks to ``build``; what a job makes may be written elsewhere."""

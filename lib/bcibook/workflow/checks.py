@@ -15,7 +15,8 @@ def check_book(
     experiments: Mapping[str, Experiment], chapters: Mapping[str, ChapterSource], claims: list[Claim]
 ) -> None:
     """Every table and data set that a claim, chapter or experiment asks for must exist."""
-    known = {"table": [*experiments], "needs": [*experiments, *DATASETS], "recording": [*DATASETS]}
+    either = [*experiments, *DATASETS]
+    known = {"table": [*experiments], "needs": either, "has": either, "recording": [*DATASETS]}
     wanted = [(f"The claim {claim.id}", name, "table") for claim in claims for name in claim.tables]
     wanted += [(one.name, name, "recording") for one in experiments.values() for name in one.datasets]
     for chapter, source in chapters.items():

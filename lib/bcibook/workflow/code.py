@@ -1,7 +1,6 @@
 """Which library files a job uses, so that it reruns when one of them changes and not otherwise."""
 
 import ast
-import hashlib
 from collections.abc import Iterable, Iterator
 from functools import cache
 from importlib.metadata import version
@@ -10,6 +9,7 @@ from pathlib import Path
 import bcibook
 from bcibook._moved import new_home
 from bcibook.paths import PACKAGE
+from bcibook.workflow.checksums import Stamp, checksum, stamp
 
 # A new release of one of these can change a number.
 _NUMERICAL = (
@@ -47,22 +47,23 @@ def _files(modules: Iterable[str]) -> set[Path]:
 
 
 @cache
-def _read(path: Path, _modified: int) -> tuple[str, str, set[Path]]:
-    """A file's name in the library, its checksum, and the files that it imports."""
-    content, name = path.read_bytes(), path.relative_to(PACKAGE)
-    imports = imported_by(ast.parse(content), ".".join(["bcibook", *name.parent.parts]))
-    return name.as_posix(), hashlib.sha256(content).hexdigest()[:16], _files(set(imports))
+def _imports(path: Path, _stamp: Stamp) -> set[Path]:
+    package = ".".join(["bcibook", *path.relative_to(PACKAGE).parent.parts])
+    return _files(set(imported_by(ast.parse(path.read_bytes()), package)))
 
 
-def used_by(modules: Iterable[str]) -> dict[str, str]:
-    """The checksum of each of these modules and of all they import from the library, by file name."""
-    found: dict[str, str] = {}
+def files_used_by(modules: Iterable[str]) -> list[Path]:
+    """The files of these modules, and of all that they import from the library."""
     pending, seen = _files(modules), set[Path]()
     while pending:
         seen.add(path := pending.pop())
-        name, found[name], imports = _read(path, path.stat().st_mtime_ns)
-        pending |= imports - seen
-    return dict(sorted(found.items()))
+        pending |= _imports(path, stamp(path)) - seen
+    return sorted(seen)
+
+
+def used_by(modules: Iterable[str]) -> dict[str, str]:
+    """A short checksum of each of those files, by its name in the library."""
+    return {path.relative_to(PACKAGE).as_posix(): checksum(path)[:16] for path in files_used_by(modules)}
 
 
 @cache

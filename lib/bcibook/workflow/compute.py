@@ -1,32 +1,23 @@
 """Running an experiment for one subject. The workflow's jobs and a notebook run by hand both come here."""
 
+import time
 import traceback
 from collections.abc import Callable
+from functools import cache
+from importlib import import_module
 from typing import Any
 
 import mne
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from bcibook.datasets.source import Source
 from bcibook.errors import NotApplicableError
-from bcibook.experiments.registry import Cohort, Experiment
+from bcibook.experiments.registry import Cohort, Experiment, declared_in
 from bcibook.study import Study
-from bcibook.workflow.code import numerical_versions, used_by
-from bcibook.workflow.failures import cause_of
+from bcibook.wording import sentence
 from bcibook.workflow.inventory import Inventory
-from bcibook.workflow.layout import ONCE, digest
-
-_PRELOADED: dict[str, Any] = {}
-
-
-def preload(source: Source, subject: str) -> Any:
-    """Load a subject for the forks of this process, each of which gets its own copy from ``load_subject``."""
-    return _PRELOADED.setdefault(digest([source.describe(subject), subject]), source.load(subject))
-
-
-def load_subject(source: Source, subject: str) -> Any:
-    return _PRELOADED.get(digest([source.describe(subject), subject])) or source.load(subject)
+from bcibook.workflow.layout import ONCE, write_json
+from bcibook.workflow.task import Task, cause_of
 
 
 def subjects_of(experiment: Experiment, study: Study) -> list[str]:
@@ -39,17 +30,43 @@ def settings_of(experiment: Experiment, study: Study) -> dict[str, Any]:
     return experiment.settings(study.budget, study.settings.get(experiment.name, {}))
 
 
-def fingerprint(experiment: Experiment, study: Study, subject: str) -> str:
-    """A digest of all that shapes one subject's rows, apart from the contents of the recordings."""
-    sources = {name: study.datasets[name] for name in experiment.datasets if name in study.datasets}
-    data = {
-        name: source.model_dump(mode="json") if name in experiment.cohorts else source.describe(subject)
-        for name, source in sources.items()
+def members_of(group: str) -> list[Experiment]:
+    """The experiments that share a job."""
+    module = import_module(f"bcibook.experiments.{group.partition('-')[0]}")
+    return [one for one in declared_in(module) if one.group == group]
+
+
+def in_words(experiments: list[Experiment], subject: str) -> str:
+    return f"experiment {', '.join(one.name for one in experiments)}{_for(subject)}"
+
+
+def _for(subject: str) -> str:
+    return "" if subject == ONCE else f" for {subject}"
+
+
+def run_group(task: Task, group: str, subject: str) -> None:
+    """The job that makes one subject's part of each of a group's tables."""
+    study, inventory, parts = task.study, Inventory(task.study, task.layout), {}
+
+    @cache
+    def load() -> Any:
+        return study.datasets[group.partition("-")[2]].load(subject)
+
+    for one in members_of(group):
+        start = time.process_time()
+        made = parts[one.name] = run_experiment(one, study, inventory, subject, load)
+        print(f"{one.name}: {made['left_out'] or f'{time.process_time() - start:.1f} s'}", flush=True)
+        if made["failed"]:
+            task.failures.append((in_words([one], subject), made["failed"]))
+    write_json(task.out.part(group, subject), parts)
+
+
+def leave_out(task: Task, group: str, subject: str, cause: str) -> None:
+    """In place of a job that died, parts with no rows."""
+    parts = {
+        one.name: _part(one, task.study, subject, pd.DataFrame(), "", cause) for one in members_of(group)
     }
-    code = used_by(
-        [experiment.function.__module__, *(type(source).__module__ for source in sources.values())]
-    )
-    return digest([settings_of(experiment, study), study.seed_for(subject), data, code, numerical_versions()])
+    write_json(task.out.part(group, subject), parts)
 
 
 def run_experiment(
@@ -78,32 +95,23 @@ def run_experiment(
             except Exception as error:
                 traceback.print_exc()
                 failed = cause_of(error)
-    return part(experiment, study, subject, table, left_out=left_out, failed=failed)
+    return _part(experiment, study, subject, table, left_out, failed)
 
 
-def part(
-    experiment: Experiment,
-    study: Study,
-    subject: str,
-    table: pd.DataFrame,
-    *,
-    left_out: str = "",
-    failed: str = "",
+def _part(
+    experiment: Experiment, study: Study, subject: str, table: pd.DataFrame, left_out: str, failed: str
 ) -> dict[str, Any]:
     """A subject's rows as plain data. ``failed`` is the cause of a failure, which also leaves the subject out."""
     split = table.astype(object).where(table.notna(), None).to_dict("split", index=False)
-    who = "" if subject == ONCE else f" for {subject}"
+    sources = [study.datasets[name] for name in experiment.datasets if name in study.datasets]
     return {
         "subject": subject,
         "columns": split["columns"],
         "rows": split["data"],
-        "left_out": f"The experiment {experiment.name} failed{who}. {failed}" if failed else left_out,
+        "left_out": f"The experiment {experiment.name} failed{_for(subject)}. {failed}"
+        if failed
+        else left_out,
         "failed": failed,
-        "sources": [study.datasets[name].source for name in experiment.datasets if name in study.datasets],
-        "fingerprint": fingerprint(experiment, study, subject),
+        "sources": [source.source for source in sources],
+        "credits": [source.credit for source in sources],
     }
-
-
-def sentence(text: str) -> str:
-    first = text.split(" ", 1)[0]
-    return (text[0].upper() + text[1:] if first.isalpha() and first.islower() else text).rstrip(".") + "."

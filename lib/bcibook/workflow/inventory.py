@@ -1,21 +1,15 @@
 """Finding, downloading and test-reading each subject before any experiment needs it."""
 
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any
-
-import pooch
 
 from bcibook.datasets.download import DownloadError
 from bcibook.datasets.source import Source
 from bcibook.errors import MissingDataError, NotApplicableError, RecordingError
 from bcibook.study import Study
-from bcibook.workflow.layout import Layout, read_json
-
-
-def stamps(source: Source, subject: str) -> list[list[Any]]:
-    """Name, size and time of each file that is present: enough to notice a change without reading it."""
-    present = (path for path in source.files(subject) if path.exists())
-    return [[path.name, path.stat().st_size, path.stat().st_mtime_ns] for path in present]
+from bcibook.workflow.checksums import checksum
+from bcibook.workflow.layout import Layout, read_json, write_json
+from bcibook.workflow.task import Task
 
 
 def examine(source: Source, subject: str) -> dict[str, Any]:
@@ -28,44 +22,44 @@ def examine(source: Source, subject: str) -> dict[str, Any]:
         status, notes = next(name for kind, name in kinds.items() if isinstance(error, kind)), [str(error)]
     present = [path for path in source.files(subject) if path.is_file()]
     names = [path.name for path in present]
-    return {
-        "status": status,
-        "notes": notes,
-        "sha256": {
-            (path.name if names.count(path.name) == 1 else str(path)): pooch.file_hash(path)
-            for path in present
-        },
-        "stamps": stamps(source, subject),
-    }
+    sha256 = {(path.name if names.count(path.name) == 1 else str(path)): checksum(path) for path in present}
+    return {"status": status, "notes": notes, "sha256": sha256}
 
 
-def failed_receipt(cause: str) -> dict[str, Any]:
-    """The receipt of a subject whose examination itself failed. It describes no files, so it is never current."""
-    return {"status": "failed", "notes": [cause], "sha256": {}, "stamps": None}
+def write_receipt(task: Task, dataset: str, subject: str) -> None:
+    """The job that examines a subject. A failed download is always worth another try."""
+    receipt = examine(task.study.datasets[dataset], subject)
+    task.retry = receipt["status"] == "not downloaded"
+    write_json(task.out.receipt(dataset, subject), receipt)
 
 
-def is_current(path: Path, source: Source, subject: str) -> bool:
-    """Whether a stored receipt still describes the files. A failed download is always worth another try."""
-    if not path.exists():
-        return False
-    stored = read_json(path)
-    return bool(stored["stamps"] == stamps(source, subject) and stored["status"] != "not downloaded")
+def leave_out(task: Task, dataset: str, subject: str, cause: str) -> None:
+    """The receipt of a subject whose examination itself failed."""
+    write_json(task.out.receipt(dataset, subject), {"status": "failed", "notes": [cause], "sha256": {}})
 
 
 class Inventory:
-    """What can be read of a study: from the workflow's receipts if ``trusted``, else by looking."""
+    """What can be read of a study; or, if its results are stored, what was read to make them.
 
-    def __init__(self, study: Study, layout: Layout, *, trusted: bool) -> None:
-        self._study, self._layout, self._trusted = study, layout, trusted
-        self._receipts: dict[tuple[str, str], dict[str, Any]] = {}
+    A job's receipts are up to date. Elsewhere, give ``is_current``: a subject is examined anew if it says no.
+    """
+
+    def __init__(
+        self, study: Study, layout: Layout, is_current: Callable[[str, str], bool] = lambda *_: True
+    ) -> None:
+        self._study, self._layout, self._is_current = study, layout, is_current
+        stored = read_json(Layout(study.stored).provenance)["data"] if study.stored else {}
+        self._receipts: dict[tuple[str, str], dict[str, Any]] = {
+            (dataset, subject): one for dataset, own in stored.items() for subject, one in own.items()
+        }
 
     def receipt(self, dataset: str, subject: str) -> dict[str, Any]:
         source, path = self._study.datasets[dataset], self._layout.receipt(dataset, subject)
         if source.simulated:
-            return {"status": "read", "notes": [], "sha256": {}, "stamps": []}
+            return {"status": "read", "notes": [], "sha256": {}}
         if (dataset, subject) not in self._receipts:
-            stored = (self._trusted and path.exists()) or is_current(path, source, subject)
-            self._receipts[dataset, subject] = read_json(path) if stored else examine(source, subject)
+            current = path.exists() and self._is_current(dataset, subject)
+            self._receipts[dataset, subject] = read_json(path) if current else examine(source, subject)
         return self._receipts[dataset, subject]
 
     def subjects(self, dataset: str) -> list[str]:

@@ -1,79 +1,75 @@
-"""The kernel that a chapter runs in: this interpreter, whatever kernels are registered."""
+"""Running a notebook with papermill in this interpreter, whatever kernels are registered."""
 
-import multiprocessing
+import json
 import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
-from jupyter_client.kernelspec import KernelSpec
+import nbformat
+import papermill
+from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
-from jupyter_client.provisioning import LocalProvisioner
 
-_START = [sys.executable, "-m", "ipykernel_launcher"]
+_KERNEL = [
+    *(sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"),
+    "--HistoryManager.enabled=False",
+    # The current folder comes last, or a reader's own mne.py would hide the real one.
+    "--IPKernelApp.ignore_cwd=True",
+    "--IPKernelApp.code_to_run=__import__('sys').path.append('')",
+]
+_GO_ON = "raises-exception"
 
 
-@contextmanager
-def own_kernel(folder: Path, *, fork: bool) -> Iterator[type[AsyncKernelManager]]:
-    """A manager for papermill. With ``fork`` its kernel is a copy of this process, and so has nothing to import."""
-    copy = _WaitingCopy() if fork else None
+def run_notebook(notebook: Any, parameters: Mapping[str, Any], environment: Mapping[str, str]) -> Any:
+    """Give the notebook with its outputs. A cell that raises has the error among them, and the next cell runs.
 
-    class Forked(LocalProvisioner):
-        async def launch_kernel(self, cmd: list[str], **_: Any) -> Any:
-            self.process = copy.become_kernel(cmd[len(_START) :])  # type: ignore[assignment, union-attr]
-            return self.connection_info
+    ``environment`` is added to the kernel's. Nothing of papermill's own is left, so that equal runs give equal files.
+    """
+    for cell in notebook.cells:
+        cell.metadata.tags = [*cell.metadata.get("tags", []), _GO_ON]
+    with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        path = Path(scratch, "notebook.ipynb")
+        nbformat.write(notebook, path)
+        with suppress(papermill.PapermillExecutionError):
+            papermill.execute_notebook(
+                path,
+                path,
+                parameters=dict(parameters),
+                progress_bar=False,
+                request_save_on_cell_execute=False,
+                start_timeout=300,
+                shutdown_kernel="immediate",
+                kernel_manager_class=_manager(Path(scratch), notebook.metadata.kernelspec.name, environment),
+            )
+        done = nbformat.read(path, 4)
+    done.metadata.pop("papermill", None)
+    # papermill adds a second cell of parameters, and one that points to an error. Only ours have the tag.
+    done.cells = [cell for cell in done.cells if _GO_ON in cell.metadata.tags]
+    for cell in done.cells:
+        cell.metadata.tags.remove(_GO_ON)
+        for key in ("papermill", "execution"):
+            cell.metadata.pop(key, None)
+    return done
 
-    class OwnKernel(AsyncKernelManager):
+
+def _manager(folder: Path, name: str, environment: Mapping[str, str]) -> type[AsyncKernelManager]:
+    """A manager that knows one kernel, described in ``folder``."""
+    (folder / name).mkdir()
+    # Jupyter fills in what follows a single dollar sign.
+    env = {key: value.replace("$", "$$") for key, value in environment.items()}
+    spec = {"argv": _KERNEL, "display_name": "Python 3", "language": "python", "env": env}
+    (folder / name / "kernel.json").write_text(json.dumps(spec), encoding="utf-8")
+    own: dict[str, Any] = {"kernel_spec_manager": KernelSpecManager(kernel_dirs=[str(folder)])}
+    # Ports can clash, but a local socket cannot. Its path may not exceed about a hundred bytes.
+    if os.name == "posix" and len(bytes(folder)) < 80:
+        own |= {"transport": "ipc", "ip": str(folder / "kernel")}
+
+    class Manager(AsyncKernelManager):
         def __init__(self, **options: Any) -> None:
-            # Ports can clash, but a local socket cannot. Its path may not exceed about a hundred bytes.
-            if os.name == "posix" and len(bytes(folder)) < 80:
-                options |= {"transport": "ipc", "ip": str(folder / "kernel")}
-            super().__init__(**options)
-            if copy:
-                self.provisioner = Forked(parent=self, kernel_spec=self.kernel_spec)
+            super().__init__(**options | own)
 
-        @property
-        def kernel_spec(self) -> KernelSpec:
-            options = ["-f", "{connection_file}", "--HistoryManager.enabled=False"]
-            return KernelSpec(argv=[*_START, *options], language="python")
-
-    try:
-        yield OwnKernel
-    finally:
-        if copy:
-            copy.process.kill()
-
-
-class _WaitingCopy:
-    """Forked before papermill opens sockets and an event loop. It offers what Jupyter uses of a ``Popen``."""
-
-    stdin = stdout = stderr = None
-
-    def __init__(self) -> None:
-        theirs, self._line = multiprocessing.Pipe(duplex=False)
-        self.process = multiprocessing.get_context("fork").Process(target=self._run, args=(theirs,))
-        self.process.start()
-
-    def _run(self, line: Any) -> None:
-        import matplotlib
-        from ipykernel.kernelapp import IPKernelApp
-
-        self._line.close()
-        # A kernel asks for this through the environment, which Matplotlib has already read.
-        matplotlib.rcParams["backend"] = "module://matplotlib_inline.backend_inline"
-        IPKernelApp.launch_instance([*line.recv(), f"--IPKernelApp.parent_handle={os.getppid()}"])
-
-    def become_kernel(self, options: list[str]) -> "_WaitingCopy":
-        self._line.send(options)
-        return self
-
-    def poll(self) -> int | None:
-        return self.process.exitcode
-
-    wait = poll
-
-    def send_signal(self, number: int) -> None:
-        if self.process.pid and self.process.is_alive():
-            os.kill(self.process.pid, number)
+    return Manager

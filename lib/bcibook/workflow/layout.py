@@ -39,17 +39,29 @@ class Layout:
     root: Path
 
     @property
-    def failures(self) -> Path:
-        """A folder with a file for each job that failed in the last run."""
-        return self.root / "jobs" / "failures"
-
-    @property
-    def attempts(self) -> Path:
-        return self.root / "jobs" / "attempts.json"
-
-    @property
     def course(self) -> Path:
         return self.root / "course"
+
+    @property
+    def claims(self) -> Path:
+        return self.root / "claims.tsv"
+
+    @property
+    def provenance(self) -> Path:
+        return self.root / "provenance.json"
+
+    @property
+    def book(self) -> Path:
+        return self.root / "book"
+
+    @property
+    def scratch(self) -> Path:
+        """Where jobs write. What they made is moved into place when they have ended."""
+        return self.root / "jobs" / "scratch"
+
+    def record(self, job: str) -> Path:
+        """The state that a job ran in, the files that it made, and what failed."""
+        return self.root / "jobs" / "records" / f"{job}.json"
 
     def log(self, job: str) -> Path:
         """All that a job printed, with the traceback if it failed."""

@@ -11,15 +11,34 @@ from bcibook.study import Study
 from bcibook.workflow.code import used_by
 from bcibook.workflow.compute import settings_of
 from bcibook.workflow.inventory import Inventory
-from bcibook.workflow.layout import ONCE
+from bcibook.workflow.layout import ONCE, Layout, read_json, write_json
+from bcibook.workflow.task import Task
 
 FORMAT = 1
 
 
+def versions() -> dict[str, str]:
+    """Of Python, and of every package that is installed."""
+    packages = sorted((found.name, found.version) for found in distributions() if found.name)
+    return {"python": platform.python_version()} | dict(packages)
+
+
+def write_provenance(task: Task, run: dict[str, Any]) -> None:
+    """The job. Stored results keep their own account, to which ``run`` is added."""
+    if task.study.stored:
+        account = read_json(Layout(task.study.stored).provenance) | {"redrawn": run}
+    else:
+        account = run | {"data": describe_data(task.study, Inventory(task.study, task.layout))}
+    write_json(task.out.provenance, account, indent=2)
+
+
 def describe_run(study: Study, experiments: Mapping[str, Experiment]) -> dict[str, Any]:
     """Versions, settings and seeds."""
+    if study.stored:
+        return {"study": study.name, "parameters": study.parameters, "versions": versions()}
     subjects = [ONCE, *study.subjects]
     modules = [one.function.__module__ for one in experiments.values()]
+    modules += [type(source).__module__ for source in study.datasets.values()]
     return {
         "format": FORMAT,
         "study": {
@@ -34,9 +53,8 @@ def describe_run(study: Study, experiments: Mapping[str, Experiment]) -> dict[st
             "study": study.seed,
             "subjects": {subject: study.seed_for(subject) for subject in subjects},
         },
-        "versions": {"python": platform.python_version()}
-        | dict(sorted((found.name, found.version) for found in distributions() if found.name)),
-        "library": used_by([*modules, "bcibook.study"]),
+        "versions": versions(),
+        "library": used_by([*modules, "bcibook.workflow.compute", "bcibook.workflow.tables"]),
     }
 
 

@@ -1,51 +1,37 @@
 """A study's tables and claims, read from results/<study>/ or, outside the workflow, computed when lacking."""
 
 from functools import cache, partial
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 from tqdm import tqdm
 
-from bcibook.errors import StudyError, suggest
 from bcibook.evaluation.claims import Claim
 from bcibook.evaluation.measures import has_protocols, measure
 from bcibook.evaluation.verdicts import Decision, Evidence, choose, conclude
-from bcibook.experiments.registry import Experiment, discover
-from bcibook.paths import book_folder
+from bcibook.paths import write_text
 from bcibook.study import Study
-from bcibook.validation import read_yaml, validate
 from bcibook.workflow import tables
-from bcibook.workflow.compute import fingerprint, run_experiment, subjects_of
-from bcibook.workflow.inventory import Inventory, is_current
+from bcibook.workflow.compute import run_experiment, subjects_of
+from bcibook.workflow.graph import Graph
+from bcibook.workflow.inventory import Inventory
 from bcibook.workflow.layout import Layout, read_json
+from bcibook.workflow.sources import load_claims
+from bcibook.workflow.state import Judge
+from bcibook.workflow.stored import stored_table
+from bcibook.workflow.task import Task
 
 LEDGER_COLUMNS = ["id", "chapter", "claim", "published", "data", *Decision._fields[2:6], "verdict", "reason"]
 LEDGER_COLUMNS += ["rule", "note", "section", *Decision._fields[6:], "tested_on", "late_rule"]
 
 
-def load_claims() -> list[Claim]:
-    """Every claim under data/claims/, where each chapter has a file of its own name."""
-    claims: dict[str, Claim] = {}
-    for path in sorted((book_folder() / "data" / "claims").glob("*.yaml")):
-        for claim in _claims_in(path, path.read_bytes()):
-            if claims.setdefault(claim.id, claim) is not claim:
-                raise StudyError(f"{path.name}: the claim {claim.id} is stored twice. Keep one.")
-    return list(claims.values())
-
-
-@cache
-def _claims_in(path: Path, _content: bytes) -> list[Claim]:
-    entries = read_yaml(path) or []
-    return [validate(Claim, {"chapter": path.stem} | one, f"{path.name}: {one.get('id')}") for one in entries]
-
-
 class Results:
-    """Inside the workflow (``trusted``) Snakemake has brought the files up to date; outside it they are checked."""
+    """Inside the workflow (``trusted``) the build has brought the files up to date; outside it they are checked."""
 
     def __init__(self, study: Study, layout: Layout, *, trusted: bool) -> None:
         self.study, self.layout, self._trusted = study, layout, trusted
-        self.inventory = Inventory(study, layout, trusted=trusted)
+        self._graph = Graph(study, layout)
+        self.inventory = Inventory(study, layout, partial(self._is_current, "recording"))
         self._tables: dict[str, tuple[str, dict[str, Any]]] = {}
         self._read = cache(self.table)  # claims share their tables, which a chapter might change
         # These go by a claim's whole content, since a reader may edit its rule while a notebook is open.
@@ -135,61 +121,39 @@ class Results:
 
     def _credits(self, evidence: Evidence | None) -> str:
         """Whose recordings a verdict rests on."""
-        names = [
-            name
-            for one in (evidence.criteria if evidence else ())
-            for name in _experiment(one.table).datasets
-        ]
-        return "; ".join(dict.fromkeys(self.study.datasets[name].credit for name in names))
+        criteria = evidence.criteria if evidence else ()
+        return "; ".join(
+            dict.fromkeys(credit for one in criteria for credit in self._get(one.table)[1]["credits"])
+        )
 
     def _get(self, name: str) -> tuple[str, dict[str, Any]]:
         if name not in self._tables:
-            if self._trusted or self._is_current(_experiment(name)):
+            if self.study.stored and not self._trusted:
+                self._tables[name] = stored_table(self.study.stored, self._graph.experiment(name).name)
+            elif self._is_current("table", name):
                 text = self.layout.table(name).read_text(encoding="utf-8")
                 self._tables[name] = text, read_json(self.layout.about(name))
             else:
-                self._tables[name] = self._compute(_experiment(name))
+                self._tables[name] = self._compute(name)
         return self._tables[name]
 
-    def _is_current(self, experiment: Experiment) -> bool:
-        study, table, about = (
-            self.study,
-            self.layout.table(experiment.name),
-            self.layout.about(experiment.name),
-        )
-        if not (table.exists() and about.exists()):
-            return False
-        wanted = [fingerprint(experiment, study, subject) for subject in subjects_of(experiment, study)]
-        notes = read_json(about)
-        return (
-            notes["fingerprints"] == wanted
-            and not notes["failed"]
-            and all(
-                is_current(receipt := self.layout.receipt(name, subject), source, subject)
-                and receipt.stat().st_mtime <= table.stat().st_mtime
-                for name, source in study.datasets.items()
-                if name in experiment.datasets and not source.simulated
-                for subject in source.subject_ids()
-            )
-        )
+    def _is_current(self, kind: str, *arguments: str) -> bool:
+        return self._trusted or Judge(self.layout).is_current(self._graph.job(kind, *arguments))
 
-    def _compute(self, experiment: Experiment) -> tuple[str, dict[str, Any]]:
+    def _compute(self, name: str) -> tuple[str, dict[str, Any]]:
+        experiment = self._graph.experiment(name)
+
         def load(subject: str) -> Any:
             return self.study.datasets[experiment.dataset or ""].load(subject)
 
-        subjects = tqdm(
-            subjects_of(experiment, self.study), f"Computing {experiment.name}", delay=2, unit="subject"
-        )
+        subjects = tqdm(subjects_of(experiment, self.study), f"Computing {name}", delay=2, unit="subject")
         return tables.join(
             run_experiment(experiment, self.study, self.inventory, subject, partial(load, subject))
             for subject in subjects
         )
 
 
-_discovered = cache(discover)
-
-
-def _experiment(name: str) -> Experiment:
-    if name not in _discovered():
-        raise StudyError(f"No experiment makes a table {name!r}. {suggest(name, _discovered())}")
-    return _discovered()[name]
+def write_ledger(task: Task) -> None:
+    """The job that decides every claim."""
+    claims = Results(task.study, task.layout, trusted=True).ledger(load_claims())
+    write_text(task.out.claims, tables.as_tsv(list(claims.columns), claims.to_dict("records")))

@@ -1,87 +1,106 @@
-"""Running the jobs that Snakemake asks for, and telling the reader how the run went."""
+"""Running one job, and putting what it made in place with the state that made it.
 
-import signal
-import sys
-from collections.abc import Callable, Sequence
-from functools import partial
-from typing import Any
+A job writes to a scratch folder of its own. Only the build moves files out of it, so a job that outlives a killed
+build can overwrite nothing.
+"""
 
-from snakemake.exceptions import WorkflowError
-from snakemake.logging import logger
+import shutil
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
+from bcibook.errors import StudyError
+from bcibook.paths import replacing, write_text
 from bcibook.study import Study
-from bcibook.workflow import failures, jobs
-from bcibook.workflow.console import ProgressBar, wants_bar
-from bcibook.workflow.inventory import Inventory
-from bcibook.workflow.launch import CAN_FORK, Forker, start_afresh
+from bcibook.workflow.checksums import Stamp, checksum, stamp
 from bcibook.workflow.layout import Layout
-from bcibook.workflow.warm import warm_up
-
-_CTRL_C = (-signal.SIGINT, 0xC000013A)  # as POSIX and Windows report it
+from bcibook.workflow.state import Job, Record, is_as_recorded, state_of
+from bcibook.workflow.task import Task
+from bcibook.workflow.workers import JobError, Workers
 
 
 class Runner:
-    """Call it with one of ``jobs.JOBS`` and its arguments. It raises only if the job left not even a stand-in."""
+    """``planned`` has the stamps of the code when the build was planned. A worker may have imported it since then."""
 
-    def __init__(self, study: Study, layout: Layout) -> None:
-        self._study, self._layout = study, layout
-        self._start: Callable[[Sequence[str]], int] = start_afresh
-        self._bar: ProgressBar | None = None
+    def __init__(self, study: Study, layout: Layout, planned: Mapping[Path, Stamp]) -> None:
+        self._study, self._layout, self._planned = study, layout, planned
+        self.workers = Workers()
 
-    def prepare(self, output: Any) -> None:
-        """Get ready to run many jobs. Given Snakemake's output settings, show a progress bar if they allow one."""
-        if CAN_FORK and not (output and output.dryrun):
-            self._start = Forker(jobs.main, partial(warm_up, self._study))
-        if output and wants_bar(output):
-            self._bar = ProgressBar(when_idle=self.end)
+    def run(self, job: Job) -> Record:
+        """Run a job and give its record, or raise ``StudyError`` if what it reads changes meanwhile."""
+        layout = self._layout
+        watched = {path: self._planned[path] for path in job.code}
+        watched |= _recordings(job)
+        _refuse_if_changed(watched)
+        for need in job.needs:
+            if not is_as_recorded(need, layout):
+                raise StudyError(_changed(f"Something that {need.what} reads"))
+        write_text(layout.log(job.name), "")
+        layout.scratch.mkdir(parents=True, exist_ok=True)
+        with TemporaryDirectory(prefix="", dir=layout.scratch, ignore_cleanup_errors=True) as folder:
+            out = Layout(Path(folder))
+            record, made = self._attempt(job, out)
+            if made:
+                record.state = state_of(job, layout)
+                _refuse_if_changed(watched)
+                if _recordings(job).keys() - watched.keys():
+                    return self.run(
+                        job
+                    )  # files have arrived, as by a download, and it may not have seen them all
+                # Whatever a kill leaves of the next steps is then not current.
+                layout.record(job.name).unlink(missing_ok=True)
+                record.files = self._put_in_place(job, out)
+        write_text(layout.record(job.name), record.model_dump_json(indent=1))
+        return record
 
-    def __call__(self, kind: str, *arguments: object) -> None:
-        study, layout, words = self._study, self._layout, [str(argument) for argument in arguments]
-        if kind in jobs.LIGHT:
-            went_on = jobs.attempt(study, layout, kind, words)
-        elif (code := self._start([str(study.path), str(layout.root), kind, *words])) in (0, jobs.FAILED):
-            went_on = code == 0
-        elif code in _CTRL_C:
-            raise WorkflowError("The job was interrupted. The same command goes on from here.")
-        else:
-            how = f"was killed by signal {-code}" if code < 0 else f"ended with the code {code}"
-            went_on = jobs.give_up(study, layout, kind, words, f"Its process {how}; memory may have run out.")
-        if not went_on:
-            raise WorkflowError("\n".join(self.failures(failures.job_name(kind, words))))
+    def _attempt(self, job: Job, out: Layout) -> tuple[Record, bool]:
+        """How the job went, and whether it left its results or a stand-in for them."""
+        log, task = self._layout.log(job.name), Task(self._study, self._layout, out)
+        try:
+            task = self.workers.call(log, job.function, task, *job.arguments)
+            return Record(failures=task.failures, retry=task.retry), True
+        except JobError as error:
+            cause = str(error)
+        if self.workers.stopped:
+            raise StudyError("The build was interrupted. The same command goes on from here.")
+        record = Record(failures=[(job.what, cause)])
+        if job.fallback:
+            shutil.rmtree(out.root, ignore_errors=True)
+            with suppress(JobError):
+                self.workers.call(log, job.fallback, task, *job.arguments, cause)
+                return record, True
+        return record, False
 
-    def end(self, *, stopped: bool = False) -> None:
-        """Close the run with what the reader should know, and where the book is. A failure sets the exit status."""
-        if self._bar:
-            self._bar.close()
-        for line in self.flaws():
-            logger.warning(line)
-        if failed := self.failures():
-            logger.error(
-                "\n".join([*failed, "The same command tries again only what failed, and what needs it."])
-            )
-        root = self._layout.root
-        if stopped:
-            print(f"The build is not complete. What was made is in {root}", file=sys.stderr)
-        elif (page := root / "book" / "index.html").exists():
-            print(f"The book is at {page}", file=sys.stderr)
-        else:
-            print(f"The results are in {root}", file=sys.stderr)
-        if failed or stopped:
-            raise SystemExit(1)
+    def _put_in_place(self, job: Job, out: Layout) -> dict[str, str]:
+        root, made = self._layout.root, {}
+        for path in _files_in([out.root]):
+            name = path.relative_to(out.root).as_posix()
+            with replacing(root / name) as beside:
+                path.replace(beside)
+            made[name] = checksum(root / name)
+        for path in _files_in(job.folders):
+            if (
+                path.relative_to(root).as_posix() not in made
+                and "by_hand" not in path.relative_to(root).parts
+            ):
+                path.unlink()
+        return made
 
-    def failures(self, job: str = "*") -> list[str]:
-        """What failed in this run, each with its log."""
-        return [
-            f"Failed: {one.what}. {one.cause}\n  The log is {self._layout.log(one.job)}"
-            for one in failures.recorded(self._layout, job)
-        ]
 
-    def flaws(self) -> list[str]:
-        """What the reader should hear about the data sets that have been examined."""
-        inventory = Inventory(self._study, self._layout, trusted=True)
-        return [
-            line
-            for name, source in self._study.datasets.items()
-            if all(self._layout.receipt(name, subject).exists() for subject in source.subject_ids())
-            for line in inventory.warnings(name)
-        ]
+def _recordings(job: Job) -> dict[Path, Stamp]:
+    return {path: now for one in (job, *job.needs) for path in one.data() if (now := stamp(path))}
+
+
+def _files_in(folders: Iterable[Path]) -> list[Path]:
+    return sorted(path for folder in folders for path in folder.rglob("*") if path.is_file())
+
+
+def _changed(what: str) -> str:
+    return f"{what} changed during the build, so nothing that needs it is kept. Run the same command again."
+
+
+def _refuse_if_changed(watched: Mapping[Path, Stamp]) -> None:
+    for path, then in watched.items():
+        if stamp(path) != then:
+            raise StudyError(_changed(path.name))

@@ -1,27 +1,33 @@
-"""What a chapter's source file asks for, found by reading it and without running it."""
+"""The book's source files, and what each chapter asks for, found by reading it and without running it."""
 
 import ast
 import re
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-import jupytext
-
 from bcibook.errors import StudyError
+from bcibook.evaluation.claims import Claim
 from bcibook.paths import book_folder
+from bcibook.study import DATASETS
+from bcibook.validation import read_yaml, validate
 from bcibook.workflow.code import imported_by
+from bcibook.workflow.figures import FigureSource, figures_in
 from bcibook.workflow.layout import digest
 
 
 @dataclass(frozen=True)
 class ChapterSource:
-    """``asked`` holds the names given to ``book.table``, ``book.needs`` and ``book.recording``, by method."""
+    """``asked`` holds the names given to each method of ``book``, such as ``table``, ``needs`` and ``has``."""
 
     path: Path
     parameters: dict[str, Any]
     asked: dict[str, set[str]]
     modules: set[str]
+    datasets: set[str]
+    """The kinds of data that it may ask about."""
+    figures: dict[str, FigureSource]
 
 
 def chapter_paths() -> dict[str, Path]:
@@ -29,16 +35,41 @@ def chapter_paths() -> dict[str, Path]:
     return {path.stem: path for path in sorted((book_folder() / "notebooks").glob("[0-9][0-9]_*.py"))}
 
 
-def source_checksums() -> dict[str, str]:
-    """A checksum of each file that the book's text is made from, whatever its line endings."""
+def text_files() -> list[Path]:
+    """The files that the book's text is made from."""
     patterns = ("*.py", "*.md", "references/*.bib", "_static/*.css", "_static/*.js")
     paths = [path for pattern in patterns for path in (book_folder() / "notebooks").glob(pattern)]
     paths += [
         path for folder in ("claims", "index") for path in (book_folder() / "data" / folder).glob("*.yaml")
     ]
+    return sorted(paths)
+
+
+def source_checksums() -> dict[str, str]:
+    """A checksum of each of those, whatever its line endings."""
     return {
-        path.relative_to(book_folder()).as_posix(): digest(path.read_text("utf-8")) for path in sorted(paths)
+        path.relative_to(book_folder()).as_posix(): digest(path.read_text("utf-8")) for path in text_files()
     }
+
+
+def load_claims() -> list[Claim]:
+    """Every claim under data/claims/, where each chapter has a file of its own name."""
+    claims: dict[str, Claim] = {}
+    for path in claim_files():
+        for claim in _claims_in(path, path.read_bytes()):
+            if claims.setdefault(claim.id, claim) is not claim:
+                raise StudyError(f"{path.name}: the claim {claim.id} is stored twice. Keep one.")
+    return list(claims.values())
+
+
+def claim_files() -> list[Path]:
+    return sorted((book_folder() / "data" / "claims").glob("*.yaml"))
+
+
+@cache
+def _claims_in(path: Path, _content: bytes) -> list[Claim]:
+    entries = read_yaml(path) or []
+    return [validate(Claim, {"chapter": path.stem} | one, f"{path.name}: {one.get('id')}") for one in entries]
 
 
 def anchor(heading: str) -> str:
@@ -48,7 +79,7 @@ def anchor(heading: str) -> str:
 
 def headings(chapter: str) -> list[str]:
     """The text of a chapter's title and section headings."""
-    cells = jupytext.read(chapter_paths()[chapter]).cells
+    cells = _cells(chapter_paths()[chapter])
     prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
     return re.findall(r"^#{1,3} (.+)$", prose, re.MULTILINE)
 
@@ -64,11 +95,33 @@ def read_chapter(path: Path) -> ChapterSource:
             texts = (arg.value for arg in node.args if isinstance(arg, ast.Constant))
             method = ast.unparse(node.func).removeprefix("book.")
             asked.setdefault(method, set()).update(text for text in texts if isinstance(text, str))
-    return ChapterSource(path, _parameters(path), asked, set(imported_by(tree)))
+    return ChapterSource(
+        path, _parameters(path), asked, set(imported_by(tree)), _datasets(tree), figures_in(tree)
+    )
+
+
+def _datasets(tree: ast.Module) -> set[str]:
+    """A name may reach ``book`` through a variable, so every mention counts."""
+    nodes = list(ast.walk(tree))
+    picked = {node.value for node in nodes if isinstance(node, ast.Subscript)}
+    if any(
+        isinstance(node, ast.Attribute) and node.attr == "datasets" and node not in picked for node in nodes
+    ):
+        return set(DATASETS)
+    named = {node.value for node in nodes if isinstance(node, ast.Constant)}
+    # `channels` with no data set means imagery.
+    implied = any(isinstance(node, ast.keyword) and node.arg == "channels" for node in nodes)
+    return {name for name in DATASETS if name in named or (implied and name == "imagery")}
+
+
+def _cells(path: Path) -> list[Any]:
+    import jupytext  # it takes seconds, and a running chapter needs only the claims from this module
+
+    return list(jupytext.read(path).cells)
 
 
 def _parameters(path: Path) -> dict[str, Any]:
-    cells = [cell for cell in jupytext.read(path).cells if "parameters" in cell.metadata.get("tags", [])]
+    cells = [cell for cell in _cells(path) if "parameters" in cell.metadata.get("tags", [])]
     try:
         (cell,) = cells
         lines: list[Any] = ast.parse(cell.source).body

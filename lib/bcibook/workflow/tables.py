@@ -7,6 +7,10 @@ from typing import Any
 
 import pandas as pd
 
+from bcibook.paths import write_text
+from bcibook.workflow.layout import read_json, write_json
+from bcibook.workflow.task import Task
+
 # A spreadsheet would run text that starts with one of these as a formula; a leading quote keeps it text.
 _ACTIVE = ("=", "+", "-", "@", "\t", "\r", "'")
 
@@ -30,14 +34,13 @@ def as_tsv(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> str:
 def join(parts: Iterable[Mapping[str, Any]]) -> tuple[str, dict[str, Any]]:
     """The text of a table, and the notes on it, from each subject's part (see ``compute.run_experiment``)."""
     rows: list[dict[str, Any]] = []
-    about: dict[str, Any] = {"left_out": {}, "failed": [], "fingerprints": []}
+    about: dict[str, Any] = {"left_out": {}, "failed": []}
     for part in parts:
         rows += [
             {"subject": part["subject"]} | dict(zip(part["columns"], row, strict=True))
             for row in part["rows"]
         ]
-        about["sources"] = part["sources"]
-        about["fingerprints"].append(part["fingerprint"])
+        about["sources"], about["credits"] = part["sources"], part["credits"]
         if part["left_out"]:
             about["left_out"][part["subject"]] = part["left_out"]
         if part.get("failed"):
@@ -54,3 +57,10 @@ def parse(text: str, about: Mapping[str, Any]) -> pd.DataFrame:
     for column in kinds:
         table[column] = table[column].str.removeprefix("'")
     return table
+
+
+def write_table(task: Task, name: str, group: str, subjects: Sequence[str]) -> None:
+    """The job that joins the parts of a table."""
+    text, about = join(read_json(task.layout.part(group, subject))[name] for subject in subjects)
+    write_json(task.out.about(name), about)
+    write_text(task.out.table(name), text)

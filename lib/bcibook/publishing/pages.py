@@ -7,10 +7,10 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict
 
 from bcibook.paths import book_folder
+from bcibook.publishing.links import bibliography_page, glossary_page
 from bcibook.study import DATASETS, Study
 from bcibook.validation import read_yaml, validate
 from bcibook.workflow.layout import Layout, read_json
-from bcibook.workflow.links import bibliography_page, glossary_page
 from bcibook.workflow.sources import anchor
 
 _BUDGETS = {
@@ -36,7 +36,13 @@ def front_page(study: Study) -> str:
     if study.simulated:
         about += (
             " **Its recordings are simulated.** They show how each method works, and say nothing about what holds"
-            " in people. For that, build the public study: `snakemake --config study=public`."
+            " in people. For that, build the study `published`: `make published`."
+        )
+    if study.stored:
+        about += (
+            " **No experiment was run for it:** the group's figures and the verdicts are drawn from the stored results"
+            " on real recordings. A worked example whose recording is not on this machine uses a simulated one, and"
+            " says so."
         )
     about += " [The recordings](recordings.md) lists its data."
     preface = (book_folder() / "notebooks" / "preface.md").read_text(encoding="utf-8")
@@ -47,7 +53,7 @@ def back_pages(study: Study, layout: Layout, suffix: str) -> dict[str, str]:
     """The pages that follow the chapters, by name. ``suffix`` ends a chapter's file name in links."""
     written = sorted(path for path in (book_folder() / "notebooks").glob("*.md") if path.stem != "preface")
     return {
-        "recordings": _recordings_page(study, read_json(layout.root / "provenance.json")),
+        "recordings": _recordings_page(study, read_json(layout.provenance)),
         "thesis_index": _index_page(layout, suffix),
         **{path.stem: path.read_text(encoding="utf-8") for path in written},
         "glossary": glossary_page(),
@@ -137,7 +143,7 @@ def _recordings_page(study: Study, provenance: Mapping[str, Any]) -> str:
     )
     lines += [
         "",
-        "## How this copy was made",
+        f"## How {'the stored results were' if study.stored else 'this copy was'} made",
         "",
         f"With the seed {study.seed}, and {named}. Every setting, version and checksum is in `provenance.json`,"
         " which a run writes beside the book.",

@@ -12,6 +12,9 @@ import jupytext
 import nbformat
 
 from bcibook.errors import StudyError
+from bcibook.paths import write_text
+from bcibook.workflow.sources import chapter_paths
+from bcibook.workflow.task import Task
 
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 
@@ -64,6 +67,13 @@ def exercise_notebook(source: Path, *, solved: bool) -> Any:
     )
     opening = nbformat.v4.new_markdown_cell(f"{title}: {'solutions' if solved else 'exercises'}\n\n{how}")
     return as_notebook([opening, *rewritten(exercises, solved=solved)])
+
+
+def write_exercises(task: Task, chapter: str) -> None:
+    """The job that writes a chapter's exercises, with and without their answers."""
+    for solved in (False, True):
+        notebook = exercise_notebook(chapter_paths()[chapter], solved=solved)
+        write_text(task.out.exercises(chapter, solved), nbformat.writes(notebook))
 
 
 def reader_notebook(source: Path, parameters: Mapping[str, Any]) -> Any:

@@ -3,35 +3,27 @@
 import re
 import shutil
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import nbformat
 
-from bcibook.errors import MissingDataError, StudyError
 from bcibook.paths import PACKAGE
 from bcibook.prose import html_anchor
+from bcibook.publishing.api_pages import api_pages, source_file
+from bcibook.publishing.links import Linker, helpers
+from bcibook.publishing.pages import back_pages, front_page, plain
+from bcibook.publishing.remaking import add_remaking, command_for
 from bcibook.study import Study
-from bcibook.workflow.api_pages import api_pages, source_file
-from bcibook.workflow.failures import recorded
-from bcibook.workflow.inventory import Inventory
 from bcibook.workflow.layout import Layout, write_json
-from bcibook.workflow.links import Linker, helpers
-from bcibook.workflow.pages import back_pages, front_page, plain
-from bcibook.workflow.sources import anchor, chapter_paths, headings, source_checksums
+from bcibook.workflow.sources import anchor, chapter_paths, headings, read_chapter, source_checksums
 
 _NOTICE = "<!-- Made by `snakemake publish` from notebooks/. Edit the source, not this file. -->\n\n"
 
 
-def write_chapters(study: Study, layout: Layout, folder: Path) -> None:
-    """Replace ``folder``. It is left alone if any subject is missing, as the book would then have gaps."""
-    for failure in recorded(layout):
-        raise StudyError(f"{folder}/ is left as it was, because this failed: {failure.what}.")
-    inventory = Inventory(study, layout, trusted=True)
-    for name, source in study.datasets.items():
-        for why in filter(None, (inventory.why_not(name, subject) for subject in source.subject_ids())):
-            raise MissingDataError(f"{folder}/ is left as it was, because the study is incomplete. {why}")
+def write_chapters(study: Study, layout: Layout, new: Path) -> None:
+    """Write the pages into a folder that does not yet exist."""
     pages = {chapter: _chapter(layout, chapter) for chapter in chapter_paths()}
     pages |= back_pages(study, layout, suffix=".md")
     api = api_pages(_source)
@@ -39,24 +31,19 @@ def write_chapters(study: Study, layout: Layout, folder: Path) -> None:
     links = [f"[{text.splitlines()[0].lstrip('# ')}]({name}.md)" for name, text in pages.items()]
     contents = "\n".join(f"- {link}" for link in links)
 
-    with TemporaryDirectory(dir=folder.parent, prefix=".chapters-") as scratch:
-        new = Path(scratch, "new")
-        new.mkdir()
-        front = _linker()(front_page(study))
-        (new / "README.md").write_text(f"{_NOTICE}{front}\n## Contents\n\n{contents}\n", "utf-8")
-        for k, (name, text) in enumerate((pages | api).items()):
-            footer = " · ".join(
-                ["[Contents](README.md#contents)", *(f"Next: {link}" for link in links[k + 1 : k + 2])]
-            )
-            (new / f"{name}.md").write_text(f"{_NOTICE}{text}\n---\n\n{footer}\n", "utf-8")
-            for figure in layout.figures(name).glob("*.png"):
-                (new / "figures" / name).mkdir(parents=True, exist_ok=True)
-                shutil.copyfile(figure, new / "figures" / name / figure.name)
-        shutil.copyfile(layout.root / "claims.tsv", new / "claims.tsv")
-        write_json(new / "sources.json", source_checksums(), indent=1)
-        if folder.exists():
-            folder.rename(Path(scratch, "old"))
-        new.rename(folder)
+    new.mkdir()
+    front = _linker()(front_page(study))
+    (new / "README.md").write_text(f"{_NOTICE}{front}\n## Contents\n\n{contents}\n", "utf-8")
+    for k, (name, text) in enumerate((pages | api).items()):
+        footer = " · ".join(
+            ["[Contents](README.md#contents)", *(f"Next: {link}" for link in links[k + 1 : k + 2])]
+        )
+        (new / f"{name}.md").write_text(f"{_NOTICE}{text}\n---\n\n{footer}\n", "utf-8")
+        for figure in layout.figures(name).glob("*.png"):
+            (new / "figures" / name).mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(figure, new / "figures" / name / figure.name)
+    shutil.copyfile(layout.claims, new / "claims.tsv")
+    write_json(new / "sources.json", source_checksums(), indent=1)
 
 
 def _source(module: str, line: int) -> str:
@@ -78,7 +65,15 @@ def _helpers(cells: list[Any]) -> str:
 
 
 def _chapter(layout: Layout, chapter: str) -> str:
-    cells, link, blocks = nbformat.read(layout.notebook(chapter), 4).cells, _linker(), list[str]()
+    notebook = nbformat.read(layout.notebook(chapter), 4)
+    add_remaking(
+        notebook,
+        read_chapter(chapter_paths()[chapter]),
+        cell_at=f"../notebooks/{chapter}.py#L{{}}".format,
+        file_at="../data/published/{}".format,
+        command=partial(command_for, "published", "published", chapter),
+    )
+    cells, link, blocks = notebook.cells, _linker(), list[str]()
     for cell in cells:
         if cell.cell_type == "markdown":
             cell.source = link(cell.source)

@@ -13,7 +13,7 @@ from pybtex.style.formatting.plain import Style
 import bcibook
 from bcibook._moved import new_home
 from bcibook.paths import book_folder
-from bcibook.workflow.api_pages import defined_at, places
+from bcibook.publishing.api_pages import defined_at, places
 from bcibook.workflow.sources import chapter_paths
 
 _ENTRY = re.compile(r"^\*\*(.+)\.\*\*\n((?:.+\n?)+)", re.MULTILINE)

@@ -4,7 +4,6 @@ import io
 import re
 import shutil
 from collections.abc import Iterable, Mapping
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from html import escape
 from pathlib import Path
@@ -18,16 +17,17 @@ from pygments.lexers import PythonLexer, TextLexer
 from sphinx.application import Sphinx
 from sphinx.util.docutils import docutils_namespace, patch_docutils
 
+from bcibook.course.exercises import exercise_notebook, reader_notebook
 from bcibook.errors import StudyError
 from bcibook.paths import book_folder, write_text
-from bcibook.study import Study
-from bcibook.workflow.api_pages import api_pages, places, source_file
-from bcibook.workflow.exercises import exercise_notebook, reader_notebook
+from bcibook.publishing.api_pages import api_pages, places, source_file
+from bcibook.publishing.links import Helper, Linker, Target, helpers
+from bcibook.publishing.markup import with_helpers_linked, with_tables_labelled
+from bcibook.publishing.pages import back_pages, front_page
+from bcibook.publishing.remaking import add_remaking, command_for
 from bcibook.workflow.layout import Layout
-from bcibook.workflow.links import Helper, Linker, Target, helpers
-from bcibook.workflow.markup import with_helpers_linked, with_tables_labelled
-from bcibook.workflow.pages import back_pages, front_page
-from bcibook.workflow.sources import chapter_paths
+from bcibook.workflow.sources import chapter_paths, read_chapter
+from bcibook.workflow.task import Task
 
 _SIDE_BY_SIDE = re.compile(r"^\$\$((?![^$]*\\(?:begin|left))[^$]+\\qquad[^$]+)\$\$$", re.MULTILINE)
 _SOURCE_PAGE = """<!DOCTYPE html>
@@ -128,33 +128,47 @@ def _add_files(html: Path, layout: Layout, taught: set[str]) -> None:
         copies = {"": reader_notebook(source, {}), "_exercises": exercise_notebook(source, solved=False)}
         for ending, notebook in copies.items():
             write_text(html / "notebooks" / f"{chapter}{ending}.ipynb", nbformat.writes(notebook))
+        # The rest of the file has the answers to the exercises.
+        lesson = source.read_text("utf-8").partition("# %% [markdown]\n# ## Exercises")[0]
+        _write_source(html / "source" / f"{chapter}.html", f"notebooks/{source.name}", lesson, PythonLexer())
     for module in {module for _, module, _ in places().values()}:
         lexer = PythonLexer() if module in taught else TextLexer()
-        code = highlight(source_file(module).read_text("utf-8"), lexer, HtmlFormatter(linespans="L"))
-        write_text(
-            html / "source" / f"{module}.html", _SOURCE_PAGE.format(module=f"bcibook.{module}", code=code)
+        _write_source(
+            html / "source" / f"{module}.html",
+            f"bcibook.{module}",
+            source_file(module).read_text("utf-8"),
+            lexer,
         )
     # Without this file, GitHub Pages drops the folders whose names start with an underscore.
     (html / ".nojekyll").touch()
+
+
+def _write_source(page: Path, title: str, text: str, lexer: Any) -> None:
+    code = highlight(text, lexer, HtmlFormatter(linespans="L"))
+    write_text(page, _SOURCE_PAGE.format(module=title, code=code))
 
 
 def _toctree(pages: Iterable[str]) -> str:
     return "\n".join(["", "```{toctree}", ":hidden:", "", *pages, "```", ""])
 
 
-def build_site(study: Study, layout: Layout) -> None:
-    """Replace book/ by a new one. A broken link or directive stops the build and leaves the old pages."""
-    sources = book_folder() / "notebooks"
-    for scrap in layout.root.glob(".book-*"):
-        shutil.rmtree(scrap, ignore_errors=True)
-    with TemporaryDirectory(dir=layout.root, prefix=".book-") as scratch:
-        pages, html = Path(scratch, "pages"), Path(scratch, "html")
+def build_site(task: Task) -> None:
+    """The job that makes book/. A broken link or directive stops it."""
+    study, layout, html, sources = task.study, task.layout, task.out.book, book_folder() / "notebooks"
+    with TemporaryDirectory() as scratch:
+        pages, used, tables = Path(scratch, "pages"), {}, set()
         pages.mkdir()
-        used = {}
-        for chapter in chapter_paths():
+        for chapter, source in chapter_paths().items():
             notebook = nbformat.read(layout.notebook(chapter), 4)
             used[chapter] = helpers([cell.source for cell in notebook.cells if cell.cell_type == "code"])
+            command = partial(command_for, study.name, study.reference, chapter)
+            cell_at = f"source/{chapter}.html#L-{{}}".format
+            tables |= {
+                *add_remaking(notebook, read_chapter(source), cell_at=cell_at, file_at=str, command=command)
+            }
             nbformat.write(_for_the_page(notebook, chapter), pages / f"{chapter}.ipynb")
+        for name in tables:
+            write_text(html / name, (layout.root / name).read_text("utf-8"))
         back, api = back_pages(study, layout, suffix=".ipynb"), api_pages("source/{}.html#L-{}".format)
         back["api"] = api.pop("api") + _toctree(api)
         for name, text in (back | api).items():
@@ -164,17 +178,10 @@ def build_site(study: Study, layout: Layout) -> None:
         (pages / "conf.py").write_text(f"globals().update({_configuration(sources)!r})\n", encoding="utf-8")
 
         complaints, taught = io.StringIO(), {one.module for names in used.values() for one in names.values()}
-        with ProcessPoolExecutor(1) as beside, patch_docutils(pages), docutils_namespace():
-            added = beside.submit(_add_files, html, layout, taught)
-            trees = Path(scratch, "trees")
-            app = Sphinx(pages, pages, html, trees, "html", status=None, warning=complaints, parallel=2)
-            # It only adds static files, but does not declare that it is safe beside a second process.
-            app.extensions["sphinx-mathjax-offline"].parallel_read_safe = True
+        _add_files(html, layout, taught)
+        with patch_docutils(pages), docutils_namespace():
+            app = Sphinx(pages, pages, html, Path(scratch, "trees"), "html", status=None, warning=complaints)
             app.connect("html-page-context", partial(_finish_page, used))
             app.build()
-            added.result()
         if complaints.getvalue():
             raise StudyError(f"The book's pages need mending:\n{complaints.getvalue()}")
-        if (layout.root / "book").exists():
-            (layout.root / "book").rename(Path(scratch, "old"))
-        html.rename(layout.root / "book")

@@ -8,8 +8,8 @@ from typing import Any
 
 import nbformat
 
+from bcibook.course.exercises import as_notebook, reader_notebook
 from bcibook.paths import book_folder, write_text
-from bcibook.workflow.exercises import as_notebook, reader_notebook
 from bcibook.workflow.layout import digest
 from bcibook.workflow.sources import chapter_paths
 
@@ -79,7 +79,8 @@ The [glossary](glossary.ipynb) explains the terms.
   the new one appears beside yours, as *version 2*. To start a chapter afresh, delete it and run `make lab`
   or `bcibook lab` again.
 - **The exercises** end each chapter. Fill in the answer, run its cell, and then run the check below it for a hint.
-- **The first cell** of code names the study: `demo` is simulated, and `public` is real recordings.
+- **The first cell** of code names the study: `demo` is simulated, and `published` has the results on real
+  recordings, with nothing to download or compute.
 - **`book.needs(...)`** begins a section. If the study lacks what it needs, it says so, and the section is skipped.
 - **If a chapter pauses** to compute results for the whole group, run `make book` or `bcibook build` once,
   which stores them.

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from html import escape, unescape
 
-from bcibook.workflow.links import Helper
+from bcibook.publishing.links import Helper
 
 _DOT = '<span class="o">.</span>'
 _NAME = re.compile(

@@ -1,0 +1,64 @@
+"""Publishing a built study: its book to chapters/, and its results to data/published/."""
+
+import shutil
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pandas as pd
+
+from bcibook.errors import StudyError
+from bcibook.publishing.markdown import write_chapters
+from bcibook.study import load_study
+from bcibook.wording import shortlist
+from bcibook.workflow.graph import Graph
+from bcibook.workflow.inventory import Inventory
+from bcibook.workflow.layout import Layout, read_json, write_json
+from bcibook.workflow.state import Judge, record_of
+from bcibook.workflow.stored import FORMAT, notes_file
+from bcibook.workflow.task import Task
+
+
+def publish(task: Task, home: Path = Path()) -> None:
+    """The job. It replaces both folders under ``home``, or neither if the results are partial or not current."""
+    graph = Graph(load_study(task.study.path), task.layout)
+    if why := _why_not(graph):
+        raise StudyError(f"chapters/ and data/published/ are left as they were. {why}")
+    with TemporaryDirectory(dir=home, prefix=".publishing-") as scratch:
+        write_chapters(graph.study, graph.layout, Path(scratch, "chapters"))
+        _store(graph, Layout(Path(scratch, "published")))
+        for folder in (home / "chapters", home / "data" / "published"):
+            if folder.exists():
+                folder.rename(Path(scratch, f"old-{folder.name}"))
+            folder.parent.mkdir(exist_ok=True)
+            Path(scratch, folder.name).rename(folder)
+
+
+def _why_not(graph: Graph) -> str:
+    study, layout, judge = graph.study, graph.layout, Judge(graph.layout)
+    jobs = [
+        *graph.tables(graph.experiments),
+        *graph.target("figures"),
+        *map(graph.job, ("ledger", "provenance")),
+    ]
+    for job in (one for made in jobs for one in (*made.needs, made)):
+        for what, cause in record_of(job, layout).failures:
+            return f"This failed: {what}. {cause}"
+    inventory = Inventory(study, layout)
+    for job in graph.recordings(study.datasets):
+        if job.outputs[0].exists() and (why := inventory.why_not(*job.arguments)):
+            return f"The study is incomplete. {why}"
+    if stale := [job.what for job in dict.fromkeys(jobs) if not judge.is_current(job)]:
+        return f"These are missing or not current: {shortlist(stale, 5)}. Build the study again."
+    claims = pd.read_csv(layout.claims, sep="\t")
+    if unrun := list(claims.query("verdict == 'not run'")["id"]):
+        return f"The study lacks the data for the claims {shortlist(unrun, 5)}."
+    return ""
+
+
+def _store(graph: Graph, stored: Layout) -> None:
+    layout, names = graph.layout, sorted(graph.experiments)
+    notes = {name: read_json(layout.about(name)) for name in names}
+    write_json(notes_file(stored.root), {"format": FORMAT, "tables": notes}, indent=1)
+    stored.table("").parent.mkdir()
+    for path in (layout.claims, layout.provenance, *map(layout.table, names)):
+        shutil.copyfile(path, stored.root / path.relative_to(layout.root))

@@ -1,0 +1,45 @@
+"""Files' checksums. Each is remembered for as long as the file's size and times say that nothing has touched it."""
+
+import hashlib
+from contextlib import suppress
+from pathlib import Path
+from stat import S_ISREG
+
+from bcibook.workflow.layout import read_json, write_json
+
+Stamp = tuple[int, ...]
+
+_known: dict[str, tuple[Stamp, str]] = {}
+
+
+def stamp(path: Path) -> Stamp:
+    """What any write to a file changes, even one that restores its date. Empty if there is no such file."""
+    try:
+        found = path.stat()
+    except OSError:
+        return ()
+    return (found.st_size, found.st_mtime_ns, found.st_ctime_ns) if S_ISREG(found.st_mode) else ()
+
+
+def checksum(path: Path) -> str:
+    """A file's SHA-256; empty if it is absent or cannot be read."""
+    now = stamp(path)
+    then, value = _known.get(str(path), ((), ""))
+    if now != then:
+        try:
+            with path.open("rb") as file:
+                value = hashlib.file_digest(file, "sha256").hexdigest()
+        except OSError:
+            return ""
+        _known[str(path)] = now, value
+    return value
+
+
+def recall(path: Path) -> None:
+    """Take in what an earlier process remembered, so that large recordings are not read at every build."""
+    with suppress(OSError, ValueError, TypeError, AttributeError):
+        _known.update({name: (tuple(then), value) for name, (then, value) in read_json(path).items()})
+
+
+def remember(path: Path) -> None:
+    write_json(path, {name: known for name, known in list(_known.items()) if known[0] == stamp(Path(name))})

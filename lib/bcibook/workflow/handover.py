@@ -1,0 +1,25 @@
+"""Passing a job's task to the notebook that it runs, which is another process."""
+
+import os
+import pickle
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from bcibook.workflow.task import Task
+
+_VARIABLE = "BCIBOOK_TASK"
+
+
+@contextmanager
+def handed_over(task: Task, tables: Sequence[str]) -> Iterator[dict[str, str]]:
+    """Yield the environment in which ``taken_over`` gives this task, and the tables that were made for it."""
+    with TemporaryDirectory() as folder:
+        Path(folder, "task").write_bytes(pickle.dumps((task, list(tables))))
+        yield {_VARIABLE: str(Path(folder, "task"))}
+
+
+def taken_over() -> tuple[Task, list[str]] | None:
+    """None in a notebook that is run by hand."""
+    return pickle.loads(Path(os.environ[_VARIABLE]).read_bytes()) if _VARIABLE in os.environ else None
