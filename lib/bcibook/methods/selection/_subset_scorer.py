@@ -1,12 +1,24 @@
-"""Cross-validated accuracy of LDA or QDA on many subsets of columns, in compiled loops."""
+"""Cross-validated accuracy of LDA or QDA on many subsets of columns, in compiled loops.
+
+The loops work on lanes: sixteen numbers that compiled code treats as one, so that a running sum stays in the
+processor's registers. numba vectorises only the innermost loop, and writes its sums back to memory on every pass. For
+the small matrices of a feature search that costs more than the arithmetic. LLVM maps lanes to whatever vector
+instructions the machine has. They take ``+``, ``-`` and ``*``, with each other or with a number on the right.
+
+All that is compiled must stay in this file, since numba's cache notices a change to no other.
+"""
 
 import math
+import operator
+from typing import Any
 
 import numpy as np
-from numba import njit
+from llvmlite import ir
+from numba import njit, types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from bcibook.methods.selection._fold_moments import FoldMoments
-from bcibook.methods.selection._lanes import WIDTH, load, store
 
 # Covariances of all columns are tabulated up to this size. Wider data has them worked out for each subset.
 _TABLE_BYTES = 64e6
@@ -22,7 +34,7 @@ class SubsetScorer:
     def __init__(self, folds: FoldMoments) -> None:
         self._folds = folds
         n_classes, n_folds, n_columns = folds.means.shape
-        test = _lanes(n_folds, n_columns, folds.test.shape[1])
+        test = _aligned_zeros(n_folds, n_columns, folds.test.shape[1])
         test[..., : folds.test.shape[1]] = folds.X[folds.test].mT
         self._fixed = (
             test,
@@ -38,10 +50,10 @@ class SubsetScorer:
         # Allocating inside the kernel would be slow to compile. The spare cache line in each row of the
         # factors keeps a lane's entries from competing for one set of the processor's cache.
         scratch = (
-            _lanes(size * (size + 1) // 2, n_classes * n_folds, spare=8),
-            _lanes(size, n_classes * n_folds),
-            _lanes(size, WIDTH),
-            _lanes(n_classes, n_folds, self._folds.test.shape[1]),
+            _aligned_zeros(size * (size + 1) // 2, n_classes * n_folds, spare=8),
+            _aligned_zeros(size, n_classes * n_folds),
+            _aligned_zeros(size, WIDTH),
+            _aligned_zeros(n_classes, n_folds, self._folds.test.shape[1]),
         )
         if self._table is not None:
             _score(self._table, subsets, subsets, *self._fixed, *scratch, hits, redundant)
@@ -54,16 +66,73 @@ class SubsetScorer:
     def _tabulate(self, columns: np.ndarray) -> np.ndarray:
         """Covariances as (pairs of columns, classes * folds): all matrices are then factorised in step."""
         pairs = self._folds.covariances(columns).reshape(self._folds.prior_cost.size, -1)
-        table = _lanes(*pairs.T.shape)
+        table = _aligned_zeros(*pairs.T.shape)
         table[:, : len(pairs)] = pairs.T
         return table
 
 
-def _lanes(*shape: int, spare: int = 0) -> np.ndarray:
+def _aligned_zeros(*shape: int, spare: int = 0) -> np.ndarray:
     """Zeros whose last axis is padded to whole lanes. They start on a cache line, so no load straddles two."""
     shape = *shape[:-1], shape[-1] + -shape[-1] % WIDTH + spare
     memory = np.zeros(math.prod(shape) + 8)
     return memory[-memory.ctypes.data % 64 // 8 :][: math.prod(shape)].reshape(shape)
+
+
+WIDTH = 16
+_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+
+
+class _Lanes(types.Type):
+    pass
+
+
+_LANES = _Lanes("lanes")
+register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+
+
+@intrinsic
+def load(typing: Any, array: Any, index: Any) -> Any:
+    """``WIDTH`` values of a C-ordered float64 array, from the tuple ``index`` on. Bounds are not checked."""
+    return _LANES(array, index), lambda *call: call[1].load(_address(*call), align=8)
+
+
+@intrinsic
+def store(typing: Any, array: Any, index: Any, lanes: Any) -> Any:
+    """The reverse of `load`."""
+
+    def write(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        builder.store(values[2], _address(context, builder, signature, values), align=8)
+
+    return types.void(array, index, lanes), write
+
+
+def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    kind = signature.args[0]
+    array, index = (
+        context.make_array(kind)(context, builder, values[0]),
+        cgutils.unpack_tuple(builder, values[1]),
+    )
+    return builder.bitcast(
+        cgutils.get_item_pointer(context, builder, kind, array, index), _VECTOR.as_pointer()
+    )
+
+
+def _define(operation: Any, instruction: str) -> None:
+    type_callable(operation)(lambda context: lambda left, right: _LANES if left == _LANES else None)
+
+    @lower_builtin(operation, _Lanes, _Lanes)
+    @lower_builtin(operation, _Lanes, types.float64)
+    def apply(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        left, right = values
+        if right.type != _VECTOR:
+            first = builder.insert_element(_VECTOR(None), right, ir.IntType(32)(0))
+            right = builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), WIDTH)(None))
+        return getattr(builder, instruction)(left, right, flags=["contract"])
+
+
+_define(operator.add, "fadd")
+_define(operator.sub, "fsub")
+_define(operator.mul, "fmul")
 
 
 @njit(cache=True, error_model="numpy")
