@@ -86,7 +86,7 @@ def read_yaml(path: Path) -> Any:
         ) from None
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        if error.context == "while scanning a double-quoted scalar" and "escape" in str(error.problem):
+        if _at_an_escape(error):
             raise StudyError(f"{path.name}{line}: {error.problem}. {SLASHES}") from None
         raise StudyError(
             f"{path.name}{line}: {error.problem}. Write `key: value` once for each key, indent with spaces, "
@@ -100,6 +100,15 @@ def read_yaml(path: Path) -> Any:
         ) from None
     except OSError as error:
         raise StudyError(f"{path} cannot be opened: {error.strerror}.") from None
+
+
+def _at_an_escape(error: yaml.MarkedYAMLError) -> bool:
+    """Whether reading stopped inside double quotes, just after a backslash or after the letter that follows one."""
+    start, stop = error.context_mark, error.problem_mark
+    if not (isinstance(error, yaml.scanner.ScannerError) and start and stop and stop.buffer):
+        return False
+    read = stop.buffer[start.pointer : stop.pointer]
+    return read.startswith('"') and "\\" in read[-2:]
 
 
 def validate(model: type[Model], given: Any, where: str, context: dict[str, Any] | None = None) -> Model:
@@ -120,8 +129,9 @@ def _explain(model: type[BaseModel], where: str, problem: Any) -> str:
     if problem["type"] in ("model_type", "dict_type"):
         return f"{key}: write `key: value` lines here, not {problem['input']!r:.60}."
     if problem["type"] == "value_error":
-        return f"{key}: {problem['msg'].removeprefix('Value error, ').rstrip('.')}."
-    return f"{key}: {problem['msg'].replace('Input', 'this', 1)}, not {problem['input']!r:.60}."
+        return f"{key}: {str(problem['ctx']['error']).rstrip('.')}."
+    message = problem["msg"]
+    return f"{key}: {message[:1].lower()}{message[1:]}, not {problem['input']!r:.60}."
 
 
 def _keys(model: type[BaseModel], place: Sequence[Any]) -> list[str]:

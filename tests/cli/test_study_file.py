@@ -169,6 +169,12 @@ def test_backslashes_that_yaml_takes_for_escapes_are_explained(tmp_path, spellin
         with_path(tmp_path, spelling)
 
 
+@pytest.mark.parametrize("spelling", ['"eeg/a.edf', r"[eeg\]]", r'"eeg\\a.edf" b'])
+def test_other_faults_are_not_blamed_on_backslashes(tmp_path, spelling):
+    with pytest.raises(StudyError, match="Write `key: value` once"):
+        with_path(tmp_path, spelling)
+
+
 def doubling(template):
     return "a0: &a0 {x: 1}\n" + "".join(f"a{n + 1}: &a{n + 1} {template.format(n)}\n" for n in range(25))
 

@@ -4,6 +4,7 @@ import warnings
 from itertools import chain, zip_longest
 
 import numpy as np
+from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import lars_path
 
 from bcibook.methods.conditioning import require_features, standardised
@@ -26,8 +27,8 @@ def lasso_columns(X: np.ndarray, y: np.ndarray, n_features: int) -> list[int]:
 
 
 def _in_use(X: np.ndarray, member: np.ndarray, count: int) -> list[int]:
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Regressors in active set degenerate")  # it rightly drops a copy
+    # LARS warns when it drops a copy of a column, or stops because nothing is left to explain. Both are right.
+    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
         # A step may drop a column as well as add one, so allow more steps than columns.
         path = lars_path(X, member - member.mean(), method="lasso", max_iter=2 * count + 2)[2]
     weights = path[:, np.minimum(np.count_nonzero(path, axis=0), count).argmax()]

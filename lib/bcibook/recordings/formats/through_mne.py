@@ -82,6 +82,16 @@ def _joined(epochs: mne.BaseEpochs) -> mne.io.BaseRaw:
         )
 
 
+def _holds_epochs(path: Path) -> bool:
+    """Whether a .set file says so. Its fields are variables of their own, or lie inside one named EEG."""
+    from pymatreader import read_mat  # slow to import, and seldom needed
+
+    fields = read_mat(path, variable_names=["EEG", "trials"])
+    while "EEG" in fields:
+        fields = fields["EEG"]
+    return int(fields.get("trials", 1)) != 1
+
+
 def read_eeglab(path: Path) -> Signals:
     """Read a .set file, continuous or of epochs, with its .fdt if it has one."""
     with parsed_by("MNE"):
@@ -91,8 +101,8 @@ def read_eeglab(path: Path) -> Signals:
             raise RecordingError(
                 f"Its samples are in a .fdt file that is missing. Put it beside this one as {path.stem}.fdt."
             ) from None
-        except TypeError as error:
-            if "trials" not in str(error):
+        except TypeError:
+            if not _holds_epochs(path):
                 raise
             raw = _joined(mne.io.read_epochs_eeglab(path))
     count, samples = len(raw.ch_names), Path(raw.filenames[0] or path)
