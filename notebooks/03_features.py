@@ -736,17 +736,19 @@ book.claims("S3")
 # ### Fast enough for live use?
 #
 # Sonkin's system must answer within 600 ms, from two channels. He judged the search too slow for that, and gave area
-# and length to a committee of classifiers instead (chapter 4). We time both on one core, the committee with all its
-# preprocessing.
+# and length to a committee of classifiers instead (chapter 4). Seconds depend on the computer, so the verdict rests
+# on a count of multiplications, the committee's with all its preprocessing. We also time both on one core.
 
 # %%
 book.needs("epoch_formulas", "committee_latency")
 
 # %%
 searching = book.table("epoch_formulas")["cpu_seconds"].mean()
-answering = book.table("committee_latency")["cpu_seconds"].mean()
+cost = book.table("committee_latency").mean(numeric_only=True)
 say(
-    f"Searching two channels takes {2000 * searching:,.0f} ms. The committee answers in {1000 * answering:.0f} ms."
+    f"Searching two channels takes at least {cost['search_multiplications'] / 1e6:,.0f} million multiplications, and "
+    f"the committee's answer {cost['multiplications'] / 1e6:.2f} million. On the computer that ran the experiment, "
+    f"that was {2000 * searching:,.0f} ms against {1000 * cost['cpu_seconds']:.0f} ms."
 )
 book.claims("S4")
 

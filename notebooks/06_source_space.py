@@ -596,6 +596,12 @@ operators = book.table("inverse_operators").set_index(["kernel", "inverse"])
 table = pd.DataFrame({"‖TK − I‖": operators["tk_distance"]}).assign(**{"miss (mm)": miss})
 show(table, {"‖TK − I‖": ".2f", "miss (mm)": ".0f"})
 say(f"A random point under the regions misses by {miss['none', 'guess']:.0f} mm.")
+smooth, plain = (operators.loc["thesis", name] for name in ("LORETA", "pseudoinverse"))
+say(
+    f"LORETA takes {smooth['multiplications'] / plain['multiplications']:.0f} times the multiplications of the "
+    f"pseudoinverse. On the computer that ran the experiment, that was {1000 * smooth['cpu_seconds']:.0f} ms against "
+    f"{1000 * plain['cpu_seconds']:.1f} ms."
+)
 book.claims("J5", "J6")
 
 # %% [markdown]

@@ -752,6 +752,9 @@ say(f"With wavelets and 1500 steps, pretraining changes the AUC by {mean_interva
 if theirs["repeat"].nunique() > 1:
     spread = runs["SAE1500"].groupby("subject").std().mean()
     say(f"From seed to seed, the pretrained network's AUC has a standard deviation of {spread:.3f}.")
+training = theirs.query("features == 'DWT'").groupby("classifier")["cpu_fit"].mean()
+extra = training["SAE1500"] - training["SAE500"]
+say(f"On the computer that ran the experiment, 1500 steps took {extra:.2f} s longer than 500.")
 book.claims("P4")
 
 # %% [markdown]

@@ -98,12 +98,17 @@
   claim: LORETA takes much longer than the pseudoinverse.
   published: stated without figures (Jagodzińska-Szymańska 2019, section 3.3)
   original_on: [generated]
-  rule: Building the LORETA matrix takes at least five times the processor time.
-  note: The matrix is built once for a headset. After that, the two cost the same for each trial.
+  rule: Building the LORETA matrix takes at least five times the multiplications.
+  note: >-
+    The matrix is built once for a headset. After that, the two cost the same for each trial. We count our program's
+    matrix operations as dense ones; a program that exploited the zeros in LORETA's smoother would need far fewer. The
+    first rule asked for five times the processor time, and its verdict was “holds”, at 27 times. That was a single
+    timing, which moves with the computer and its load, so we now count work, against the same limit.
+  late_rule: true
   criteria:
-    - name: LORETA's time over the pseudoinverse's
+    - name: LORETA's multiplications over the pseudoinverse's
       table: inverse_operators
-      value: cpu_seconds
+      value: multiplications
       of: kernel == 'thesis' and inverse == 'LORETA'
       divided_by: kernel == 'thesis' and inverse == 'pseudoinverse'
       unit: null

@@ -114,8 +114,13 @@
   section: Does pretraining help?
   claim: Training for 1500 iterations rather than 500 gains about six points, for up to 20 s more.
   published: 88 % against 82 % (the speller thesis, sections 12.1.1 and 13)
-  rule: With wavelet features the gain is at least half the published one, and the extra training takes under 20 s.
-  note: We take an iteration to be one full-batch update. If the thesis tested 17 characters, its gain is one of them.
+  rule: With wavelet features the gain is at least half the published one.
+  note: >-
+    We take an iteration to be one full-batch update. If the thesis tested 17 characters, its gain is one of them. The
+    first rule also asked that the extra training take under 20 s. It took 0.27 s, and the verdict was “inconclusive”
+    because of the gain. Those 20 s describe the author's computer, and the thesis gives no second time to make a ratio
+    with, so the time no longer decides; the chapter gives it.
+  late_rule: true
   criteria:
     - name: SAE1500 minus SAE500
       table: p300_detection
@@ -123,12 +128,6 @@
       of: scored and method == 'DWT + SAE1500'
       minus: scored and method == 'DWT + SAE500'
       above: 0.03
-    - name: extra seconds of training
-      table: p300_detection
-      value: cpu_fit
-      of: scored and method == 'DWT + SAE1500'
-      minus: scored and method == 'DWT + SAE500'
-      below: 20
   prefer:
     - name: averaged responses, with each site held out
       tables: {p300_detection: p300_averages}

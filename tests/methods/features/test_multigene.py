@@ -26,6 +26,12 @@ def test_it_is_a_scikit_learn_regressor():
     check_estimator(MultigeneRegressor(population_size=20, generations=5), on_skip=None)
 
 
+def test_the_formulas_tried_are_counted_until_the_search_stops(fitted):
+    assert fitted.n_formulas_ == 100 + 200 * 50
+    early = MultigeneRegressor(target_rmse=fitted.history_[20], random_state=0).fit(X, WAVE)
+    assert 100 < early.n_formulas_ == 100 + 50 * np.argmax(fitted.history_ <= fitted.history_[20])
+
+
 def test_a_known_law_is_found_and_extrapolates():
     def law(inputs):
         return 1.5 + 2 * inputs.mass * inputs.speed - 3 * np.sin(inputs.angle)

@@ -16,6 +16,7 @@ from bcibook.experiments.features.channels import nearest_channels
 from bcibook.experiments.registry import experiment, progress
 from bcibook.methods.classification.classifier_families import make_classifier
 from bcibook.methods.classification.committee import Committee
+from bcibook.methods.classification.tanh_network import TanhNetwork
 from bcibook.methods.features import epoch_features as features
 from bcibook.methods.features.gplearn_formulas import EvolvedFeatures
 from bcibook.methods.features.multigene import MultigeneRegressor
@@ -29,6 +30,9 @@ from bcibook.recordings.montage import has_position, positions
 _PRINTED_SIZE = 36  # nodes in the larger of Sonkin's two printed models
 _START, _EPOCH, _BAND = 0.5, 0.6, (0.5, 30)
 _RHYTHMS = [(1, 4), (4, 8), (8, 13), (13, 30)]
+# Multiplications for each sample of a channel: five in each of the filter's eight sections, notch included; and one
+# each for the area and the length.
+_FILTERING, _DESCRIBING = 40, 2
 
 
 def _epochs(recording: ImageryRecording, seed: int, count: int, seconds: float = _EPOCH) -> np.ndarray:
@@ -51,17 +55,21 @@ def _polynomial(x: np.ndarray, degree: int) -> np.ndarray:
     return x @ basis @ basis.T
 
 
+def _search(sfreq: float, seed: int) -> MultigeneRegressor:
+    """A search over sample numbers, whose constants reach the fastest sine in the band."""
+    fastest = 2 * np.pi * _BAND[1] / sfreq
+    return MultigeneRegressor(constant_range=(-fastest, fastest), random_state=seed)
+
+
 @experiment("imagery", quick={"n_epochs": 1}, thesis={"n_epochs": 100})
 def epoch_formulas(
     recording: ImageryRecording, seed: int, *, n_epochs: PositiveInt = 12, generations: PositiveInt = 200
 ) -> pd.DataFrame:
     """Variance explained by multigene formulas with and without sines, and by a polynomial of as many terms."""
-    epochs, fastest = _epochs(recording, seed, n_epochs), 2 * np.pi * _BAND[1] / recording.sfreq
+    epochs = _epochs(recording, seed, n_epochs)
     x, rows = np.arange(1.0, epochs.shape[1] + 1)[:, None], []
     for number, y in enumerate(progress(epochs, "epochs")):
-        search = MultigeneRegressor(
-            constant_range=(-fastest, fastest), generations=generations, random_state=seed + number
-        )
+        search = _search(recording.sfreq, seed + number).set_params(generations=generations)
         started = time.process_time()
         front = search.fit(x, y).front_
         seconds = time.process_time() - started
@@ -110,7 +118,11 @@ def _same_spectrum(recording: ImageryRecording, seed: int, count: int) -> np.nda
 
 @experiment("imagery")
 def committee_latency(recording: ImageryRecording, seed: int) -> pd.DataFrame:
-    """Time from a raw 600 ms epoch to a class: filter, current source density, features and committee."""
+    """The cost of going from a raw 600 ms epoch to a class: filter, current source density, features and committee.
+
+    ``search_multiplications`` is the cost of searching for a formula for each of the same channels instead, counted
+    on one epoch of C3. ``work_ratio`` is that over the committee's ``multiplications``.
+    """
     trials, sfreq = recording.trials(None, _START, _START + _EPOCH), recording.sfreq
     pair = [trials.ch_names.index(name) for name in nearest_channels(["C3", "Cz"], trials.ch_names)]
     placed = len(trials.ch_names) >= 8 and all(map(has_position, trials.ch_names))
@@ -125,9 +137,33 @@ def committee_latency(recording: ImageryRecording, seed: int) -> pd.DataFrame:
     started = time.process_time()
     for epoch in timed:
         committee.predict(describe(epoch[None]))
-    return pd.DataFrame(
-        {"n_epochs": [len(timed)], "cpu_seconds": (time.process_time() - started) / len(timed)}
-    )
+    seconds = (time.process_time() - started) / len(timed)
+
+    n_channels, n_samples = timed.shape[1:]
+    per_sample = n_channels * (_FILTERING + n_channels * placed) + len(pair) * _DESCRIBING
+    answering = n_samples * per_sample + _multiplications(committee)
+    (y,) = _epochs(recording, seed, 1)
+    search = _search(sfreq, seed).fit(np.arange(1.0, len(y) + 1)[:, None], y)
+    # Which genes a search meets turns on rounding, and so on the machine. We charge each formula only for one new
+    # gene, multiplied by every gene and by the target. The search really does about three times as much.
+    searching = len(pair) * search.n_formulas_ * (search.max_genes + 1) * len(y)
+    work = {
+        "multiplications": answering,
+        "search_multiplications": searching,
+        "work_ratio": searching / answering,
+    }
+    return pd.DataFrame([{"n_epochs": len(timed), "cpu_seconds": seconds} | work])
+
+
+def _multiplications(committee: Committee) -> int:
+    """For one answer: one for each feature scaled, each weight of a network and each number in a support vector."""
+    count = committee.n_features_in_
+    for learner in (committee.top_, *(member for _, member in committee.members_)):
+        if isinstance(learner, TanhNetwork):
+            count += sum(weights.size for weights, _ in learner.layers_)
+        else:
+            count += learner.support_vectors_.size + learner.dual_coef_.size
+    return count
 
 
 @experiment(

@@ -9,20 +9,21 @@ import pandas as pd
 from pydantic import PositiveFloat, PositiveInt
 
 from bcibook.experiments.registry import experiment
+from bcibook.experiments.source_space._arithmetic import count_multiplications
 from bcibook.methods.source_space import head_model as head
 from bcibook.methods.source_space.inverse import eloreta, localisation_error, loreta, pseudoinverse
 from bcibook.methods.source_space.spanning_tree import across_midline
 from bcibook.methods.source_space.tree_classifier import SpanningTreeClassifier
 
 
-def _inverses() -> Iterator[tuple[str, str, np.ndarray, Callable[[], np.ndarray]]]:
-    """The kernel's name, the inverse's, the headset's lead field, and a call that builds the inverse."""
+def _inverses() -> Iterator[tuple[str, str, np.ndarray, Callable[[np.ndarray], np.ndarray]]]:
+    """The kernel's name, the inverse's, the headset's lead field, and what builds the inverse from that."""
     electrodes, sources = head.thesis_electrodes(head.EMOTIV), head.source_grid()
     for kernel in ("thesis", "dipole", "layered"):
         gain = head.lead_field(electrodes, sources, kernel=kernel)
-        yield kernel, "pseudoinverse", gain, partial(pseudoinverse, gain)
-        yield kernel, "LORETA", gain, partial(loreta, gain)
-    yield "layered", "eLORETA", gain, partial(eloreta, electrodes, sources)
+        yield kernel, "pseudoinverse", gain, pseudoinverse
+        yield kernel, "LORETA", gain, loreta
+    yield "layered", "eLORETA", gain, lambda _: eloreta(electrodes, sources)
 
 
 def _cpu_seconds(build: Callable[[], np.ndarray]) -> float:
@@ -36,14 +37,19 @@ def _cpu_seconds(build: Callable[[], np.ndarray]) -> float:
 
 @experiment(None)
 def inverse_operators(seed: int) -> pd.DataFrame:
-    """The thesis's criteria for each kernel and inverse: how far KT and TK are from the identity, and the cost."""
+    """The thesis's criteria for each kernel and inverse: how far KT and TK are from the identity, and the cost.
+
+    ``multiplications`` is blank for eLORETA, whose arithmetic is done inside MNE.
+    """
     rows = []
     for kernel, name, gain, build in _inverses():
-        inverse = build()
+        inverse = build(gain)
         kt, tk = (np.linalg.norm(m - np.eye(len(m))) for m in (gain @ inverse, inverse @ gain))
-        rows.append((kernel, name, head.condition_number(gain), round(kt, 6), tk, _cpu_seconds(build)))
+        seconds = _cpu_seconds(partial(build, gain))
+        work = np.nan if name == "eLORETA" else count_multiplications(build, gain)
+        rows.append((kernel, name, head.condition_number(gain), round(kt, 6), tk, seconds, work))
     columns = ["kernel", "inverse", "condition_number", "kt_distance", "tk_distance", "cpu_seconds"]
-    return pd.DataFrame(rows, columns=columns)
+    return pd.DataFrame(rows, columns=[*columns, "multiplications"])
 
 
 @experiment(None)
@@ -60,8 +66,8 @@ def localisation(seed: int, *, dipoles: PositiveInt = 300, snr: PositiveFloat = 
     potentials = np.einsum("cdi,di->dc", gain.reshape(-1, dipoles, 3), rng.normal(size=(dipoles, 3)))
     potentials += rng.normal(size=potentials.shape) * potentials.std(axis=1, keepdims=True) / snr
     errors = {
-        (kernel, name): localisation_error(potentials, truth, build(), head.source_grid())
-        for kernel, name, _, build in _inverses()
+        (kernel, name): localisation_error(potentials, truth, build(field), head.source_grid())
+        for kernel, name, field, build in _inverses()
     }
     errors["none", "guess"] = np.linalg.norm(truth - np.roll(truth, 1, axis=0), axis=1)
     return pd.concat(

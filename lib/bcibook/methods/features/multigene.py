@@ -74,6 +74,7 @@ class MultigeneRegressor(RegressorMixin, BaseEstimator):
         ``rmse``, ``predict`` and ``terms``; the last is the one this regressor predicts with.
     history_ : the best training RMSE of the first population and of each generation after it. Pruning the
         winner, which fills the front, may improve on the last value.
+    n_formulas_ : how many formulas the evolution drew or bred, repeats included.
 
     Examples
     --------
@@ -124,6 +125,7 @@ class MultigeneRegressor(RegressorMixin, BaseEstimator):
         with seeded(seed), np.errstate(all="raise", under="ignore"):
             search = _Search(self, X, y)
             self.history_ = search.run()
+            self.n_formulas_ = search.n_formulas
             self.front_ = [search.formula(model, names) for model in search.front()]
         del search.gene, search.model  # they refer back to the search, which would keep its columns in memory
         self.formula_ = str(self.front_[-1])
@@ -213,6 +215,7 @@ class _Search:
         self.level, self.spread = (float(y.mean()), float(y.std())) if np.ptp(y) else (float(y[0]), 0.0)
         self.target = (y - self.level) / (self.spread * math.sqrt(len(y)) or 1.0)
         self.best_of_size: dict[int, _Model] = {}
+        self.n_formulas = 0
         self.functions = [FUNCTIONS[name] for name in dict.fromkeys(settings.functions)]
         # None is a place for a constant, drawn once the tree is grown.
         self.leaves = [*map(Input, range(X.shape[1])), *[None] * max(X.shape[1] // 2, 1)]
@@ -225,6 +228,7 @@ class _Search:
         n_pairs = min(max(round(size * (1 - settings.elite_fraction) / 2), 1), size // 2)
         self.model(())
         population = [self.random_model() for _ in range(size)]
+        self.n_formulas += size
         history = []
         for generation in range(settings.generations + 1):
             population.sort(key=_rank)
@@ -234,6 +238,7 @@ class _Search:
             pool = population.copy()
             pairs = [(self.tournament(pool), self.tournament(pool)) for _ in range(n_pairs)]
             population[size - 2 * n_pairs :] = [child for pair in pairs for child in self.breed(*pair)]
+            self.n_formulas += 2 * n_pairs
         return np.array(history)
 
     def tournament(self, pool: list[_Model]) -> _Model:
