@@ -146,7 +146,7 @@ book.needs("imagery", "desynchronisation")
 mu = book.table("desynchronisation").query("rhythm == 'mu'")
 featured = mu[mu["subject"] == book.featured("imagery")]
 columns = {
-    "featured (%)": featured.groupby(["imagined", "channel"])["change"].mean(),
+    f"{book.featured('imagery')} (%)": featured.groupby(["imagined", "channel"])["change"].mean(),
     "everyone (%)": mu.groupby(["imagined", "channel"]).apply(estimate, "change"),
 }
 show(pd.DataFrame(columns), "+z.0f")

@@ -519,7 +519,8 @@ if "fixed" in people and people["fixed"].notna().all():
 scores, featured = people["decoder"], book.featured("imagery")
 if len(scores) > 1 and featured in scores:
     say(f"People's scores with the decoder run from {scores.min():.0%} to {scores.max():.0%}.")
-    say(f"{featured}, whom we have followed so far, has {scores[featured]:.0%}.")
+    who = "the featured person" if book.is_counterpart("imagery") else "whom we have followed so far"
+    say(f"{featured}, {who}, has {scores[featured]:.0%}.")
 else:
     say(f"For {listing(scores.index)}, each of only {contest['n_trials'].min()} trials moves these figures.")
 

@@ -774,9 +774,10 @@ channel = "Cz" if "Cz" in shared else shared[-1]
 old = evoked.query("channel == @channel").pivot_table("microvolts", index="time", columns="label")
 cut = speller.trials(channels=[channel])
 new = cut.data[cut.labels == "target", 0].mean(axis=0) - cut.data[cut.labels == "nontarget", 0].mean(axis=0)
+whose = "The simulated user's" if book.is_counterpart("speller") else "This user's"
 say(
     f"At {channel}, the detectors learn a wave that peaks at {1000 * (old['target'] - old['nontarget']).idxmax():.0f} "
-    f"ms. This user's peaks at {1000 * cut.times[new.argmax()]:.0f} ms."
+    f"ms. {whose} peaks at {1000 * cut.times[new.argmax()]:.0f} ms."
 )
 
 # %% [markdown]

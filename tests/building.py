@@ -96,7 +96,7 @@ class Tables:
 
     def __init__(self, study, folder):
         self.study = load_study(study)
-        self._inventory = Inventory(self.study, Layout(folder), trusted=False)
+        self._inventory = Inventory(self.study, Layout(folder))
         self._load = cache(lambda dataset, subject: self.study.datasets[dataset].load(subject))
         self._made = cache(self._make)
 

@@ -14,6 +14,7 @@ from pathlib import Path
 
 import pytest
 from building import ROOT, Build, Tables
+from miniature import Miniature
 
 # The live tests mostly wait, so they start beside the builds that give way to them. The other long groups follow.
 FIRST = ["live", "builds", "small", "miniature", "real", "no_effect"]
@@ -69,6 +70,14 @@ def _source(item):
         lambda call: f'.table("{given.get(call[1], "")}")',
         inspect.getsource(item.function),
     )
+
+
+@pytest.fixture(scope="session")
+def built_miniature(tmp_path_factory):
+    """Tests that use this one must leave it as they found it."""
+    book = Miniature(tmp_path_factory.mktemp("miniature") / "a book é")
+    book.first_run = book.run("--cores", "2")
+    return book
 
 
 @pytest.fixture(scope="module")

@@ -3,6 +3,10 @@
 import os
 import re
 import shutil
+import signal
+import subprocess
+import sys
+import time
 from contextlib import contextmanager
 
 from building import ROOT, snakemake
@@ -19,7 +23,8 @@ from bcibook.methods.{name} import compute
 def {name}(recording, seed: int, *, draws: int = 2) -> pd.DataFrame:
     if os.environ.get("STALL") and recording.truth.number == 2:
         Path(os.environ["STALL"]).touch()
-        time.sleep(120)
+        for _ in range(1200):
+            time.sleep(0.1 * Path(os.environ["STALL"]).exists())
     fault = os.environ.get("FAULT", "").split()
     if fault and fault[1:] == ["{name}", f"sim{{recording.truth.number}}"]:
         os._exit(9) if fault[0] == "crash" else np.linalg.inv(np.zeros((2, 2)))
@@ -66,7 +71,7 @@ class Miniature:
         for chapter in (library / "experiments").glob("*/"):
             shutil.rmtree(chapter) if chapter.is_dir() else None
         # The library's reference would be half the time of every build here.
-        pages = library / "workflow" / "api_pages.py"
+        pages = library / "publishing" / "api_pages.py"
         brief = re.sub(r"(?m)^_PACKAGES = .*", "_PACKAGES = ()", pages.read_text("utf-8"))
         pages.write_text(brief.replace("bcibook._HOMES.items()", "()"), "utf-8")
         shutil.copytree(ROOT / "profiles", folder / "profiles")
@@ -74,6 +79,8 @@ class Miniature:
             ROOT / "notebooks", folder / "notebooks", ignore=shutil.ignore_patterns("*.py", "0*.bib")
         )
         shutil.copy(ROOT / "Snakefile", folder)
+        self.write("data/sources.tsv", (ROOT / "data" / "sources.tsv").read_text("utf-8"))
+        self.write("data/tolerances.yaml", "")
         self.write("notebooks/preface.md", "# Miniature\n\n<!-- study -->\n")
         for chapter, name, formula in (("01_spread", "spread", "x.std()"), ("02_level", "level", "x.mean()")):
             self.write(f"lib/bcibook/methods/{name}.py", f"def compute(x):\n    return {formula}\n")
@@ -89,6 +96,40 @@ class Miniature:
 
     def run(self, *arguments, check=True, **env):
         return snakemake(self.folder, *arguments, book=self.folder, env=self.env | env, check=check)
+
+    @contextmanager
+    def stalled(self, *arguments):
+        """A build that waits in the middle of an experiment until ``go_on`` is called, or is killed at the end."""
+        waiting = self.folder / "waiting"
+        with subprocess.Popen(
+            [sys.executable, "-m", "snakemake", *arguments],
+            cwd=self.folder,
+            env=os.environ | self.env | {"STALL": str(waiting)},
+            start_new_session=True,
+            # A shell's background job inherits an ignored Ctrl-C.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+            stderr=subprocess.PIPE,
+            text=True,
+        ) as run:
+            try:
+                while not waiting.exists() and run.poll() is None:
+                    time.sleep(0.1)
+                yield run
+            finally:
+                if run.poll() is None:
+                    os.killpg(run.pid, signal.SIGKILL)
+                waiting.unlink(missing_ok=True)
+
+    def go_on(self, run):
+        """Let a stalled build end, and give what it printed."""
+        while run.poll() is None:
+            (self.folder / "waiting").unlink(missing_ok=True)
+            time.sleep(0.1)
+        return run.stderr.read()
+
+    def files(self):
+        """Every file of the results with its date, to tell whether anything touched them."""
+        return {path: path.stat().st_mtime_ns for path in self.results.rglob("*") if path.is_file()}
 
     def last_jobs(self):
         """The jobs that the last run started, by their messages in Snakemake's own log."""

@@ -22,7 +22,8 @@ PACKAGED = [
     "notebooks",
     "profiles",
 ]
-PACKAGED += ["data/studies", "data/claims", "data/index"]
+PACKAGED += ["data/studies", "data/claims", "data/index", "data/published"]
+PACKAGED += ["data/sources.tsv", "data/tolerances.yaml"]
 
 
 def call(*command, cwd):
@@ -75,9 +76,11 @@ def test_from_a_wheel_build_makes_the_book(repository, tmp_path):
     assert "Figure 7.1" in (book.parent / "course" / "slides" / "07_p300_speller.html").read_text("utf-8")
     assert (book.parent / "course" / "assignments" / "release" / "2_leaks" / "data.npz").exists()
 
+    call(bcibook, "build", "published", "--target", "results/published/claims.tsv", cwd=tmp_path)
+    assert "77 verdicts: they agree" in call(bcibook, "verify", "published", cwd=tmp_path)
 
-def test_from_a_git_url_init_gives_a_copy_whose_edits_count(repository, tmp_path, monkeypatch):
-    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")  # nothing here runs the kernels that a first build compiles
+
+def test_from_a_git_url_init_gives_a_copy_whose_edits_count(repository, tmp_path):
     bcibook = install(f"git+{repository.as_uri()}", tmp_path)
     call(bcibook, "init", "my book", cwd=tmp_path)
     chapter = tmp_path / "my book" / "notebooks" / "01_preprocessing.py"

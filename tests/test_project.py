@@ -61,7 +61,7 @@ def test_environment_and_citation_agree_with_pyproject():
 
 def test_all_that_is_imported_is_declared():
     imported, providers = set(), packages_distributions()
-    for path in [*LIBRARY.rglob("*.py"), *(ROOT / "notebooks").glob("*.py")]:
+    for path in [*LIBRARY.parent.rglob("*.py"), *(ROOT / "notebooks").glob("*.py")]:
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.Import):
                 imported |= {alias.name.split(".")[0] for alias in node.names}
@@ -82,6 +82,22 @@ def test_all_that_is_imported_is_declared():
         ("evaluation", set()),
         ("decoders", {"methods", "recordings", "datasets", "evaluation", "paths"}),
         ("live", {"methods", "recordings", "datasets", "decoders", "paths"}),
+        ("workflow", {"datasets", "evaluation", "experiments", "study", "validation", "paths", "_moved"}),
+        ("course", {"workflow", "datasets", "recordings", "methods", "validation", "paths"}),
+        (
+            "publishing",
+            {
+                "workflow",
+                "course",
+                "evaluation",
+                "experiments",
+                "study",
+                "prose",
+                "validation",
+                "paths",
+                "_moved",
+            },
+        ),
         (
             "experiments",
             {"methods", "recordings", "datasets", "evaluation", "validation", "decoders", "live"},
@@ -90,9 +106,9 @@ def test_all_that_is_imported_is_declared():
 )
 def test_imports_run_one_way(layer, may_use):
     for path in (LIBRARY / layer).rglob("*.py"):
-        used = {
-            name.split(".")[1] for name in imported_by(ast.parse(path.read_text("utf-8")), f"bcibook.{layer}")
-        }
+        # The bare package is imported for its list of public names, and loads none of them.
+        tree = ast.parse(re.sub(r"(?m)^import bcibook$", "", path.read_text("utf-8")))
+        used = {name.split(".")[1] for name in imported_by(tree, f"bcibook.{layer}")}
         assert used <= may_use | {layer, "errors", "wording"}, path.name
 
 

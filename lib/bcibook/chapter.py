@@ -101,8 +101,8 @@ class Chapter:
             self._say_once(f"Data: {source.credit}.")
         else:
             self._say_once(
-                f"**The worked examples on this recording use simulated EEG**, because {self._replaced[dataset]}. "
-                f"Results for the group are real, from {source.credit}."
+                f"**A simulated person takes the featured one's place in these worked examples**, because "
+                f"{self._replaced[dataset]}. Results for the group are real, from {source.credit}."
             )
         return recording
 
@@ -117,7 +117,7 @@ class Chapter:
             try:
                 if self.study.stored and not all(path.exists() for path in source.files(subject)):
                     self._replaced[dataset] = (
-                        f"that of {subject} is not on this machine (`bcibook data` fetches it)"
+                        f"the recording of {subject} is not on this machine (`bcibook data` fetches it)"
                     )
                 else:
                     if self.study.stored:
@@ -126,7 +126,9 @@ class Chapter:
             except RecordingError as error:
                 if not self.study.stored:
                     raise
-                self._replaced[dataset] = f"that of {subject} cannot be read. {str(error).rstrip('.')}"
+                self._replaced[dataset] = (
+                    f"the recording of {subject} cannot be read. {str(error).rstrip('.')}"
+                )
             if dataset in self._replaced:
                 other = self.study.counterparts.get(dataset)
                 self._recordings[dataset] = other and other.load(other.subject_ids()[0])
@@ -260,7 +262,8 @@ class Chapter:
         if not (self._replaced and self.name in chapter_paths()):
             return False
         source = figures_in(ast.parse(chapter_paths()[self.name].read_bytes())).get(figure)
-        return bool(source and self._replaced.keys() & source.recordings)
+        # A figure of the group takes no more from a recording than its layout, such as the number of classes.
+        return bool(source and not source.tables and self._replaced.keys() & source.recordings)
 
     def _require_provided(self, name: str) -> None:
         if self._provided is not None and name not in self._provided:

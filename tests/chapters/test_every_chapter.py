@@ -8,8 +8,7 @@ from building import snakemake
 from checker import faults
 
 from bcibook.evaluation.verdicts import VERDICTS
-from bcibook.workflow.sources import load_claims
-from bcibook.workflow.sources import chapter_paths
+from bcibook.workflow.sources import chapter_paths, load_claims
 
 
 @pytest.fixture(scope="module")

@@ -6,8 +6,8 @@ import jupytext
 import matplotlib
 import pytest
 
-from bcibook.selfcheck import NotYetError, self_check
 from bcibook.course.exercises import exercise_notebook, split, stub
+from bcibook.selfcheck import NotYetError, self_check
 from bcibook.workflow.sources import chapter_paths
 
 matplotlib.use("agg")

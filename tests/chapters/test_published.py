@@ -10,8 +10,7 @@ from building import ROOT
 from checker import MACHINE_PATH
 
 from bcibook.publishing.pages import load_index
-from bcibook.workflow.sources import load_claims
-from bcibook.workflow.sources import anchor, chapter_paths, headings, source_checksums
+from bcibook.workflow.sources import anchor, chapter_paths, headings, load_claims, source_checksums
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), *sorted((ROOT / "chapters").glob("*.md"))]
 

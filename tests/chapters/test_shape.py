@@ -5,11 +5,10 @@ import re
 import jupytext
 import pytest
 
-from bcibook.course.quizzes import load_quiz
 from bcibook.course.exercises import split
+from bcibook.course.quizzes import load_quiz
 from bcibook.publishing.links import Linker
-from bcibook.workflow.sources import load_claims
-from bcibook.workflow.sources import chapter_paths
+from bcibook.workflow.sources import chapter_paths, load_claims
 
 pytestmark = pytest.mark.parametrize("chapter", chapter_paths())
 

@@ -10,7 +10,7 @@ import tarfile
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-RELEASES = ["c22e54b"]
+RELEASES = ["c22e54b", "d94ca9b"]
 COPIED = ["Snakefile", "notebooks", "profiles", "data/studies", "data/claims", "data/index"]
 
 

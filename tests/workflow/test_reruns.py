@@ -1,16 +1,15 @@
 """What reruns when, and what a killed run leaves."""
 
 import os
-import signal
-import subprocess
-import sys
+import re
 import time
 
 import nbformat
+import psutil
 import pytest
 from miniature import Miniature
 
-from bcibook.workflow.execute import execute
+from bcibook.publishing.notebooks import execute
 
 BOOK = "Building results/demo/book/index.html"
 SLIDES = "Making the slides and quizzes"
@@ -52,45 +51,82 @@ def test_a_change_to_the_study_reruns_only_the_experiments_it_touches(built_mini
     assert [job.removeprefix("Experiments ") for job in jobs if job.startswith("Experiments")] == expected
 
 
-def test_a_deleted_figure_comes_back(built_miniature):
+@pytest.mark.parametrize(
+    ("module", "expected"),
+    [
+        ("recordings/formats/edf.py", [BOOK]),
+        ("datasets/physionet.py", [BOOK]),
+        ("workflow/tables.py", ["Table level"]),
+        ("workflow/compute.py", ["Experiments level-imagery for sim1", "Table level"]),
+    ],
+)
+def test_an_edit_to_the_library_reruns_what_runs_that_file(built_miniature, module, expected):
+    with built_miniature.edited(f"lib/bcibook/{module}", "\nfrom ", "\n# An edit.\nfrom "):
+        jobs = built_miniature.pending()
+    assert jobs == [BOOK] if expected == [BOOK] else {*expected} < {*jobs}
+    assert any(job.startswith("Experiments") for job in jobs) == ("compute" in module)
+
+
+def test_a_figure_is_a_target_and_comes_back_when_deleted(built_miniature):
     figure = built_miniature.results / "figures" / "02_level" / "level.pdf"
     before, table = figure.read_bytes(), built_miniature.results / "tables" / "level.tsv"
     made = table.stat().st_mtime_ns
     figure.unlink()
-    built_miniature.run()
+    assert "Chapter 02_level" in built_miniature.pending()
+    built_miniature.run("results/demo/figures/02_level/level.pdf")
+    assert built_miniature.last_jobs() == ["Figure level.pdf of 02_level"]
     assert figure.read_bytes() == before and table.stat().st_mtime_ns == made
+    assert built_miniature.pending() == []
+
+
+def test_the_command_under_a_figure_makes_it_and_follows_an_edit(built_miniature, tmp_path):
+    site, book = built_miniature.results / "book", Miniature(tmp_path / "book")
+    line = re.search(r'<p class="remaking">.*?</p>', (site / "02_level.html").read_text("utf-8"))[0]
+    cell, table = re.findall(r'href="([^"]+)"', line)
+    page, _, anchor = cell.partition("#")
+    assert re.search(rf'id="{anchor}".{{0,40}}# %%.*\n.*matplotlib', (site / page).read_text("utf-8"))
+    assert (site / table).read_text() == built_miniature.tables()["level.tsv"]
+
+    _, target = re.search(r"<code>(.*)</code>", line)[1].split()
+    book.run(target)
+    assert (book.folder / target).read_bytes() == (site / "figures" / "02_level" / "level.png").read_bytes()
+    assert list(book.tables()) == ["level.tsv"]
+    with book.edited("notebooks/02_level.py", "bins = 5", "bins = 2"):
+        book.run(target)
+    assert (book.folder / target).read_bytes() != (site / "figures" / "02_level" / "level.png").read_bytes()
 
 
 @pytest.mark.skipif(os.name != "posix", reason="kills a process group")
 def test_a_killed_run_resumes_and_gives_the_same_tables_on_one_core(built_miniature, tmp_path):
-    book, stalled = Miniature(tmp_path / "book"), tmp_path / "stalled"
+    book = Miniature(tmp_path / "book")
     targets = ["results/demo/tables/level.tsv", "results/demo/tables/spread.tsv", "--cores", "1"]
-    run = subprocess.Popen(
-        [sys.executable, "-m", "snakemake", *targets],
-        cwd=book.folder,
-        env=os.environ | book.env | {"STALL": str(stalled)},
-        start_new_session=True,
-        stderr=subprocess.DEVNULL,
-    )
-    try:
-        while not stalled.exists() and run.poll() is None:
-            time.sleep(0.1)
+    with book.stalled(*targets) as run:
         rival = book.run(*targets, check=False)
         assert rival.returncode != 0 and "Another run is building" in rival.stderr
-    finally:
-        os.killpg(run.pid, signal.SIGKILL)
-        run.wait()
+        assert "Table level" in book.pending()  # a dry run needs no lock
+        jobs = psutil.Process(run.pid).children(recursive=True)
+        run.kill()
+        # A job that outlived its build would still be waiting.
+        for _ in range(300):
+            time.sleep(0.1 * any(map(_is_alive, jobs)))
+        assert jobs and not any(map(_is_alive, jobs))
     assert not list(book.results.glob("tables/*"))
     book.run(*targets)
     assert book.tables() == built_miniature.tables()
+
+
+def _is_alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
 
 
 def test_a_chapter_run_by_hand_computes_the_tables_it_lacks(built_miniature, tmp_path, monkeypatch):
     book = Miniature(tmp_path / "book")
     monkeypatch.chdir(book.folder / "notebooks")
     monkeypatch.setenv("PYTHONPATH", book.env["PYTHONPATH"])
-    execute(book.folder / "notebooks" / "01_spread.py", tmp_path / "by_hand.ipynb", {})
-    by_hand = nbformat.read(tmp_path / "by_hand.ipynb", 4)
+    by_hand, _ = execute(book.folder / "notebooks" / "01_spread.py", {}, {})
     by_workflow = nbformat.read(built_miniature.results / "notebooks" / "01_spread.ipynb", 4)
     assert by_hand.cells[-1].outputs[-1].data["text/markdown"].startswith("Total")
     assert by_hand.cells[-1].outputs[-1] == by_workflow.cells[-1].outputs[-1]

@@ -1,10 +1,15 @@
+import pkgutil
+import subprocess
+import sys
+
 import pytest
 from building import ROOT
 
 from bcibook.errors import StudyError
-from bcibook.study import load_study
-from bcibook.workflow.plan import Plan
+from bcibook.study import DATASETS, load_study
+from bcibook.workflow.request import graph_for
 
+PUBLISHED = (ROOT / "data" / "published").as_posix()
 DATA = "datasets: {imagery: {source: simulated}}\n"
 
 
@@ -33,6 +38,16 @@ DATA = "datasets: {imagery: {source: simulated}}\n"
         ("datasets: {imagery: {source: physionet, subjects: [110]}}", ["imagery.subjects.0", "109"]),
         ("datasets: {imagery: {source: physionet, subjects: [1, 1]}}", ["S001 is listed twice"]),
         ("datasets: {imagery: {source: simulated, channels: [C3, Q9]}}", ["channels", "'Q9'"]),
+        ("stored: nowhere", ["stored:", "no readable provenance.json"]),
+        (f"stored: {PUBLISHED}\nseed: 1", ["seed: unknown key"]),
+        (
+            f"stored: {PUBLISHED}\ncounterparts: {{imagry: {{source: simulated}}}}",
+            ["Did you mean 'imagery'?"],
+        ),
+        (
+            f"stored: {PUBLISHED}\ncounterparts: {{imagery: {{source: physionet}}}}",
+            ["'physionet' is unknown"],
+        ),
         ("seed: 1", ["datasets", "required"]),
         ("", ["datasets", "required"]),
         ("datasets:\n\timagery: 1", ["line 2", "indent with spaces"]),
@@ -41,15 +56,15 @@ DATA = "datasets: {imagery: {source: simulated}}\n"
 def test_a_mistake_is_named_with_its_remedy(tmp_path, text, said):
     (tmp_path / "mine.yaml").write_text(text)
     with pytest.raises(StudyError) as error:
-        Plan({"study": tmp_path / "mine.yaml"})
+        graph_for({"study": tmp_path / "mine.yaml"})
     assert all(words in str(error.value) for words in ["mine.yaml", *said]), error.value
 
 
 def test_a_misspelt_option_or_study_is_named():
     with pytest.raises(StudyError, match=r"--config studdy.*Did you mean 'study'"):
-        Plan({"studdy": "public"})
+        graph_for({"studdy": "public"})
     with pytest.raises(StudyError, match="Did you mean 'public'"):
-        Plan({"study": "pubic"})
+        graph_for({"study": "pubic"})
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
@@ -62,12 +77,25 @@ def test_a_study_saved_on_windows_reads_the_same(tmp_path, encoding):
     "path", sorted((ROOT / "data" / "studies").glob("*.yaml")), ids=lambda path: path.stem
 )
 def test_shipped_studies_are_valid(path):
-    assert Plan({"study": path.stem}).study.simulated == (path.stem == "demo")
+    assert graph_for({"study": path.stem}).study.simulated == (path.stem == "demo")
 
 
 def test_every_budget_of_every_experiment_is_valid_and_a_study_has_the_last_word():
-    experiments = Plan({}).experiments
+    experiments = graph_for({}).experiments
     for experiment in experiments.values():
         for budget, given in experiment.budgets.items():
             assert given.keys() <= experiment.settings(budget, {}).keys()
     assert experiments["baselines"].settings("thesis", {"band": [8, 12]}) == {"band": (8, 12)}
+
+
+def test_a_source_is_imported_only_when_a_study_names_it():
+    script = "import sys; from bcibook.study import load_study; load_study('demo'); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.split()
+    assert "bcibook.datasets.simulated.imagery" in loaded
+    assert not {"bcibook.datasets.files", "bcibook.datasets.physionet"} & {*loaded}
+
+
+def test_every_source_is_where_the_list_says_and_has_the_name_that_it_is_listed_by():
+    for _, homes in DATASETS.values():
+        for name, home in homes.items():
+            assert pkgutil.resolve_name(f"bcibook.datasets.{home}").model_fields["source"].default == name

@@ -16,7 +16,7 @@ def part(subject, rows, left_out=""):
         "rows": rows,
         "left_out": left_out,
         "sources": [],
-        "fingerprint": "",
+        "credits": [],
     }
 
 

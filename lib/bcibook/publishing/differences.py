@@ -73,7 +73,7 @@ def _rows(built: pd.DataFrame, stored: pd.DataFrame, tolerances: Sequence[Tolera
                 now, then = (pd.to_numeric(values[group.index], errors="coerce").mean() for values in pair)
                 if not (abs(now - then) <= one.within or (np.isnan(now) and np.isnan(then))):
                     where = _name(group.iloc[0], ["subject", *one.by])
-                    yield f"{where}: the mean {column} is {now:.4g}, and was {then:.4g}; the tolerance is {one.within:g}"
+                    yield f"{where}: the mean {column} is {now:.4g}, and was {then:.4g} ± {one.within:g}"
     words = [column for column in stored if column == "subject" or theirs[column].isna().all()]
     for line in differ.index[differ.any(axis=1)]:
         moved = list(differ.columns[differ.loc[line]])

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 Origins = set[tuple[str, str]]
 """Calls on ``book`` that a value comes from, as ("table", "baselines"), ("recording", "imagery") or ("ledger", "")."""
 
+_NEW_AXES = ("plt.subplots", "plt.figure", "draw.panels")
 _OWN_SCOPE = (ast.FunctionDef, ast.Lambda, ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
 
 
@@ -62,7 +63,7 @@ class _Flow:
     def _simple(self, statement: ast.stmt) -> None:
         origins = self._of(statement)
         match statement:
-            case ast.Expr(ast.Call() as call) if _on_book(call) in ("figure", "sliders"):
+            case ast.Expr(ast.Call() as call) if _called(call) in ("book.figure", "book.sliders"):
                 return self._note(call)
             case ast.FunctionDef(name=name) | ast.ClassDef(name=name):
                 self._origins[name] = origins
@@ -71,6 +72,8 @@ class _Flow:
                     self._assign(target, origins)
             case ast.AugAssign(target=changed) | ast.Expr(ast.Call(func=ast.Attribute() as changed)):
                 self._change(changed, origins)
+        if isinstance(statement, ast.Expr) and "ax" in _free(statement):
+            self._change(ast.Name("ax"), origins)
         for canvas in (one for one in origins if one[0] == "canvas"):
             self._canvases[canvas] = self._canvases.get(canvas, set()) | origins
 
@@ -102,18 +105,25 @@ class _Flow:
     def _of(self, node: ast.AST) -> Origins:
         found = {origin for name in _free(node) if name != "book" for origin in self._origins.get(name, ())}
         for call in (one for one in ast.walk(node) if isinstance(one, ast.Call)):
-            if (how := _on_book(call)) in ("ledger", "controls"):
+            if (how := _called(call)) in ("book.ledger", "book.controls"):
                 found.add(("ledger", ""))
-            elif how in ("table", "recording") and call.args and isinstance(call.args[0], ast.Constant):
-                found.add((how, str(call.args[0].value)))
-            elif ast.unparse(call.func) in ("plt.subplots", "plt.figure"):
+            elif (
+                how in ("book.table", "book.recording")
+                and call.args
+                and isinstance(call.args[0], ast.Constant)
+            ):
+                found.add((how.removeprefix("book."), str(call.args[0].value)))
+            elif how in _NEW_AXES:
                 found.add(("canvas", str(call.lineno)))
         return found
 
 
-def _on_book(call: ast.Call) -> str:
-    called = ast.unparse(call.func)
-    return called.removeprefix("book.") if called.startswith("book.") else ""
+def _called(call: ast.Call) -> str:
+    """The name of a call such as ``book.table(...)``; empty for any other form."""
+    match call.func:
+        case ast.Attribute(value=ast.Name(id=owner), attr=method):
+            return f"{owner}.{method}"
+    return ""
 
 
 def _free(node: ast.AST) -> Iterator[str]:

@@ -16,6 +16,10 @@ from bcibook.workflow.code import imported_by
 from bcibook.workflow.figures import FigureSource, figures_in
 from bcibook.workflow.layout import digest
 
+_PARAMETERS = re.compile(
+    r'^# %%[^\n]* tags=\[[^\n]*"parameters"[^\n]*\n(.*?)(?=^# %%|\Z)', re.MULTILINE | re.DOTALL
+)
+
 
 @dataclass(frozen=True)
 class ChapterSource:
@@ -115,16 +119,18 @@ def _datasets(tree: ast.Module) -> set[str]:
 
 
 def _cells(path: Path) -> list[Any]:
-    import jupytext  # it takes seconds, and a running chapter needs only the claims from this module
+    import jupytext  # it takes seconds, which neither planning nor a running chapter need spend
 
     return list(jupytext.read(path).cells)
 
 
 def _parameters(path: Path) -> dict[str, Any]:
-    cells = [cell for cell in _cells(path) if "parameters" in cell.metadata.get("tags", [])]
+    cells = _PARAMETERS.findall(path.read_text("utf-8")) or [
+        cell.source for cell in _cells(path) if "parameters" in cell.metadata.get("tags", [])
+    ]
     try:
         (cell,) = cells
-        lines: list[Any] = ast.parse(cell.source).body
+        lines: list[Any] = ast.parse(cell).body
         found = {line.targets[0].id: ast.literal_eval(line.value) for line in lines}
     except (ValueError, AttributeError):
         found = {}

@@ -4,7 +4,11 @@ import nbformat
 import pytest
 from checker import faults
 
-from bcibook.workflow.execute import ChapterError, execute
+from bcibook.publishing.notebooks import execute
+from bcibook.study import load_study
+from bcibook.workflow.handover import handed_over
+from bcibook.workflow.layout import Layout
+from bcibook.workflow.task import Task
 
 OPENING = """# %% tags=["parameters"]
 study = "demo"
@@ -21,32 +25,31 @@ book.figure(plt.imshow(np.eye(4)), "sound", "A sound figure.")
 
 
 @pytest.fixture
-def run(tmp_path, monkeypatch):
-    monkeypatch.setenv("BCIBOOK_RESULTS", str(tmp_path))
-    monkeypatch.setenv("BCIBOOK_TABLES", "")
-
-    def run(*cells):
+def run(tmp_path):
+    def run(*cells, raises=None):
         (tmp_path / "01_trial.py").write_text("\n# %%\n".join([OPENING, *cells]))
-        execute(tmp_path / "01_trial.py", tmp_path / "done.ipynb", {"study": "demo"})
-        return nbformat.read(tmp_path / "done.ipynb", 4)
+        with handed_over(Task(load_study("demo"), Layout(tmp_path), Layout(tmp_path)), []) as environment:
+            notebook, errors = execute(tmp_path / "01_trial.py", {"study": "demo"}, environment)
+        assert [error.ename for error in errors] == ([raises] if raises else [])
+        return notebook
 
     return run
 
 
-def test_a_cell_that_raises_fails_the_chapter_and_leaves_no_notebook(run, tmp_path):
-    with pytest.raises(ChapterError, match="ZeroDivisionError"):
-        run("1 / 0")
-    assert not (tmp_path / "done.ipynb").exists()
-
-
 def test_a_cell_that_raises_costs_only_its_own_section(run, tmp_path):
-    with pytest.raises(ChapterError) as error:
-        run("1 / 0", "say('Never.')", "book.needs()", "say('Still here.')")
-    *_, raised, skipped, _, last = error.value.notebook.cells
+    notebook = run("1 / 0", "say('Never.')", "book.needs()", "say('Still here.')", raises="ZeroDivisionError")
+    *_, raised, skipped, _, last = notebook.cells
     assert "failed here.** ZeroDivisionError" in raised.outputs[0].data["text/markdown"]
     assert skipped.outputs == [] and last.outputs[0].data["text/markdown"] == "Still here."
-    (fault,) = faults(error.value.notebook, tmp_path / "figures" / "01_trial", least_figures=1)
+    (fault,) = faults(notebook, tmp_path / "figures" / "01_trial", least_figures=1)
     assert "reports a failure" in fault
+
+
+def test_a_readers_own_modules_can_be_imported_but_hide_no_library(run, tmp_path, monkeypatch):
+    (tmp_path / "mne.py").write_text("raise SystemExit")
+    (tmp_path / "mine.py").write_text("WORD = 'Mine.'")
+    monkeypatch.chdir(tmp_path)
+    assert run("import mine; say(mine.WORD)").cells[-1].outputs[0].data["text/markdown"] == "Mine."
 
 
 def test_checker_names_each_fault(run, tmp_path):
@@ -79,7 +82,7 @@ def test_checker_names_each_fault(run, tmp_path):
 def test_a_section_without_data_says_so_and_the_rest_runs(run, tmp_path):
     notebook = run("book.needs('graz')", "1 / 0", "book.needs()", "say('Still here.')")
     *_, needs, skipped, _, last = notebook.cells
-    assert "bbci.de" in needs.outputs[0].data["text/markdown"]
+    assert "`bcibook data`" in needs.outputs[0].data["text/markdown"]
     assert skipped.outputs == [] and "left-out" in skipped.metadata.tags
     assert last.outputs[0].data["text/markdown"] == "Still here."
     assert faults(notebook, tmp_path / "figures" / "01_trial", least_figures=1) == []
