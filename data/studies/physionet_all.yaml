@@ -1,4 +1,4 @@
-# The public study with all 109 PhysioNet subjects, about 1.7 GB to download. See docs/clusters.md.
+# The public study with all 109 PhysioNet subjects, whose files take about 1.7 GB. See docs/clusters.md.
 format: 1
 title: Public recordings, with all 109 PhysioNet subjects
 seed: 2026
@@ -7,9 +7,9 @@ datasets:
   imagery: {source: physionet, subjects: all, tasks: [left_right, fists_feet]}
   sessions: {source: graz_2b}
   executed: {source: physionet, subjects: [1], tasks: [executed_left_right]}
-  graz: {source: graz}
-  idiap: {source: idiap}
+  graz: {source: graz, edition: copy}
+  idiap: {source: idiap, edition: copy}
   oddball: {source: guess_the_number}
   averages: {source: guess_the_number_averages}
-  speller: {source: wadsworth}
+  speller: {source: wadsworth, runs: [AAS010R01, AAS010R02, AAS011R01, AAS011R02, AAS012R03, AAS012R04]}
   ssvep: {source: kalunga}

@@ -11,6 +11,7 @@ from bcibook.errors import NotApplicableError, RecordingError, StudyError
 
 COMMANDS = {
     "init": "copy the book's sources into a folder, to change them",
+    "data": "say what recordings a study needs, and download those that are lacking",
     "build": "build the book for a study",
     "lab": "open the chapters in JupyterLab, as notebooks of your own",
     "inspect": "show a recording's channels, rate, unit, events and faults",

@@ -8,8 +8,7 @@ import numpy as np
 from pydantic import Field
 from scipy.io import loadmat
 
-from bcibook.datasets.source import Source
-from bcibook.paths import find_data
+from bcibook.datasets.public import ACCEPT_TERMS, PublicSource
 from bcibook.recordings.annotations import BOUNDARY
 from bcibook.recordings.imagery import ImageryRecording
 from bcibook.recordings.montage import make_info
@@ -19,7 +18,7 @@ _PADDING = 125
 _CLASSES = ("left", "right")
 
 
-class Graz2b(Source):
+class Graz2b(PublicSource):
     """A widespread re-save of Graz set 2b, with one MATLAB file a session, named as in ``B0304E.mat``.
 
     Subjects are named B01 to B09, and each session loads as one run of bipolar C3, Cz and C4. The files hold the
@@ -32,17 +31,21 @@ class Graz2b(Source):
         default=list(range(1, 10)), min_length=1
     )
 
+    folder: ClassVar[str] = "graz-2b"
     credit: ClassVar[str] = "BCI Competition IV, data set 2b (Leeb et al. 2007; CC BY-ND)"
+    terms: ClassVar[str] = (
+        "The official files of BCI Competition IV are under CC BY-ND; these are a third party's filtered re-save."
+    )
     how_to_get: ClassVar[str] = (
-        "For Graz set 2b, put B0101T.mat to B0905E.mat in graz-2b/ under BCIBOOK_DATA or data/; or have MOABB fetch "
+        f"{ACCEPT_TERMS} downloads B0101T.mat to B0905E.mat into graz-2b/. Or have MOABB fetch "
         "the official files with `sessions: {source: moabb, dataset: BNCI2014_004, subjects: [1, 2, 3]}`."
     )
 
     def subject_ids(self) -> list[str]:
         return [f"B{number:02d}" for number in self.subjects]
 
-    def files(self, subject: str) -> list[Path]:
-        return [find_data(f"graz-2b/{subject}{day:02d}{use}.mat") for day, use in enumerate("TTTEE", 1)]
+    def names(self, subject: str) -> list[str]:
+        return [f"{self.folder}/{subject}{day:02d}{use}.mat" for day, use in enumerate("TTTEE", 1)]
 
     def load(self, subject: str) -> ImageryRecording:
         self.fetch(subject)

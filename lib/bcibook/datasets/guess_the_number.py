@@ -8,27 +8,23 @@ import mne
 import numpy as np
 from pydantic import Field
 
-from bcibook.datasets.download import checksums, download
-from bcibook.datasets.source import Source
+from bcibook.datasets.catalogue import listed
+from bcibook.datasets.public import ACCEPT_TERMS, MirroredSource, side_by_side
 from bcibook.errors import MissingDataError, RecordingError, suggest
-from bcibook.paths import data_folders, find_data
+from bcibook.paths import data_folders
 from bcibook.recordings.montage import make_info
 from bcibook.recordings.oddball import OddballRecording, Selection
 
-PUBLISHER = (
-    "https://raw.githubusercontent.com/NEUROINFORMATICS-GROUP-FAV-KIV-ZCU/guess_the_number/"
-    "c119ba2d6d3264b68774fa2355865a0a129d0b47/data/numbers/"
-)
 _FOLDER = "guess-the-number"
 CHANNELS = ["Fz", "Cz", "Pz"]
 _DIGITS = {str(digit): (str(digit),) for digit in range(1, 10)}
 
 
-class GuessTheNumber(Source):
+class GuessTheNumber(MirroredSource):
     """Children's responses to flashed digits.
 
     A subject is a recording's file name without its suffix.
-    By default these are the 17 whose checksums are known, which are downloaded when absent. Others from the
+    By default these are the 17 of data/sources.tsv, which can be downloaded. Others from the
     publisher's repository are read if they are in the data folder, and ``"all"`` takes every one found.
     """
 
@@ -36,26 +32,28 @@ class GuessTheNumber(Source):
     subjects: (
         Annotated[list[Annotated[str, Field(pattern=r"^[\w-]+$")]], Field(min_length=1)] | Literal["all"]
     ) = Field(default_factory=lambda: list(_published()))
-    url: str = Field(PUBLISHER, pattern=r"^https?://.+/$")
 
+    folder: ClassVar[str] = _FOLDER
     credit: ClassVar[str] = "the Guess the Number data set (University of West Bohemia; Mouček et al. 2017)"
+    terms: ClassVar[str] = "The publisher's repository states no licence for the recordings."
     how_to_get: ClassVar[str] = (
-        "Copy the folders in data/numbers/ of the repository NEUROINFORMATICS-GROUP-FAV-KIV-ZCU/guess_the_number "
-        f"on GitHub to {_FOLDER}/ under BCIBOOK_DATA or data/."
+        f"{ACCEPT_TERMS} downloads 17 recordings. For the others, copy the folders in data/numbers/ of the repository "
+        f"NEUROINFORMATICS-GROUP-FAV-KIV-ZCU/guess_the_number on GitHub to {_FOLDER}/ under BCIBOOK_DATA or data/."
     )
 
     def subject_ids(self) -> list[str]:
         return list(_places() if self.subjects == "all" else self.subjects)
 
+    def names(self, subject: str) -> list[str]:
+        folder = Path(_FOLDER, _published().get(subject) or _places().get(subject, "")).as_posix()
+        return [f"{folder}/{subject}.{kind}" for kind in ("vhdr", "vmrk", "eeg")] + [f"{folder}/info.txt"]
+
     def files(self, subject: str) -> list[Path]:
-        return [find_data(f"{_FOLDER}/{name}") for name in _names(subject)]
+        return side_by_side(self.names(subject)) if subject in _published() else super().files(subject)
 
     def fetch(self, subject: str) -> None:
         if subject not in _places():
             raise MissingDataError(f"{subject} not found. {self.how_to_get} {suggest(subject, _places())}")
-        for name, path in zip(_names(subject), self.files(subject), strict=True):
-            if subject in _published():
-                download(self.url + name, path, checksums("guess_the_number")[name])
         super().fetch(subject)
 
     def load(self, subject: str) -> OddballRecording:
@@ -64,28 +62,20 @@ class GuessTheNumber(Source):
         selection = Selection(0, 0.0, target_of(targets, subject))
         return OddballRecording([_read(header)], stimuli=_DIGITS, selections=[selection], run_names=[subject])
 
-    def check(self, subject: str) -> list[str]:
+    def flaws(self, subject: str) -> list[str]:
         return self.load(subject).problems()
 
 
 def _published() -> dict[str, str]:
     """The folder, named for a school, of each recording with a checksum."""
-    return {
-        path.stem: path.parent.name
-        for path in map(Path, checksums("guess_the_number"))
-        if path.suffix == ".vhdr"
-    }
+    headers = (Path(name) for name in listed(_FOLDER) if name.endswith(".vhdr"))
+    return {path.stem: path.parent.name for path in headers}
 
 
 def _places() -> dict[str, str]:
     headers = sorted(path for folder in data_folders() for path in folder.glob(f"{_FOLDER}/*/*.vhdr"))
     published = _published()
     return published | {path.stem: path.parent.name for path in headers if path.stem not in published}
-
-
-def _names(subject: str) -> list[str]:
-    names = [f"{subject}.vhdr", f"{subject}.vmrk", f"{subject}.eeg", "info.txt"]
-    return [Path(_places().get(subject, ""), name).as_posix() for name in names]
 
 
 def target_of(path: Path, subject: str) -> str | None:

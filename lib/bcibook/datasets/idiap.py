@@ -7,6 +7,8 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
+from bcibook.datasets.catalogue import Entry, listed
+from bcibook.datasets.public import ACCEPT_TERMS, Edition, PublicSource
 from bcibook.datasets.source import Source
 from bcibook.errors import MissingDataError, RecordingError
 from bcibook.paths import find_data
@@ -52,24 +54,47 @@ class IdiapSubjects(Source):
         return [str(number) for number in self.subjects]
 
 
-class Idiap(IdiapSubjects):
+class Idiap(IdiapSubjects, PublicSource):
     """IDIAP's spectra, which load as an ``IdiapRecording``.
 
-    Subjects are named "1", "2" and "3". Files may be the official ``.asc`` or comma-separated ``.csv``.
+    Subjects are named "1", "2" and "3". ``edition`` chooses between the official ``.asc`` files and the
+    comma-separated copy in data/sources.tsv, in which subject 1 has one training session of the three. Without it,
+    whichever sessions are present are read, each from its official file if both are there.
     """
 
     source: Literal["idiap"] = "idiap"
+    edition: Edition | None = None
 
+    folder: ClassVar[str] = "idiap"
     credit: ClassVar[str] = "BCI Competition III, data set V (IDIAP Research Institute)"
+    terms: ClassVar[str] = "The terms of BCI Competition III apply; read them at bbci.de."
     how_to_get: ClassVar[str] = (
-        "Accept the terms of BCI Competition III at bbci.de, and put data set V's precomputed features "
-        "(train_subject1_psd01.asc and so on) and true labels (labels8_subject1_psd.asc) in idiap/ under "
-        "BCIBOOK_DATA or data/."
+        f"{ACCEPT_TERMS} downloads a third party's copy. For the official files (`edition: official`), put data set "
+        "V's precomputed features (train_subject1_psd01.asc and so on) and true labels (labels8_subject1_psd.asc) "
+        "from bbci.de in idiap/ under BCIBOOK_DATA or data/."
     )
 
-    def files(self, subject: str) -> list[Path]:
-        train = [path for path in _training_files(subject) if path.exists()] or _training_files(subject)[:1]
-        return [*train, _find(f"test_subject{subject}_psd04"), _find(f"labels8_subject{subject}_psd")]
+    def names(self, subject: str) -> list[str]:
+        """The training sessions, the test session, and the test session's labels."""
+        train = [f"idiap/{stem}" for stem in _training(subject)]
+        test, labels = f"idiap/test_subject{subject}_psd04", f"idiap/labels8_subject{subject}_psd"
+        official = [f"{stem}.asc" for stem in (*train, test, labels)]
+        if self.edition == "official":
+            return official
+        if self.edition is None:
+            found = [*(list(filter(None, map(_present, train))) or [""]), _present(test), _present(labels)]
+            if all(found):
+                return found
+            if find_data(*official[:-1]).exists():
+                usual = [official[0]] * (len(found) - 2) + official[-2:]
+                return [name or absent for name, absent in zip(found, usual, strict=True)]
+        copied = [name for stem in train if (name := f"{stem}.csv") in listed(self.folder)]
+        return [*copied, f"{test}.csv", f"{labels}.asc"]
+
+    def entries(self, subject: str) -> list[Entry | None]:
+        # The labels have one name in both editions, and the copy's checksum says nothing of the official file.
+        names = self.names(subject)
+        return super().entries(subject) if names[-2].endswith(".csv") else [None] * len(names)
 
     def load(self, subject: str) -> IdiapRecording:
         self.fetch(subject)
@@ -90,18 +115,22 @@ class Idiap(IdiapSubjects):
             Spectra(test.reshape(-1, 8, 12), class_names(codes, label_file)),
         )
 
-    def check(self, subject: str) -> list[str]:
+    def flaws(self, subject: str) -> list[str]:
         self.load(subject)
-        absent = [path.stem for path in _training_files(subject) if not path.exists()]
-        return [f"trained without {' and '.join(absent)}, which the data folder lacks"] if absent else []
+        read = {path.stem for path in self.files(subject)}
+        absent = [stem for stem in _training(subject) if stem not in read]
+        holder = "this copy" if self.edition == "copy" else "the data folder"
+        return [f"trained without {' and '.join(absent)}, which {holder} lacks"] if absent else []
 
 
-def _find(stem: str) -> Path:
-    return find_data(f"idiap/{stem}.asc", f"idiap/{stem}.csv")
+def _training(subject: str) -> list[str]:
+    return [f"train_subject{subject}_psd0{session}" for session in (1, 2, 3)]
 
 
-def _training_files(subject: str) -> list[Path]:
-    return [_find(f"train_subject{subject}_psd0{session}") for session in (1, 2, 3)]
+def _present(stem: str) -> str:
+    """The name under which a file is in a data folder, or nothing."""
+    path = find_data(f"{stem}.asc", f"{stem}.csv")
+    return stem + path.suffix if path.exists() else ""
 
 
 def read_numbers(path: Path, columns: int) -> np.ndarray:
@@ -109,14 +138,17 @@ def read_numbers(path: Path, columns: int) -> np.ndarray:
     try:
         content = path.read_bytes()
         text = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        rows = np.loadtxt(text.replace(",", " ").splitlines(), ndmin=2) if text.strip() else np.empty((0, 0))
-        if rows.shape[1] != columns or not np.isfinite(rows).all():
-            raise ValueError(f"expected {columns} finite numbers a row, found {rows.shape[1]} columns")
+        lines = text.replace(",", " ").splitlines()
+        for number, line in enumerate(lines, start=1):
+            if (width := len(line.partition("#")[0].split())) not in (0, columns):
+                raise ValueError(f"expected {columns} numbers a row, found {width} columns in line {number}")
+        rows = np.loadtxt(lines, ndmin=2) if text.strip() else np.empty((0, 0))
+        if not rows.size or not np.isfinite(rows).all():
+            raise ValueError(f"expected rows of {columns} finite numbers")
     except FileNotFoundError as error:
         raise MissingDataError(f"{path.name} not found. {Idiap.how_to_get}") from error
     except ValueError as error:
-        cause = str(error).split("; use `usecols`")[0]
-        raise RecordingError(f"{path.name} cannot be read ({cause}). Download it again.") from error
+        raise RecordingError(f"{path.name} cannot be read ({error}). Download it again.") from error
     return rows
 
 

@@ -2,28 +2,22 @@
 
 from pathlib import Path
 from typing import Annotated, ClassVar, Literal
-from urllib.parse import quote
 
 import mne
 from pydantic import Field
 
-from bcibook.datasets.download import checksums, download
-from bcibook.datasets.source import Source
+from bcibook.datasets.catalogue import listed
+from bcibook.datasets.public import MirroredSource
 from bcibook.errors import RecordingError
-from bcibook.paths import find_data
 from bcibook.recordings.imagery import REST, ImageryRecording
 from bcibook.recordings.montage import make_info
 
-PUBLISHER = (
-    "https://raw.githubusercontent.com/sylvchev/dataset-ssvep-exoskeleton/"
-    "faf331c1707135a62fcf08db6575d1553c56e196/"
-)
 _CODES = {1: REST, 2: "13 Hz", 3: "21 Hz", 4: "17 Hz"}
 # The files' numbers are not volts. This brings them to the size of EEG, and their unit stays unknown.
 _SCALE = 1e-3
 
 
-class Kalunga(Source):
+class Kalunga(MirroredSource):
     """One session of each person, downloaded when absent. Each class is named for its frequency, as "13 Hz".
 
     Subjects are numbered 1-12 and named subject01-subject12. ``url`` may name a mirror.
@@ -31,30 +25,25 @@ class Kalunga(Source):
 
     source: Literal["kalunga"] = "kalunga"
     subjects: list[Annotated[int, Field(ge=1, le=12, strict=True)]] = Field(list(range(1, 13)), min_length=1)
-    url: str = Field(PUBLISHER, pattern=r"^https?://.+/$")
 
+    folder: ClassVar[str] = "ssvep"
     credit: ClassVar[str] = "the SSVEP exoskeleton data set (Kalunga et al. 2016; CC0)"
+    terms: ClassVar[str] = "Openly licensed, under CC0."
+    openly_licensed: ClassVar[bool] = True
+    how_to_get: ClassVar[str] = "`bcibook data` downloads it from the publisher's repository."
 
     def subject_ids(self) -> list[str]:
         return [f"subject{number:02d}" for number in self.subjects]
 
-    def files(self, subject: str) -> list[Path]:
-        return [find_data(f"ssvep/{name}") for name in _names(subject)]
-
-    def fetch(self, subject: str) -> None:
-        for name, path in zip(_names(subject), self.files(subject), strict=True):
-            download(self.url + quote(name), path, checksums("kalunga")[name])
+    def names(self, subject: str) -> list[str]:
+        """The file of events, and then that of the signal."""
+        return sorted(name for name in listed(self.folder) if name.startswith(f"{self.folder}/{subject}/"))
 
     def load(self, subject: str) -> ImageryRecording:
         self.require(subject)
         self.fetch(subject)
         run = _read(*self.files(subject))
         return ImageryRecording({"flicker": ("13 Hz", "17 Hz", "21 Hz")}, lambda _: [run], 5.0, mains=50.0)
-
-
-def _names(subject: str) -> list[str]:
-    """The file of events, and then that of the signal."""
-    return sorted(name for name in checksums("kalunga") if name.startswith(f"{subject}/"))
 
 
 def _read(events_file: Path, signal_file: Path) -> mne.io.BaseRaw:

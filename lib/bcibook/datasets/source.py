@@ -30,7 +30,7 @@ class Source(BaseModel):
     """One block under ``datasets`` in a study file. Its fields are the block's keys.
 
     A subclass declares ``source: Literal["its_name"]`` and implements ``subject_ids`` and ``load``; one that
-    reads files adds ``files``, and one that can download adds ``fetch``.
+    reads files adds ``files``. A set that can be downloaded starts from ``public.PublicSource`` instead.
     """
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)

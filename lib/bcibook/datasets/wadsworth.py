@@ -8,7 +8,8 @@ import numpy as np
 from pydantic import Field, field_validator
 from scipy.io import loadmat
 
-from bcibook.datasets.source import Source
+from bcibook.datasets.catalogue import listed
+from bcibook.datasets.public import ACCEPT_TERMS, PublicSource
 from bcibook.errors import suggest
 from bcibook.paths import find_data
 from bcibook.recordings.montage import CAP_64, make_info
@@ -29,20 +30,23 @@ _TEST = {f"AAS012R0{run}": word for run, word in enumerate(_ANSWERS, start=1)}
 _OFFICIAL = [*_TRAINING, *_TEST]
 
 
-class Wadsworth(Source):
+class Wadsworth(PublicSource):
     """The Wadsworth speller's runs.
 
-    ``runs`` names some of the 19 official runs; by default, all that are in the data folder are read.
-    Sessions 10 and 11 are for training and session 12 gives ``test_runs``. Amplitudes are nominal.
+    ``runs`` names some of the 19 official runs; by default, all that are in the data folder, or if there are none,
+    the six that can be downloaded. Sessions 10 and 11 are for training and session 12 gives ``test_runs``.
+    Amplitudes are nominal.
     """
 
     source: Literal["wadsworth"] = "wadsworth"
     runs: list[str] | None = Field(None, min_length=1)
 
+    folder: ClassVar[str] = "wadsworth"
     credit: ClassVar[str] = "BCI Competition II, data set IIb (Wadsworth Center)"
+    terms: ClassVar[str] = "The terms of BCI Competition II apply; read them at bbci.de."
     how_to_get: ClassVar[str] = (
-        "Accept the terms of BCI Competition II at bbci.de, and put data set IIb's AAS0*.mat files in "
-        "wadsworth/ under BCIBOOK_DATA or data/."
+        f"{ACCEPT_TERMS} downloads a third party's copy of six runs. For all 19, put data set IIb's AAS0*.mat files "
+        "from bbci.de in wadsworth/ under BCIBOOK_DATA or data/."
     )
 
     @field_validator("runs")
@@ -56,9 +60,11 @@ class Wadsworth(Source):
     def subject_ids(self) -> list[str]:
         return ["AAS"]
 
-    def files(self, subject: str) -> list[Path]:
-        paths = [find_data(f"wadsworth/{run}.mat") for run in _OFFICIAL if run in (self.runs or _OFFICIAL)]
-        return paths if self.runs else [path for path in paths if path.exists()] or paths
+    def names(self, subject: str) -> list[str]:
+        names = [f"{self.folder}/{run}.mat" for run in _OFFICIAL if run in (self.runs or _OFFICIAL)]
+        if self.runs:
+            return names
+        return [name for name in names if find_data(name).exists()] or sorted(listed(self.folder))
 
     def load(self, subject: str = "AAS") -> OddballRecording:
         self.fetch(subject)
@@ -78,7 +84,7 @@ class Wadsworth(Source):
             run_names=[path.stem for path in paths],
         )
 
-    def check(self, subject: str) -> list[str]:
+    def flaws(self, subject: str) -> list[str]:
         return self.load(subject).problems()
 
 
