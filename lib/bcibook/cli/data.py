@@ -91,6 +91,7 @@ def _need(name: str, source: Source, accepted: bool) -> _Need:
     if not isinstance(source, PublicSource):
         return _Need(name, source, files)
     known = {path: entry for subject in subjects for path, entry in source.downloads(subject).items()}
+    files = list(dict.fromkeys([*files, *known]))
     return _Need(name, source, files, known, source.typical_size, source.needs_consent and not accepted)
 
 

@@ -96,6 +96,11 @@ class Idiap(IdiapSubjects, PublicSource):
         names = self.names(subject)
         return super().entries(subject) if names[-2].endswith(".csv") else [None] * len(names)
 
+    def downloads(self, subject: str) -> dict[Path, Entry]:
+        if self.edition or None in self.entries(subject):
+            return super().downloads(subject)
+        return self.model_copy(update={"edition": "copy"}).downloads(subject)
+
     def load(self, subject: str) -> IdiapRecording:
         self.fetch(subject)
         *train, test_file, label_file = self.files(subject)

@@ -59,7 +59,10 @@ class PublicSource(Source):
         return [known.get(name) for name in self.names(subject)]
 
     def downloads(self, subject: str) -> dict[Path, Entry]:
-        """Those of the subject's files, present or not, that can be downloaded."""
+        """Those of the subject's files, present or not, that can be downloaded.
+
+        A source that reads whatever is present adds the rest of the copy, so that a broken download is completed.
+        """
         pairs = zip(self.files(subject), self.entries(subject), strict=True)
         return {path: entry for path, entry in pairs if entry}
 

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field, field_validator
 from scipy.io import loadmat
 
-from bcibook.datasets.catalogue import listed
+from bcibook.datasets.catalogue import Entry, listed
 from bcibook.datasets.public import ACCEPT_TERMS, PublicSource
 from bcibook.errors import suggest
 from bcibook.paths import find_data
@@ -65,6 +65,11 @@ class Wadsworth(PublicSource):
         if self.runs:
             return names
         return [name for name in names if find_data(name).exists()] or sorted(listed(self.folder))
+
+    def downloads(self, subject: str) -> dict[Path, Entry]:
+        if self.runs or None in self.entries(subject):
+            return super().downloads(subject)
+        return {find_data(name): entry for name, entry in listed(self.folder).items()}
 
     def load(self, subject: str = "AAS") -> OddballRecording:
         self.fetch(subject)
