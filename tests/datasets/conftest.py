@@ -1,7 +1,10 @@
-import threading
-from http.server import ThreadingHTTPServer
-
 import pytest
+from datasets.serving import serving, stay_on_loopback
+
+
+@pytest.fixture(autouse=True)
+def _loopback_only(monkeypatch):
+    stay_on_loopback(monkeypatch)
 
 
 @pytest.fixture
@@ -14,17 +17,6 @@ def data(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def serve(monkeypatch):
-    """Start a server with this handler on a free port of loopback."""
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    servers = []
-
-    def serve(handler):
-        servers.append(ThreadingHTTPServer(("127.0.0.1", 0), handler))
-        threading.Thread(target=servers[-1].serve_forever, args=(0.01,), daemon=True).start()
-        return servers[-1]
-
-    yield serve
-    for server in servers:
-        server.shutdown()
-        server.server_close()
+def server(data, tmp_path, monkeypatch):
+    with serving(tmp_path / "book", monkeypatch) as server:
+        yield server

@@ -10,7 +10,9 @@ from bcibook.errors import MissingDataError, RecordingError
 
 def test_graz_in_its_official_layout(data):
     (data / "graz").mkdir()
-    with pytest.raises(MissingDataError, match=r"dataset_BCIcomp1\.mat.*bbci\.de"):
+    with pytest.raises(
+        MissingDataError, match=r"bcibook data --accept-terms.*dataset_BCIcomp1\.mat.*bbci\.de"
+    ):
         Graz().load()
     x = np.random.default_rng(0).normal(size=(1152, 3, 6))
     savemat(
@@ -25,6 +27,14 @@ def test_graz_in_its_official_layout(data):
     savemat(data / "graz/labels_data_set_iii.mat", {"labels": [2, 1]})
     with pytest.raises(RecordingError, match="no variable 'y_test'"):
         Graz().load()
+
+
+def test_with_both_editions_present_the_study_chooses(data):
+    (data / "graz").mkdir()
+    for name in ("BCIcomp2dataset3.mat", "dataset_BCIcomp1.mat", "labels_data_set_iii.mat"):
+        (data / "graz" / name).touch()
+    firsts = [Graz(edition=edition).files("graz")[0].stem for edition in (None, "copy", "official")]
+    assert firsts == ["BCIcomp2dataset3", "BCIcomp2dataset3", "dataset_BCIcomp1"]
 
 
 @pytest.mark.real_data

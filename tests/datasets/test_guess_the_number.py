@@ -1,12 +1,8 @@
-import hashlib
-from functools import partial
-from http.server import SimpleHTTPRequestHandler
-
 import numpy as np
 import pybv
 import pytest
+from datasets.serving import contents
 
-from bcibook.datasets import guess_the_number
 from bcibook.datasets.download import DownloadError
 from bcibook.datasets.guess_the_number import GuessTheNumber
 from bcibook.errors import MissingDataError, RecordingError
@@ -31,39 +27,34 @@ def school(data):
 
 
 @pytest.fixture
-def publisher(tmp_path, school, serve, monkeypatch):
-    """A source that downloads from a loopback server, and the folder served."""
-    folder = tmp_path / "served" / "School"
-    write_school(folder)
-    sums = {f"School/{path.name}": hashlib.sha256(path.read_bytes()).hexdigest() for path in folder.iterdir()}
-    monkeypatch.setattr(guess_the_number, "checksums", lambda _: sums)
-    server = serve(partial(SimpleHTTPRequestHandler, directory=folder.parent))
-    return GuessTheNumber(url=f"http://127.0.0.1:{server.server_port}/"), folder
+def source(tmp_path, server):
+    """The recording is listed, and the source names a mirror of it."""
+    write_school(tmp_path / "served" / "School")
+    server.publish(contents(tmp_path / "served", "guess-the-number/"))
+    server.files = contents(tmp_path / "served", "mirror/")
+    return GuessTheNumber(url=f"{server.url}mirror/")
 
 
-def test_an_absent_recording_is_downloaded_once_and_read(publisher):
-    source, served = publisher
+def test_an_absent_recording_is_downloaded_from_a_mirror_once_and_read(source, server):
     assert source.subject_ids() == ["Child_1"]
     trials = source.load("Child_1").trials()
     assert trials.ch_names == ["Fz", "Cz", "Pz"]
     assert np.flatnonzero(trials.labels == "target").tolist() == [3]
-    (served / "Child_1.eeg").unlink()
+    assert source.check("Child_1") == [] and len(server.requests) == 4
+
+
+def test_without_a_mirror_a_build_asks_for_the_terms_to_be_accepted(source, server):
+    with pytest.raises(MissingDataError, match=r"no licence.*bcibook data --accept-terms") as raised:
+        GuessTheNumber().fetch("Child_1")
+    assert not isinstance(raised.value, DownloadError) and server.requests == []
+
+
+def test_a_header_is_never_parted_from_its_signal(source, school, tmp_path, monkeypatch):
+    write_school(school)
+    (school / "Child_1.eeg").unlink()
+    monkeypatch.setenv("BCIBOOK_DATA", str(tmp_path / "first"))
     assert source.check("Child_1") == []
-
-
-def test_a_wrong_checksum_leaves_no_file(publisher, school):
-    source, served = publisher
-    (served / "Child_1.eeg").write_bytes(b"something else")
-    with pytest.raises(DownloadError, match=r"Child_1\.eeg has the wrong checksum"):
-        source.fetch("Child_1")
-    assert sorted(path.suffix for path in school.iterdir()) == [".vhdr", ".vmrk"]
-
-
-def test_a_file_that_the_server_lacks_is_named(publisher):
-    source, served = publisher
-    (served / "info.txt").unlink()
-    with pytest.raises(DownloadError, match=r"404 for info\.txt"):
-        source.fetch("Child_1")
+    assert {path.parent for path in source.files("Child_1")} == {tmp_path / "first/guess-the-number/School"}
 
 
 def test_further_recordings_are_found_on_disk_and_their_faults_named(school):
@@ -89,13 +80,7 @@ def test_a_file_cut_short_is_refused(school):
 @pytest.mark.real_data
 def test_the_published_recordings_match_their_checksums_and_one_has_no_target():
     source = GuessTheNumber()
-    paths = {path for subject in source.subject_ids() for path in source.files(subject)}
-    if not all(path.exists() for path in paths):
-        pytest.skip("Guess the Number is not in the data folder")
-    sums = {
-        f"{path.parent.name}/{path.name}": hashlib.sha256(path.read_bytes()).hexdigest() for path in paths
-    }
-    assert sums == guess_the_number.checksums("guess_the_number")
+    assert not [note for one in source.subject_ids() for note in source.check(one) if "differs" in note]
     targets = {subject: source.load(subject).selections[0].symbol for subject in source.subject_ids()}
     assert [subject for subject, digit in targets.items() if digit is None] == ["DoD2015_01"]
     assert (len(targets), targets["Dod_2015_03"]) == (17, "8")

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from bcibook.datasets.idiap import Idiap
-from bcibook.errors import RecordingError
+from bcibook.datasets.idiap import Idiap, read_numbers
+from bcibook.errors import MissingDataError, RecordingError
 
 
 @pytest.mark.parametrize("encoding", ["ascii", "utf-8-sig", "utf-16"])
@@ -23,13 +23,40 @@ def test_idiap_in_its_official_layout(data, encoding):
     assert recording.train[0].power[3, 2, 1] == pytest.approx(power[3, 25])
     assert list(recording.train[0].labels[[0, 8]]) == ["words", "left"] and recording.train[0].block[-1] == 1
     assert list(recording.test.labels[[7, 8]]) == ["right", "left"]
-    assert "train_subject1_psd02" in Idiap().check("1")[0]
+    (note,) = Idiap().check("1")
+    assert "train_subject1_psd02" in note
+    with pytest.raises(MissingDataError, match=r"psd02\.asc, train_subject1_psd03\.asc not found"):
+        Idiap(edition="official").load("1")
     write("test_subject1_psd04.asc", power[:9])
     with pytest.raises(RecordingError, match=r"labels 16 rows but test_subject1_psd04\.asc has 9"):
         Idiap().load("1")
     write("train_subject1_psd01.asc", power)
     with pytest.raises(RecordingError, match="expected 97"):
         Idiap().load("1")
+
+
+@pytest.mark.parametrize(
+    ("present", "read"),
+    [
+        ("", "01.csv 02.csv 03.csv 04.csv .asc"),
+        ("01.csv", "01.csv 02.csv 03.csv 04.csv .asc"),
+        ("02.asc", "02.asc 04.asc .asc"),
+        ("04.asc", "01.asc 04.asc .asc"),
+        ("01.asc 01.csv 03.csv 04.csv .csv", "01.asc 03.csv 04.csv .csv"),
+    ],
+)
+def test_with_no_edition_what_is_present_decides(data, present, read):
+    (data / "idiap").mkdir()
+    for ending in present.split():
+        kind = {"04": "test", "": "labels8"}.get(ending[:-4], "train")
+        (data / "idiap" / f"{kind}_subject2_psd{ending}").touch()
+    assert [path.name.partition("_psd")[2] for path in Idiap().files("2")] == read.split()
+
+
+def test_a_short_row_is_named_by_its_line(data):
+    (data / "rows.csv").write_text("1,2,3\n\n4,5\n")
+    with pytest.raises(RecordingError, match="expected 3 numbers a row, found 2 columns in line 3"):
+        read_numbers(data / "rows.csv", 3)
 
 
 @pytest.mark.real_data

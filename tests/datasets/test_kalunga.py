@@ -1,17 +1,14 @@
-import hashlib
-from functools import partial
-from http.server import SimpleHTTPRequestHandler
-
 import mne
 import numpy as np
 import pytest
+from datasets.serving import contents
 
 from bcibook.datasets import kalunga
 from bcibook.errors import RecordingError
 
 
 @pytest.fixture
-def source(tmp_path, data, serve, monkeypatch):
+def source(tmp_path, server):
     """One person on a loopback server, under the publisher's kind of name."""
     folder = tmp_path / "served" / "subject01"
     folder.mkdir(parents=True)
@@ -20,12 +17,8 @@ def source(tmp_path, data, serve, monkeypatch):
     mne.write_events(
         folder / "record-[1.2]-eve.fif", np.array([[256 + 1664 * k, 0, k + 1] for k in range(4)])
     )
-    sums = {
-        f"subject01/{path.name}": hashlib.sha256(path.read_bytes()).hexdigest() for path in folder.iterdir()
-    }
-    monkeypatch.setattr(kalunga, "checksums", lambda _: sums)
-    server = serve(partial(SimpleHTTPRequestHandler, directory=folder.parent))
-    return kalunga.Kalunga(subjects=[1], url=f"http://127.0.0.1:{server.server_port}/")
+    server.publish(contents(folder.parent, "ssvep/"))
+    return kalunga.Kalunga(subjects=[1])
 
 
 def test_an_absent_person_is_downloaded_and_code_3_is_21_hz(source):

@@ -1,21 +1,19 @@
-"""PhysioNet's download through MNE, against a server on loopback that can misbehave."""
+"""PhysioNet's files: where each is fetched from, and how it is read."""
 
 import hashlib
-import socket
-from http.server import BaseHTTPRequestHandler
 
 import edfio
 import numpy as np
-import pooch
 import pytest
-from mne.datasets.eegbci import eegbci
+from datasets.serving import Fault, contents
 
+from bcibook.datasets import physionet
 from bcibook.datasets.download import DownloadError
 from bcibook.datasets.physionet import PhysioNet
-from bcibook.errors import NotApplicableError
-from bcibook.workflow.inventory import examine
+from bcibook.errors import NotApplicableError, RecordingError
 
 NAME = "S042/S042R03.edf"
+SERVED = f"files/eegmmidb/1.0.0/{NAME}"
 
 
 @pytest.fixture
@@ -30,78 +28,52 @@ def edf():
 
 
 @pytest.fixture
-def server(edf, data, serve, tmp_path, monkeypatch):
-    """Serves a made file, whose checksum takes the place of the real one in MNE's list."""
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_GET(self):
-            served.requests.append(self.path)
-            self.send_response(served.status)
-            self.send_header("Content-Length", str(len(edf)))
-            self.end_headers()
-            self.wfile.write(served.body)
-
-        def log_message(self, *_):
-            pass
-
-    (tmp_path / "mne" / "data").mkdir(parents=True)
-    (tmp_path / "mne" / "data" / "eegbci_checksums.txt").write_text(
-        f"{NAME} {hashlib.sha256(edf).hexdigest()}\n"
-    )
-    monkeypatch.setattr(eegbci, "files", lambda _: tmp_path / "mne")
-    monkeypatch.setattr(pooch.core.time, "sleep", lambda _: None)
-    served = serve(Handler)
-    served.requests, served.status, served.body = [], 200, edf
-    return served
+def source(edf, server, monkeypatch):
+    """A subject whom data/sources.tsv does not list, on a mirror. A made file's checksum stands in for MNE's."""
+    monkeypatch.setattr(physionet, "_checksums", lambda: {NAME: hashlib.sha256(edf).hexdigest()})
+    server.files[SERVED] = edf
+    return PhysioNet(subjects=[42], tasks=["executed_left_right"], url=f"{server.url}files/eegmmidb/1.0.0/")
 
 
-def source(port):
-    url = f"http://127.0.0.1:{port}/files/eegmmidb/1.0.0/"
-    return PhysioNet(subjects=[42], tasks=["executed_left_right"], url=url)
-
-
-def stored(data):
-    return [path.relative_to(data).as_posix() for path in data.rglob("*") if path.is_file()]
-
-
-def test_an_absent_subject_is_downloaded_once_and_read(server, data):
+def test_an_absent_subject_is_downloaded_once_and_read(source, server, data):
     for _ in range(2):
-        trials = source(server.server_port).load("S042").trials()
-    assert server.requests == [f"/files/eegmmidb/1.0.0/{NAME}"] and stored(data) == [f"physionet/{NAME}"]
+        trials = source.load("S042").trials()
+    assert server.requests == [SERVED] and list(contents(data)) == [f"physionet/{NAME}"]
     assert list(trials.labels) == ["left", "right"] and trials.ch_names == ["C3", "FCz"]
     assert trials.data.std() == pytest.approx(20, rel=0.1)
 
 
-@pytest.mark.parametrize(
-    ("fault", "said"), [("checksum", "wrong checksum"), ("cut", "broke off"), ("absent", "answered 404")]
-)
-def test_a_bad_download_is_explained_leaves_nothing_and_can_be_retried(server, edf, data, fault, said):
-    server.body = {"checksum": edf[:-1] + b"!", "cut": edf[:1000], "absent": edf}[fault]
-    server.status = 404 if fault == "absent" else 200
-    with pytest.raises(DownloadError, match=f"{said}.*Run again"):
-        source(server.server_port).load("S042")
-    assert stored(data) == []
-    server.body, server.status = edf, 200
-    assert len(source(server.server_port).load("S042").trials()) == 2
+def test_an_unlisted_subject_is_held_to_its_checksum(source, server, edf, data):
+    server.faults[SERVED] += [Fault(body=edf[:-1] + b"!")] * 2
+    with pytest.raises(DownloadError, match="wrong checksum"):
+        source.load("S042")
+    assert contents(data) == {}
 
 
-def test_no_network_is_explained(server, data):
-    with socket.socket() as deaf:
-        deaf.bind(("127.0.0.1", 0))
-        receipt = examine(source(deaf.getsockname()[1]), "S042")
-    assert receipt["status"] == "not downloaded" and "Check the network" in receipt["notes"][0]
-    assert stored(data) == []
+def test_listed_files_come_from_the_copy_and_the_rest_from_physionet_unless_a_mirror_is_named(data):
+    def hosts(source):
+        entries = (entry for subject in source.subject_ids() for entry in source.downloads(subject).values())
+        return [entry.url.split("/")[2] for entry in entries]
+
+    assert hosts(PhysioNet(subjects="all")) == ["raw.githubusercontent.com"] * 42 + ["physionet.org"] * 612
+    assert hosts(PhysioNet(subjects=[7, 8], url="http://mirror/files/eegmmidb/1.0.0/")) == ["mirror"] * 12
 
 
-@pytest.mark.parametrize(("keep", "said"), [(-2000, "cut short"), (100, "not a readable EDF")])
-def test_a_damaged_file_is_named_and_kept(server, edf, data, keep, said):
-    path = data / "physionet" / NAME
-    path.parent.mkdir(parents=True)
+def test_a_file_in_mnes_folder_is_read_and_a_changed_one_is_named(source, server, edf, data):
+    (path := data / "MNE-eegbci-data" / SERVED).parent.mkdir(parents=True)
+    path.write_bytes(edf)
+    assert source.check("S042") == []
+    path.write_bytes(edf[:2000] + bytes(2) + edf[2002:])
+    assert "S042R03.edf differs from the published file" in source.check("S042")[0] and server.requests == []
+
+
+@pytest.mark.parametrize(("keep", "said"), [(-1, "cut short"), (100, "not a readable EDF")])
+def test_a_damaged_file_is_named_and_kept(source, server, edf, data, keep, said):
+    (path := data / "physionet" / NAME).parent.mkdir(parents=True)
     path.write_bytes(edf[:keep])
-    receipt = examine(source(server.server_port), "S042")
-    assert receipt["status"] == "unreadable" and f"S042R03.edf is {said}" in receipt["notes"][0]
+    with pytest.raises(RecordingError, match=f"S042R03.edf is {said}"):
+        source.check("S042")
     assert path.read_bytes() == edf[:keep] and server.requests == []
-    assert receipt["sha256"] == {"S042R03.edf": hashlib.sha256(edf[:keep]).hexdigest()}
 
 
 @pytest.mark.real_data

@@ -52,7 +52,7 @@ def test_the_official_19_runs_give_73_letters(folder):
 def test_missing_and_extra_flashes_are_named_and_shift_no_letter(folder):
     write_run(folder, "AAS010R01", "CA", edit=lambda codes: codes[1:])
     write_run(folder, "AAS011R06", "R", edit=lambda codes: [*codes, 6])
-    first, _, extra = Wadsworth().check("AAS")
+    first, _, extra = Wadsworth().flaws("AAS")
     assert first.startswith("AAS010R01") and first.endswith("fewer than 15 of column 1 (14)")
     assert extra.startswith("AAS011R06") and extra.endswith("more than 15 of column 6 (16)")
     assert [chosen.symbol for chosen in Wadsworth().load().selections] == ["C", "A", "R"]
