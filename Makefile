@@ -4,10 +4,19 @@ STUDY ?= demo
 # Runs a program from .venv/bin or .venv/Scripts, whichever there is.
 RUN := $(PYTHON) tools/env.py
 
-.PHONY: book test quick released lint bench lab author setup
+.PHONY: book published reproduce test quick released lint bench lab author setup
 
 book: setup
-	@$(RUN) snakemake --config study="$(STUDY)"
+	@$(RUN) bcibook build "$(STUDY)"
+
+published: setup
+	@$(RUN) bcibook build published
+
+# Without ACCEPT_TERMS=yes, the first step says whose terms there are to read, and stops if it lacks such data.
+reproduce: setup
+	@$(RUN) bcibook data public $(if $(filter yes,$(ACCEPT_TERMS)),--accept-terms)
+	@$(RUN) bcibook build public
+	@$(RUN) bcibook verify public --complete
 
 test: lint
 	$(RUN) pytest -n 2

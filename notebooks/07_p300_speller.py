@@ -789,7 +789,7 @@ say(
 transfer = book.table("p300_transfer").query("labels == 'real' and flashes == 3")
 letters = transfer.query("protocol == 'leak_free' and classifier not in ['MLP500', 'MLP1500']")
 dots = letters.assign(accuracy=letters["correct"], subject=letters.groupby(["subject", "selection"]).ngroup())
-chance, star = 1 / len(speller.symbols), {"DWT + SAE1500": 26 / 35}
+chance, star = 1 / transfer["n_symbols"].max(), {"DWT + SAE1500": 26 / 35}
 ax = dot_plot(dots, "method", chance=chance, published=star, label="Right after three sweeps")
 caption = "Spelling with no calibration. Dots are selections; bars are 95 % intervals; the star is for words."
 book.figure(ax, "transfer", caption)

@@ -52,6 +52,7 @@ class Build:
     folder: Path
     expected: frozenset[str] = frozenset()
     """The tables that tests will ask for, or "all": made with the first request, as starting Snakemake is slow."""
+    env: dict | None = None
 
     def __post_init__(self):
         self.layout = Layout(self.folder / "results" / self.study.stem)
@@ -66,7 +67,7 @@ class Build:
             cores = os.environ.get("BCIBOOK_TEST_CORES", "all")
             options = ["--cores", cores, "--config", f"study={self.study}"]
             # A shared build has many tests waiting for it.
-            snakemake(self.folder, *sorted(wanted), *options, nice=[] if self.expected else NICE)
+            snakemake(self.folder, *sorted(wanted), *options, env=self.env, nice=[] if self.expected else NICE)
             self._made |= wanted
 
     def table(self, name):

@@ -17,7 +17,7 @@ from building import ROOT, Build, Tables
 from miniature import Miniature
 
 # The live tests mostly wait, so they start beside the builds that give way to them. The other long groups follow.
-FIRST = ["live", "builds", "small", "miniature", "real", "no_effect"]
+FIRST = ["live", "builds", "small", "miniature", "published", "real", "no_effect"]
 
 # Tests run the workflow in other folders, where a relative path would mean something else.
 if os.environ.get("BCIBOOK_DATA"):
@@ -32,7 +32,7 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.real_data)
         if item.get_closest_marker("real_data") and not os.environ.get("BCIBOOK_DATA"):
             item.add_marker(pytest.mark.skip(reason="set BCIBOOK_DATA to test on real recordings"))
-        if fixtures & {"small", "built_miniature", "no_effect", "browser"} or item.get_closest_marker(
+        if fixtures & {"small", "published", "built_miniature", "no_effect", "browser"} or item.get_closest_marker(
             "real_data"
         ):
             item.add_marker(pytest.mark.slow)
@@ -70,6 +70,13 @@ def _source(item):
         lambda call: f'.table("{given.get(call[1], "")}")',
         inspect.getsource(item.function),
     )
+
+
+@pytest.fixture(scope="session")
+def published(tmp_path_factory):
+    """The book from the stored results, as on a machine with no recordings."""
+    folder = tmp_path_factory.mktemp("published")
+    return Build(ROOT / "data" / "studies" / "published.yaml", folder, env={"BCIBOOK_DATA": ""})
 
 
 @pytest.fixture(scope="session")

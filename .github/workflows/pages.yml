@@ -7,8 +7,8 @@ on:
       study:
         description: The study to build
         type: choice
-        options: [public, demo]
-        default: public
+        options: [published, public, demo]
+        default: published
 
 permissions:
   contents: read

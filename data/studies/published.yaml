@@ -2,8 +2,8 @@
 format: 1
 title: Public recordings, from the stored results
 stored: ../published
-# A worked example whose recording is not on this machine uses one of these, and says so. Each has the real one's
-# classes and symbols, and the caps have its electrodes, since figures of the group are laid out by them.
+# A worked example whose recording is not on this machine uses one of these, and says so. The imagery has
+# the real one's classes and electrodes, since figures of the group are laid out by them.
 counterparts:
   imagery: {source: simulated, subjects: 1, channels: 64, tasks: [left_right, fists_feet]}
   sessions: {source: simulated, subjects: 1, channels: [C3, Cz, C4], sessions: 5, runs: 2}

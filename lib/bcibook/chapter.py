@@ -17,7 +17,7 @@ from bcibook.errors import MissingDataError, RecordingError, StudyError, suggest
 from bcibook.paths import replacing, work_folder
 from bcibook.plots.describing import describe
 from bcibook.plots.style import use_style
-from bcibook.practice import PICKED
+from bcibook.practice import PICKED, usual_subject
 from bcibook.prose import inert, listing, say, show_claims
 from bcibook.study import DATASETS, load_study
 from bcibook.wording import sentence
@@ -78,7 +78,7 @@ class Chapter:
         if why := inventory.why_not(dataset):
             raise MissingDataError(why)
         source = self.study.datasets[dataset]
-        picked = PICKED.get(source.source)
+        picked = usual_subject(source)
         listed = sorted(source.subject_ids(), key=lambda one: (one != self._featured, one != picked))
         return next(one for one in listed if not inventory.why_not(dataset, one))
 
@@ -117,7 +117,7 @@ class Chapter:
             try:
                 if self.study.stored and not all(path.exists() for path in source.files(subject)):
                     self._replaced[dataset] = (
-                        f"the recording of {subject} is not on this machine (`bcibook data` fetches it)"
+                        f"the recording of {subject} is not on this machine (`bcibook data published` fetches it)"
                     )
                 else:
                     if self.study.stored:

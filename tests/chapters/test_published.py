@@ -18,7 +18,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), *sorted((ROO
 def test_published_chapters_are_as_new_as_their_sources():
     published, now = json.loads((ROOT / "chapters" / "sources.json").read_text()), source_checksums()
     stale = sorted(name for name in published.keys() | now.keys() if published.get(name) != now.get(name))
-    assert stale == [], "run `snakemake publish` and commit chapters/"
+    assert stale == [], "run `snakemake publish`, and commit chapters/ and data/published/"
 
 
 def test_published_chapters_are_small_and_from_real_recordings():

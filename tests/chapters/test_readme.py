@@ -1,4 +1,4 @@
-"""Every figure in the README's findings, held against what the published chapters computed from the tables."""
+"""Every figure in the README's findings, held against the published chapters and the stored tables."""
 
 import re
 
@@ -7,15 +7,14 @@ import pytest
 from building import ROOT
 
 
-def words(path):
+def words(text):
     """A page as one line, without tags, links' targets or emphasis."""
-    text = re.sub(r"<[^>\n]+>|\]\([^)]*\)|\*", " ", (ROOT / path).read_text("utf-8"))
-    return " ".join(text.split())
+    return " ".join(re.sub(r"<[^>\n]+>|\]\([^)]*\)|\*", " ", text).split())
 
 
-FINDINGS = re.search(r"Tested the theses' way.*(?= ## Use it)", words("README.md"))[0]
+FINDINGS = re.search(r"Tested the theses' way.*(?= ## Use it)", words((ROOT / "README.md").read_text("utf-8")))[0]
 LEDGER = pd.read_csv(ROOT / "chapters" / "claims.tsv", sep="\t")
-FOUR, EIGHT, NINE = (words(f"chapters/{name}.md") for name in ("04_classification", "08_live", "09_verdicts"))
+FOUR, EIGHT, NINE = "04_classification", "08_live", "09_verdicts"
 CLAIMS = (
     r"Of the # claims , # hold, # hold only\D+# fail, # are inconclusive, # have no signal\D+# are untestable"
 )
@@ -57,7 +56,15 @@ def numbers(pattern):
 
 @pytest.mark.parametrize(("said", "chapter", "computed"), PAIRS, ids=[pair[0] for pair in PAIRS])
 def test_a_figure_is_the_chapters(said, chapter, computed):
-    assert re.search(numbers(said), FINDINGS).groups() == re.search(numbers(computed), chapter).groups()
+    page = words((ROOT / "chapters" / f"{chapter}.md").read_text("utf-8"))
+    assert re.search(numbers(said), FINDINGS).groups() == re.search(numbers(computed), page).groups()
+
+
+@pytest.mark.parametrize(("said", "chapter", "computed"), PAIRS, ids=[pair[0] for pair in PAIRS])
+def test_a_figure_follows_from_the_stored_tables(published, said, chapter, computed):
+    published.make()
+    page = words(published.text(chapter))
+    assert re.search(numbers(said), FINDINGS).groups() == re.search(numbers(computed), page).groups()
 
 
 def test_the_verdicts_are_the_ledgers():

@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 from miniature import Miniature
 
-PROFILE = "{cores: all, scheduler: greedy, force-use-threads: true, rerun-incomplete: true, nolock: true, keep-going: true}"
+PROFILE = """{cores: all, scheduler: greedy, force-use-threads: true, rerun-incomplete: true, nolock: true,
+keep-going: true, quiet: [reason, host]}"""
 TABLE = "results/demo/tables/level.tsv"
 
 

@@ -15,7 +15,8 @@ from bcibook.datasets.download.transfer import Progress
 from bcibook.datasets.public import PublicSource, differs
 from bcibook.datasets.source import Source
 from bcibook.paths import download_folder
-from bcibook.study import load_study
+from bcibook.practice import usual_subject
+from bcibook.study import Study, load_study
 from bcibook.wording import counted, listing, shortlist
 
 _MOST_NAMED = 20
@@ -58,8 +59,17 @@ class _Need:
 
 
 def run(args: argparse.Namespace) -> int:
-    datasets = load_study(args.study).datasets
-    needs = [_need(name, source, args.accept_terms) for name, source in datasets.items()]
+    study = load_study(args.study)
+    if study.stored:
+        print(
+            "This study's results are stored, so it needs no recording. Its worked examples can use these.\n"
+        )
+    wanted = {
+        name: _subjects(study, name) for name in (study.counterparts if study.stored else study.datasets)
+    }
+    needs = [
+        _need(name, study.datasets[name], subjects, args.accept_terms) for name, subjects in wanted.items()
+    ]
     for need in needs:
         _describe(need)
     different = {path: None for need in needs for path, one in need.known.items() if differs(path, one)}
@@ -74,9 +84,9 @@ def run(args: argparse.Namespace) -> int:
         if stuck := [path.name for path in need.lacking if not (need.held_back and path in need.known)]:
             tell("Lacking", f"{need.name}: {shortlist(stuck, 3)}. {need.source.how_to_get}")
     if held:
-        study = [] if args.study == "public" else [args.study]
+        named = [] if args.study == "public" else [args.study]
         tell("Held back", f"{listing(held)}. Read the terms above, and if you accept them, run:")
-        tell("", command_line("data", *study, "--accept-terms"))
+        tell("", command_line("data", *named, "--accept-terms"))
     if incomplete or different:
         return 1
     tell(
@@ -85,8 +95,13 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _need(name: str, source: Source, accepted: bool) -> _Need:
-    subjects = source.subject_ids()
+def _subjects(study: Study, dataset: str) -> list[str]:
+    source = study.datasets[dataset]
+    featured = {usual_subject(source), *(str(one.get("subject")) for one in study.parameters.values())}
+    return [subject for subject in source.subject_ids() if subject in featured or not study.stored]
+
+
+def _need(name: str, source: Source, subjects: list[str], accepted: bool) -> _Need:
     files = list(dict.fromkeys(path for subject in subjects for path in source.files(subject)))
     if not isinstance(source, PublicSource):
         return _Need(name, source, files)

@@ -7,12 +7,14 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from bcibook.cli.console import printable
+from bcibook.cli.home import stand_in_for_home
 from bcibook.errors import NotApplicableError, RecordingError, StudyError
 
 COMMANDS = {
     "init": "copy the book's sources into a folder, to change them",
     "data": "say what recordings a study needs, and download those that are lacking",
     "build": "build the book for a study",
+    "verify": "compare built results with the published ones",
     "lab": "open the chapters in JupyterLab, as notebooks of your own",
     "inspect": "show a recording's channels, rate, unit, events and faults",
     "study": "write a study file for your own recordings",
@@ -30,6 +32,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a console's code page may lack a name's letters
+    stand_in_for_home()
     parser = argparse.ArgumentParser(
         prog="bcibook", description="Few Electrodes: a book on EEG, run on your recordings."
     )

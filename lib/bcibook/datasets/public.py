@@ -58,6 +58,9 @@ class PublicSource(Source):
         known = listed(self.folder)
         return [known.get(name) for name in self.names(subject)]
 
+    def checksums(self, subject: str) -> list[str]:
+        return [entry.sha256 for entry in self.entries(subject) if entry]
+
     def downloads(self, subject: str) -> dict[Path, Entry]:
         """Those of the subject's files, present or not, that can be downloaded.
 

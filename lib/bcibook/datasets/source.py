@@ -53,6 +53,10 @@ class Source(BaseModel):
         """Every file that ``load`` reads, present or not. A change to one reruns the subject's jobs."""
         return []
 
+    def checksums(self, subject: str) -> list[str]:
+        """The SHA-256 that each of those files should have, as far as that is known."""
+        return []
+
     def fetch(self, subject: str) -> None:
         """Make the subject's files present, or raise ``MissingDataError``."""
         if missing := [path.name for path in self.files(subject) if not path.exists()]:

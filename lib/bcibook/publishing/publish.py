@@ -45,8 +45,15 @@ def _why_not(graph: Graph) -> str:
             return f"This failed: {what}. {cause}"
     inventory = Inventory(study, layout)
     for job in graph.recordings(study.datasets):
-        if job.outputs[0].exists() and (why := inventory.why_not(*job.arguments)):
+        dataset, subject = job.arguments
+        if not job.outputs[0].exists():
+            continue
+        if why := inventory.why_not(dataset, subject):
             return f"The study is incomplete. {why}"
+        if {*study.datasets[dataset].checksums(subject)} - {
+            *inventory.receipt(dataset, subject)["sha256"].values()
+        }:
+            return f"The files of {subject} of {dataset} are not those of data/sources.tsv. `bcibook data` names them."
     if stale := [job.what for job in dict.fromkeys(jobs) if not judge.is_current(job)]:
         return f"These are missing or not current: {shortlist(stale, 5)}. Build the study again."
     claims = pd.read_csv(layout.claims, sep="\t")

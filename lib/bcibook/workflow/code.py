@@ -43,7 +43,10 @@ def imported_by(tree: ast.AST, package: str = "") -> Iterator[str]:
 def _files(modules: Iterable[str]) -> set[Path]:
     """An old path counts with the module that it forwards to, and a name that is no module not at all."""
     names = (name for module in modules for name in (module, new_home(module)) if name)
-    return set(filter(None, map(_file, names)))
+    # The downloader shapes no result, since checksums fix what it fetches.
+    return {
+        path for name in names if not name.startswith("bcibook.datasets.download") and (path := _file(name))
+    }
 
 
 @cache

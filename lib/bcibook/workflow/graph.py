@@ -105,7 +105,7 @@ class Graph:
             "fallback": "bcibook.workflow.inventory.leave_out",
             "outputs": [self.layout.receipt(dataset, subject)],
             "modules": self._readers([dataset]),
-            "settings": [source.describe(subject), numerical_versions()],
+            "settings": [source.describe(subject), source.checksums(subject), numerical_versions()],
             "data": lambda: source.files(subject),
         }
 

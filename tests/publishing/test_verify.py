@@ -1,0 +1,163 @@
+"""`bcibook verify`, on copies of the stored results that are changed on purpose, and on a recomputed slice."""
+
+import shutil
+
+import pandas as pd
+import pytest
+from building import ROOT, Tables
+
+from bcibook.cli.main import main
+from bcibook.paths import write_text
+from bcibook.publishing.differences import Tolerance, differences, load_tolerances
+from bcibook.workflow.layout import Layout, read_json, write_json
+from bcibook.workflow.request import graph_for
+
+STORED = Layout(ROOT / "data" / "published")
+TOLERANCES = load_tolerances(ROOT / "data" / "tolerances.yaml")
+SLICE = ROOT / "tests" / "studies" / "slice.yaml"
+
+
+def read(path):
+    return pd.read_csv(path, sep="\t", dtype=str, keep_default_na=False)
+
+
+@pytest.fixture
+def built(tmp_path):
+    return Layout(shutil.copytree(STORED.root, tmp_path / "public"))
+
+
+@pytest.fixture
+def verify(tmp_path, capsys):
+    def verify(*words):
+        status = main(["verify", *map(str, words), "--results", str(tmp_path)])
+        return status, "".join(capsys.readouterr())
+
+    return verify
+
+
+def change(path, edit):
+    table = read(path)
+    edited = edit(table)
+    (table if edited is None else edited).to_csv(path, sep="\t", index=False)
+
+
+def move(table, rows, column, by):
+    table.loc[rows, column] = (table.loc[rows, column].astype(float) + by).astype(str)
+
+
+def test_equal_results_agree_but_are_not_complete_without_the_state_that_made_them(built, verify):
+    status, said = verify()
+    assert status == 0 and "and 77 verdicts: they agree." in said and "Not compared" not in said
+    status, said = verify("--complete")
+    assert status == 1 and "build again" in said
+
+
+def test_one_persons_accuracy_moved_by_two_points_is_named(built, verify):
+    row = read(built.table("baselines")).query("subject == 'S003' and method == 'tangent space'").index[:1]
+    change(built.table("baselines"), lambda table: move(table, row, "accuracy", 0.02))
+    status, said = verify()
+    assert status == 1 and said.count("Differs") == 1 and "Differs: tables/baselines.tsv" in said
+    assert f"line {row[0] + 2} (subject S003," in said and "method tangent space" in said
+
+
+@pytest.mark.parametrize(
+    ("edit", "named"),
+    [
+        (lambda table: table.iloc[1:], "subject S001 has"),
+        (lambda table: table.query("subject != 'S002'"), "subject S002 has 0 rows"),
+        (lambda table: table.iloc[:0], "subject S007 has 0 rows"),
+        (lambda table: table.replace("S002", "S020"), "subject S020 is not stored"),
+        (lambda table: table.drop(columns="accuracy"), "lacks column accuracy"),
+        (lambda table: table.assign(accuracy=""), "accuracy is empty"),
+        (lambda table: table.assign(accuracy="nan"), "accuracy is nan"),
+        (lambda table: table.replace("tangent space", "other"), "method is other"),
+        (lambda table: table.drop(columns="subject"), "cannot be read"),
+    ],
+)
+def test_a_damaged_table_differs(built, verify, edit, named):
+    change(built.table("baselines"), edit)
+    status, said = verify()
+    assert status == 1 and named in said
+
+
+@pytest.mark.parametrize(("column", "named"), [("verdict", "K2: verdict is `x`"), ("leak_free", "K2: leak_free is")])
+def test_a_changed_verdict_or_figure_is_named(built, verify, column, named):
+    change(built.claims, lambda table: table.assign(**{column: table[column].mask(table["id"] == "K2", "x")}))
+    status, said = verify()
+    assert status == 1 and named in said
+
+
+def test_timings_are_reported_and_never_judged(built, verify):
+    change(built.table("voice_separation"), lambda table: move(table, table.index, "cpu_seconds", 100))
+    status, said = verify("--all")
+    assert status == 0 and "Timings, which are not judged" in said
+    assert float(said.split("voice_separation.cpu_seconds: ")[1].split()[0]) > 2
+
+
+def test_no_shipped_rule_reads_a_timing():
+    criteria = [one for claim in graph_for({}).claims for where in claim.settings for one in claim.criteria_in(where)]
+    assert [one.name for one in criteria if one.value.startswith("cpu_")] == []
+
+
+def test_what_is_not_built_is_reported(built, verify):
+    built.table("baselines").unlink()
+    built.claims.unlink()
+    status, said = verify()
+    assert status == 0 and "because they are not built: baselines, the verdicts" in said
+    assert "The rest was not compared" in said
+
+
+def test_nothing_never_passes(tmp_path, verify):
+    assert verify()[0] == 1
+    (tmp_path / "public" / "tables").mkdir(parents=True)
+    status, said = verify()
+    assert status == 1 and "nothing is verified" in said
+    assert main(["verify", "--results", str(STORED.root)]) == 1
+
+
+def test_another_seed_is_not_compared(built, verify, tmp_path):
+    study = (ROOT / "data" / "studies" / "public.yaml").read_text("utf-8").replace("seed: 2026", "seed: 1")
+    write_text(tmp_path / "public.yaml", study)
+    status, said = verify(tmp_path / "public.yaml")
+    assert status == 1 and "another seed" in said and "nothing is verified" in said
+
+
+def test_a_subject_whose_recording_was_absent_is_not_compared_and_other_files_are_named(built, verify):
+    receipts = read_json(STORED.provenance)["data"]["imagery"]
+    write_json(built.receipt("imagery", "S002"), {"status": "absent", "notes": ["Not found."], "sha256": {}})
+    for path in built.table("").parent.glob("*.tsv"):
+        change(path, lambda table: table.query("subject != 'S002'"))
+    status, said = verify()
+    assert status == 0 and "the rows of S002 are not in both" in said and "rest on other subjects" in said
+    receipts["S003"]["sha256"]["S003R04.edf"] = "0" * 64
+    write_json(built.receipt("imagery", "S003"), receipts["S003"])
+    status, said = verify()
+    assert status == 1 and "S003 of imagery has other files: S003R04.edf" in said
+
+
+def test_a_tolerance_holds_for_its_own_rows_and_columns_alone():
+    stored = pd.DataFrame({"subject": "A", "ica": ["True", "True", "False"], "x": "0.5", "y": "0.5"})
+    reason = {"columns": ["x"], "rows": "ica", "within": 0.1, "measured": 0.05, "why": ""}
+    each, mean = Tolerance(**reason), Tolerance(**reason, by=[])
+
+    def found(tolerance, **columns):
+        return len(list(differences(stored.assign(**columns), stored, [tolerance])))
+
+    assert found(each, x=["0.55", "0.45", "0.5000001"]) == 0
+    assert found(each, x=["0.7", "0.3", "0.5"]) == 2 and found(mean, x=["0.7", "0.3", "0.5"]) == 0
+    assert found(mean, x=["0.7", "0.7", "0.5"]) == 1
+    assert found(each, x=["0.5", "0.5", "0.51"]) == 1 and found(mean, y=["0.51", "0.5", "0.5"]) == 1
+
+
+@pytest.mark.parametrize("name", TOLERANCES)
+def test_a_stated_tolerance_fits_its_table_is_near_what_was_measured_and_can_be_exceeded(name):
+    stored = read(STORED.table(name))
+    for one in TOLERANCES[name]:
+        assert one.measured <= one.within <= 3 * one.measured
+        for column in one.columns:
+            values = pd.to_numeric(stored[column].replace({"True": "1", "False": "0"}), errors="coerce")
+            moved = stored.assign(**{column: (values + 1.1 * one.within).astype(str).replace("nan", "")})
+            lines = list(differences(moved, stored, TOLERANCES[name]))
+            assert len(lines) > len(list(differences(moved, stored, [one.model_copy(update={"within": 1e9})]))) or (
+                len(TOLERANCES[name]) > 1 and lines
+            )
