@@ -19,7 +19,7 @@ except StudyError as error:
 R = build.root
 
 
-envvars: "BCIBOOK_STUDY"
+envvars: "BCIBOOK_STUDY", "BCIBOOK_BUILD"
 
 
 localrules: table, exercise, ledger, provenance, publish

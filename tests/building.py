@@ -67,7 +67,9 @@ class Build:
             cores = os.environ.get("BCIBOOK_TEST_CORES", "all")
             options = ["--cores", cores, "--config", f"study={self.study}"]
             # A shared build has many tests waiting for it.
-            snakemake(self.folder, *sorted(wanted), *options, env=self.env, nice=[] if self.expected else NICE)
+            snakemake(
+                self.folder, *sorted(wanted), *options, env=self.env, nice=[] if self.expected else NICE
+            )
             self._made |= wanted
 
     def table(self, name):

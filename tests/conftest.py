@@ -32,9 +32,13 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.real_data)
         if item.get_closest_marker("real_data") and not os.environ.get("BCIBOOK_DATA"):
             item.add_marker(pytest.mark.skip(reason="set BCIBOOK_DATA to test on real recordings"))
-        if fixtures & {"small", "published", "built_miniature", "no_effect", "browser"} or item.get_closest_marker(
-            "real_data"
-        ):
+        if fixtures & {
+            "small",
+            "published",
+            "built_miniature",
+            "no_effect",
+            "browser",
+        } or item.get_closest_marker("real_data"):
             item.add_marker(pytest.mark.slow)
         item.add_marker(pytest.mark.xdist_group(_group(item)))
     items.sort(key=lambda item: [*FIRST, group := _group(item)].index(group))

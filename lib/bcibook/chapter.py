@@ -37,6 +37,7 @@ class Chapter:
 
     def __init__(self, name: str, study: str = "demo", subject: str | None = None) -> None:
         # A build hands over its study, and names the tables it has made for this chapter. By hand, any may be read.
+        self._provided: list[str] | None
         task, self._provided = taken_over() or (None, None)
         self.name, self.study = name, task.study if task else load_study(study)
         self.seed = self.study.seed

@@ -17,8 +17,14 @@ STORED = ROOT / "data" / "published"
 def test_the_stored_tables_give_the_published_verdicts(published):
     published.make()
     claims = published.layout.claims.read_text("utf-8")
-    assert claims == (ROOT / "chapters" / "claims.tsv").read_text("utf-8") == (STORED / "claims.tsv").read_text("utf-8")
-    assert not {"experiments", "recordings"} & {path.name for path in (published.layout.root / "jobs").iterdir()}
+    assert (
+        claims
+        == (ROOT / "chapters" / "claims.tsv").read_text("utf-8")
+        == (STORED / "claims.tsv").read_text("utf-8")
+    )
+    assert not {"experiments", "recordings"} & {
+        path.name for path in (published.layout.root / "jobs").iterdir()
+    }
     assert not (published.folder / "data").exists()
 
 
@@ -38,7 +44,10 @@ def test_a_chapter_is_whole_and_only_its_worked_examples_are_simulated(published
         if name := image.get("metadata", {}).get("figure"):
             said = caption.data["text/markdown"]
             if figures[name].recordings and not figures[name].tables:
-                assert "(Simulated data.)" in said and "A simulated person takes the featured one's place" in text
+                assert (
+                    "(Simulated data.)" in said
+                    and "A simulated person takes the featured one's place" in text
+                )
             else:
                 # The alternative text is read from what is drawn: the axes, their ranges and the legend.
                 assert said in real and f"![{plain(image.metadata['alt'])}]" in real, name
@@ -52,7 +61,9 @@ def test_the_store_is_compact_text_with_no_path_of_a_machine():
 
 
 @pytest.mark.parametrize("recordings", [False, pytest.param(True, marks=pytest.mark.real_data)])
-def test_by_hand_the_tables_need_no_build_and_an_example_is_real_if_it_can_be(tmp_path, monkeypatch, recordings):
+def test_by_hand_the_tables_need_no_build_and_an_example_is_real_if_it_can_be(
+    tmp_path, monkeypatch, recordings
+):
     monkeypatch.setenv("BCIBOOK_WORK", str(tmp_path))
     if not recordings:
         monkeypatch.setenv("BCIBOOK_DATA", "")

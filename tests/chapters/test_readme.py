@@ -12,7 +12,9 @@ def words(text):
     return " ".join(re.sub(r"<[^>\n]+>|\]\([^)]*\)|\*", " ", text).split())
 
 
-FINDINGS = re.search(r"Tested the theses' way.*(?= ## Use it)", words((ROOT / "README.md").read_text("utf-8")))[0]
+FINDINGS = re.search(
+    r"Tested the theses' way.*(?= ## Use it)", words((ROOT / "README.md").read_text("utf-8"))
+)[0]
 LEDGER = pd.read_csv(ROOT / "chapters" / "claims.tsv", sep="\t")
 FOUR, EIGHT, NINE = "04_classification", "08_live", "09_verdicts"
 CLAIMS = (

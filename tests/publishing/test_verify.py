@@ -4,7 +4,7 @@ import shutil
 
 import pandas as pd
 import pytest
-from building import ROOT, Tables
+from building import ROOT
 
 from bcibook.cli.main import main
 from bcibook.paths import write_text
@@ -80,7 +80,9 @@ def test_a_damaged_table_differs(built, verify, edit, named):
     assert status == 1 and named in said
 
 
-@pytest.mark.parametrize(("column", "named"), [("verdict", "K2: verdict is `x`"), ("leak_free", "K2: leak_free is")])
+@pytest.mark.parametrize(
+    ("column", "named"), [("verdict", "K2: verdict is `x`"), ("leak_free", "K2: leak_free is")]
+)
 def test_a_changed_verdict_or_figure_is_named(built, verify, column, named):
     change(built.claims, lambda table: table.assign(**{column: table[column].mask(table["id"] == "K2", "x")}))
     status, said = verify()
@@ -95,7 +97,9 @@ def test_timings_are_reported_and_never_judged(built, verify):
 
 
 def test_no_shipped_rule_reads_a_timing():
-    criteria = [one for claim in graph_for({}).claims for where in claim.settings for one in claim.criteria_in(where)]
+    criteria = [
+        one for claim in graph_for({}).claims for where in claim.settings for one in claim.criteria_in(where)
+    ]
     assert [one.name for one in criteria if one.value.startswith("cpu_")] == []
 
 
@@ -158,6 +162,6 @@ def test_a_stated_tolerance_fits_its_table_is_near_what_was_measured_and_can_be_
             values = pd.to_numeric(stored[column].replace({"True": "1", "False": "0"}), errors="coerce")
             moved = stored.assign(**{column: (values + 1.1 * one.within).astype(str).replace("nan", "")})
             lines = list(differences(moved, stored, TOLERANCES[name]))
-            assert len(lines) > len(list(differences(moved, stored, [one.model_copy(update={"within": 1e9})]))) or (
-                len(TOLERANCES[name]) > 1 and lines
-            )
+            assert len(lines) > len(
+                list(differences(moved, stored, [one.model_copy(update={"within": 1e9})]))
+            ) or (len(TOLERANCES[name]) > 1 and lines)

@@ -18,7 +18,12 @@ START = 'a, other = book.table("a"), 1\nb = book.table("b")\nrecording = book.re
         ("rows = a\nif other:\n    rows = b\nfigure = draw.it(rows)", ["a", "b"], []),
         ("figure, (left, right) = plt.subplots(1, 2)\nleft.plot(a)\ndot_plot(b, ax=right)", ["a", "b"], []),
         ("ax = dot_plot(a)\ndraw.stars(ax, b)\nfigure = ax", ["a", "b"], []),
-        ("panels = {}\nfor k, rows in b.groupby('k'):\n    panels[k] = rows\nfigure = draw.it(panels)", ["b"], []),
+        (
+            "panels = {}\nfor k, rows in b.groupby('k'):\n    panels[k] = rows\nfigure = draw.it(panels)",
+            ["b"],
+            [],
+        ),
+        ("plt.plot(a)\nbook.figure(plt.gcf(), 'first', '')\nplt.plot(b)\nfigure = plt.gcf()", ["b"], []),
         ("def figure(a=1):\n    return draw.it(a, recording)", [], ["imagery"]),
         ("figure = draw.it([b for b in range(3)])\nsay(a)", [], []),
     ],

@@ -82,6 +82,8 @@ class Mechanism(RuleBasedStateMachine):
         due = [job for name, job in jobs.items() if name <= last and not judge.is_current(job)]
         runner = Runner(None, self.layout, {path: stamp(path) for job in due for path in job.code})
 
+        runner.take_over()
+
         def call(log, function, task, name, *cause):
             if function == "work":
                 meanwhile(name, "before")
@@ -123,6 +125,24 @@ class Mechanism(RuleBasedStateMachine):
 
         with suppress(StudyError):
             self.build(meanwhile=meanwhile)
+
+    @rule(name=NAMES, value=VALUES)
+    def outlive_the_build(self, name, value):
+        """As on a cluster: while a job runs, its build is killed, and another with new settings runs to the end."""
+        left = {}
+
+        def meanwhile(running, moment):
+            if (running, moment) == (name, "after"):
+                self.settings = self.settings | {name: value}
+                self.build()
+                left["newer"] = (self.layout.root / name / "main").stat().st_ino
+
+        with suppress(StudyError):
+            self.build(meanwhile=meanwhile)
+        assert not left or ((self.layout.root / name / "main").stat().st_ino, self.build()) == (
+            left["newer"],
+            [],
+        )
 
     @rule(name=NAMES)
     def fail(self, name):

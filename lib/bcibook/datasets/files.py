@@ -25,6 +25,7 @@ from bcibook.recordings.cues import Cue, answer_to, event_counts, find_cues, req
 from bcibook.recordings.formats.folders import files_of, main_file
 from bcibook.recordings.giveaways import summaries, telling_channels
 from bcibook.recordings.imagery import REST, ImageryRecording
+from bcibook.recordings.intake.limits import LOWEST_RATE
 from bcibook.recordings.intake.quality import mains_shares
 from bcibook.recordings.intake.units import check_unit
 from bcibook.recordings.oddball import NONTARGET, TARGET, OddballRecording
@@ -34,7 +35,6 @@ from bcibook.recordings.twins import Sketch, sketch
 from bcibook.wording import counted, shortlist
 
 FEWEST_TRIALS, ENOUGH_TRIALS = 5, 20
-LOWEST_RATE = 80
 FLASH_EPOCH = (-0.1, 0.8)
 
 

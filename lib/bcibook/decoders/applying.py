@@ -9,12 +9,12 @@ from typing import Any
 import mne
 import numpy as np
 
-from bcibook.datasets.files import LOWEST_RATE
 from bcibook.decoders.assessment import score
 from bcibook.decoders.saved import SavedDecoder, Score, Trace
 from bcibook.errors import RecordingError
 from bcibook.recordings.annotations import windows_at
 from bcibook.recordings.cues import Classes, Cue, answer_to, event_counts, find_cues, require_events
+from bcibook.recordings.intake.limits import LOWEST_RATE
 from bcibook.recordings.read import Reading, examine
 from bcibook.recordings.runs import channels_of, conform, fingerprint
 from bcibook.recordings.twins import as_text, resembles, sketch

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from scipy.signal import resample_poly
 
-from bcibook.datasets.files import LOWEST_RATE
 from bcibook.errors import RecordingError
 from bcibook.live.paradigms import FLASH
 from bcibook.live.source import Chunk, Marker
 from bcibook.recordings.cues import matching
+from bcibook.recordings.intake.limits import LOWEST_RATE
 
 if TYPE_CHECKING:  # record and replay would otherwise wait seconds for libraries that only decoding needs
     from bcibook.decoders.fitted import Decoder

@@ -2,7 +2,6 @@
 
 import atexit
 import os
-import shutil
 import signal
 import subprocess
 import sys
@@ -13,7 +12,6 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
-from uuid import uuid4
 
 from filelock import FileLock, Timeout
 from snakemake.exceptions import WorkflowError
@@ -28,11 +26,13 @@ from bcibook.workflow.checksums import Stamp, stamp
 from bcibook.workflow.graph import Graph
 from bcibook.workflow.inventory import Inventory
 from bcibook.workflow.layout import slug
-from bcibook.workflow.request import STUDY_VARIABLE, graph_for, seed_file, too_long_for_windows
+from bcibook.workflow.request import graph_for, seed_file, too_long_for_windows
 from bcibook.workflow.runner import Runner
 from bcibook.workflow.state import Job, Judge, Record, is_as_recorded, record_of
 
 _YEAR = 365 * 86400
+# These tell a cluster's nodes the study, which the options may not name, and the build that they work for.
+_STUDY, _BUILD = "BCIBOOK_STUDY", "BCIBOOK_BUILD"
 
 
 class Build:
@@ -62,14 +62,14 @@ class Build:
         os.environ["BCIBOOK_BOOK"] = str(workflow.basedir)
         typed = workflow.config_settings.config_args or ()
         if workflow.is_main_process:
-            build = cls(
-                graph_for(config, typed, workflow.dag_settings.targets if workflow.dag_settings else ())
-            )
-            build._due = Path(".snakemake", f"due-{uuid4().hex[:8]}")
+            # Snakemake reads the Snakefile before it looks at the targets.
+            build = cls(graph_for(config, typed, sys.argv[1:]))
+            build._due = Path(".snakemake", f"due-{build._runner.build}")
             atexit.register(build._leave, workflow.output_settings.dryrun)
+            os.environ.update({_STUDY: str(build.graph.study.path), _BUILD: build._runner.build})
         else:
-            build = cls(graph_for({"study": os.environ[STUDY_VARIABLE]} | config, typed))
-        os.environ[STUDY_VARIABLE] = str(build.graph.study.path)
+            build = cls(graph_for({"study": os.environ[_STUDY]} | config, typed))
+            build._runner.build = os.environ[_BUILD]
         return build
 
     def job(self, kind: str, *words: str) -> Job:
@@ -124,6 +124,7 @@ class Build:
             raise StudyError(
                 f"Another run is building {self.root}. Wait for it to end, or stop it."
             ) from None
+        self._runner.take_over()
         outputs = [path for job in self._jobs.values() for path in job.outputs]
         if os.name == "nt" and (warning := too_long_for_windows(Path.cwd(), outputs)):
             logger.warning(warning)
@@ -144,7 +145,6 @@ class Build:
 
     def _clear_up(self) -> None:
         """Remove what a killed run left, and the results of experiments and chapters that no longer exist."""
-        shutil.rmtree(self.layout.scratch, ignore_errors=True)
         for scrap in self.layout.root.rglob(".*.partial"):
             scrap.unlink(missing_ok=True)
         for kind, known in (("table", self.graph.experiments), ("chapter", self.graph.chapters)):

@@ -6,7 +6,7 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
-import bcibook
+from bcibook import _HOMES
 from bcibook._moved import new_home
 from bcibook.paths import PACKAGE
 from bcibook.workflow.checksums import Stamp, checksum, stamp
@@ -35,9 +35,9 @@ def imported_by(tree: ast.AST, package: str = "") -> Iterator[str]:
             names = [f"{base}.{alias.name}" for alias in node.names] + ([base] if base != "bcibook" else [])
         for name in names:
             if name == "bcibook":
-                yield from bcibook._HOMES.values()
+                yield from _HOMES.values()
             elif name.startswith("bcibook."):
-                yield bcibook._HOMES.get(name.removeprefix("bcibook."), name)
+                yield _HOMES.get(name.removeprefix("bcibook."), name)
 
 
 def _files(modules: Iterable[str]) -> set[Path]:

@@ -31,7 +31,7 @@ def figures_in(tree: ast.Module) -> dict[str, FigureSource]:
 class _Flow:
     def __init__(self) -> None:
         self.figures: dict[str, FigureSource] = {}
-        self._origins: dict[str, Origins] = {}
+        self._origins: dict[str, Origins] = {"plt": set()}
         # Axes go by many names, so all that meets any of those from one `plt.subplots` counts for them all.
         self._canvases: dict[tuple[str, str], Origins] = {}
 
@@ -85,6 +85,8 @@ class _Flow:
                 sorted(one for how, one in origins if how == kind) for kind in ("table", "recording")
             )
             self.figures[name] = FigureSource(call.lineno, tables, recordings, ("ledger", "") in origins)
+
+        self._origins["plt"] = set()  # pyplot's current figure is closed
 
     def _assign(self, target: ast.expr, origins: Origins) -> None:
         if isinstance(target, ast.Name):

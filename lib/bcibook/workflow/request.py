@@ -12,9 +12,6 @@ from bcibook.workflow.checks import check_book, check_study
 from bcibook.workflow.graph import Graph
 from bcibook.workflow.layout import Layout, read_json
 
-STUDY_VARIABLE = "BCIBOOK_STUDY"
-"""Tells a cluster's nodes the study, which they cannot always read from the options."""
-
 _KEYS = ("study", "results", "course_seed")
 _WINDOWS_LONGEST = 259
 
@@ -22,7 +19,8 @@ _WINDOWS_LONGEST = 259
 def graph_for(config: Mapping[str, Any], typed: Sequence[str] = (), targets: Iterable[str] = ()) -> Graph:
     """The jobs of the study that ``--config`` names, checked, so that a mistake stops a run before any work.
 
-    ``typed`` is that option's words as they were written: Snakemake reads a folder named 2026_01 as a number.
+    ``typed`` is that option's words as they were written: Snakemake reads a folder named 2026_01 as a number. Of
+    ``targets``, only paths below the results count.
     """
     for key in config.keys() - set(_KEYS):
         raise StudyError(f"--config {key}: unknown key. {suggest(key, _KEYS)} The rest goes in a study file.")

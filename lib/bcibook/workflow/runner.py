@@ -1,7 +1,7 @@
 """Running one job, and putting what it made in place with the state that made it.
 
-A job writes to a scratch folder of its own. Only the build moves files out of it, so a job that outlives a killed
-build can overwrite nothing.
+A job writes to a scratch folder of its own. Files leave it only while its build owns the results, so a job that
+outlives a killed build overwrites nothing.
 """
 
 import shutil
@@ -9,6 +9,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from uuid import uuid4
 
 from bcibook.errors import StudyError
 from bcibook.paths import replacing, write_text
@@ -25,7 +26,13 @@ class Runner:
 
     def __init__(self, study: Study, layout: Layout, planned: Mapping[Path, Stamp]) -> None:
         self._study, self._layout, self._planned = study, layout, planned
-        self.workers = Workers()
+        self.workers, self.build = Workers(), uuid4().hex[:12]
+        self._owner = layout.root / "jobs" / "owner.txt"
+
+    def take_over(self) -> None:
+        """Make the results this build's. What a killed one began is dropped, as is all that its jobs still deliver."""
+        write_text(self._owner, self.build)
+        shutil.rmtree(self._layout.scratch, ignore_errors=True)
 
     def run(self, job: Job) -> Record:
         """Run a job and give its record, or raise ``StudyError`` if what it reads changes meanwhile."""
@@ -41,13 +48,16 @@ class Runner:
         with TemporaryDirectory(prefix="", dir=layout.scratch, ignore_cleanup_errors=True) as folder:
             out = Layout(Path(folder))
             record, made = self._attempt(job, out)
+            if self._owner.exists() and self._owner.read_text("utf-8") != self.build:
+                raise StudyError(
+                    "A later build has begun in this results folder, so this one's job is dropped."
+                )
             if made:
                 record.state = state_of(job, layout)
                 _refuse_if_changed(watched)
                 if _recordings(job).keys() - watched.keys():
-                    return self.run(
-                        job
-                    )  # files have arrived, as by a download, and it may not have seen them all
+                    # Files have arrived, as by a download, and the job may not have seen them all.
+                    return self.run(job)
                 # Whatever a kill leaves of the next steps is then not current.
                 layout.record(job.name).unlink(missing_ok=True)
                 record.files = self._put_in_place(job, out)

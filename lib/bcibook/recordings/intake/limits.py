@@ -1,4 +1,4 @@
-"""The largest recording that is read, checked from headers before any sample is loaded."""
+"""The limits on a recording. Its size is checked from headers, before any sample is loaded."""
 
 from pathlib import Path
 
@@ -6,6 +6,8 @@ import psutil
 
 from bcibook.errors import RecordingError
 
+LOWEST_RATE = 80
+"""In hertz: the least that carries the beta rhythm."""
 MAX_CHANNELS = 1024
 MAX_VALUES = 10**10
 """Channels times samples: 256 channels at 1000 Hz for nearly eleven hours."""
