@@ -106,6 +106,9 @@ class Tables:
     def table(self, name):
         return tables.parse(*self._made(name))
 
+    def text(self, name):
+        return self._made(name)[0]
+
     def _make(self, name):
         experiment, parts = discover()[name], []
         for subject in subjects_of(experiment, self.study):

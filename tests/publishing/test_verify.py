@@ -1,4 +1,4 @@
-"""`bcibook verify`, on copies of the stored results that are changed on purpose, and on a recomputed slice."""
+"""`bcibook verify`, on copies of the stored results that are changed on purpose."""
 
 import shutil
 
@@ -14,7 +14,6 @@ from bcibook.workflow.request import graph_for
 
 STORED = Layout(ROOT / "data" / "published")
 TOLERANCES = load_tolerances(ROOT / "data" / "tolerances.yaml")
-SLICE = ROOT / "tests" / "studies" / "slice.yaml"
 
 
 def read(path):
@@ -158,10 +157,8 @@ def test_a_stated_tolerance_fits_its_table_is_near_what_was_measured_and_can_be_
     stored = read(STORED.table(name))
     for one in TOLERANCES[name]:
         assert one.measured <= one.within <= 3 * one.measured
+        unlimited = one.model_copy(update={"within": 1e9})
         for column in one.columns:
             values = pd.to_numeric(stored[column].replace({"True": "1", "False": "0"}), errors="coerce")
-            moved = stored.assign(**{column: (values + 1.1 * one.within).astype(str).replace("nan", "")})
-            lines = list(differences(moved, stored, TOLERANCES[name]))
-            assert len(lines) > len(
-                list(differences(moved, stored, [one.model_copy(update={"within": 1e9})]))
-            ) or (len(TOLERANCES[name]) > 1 and lines)
+            moved = stored.assign(**{column: (values + 1.1 * one.within).astype(str).fillna("").replace("nan", "")})
+            assert len(list(differences(moved, stored, [one]))) > len(list(differences(moved, stored, [unlimited])))
