@@ -94,18 +94,16 @@ class Build:
         """The input function of a rule whose ``wildcards`` name a job.
 
         Snakemake goes by dates, and is told the truth in those terms: a job that is not current has an input that is
-        newer than anything, and no other input counts as newer than what was made from it.
+        newer than anything, and no input of a current one counts as newer than what was made from it.
         """
 
         def of(given: Any) -> list[Any]:
             job = self.job(kind, *(given[name] for name in wildcards))
+            needed = files_of(job.needs)
+            if self._due and not self.is_current(job):
+                return [*needed, self._always_newer(self._due)]
             made = min(map(_date, job.outputs))
-            needed = [ancient(one) if 0 < made < _date(Path(one)) else one for one in files_of(job.needs)]
-            return (
-                needed
-                if self._due is None or self.is_current(job)
-                else [*needed, self._always_newer(self._due)]
-            )
+            return [ancient(one) if _date(Path(one)) > made else one for one in needed]
 
         return of
 
