@@ -1,3 +1,7 @@
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from picard import picard
@@ -44,6 +48,38 @@ def test_picard_settles_at_a_stationary_point_where_fastica_wanders():
     moments = np.tanh(y) @ y.T / 1000
     signed = np.sign(np.mean(1 - np.tanh(y) ** 2, axis=1) - np.diag(moments))[:, None] * moments
     assert np.abs(signed - signed.T).max() / 2 < 1.1e-4
+
+
+@pytest.mark.parametrize("search", [symmetric_fastica, picard_o])
+def test_neither_rounding_noise_nor_the_order_of_a_sum_changes_a_bit(search):
+    rng = np.random.default_rng(0)
+    white, start = whitened(rng.normal(size=(10, 300))), rng.normal(size=(10, 10))
+    expected = search(white, start)[0]
+    noisy = (x + 1e-10 * rng.normal(size=x.shape) for x in (white, start))
+    np.testing.assert_array_equal(search(*noisy)[0], expected)
+    # So few samples make one block, within which BLAS may add them in any order.
+    np.testing.assert_array_equal(search(rng.permutation(white, axis=1), start)[0], expected)
+
+
+def test_the_interpreter_and_another_blas_kernel_give_the_compiled_bits(tmp_path):
+    rng = np.random.default_rng(0)
+    white, start = whitened(rng.normal(size=(6, 400))), rng.normal(size=(6, 6))
+    np.savez(tmp_path / "given.npz", white=white, start=start)
+    script = (
+        "import numpy as np; from bcibook.methods.separation.fastica_picard import picard_o, symmetric_fastica;"
+        "given = np.load('given.npz');"
+        "np.save('found.npy', [search(**given, max_iter=10)[0] for search in (symmetric_fastica, picard_o)])"
+    )
+    env = os.environ | {"NUMBA_DISABLE_JIT": "1", "OPENBLAS_CORETYPE": "Nehalem"}
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, env=env, check=True)
+    compiled = [search(white, start, max_iter=10)[0] for search in (symmetric_fastica, picard_o)]
+    np.testing.assert_array_equal(np.load(tmp_path / "found.npy"), compiled)
+
+
+def test_negentropy_ranks_starts_that_differ_in_the_ninth_digit():
+    sources = whitened(np.random.default_rng(0).laplace(size=(3, 1000)))
+    steps = np.diff([negentropy(sources * (1 - k * 1e-9)) for k in range(5)])
+    assert (steps > 0).all()
 
 
 def test_negentropy_is_zero_for_a_gaussian_and_survives_outliers():

@@ -33,6 +33,32 @@ def test_a_flat_or_dependent_row_costs_one_source():
     assert recovery(sources, found.sources).min() > 0.99
 
 
+@pytest.mark.parametrize("n_components", [None, 3])
+def test_a_seed_means_the_same_whichever_signs_the_singular_vectors_have(monkeypatch, n_components):
+    rng, svd = np.random.default_rng(0), np.linalg.svd
+    rows = rng.normal(size=(5, 5)) @ rng.normal(size=(5, 400))
+    expected = separate(rows, n_components=n_components, random_state=0).sources
+
+    def flipped(matrix):
+        left, strengths, right = svd(matrix)
+        signs = (-1) ** np.arange(len(strengths))
+        return left * signs, strengths, signs[:, None] * right
+
+    monkeypatch.setattr(np.linalg, "svd", flipped)
+    np.testing.assert_allclose(
+        separate(rows, n_components=n_components, random_state=0).sources, expected, atol=1e-9
+    )
+
+
+@pytest.mark.parametrize("copies", [1, 2])
+def test_rounding_noise_changes_nothing_even_where_all_directions_are_equally_strong(copies):
+    rng = np.random.default_rng(0)
+    rows = np.tile(separate(rng.normal(size=(16, 400)), "sobi").sources, (copies, 1))
+    first, second = (separate(rows + 1e-14 * rng.normal(size=rows.shape), random_state=0) for _ in range(2))
+    assert not first.converged
+    np.testing.assert_allclose(first.sources, second.sources, atol=1e-9)
+
+
 @pytest.mark.parametrize(("value", "message"), [(0.1, "constant"), (np.nan, "NaN")])
 def test_useless_rows_are_refused(value, message):
     with pytest.raises(ValueError, match=message):

@@ -17,6 +17,7 @@ from bcibook.methods.conditioning import require_finite, varies
 from bcibook.methods.separation.fastica_picard import negentropy, picard_o, symmetric_fastica
 from bcibook.methods.separation.kernel_ica import kernel_ica
 from bcibook.methods.separation.sobi_jade import jade, lagged_covariance, sobi
+from bcibook.methods.separation.whitened_basis import standard_rotation
 
 # A direction this much weaker than the strongest holds rounding error, which whitening would blow up.
 _RANK_TOLERANCE = 1e-7
@@ -135,6 +136,7 @@ def _whiten(centred: np.ndarray, n_components: int | None) -> tuple[np.ndarray, 
     full = int(np.sum(strengths > _RANK_TOLERANCE * strengths[0]))
     keep = min(full, n_components or full)
     whitening = directions[:keep] * np.sqrt(centred.shape[1]) / strengths[:keep, None] / scale
+    whitening = standard_rotation(directions[:keep]) @ whitening
     return whitening @ centred, whitening
 
 
