@@ -3,7 +3,6 @@ import warnings
 import mne
 import numpy as np
 import pytest
-from sklearn.decomposition import FastICA
 from sklearn.exceptions import ConvergenceWarning
 
 from bcibook.errors import NotApplicableError
@@ -129,22 +128,23 @@ def test_fastica_keeps_its_components_apart_when_there_is_nothing_to_unmix():
     np.testing.assert_allclose(correlation_of_components(model, x), np.eye(8), atol=0.01)
 
 
-@pytest.mark.parametrize("fault", ["collapse", "overflow"])
-def test_a_search_that_breaks_down_in_single_precision_is_repeated_in_double(monkeypatch, fault):
-    # Which seeds break down depends on the processor, so here every one is made to.
-    class Fragile(FastICA):
-        def fit(self, X):
-            super().fit(X)
-            if X.dtype == np.float32:
-                warnings.warn("FastICA did not converge", stacklevel=1)
-                if fault == "overflow":
-                    raise ValueError("array must not contain infs or NaNs")
-                self.components_[1] = self.components_[0]
-            return self
+@pytest.mark.filterwarnings("ignore:ICA did not converge")
+@pytest.mark.parametrize("method", ["fastica", "infomax"])
+@pytest.mark.parametrize("n_components", [None, 5])
+def test_a_seed_means_the_same_whichever_signs_the_eigenvectors_have(monkeypatch, method, n_components):
+    x, eigh = np.random.default_rng(0).normal(size=(4, 8, 256)), np.linalg.eigh
+    model = ICAUnmixer(method, n_components=n_components, max_iter=20, random_state=0)
+    expected = model.fit(x).filters_
 
-    x = np.random.default_rng(0).laplace(size=(4, 3, 500))
-    sound = ICAUnmixer(random_state=0).fit(x)
-    monkeypatch.setattr("bcibook.methods.preprocessing.spatial_filters.FastICA", Fragile)
-    model = ICAUnmixer(random_state=0).fit(x)
-    assert model.converged_
-    np.testing.assert_allclose(model.filters_, sound.filters_, atol=1e-3)
+    def flipped(matrix):
+        values, vectors = eigh(matrix)
+        return values, vectors * (-1) ** np.arange(len(values))
+
+    monkeypatch.setattr(np.linalg, "eigh", flipped)
+    np.testing.assert_allclose(model.fit(x).filters_, expected, atol=1e-8)
+
+
+@pytest.mark.parametrize("method", ["fastica", "infomax"])
+def test_convergence_is_known_without_a_librarys_warning(monkeypatch, method):
+    monkeypatch.setattr(warnings, "warn", lambda *args, **options: None)
+    assert not ICAUnmixer(method, max_iter=1, random_state=0).fit(mixture()[1]).converged_

@@ -6,21 +6,21 @@ is a matrix that multiplies the channels, so applying a reference to ``np.eye(ch
 """
 
 import warnings
-from contextlib import suppress
 from typing import Self
 
 import numpy as np
 from scipy.spatial.distance import pdist, squareform
 from sklearn.base import BaseEstimator, TransformerMixin
-from sklearn.decomposition import FastICA
 from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
 from bcibook.errors import NotApplicableError, suggest
 from bcibook.methods.conditioning import centred, require_finite, require_signal, whitening_axes
+from bcibook.methods.separation.whitened_basis import standard_rotation
 
-# FastICA's components are uncorrelated. A search that leaves them more correlated than this has broken down.
-_MOST_OVERLAP = 0.01
+# Infomax has settled once no entry of its relative gradient is larger.
+_INFOMAX_TOLERANCE = 1e-3
 
 
 def common_average(x: np.ndarray) -> np.ndarray:
@@ -159,7 +159,8 @@ class ICAUnmixer(SpatialFilter):
             )
         covariance = samples @ samples.T / samples.shape[1]
         axes, spread = whitening_axes(covariance)
-        whitening = (axes / spread).T[: self.n_components]
+        kept = slice(self.n_components)
+        whitening = standard_rotation(axes.T[kept]) @ (axes / spread).T[kept]
         rotation, self.converged_ = self._rotate(whitening @ samples)
         filters = rotation / np.linalg.norm(rotation, axis=1, keepdims=True) @ whitening
         patterns = np.linalg.solve(filters @ covariance @ filters.T, filters @ covariance)
@@ -180,24 +181,21 @@ class ICAUnmixer(SpatialFilter):
         """Unmix whitened (components, samples), and say whether the search settled."""
         if len(white) == 1:
             return np.ones((1, 1)), True
-        # Both libraries tell of a failure only by warning.
-        with warnings.catch_warnings(record=True, action="always") as caught:
-            options = {"whiten": False, "max_iter": self.max_iter, "random_state": self.random_state}
-            if self.method == "infomax":
-                from picard import picard
+        if self.method == "fastica":
+            from bcibook.methods.separation.fastica_picard import symmetric_fastica  # Numba is slow to import
 
-                rotation = picard(white, ortho=False, extended=False, tol=1e-3, **options)[1]
-            else:
-                # Single precision makes tanh several times as fast. But FastICA keeps its rows orthogonal
-                # through the eigenvalues of W Wᵀ, which it cannot resolve once a step's condition number
-                # nears 1,000, as happens among Gaussian components. The rows then fall together, or overflow.
-                ica, rotation = FastICA(tol=1e-4, **options), np.zeros((len(white), len(white)))
-                with suppress(ValueError):
-                    rotation = ica.fit(white.T.astype(np.float32)).components_.astype(float)
-                if not np.allclose(rotation @ rotation.T, np.eye(len(white)), rtol=0, atol=_MOST_OVERLAP):
-                    caught.clear()
-                    rotation = ica.fit(white.T).components_
-        return rotation, not any("not converge" in str(warning.message) for warning in caught)
+            start = check_random_state(self.random_state).normal(size=(len(white), len(white)))
+            rotation, _, converged = symmetric_fastica(white, start, max_iter=self.max_iter)
+            return rotation, converged
+
+        from picard import picard
+
+        options = {"max_iter": self.max_iter, "tol": _INFOMAX_TOLERANCE, "random_state": self.random_state}
+        # Picard tells of a failure only by a plain warning, so we apply its stopping rule to what it returns.
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            _, unmixing, sources = picard(white, ortho=False, extended=False, whiten=False, **options)
+        gradient = np.tanh(sources) @ sources.T / sources.shape[1] - np.eye(len(sources))
+        return unmixing, bool(np.abs(gradient).max() < _INFOMAX_TOLERANCE)
 
 
 def _referable(x: np.ndarray) -> np.ndarray:
