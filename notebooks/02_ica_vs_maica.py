@@ -486,7 +486,8 @@ say(
 # His singers' recordings are not public, so we use our generated voices, and score the worst source. *Deflation*
 # finds one row at a time, and *symmetric* FastICA is the one we wrote. *Cumulants* are statistics like kurtosis; for
 # that family we use JADE (Cardoso and Souloumiac 1993) where he used CuBICA; Kernel ICA is by Bach and Jordan (2002).
-# The computers differ, so compare only the order of the times.
+# The computers differ, so compare only the order of the times. Our verdicts on speed rest on a count that is the same
+# on every machine: the *multiply-adds*, each one multiplication and one addition, of the iterations that were run.
 
 # %%
 book.needs("voice_separation")
@@ -494,8 +495,9 @@ book.needs("voice_separation")
 # %%
 sung = book.table("voice_separation").query("noisy").groupby("algorithm", sort=False)
 ours = pd.DataFrame({"r": sung["worst_r"].mean(), "seconds": sung["cpu_seconds"].median()})
+ours["million multiply-adds"] = sung["million_multiply_adds"].median()
 theirs = pd.DataFrame(published.VOICES, index=["his r", "his seconds"]).T
-show(ours.join(theirs), {"r": ".4f", "his r": ".4f"})
+show(ours.join(theirs), {"r": ".4f", "his r": ".4f", "million multiply-adds": ",.0f"})
 book.claims("M18")
 
 # %% [markdown]
@@ -540,6 +542,7 @@ book.figure(draw.trace_panels(panels, SINUSOID_SFREQ), "rival_waves", caption, s
 # %% [markdown]
 # One run proves little, so we summarise many random starts; a blank cell is one that the thesis does not print. The
 # table counts the sources with r of 0.9 or more. EEMD's time depends on a setting that the thesis does not give.
+# We count multiply-adds only for MAICA and the delays, whose speeds he compares.
 
 # %%
 scores = book.table("sinusoid_recovery")
@@ -552,13 +555,14 @@ book.figure(draw.heat_tables(tables, "r with the source", columns=1), "rivals", 
 
 # %%
 by_method = single.groupby("method")
-seconds = by_method["cpu_seconds"].median()
-seconds["delays, 86 rows"] = seconds["delays, 86 components"]  # he unmixes all 86, though their rank is 20
+costs = by_method[["million_multiply_adds", "cpu_seconds"]].median()
+costs.loc["delays, 86 rows"] = costs.loc["delays, 86 components"]  # he unmixes all 86; their rank is 20
 counts = {"sources": 10 * by_method["recovered"].mean(), "his sources": (theirs >= 0.9).sum(axis=1)}
-times = {"seconds": seconds, "his seconds": pd.Series(published.SINUSOID_SECONDS)}
+counts["million multiply-adds"] = costs["million_multiply_adds"]
+times = {"seconds": costs["cpu_seconds"], "his seconds": pd.Series(published.SINUSOID_SECONDS)}
 show(
     pd.DataFrame(counts | times).loc[list(published.SINUSOID_SECONDS)],
-    {"sources": ".1f", "his sources": ".0f"},
+    {"sources": ".1f", "his sources": ".0f", "million multiply-adds": ",.0f"},
 )
 
 # %%
@@ -763,7 +767,9 @@ show(summary, {"no ICA": ".0%", "MAICA's gain (points)": "+.1f", "trials altered
 routine = book.table("maica_routine")
 say(
     f"The first stretch gets the windows {listing(routine['windows'].iloc[0].split())}; the median list holds "
-    f"{routine['n_windows'].median():.0f}. Cleaning both channels takes {routine['cpu_ms'].mean():.0f} ms. FastICA "
+    f"{routine['n_windows'].median():.0f}. Cleaning both channels takes "
+    f"{routine['million_multiply_adds'].mean():.0f} million multiply-adds, which were timed at "
+    f"{routine['cpu_ms'].mean():.0f} ms. FastICA "
     f"settles on {routine['settled'].mean():.0%} of channels; elsewhere its parts depend on where it was stopped."
 )
 

@@ -82,12 +82,14 @@
   claim: MAICA is 35 times as fast as delay embedding with 86 rows.
   published: 0.40 s against 14.3 s (Górski, Table 6.1.10)
   original_on: [generated]
-  rule: Delay embedding takes at least half the published multiple of MAICA's time, window search included.
+  rule: Delay embedding needs at least half the published multiple of MAICA's multiply-adds, window search included.
   note: >-
-    Both use our FastICA, and all 86 rows are unmixed as in the thesis. Times vary with the machine. We settled on
-    that reading after a first run.
+    Both use our FastICA, and all 86 rows are unmixed as in the thesis; we settled on that reading after a first run.
+    Our first rule set the same limit on the ratio of times, and the claim held. But that ratio went from 38 to 71
+    between machines, so we now count the work. Counts favour the claim, since processors do large products more
+    efficiently than small ones; the chapter shows the times too.
   criteria:
-    - {name: ratio of times, table: sinusoid_recovery, value: cpu_seconds, unit: start, above: 17.5,
+    - {name: ratio of multiply-adds, table: sinusoid_recovery, value: million_multiply_adds, unit: start, above: 17.5,
        of: "method == 'delays, 86 components' and unmixing == 'one start'",
        divided_by: "method == 'MAICA, 10 rows' and unmixing == 'one start'"}
 
@@ -180,13 +182,17 @@
   section: Two channels, with and without MAICA
   claim: MAICA adds so little to a trial that it can run online.
   published: 5.7-5.8 ms (Górski, Table 6.3.3)
-  rule: Cleaning two channels of 10 s at 256 Hz takes less than a hundredth of that time.
+  rule: >-
+    Cleaning two channels of 10 s at 256 Hz needs under 1,000 million multiply-adds: a hundredth of that time, at
+    10,000 million a second.
   note: >-
-    This times our FastICA, from one start and for at most 200 iterations, on the machine that built the book. Other
-    code on another machine cannot refute his milliseconds, so the rule tests his conclusion. We wrote it after seeing
-    that ours is slower than his.
+    That rate is about half the peak of one core of his laptop's i7-6700HQ, and choosing it is our part. We count our
+    FastICA, from one start and for at most 200 iterations. Other code cannot refute his milliseconds, so the rule
+    tests his conclusion. Our first rule, written after we saw that our code is slower than his, allowed 100 ms on the
+    machine that built the book, and the claim held. A slow or busy machine could have reversed that, so we now count
+    the work.
   criteria:
-    - {name: milliseconds a trial, table: maica_routine, value: cpu_ms, below: 100}
+    - {name: million multiply-adds a trial, table: maica_routine, value: million_multiply_adds, below: 1000}
 
 - id: M14
   section: Plain ICA on three channels
@@ -239,14 +245,20 @@
       tables: {component_pairing: component_pairing_sessions}
 
 - id: M18
+  late_rule: true
   section: The algorithms on mixed voices
   claim: Both FastICAs and Kernel ICA separate three voices and a noise, but Kernel ICA is far slower.
   published: worst r of 0.9988-0.9999; 883 s against 1.9 s (Górski, Tables 4.1.2.1 and 4.1.2.2)
-  rule: The worst source of the three algorithms reaches 0.99, and Kernel ICA takes at least ten times as long as either FastICA.
-  note: The voices are generated, and the mixing of the noise is ours.
+  rule: >-
+    The worst source of the three algorithms reaches 0.99, and Kernel ICA needs at least ten times the multiply-adds
+    of either FastICA.
+  note: >-
+    The voices are generated, and the mixing of the noise is ours. Our first rule set the same limit on the ratio of
+    times, and the claim held. Times vary with the machine, so we now count the work. The count leaves out Kernel
+    ICA's refinement of each angle, so the true ratio is larger.
   criteria:
     - {name: worst source, table: voice_separation, value: worst_r, reduce: min, unit: draw, above: 0.99,
        of: "noisy and algorithm in ['symmetric FastICA', 'deflation FastICA', 'Kernel ICA']"}
-    - {name: ratio of times, table: voice_separation, value: cpu_seconds, reduce: max, unit: draw, above: 10,
-       of: "noisy and algorithm == 'Kernel ICA'",
+    - {name: ratio of multiply-adds, table: voice_separation, value: million_multiply_adds, reduce: max, unit: draw,
+       above: 10, of: "noisy and algorithm == 'Kernel ICA'",
        divided_by: "noisy and algorithm in ['symmetric FastICA', 'deflation FastICA']"}

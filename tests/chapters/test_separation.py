@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 
+from bcibook.datasets.simulated.mixtures import ten_sinusoids, voices
 from bcibook.errors import NotApplicableError
 from bcibook.experiments.separation import published
+from bcibook.experiments.separation.operation_counts import fastica_work, kernel_ica_work
 from bcibook.experiments.separation.pipelines import (
     central_pair,
     clean_two_channels,
@@ -10,7 +12,10 @@ from bcibook.experiments.separation.pipelines import (
     second_covariances,
 )
 from bcibook.methods.preprocessing.filters import bandpass
+from bcibook.methods.separation import kernel_ica
 from bcibook.methods.separation.component_pairing import CommonRejector
+from bcibook.methods.separation.maica import search_windows
+from bcibook.methods.separation.unmixing import separate
 from bcibook.recordings.trials import Trials
 
 
@@ -105,6 +110,31 @@ def test_powers_from_covariances_equal_filtering_the_mixture():
     found = powers(second_covariances(x, 128), weights).reshape(4, 2, 2, 12)
     expected = np.mean(bandpass(weights @ x, 128, 13, 30)[..., 128:256] ** 2, axis=-1)
     np.testing.assert_allclose(found[:, :, 1, 1], expected)
+
+
+def test_fasticas_work_follows_the_iterations_that_ran():
+    mixtures = voices()[1]
+    one, two, settled = (separate(mixtures, max_iter=limit, random_state=0) for limit in (1, 2, 200))
+    # Two products of 4 x 4 x 8,000, and a tanh of twelve operations on each of 4 x 8,000 outputs.
+    each = 0.256 + 0.384
+    assert fastica_work(two) - fastica_work(one) == pytest.approx(each)
+    assert fastica_work(settled) - fastica_work(one) == pytest.approx(each * (settled.n_iter - 1))
+
+
+def test_kernel_ica_is_charged_for_no_more_angles_than_it_tried(monkeypatch):
+    tried, dependence = [], kernel_ica._dependence
+    monkeypatch.setattr(kernel_ica, "_dependence", lambda *given: tried.append(1) or dependence(*given))
+    found = separate(voices()[1][:, :1000], "kernel")
+    # For each of 1,000 samples, 26 bumps of twelve operations and the 351 entries of their covariance.
+    really = len(tried) * (0.312 + 0.351)
+    assert really / 3 < kernel_ica_work(found) < really
+
+
+def test_the_window_search_counts_the_windows_that_it_rejects():
+    # It tries 2, 3 and then 4 samples; a search cannot go past a third of the signal.
+    assert search_windows(np.arange(10.0), min_similarity=0.4) == ([], 3)
+    windows, tried = search_windows(ten_sinusoids()[1][0], min_similarity=0.5)
+    assert windows == published.WINDOWS and tried >= windows[-1]
 
 
 def test_the_experiment_cleans_as_the_estimator_does_and_its_control_alters_the_same_trials():

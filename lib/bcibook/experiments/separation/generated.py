@@ -12,8 +12,9 @@ from pydantic import NonNegativeFloat, PositiveInt
 
 from bcibook.datasets.simulated.mixtures import SINUSOID_HZ, SINUSOID_SFREQ, ten_sinusoids, voices
 from bcibook.experiments.registry import experiment, progress
+from bcibook.experiments.separation.operation_counts import fastica_work, kernel_ica_work, smoothing_work
 from bcibook.experiments.separation.published import WINDOWS
-from bcibook.methods.separation.maica import extend, select_windows
+from bcibook.methods.separation.maica import extend, search_windows, select_windows
 from bcibook.methods.separation.maica_rivals import band_rows, block_rows, delay_rows, eemd_rows, wavelet_rows
 from bcibook.methods.separation.unmixing import rank, recovery, separate
 
@@ -21,6 +22,7 @@ RECOVERED = 0.9
 """The thesis counts a source as recovered from this correlation up."""
 
 _UNREDUCED = "delays, 86 components"
+_FLOORS = {"MAICA, 10 rows": 0.5, "MAICA, 14 rows": 0.4, "MAICA, 6 rows": 0.7}
 _ALGORITHMS = {
     "symmetric FastICA": "fastica",
     "deflation FastICA": "deflation",
@@ -30,11 +32,15 @@ _ALGORITHMS = {
     "Kernel ICA": "kernel",
     "SOBI": "sobi",
 }
+_WORK = {"fastica": fastica_work, "deflation": fastica_work, "kernel": kernel_ica_work}
 
 
 @experiment(None, quick={"draws": 3}, thesis={"draws": 30})
 def voice_separation(seed: int, *, draws: PositiveInt = 10) -> pd.DataFrame:
-    """Studies 1 and 2: each algorithm's worst source, on fresh voices without and with a noise source."""
+    """Studies 1 and 2: each algorithm's worst source, on fresh voices without and with a noise source.
+
+    ``million_multiply_adds`` is counted for the two FastICAs and Kernel ICA.
+    """
     rows = []
     for name, method in _ALGORITHMS.items():
         separate(voices()[1][:2, :500], method, max_iter=2, random_state=0)  # imports and compiles, untimed
@@ -43,8 +49,11 @@ def voice_separation(seed: int, *, draws: PositiveInt = 10) -> pd.DataFrame:
             began = time.process_time()
             found = separate(mixtures, method, random_state=seed + draw)
             spent = time.process_time() - began
-            rows.append((name, noisy, draw, recovery(sources, found.sources).min(), spent))
-    return pd.DataFrame(rows, columns=["algorithm", "noisy", "draw", "worst_r", "cpu_seconds"])
+            work = _WORK[method](found) if method in _WORK else np.nan
+            rows.append((name, noisy, draw, recovery(sources, found.sources).min(), spent, work))
+    return pd.DataFrame(
+        rows, columns=["algorithm", "noisy", "draw", "worst_r", "cpu_seconds", "million_multiply_adds"]
+    )
 
 
 @experiment(None)
@@ -64,6 +73,12 @@ def _smoothed(mixtures: np.ndarray, floor: float) -> np.ndarray:
     return extend(mixtures, select_windows(mixtures[0], min_similarity=floor))
 
 
+def _smoothed_work(mixtures: np.ndarray, floor: float) -> float:
+    """The work of ``_smoothed``."""
+    windows, tried = search_windows(mixtures[0], min_similarity=floor)
+    return smoothing_work(mixtures.shape[1], len(mixtures) * len(windows), tried)
+
+
 def _at_full_rank(rows: np.ndarray) -> np.ndarray:
     """The thesis unmixes all 86 delayed rows, whose rank is 20. A trace of noise makes us do the same."""
     return rows + 1e-4 * np.random.default_rng(0).normal(size=rows.shape)
@@ -74,13 +89,12 @@ def sinusoid_recovery(seed: int, *, starts: PositiveInt = 40, ensemble: Positive
     """Tables 6.1.2-6.1.10: every source's best correlation, for each way of making rows and of unmixing them.
 
     "one start" is the thesis's FastICA, "restarts" is our default, and "SOBI" needs no start. A time covers
-    making the rows and one unmixing.
+    making the rows and one unmixing. So does ``million_multiply_adds``, which is counted for single starts of
+    MAICA and of the delays.
     """
     sources, mixtures = ten_sinusoids()
     makers: dict[str, Callable[[np.ndarray], np.ndarray]] = {
-        "MAICA, 10 rows": partial(_smoothed, floor=0.5),
-        "MAICA, 14 rows": partial(_smoothed, floor=0.4),
-        "MAICA, 6 rows": partial(_smoothed, floor=0.7),
+        **{method: partial(_smoothed, floor=floor) for method, floor in _FLOORS.items()},
         "delays, 10 rows": delay_rows,
         "delays, 86 rows": partial(delay_rows, copies=42, step=2),
         "single-channel ICA": block_rows,
@@ -91,6 +105,8 @@ def sinusoid_recovery(seed: int, *, starts: PositiveInt = 40, ensemble: Positive
         "plain ICA": np.array,
         "filter bank": partial(band_rows, sfreq=SINUSOID_SFREQ),
     }
+    making_work = {method: _smoothed_work(mixtures, floor) for method, floor in _FLOORS.items()}
+    making_work |= dict.fromkeys(["delays, 10 rows", "delays, 86 rows", _UNREDUCED], 0.0)  # only copying
     ways: dict[str, tuple[Callable, int]] = {
         "one start": (separate, starts),
         "restarts": (
@@ -108,17 +124,21 @@ def sinusoid_recovery(seed: int, *, starts: PositiveInt = 40, ensemble: Positive
         began = time.process_time()
         extended = make(mixtures)
         making = time.process_time() - began
-        results = [("none", 0, extended, 0.0)]
+        results = [("none", 0, extended, 0.0, np.nan)]
         for unmixing, (unmix, count) in ways.items():
             # That variant is slow, and serves only to time the thesis's procedure.
             for start in range(min(count, 5 * (unmixing == "one start")) if method == _UNREDUCED else count):
                 began = time.process_time()
-                found = unmix(extended, random_state=seed + start).sources
-                results.append((unmixing, start, found, time.process_time() - began))
-        for unmixing, start, found, spent in results:
-            for hz, r in zip(SINUSOID_HZ, recovery(sources, found), strict=True):
-                rows.append((method, unmixing, start, hz, r, int(r >= RECOVERED), making + spent))
-    return pd.DataFrame(rows, columns=["method", "unmixing", "start", "hz", "r", "recovered", "cpu_seconds"])
+                found = unmix(extended, random_state=seed + start)
+                spent = time.process_time() - began
+                counted = unmixing == "one start" and method in making_work
+                work = making_work[method] + fastica_work(found) if counted else np.nan
+                results.append((unmixing, start, found.sources, spent, work))
+        for unmixing, start, outputs, spent, work in results:
+            for hz, r in zip(SINUSOID_HZ, recovery(sources, outputs), strict=True):
+                rows.append((method, unmixing, start, hz, r, int(r >= RECOVERED), making + spent, work))
+    columns = ["method", "unmixing", "start", "hz", "r", "recovered", "cpu_seconds", "million_multiply_adds"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 @experiment(None, quick={"points": 2, "ensemble": 5}, thesis={"points": 1000, "ensemble": 100})

@@ -13,6 +13,7 @@ from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import four_ways, leak_free_ways, scores
 from bcibook.experiments.registry import experiment
 from bcibook.experiments.repeats import repeated, shortened
+from bcibook.experiments.separation.operation_counts import rejection_work
 from bcibook.experiments.separation.pipelines import (
     EEG_EDGES,
     central_pair,
@@ -130,7 +131,10 @@ def _stretches(recording: ImageryRecording, most: int) -> np.ndarray:
 
 @experiment("imagery", quick={"stretches": 12}, thesis={"stretches": 200})
 def maica_routine(recording: ImageryRecording, seed: int, *, stretches: PositiveInt = 36) -> pd.DataFrame:
-    """Tables 6.3.1-6.3.3: each stretch's own windows, whether rejection alters it, and what that costs."""
+    """Tables 6.3.1-6.3.3: each stretch's own windows, whether rejection alters it, and what that costs.
+
+    ``million_multiply_adds`` and the times are those of cleaning both channels.
+    """
     x, rows = _stretches(recording, stretches), []
     published, quick = (
         CommonRejector(unmixing=name, random_state=seed).fit(x) for name in ("fastica", "picard")
@@ -143,17 +147,17 @@ def maica_routine(recording: ImageryRecording, seed: int, *, stretches: Positive
         between = time.process_time()
         quick.transform(stretch[None])
         times = {"cpu_ms": 1000 * (between - began), "cpu_ms_picard": 1000 * (time.process_time() - between)}
-        for name, channel, first in zip(
-            central_pair(recording.ch_names), stretch, published.windows_, strict=True
-        ):
-            own, found = select_windows(channel), separate(extend(channel, first), random_state=seed)
+        sides = [found for found in published.separations(stretch) if found]  # no stretch has a flat channel
+        costs = times | {"million_multiply_adds": rejection_work(*sides)}
+        for name, channel, found in zip(central_pair(recording.ch_names), stretch, sides, strict=True):
+            own = select_windows(channel)
             row = {
                 "stretch": number,
                 "channel": name,
                 "windows": " ".join(map(str, own)),
                 "n_windows": len(own),
             }
-            rows.append(row | {"altered": altered, "settled": int(found.converged)} | times)
+            rows.append(row | {"altered": altered, "settled": int(found.converged)} | costs)
     table = pd.DataFrame(rows)
     return table.assign(typical=((table["n_windows"] - table["n_windows"].median()).abs() <= 1).astype(int))
 

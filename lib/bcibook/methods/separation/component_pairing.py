@@ -4,6 +4,7 @@ After Górski, sections 4.2.2, 4.3 and 6.3.
 """
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -14,7 +15,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from bcibook.methods.conditioning import require_finite, varies
 from bcibook.methods.separation.maica import extend, select_windows
-from bcibook.methods.separation.unmixing import separate, similarity
+from bcibook.methods.separation.unmixing import Separation, separate, similarity
 
 
 def pair_by_correlation(channels: np.ndarray, sources: np.ndarray) -> np.ndarray:
@@ -89,18 +90,24 @@ class CommonRejector(TransformerMixin, BaseEstimator):
         self._seed = check_random_state(self.random_state).randint(2**31)
         return self
 
+    def separations(self, trial: np.ndarray) -> list[Separation | None]:
+        """MAICA of each channel of one trial, (2, samples); None for a flat channel."""
+        check_is_fitted(self)
+        rng = np.random.default_rng(self._seed)
+        unmix = partial(
+            separate, method=self.unmixing, n_starts=self.n_starts, init=self.init, random_state=rng
+        )
+        return [
+            unmix(extend(channel, windows)) if varies(channel) else None
+            for channel, windows in zip(trial, self.windows_, strict=True)
+        ]
+
     def split(self, trial: np.ndarray) -> list[np.ndarray]:
         """Each channel of one trial as (parts, samples). The parts add up to the channel less its mean."""
-        check_is_fitted(self)
-        parts, rng = [], np.random.default_rng(self._seed)
-        for channel, windows in zip(trial, self.windows_, strict=True):
-            if not varies(channel):
-                parts.append(np.zeros((1, len(channel))))
-                continue
-            rows = extend(channel, windows)
-            found = separate(rows, self.unmixing, n_starts=self.n_starts, init=self.init, random_state=rng)
-            parts.append(found.mixing[0, :, None] * found.sources)
-        return parts
+        return [
+            found.mixing[0, :, None] * found.sources if found else np.zeros((1, len(trial[0])))
+            for found in self.separations(trial)
+        ]
 
     def transform(self, X: np.ndarray) -> np.ndarray:
         """The trials less their common parts, in the shape and unit of ``X``."""

@@ -10,9 +10,14 @@ from itertools import combinations
 import numpy as np
 from scipy.optimize import minimize_scalar
 
+N_BUMPS = 13
+"""The Gaussian bumps that describe one row."""
+COARSE_ANGLES = 8
+"""The angles tried for a pair of rows before the best is refined."""
+
 _WIDTH, _RIDGE = 0.5, 1e-3
-_CENTRES = np.linspace(-4, 4, 13)
-_ANGLES = np.linspace(-np.pi / 4, np.pi / 4, 9)[:-1]
+_CENTRES = np.linspace(-4, 4, N_BUMPS)
+_ANGLES = np.linspace(-np.pi / 4, np.pi / 4, COARSE_ANGLES, endpoint=False)
 _GRAM = np.exp(-0.5 * (np.subtract.outer(_CENTRES, _CENTRES) / _WIDTH) ** 2)
 
 

@@ -60,6 +60,13 @@ def select_windows(
     It ends the search, without the newest window, when two components correlate (P3). FastICA's components do so
     just when the rows have lost rank and whitening has magnified rounding errors, so we test the rank instead.
     """
+    return search_windows(signal, max_similarity=max_similarity, min_similarity=min_similarity)[0]
+
+
+def search_windows(
+    signal: np.ndarray, *, max_similarity: float = 0.97, min_similarity: float
+) -> tuple[list[int], int]:
+    """The windows of :func:`select_windows`, and how many it tries to find them."""
     channels = np.asarray(signal, float)
     signal = channels[0] if channels.ndim == 2 and len(channels) else channels
     if signal.ndim != 1 or not np.isfinite(channels).all() or not varies(signal):
@@ -67,9 +74,9 @@ def select_windows(
             "Windows are chosen on one finite signal that varies. Pass a single working channel, or put one first."
         )
     windows: list[int] = []
-    known, window = np.array([signal, signal]), 2
+    known, window, tried = np.array([signal, signal]), 2, 0
     while 3 * (window - 1) < len(signal):
-        copy = moving_average(signal, window)
+        copy, tried = moving_average(signal, window), tried + 1
         with_signal, with_last = similarity(copy, known)[0]
         if with_signal < min_similarity:
             break
@@ -79,7 +86,7 @@ def select_windows(
             windows.append(window)
             known[1] = copy
         window += 1 if window < _EXHAUSTIVE else window // 100
-    return windows
+    return windows, tried
 
 
 def _adds_rank(channels: np.ndarray, windows: list[int], window: int) -> bool:
