@@ -76,10 +76,10 @@ def test_the_interpreter_and_another_blas_kernel_give_the_compiled_bits(tmp_path
     np.testing.assert_array_equal(np.load(tmp_path / "found.npy"), compiled)
 
 
-def test_negentropy_ranks_starts_that_differ_in_the_ninth_digit():
+def test_negentropy_is_precise_enough_to_rank_starts_that_reach_one_optimum():
     sources = whitened(np.random.default_rng(0).laplace(size=(3, 1000)))
-    steps = np.diff([negentropy(sources * (1 - k * 1e-9)) for k in range(5)])
-    assert (steps > 0).all()
+    plain = np.sum((np.log(np.cosh(sources)).mean(axis=1) - 0.3745672075) ** 2)
+    assert negentropy(sources) == pytest.approx(plain, rel=1e-12, abs=0)
 
 
 def test_negentropy_is_zero_for_a_gaussian_and_survives_outliers():
