@@ -31,5 +31,7 @@ def _in_use(X: np.ndarray, member: np.ndarray, count: int) -> list[int]:
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
         # A step may drop a column as well as add one, so allow more steps than columns.
         path = lars_path(X, member - member.mean(), method="lasso", max_iter=2 * count + 2)[2]
+    # Rounding may leave a dropped column a trace of weight, on one processor and not on another.
+    path[np.abs(path) < 1e-12 * np.abs(path).max()] = 0
     weights = path[:, np.minimum(np.count_nonzero(path, axis=0), count).argmax()]
     return np.argsort(-np.abs(weights), kind="stable")[: np.count_nonzero(weights)].tolist()
