@@ -38,7 +38,7 @@ def _assembled(unmix: Callable, x: np.ndarray, windows: list[int]) -> np.ndarray
     rows = np.vstack([x, *(signal.filtfilt(np.ones(c) / c, 1, x) for c in windows)])
     rows = (rows - rows.mean(axis=1, keepdims=True)) / rows.std(axis=1, keepdims=True)
     _, strengths, directions = np.linalg.svd(np.linalg.qr(rows.T, mode="r"))
-    white = np.sqrt(rows.shape[1]) * directions / strengths[:, None] @ rows
+    white = np.sqrt(rows.shape[1]) * directions.T @ (directions / strengths[:, None]) @ rows
     starts = np.random.RandomState(0).normal(size=(DEFAULTS.n_starts, len(white), len(white)))
     lagged = white[:, 1:] @ white[:, :-1].T
     starts[0] = np.linalg.eigh(lagged + lagged.T)[1].T
@@ -52,7 +52,7 @@ def _log_cosh(outputs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _fastica(white: np.ndarray, start: np.ndarray) -> np.ndarray:
-    """In single precision, as our pass over the samples is."""
+    """In single precision, where it is fastest."""
     white, start = white.astype(np.float32), start.astype(np.float32)
     return fastica(white.T, whiten=False, fun=_log_cosh, w_init=start, **LIMITS)[2].T
 

@@ -160,5 +160,9 @@ def test_a_stated_tolerance_fits_its_table_is_near_what_was_measured_and_can_be_
         unlimited = one.model_copy(update={"within": 1e9})
         for column in one.columns:
             values = pd.to_numeric(stored[column].replace({"True": "1", "False": "0"}), errors="coerce")
-            moved = stored.assign(**{column: (values + 1.1 * one.within).astype(str).fillna("").replace("nan", "")})
-            assert len(list(differences(moved, stored, [one]))) > len(list(differences(moved, stored, [unlimited])))
+            moved = stored.assign(
+                **{column: (values + 1.1 * one.within).astype(str).fillna("").replace("nan", "")}
+            )
+            assert len(list(differences(moved, stored, [one]))) > len(
+                list(differences(moved, stored, [unlimited]))
+            )

@@ -12,6 +12,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 from unittest.mock import patch
+from uuid import uuid4
 
 import pytest
 from building import ROOT
@@ -82,7 +83,7 @@ class Mechanism(RuleBasedStateMachine):
         due = [job for name, job in jobs.items() if name <= last and not judge.is_current(job)]
         runner = Runner(None, self.layout, {path: stamp(path) for job in due for path in job.code})
 
-        runner.take_over()
+        runner.take_over(uuid4().hex)
 
         def call(log, function, task, name, *cause):
             if function == "work":

@@ -74,7 +74,7 @@ def test_the_seed_in_an_earlier_releases_results_is_kept_if_it_was_a_teachers(
 
 
 @pytest.mark.parametrize(
-    ("typed", "read"), [("2026_01", 202601), ("1e3", 1000.0), ("007", 7), ("True", True)]
+    ("typed", "read"), [("2026_01", 202601), ("1e3", 1000.0), ("007", 7), ("True", True), ("a #1", "a")]
 )
 def test_a_folders_name_is_taken_as_it_was_typed(typed, read):
     assert graph_for({"results": read}, [f"results={typed}"]).layout.root == Path(typed, "demo")

@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
 from filelock import FileLock, Timeout
 from snakemake.exceptions import WorkflowError
@@ -44,8 +45,10 @@ class Build:
         self.root = self.layout.root.as_posix()
         self.is_public = graph.study.reference == "public"
         self._subjects = {slug(one): one for one in graph.study.subjects}
+        self._name = uuid4().hex[:12]
         self._judge = Judge(self.layout)
         self._jobs: dict[str, Job] = {}
+        self._found: dict[str, Record] = {}
         self._planned: dict[Path, Stamp] = {}
         self._runner = Runner(graph.study, self.layout, self._planned)
         self._turns: dict[str, threading.Lock] = defaultdict(threading.Lock)
@@ -64,9 +67,9 @@ class Build:
         if workflow.is_main_process:
             # Snakemake reads the Snakefile before it looks at the targets.
             build = cls(graph_for(config, typed, sys.argv[1:]))
-            build._due = Path(".snakemake", f"due-{build._runner.build}")
+            build._due = Path(".snakemake", f"due-{build._name}")
             atexit.register(build._leave, workflow.output_settings.dryrun)
-            os.environ.update({_STUDY: str(build.graph.study.path), _BUILD: build._runner.build})
+            os.environ.update({_STUDY: str(build.graph.study.path), _BUILD: build._name})
         else:
             build = cls(graph_for({"study": os.environ[_STUDY]} | config, typed))
             build._runner.build = os.environ[_BUILD]
@@ -78,7 +81,8 @@ class Build:
         return self._include(self.graph.job(kind, *words[:1], *subject))
 
     def _include(self, job: Job) -> Job:
-        if self._jobs.setdefault(job.name, job) is job:
+        if job.name not in self._jobs:
+            self._jobs[job.name], self._found[job.name] = job, record_of(job, self.layout)
             self._planned.update({path: stamp(path) for path in job.code if path not in self._planned})
         return job
 
@@ -122,7 +126,7 @@ class Build:
             raise StudyError(
                 f"Another run is building {self.root}. Wait for it to end, or stop it."
             ) from None
-        self._runner.take_over()
+        self._runner.take_over(self._name)
         outputs = [path for job in self._jobs.values() for path in job.outputs]
         if os.name == "nt" and (warning := too_long_for_windows(Path.cwd(), outputs)):
             logger.warning(warning)
@@ -133,7 +137,8 @@ class Build:
         if self.graph.course_seed is not None:
             write_text(seed_file(self.layout), f"{self.graph.course_seed}\n")
         self._clear_up()
-        if callable(previous := signal.getsignal(signal.SIGINT)):
+        previous = signal.getsignal(signal.SIGINT)
+        if callable(previous) and threading.current_thread() is threading.main_thread():
 
             def interrupt(*arguments: Any) -> None:
                 self._runner.workers.stop()
@@ -155,6 +160,9 @@ class Build:
 
     def run(self, kind: str, *words: str, unless_current: bool = False) -> None:
         """Run a job. This raises only if it left not even a stand-in for its results."""
+        with self._turns[""]:
+            if self._due and not self._lock:
+                self.begin()  # Snakemake was told to run no hooks
         job = self.job(kind, *words)
         with self._turns[job.name]:
             if unless_current and Judge(self.layout).is_current(job):
@@ -205,7 +213,13 @@ class Build:
         """What has changed since the jobs that read it ran."""
         with suppress(StudyError):
             if load_study(self.graph.study.path) == self.graph.study:
-                stale = (job for job in self._jobs.values() if not is_as_recorded(job, self.layout))
+                # Snakemake's options can leave a job that is due undone.
+                done = (
+                    job
+                    for job in self._jobs.values()
+                    if record_of(job, self.layout) != self._found[job.name] or self.is_current(job)
+                )
+                stale = (job for job in done if not is_as_recorded(job, self.layout))
                 return next((f"Something that {job.what} reads" for job in stale), "")
         return self.graph.study.path.name
 

@@ -19,14 +19,14 @@ _WINDOWS_LONGEST = 259
 def graph_for(config: Mapping[str, Any], typed: Sequence[str] = (), targets: Iterable[str] = ()) -> Graph:
     """The jobs of the study that ``--config`` names, checked, so that a mistake stops a run before any work.
 
-    ``typed`` is that option's words as they were written: Snakemake reads a folder named 2026_01 as a number. Of
+    ``typed`` is that option's words as they were written: Snakemake reads the folder 2026_01 as a number. Of
     ``targets``, only paths below the results count.
     """
     for key in config.keys() - set(_KEYS):
         raise StudyError(f"--config {key}: unknown key. {suggest(key, _KEYS)} The rest goes in a study file.")
     chosen = {key: str(value) for key, value in config.items() if value is not None}
     for key, _, text in (word.partition("=") for word in typed):
-        if text and not isinstance(config.get(key), str):
+        if text:
             chosen[key] = text.strip("'\"")
     results = Path(chosen.get("results", "results"))
     if {"{", "}"} & set(str(results)):

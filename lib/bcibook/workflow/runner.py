@@ -9,7 +9,6 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from uuid import uuid4
 
 from bcibook.errors import StudyError
 from bcibook.paths import replacing, write_text
@@ -26,12 +25,15 @@ class Runner:
 
     def __init__(self, study: Study, layout: Layout, planned: Mapping[Path, Stamp]) -> None:
         self._study, self._layout, self._planned = study, layout, planned
-        self.workers, self.build = Workers(), uuid4().hex[:12]
+        self.workers = Workers()
+        self.build = ""
+        """The name of the build that it works for, if that is known."""
         self._owner = layout.root / "jobs" / "owner.txt"
 
-    def take_over(self) -> None:
+    def take_over(self, build: str) -> None:
         """Make the results this build's. What a killed one began is dropped, as is all that its jobs still deliver."""
-        write_text(self._owner, self.build)
+        self.build = build
+        write_text(self._owner, build)
         shutil.rmtree(self._layout.scratch, ignore_errors=True)
 
     def run(self, job: Job) -> Record:
@@ -48,7 +50,7 @@ class Runner:
         with TemporaryDirectory(prefix="", dir=layout.scratch, ignore_cleanup_errors=True) as folder:
             out = Layout(Path(folder))
             record, made = self._attempt(job, out)
-            if self._owner.exists() and self._owner.read_text("utf-8") != self.build:
+            if self.build and self._owner.read_text("utf-8") != self.build:
                 raise StudyError(
                     "A later build has begun in this results folder, so this one's job is dropped."
                 )

@@ -20,3 +20,9 @@ def test_every_class_names_a_column_and_a_flat_one_is_ignored():
     X[:, [4, 9, 15]] += 4 * (y[:, None] == ["a", "b", "c"])
     X[:, 0] = 0.1
     assert lasso_columns(X, y, 3) == [4, 9, 15]
+
+
+def test_a_trace_of_weight_left_by_rounding_names_no_column(monkeypatch):
+    path = np.array([[0, 0.5, 1e-18, 0], [0, 0, 0.6, 0.7], [0, 0, 0, 0.1]])
+    monkeypatch.setattr("bcibook.methods.selection.lasso.lars_path", lambda *_, **__: (None, None, path))
+    assert lasso_columns(np.random.default_rng(0).normal(size=(8, 3)), np.arange(8) % 2, 2) == [1, 2]
