@@ -10,6 +10,8 @@ nolock: true
 force-use-threads: true
 keep-going: true
 latency-wait: 60
+# Snakemake wakes once in this span for every job that has ended, which at its default of a second fills a core.
+max-jobs-per-timespan: 200/10s
 logger: bcibook
 quiet: [reason, host]
 

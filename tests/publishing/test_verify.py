@@ -1,6 +1,10 @@
 """`bcibook verify`, on copies of the stored results that are changed on purpose."""
 
+import os
+import platform
 import shutil
+import subprocess
+import sys
 
 import pandas as pd
 import pytest
@@ -10,6 +14,7 @@ from bcibook.cli.main import main
 from bcibook.paths import write_text
 from bcibook.publishing.differences import Tolerance, differences, load_tolerances
 from bcibook.workflow.layout import Layout, read_json, write_json
+from bcibook.workflow.provenance import arithmetic
 from bcibook.workflow.request import graph_for
 
 STORED = Layout(ROOT / "data" / "published")
@@ -136,6 +141,30 @@ def test_a_subject_whose_recording_was_absent_is_not_compared_and_other_files_ar
     write_json(built.receipt("imagery", "S003"), receipts["S003"])
     status, said = verify()
     assert status == 1 and "S003 of imagery has other files: S003R04.edf" in said
+
+
+def test_a_tolerance_applies_only_where_the_machines_round_differently(built, verify):
+    row = read(built.table("epoch_formulas")).query("model == 'multigene'").index[:1]
+    change(built.table("epoch_formulas"), lambda table: move(table, row, "explained", 0.01))
+    assert verify()[0] == 1
+    write_json(built.provenance, read_json(built.provenance) | {"arithmetic": "another"})
+    status, said = verify("--all")
+    assert status == 0 and "round differently" in said and "epoch_formulas" in said
+
+    for name in ("baselines", "committees"):
+        change(built.table(name), lambda table: move(table, table["subject"] == "S003", "accuracy", 0.03))
+    status, said = verify()
+    assert status == 1 and "tables/baselines.tsv" in said and "tables/committees.tsv" in said
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="names a kernel for these processors")
+def test_another_blas_kernel_is_noticed():
+    script = [sys.executable, "-c", "from bcibook.workflow.provenance import arithmetic; print(arithmetic())"]
+    same, other = (
+        subprocess.check_output(script, env=os.environ | extra, text=True).strip()
+        for extra in ({"OPENBLAS_NUM_THREADS": "2"}, {"OPENBLAS_CORETYPE": "Nehalem"})
+    )
+    assert same == arithmetic() != other
 
 
 def test_a_tolerance_holds_for_its_own_rows_and_columns_alone():

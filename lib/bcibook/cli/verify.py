@@ -63,7 +63,9 @@ def _report(found: Comparison, everything: bool) -> list[str]:
             f"Not known to come from today's code and recordings, so build again: {named(found.outdated)}"
         )
     if found.tolerated:
-        lines.append(f"Held to the tolerances in data/tolerances.yaml: {', '.join(found.tolerated)}")
+        lines.append(
+            f"Held to data/tolerances.yaml, as the two machines round differently: {named(found.tolerated)}"
+        )
     if ratios := found.timings.values():
         lines.append(
             f"Timings, which are not judged: {min(ratios):.2g} to {max(ratios):.2g} times the stored ones"

@@ -17,6 +17,7 @@ from bcibook.wording import shortlist
 from bcibook.workflow.compute import settings_of
 from bcibook.workflow.graph import Graph
 from bcibook.workflow.layout import Layout, read_json
+from bcibook.workflow.provenance import arithmetic
 from bcibook.workflow.state import Judge
 from bcibook.workflow.stored import stored_notes
 
@@ -60,7 +61,10 @@ class _Verifier:
         self.graph, self.found = graph, Comparison()
         self._study, self._built, self._stored = graph.study, graph.layout, stored
         self._provenance = read_json(stored.provenance)
-        self._tolerances = load_tolerances(book_file("data/tolerances.yaml"))
+        # Where the rounding is the same, even a chaotic search must give the same result.
+        built = read_json(self._built.provenance) if self._built.provenance.is_file() else {}
+        same = (built.get("arithmetic") or arithmetic()) == self._provenance["arithmetic"]
+        self._tolerances = {} if same else load_tolerances(book_file("data/tolerances.yaml"))
         self._judge = Judge(graph.layout)
         self._read: dict[str, set[str]] = {}
 

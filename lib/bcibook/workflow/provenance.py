@@ -1,9 +1,15 @@
 """provenance.json: all that is needed to say how a set of results came about."""
 
+import hashlib
 import platform
 from collections.abc import Mapping
 from importlib.metadata import distributions
+from itertools import product
 from typing import Any
+
+import numpy as np
+from scipy import fft, linalg
+from threadpoolctl import threadpool_limits
 
 from bcibook.errors import MissingDataError
 from bcibook.experiments.registry import Experiment
@@ -23,12 +29,35 @@ def versions() -> dict[str, str]:
     return {"python": platform.python_version()} | dict(packages)
 
 
+def arithmetic() -> str:
+    """A digest of how this machine rounds: that of some sums, products and functions, to their last bit."""
+    rng, found = np.random.default_rng(0), hashlib.sha256()
+    with threadpool_limits(1):
+        for kind, shape in product((np.float32, np.float64), ((3, 250), (10, 1500), (64, 640), (300, 300))):
+            x = rng.uniform(-3, 3, shape).astype(kind)
+            square = x @ x[::-1].T.copy()
+            results = [
+                square,
+                square @ x,
+                x.sum(axis=1),
+                linalg.eigvalsh(x @ x.T),
+                fft.rfft(x),
+                np.log(np.abs(x)),
+            ]
+            for result in (*results, np.tanh(x), np.exp(x), np.sin(x)):
+                found.update(result.tobytes())
+    return found.hexdigest()[:16]
+
+
 def write_provenance(task: Task, run: dict[str, Any]) -> None:
     """The job. Stored results keep their own account, to which ``run`` is added."""
     if task.study.stored:
         account = read_json(Layout(task.study.stored).provenance) | {"redrawn": run}
     else:
-        account = run | {"data": describe_data(task.study, Inventory(task.study, task.layout))}
+        account = run | {
+            "arithmetic": arithmetic(),
+            "data": describe_data(task.study, Inventory(task.study, task.layout)),
+        }
     write_json(task.out.provenance, account, indent=2)
 
 
