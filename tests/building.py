@@ -35,6 +35,7 @@ NICE = ["nice"] if shutil.which("nice") and os.name == "posix" else []
 def snakemake(folder, *arguments, book=ROOT, env=None, check=True, nice=NICE):
     """Run the Snakefile of ``book`` with ``folder`` as the working directory."""
     command = [*nice, sys.executable, "-m", "snakemake", "--snakefile", book / "Snakefile", *arguments]
+    command += ["--max-jobs-per-timespan", "100/1s"]  # it waits out this span before it exits
     env = os.environ | {"PYTHONIOENCODING": "utf-8"} | (env or {})
     done = subprocess.run(command, cwd=folder, env=env, capture_output=True, encoding="utf-8")
     if check and done.returncode:

@@ -11,6 +11,8 @@ rerun-incomplete: true
 nolock: true
 # A job that fails stops only those that need its output.
 keep-going: true
+# Snakemake wakes once in this span for every job that has ended. At its default of a second, that fills a core.
+max-jobs-per-timespan: 500/5s
 # One progress bar; `--verbose` shows Snakemake's own account.
 logger: bcibook
 quiet: [reason, host]
