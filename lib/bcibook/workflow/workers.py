@@ -14,6 +14,8 @@ import traceback
 from pathlib import Path
 from typing import Any
 
+from tqdm import tqdm
+
 # One thread, so that sums are added in one order however many cores there are.
 ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
 ONE_THREAD |= {"VECLIB_MAXIMUM_THREADS": "1"}
@@ -76,6 +78,7 @@ def _serve(line: Any) -> None:
     threading.Thread(target=_end_with_the_build, daemon=True).start()
     _print_to(Path(os.devnull))
     faulthandler.enable()
+    tqdm.set_lock(threading.RLock())  # its own is a semaphore, of which Python warns when a worker is stopped
     from bcibook.workflow.task import cause_of
 
     while True:
