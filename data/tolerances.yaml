@@ -1,0 +1,171 @@
+# How far a table may differ from the stored one, between machines that round differently. All else must agree.
+# `limits` are on `each` value, on every subject's `mean`, or on the `share` of the rows that may differ at all.
+# `measured` is the most that was seen, and a limit is about twice that. docs/reproducing.md has the method.
+
+committees:
+  - columns: [accuracy, balanced]
+    rows: learner in ['heterogeneous', 'homogeneous']
+    limits: {each: 0.08, mean: 0.001}
+    measured: {each: 0.036, mean: 0.00049}
+    why: The committee's networks are trained in single precision by the signs of gradients, and rounding can flip a sign.
+
+committees_sessions:
+  - columns: [accuracy, balanced]
+    rows: learner in ['heterogeneous', 'homogeneous']
+    limits: {each: 0.02, mean: 0.0002}
+    measured: {each: 0.0094, mean: 0.000087}
+    why: The committee's networks are trained in single precision by the signs of gradients, and rounding can flip a sign.
+
+tuned_committee:
+  - columns: [accuracy, balanced]
+    limits: {each: 0.05, mean: 0.008}
+    measured: {each: 0.023, mean: 0.0039}
+    why: The committee's networks are trained in single precision by the signs of gradients, and rounding can flip a sign.
+  - columns: [kappa]
+    limits: {each: 0.09, mean: 0.02}
+    measured: {each: 0.042, mean: 0.0075}
+    why: The committee's networks are trained in single precision by the signs of gradients, and rounding can flip a sign.
+
+tuned_committee_sessions:
+  - columns: [accuracy, balanced]
+    limits: {each: 0.009, mean: 0.003}
+    measured: {each: 0.0042, mean: 0.0011}
+    why: The committee's networks are trained in single precision by the signs of gradients, and rounding can flip a sign.
+  - columns: [kappa]
+    limits: {each: 0.02, mean: 0.005}
+    measured: {each: 0.0083, mean: 0.0021}
+    why: The committee's networks are trained in single precision by the signs of gradients, and rounding can flip a sign.
+
+sonkin_bands:
+  - columns: [accuracy, balanced]
+    limits: {each: 0.05, mean: 0.002}
+    measured: {each: 0.023, mean: 0.001}
+    why: The committee's networks are trained in single precision by the signs of gradients, and rounding can flip a sign.
+
+sonkin_transforms:
+  - columns: [accuracy, balanced]
+    limits: {each: 0.04, mean: 0.002}
+    measured: {each: 0.02, mean: 0.00089}
+    why: The committee's networks are trained in single precision by the signs of gradients, and rounding can flip a sign.
+
+drift_control:
+  - columns: [accuracy]
+    rows: model == 'committee, two channels'
+    limits: {each: 0.009}
+    measured: {each: 0.0045}
+    why: The committee's networks are trained in single precision by the signs of gradients, and rounding can flip a sign.
+
+replayed_runs:
+  - columns: [accuracy]
+    rows: method == 'committee'
+    limits: {each: 0.2, mean: 0.02}
+    measured: {each: 0.085, mean: 0.0081}
+    why: The committee's networks are trained in single precision by the signs of gradients, and rounding can flip a sign.
+
+epoch_formulas:
+  - columns: [explained]
+    rows: model != 'polynomial'
+    limits: {each: 0.5, mean: 0.009}
+    measured: {each: 0.25, mean: 0.0045}
+    why: One near tie between formulas sends the rest of the search another way.
+
+epoch_formulas_noise:
+  - columns: [explained]
+    rows: model != 'polynomial'
+    limits: {each: 0.5, mean: 0.04}
+    measured: {each: 0.22, mean: 0.016}
+    why: One near tie between formulas sends the rest of the search another way.
+
+formula_features:
+  - columns: [accuracy]
+    rows: features == 'band power + evolved'
+    limits: {each: 0.009}
+    measured: {each: 0.0045}
+    why: One near tie between formulas sends the rest of the search another way.
+
+graz_genetic:
+  - columns: [accuracy, balanced, spread]
+    limits: {share: 0.0002}
+    measured: {share: 0.0001}
+    why: A tie between two subsets of features can fall either way.
+
+p300_averages:
+  - columns: [auc, chosen, correct, wavelet_lead]
+    rows: classifier in ['SAE500', 'SAE1500', 'MLP500', 'MLP1500', 'SVM01', 'SVM100']
+    limits: {share: 0.002}
+    measured: {share: 0.00091}
+    why: The autoencoders are trained in single precision, and the SVM's solver stops at a tolerance.
+  - columns: [chance]
+    rows: classifier in ['SAE500', 'SAE1500', 'MLP500', 'MLP1500', 'SVM01', 'SVM100']
+    limits: {each: 0.009}
+    measured: {each: 0.0041}
+    why: The autoencoders are trained in single precision, and the SVM's solver stops at a tolerance.
+
+p300_detection:
+  - columns: [auc]
+    rows: classifier in ['SAE500', 'SAE1500', 'MLP500', 'MLP1500', 'SVM01', 'SVM100']
+    limits: {each: 0.04, mean: 0.001}
+    measured: {each: 0.016, mean: 0.00048}
+    why: The autoencoders are trained in single precision, and the SVM's solver stops at a tolerance.
+  - columns: [chosen, correct]
+    rows: classifier in ['SAE500', 'SAE1500', 'MLP500', 'MLP1500', 'SVM01', 'SVM100']
+    limits: {share: 0.0006}
+    measured: {share: 0.00026}
+    why: The autoencoders are trained in single precision, and the SVM's solver stops at a tolerance.
+  - columns: [chance]
+    rows: classifier in ['SAE500', 'SAE1500', 'MLP500', 'MLP1500', 'SVM01', 'SVM100']
+    limits: {each: 0.02}
+    measured: {each: 0.0073}
+    why: The autoencoders are trained in single precision, and the SVM's solver stops at a tolerance.
+
+p300_transfer:
+  - columns: [auc]
+    rows: classifier in ['SAE500', 'SAE1500', 'MLP500', 'MLP1500', 'SVM01', 'SVM100']
+    limits: {each: 0.0003}
+    measured: {each: 0.00014}
+    why: The autoencoders are trained in single precision, and the SVM's solver stops at a tolerance.
+  - columns: [chosen, correct]
+    rows: classifier in ['SAE500', 'SAE1500', 'MLP500', 'MLP1500', 'SVM01', 'SVM100']
+    limits: {share: 0.002}
+    measured: {share: 0.00097}
+    why: The autoencoders are trained in single precision, and the SVM's solver stops at a tolerance.
+  - columns: [chance]
+    rows: classifier in ['SAE500', 'SAE1500', 'MLP500', 'MLP1500', 'SVM01', 'SVM100']
+    limits: {each: 0.2, mean: 0.00008}
+    measured: {each: 0.056, mean: 0.000036}
+    why: The autoencoders are trained in single precision, and the SVM's solver stops at a tolerance.
+
+p300_calibrated:
+  - columns: [auc]
+    rows: classifier == 'SAE1500'
+    limits: {each: 0.0001}
+    measured: {each: 0.00005}
+    why: The autoencoders are trained in single precision, and the SVM's solver stops at a tolerance.
+
+inverse_operators:
+  - columns: [condition_number, kt_distance]
+    rows: kernel == 'layered'
+    limits: {each: 0.002}
+    measured: {each: 0.00092}
+    why: MNE fits its layered head by a search that stops at a tolerance.
+
+localisation:
+  - columns: [error_mm]
+    rows: kernel != 'none'
+    limits: {share: 0.02, mean: 0.05}
+    measured: {share: 0.0077, mean: 0.024}
+    why: Two places can tie for the peak, and either may be taken.
+
+tree_variants:
+  - columns: [accuracy, balanced]
+    rows: variant in ['eLORETA', 'complex spectra, eLORETA']
+    limits: {each: 0.005}
+    measured: {each: 0.0025}
+    why: eLORETA is found by iteration, and a trial that it leaves near a tie can fall either way.
+
+tree_idiap:
+  - columns: [accuracy, balanced, above_chance]
+    rows: variant == 'eLORETA'
+    limits: {each: 0.0002}
+    measured: {each: 0.000064}
+    why: eLORETA is found by iteration, and a trial that it leaves near a tie can fall either way.

@@ -586,7 +586,7 @@ book.claims("M3", "M4", "M5", "M6")
 # the number picked.
 
 # %%
-book.needs("graz", "graz_genetic", "graz_lasso", "graz_pairs")
+book.needs("graz", "graz_genetic", "graz_lasso", "graz_pairs", "graz_pairs_by_start")
 
 # %%
 book.recording("graz")
@@ -603,6 +603,14 @@ show(table, ".1%")
 
 # %%
 show(book.table("graz_pairs").pivot_table("r", "signals", "channel", sort=False).add_prefix("r with "), ".2f")
+hands = book.table("graz_pairs_by_start").query("channel != 'Cz' and signals != 'with noise channels'")
+close = hands.groupby(["signals", "start"], sort=False)["r"].min().gt(0.9).groupby("signals", sort=False)
+say(
+    f"That is one random start. Of {hands['start'].nunique()}, both C3 and C4 keep an r above 0.9 in "
+    f"{listing(f'{count} with {name}' for name, count in close.sum().items())}."
+)
+
+# %%
 lasso = book.table("graz_lasso").query("labels == 'real'")
 tables = {"In the thesis": pd.DataFrame(published.GRAZ_LASSO, index=published.GRAZ_SUBSETS)}
 for protocol, title in (("as_published", "Ours, as published"), ("leak_free", "Ours, leak-free")):

@@ -207,14 +207,21 @@
        of: "signals != 'raw'", minus: "signals == 'raw'"}
 
 - id: M15
+  late_rule: true
   section: Plain ICA on three channels
   claim: The components paired with C3 and C4 stay close to those channels, and are enough to classify with.
   published: r above 0.9; 90-91 % from the two against 89-90 % from all three (Górski, Tables 4.2.2.2-4.2.2.5)
   original_on: [graz]
-  rule: Both correlate above 0.9 under all three algorithms, and leaving out the third component costs under three points.
+  rule: >-
+    Over random starts, both correlate above 0.9 under all three algorithms, and leaving out the third component costs
+    under three points.
+  note: >-
+    Our first rule took a single start of each algorithm, as the thesis does, and the claim held, at 0.912. Another
+    start gave 0.892, which would have failed it. A verdict should not turn on one start, so we now take an interval
+    over many, against the same limit. We saw their spread before we changed the rule.
   criteria:
-    - {name: lowest correlation, table: graz_pairs, value: r, reduce: min, unit: null, above: 0.9,
-       of: "channel != 'Cz' and signals != 'with noise channels'"}
+    - {name: lowest correlation, table: graz_pairs_by_start, value: r, reduce: min, unit: start, above: 0.9,
+       possible: [0, 1], of: "channel != 'Cz' and signals != 'with noise channels'"}
     - {name: two components minus three, table: graz_lasso, unit: trial, above: -0.03,
        of: "subset == 'C3 C4' and signals in ['deflation', 'symmetric', 'Infomax']",
        minus: "subset == 'C3 Cz C4' and signals in ['deflation', 'symmetric', 'Infomax']"}

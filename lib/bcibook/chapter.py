@@ -56,7 +56,7 @@ class Chapter:
         self._said: set[str] = set()
         self._gate = _Gate.install(close_on_error=self._provided is not None)
         use_style()
-        if self.quick:
+        if self.quick or self.study.stored:
             # Embedding TrueType fonts, as publishers ask, is a quarter of the time that a chapter takes.
             plt.rcParams["pdf.fonttype"] = 3
         mne.set_log_level("error")

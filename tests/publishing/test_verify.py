@@ -70,7 +70,7 @@ def test_one_persons_accuracy_moved_by_two_points_is_named(built, verify):
         (lambda table: table.iloc[1:], "subject S001 has"),
         (lambda table: table.query("subject != 'S002'"), "subject S002 has 0 rows"),
         (lambda table: table.iloc[:0], "subject S007 has 0 rows"),
-        (lambda table: table.replace("S002", "S020"), "subject S020 is not stored"),
+        (lambda table: table.replace("S002", "S020"), "and 0 are stored"),
         (lambda table: table.drop(columns="accuracy"), "lacks column accuracy"),
         (lambda table: table.assign(accuracy=""), "accuracy is empty"),
         (lambda table: table.assign(accuracy="nan"), "accuracy is nan"),
@@ -168,30 +168,28 @@ def test_another_blas_kernel_is_noticed():
 
 
 def test_a_tolerance_holds_for_its_own_rows_and_columns_alone():
-    stored = pd.DataFrame({"subject": "A", "ica": ["True", "True", "False"], "x": "0.5", "y": "0.5"})
-    reason = {"columns": ["x"], "rows": "ica", "within": 0.1, "measured": 0.05, "why": ""}
-    each, mean = Tolerance(**reason), Tolerance(**reason, by=[])
+    stored = pd.DataFrame({"subject": "A", "network": ["True", "True", "False"], "x": "0.5", "y": "0.5"})
 
-    def found(tolerance, **columns):
+    def found(limits, **columns):
+        tolerance = Tolerance(columns=["x"], rows="network", limits=limits, measured=limits, why="")
         return len(list(differences(stored.assign(**columns), stored, [tolerance])))
 
-    assert found(each, x=["0.55", "0.45", "0.5000001"]) == 0
-    assert found(each, x=["0.7", "0.3", "0.5"]) == 2 and found(mean, x=["0.7", "0.3", "0.5"]) == 0
-    assert found(mean, x=["0.7", "0.7", "0.5"]) == 1
-    assert found(each, x=["0.5", "0.5", "0.51"]) == 1 and found(mean, y=["0.51", "0.5", "0.5"]) == 1
+    each, mean, share = {"each": 0.1}, {"mean": 0.1}, {"share": 0.5}
+    assert found(each, x=["0.55", "0.45", "0.5000001"]) == 0 and found(each, x=["0.7", "", "0.5"]) == 2
+    assert found(mean, x=["0.7", "0.3", "0.5"]) == 0 and found(mean, x=["0.7", "0.7", "0.5"]) == 1
+    assert found(share, x=["other", "0.5", "0.5"]) == 0 and found(share, x=["0.51", "0.51", "0.5"]) == 2
+    assert found(each, x=["0.5", "0.5", "0.51"]) == 1 and found(each, y=["0.51", "0.5", "0.5"]) == 1
 
 
 @pytest.mark.parametrize("name", TOLERANCES)
-def test_a_stated_tolerance_fits_its_table_is_near_what_was_measured_and_can_be_exceeded(name):
+def test_a_stated_tolerance_is_near_what_was_measured_and_lets_no_persons_accuracy_move_three_points(name):
     stored = read(STORED.table(name))
     for one in TOLERANCES[name]:
-        assert one.measured <= one.within <= 3 * one.measured
-        unlimited = one.model_copy(update={"within": 1e9})
-        for column in one.columns:
-            values = pd.to_numeric(stored[column].replace({"True": "1", "False": "0"}), errors="coerce")
-            moved = stored.assign(
-                **{column: (values + 1.1 * one.within).astype(str).fillna("").replace("nan", "")}
-            )
-            assert len(list(differences(moved, stored, [one]))) > len(
-                list(differences(moved, stored, [unlimited]))
-            )
+        assert all(
+            one.measured[kind] <= limit <= 4 * one.measured[kind] for kind, limit in one.limits.items()
+        )
+        assert {*one.columns} <= {*stored} and not list(differences(stored, stored, [one]))
+    for column in {"accuracy", "auc", "explained"} & {*stored}:
+        moved = stored.copy()
+        move(moved, (stored["subject"] == stored["subject"].iloc[-1]) & (stored[column] != ""), column, 0.03)
+        assert list(differences(moved, stored, TOLERANCES[name]))

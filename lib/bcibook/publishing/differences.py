@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 import pandas as pd
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, PositiveFloat
 
 from bcibook.validation import read_yaml, validate
 
@@ -19,17 +20,16 @@ _RELATIVE, _ABSOLUTE = 1e-5, 1e-8
 class Tolerance(BaseModel):
     """How far ``columns`` may move in the ``rows`` that a pandas query chooses, by default in all.
 
-    With ``by``, single rows may move freely, and the limit is on their mean in each group. ``measured`` is the most
-    that was seen between machines, and ``why`` says what no care can make stable.
+    The limit is on "each" value, on every subject's "mean" of those rows, or on the "share" of them that may differ at
+    all. ``measured`` has the most that was seen of the same between machines, and ``why`` the cause.
     """
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
     columns: list[str] = Field(min_length=1)
     rows: str | None = None
-    by: list[str] | None = None
-    within: float = Field(gt=0)
-    measured: float = Field(gt=0)
+    limits: dict[Literal["each", "mean", "share"], PositiveFloat] = Field(min_length=1)
+    measured: dict[Literal["each", "mean", "share"], PositiveFloat]
     why: str
 
 
@@ -44,44 +44,53 @@ def load_tolerances(path: Path) -> dict[str, list[Tolerance]]:
 def differences(
     built: pd.DataFrame, stored: pd.DataFrame, tolerances: Sequence[Tolerance] = ()
 ) -> Iterator[str]:
-    """A line for each row that differs. Both hold text, as read from their files, and the same subjects."""
+    """A line for each row that differs. Both hold text, as read from their files."""
     for name, one, other in (("lacks", stored, built), ("has the new", built, stored)):
         yield from (f"it {name} column {column}" for column in one if column not in other)
-    columns = [column for column in stored if column in built and not column.startswith(TIMING)]
-    for subject, theirs in stored.groupby("subject", sort=False):
-        ours = built[built["subject"] == subject]
-        if len(ours) == len(theirs):
-            yield from _rows(ours[columns], theirs[columns].set_axis(ours.index), tolerances)
+    ours, theirs = (table.groupby("subject", sort=False).groups for table in (built, stored))
+    pairs: list[tuple[int, int]] = []
+    for subject in theirs | ours:
+        now, then = ours.get(subject, []), theirs.get(subject, [])
+        if len(now) == len(then):
+            pairs += zip(now, then, strict=True)
         else:
-            yield f"subject {subject} has {len(ours)} rows, and {len(theirs)} are stored"
+            yield f"subject {subject} has {len(now)} rows, and {len(then)} are stored"
+    if pairs:
+        lines, stored_lines = map(list, zip(*pairs, strict=True))
+        columns = [column for column in stored if column in built and not column.startswith(TIMING)]
+        yield from _rows(
+            built.loc[lines, columns], stored.loc[stored_lines, columns].set_axis(lines), tolerances
+        )
 
 
 def _rows(built: pd.DataFrame, stored: pd.DataFrame, tolerances: Sequence[Tolerance]) -> Iterator[str]:
     ours, theirs = (table.apply(pd.to_numeric, errors="coerce") for table in (built, stored))
-    gaps = (ours - theirs).abs()
-    differ = (built != stored) & ~(gaps <= _ABSOLUTE + _RELATIVE * theirs.abs())
-    typed = stored.apply(_typed)
+    gaps = ours - theirs
+    moved = (built != stored) & ~(gaps.abs() <= _ABSOLUTE + _RELATIVE * theirs.abs())
+    differ = moved.copy()
     for one in tolerances:
-        chosen = typed.query(one.rows, engine="python").index if one.rows else typed.index
+        try:
+            chosen = stored.apply(_typed).query(one.rows, engine="python").index if one.rows else stored.index
+        except NameError:
+            continue  # the table lacks a column, which has been said
         for column in (column for column in one.columns if column in built):
-            if one.by is None:
-                differ.loc[chosen, column] &= ~(gaps.loc[chosen, column] <= one.within)
-                continue
-            differ.loc[chosen, column] = False
-            pair = [table[column].replace({"True": "1", "False": "0"}) for table in (built, stored)]
-            for _, group in stored.loc[chosen].groupby(["subject", *one.by], sort=False):
-                now, then = (pd.to_numeric(values[group.index], errors="coerce").mean() for values in pair)
-                if not (abs(now - then) <= one.within or (np.isnan(now) and np.isnan(then))):
-                    where = _name(group.iloc[0], ["subject", *one.by])
-                    yield f"{where}: the mean {column} is {now:.4g}, and was {then:.4g} ± {one.within:g}"
+            gap, limits = gaps.loc[chosen, column], one.limits
+            # Too many may differ, and then all are named.
+            if moved.loc[chosen, column].mean() <= limits.get("share", 1):
+                differ.loc[chosen, column] &= ~(gap.abs() <= limits["each"]) if "each" in limits else False
+            for subject, mean in gap.groupby(stored["subject"], sort=False).mean().items():
+                if abs(mean) > limits.get("mean", np.inf):
+                    yield f"subject {subject}: the mean {column} moved by {mean:+.3g}, beyond {limits['mean']}"
     words = [column for column in stored if column == "subject" or theirs[column].isna().all()]
     for line in differ.index[differ.any(axis=1)]:
-        moved = list(differ.columns[differ.loc[line]])
+        changed = list(differ.columns[differ.loc[line]])
         cells = (
             f"{one} is {built.at[line, one] or 'empty'}, and was {stored.at[line, one] or 'empty'}"
-            for one in moved
+            for one in changed
         )
-        where = _name(stored.loc[line], [column for column in words if column not in moved])
+        where = ", ".join(
+            f"{one} {stored.at[line, one]}" for one in words if one not in changed and stored.at[line, one]
+        )
         yield f"line {line + 2} ({where}): {'; '.join(cells)}"
 
 
@@ -90,7 +99,3 @@ def _typed(column: pd.Series) -> pd.Series:
         return column == "True"
     numbers = pd.to_numeric(column, errors="coerce")
     return numbers if (numbers.notna() | (column == "")).all() and column.name != "subject" else column
-
-
-def _name(row: pd.Series, columns: Sequence[str]) -> str:
-    return ", ".join(f"{column} {row[column]}" for column in columns if row[column])

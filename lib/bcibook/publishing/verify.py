@@ -135,9 +135,7 @@ class _Verifier:
             if others := sorted({*built["subject"], *stored["subject"]} - kept):
                 found.uncompared[f"the rows of {shortlist(others, 4)} are not in both"].append(name)
             built, stored = (table[table["subject"].isin(kept)] for table in (built, stored))
-        lines = [f"subject {one} is not stored" for one in sorted({*built["subject"]} - {*stored["subject"]})]
-        lines += differences(built, stored, self._tolerances.get(name, ())) if len(stored) else ()
-        if lines:
+        if lines := list(differences(built, stored, self._tolerances.get(name, ()))):
             found.differing[file] += lines
         if len(stored):
             found.tables, found.rows = found.tables + 1, found.rows + len(stored)

@@ -158,6 +158,13 @@ def graz_pairs(trials: Trials, seed: int) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["signals", "channel", "r"])
 
 
+@experiment("graz", quick={"starts": 3})
+def graz_pairs_by_start(trials: Trials, seed: int, *, starts: PositiveInt = 20) -> pd.DataFrame:
+    """The same from many random starts, since FastICA ends somewhere else from each."""
+    tables = [graz_pairs(trials, seed + start).assign(start=start) for start in range(starts)]
+    return pd.concat(tables, ignore_index=True)
+
+
 @experiment("graz")
 def graz_two_channels(trials: Trials, seed: int) -> pd.DataFrame:
     """Our extension: section 6.3's pipeline on C3 and C4 from the cue on. Leak-free, each half tests the other."""
