@@ -27,3 +27,6 @@ def test_it_reports_a_failure_retries_it_builds_the_book_and_follows_an_edit(
     assert book.tables() == built_miniature.tables() and book.pending() == []
     with book.edited("lib/bcibook/methods/level.py", "x.mean()", "x.max()"):
         assert {"Experiments level-imagery for sim1", "Table level", "Chapter 02_level"} < {*book.pending()}
+        shutil.rmtree(book.folder / ".snakemake")
+        book.run(TABLE)
+    assert book.tables()["level.tsv"] != built_miniature.tables()["level.tsv"]

@@ -52,6 +52,7 @@ class Build:
         self._planned: dict[Path, Stamp] = {}
         self._runner = Runner(graph.study, self.layout, self._planned)
         self._turns: dict[str, threading.Lock] = defaultdict(threading.Lock)
+        self._beginning = threading.Lock()
         self._lock: FileLock | None = None
         self._due: Path | None = None
         self._checksums = self.layout.root / "jobs" / "checksums.json"
@@ -160,7 +161,7 @@ class Build:
 
     def run(self, kind: str, *words: str, unless_current: bool = False) -> None:
         """Run a job. This raises only if it left not even a stand-in for its results."""
-        with self._turns[""]:
+        with self._beginning:
             if self._due and not self._lock:
                 self.begin()  # Snakemake was told to run no hooks
         job = self.job(kind, *words)

@@ -6,6 +6,7 @@ given the token that it last ran with, and any other a new one.
 
 from collections.abc import Mapping
 from functools import partial
+from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
@@ -43,10 +44,12 @@ class Plan:
     def begin(self, workflow: Any = None) -> None:
         if not (workflow and workflow.output_settings.dryrun):
             self._build.begin()
-            # Their rule for a table has no params, so one that is out of date is removed.
-            for job in self._graph.tables(self._graph.experiments):
+            # Where Snakemake has no params to compare, a result that is out of date is removed.
+            tables = self._graph.tables(self._graph.experiments)
+            forgotten = [] if any(Path(".snakemake", "metadata").glob("*")) else self._graph.target("all")
+            for job in (*tables, *forgotten, *(need for one in forgotten for need in one.needs)):
                 if not self._build.is_current(job):
-                    job.outputs[1].unlink(missing_ok=True)
+                    job.outputs[-1].unlink(missing_ok=True)
         # The rule that reads a recording has one of these as its input.
         for job in self._graph.recordings(self._graph.study.datasets):
             if not (marker := job.outputs[0].with_suffix(".changed")).exists():
