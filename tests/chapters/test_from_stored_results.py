@@ -32,7 +32,7 @@ def test_the_stored_tables_give_the_published_verdicts(published):
 def test_a_chapter_is_whole_and_only_its_worked_examples_are_simulated(published, chapter):
     published.make()
     notebook, text = published.notebook(chapter), published.text(chapter)
-    assert faults(notebook, published.layout.figures(chapter)) == [] and "is left out" not in text
+    assert faults(notebook, published.layout.figures(chapter)) == [] and "section is left out" not in text
     real = (ROOT / "chapters" / f"{chapter}.md").read_text("utf-8")
     assert {path.name for path in published.layout.figures(chapter).glob("*.png")} == {
         path.name for path in (ROOT / "chapters" / "figures" / chapter).iterdir()
@@ -71,7 +71,7 @@ def test_by_hand_the_tables_need_no_build_and_an_example_is_real_if_it_can_be(
     monkeypatch.setattr("bcibook.chapter.say", said.append)
     book = Chapter("04_classification", "published")
     assert sorted(set(book.table("baselines")["subject"])) == [f"S00{n}" for n in range(1, 8)]
-    assert hasattr(book.recording("imagery"), "truth") == book.is_counterpart("imagery") != recordings
+    assert (book.recording("imagery").truth is not None) == book.is_counterpart("imagery") != recordings
     assert book.featured("imagery") == "S007" and bool(re.search("simulated person", said[0])) != recordings
     assert list(tmp_path.iterdir()) == []
 

@@ -45,6 +45,8 @@ def differences(
     built: pd.DataFrame, stored: pd.DataFrame, tolerances: Sequence[Tolerance] = ()
 ) -> Iterator[str]:
     """A line for each row that differs. Both hold text, as read from their files."""
+    if built.equals(stored):
+        return
     for name, one, other in (("lacks", stored, built), ("has the new", built, stored)):
         yield from (f"it {name} column {column}" for column in one if column not in other)
     ours, theirs = (table.groupby("subject", sort=False).groups for table in (built, stored))

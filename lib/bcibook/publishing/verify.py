@@ -3,13 +3,13 @@
 import json
 from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from bcibook.evaluation.claims import Claim
-from bcibook.experiments.registry import Experiment
 from bcibook.paths import book_file
 from bcibook.publishing.differences import TIMING, differences, load_tolerances
 from bcibook.study import Study
@@ -67,6 +67,7 @@ class _Verifier:
         self._tolerances = {} if same else load_tolerances(book_file("data/tolerances.yaml"))
         self._judge = Judge(graph.layout)
         self._read: dict[str, set[str]] = {}
+        self._obstacle = cache(self._find_obstacle)
 
     def recordings(self) -> None:
         """Note who was read, and compare the files' checksums. A subject with no receipt is taken as read."""
@@ -97,8 +98,9 @@ class _Verifier:
     def _everyone(self, dataset: str) -> bool:
         return self._read[dataset] == self._provenance["data"][dataset].keys()
 
-    def _obstacle(self, experiment: Experiment) -> str:
+    def _find_obstacle(self, table: str) -> str:
         """Why this study's table need not equal the stored one."""
+        experiment = self.graph.experiment(table)
         if experiment.name not in self._provenance["settings"]:
             return "none is stored"
         if self._study.stored:
@@ -117,9 +119,7 @@ class _Verifier:
         found, experiment = self.found, self.graph.experiments.get(name)
         if experiment is None:
             return found.uncompared["no experiment makes them now"].append(name)
-        if why := self._obstacle(experiment) or (
-            "" if self._built.table(name).is_file() else "they are not built"
-        ):
+        if why := self._obstacle(name) or ("" if self._built.table(name).is_file() else "they are not built"):
             return found.uncompared[why].append(name)
         built, stored, file = (
             _text(self._built.table(name)),
@@ -170,9 +170,10 @@ class _Verifier:
                     found.differing["claims.tsv"].append(line)
 
     def _same_evidence(self, claim: Claim) -> bool:
-        experiments = [self.graph.experiment(name) for name in claim.tables]
+        # An untestable claim agrees whatever was built, so it counts only with the whole study.
+        experiments = [self.graph.experiment(name) for name in claim.tables or self.graph.experiments]
         return bool(self._study.stored) or all(
-            not self._obstacle(one) and all(map(self._everyone, one.datasets)) for one in experiments
+            not self._obstacle(one.name) and all(map(self._everyone, one.datasets)) for one in experiments
         )
 
     def _is_exact(self, claim: Claim) -> bool:
