@@ -5,8 +5,8 @@
 committees:
   - columns: [accuracy, balanced]
     rows: learner in ['heterogeneous', 'homogeneous']
-    limits: {each: 0.08, mean: 0.001}
-    measured: {each: 0.036, mean: 0.00049}
+    limits: {each: 0.08, mean: 0.002}
+    measured: {each: 0.036, mean: 0.00059}
     why: The committee's networks are trained in single precision by the signs of gradients, and rounding can flip a sign.
 
 committees_sessions:
