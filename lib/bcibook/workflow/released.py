@@ -49,7 +49,9 @@ class Plan:
             forgotten = [] if any(Path(".snakemake", "metadata").glob("*")) else self._graph.target("all")
             for job in (*tables, *forgotten, *(need for one in forgotten for need in one.needs)):
                 if not self._build.is_current(job):
-                    job.outputs[-1].unlink(missing_ok=True)
+                    # A student may have worked in the first notebook of the exercises.
+                    for path in job.outputs[-1:] if job.editable else job.outputs:
+                        path.unlink(missing_ok=True)
         # The rule that reads a recording has one of these as its input.
         for job in self._graph.recordings(self._graph.study.datasets):
             if not (marker := job.outputs[0].with_suffix(".changed")).exists():
