@@ -21,15 +21,16 @@ def book_folder() -> Path:
     """The folder with the Snakefile and notebooks/: the copy being worked in, else the installed one."""
     if chosen := os.environ.get("BCIBOOK_BOOK"):
         return Path(chosen)
-    return _enclosing_copy() or _installed_book()
+    return _enclosing_copy() or installed_book()
 
 
 def book_file(name: str) -> Path:
     """A file or folder of the book; the package's, if a reader's copy from an earlier release lacks it."""
-    return own if (own := book_folder() / name).exists() else _installed_book() / name
+    return own if (own := book_folder() / name).exists() else installed_book() / name
 
 
-def _installed_book() -> Path:
+def installed_book() -> Path:
+    """The book that came with the package: inside a wheel, or around a checkout's library."""
     return installed if (installed := PACKAGE / "book").is_dir() else PACKAGE.parents[1]
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bcibook.errors import StudyError
-from bcibook.paths import PACKAGE, book_folder
+from bcibook.paths import book_folder, installed_book
 
 _LIST = "data/sources.tsv"
 # A set's folder and at least one more part. No part starts with a dot, so a name cannot leave the data folder.
@@ -33,8 +33,7 @@ def listed(folder: str) -> dict[str, Entry]:
 
     The list of the book being worked in comes first. The package's serves a copy that lacks the list, or the set.
     """
-    books = (book_folder(), PACKAGE / "book", PACKAGE.parents[1])
-    for path in (book / _LIST for book in books):
+    for path in (book_folder() / _LIST, installed_book() / _LIST):
         if path.is_file() and (entries := _read(path, path.stat().st_mtime_ns).get(folder)):
             return entries
     raise StudyError(f"{_LIST} is missing, or lists nothing in {folder}/. Restore it, or reinstall bcibook.")
