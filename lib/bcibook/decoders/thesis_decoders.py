@@ -18,7 +18,7 @@ from sklearn.svm import LinearSVC
 
 from bcibook.decoders._state import reading_state
 from bcibook.methods.classification.committee import Committee
-from bcibook.methods.classification.tanh_network import TanhNetwork
+from bcibook.methods.classification.tanh_network import TanhNetwork, coarsen
 from bcibook.methods.conditioning import require_features, require_signal
 from bcibook.methods.features.epoch_features import band_power, fft_magnitudes
 from bcibook.methods.preprocessing.filters import bandpass, gentle_bandpass
@@ -200,15 +200,13 @@ class PacedCommittee(OnlineDecoder):
         )  # in too small a unit, every curve is as long as its window
         self.committee_ = committee = Committee(random_state=0).fit(features, codes, trial)
         state = {"mean": committee.scaler_.mean_, "scale": committee.scaler_.scale_}
-        features, learners = (
-            committee.scaler_.transform(features),
-            [*committee.members_, (None, committee.top_)],
-        )
+        features = coarsen(committee.scaler_.transform(features))
+        learners = [*committee.members_, (slice(None), committee.top_)]
         for name, (columns, learner) in zip(("net0", "svm0", "net1", "svm1", "top"), learners, strict=True):
             if isinstance(learner, TanhNetwork):
                 state |= {f"{name}.{k}": np.vstack(layer) for k, layer in enumerate(learner.layers_)}
             else:
-                state |= _machine_state(name, learner, features.take(columns, axis=1))
+                state |= _machine_state(name, learner, features[:, columns])
         return state
 
     def _shares(self, x: np.ndarray) -> np.ndarray:

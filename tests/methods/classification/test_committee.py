@@ -50,3 +50,13 @@ def test_mistakes_are_named():
         Committee().fit(X[:, :5], y)
     with pytest.raises(ValueError, match="two trials or groups"):
         Committee().fit(X, y, groups=y)
+
+
+def test_features_that_differ_by_rounding_give_the_same_committee():
+    rng = np.random.default_rng(0)
+    X, y = rng.normal(size=(120, 20)), np.arange(120) % 3
+    first, second = (
+        Committee(random_state=0).fit(X + noise * rng.normal(size=X.shape), y) for noise in (0, 1e-9)
+    )
+    np.testing.assert_equal(first.top_.layers_, second.top_.layers_)
+    np.testing.assert_equal(first.members_[1][1].dual_coef_, second.members_[1][1].dual_coef_)

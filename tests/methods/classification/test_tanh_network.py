@@ -1,3 +1,7 @@
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from sklearn.neural_network import MLPRegressor
@@ -37,3 +41,18 @@ def test_the_seed_fixes_the_result():
 def test_an_empty_layer_is_refused():
     with pytest.raises(ValueError, match="at least 1"):
         TanhNetwork((0,)).fit(np.eye(4), [0, 1, 0, 1])
+
+
+def test_the_interpreter_and_another_blas_kernel_train_the_same_bits(tmp_path):
+    X, y = np.random.default_rng(0).normal(size=(37, 9)), np.arange(37) % 3
+    np.savez(tmp_path / "given.npz", X=X, y=y)
+    script = (
+        "import numpy as np; from bcibook.methods.classification.tanh_network import TanhNetwork;"
+        "network = TanhNetwork((4, 3), max_iter=20, n_restarts=2, random_state=0).fit(**np.load('given.npz'));"
+        "np.savez('found.npz', *map(np.vstack, network.layers_))"
+    )
+    env = os.environ | {"NUMBA_DISABLE_JIT": "1", "OPENBLAS_CORETYPE": "Nehalem"}
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, env=env, check=True)
+    compiled = TanhNetwork((4, 3), max_iter=20, n_restarts=2, random_state=0).fit(X, y)
+    for found, layer in zip(np.load(tmp_path / "found.npz").values(), compiled.layers_, strict=True):
+        np.testing.assert_array_equal(found, np.vstack(layer))
