@@ -249,6 +249,15 @@ def test_an_unused_folder_takes_a_new_seed_and_the_same_seed_gives_the_same_file
     assert contents(tmp_path) == contents(course())
 
 
+def test_an_interrupted_change_of_seed_leaves_the_files_under_no_seeds_name(course, tmp_path):
+    shutil.copytree(course(OTHER_SEED), tmp_path, dirs_exist_ok=True)
+    shutil.rmtree(tmp_path / "rubrics")
+    (tmp_path / "rubrics").write_text("in the way")
+    with pytest.raises(OSError, match="rubrics"):
+        write_assignments(tmp_path, SEED)
+    assert not (tmp_path / "keys" / "seed.txt").exists()
+
+
 @pytest.mark.parametrize("work", ["submitted/a/b", "autograded/a/b", "feedback/a/b", "gradebook.db"])
 def test_another_seed_is_refused_once_marking_has_begun(course, tmp_path, work):
     shutil.copytree(course() / "keys", tmp_path / "keys")

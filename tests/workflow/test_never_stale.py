@@ -297,3 +297,30 @@ def test_the_assignments_follow_the_studys_seed_until_a_teacher_gives_one(built_
     assert (seed_used(), seed_used("--config", "course_seed=99")) == (41, 99)
     toggle(book, EDITS[0])
     assert seed_used() == 99
+    (book.results / "course" / "assignments" / "gradebook.db").write_text("a teacher's work")
+    refused = book.run("assignments", "--config", "course_seed=100", check=False)
+    assert refused.returncode == 1 and "marking in progress" in refused.stderr
+    assert seed_used() == 99
+
+
+@pytest.mark.parametrize("renames", range(5))
+def test_a_kill_never_mixes_two_runs_files_that_people_work_in(tmp_path, renames):
+    layout, real, left = Layout(tmp_path), Path.replace, iter(range(renames + 1))
+    handouts = [tmp_path / "course" / name for name in "abc"]
+    runner = Runner(None, layout, {})
+
+    def call(log, function, task, seed):
+        for path in handouts:
+            write_text(task.out.course / path.name, seed)
+        return task
+
+    def replace(path, target):
+        if Path(target).parent == layout.course and next(left, None) is None:
+            raise Killed
+        return real(path, target)
+
+    runner.workers.call = call
+    runner.run(Job("a", "a", "work", ("old",), handouts, [], editable=True))
+    with patch.object(Path, "replace", replace), suppress(Killed):
+        runner.run(Job("a", "a", "work", ("new",), handouts, [], editable=True))
+    assert {path.read_text() for path in handouts if path.exists()} <= {"new"}

@@ -14,9 +14,10 @@ from bcibook.errors import StudyError
 from bcibook.paths import write_text
 from bcibook.study import load_study
 from bcibook.workflow.build import files_of
+from bcibook.workflow.course_seed import seed_file
 from bcibook.workflow.graph import Graph
 from bcibook.workflow.layout import Layout, write_json
-from bcibook.workflow.request import graph_for, seed_file, too_long_for_windows
+from bcibook.workflow.request import graph_for, too_long_for_windows
 from bcibook.workflow.sources import read_chapter
 
 
@@ -71,6 +72,10 @@ def test_the_seed_in_an_earlier_releases_results_is_kept_if_it_was_a_teachers(
     write_text(seed_file(layout).with_name("seed.txt"), "77\n")
     write_json(layout.provenance, {"seeds": {"study": study_seed_then}})
     assert seed_of({"results": tmp_path}) == (77 if kept else load_study("demo").seed)
+    # A build by this release has since moved provenance.json to another seed, and would have noted a teacher's.
+    write_text(layout.record("provenance"), "{}")
+    write_json(layout.provenance, {"seeds": {"study": 6}})
+    assert seed_of({"results": tmp_path}) == load_study("demo").seed
 
 
 @pytest.mark.parametrize(

@@ -22,10 +22,10 @@ from bcibook.course.assignment_data import SIMULATORS, Arrays, Drawn
 from bcibook.course.exercises import KERNEL, SOLUTION_BLOCK
 from bcibook.errors import StudyError
 from bcibook.paths import book_folder, replacing
+from bcibook.workflow.course_seed import is_being_marked
 from bcibook.workflow.task import Task
 
 _SAFE_SEED = 2**64
-_TEACHERS_WORK = ("submitted", "autograded", "feedback", "gradebook.db")
 _HIDDEN = re.compile(r"\n *# BEGIN HIDDEN TESTS\n.*?# END HIDDEN TESTS$", re.DOTALL | re.MULTILINE)
 _CRITERION = re.compile(r"^- \((\d+)\) ", re.MULTILINE)
 
@@ -102,16 +102,12 @@ def write_assignments(folder: Path, seed: int, into: Path | None = None) -> None
     """
     if isinstance(seed, bool) or not isinstance(seed, int) or seed < 0:
         raise StudyError(f"The course seed must be a whole number, 0 or more, not {seed!r}.")
-    record = folder / "keys" / "seed.txt"
-    work = [name for name in _TEACHERS_WORK if (folder / name).is_file() or any((folder / name).glob("*"))]
-    if work and not (record.is_file() and record.read_text("utf-8").strip() == str(seed)):
-        raise StudyError(
-            f"{folder} holds marking in progress ({', '.join(work)}) that is not known to belong to this seed, and "
-            "new data would change the right answers. Move that folder somewhere else and build again, or give the "
-            "seed in its keys/seed.txt with --course-seed (in Snakemake, --config course_seed=N)."
-        )
-    for name, content in (_files(seed) | {"keys/seed.txt": f"{seed}\n"}).items():
-        if not (work and (folder / name).exists()):
+    marked, files = is_being_marked(folder, seed), _files(seed)
+    if not marked:
+        # An interruption must not leave two seeds' files under the name of one.
+        ((into or folder) / "keys" / "seed.txt").unlink(missing_ok=True)
+    for name, content in (files | {"keys/seed.txt": f"{seed}\n"}).items():
+        if not (marked and (folder / name).exists()):
             with replacing((into or folder) / name) as scratch:
                 scratch.write_bytes(content.encode() if isinstance(content, str) else content)
 

@@ -24,10 +24,11 @@ from bcibook.paths import write_text
 from bcibook.study import load_study
 from bcibook.workflow import checksums
 from bcibook.workflow.checksums import Stamp, stamp
+from bcibook.workflow.course_seed import seed_file
 from bcibook.workflow.graph import Graph
 from bcibook.workflow.inventory import Inventory
 from bcibook.workflow.layout import slug
-from bcibook.workflow.request import graph_for, seed_file, too_long_for_windows
+from bcibook.workflow.request import graph_for, too_long_for_windows
 from bcibook.workflow.runner import Runner
 from bcibook.workflow.state import Job, Judge, Record, is_as_recorded, record_of
 

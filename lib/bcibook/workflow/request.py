@@ -7,10 +7,11 @@ from pathlib import Path, PurePath
 from typing import Any
 
 from bcibook.errors import StudyError, suggest
-from bcibook.study import Study, find_study, load_study
+from bcibook.study import find_study, load_study
 from bcibook.workflow.checks import check_book, check_study
+from bcibook.workflow.course_seed import teachers_seed
 from bcibook.workflow.graph import Graph
-from bcibook.workflow.layout import Layout, read_json
+from bcibook.workflow.layout import Layout
 
 _KEYS = ("study", "results", "course_seed")
 _WINDOWS_LONGEST = 259
@@ -34,7 +35,7 @@ def graph_for(config: Mapping[str, Any], typed: Sequence[str] = (), targets: Ite
     files = [Path(one).relative_to(results) for one in sorted(targets) if results in Path(one).parents]
     study = load_study(chosen.get("study") or _study_of(files))
     layout = Layout(results / study.name)
-    graph = Graph(study, layout, _course_seed(chosen.get("course_seed", ""), study, layout))
+    graph = Graph(study, layout, teachers_seed(chosen.get("course_seed", ""), study, layout))
     check_book(graph.experiments, graph.chapters, graph.claims)
     check_study(study, graph.experiments, graph.chapters)
     for file in files:
@@ -79,30 +80,6 @@ def _check_target(graph: Graph, file: Path) -> None:
             return
     if name not in known:
         raise StudyError(f"There is no {what} named {name!r}. {suggest(name, known)}")
-
-
-def seed_file(layout: Layout) -> Path:
-    """Holds the course seed, once a teacher has given one."""
-    return layout.course / "assignments" / "keys" / "given_seed.txt"
-
-
-def _course_seed(given: str, study: Study, layout: Layout) -> int | None:
-    """A teacher's seed is remembered, or a later build would replace the answers to what was handed out."""
-    if given and not (given.isascii() and given.isdigit()):
-        raise StudyError(f"The course seed must be a whole number, 0 or more, not {given!r}.")
-    if given:
-        return int(given)
-    if seed_file(layout).exists():
-        if not (kept := seed_file(layout).read_text("utf-8").strip()).isdecimal():
-            raise StudyError(f"{seed_file(layout)} holds no whole number. Give the course seed again.")
-        return int(kept)
-    # Releases without that file kept only the seed that they used. It was a teacher's if it was not the study's.
-    used = seed_file(layout).with_name("seed.txt")
-    if layout.record("assignments").exists() or not used.exists():
-        return None
-    kept = used.read_text("utf-8").strip()
-    then = read_json(layout.provenance)["seeds"]["study"] if layout.provenance.exists() else study.seed
-    return int(kept) if kept.isdecimal() and int(kept) != then else None
 
 
 def too_long_for_windows(folder: PurePath, outputs: Iterable[PurePath]) -> str:

@@ -86,8 +86,12 @@ class Runner:
 
     def _put_in_place(self, job: Job, out: Layout) -> dict[str, str]:
         root, made = self._layout.root, {}
-        for path in _files_in([out.root]):
-            name = path.relative_to(out.root).as_posix()
+        new = {path.relative_to(out.root).as_posix(): path for path in _files_in([out.root])}
+        if job.editable:
+            # People use these without another build, so a kill may leave some missing but never two runs' mixed.
+            for name in new:
+                (root / name).unlink(missing_ok=True)
+        for name, path in new.items():
             with replacing(root / name) as beside:
                 path.replace(beside)
             made[name] = checksum(root / name)
