@@ -193,7 +193,10 @@
   claim: Adding SVMs to the committee of networks gains about 8 points.
   published: 60 against 52 % for four fingers (Sonkin 2016, Table 2)
   rule: The heterogeneous committee leads by at least 4 points, half the published gap.
-  note: Our copy of set 2b lacks the slow waves that his areas measure.
+  note: >-
+    Our copy of set 2b lacks the slow waves that his areas measure. On the public recordings this is a close call. The
+    first verdict was "fails", with an interval that ended at 3.5 points, from networks that differed from these only
+    in their rounding.
   criteria:
     - name: heterogeneous minus homogeneous
       table: committees
@@ -213,7 +216,9 @@
     on single epochs it beats the SVM.
   note: >-
     Summing helps only what is locked in time. Sonkin paced his subjects; cued imagery is not paced. A person's
-    leak-free score is the mean over three draws of the sums and the networks' first weights.
+    leak-free score is the mean over three draws of the sums and the networks' first weights. On the public recordings
+    this is a close call. The first verdict was "inconclusive", with two intervals that ended 0.1 points above zero,
+    from networks that differed from these only in their rounding.
   criteria:
     - name: SVM, 20 minus 1
       table: committees

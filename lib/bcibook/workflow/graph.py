@@ -249,20 +249,10 @@ class Graph:
         return [Layout(self.study.stored).provenance] if self.study.stored else []
 
     def _about_the_study(self) -> list[Any]:
-        study = self.study
-        sources = [
-            {name: source.model_dump(mode="json") for name, source in kind.items()}
-            for kind in (study.datasets, study.counterparts)
-        ]
-        return [
-            study.name,
-            study.reference,
-            study.title,
-            study.seed,
-            study.budget,
-            bool(study.stored),
-            sources,
-        ]
+        """All of it, apart from where it lies and the keys that are meant for single jobs."""
+        apart = {"path", "stored", "settings", "parameters"}
+        keys = self.study.model_dump(mode="json", exclude=apart, serialize_as_any=True)
+        return [keys, self.study.reference, bool(self.study.stored)]
 
 
 def _beside(pattern: str) -> list[Path]:
