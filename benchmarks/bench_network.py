@@ -1,4 +1,4 @@
-"""One of Sonkin's networks, alone and with twenty restarts, which we train together and scikit-learn one by one.
+"""One of Sonkin's networks, alone and as the best of twenty restarts, against scikit-learn's.
 
 Both sides minimise one loss, in single precision on full batches. scikit-learn has no Rprop, so its solvers
 are compared in two ways: for as many gradients as ours, and for as few steps as reach our loss.
@@ -42,28 +42,28 @@ def _rows(restarts: int) -> Iterator[Row]:
         penalty = network.alpha * sum(np.sum(weights**2) for weights, _ in layers)
         return float(np.sum((outputs - targets) ** 2) + penalty) / (2 * len(X))
 
-    def together() -> float:
+    def best_of_ours() -> float:
         return loss(network.fit(X, epochs.labels).layers_)
 
-    def one_by_one(solver: dict[str, Any], steps: int) -> float:
+    def best_of_theirs(solver: dict[str, Any], steps: int) -> float:
         same = {"hidden_layer_sizes": HIDDEN, "activation": "tanh", "alpha": network.alpha, "shuffle": False}
         same |= {"batch_size": len(X), "max_iter": steps, "n_iter_no_change": steps}
         fits = (MLPRegressor(random_state=seed, **same, **solver).fit(X, targets) for seed in range(restarts))
         return min(loss(list(zip(fit.coefs_, fit.intercepts_, strict=True))) for fit in fits)
 
     steps = network.max_iter
-    adam = min(ADAMS, key=lambda solver: one_by_one(ADAMS[solver], steps))
-    peers = {f"{adam}, {steps} steps": partial(one_by_one, ADAMS[adam], steps)}
-    pilot = race({"ours": together}, rounds=1)["ours"]
+    adam = min(ADAMS, key=lambda solver: best_of_theirs(ADAMS[solver], steps))
+    peers = {f"{adam}, {steps} steps": partial(best_of_theirs, ADAMS[adam], steps)}
+    pilot = race({"ours": best_of_ours}, rounds=1)["ours"]
     ladders = (
         {
-            f"{solver}, {n} steps, the quickest to our loss": partial(one_by_one, settings, n)
+            f"{solver}, {n} steps, the quickest to our loss": partial(best_of_theirs, settings, n)
             for n in lengths(200)
         }
         for solver, settings in SOLVERS.items()
     )
     peers.update(filter(None, [cheapest(ladders, pilot.result, 15 * median(pilot.seconds))]))
-    timings = race({"ours": together, **peers})
+    timings = race({"ours": best_of_ours, **peers})
     ours, task = timings["ours"], f"TanhNetwork, best of {restarts}, {steps} steps ({name})"
     for peer in peers:
         note = f"loss {ours.result:.4f} against {timings[peer].result:.4f}"
