@@ -194,9 +194,8 @@
   published: 60 against 52 % for four fingers (Sonkin 2016, Table 2)
   rule: The heterogeneous committee leads by at least 4 points, half the published gap.
   note: >-
-    Our copy of set 2b lacks the slow waves that his areas measure. On the public recordings this is a close call. The
-    first verdict was "fails", with an interval that ended at 3.5 points, from networks that differed from these only
-    in their rounding.
+    Our copy of set 2b lacks the slow waves that his areas measure. On the public recordings this is a close call:
+    networks that differed from ours only in their rounding gave "fails", with an interval that ended at 3.5 points.
   criteria:
     - name: heterogeneous minus homogeneous
       table: committees
@@ -217,8 +216,8 @@
   note: >-
     Summing helps only what is locked in time. Sonkin paced his subjects; cued imagery is not paced. A person's
     leak-free score is the mean over three draws of the sums and the networks' first weights. On the public recordings
-    this is a close call. The first verdict was "inconclusive", with two intervals that ended 0.1 points above zero,
-    from networks that differed from these only in their rounding.
+    this is a close call: networks that differed from ours only in their rounding gave "inconclusive", with two
+    intervals that ended 0.1 points above zero.
   criteria:
     - name: SVM, 20 minus 1
       table: committees
