@@ -1,5 +1,8 @@
+import os
 import pickle
 import random
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -57,7 +60,7 @@ def test_evolution_reaches_the_noise_floor_and_never_loses_its_best(fitted):
     assert (np.diff(fitted.history_) <= 0).all()
     error = np.sqrt(np.mean((fitted.predict(X) - WAVE) ** 2))
     assert fitted.front_[-1].rmse == pytest.approx(error)
-    assert 0.9 * fitted.history_[-1] < error <= fitted.history_[-1] + 1e-9
+    assert 0.9 * fitted.history_[-1] < error <= fitted.history_[-1] + 1e-6 * WAVE.std()
 
 
 def test_weights_are_those_of_least_squares(fitted):
@@ -266,3 +269,14 @@ def test_simplifying_and_printing_keep_the_value_of_random_trees():
 def test_bad_settings_are_explained(settings, message):
     with pytest.raises(ValueError, match=message):
         MultigeneRegressor(**settings).fit(X, WAVE)
+
+
+def test_rounding_in_the_data_and_another_blas_kernel_leave_the_search_on_its_path(fitted, tmp_path):
+    np.savez(tmp_path / "given.npz", X=X, y=np.nextafter(WAVE, 0))
+    script = (
+        "import numpy as np; from bcibook import MultigeneRegressor;"
+        "np.save('found.npy', MultigeneRegressor(random_state=0).fit(**np.load('given.npz')).history_)"
+    )
+    env = os.environ | {"NUMBA_DISABLE_JIT": "1", "OPENBLAS_CORETYPE": "Nehalem"}
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, env=env, check=True)
+    assert_allclose(np.load(tmp_path / "found.npy"), fitted.history_, rtol=1e-12)

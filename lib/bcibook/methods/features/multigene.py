@@ -5,14 +5,13 @@ import random
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import islice
+from itertools import compress, islice
 from numbers import Integral, Real
 from operator import attrgetter, itemgetter
 from typing import Any, Self
 
 import numpy as np
 from deap import gp
-from scipy.linalg import lapack
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils import check_random_state, check_scalar
 from sklearn.utils.validation import check_is_fitted, validate_data
@@ -20,6 +19,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from bcibook.errors import suggest
 from bcibook.methods._deap_seed import seeded
 from bcibook.methods.features import formula_trees as formulas
+from bcibook.methods.features._gene_fit import RMSE_STEP, unexplained, unit_column
 from bcibook.methods.features.formula_trees import (
     FUNCTIONS,
     Constant,
@@ -31,8 +31,6 @@ from bcibook.methods.features.formula_trees import (
     subtree,
 )
 
-# A gene is dropped when the others explain all but this share of its variance: its weight would be noise.
-_REDUNDANT = 1e-5
 # A gene counts as constant when it varies by less than this share of its mean.
 _FLAT = 1e-10
 # Beyond these sizes, the squares that least squares sums could overflow or vanish.
@@ -72,8 +70,8 @@ class MultigeneRegressor(RegressorMixin, BaseEstimator):
     formula_ : the most accurate formula, as text.
     front_ : the `Formula` objects that no smaller one matches in accuracy, smallest first. Each has ``size``,
         ``rmse``, ``predict`` and ``terms``; the last is the one this regressor predicts with.
-    history_ : the best training RMSE of the first population and of each generation after it. Pruning the
-        winner, which fills the front, may improve on the last value.
+    history_ : the best training RMSE of the first population and of each generation after it, to a millionth of
+        the target's standard deviation. Pruning the winner, which fills the front, may improve on the last value.
     n_formulas_ : how many formulas the evolution drew or bred, repeats included.
 
     Examples
@@ -174,11 +172,8 @@ def _check_scale(name: str, values: np.ndarray, *, is_input: bool) -> None:
 @dataclass(eq=False, slots=True)
 class _Gene:
     tree: Tree
-    column: (
-        bytes  # its values, centred and of unit length. Bytes join into a matrix faster than arrays stack.
-    )
-    mean: float
-    length: float
+    column: bytes
+    """Its values, centred and of unit length. Bytes join into a matrix faster than arrays stack."""
 
 
 _Genes = tuple[_Gene, ...]
@@ -213,7 +208,8 @@ class _Search:
         self.inputs = list(np.ascontiguousarray(X.T))
         self.y = y
         self.level, self.spread = (float(y.mean()), float(y.std())) if np.ptp(y) else (float(y[0]), 0.0)
-        self.target = (y - self.level) / (self.spread * math.sqrt(len(y)) or 1.0)
+        self.target = unit_column(y - self.level, self.spread * math.sqrt(len(y)) or 1.0).tobytes()
+        self.kept = np.empty(settings.max_genes, bool)
         self.best_of_size: dict[int, _Model] = {}
         self.n_formulas = 0
         self.functions = [FUNCTIONS[name] for name in dict.fromkeys(settings.functions)]
@@ -314,24 +310,15 @@ class _Search:
             return None
         if not max(_FLAT * abs(mean) * math.sqrt(len(values)), _SHORTEST) < length < math.inf:
             return None
-        column /= length
-        return _Gene(tree, column.tobytes(), mean, length)
-
-    def columns(self, genes: _Genes) -> np.ndarray:
-        return np.ndarray((len(genes), len(self.y)), float, b"".join([gene.column for gene in genes]))
+        return _Gene(tree, unit_column(column, length).tobytes())
 
     def _model(self, genes: _Genes) -> _Model:
-        """Score genes by least squares. A pivoted Cholesky factor also tells which of them are redundant."""
-        error = float(self.spread > 0)
-        if genes:
-            columns = self.columns(genes)
-            factor, order, rank, _ = lapack.dpstrf(columns.dot(columns.T), _REDUNDANT)
-            kept = [place - 1 for place in order.tolist()[:rank]]
-            explained, _ = lapack.dtrtrs(factor[:rank, :rank], columns.dot(self.target).take(kept), 0, 1)
-            # Rounding makes equivalent formulas tie, so that the smaller one wins.
-            error = max(round(error - float(explained.dot(explained)), 12), 0.0)
-            if rank < len(genes):
-                genes = tuple([genes[at] for at in sorted(kept)])
+        """Score genes by least squares, and drop the redundant ones."""
+        joined = b"".join([*[gene.column for gene in genes], self.target])
+        columns = np.ndarray((len(genes) + 1, len(self.y)), float, joined)
+        error, rank = unexplained(columns.dot(columns.T), self.kept)
+        if rank < len(genes):
+            genes = tuple(compress(genes, self.kept))
         model = _Model(error, sum([len(gene.tree) for gene in genes]), genes)
         if model.size not in self.best_of_size or error < self.best_of_size[model.size].error:
             self.best_of_size[model.size] = model
@@ -359,18 +346,20 @@ class _Search:
             model = min(costs, key=itemgetter(0))[1]
         front: list[_Model] = []
         for _, model in sorted(self.best_of_size.items()):
-            if not front or model.error < front[-1].error - 1e-11:
+            if not front or math.sqrt(model.error) < math.sqrt(front[-1].error) - 3 * RMSE_STEP:
                 front.append(model)
         return front
 
     def formula(self, model: _Model, names: tuple[str, ...]) -> Formula:
         """Solve for the weights, and find how many digits they need to reproduce the fit when printed."""
         genes = model.genes
-        columns = self.columns(genes).T
-        means, lengths = np.array([[gene.mean for gene in genes], [gene.length for gene in genes]])
-        weights = np.linalg.lstsq(columns, self.y - self.level)[0] / lengths
+        values = np.reshape(
+            [formulas.evaluate(gene.tree, self.inputs) for gene in genes], (-1, len(self.y))
+        ).T
+        means = values.mean(axis=0)
+        lengths = np.linalg.norm(values - means, axis=0)
+        weights = np.linalg.lstsq((values - means) / lengths, self.y - self.level)[0] / lengths
         intercept = float(self.level - weights @ means)
-        values = columns * lengths + means
         fitted = intercept + values @ weights
         for digits in range(4, 18):
             rounded = np.array([float(f"{weight:.{digits}g}") for weight in (intercept, *weights)])
