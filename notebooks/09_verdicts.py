@@ -244,7 +244,8 @@ for size, rows in few.groupby("size"):
 #
 # Here $s_d$ is the standard deviation between people. Student's factor $t_{n-1}$ is 2.0 for fifty people and 2.8 for
 # five, because a few people give a poor idea of $s_d$ too. The **verdict** is *holds* if the whole interval lies inside
-# the claim's range, *fails* if it lies wholly outside, and otherwise *inconclusive*.
+# the claim's range, *fails* if it lies wholly outside, and otherwise *inconclusive*. A few people can also agree by
+# luck, and make $s_d$ zero. So the book's verdicts never use an interval narrower than the number of trials allows.
 
 # %%
 book.needs()

@@ -43,7 +43,7 @@ def table(as_published, leak_free):
         (UP, MIXED, "inconclusive"),
         (MIXED, DOWN, "fails"),
         (MIXED, MIXED, "inconclusive"),
-        ([0, 0, 0], [0, 0, 0], "fails"),
+        ([0, 0, 0], [0, 0, 0], "inconclusive"),
         ([0.3], [0.3], "inconclusive"),
         ([], [], "not run"),
     ],

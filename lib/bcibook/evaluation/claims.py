@@ -1,10 +1,17 @@
 """A published claim with its decision rule, as stored under data/claims/."""
 
+import re
 from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
 _ACCURACIES = ("accuracy", "correct")
+_TOKEN = re.compile(r"""'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|`([^`]*)`|(\w+)""")
+
+
+def named_in(query: str | None) -> set[str]:
+    """The names that a pandas query uses. The text within its quotes names nothing."""
+    return {spaced or plain for spaced, plain in _TOKEN.findall(query or "")} - {""}
 
 
 class _Stored(BaseModel):
@@ -73,7 +80,7 @@ class Criterion(_Stored):
 
     def names(self, column: str) -> bool:
         """Whether its own queries choose among the values of a column."""
-        return column in f"{self.of} {self.minus} {self.divided_by}"
+        return any(column in named_in(query) for query in (self.of, self.minus, self.divided_by))
 
     def read_from(self, tables: dict[str, str]) -> "Criterion":
         """The same criterion, with each table that ``tables`` names replaced."""

@@ -10,9 +10,18 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from bcibook.errors import StudyError
 from bcibook.evaluation.claims import Criterion, Reference
-from bcibook.evaluation.intervals import Estimate, mean_interval, wilson
+from bcibook.evaluation.intervals import Estimate, mean_interval
 from bcibook.evaluation.measures import in_words, rows_of
+from bcibook.evaluation.trial_counts import (
+    ASSUMED_TRIALS,
+    at_least,
+    has_no_spread,
+    pooled,
+    share_of,
+    trials_by_person,
+)
 
 FEWEST_PEOPLE = 5
 """With fewer, the control's interval is over their trials, and speaks of these people only."""
@@ -61,8 +70,10 @@ def controls(
     if not criterion.control and (exempt or not compares):
         return []
     arms = [_scored(table, query, labels) for query in (criterion.of, criterion.minus)]
-    if any(arm.empty for arm in arms):
+    # Whoever has only one side is not in the comparison, and so says nothing about its signal.
+    if any(arm.empty for arm in arms) or not (both := {*arms[0]["subject"]} & {*arms[1]["subject"]}):
         return None
+    arms = [arm[arm["subject"].isin(both)] for arm in arms]
     return [
         _control(f"mean of the two sides of “{criterion.name}”", arms)._replace(margin=_margin(criterion))
     ]
@@ -89,22 +100,19 @@ def _control(what: str, arms: list[pd.DataFrame]) -> Control:
     columns = [_score(arms[0]), "chance"]
     people = pd.concat(arm.groupby("subject")[columns].mean() for arm in arms).groupby("subject").mean()
     score, chance = (people[column] for column in columns)
+    counted = trials_by_person(arms[0])
     if len(people) >= FEWEST_PEOPLE:
-        return Control(what, mean_interval(score - chance), chance.mean(), "subject")
-    # A trial's score lies between 0 and 1, so its variance is at most that of a coin with the same mean, however
-    # many windows or methods it averages. Wilson's interval is therefore on the safe side.
-    counts, unit = _trials(arms[0])
-    # People weigh equally, whatever their counts.
-    n = max(int(len(counts) ** 2 / (1 / counts).sum() + 1e-9), 1)
-    value, low, high, _ = wilson(min(score.mean(), 1) * n, n)
+        lead = mean_interval(score - chance)
+        if counted or has_no_spread(score - chance):
+            trials = pooled(counted[0]) if counted else ASSUMED_TRIALS * len(people)
+            lead = at_least(lead, share_of(score.mean(), trials))
+        return Control(what, lead, chance.mean(), "subject")
+    if not counted:
+        raise StudyError(
+            f"With under {FEWEST_PEOPLE} people, the control ({what}) counts their trials. Give its table a column "
+            "`n_tested`, with a count in every row."
+        )
+    counts, unit = counted
+    value, low, high, _ = share_of(score.mean(), pooled(counts))
     lead = Estimate(value - chance.mean(), low - chance.mean(), high - chance.mean(), int(counts.sum()))
     return Control(what, lead, chance.mean(), unit)
-
-
-def _trials(rows: pd.DataFrame) -> tuple[pd.Series, str]:
-    """How many independent trials or blocks each person has. A selection counts once, however often it is tried."""
-    if own := [column for column in ("trial", "selection") if column in rows]:
-        return rows.drop_duplicates(["subject", *own]).groupby("subject").size(), own[-1]
-    column = next(name for name in ("n_blocks", "n_tested", "n_trials") if name in rows)
-    tasks = rows.groupby(["subject", "task"] if "task" in rows else "subject")[column].min()
-    return tasks.groupby("subject").sum(), "block" if column == "n_blocks" else "trial"

@@ -6,18 +6,29 @@ import numpy as np
 import pandas as pd
 
 from bcibook.errors import StudyError
-from bcibook.evaluation.claims import Criterion
+from bcibook.evaluation.claims import Criterion, named_in
 from bcibook.evaluation.intervals import Estimate, bounded_interval, mean_interval, wilson
+from bcibook.evaluation.trial_counts import (
+    ASSUMED_TRIALS,
+    SINGLE_TRIALS,
+    at_least,
+    gap_of,
+    has_no_spread,
+    pooled,
+    share_of,
+    trials_by_person,
+)
 
 _UNITS = {"start": "random start", "draw": "random draw", "n_features": "subset size"}
 
 
 class Measure(NamedTuple):
-    """A criterion's ``values``, one a unit, and the ``estimate`` of their mean."""
+    """A criterion's ``values``, one a unit, the ``estimate`` of their mean, and its ``trials`` if they are counted."""
 
     criterion: Criterion
     values: pd.Series
     estimate: Estimate
+    trials: int | None = None
 
     @property
     def limits(self) -> tuple[float, float]:
@@ -40,6 +51,23 @@ class Measure(NamedTuple):
         name = unit if isinstance(unit, str) else unit[-1]
         return _UNITS.get(name, name)
 
+    @property
+    def spread(self) -> float:
+        """The standard deviation between units, or the least that so few trials could hide if that is more."""
+        mean, n = self.estimate.value, self.estimate.n
+        if has_no_spread(self.values):
+            return max(mean - self.estimate.low, self.estimate.high - mean) * np.sqrt(n) / 2
+        share = min(abs(mean), 1)
+        least = np.sqrt(share * (1 - share) * n / self.trials) if self.trials else 0
+        return float(max(self.values.std(), least))
+
+    def gap_to(self, other: "Measure") -> Estimate:
+        """By how much it exceeds the same quantity under another protocol, unit by unit."""
+        gaps = (self.values - other.values).dropna()
+        if self.criterion.unit is None:
+            return _exact(gaps)
+        return _over_units(gaps, "number" if self.criterion.style == "number" else "points", other.trials)
+
     def __str__(self) -> str:
         return f"{self.criterion.name}: {in_words(self.estimate, self.criterion.style)}"
 
@@ -60,14 +88,14 @@ def has_protocols(criterion: Criterion, table: pd.DataFrame) -> bool:
 
 def rows_of(table: pd.DataFrame, query: str | None, protocol: str, labels: str) -> pd.DataFrame:
     """The rows of one protocol and kind of labels that a query keeps. It may choose either itself."""
-    keep = np.full(len(table), "labels" in table or labels == "real")
+    keep, names = np.full(len(table), "labels" in table or labels == "real"), named_in(query)
     for column, wanted in (("protocol", protocol), ("labels", labels)):
-        if column in table and column not in (query or ""):
+        if column in table and column not in names:
             keep &= (table[column] == wanted).to_numpy()
     try:
         if query and keep.any():
             # A query prepares every column that it is given, which takes longer than answering it.
-            named = table.loc[keep, [column for column in table if str(column) in query]]
+            named = table.loc[keep, [column for column in table if column in names]]
             keep[keep] = named.eval(query, engine="python")
         return table[keep]
     except (KeyError, NameError, SyntaxError) as error:
@@ -87,8 +115,7 @@ def measure(
     if table.empty:
         return None
 
-    def per_unit(query: str | None) -> pd.Series:
-        rows = rows_of(table, query, protocol, labels)
+    def per_unit(rows: pd.DataFrame) -> pd.Series:
         try:
             rows = rows.dropna(subset=criterion.value)
             units = np.zeros(len(rows)) if criterion.unit is None else criterion.unit
@@ -96,21 +123,56 @@ def measure(
         except KeyError as error:
             raise StudyError(_misfit(criterion.name, table, error)) from error
 
-    values = per_unit(criterion.of)
+    values = per_unit(rows := rows_of(table, criterion.of, protocol, labels))
     if criterion.minus:
-        values = values - per_unit(criterion.minus)
+        values = values - per_unit(rows_of(table, criterion.minus, protocol, labels))
     if criterion.divided_by:
-        values = values / per_unit(criterion.divided_by)
-    values = values[np.isfinite(values)]
-    return Measure(criterion, values, _interval(criterion, values.to_numpy())) if len(values) else None
-
-
-def _interval(criterion: Criterion, x: np.ndarray) -> Estimate:
+        values = values / per_unit(rows_of(table, criterion.divided_by, protocol, labels))
+    if (values := values[np.isfinite(values)]).empty:
+        return None
     if criterion.unit is None:
-        return Estimate(x[0], x[0], x[0], 1)
-    share = criterion.style == "percent" and not (criterion.minus or criterion.divided_by)
-    if share and np.isin(x, (0, 1)).all():
-        return wilson(x.sum(), len(x))
-    if criterion.possible or share:
-        return bounded_interval(x, *criterion.possible or (0, 1))
-    return mean_interval(x)
+        return Measure(criterion, values, _exact(values))
+    trials = _trials(criterion, rows.dropna(subset=criterion.value), values)
+    style = "points" if criterion.minus and criterion.style == "percent" else criterion.style
+    style = "number" if criterion.divided_by else style
+    return Measure(criterion, values, _over_units(values, style, trials, criterion.possible), trials)
+
+
+def _trials(criterion: Criterion, rows: pd.DataFrame, values: pd.Series) -> int | None:
+    """How many right or wrong answers the values rest on; None if they are no such thing, or the table does not say."""
+    column, units = rows[criterion.value], values.index.names
+    answers = criterion.value == "correct" or (
+        criterion.value != "accuracy" and column.dtype.kind != "f" and column.isin((0, 1)).all()
+    )
+    if not (answers or criterion.value in ("accuracy", "balanced")) or criterion.reduce in ("sum", "std"):
+        return None
+    if units[-1] in SINGLE_TRIALS:
+        return len(values)
+    if units == ["subject"] and (counted := trials_by_person(rows[rows["subject"].isin(values.index)])):
+        return pooled(counted[0])
+    if answers and (has_no_spread(values) or not rows.duplicated(units).any()):
+        # Several rows of one unit may be repeats.
+        return pooled(rows.groupby(units).size()[values.index].clip(upper=ASSUMED_TRIALS))
+    return None
+
+
+def _exact(values: pd.Series) -> Estimate:
+    return Estimate(*[float(values.iloc[0])] * 3, 1)
+
+
+def _over_units(
+    values: pd.Series, style: str, trials: int | None, possible: tuple[float, float] | None = None
+) -> Estimate:
+    """Student's interval, but never one narrower than the trials allow, nor one of no width."""
+    if style == "percent" and trials == len(values) and values.isin((0, 1)).all():
+        return wilson(values.sum(), trials)
+    bounds = possible or ((0, 1) if style == "percent" else None)
+    found = bounded_interval(values, *bounds) if bounds else mean_interval(values)
+    if style != "number" and (trials or has_no_spread(values)):
+        narrowest = share_of if style == "percent" else gap_of
+        found = at_least(found, narrowest(found.value, trials or ASSUMED_TRIALS * len(values)))
+    elif has_no_spread(values):
+        # So large a share of units could differ and not have been drawn: a count by one, anything else by its size.
+        half = wilson(0, len(values)).high * (1 if found.value.is_integer() else abs(found.value))
+        found = at_least(found, Estimate(0, -half, half, found.n))
+    return found.clip(*bounds) if bounds else found

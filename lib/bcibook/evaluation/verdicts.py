@@ -7,7 +7,7 @@ import pandas as pd
 
 from bcibook.evaluation.claims import Claim, Criterion, Setting
 from bcibook.evaluation.control import Control, controls
-from bcibook.evaluation.intervals import mean_interval, units_needed
+from bcibook.evaluation.intervals import units_needed
 from bcibook.evaluation.measures import Measure, has_protocols, measure
 
 VERDICTS = ("holds", "leak-dependent", "fails", "inconclusive", "no signal", "untestable", "not run")
@@ -17,7 +17,7 @@ Tables = Mapping[str, pd.DataFrame]
 
 
 class Decision(NamedTuple):
-    """The verdict, why, and its figures in words. docs/architecture.md describes each, as a column of claims.tsv."""
+    """The verdict, why, and its figures in words. docs/claims.md describes each, as a column of claims.tsv."""
 
     verdict: str
     reason: str
@@ -178,7 +178,7 @@ def _judge(evidence: Evidence, published: list[Measure], two_ways: bool = False)
 
 def _owed_to_protocol(published: Measure, free: Measure) -> bool:
     """Whether, unit by unit, the published protocol moves an unmet quantity towards the claimed range."""
-    gap, (low, high) = mean_interval((published.values - free.values).dropna()), free.limits
+    gap, (low, high) = published.gap_to(free), free.limits
     return (free.estimate.low < low and gap.low > 0) or (free.estimate.high > high and gap.high < 0)
 
 
@@ -188,7 +188,7 @@ def _to_settle(free: list[Measure]) -> str:
     to_fail: list[tuple[float, str]] = []
     for one in (one for one in free if one.outcome == "open" and one.estimate.n > 1):
         (low, high), mean = one.limits, one.estimate.value
-        needed = units_needed(min(abs(mean - low), abs(mean - high)), one.values.std())
+        needed = units_needed(min(abs(mean - low), abs(mean - high)), one.spread)
         (to_hold if low <= mean <= high else to_fail).append((max(needed, one.estimate.n + 1), one.unit))
     if not (to_hold or to_fail):
         return ""
