@@ -277,8 +277,8 @@ for _, rows in unlabelled.query("later").groupby("group", sort=False):
 #
 # Not all of the public study is a fair test. We designed this decoder by trying about 70 variants, on data that
 # included the first three days of Graz set 2b *and these same seven PhysioNet novices*. By chapter 5's winner's
-# curse, the figures for both are optimistic, here and below. Only Graz days 4 and 5 were first scored after the
-# design was fixed.
+# curse, the figures for both are optimistic, here and below. Nor are Graz days 4 and 5 a fresh test: the same
+# rule had been scored on them before the design began.
 #
 # > **In short.** After recentring on a running mean, more power at C4 than at C3 suggests the right hand. That is a
 # > decoder with no training, though it does not suit everyone.

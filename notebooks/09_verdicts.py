@@ -101,12 +101,13 @@ say(advice)
 #
 # With only a few electrodes you cannot try out sites, and must place them by anatomy: over the hand areas, then the
 # foot area, then their neighbours. Such a choice of sites is a **montage**. The table scores the book's decoder
-# (chapter 5) on exactly these, with a 95 % interval for the mean.
+# (chapter 5) on exactly these, with a 95 % interval for the mean. The eight are not from anatomy alone: they were the
+# best of six set-ups that we tried on PhysioNet's first five people, so their score on those people is optimistic.
 
 # %%
 montages = {f"{size} electrodes": names.split() for size, names in sites.items()}
 figure = montage_panels(montages, CAP_64)
-book.figure(figure, "where", "The fixed montages come from anatomy, not from these recordings.")
+book.figure(figure, "where", "The fixed montages follow the motor strip.")
 
 table = fixed.pivot_table("accuracy", ["size", "electrodes"], "task", sort=False).rename(columns=words)
 table["mean"] = [estimate(fixed[fixed["size"] == size]) for size, names in table.index]
@@ -408,9 +409,13 @@ if book.study.simulated:
 elif len(refuted):
     say(f"The claims that fail on their author's own data are: {listing(refuted)}.")
 else:
-    say(
-        f"No claim fails on its author's own data, on which {np.sum(ledger['data'] == 'original')} were tested."
+    own = ledger.query("data == 'original' or verdict == 'untestable'")
+    text = (
+        f"No claim fails on its author's own data, on which {np.sum(own['data'] == 'original')} were tested."
     )
+    if len(reprieved := own.query("first_verdict == 'fails'")["id"]):
+        text += f" That is so only since we revised the rules of {listing(reprieved)}, which failed at first."
+    say(text)
 
 # %% [markdown]
 # Only a failure on the *original* data contradicts a thesis, and even then our reading of an unstated setting may be at
@@ -464,8 +469,8 @@ show_ledger(ledger.query("thesis == 'Speller'"))
 #
 # - Start from the motor strip and from what physiology says of it, and make the data earn any departure.
 # - An interval of a mean describes the average person. Measure each user's own accuracy.
-# - A verdict compares an interval with a range that is fixed beforehand; the ledger marks the few revised later. With
-#   few people, many claims stay open.
+# - A verdict compares an interval with a range that is fixed beforehand; the ledger marks each rule or data set
+#   that changed later. With few people, many claims stay open.
 # - A comparison means nothing until something is decoded. Check that first.
 # - Leaks change the order of methods as well as their scores.
 # - Only the original data can contradict a thesis. A stand-in shows whether its result carries over.

@@ -20,8 +20,12 @@
     With his rule P3, one of the two floors that the thesis calls the default, 0.4 and 0.6, gives exactly ten rows.
   note: >-
     P3 stops the search when a new row would be a combination of those before it, which we test by rank. The search
-    steps by one sample, since the published lists mix odd and even windows. We knew the results on these made signals
-    before we wrote the rule.
+    steps by one sample, since the published lists mix odd and even windows.
+  late_rule: true
+  first_verdict: fails
+  what_changed: >-
+    Our first search lacked his rule P3, and ended two rows away from ten. We knew the results on these made signals
+    before we added it to our rule.
   criteria:
     - {name: rows away from ten, table: sinusoid_windows, value: off_by, reduce: min, unit: null, below: 0.5,
        of: "floor in [0.4, 0.6]"}
@@ -42,7 +46,6 @@
        of: "method == 'MAICA, 6 rows' and unmixing == 'one start'"}
 
 - id: M4
-  late_rule: true
   section: Four rivals
   claim: >-
     At their best settings, four rival methods recover fewer sinusoids than MAICA, and in his runs at most half.
@@ -51,9 +54,12 @@
   rule: >-
     With single FastICA starts, as in the thesis, no rival averages more than one source above its published count.
     With the same restarts for every method, MAICA still recovers more than each.
-  note: >-
-    Restarts lift some rivals above half, so the published counts understate what those can do. This rule came after
-    the result: our first, that no rival recovers more than six even with restarts, failed.
+  note: Restarts lift some rivals above half, so the published counts understate what those can do.
+  late_rule: true
+  first_verdict: holds
+  what_changed: >-
+    This rule came after the result. A draft, that no rival recovers more than six even with restarts, failed; the
+    comparison with restarts for all was added last.
   criteria:
     - {name: delay embedding, table: sinusoid_recovery, value: recovered, reduce: sum, unit: start, below: 6,
        of: "method == 'delays, 86 rows' and unmixing == 'one start'"}
@@ -77,7 +83,6 @@
        minus: "method == 'wavelet ICA' and unmixing == 'restarts'"}
 
 - id: M5
-  late_rule: true
   section: Four rivals
   claim: MAICA is 35 times as fast as delay embedding with 86 rows.
   published: 0.40 s against 14.3 s (Górski, Table 6.1.10)
@@ -85,9 +90,13 @@
   rule: Delay embedding needs at least half the published multiple of MAICA's multiply-adds, window search included.
   note: >-
     Both use our FastICA, and all 86 rows are unmixed as in the thesis; we settled on that reading after a first run.
+    Counts favour the claim, since processors do large products more efficiently than small ones; the chapter shows
+    the times too.
+  late_rule: true
+  first_verdict: holds
+  what_changed: >-
     Our first rule set the same limit on the ratio of times, and the claim held. But that ratio went from 38 to 71
-    between machines, so we now count the work. Counts favour the claim, since processors do large products more
-    efficiently than small ones; the chapter shows the times too.
+    between machines, so we now count the work.
   criteria:
     - {name: ratio of multiply-adds, table: sinusoid_recovery, value: million_multiply_adds, unit: start, above: 17.5,
        of: "method == 'delays, 86 components' and unmixing == 'one start'",
@@ -105,13 +114,17 @@
        minus: "method == 'MAICA, causal filters' and unmixing == 'restarts'"}
 
 - id: M7
-  late_rule: true
   section: Five channels against sixty-four
   claim: On PhysioNet's S001R03 the window search gives the eleven published windows.
   published: 3, 7, 15, 28, 49, 79, 118, 171, 229, 289 and 355 (Górski, section 6.2)
   original_on: [physionet]
   rule: For some channel and floor, four fifths of the longer list agree to within 10 % or one sample.
-  note: The thesis does not say which channel it searched on, so we try all five, and Fz. It exchanges its two lower thresholds in places, so we try both; the second, and the use of the whole file, were added after the first fell short.
+  note: >-
+    The thesis does not say which channel it searched on, so we try all five, and Fz. It exchanges its two lower
+    thresholds in places, so we try both.
+  late_rule: true
+  first_verdict: holds
+  what_changed: The second order of thresholds, and the use of the whole file, were added after the first fell short.
   criteria:
     - {name: best agreement, table: five_channel_windows, value: agreement, reduce: max, unit: null, above: 0.8, show: percent}
 
@@ -120,13 +133,16 @@
   claim: MAICA on five channels shows the artifacts that ICA finds in 64, and more clearly.
   published: mains, eyes and probably the heart, judged by eye (Górski, Figures 6.2.4 and 6.2.5)
   original_on: [physionet]
+  late_rule: true
+  first_verdict: fails
+  what_changed: >-
+    We first scored the components against the recording's own channels, and withdrew that test after it had failed.
   untestable: >-
     The thesis judges clarity by eye, and the recording has no eye, heart or mains channel to serve as the truth. A
     score built from its own channels rewards an output that is not unmixed at all: the five channels as they are
     follow the eyes as closely as a component does. The chapter shows the components, for you to judge as he did.
 
 - id: M9
-  late_rule: true
   section: Five channels against sixty-four
   claim: Some MAICA components follow channels that it never saw, Iz and AF8.
   published: a high correlation, with no figure in the text (Górski, section 6.2)
@@ -135,9 +151,13 @@
     With each component paired to the one channel that it follows best, the pairs of Iz and AF8 each beat three
     quarters of the others.
   note: >-
-    The thesis shows these two as examples of good pairs and gives no threshold. This rule came after the result: we
-    had seen both correlations, and the claim had failed under a threshold of ours and under a pairing that uses each
-    channel only once. Neighbouring electrodes correlate anyway; the chapter shows by how much.
+    The thesis shows these two as examples of good pairs and gives no threshold. Neighbouring electrodes correlate
+    anyway; the chapter shows by how much.
+  late_rule: true
+  first_verdict: fails
+  what_changed: >-
+    This rule came after the result: we had seen both correlations, and the claim had failed under a threshold of ours
+    and under a pairing that uses each channel only once.
   criteria:
     - {name: pairs that Iz beats, table: five_channel_pairs, value: standing, unit: start, above: 0.75, show: percent,
        of: "channel == 'Iz'"}
@@ -154,15 +174,16 @@
     - {name: typical lists, table: maica_routine, value: typical, above: 0.7, show: percent}
 
 - id: M11
-  late_rule: true
   section: Two channels, with and without MAICA
   claim: Rejecting the components common to C3 and C4 improves accuracy.
   published: 1.5 points in cross-validation and 6.4 points online (Górski, Table 6.3.2)
   rule: Accuracy with MAICA exceeds accuracy without it.
-  note: >-
-    A held-out run stands in for the online session. The thesis had 200 trials of 10 s a person. Graz set 2b decodes,
-    but is no test: its bipolar channels have already lost what they share, so next to nothing is rejected. We saw
-    that only after trying it.
+  note: A held-out run stands in for the online session. The thesis had 200 trials of 10 s a person.
+  late_rule: true
+  first_verdict: inconclusive
+  what_changed: >-
+    The control came after the first result. We then tried Graz set 2b, which decodes, and saw only afterwards that it
+    is no test: its bipolar channels have already lost what they share, so next to nothing is rejected.
   criteria:
     - {name: MAICA minus no ICA, table: two_channel_pipeline, of: "method == 'MAICA'", minus: "method == 'no ICA'", above: 0}
   ours:
@@ -178,7 +199,6 @@
     - {name: stretches altered, table: maica_routine, value: altered, above: 0.125, below: 0.5, show: percent}
 
 - id: M13
-  late_rule: true
   section: Two channels, with and without MAICA
   claim: MAICA adds so little to a trial that it can run online.
   published: 5.7-5.8 ms (Górski, Table 6.3.3)
@@ -188,9 +208,13 @@
   note: >-
     That rate is about half the peak of one core of his laptop's i7-6700HQ, and choosing it is our part. We count our
     FastICA, from one start and for at most 200 iterations. Other code cannot refute his milliseconds, so the rule
-    tests his conclusion. Our first rule, written after we saw that our code is slower than his, allowed 100 ms on the
-    machine that built the book, and the claim held. A slow or busy machine could have reversed that, so we now count
-    the work.
+    tests his conclusion.
+  late_rule: true
+  first_verdict: inconclusive
+  what_changed: >-
+    Our first rule allowed twice his milliseconds. After we saw that our code is slower than his, a second allowed 100
+    ms on the machine that built the book, and the claim held. A slow or busy machine could have reversed that, so we
+    now count the work.
   criteria:
     - {name: million multiply-adds a trial, table: maica_routine, value: million_multiply_adds, below: 1000}
 
@@ -207,7 +231,6 @@
        of: "signals != 'raw'", minus: "signals == 'raw'"}
 
 - id: M15
-  late_rule: true
   section: Plain ICA on three channels
   claim: The components paired with C3 and C4 stay close to those channels, and are enough to classify with.
   published: r above 0.9; 90-91 % from the two against 89-90 % from all three (Górski, Tables 4.2.2.2-4.2.2.5)
@@ -215,7 +238,9 @@
   rule: >-
     Over random starts, both correlate above 0.9 under all three algorithms, and leaving out the third component costs
     under three points.
-  note: >-
+  late_rule: true
+  first_verdict: holds
+  what_changed: >-
     Our first rule took a single start of each algorithm, as the thesis does, and the claim held, at 0.912. Another
     start gave 0.892, which would have failed it. A verdict should not turn on one start, so we now take an interval
     over many, against the same limit. We saw their spread before we changed the rule.
@@ -245,6 +270,8 @@
   note: >-
     We do not ask for a gain in every set, since one set's accuracy is too uncertain. The bands and the rule for
     clashes are ours. Set 2b is bipolar, and has only Cz to add.
+  first_verdict: fails
+  what_changed: It was first decided on PhysioNet's people, and then moved to Graz set 2b, which decodes better.
   criteria:
     - {name: components minus channels, table: component_pairing, of: ica, minus: "signals == 'no ICA'", above: 0.055}
   prefer:
@@ -252,7 +279,6 @@
       tables: {component_pairing: component_pairing_sessions}
 
 - id: M18
-  late_rule: true
   section: The algorithms on mixed voices
   claim: Both FastICAs and Kernel ICA separate three voices and a noise, but Kernel ICA is far slower.
   published: worst r of 0.9988-0.9999; 883 s against 1.9 s (Górski, Tables 4.1.2.1 and 4.1.2.2)
@@ -260,9 +286,13 @@
     The worst source of the three algorithms reaches 0.99, and Kernel ICA needs at least ten times the multiply-adds
     of either FastICA.
   note: >-
-    The voices are generated, and the mixing of the noise is ours. Our first rule set the same limit on the ratio of
-    times, and the claim held. Times vary with the machine, so we now count the work. The count leaves out Kernel
-    ICA's refinement of each angle, so the true ratio is larger.
+    The voices are generated, and the mixing of the noise is ours. The count leaves out Kernel ICA's refinement of
+    each angle, so the true ratio is larger.
+  late_rule: true
+  first_verdict: holds
+  what_changed: >-
+    Our first rule set the same limit on the ratio of times, and the claim held. Times vary with the machine, so we
+    now count the work.
   criteria:
     - {name: worst source, table: voice_separation, value: worst_r, reduce: min, unit: draw, above: 0.99,
        of: "noisy and algorithm in ['symmetric FastICA', 'deflation FastICA', 'Kernel ICA']"}

@@ -7,6 +7,8 @@
   note: >-
     The search keeps its best prefix of up to 40 features, Burg's method estimates the AR coefficients, and the
     wavelet levels end near 2 Hz at any sampling rate. These readings are ours.
+  first_verdict: inconclusive
+  what_changed: It was first decided on PhysioNet's people, and then moved to Graz set 2b, which decodes better.
   criteria:
     - {name: FFT minus variance, table: searched_families, of: family == 'FFT', minus: family == 'variance', above: 0}
     - name: wavelets minus variance
@@ -97,10 +99,12 @@
     The reading is ours. Whether 600 ms is met depends on the computer and the program, so we test the gap between the
     two methods, and the chapter gives the times. The search budget is ours too. A formula is charged only for adding
     one gene to its least squares; the pipeline for every step, with its spatial filter worked out beforehand. That
-    filter's cost grows with the square of the number of channels, of which he had 19. The first rule asked for over
-    0.3 s a search and under 0.6 s an answer. Its verdict was “holds”, at 0.50 s and 0.008 s, but changed on another
-    computer, so we now count work.
+    filter's cost grows with the square of the number of channels, of which he had 19.
   late_rule: true
+  first_verdict: holds
+  what_changed: >-
+    The first rule asked for over 0.3 s a search and under 0.6 s an answer. We measured 0.50 s and 0.008 s, but the
+    verdict changed on another computer, so we now count work.
   criteria:
     - {name: the search's multiplications over the committee's, table: committee_latency, value: work_ratio, above: 10}
 

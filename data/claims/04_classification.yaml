@@ -10,6 +10,8 @@
     The thesis uses different hops and splits for different classifiers. We give all the same shuffled folds, and test
     the three tiers rather than gaps of a point or two. Set 2b gives three features where he had 32, so its windows
     are harder to memorise.
+  first_verdict: leak-dependent
+  what_changed: It was first decided on PhysioNet's people, and then moved to Graz set 2b, which decodes better.
   criteria:
     - {name: 1-NN minus QDA, table: classifier_families, of: classifier == '1-NN', minus: classifier == 'QDA', above: 0}
     - name: curved minus linear
@@ -32,6 +34,8 @@
   note: >-
     Both halves are the thesis's own observations. Together they are the signature of a leak. Set 2b has three
     channels for his eight, and fewer features leak less.
+  first_verdict: holds
+  what_changed: It was first decided on PhysioNet's people, and then moved to Graz set 2b, which decodes better.
   criteria:
     - name: short minus long hop, shuffled folds
       table: hop_sweep
@@ -62,6 +66,8 @@
   note: >-
     The thesis tests on another session here, so it has no leak. It also finds k-NN 10 points ahead on average. That
     lead comes from windows longer than most trials, so it is not part of the rule.
+  first_verdict: inconclusive
+  what_changed: It was first decided on PhysioNet's people, and then moved to Graz set 2b, which decodes better.
   criteria:
     - name: k-NN, longest minus shortest window
       table: window_sweep
@@ -93,6 +99,8 @@
     The 40 ranked features and 10 components are our choices. The thesis tries PCA on 32 channels with LDA and QDA; we
     try it on the same eight channels and classifiers as the rest. Set 2b has three channels for his eight, and fewer
     features leak less.
+  first_verdict: leak-dependent
+  what_changed: It was first decided on PhysioNet's people, and then moved to Graz set 2b, which decodes better.
   criteria:
     - name: LDA projection minus t-ranking
       table: projections
@@ -113,6 +121,8 @@
   note: >-
     The thesis has three classes; two make the bar easier. Set 2b has three channels for his eight, and fewer features
     leak less.
+  first_verdict: leak-dependent
+  what_changed: It was first decided on PhysioNet's people, and then moved to Graz set 2b, which decodes better.
   criteria:
     - name: accuracy
       table: projections
@@ -145,6 +155,11 @@
     These are the thesis's three people and sessions, but the competition's eight channels and spectra, not its own.
     As published, each training session is split 80/20; leak-free is the competition's test session, on which the
     winner was scored. The thesis says only "similar", so the 5 points are ours.
+  late_rule: true
+  first_verdict: leak-dependent
+  what_changed: >-
+    The first rule compared with the winner's mean score, over stretches of one task. After that result we compared
+    each person with the winner's score for that person.
   criteria:
     - name: accuracy minus the winner's
       table: idiap_against_winner
@@ -160,6 +175,8 @@
   published: Stated without a figure (Sonkin 2016, ch. 2; plotted in Fig. 33)
   rule: On single epochs and 100 ms windows, the radial kernel is more accurate.
   note: The thesis gives no C or gamma. We use scikit-learn's defaults on standardised features.
+  first_verdict: inconclusive
+  what_changed: It was first decided on PhysioNet's people, and then moved to Graz set 2b, which decodes better.
   criteria:
     - name: radial minus linear
       table: committees
@@ -178,6 +195,8 @@
   note: >-
     Layer sizes, training and the number of restarts are our choices. Our copy of set 2b lacks the slow waves that his
     areas measure.
+  first_verdict: leak-dependent
+  what_changed: It was first decided on PhysioNet's people, and then moved to Graz set 2b, which decodes better.
   criteria:
     - name: committee minus SVM
       table: committees
@@ -196,6 +215,8 @@
   note: >-
     Our copy of set 2b lacks the slow waves that his areas measure. On the public recordings this is a close call:
     networks that differed from ours only in their rounding gave "fails", with an interval that ended at 3.5 points.
+  first_verdict: inconclusive
+  what_changed: It was first decided on PhysioNet's people, and then moved to Graz set 2b, which decodes better.
   criteria:
     - name: heterogeneous minus homogeneous
       table: committees
@@ -218,6 +239,8 @@
     leak-free score is the mean over three draws of the sums and the networks' first weights. On the public recordings
     this is a close call: networks that differed from ours only in their rounding gave "inconclusive", with two
     intervals that ended 0.1 points above zero.
+  first_verdict: fails
+  what_changed: It was first decided on PhysioNet's people, and then moved to Graz set 2b, which decodes better.
   criteria:
     - name: SVM, 20 minus 1
       table: committees
@@ -245,6 +268,8 @@
   rule: >-
     The committee does better at 100 and 140 ms than at 60, and its accuracy moves under 3 points with the shift; the
     SVM does better at 60 and 100 ms than at 140.
+  first_verdict: inconclusive
+  what_changed: It was first decided on PhysioNet's people, and then moved to Graz set 2b, which decodes better.
   criteria:
     - name: committee, long minus short
       table: committees
@@ -274,6 +299,8 @@
   note: >-
     Leak-free, best and worst are named from the training part, and then scored on the test part. Our copy of set 2b
     lacks the slow waves that his areas measure.
+  first_verdict: leak-dependent
+  what_changed: It was first decided on PhysioNet's people, and then moved to Graz set 2b, which decodes better.
   criteria:
     - name: best minus worst window
       table: window_choice
@@ -293,6 +320,8 @@
     His recordings of paced finger imagery are not public, so this tests the pipeline, on the study's own classes, and
     not the paradigm. An SVM, not the committee, scores the candidate channels and windows. Our copy of set 2b lacks
     the slow waves that his areas measure.
+  first_verdict: fails
+  what_changed: It was first decided on PhysioNet's people, and then moved to Graz set 2b, which decodes better.
   criteria:
     - name: kappa
       table: tuned_committee

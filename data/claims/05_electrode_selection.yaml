@@ -6,6 +6,11 @@
     (Kołodziej 2011, Table 9.4)
   rule: On root variances of windows 62.5 ms apart, the eight lose at most 7 points, twice the published loss.
   original_on: [idiap_raw]
+  late_rule: true
+  first_verdict: inconclusive
+  what_changed: >-
+    The first rule asked only that the eight stay above chance. The control took the place of that, after the first
+    result.
   criteria:
     - {name: whole cap minus the eight, table: cap_against_eight, of: montage == 'all', minus: montage == 'eight', below: 0.07}
   ours:
@@ -23,6 +28,8 @@
     Fisher's lies within 5 points of it.
   note: The rule asks for the direction of the gain, since its size depends on the person and the task.
   original_on: [idiap_raw]
+  first_verdict: leak-dependent
+  what_changed: It was first decided on PhysioNet's people, and then moved to Graz set 2b, which decodes better.
   criteria:
     - name: Welch minus random
       table: feature_curves
@@ -53,6 +60,8 @@
   rule: With 50 Fourier bins and LDA, forward selection is more accurate than Welch's ranking.
   note: The author himself warns that the features were fitted to one data set.
   original_on: [idiap_raw]
+  first_verdict: inconclusive
+  what_changed: It was first decided on PhysioNet's people, and then moved to Graz set 2b, which decodes better.
   criteria:
     - name: forward minus Welch
       table: feature_curves
@@ -76,6 +85,9 @@
     Only the thesis budget runs his 500 subsets for 100 generations. His best feature, the third wavelet level
     at 512 Hz, spans 32-64 Hz if levels count from the finest, which is where muscle and mains are strong.
   original_on: [idiap_raw]
+  late_rule: true
+  first_verdict: inconclusive
+  what_changed: The control came after the first result.
   criteria:
     - name: wavelet minus FFT
       table: genetic_search
@@ -121,6 +133,11 @@
   note: >-
     A shrunk linear discriminant stands in for his committee. His channels are current source densities, so each is
     computed from all 19 electrodes. With slow waves let in, what decodes may partly be a glance towards the cue.
+  late_rule: true
+  first_verdict: leak-dependent
+  what_changed: >-
+    The first rule asked that two or three channels be above chance. The control took the place of that, and balanced
+    accuracy that of accuracy, after the first result.
   criteria:
     - name: more channels minus two or three
       table: personal_tuning

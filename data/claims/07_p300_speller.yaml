@@ -9,6 +9,8 @@
     Measured on the digit task, with people held out; the thesis tested on speller recordings that are not public. The
     matching-pursuit features are our reading, and so is dividing each kind of features by one constant, so that C and
     the learning rate mean the same for both.
+  first_verdict: inconclusive
+  what_changed: It was first decided on 16 people's single flashes, and then moved to the averages of 245.
   criteria:
     - name: DWT minus MP with FLD
       table: p300_detection
@@ -50,6 +52,8 @@
   published: 30 points in the text, 41 and 35 in the table, against 11 to 24 for the others (the speller thesis, section 12.1.1)
   rule: The wavelets' mean lead with the two autoencoders exceeds their mean lead with the three linear classifiers.
   note: A cell at chance would set a lead by the other cell alone, so all ten must pass the control.
+  first_verdict: fails
+  what_changed: It was first decided on 16 people's single flashes, and then moved to the averages of 245.
   criteria:
     - name: lead with autoencoders minus lead with linear classifiers
       table: p300_detection
@@ -69,6 +73,8 @@
   claim: The stacked autoencoder is the best classifier with both kinds of features.
   published: 88 % against 52-71 % with wavelets, 53 % against 41-47 % with matching pursuit (the speller thesis, section 12.1.1)
   rule: With either kind of features, SAE1500 gets more symbols right than each of the three linear classifiers.
+  first_verdict: inconclusive
+  what_changed: It was first decided on 16 people's single flashes, and then moved to the averages of 245.
   criteria:
     - name: SAE1500 minus FLD with DWT
       table: p300_detection
@@ -115,12 +121,13 @@
   claim: Training for 1500 iterations rather than 500 gains about six points, for up to 20 s more.
   published: 88 % against 82 % (the speller thesis, sections 12.1.1 and 13)
   rule: With wavelet features the gain is at least half the published one.
-  note: >-
-    We take an iteration to be one full-batch update. If the thesis tested 17 characters, its gain is one of them. The
-    first rule also asked that the extra training take under 20 s. It took 0.27 s, and the verdict was “inconclusive”
-    because of the gain. Those 20 s describe the author's computer, and the thesis gives no second time to make a ratio
-    with, so the time no longer decides; the chapter gives it.
+  note: We take an iteration to be one full-batch update. If the thesis tested 17 characters, its gain is one of them.
   late_rule: true
+  first_verdict: inconclusive
+  what_changed: >-
+    The first rule also asked that the extra training take under 20 s, and it took 0.27 s. Those 20 s describe the
+    author's computer, and the thesis gives no second time to make a ratio with, so the time no longer decides; the
+    chapter gives it. It was first decided on 16 people's single flashes, and then moved to the averages of 245.
   criteria:
     - name: SAE1500 minus SAE500
       table: p300_detection
@@ -140,6 +147,8 @@
   published: 59 against 52 % and 47 against 41 %; Fisher's 71 and 47 % (the speller thesis, section 12.1.1)
   rule: Over both kinds of features, SVM01 beats SVM100, and Fisher's discriminant trails neither by over five points.
   note: Whatever the verdict, it is on our reading and not on the author.
+  first_verdict: fails
+  what_changed: It was first decided on 16 people's single flashes, and then moved to the averages of 245.
   criteria:
     - name: SVM01 minus SVM100
       table: p300_detection
@@ -297,6 +306,9 @@
   note: >-
     END is flashed and scored like any other symbol. The Wadsworth display has none, so there the last letter of each
     word stands in for it.
+  late_rule: true
+  first_verdict: fails
+  what_changed: The control came after the first result.
   criteria:
     - name: END recognised
       table: p300_transfer

@@ -8,6 +8,8 @@
   note: >-
     The limit of 70 % is ours, and lies well inside the interval of his own result. A replayed person gets no
     feedback and cannot adapt, as his user could, so this tests the decoder and not the whole loop.
+  first_verdict: fails
+  what_changed: It was first decided on PhysioNet's people, and then moved to Graz set 2b, which decodes better.
   criteria:
     - name: targets hit
       table: replayed_runs

@@ -79,7 +79,10 @@ def _evidence(claim: Mapping[Any, Any]) -> dict[str, str]:
     """The lines of a card that say what its figures rest on."""
     count = f"{int(claim['n']):,} {claim['unit']}{'s' * (claim['n'] != 1)}" if claim["unit"] else ""
     late = "rule revised after a first result" if claim["late_rule"] else ""
+    if first := claim["first_verdict"]:
+        late = f"{'rule revised' if late else 'choice of data changed'} after a first verdict of “{first}”"
     return {
+        "first_line": first and f"{first.capitalize()}. {claim['what_changed']}",
         "interval": count and f"95 %, over {count}",
         "control_line": claim["control"] and f"{claim['control'].capitalize()}; {claim['control_score']}",
         "data_line": "; ".join(filter(None, (claim["tested_on"], claim["setting"]))),
@@ -144,6 +147,7 @@ def show_claims(ledger: pd.DataFrame) -> None:
         "data_line": "Tested on",
         "rule": "Rule",
         "note": "Note",
+        "first_line": "First verdict, on the public recordings",
         "reason": "Verdict",
     }
     cards = []

@@ -86,3 +86,11 @@ def test_an_interval_is_labelled_with_its_unit_and_stays_within_what_is_possible
     decision = decide(claim({"name": "score", "table": "t", "unit": "start", "above": 0.65}), tables)
     assert (decision.unit, decision.n) == ("random start", 3)
     assert decision.leak_free == "score: 76.7 % (16.6 to 98.2)"
+
+
+def test_a_first_verdict_comes_with_its_reason():
+    keys = claim(GAIN).model_dump()
+    assert Claim(**keys | {"first_verdict": "fails", "what_changed": "The data."}).first_verdict == "fails"
+    for half in ({"first_verdict": "fails"}, {"what_changed": "The data."}):
+        with pytest.raises(ValueError, match="what_changed"):
+            Claim(**keys | half)

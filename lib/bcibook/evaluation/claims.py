@@ -5,6 +5,8 @@ from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
+Verdict = Literal["holds", "leak-dependent", "fails", "inconclusive", "no signal", "untestable", "not run"]
+
 _ACCURACIES = ("accuracy", "correct")
 _TOKEN = re.compile(r"""'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|`([^`]*)`|(\w+)""")
 
@@ -111,7 +113,8 @@ class Claim(_Stored):
     The thesis's pipeline is tried in the settings under ``prefer``, then as ``criteria`` has it, then in those
     under ``otherwise``, and the first whose control passes decides. If none passes, the first of ``ours`` that does
     is shown beside the verdict. ``on_noise`` is the same test on signals that no brain made. ``late_rule``
-    owns up to a rule that was written or changed after a first result.
+    owns up to a rule that was written or changed after a first result. Where the rule or its data so changed,
+    ``first_verdict`` is the one given before, and ``what_changed`` says how and why.
     """
 
     id: str
@@ -122,6 +125,8 @@ class Claim(_Stored):
     rule: str = ""
     note: str = ""
     late_rule: bool = False
+    first_verdict: Verdict | Literal[""] = ""
+    what_changed: str = ""
     original_on: list[str] = []
     criteria: list[Criterion] = []
     prefer: list[Setting] = []
@@ -136,6 +141,8 @@ class Claim(_Stored):
             raise ValueError("give either `criteria` or, under `untestable`, the reason there are none")
         if self.criteria and not self.rule:
             raise ValueError("state the decision rule in words under `rule`")
+        if bool(self.first_verdict) != bool(self.what_changed):
+            raise ValueError("give `first_verdict` and, under `what_changed`, why it was not the last")
         if not all(setting.name for setting in self.ours):
             raise ValueError("say under `name` how each pipeline of `ours` departs from the thesis's")
         return self

@@ -1,16 +1,16 @@
 """From tables to a claim's verdict."""
 
 from collections.abc import Collection, Iterable, Mapping
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 import pandas as pd
 
-from bcibook.evaluation.claims import Claim, Criterion, Setting
+from bcibook.evaluation.claims import Claim, Criterion, Setting, Verdict
 from bcibook.evaluation.control import Control, controls
 from bcibook.evaluation.intervals import units_needed
 from bcibook.evaluation.measures import Measure, has_protocols, measure
 
-VERDICTS = ("holds", "leak-dependent", "fails", "inconclusive", "no signal", "untestable", "not run")
+VERDICTS: tuple[str, ...] = get_args(Verdict)
 _MANY = 1000
 
 Tables = Mapping[str, pd.DataFrame]

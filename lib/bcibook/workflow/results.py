@@ -23,6 +23,7 @@ from bcibook.workflow.task import Task
 
 LEDGER_COLUMNS = ["id", "chapter", "claim", "published", "data", *Decision._fields[2:6], "verdict", "reason"]
 LEDGER_COLUMNS += ["rule", "note", "section", *Decision._fields[6:], "tested_on", "late_rule"]
+LEDGER_COLUMNS += ["first_verdict", "what_changed"]
 
 
 class Results:
