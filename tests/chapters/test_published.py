@@ -1,5 +1,6 @@
 """chapters/, README and docs/ as a reader on a code host meets them."""
 
+import html
 import json
 import re
 from functools import cache
@@ -77,3 +78,13 @@ def test_the_published_verdicts_rest_on_controls_that_shuffled_labels_do_not_pas
     shuffled = ledger.query("shuffled_verdict != ''")["shuffled_verdict"]
     # A control passes by luck once in 40 tries, so more than four of these would be a fault of the engine.
     assert len(shuffled) > 40 and (shuffled != "no signal").sum() <= 4
+
+
+def test_a_claim_whose_rule_or_data_changed_gives_its_first_verdict_on_its_card():
+    ledger = pd.read_csv(ROOT / "chapters" / "claims.tsv", sep="\t", index_col="id", keep_default_na=False)
+    changed = ledger[ledger["late_rule"] | (ledger["setting"] != "")]
+    assert list(ledger.query("first_verdict != ''").index) == list(changed.index) != []
+    for name, claim in changed.iterrows():
+        page = (ROOT / "chapters" / f"{claim['chapter']}.md").read_text("utf-8")
+        card = page.partition(f"<summary><b>{name}</b>")[2].partition("</details>")[0]
+        assert f"{claim['first_verdict'].capitalize()}. {claim['what_changed']}" in html.unescape(card), name
