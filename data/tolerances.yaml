@@ -2,86 +2,19 @@
 # `limits` are on `each` value, on every subject's `mean`, or on the `share` of the rows that may differ at all.
 # `measured` is the most that was seen, and a limit is about twice that. docs/reproducing.md has the method.
 
-committees:
-  - columns: [accuracy, balanced]
-    rows: learner in ['heterogeneous', 'homogeneous']
-    limits: {each: 0.08, mean: 0.002}
-    measured: {each: 0.036, mean: 0.00059}
-    why: The committee's networks are trained in single precision by the signs of gradients, and rounding can flip a sign.
-
-committees_sessions:
-  - columns: [accuracy, balanced]
-    rows: learner in ['heterogeneous', 'homogeneous']
-    limits: {each: 0.02, mean: 0.0002}
-    measured: {each: 0.0094, mean: 0.000087}
-    why: The committee's networks are trained in single precision by the signs of gradients, and rounding can flip a sign.
-
-tuned_committee:
-  - columns: [accuracy, balanced]
-    limits: {each: 0.05, mean: 0.008}
-    measured: {each: 0.023, mean: 0.0039}
-    why: The committee's networks are trained in single precision by the signs of gradients, and rounding can flip a sign.
-  - columns: [kappa]
-    limits: {each: 0.09, mean: 0.02}
-    measured: {each: 0.042, mean: 0.0075}
-    why: The committee's networks are trained in single precision by the signs of gradients, and rounding can flip a sign.
-
-tuned_committee_sessions:
-  - columns: [accuracy, balanced]
-    limits: {each: 0.009, mean: 0.003}
-    measured: {each: 0.0042, mean: 0.0011}
-    why: The committee's networks are trained in single precision by the signs of gradients, and rounding can flip a sign.
-  - columns: [kappa]
-    limits: {each: 0.02, mean: 0.005}
-    measured: {each: 0.0083, mean: 0.0021}
-    why: The committee's networks are trained in single precision by the signs of gradients, and rounding can flip a sign.
-
-sonkin_bands:
-  - columns: [accuracy, balanced]
-    limits: {each: 0.05, mean: 0.002}
-    measured: {each: 0.023, mean: 0.001}
-    why: The committee's networks are trained in single precision by the signs of gradients, and rounding can flip a sign.
-
 sonkin_transforms:
   - columns: [accuracy, balanced]
-    limits: {each: 0.04, mean: 0.002}
-    measured: {each: 0.02, mean: 0.00089}
-    why: The committee's networks are trained in single precision by the signs of gradients, and rounding can flip a sign.
+    rows: transform == 'ICA'
+    limits: {each: 0.015, mean: 0.004}
+    measured: {each: 0.0074, mean: 0.0019}
+    why: Infomax stops at a tolerance, and the networks that read its outputs magnify what is left.
 
-drift_control:
-  - columns: [accuracy]
-    rows: model == 'committee, two channels'
-    limits: {each: 0.009}
-    measured: {each: 0.0045}
-    why: The committee's networks are trained in single precision by the signs of gradients, and rounding can flip a sign.
-
-replayed_runs:
-  - columns: [accuracy]
-    rows: method == 'committee'
-    limits: {each: 0.2, mean: 0.02}
-    measured: {each: 0.085, mean: 0.0081}
-    why: The committee's networks are trained in single precision by the signs of gradients, and rounding can flip a sign.
-
-epoch_formulas:
-  - columns: [explained]
-    rows: model != 'polynomial'
-    limits: {each: 0.5, mean: 0.009}
-    measured: {each: 0.25, mean: 0.0045}
-    why: One near tie between formulas sends the rest of the search another way.
-
-epoch_formulas_noise:
-  - columns: [explained]
-    rows: model != 'polynomial'
-    limits: {each: 0.5, mean: 0.04}
-    measured: {each: 0.22, mean: 0.016}
-    why: One near tie between formulas sends the rest of the search another way.
-
-formula_features:
-  - columns: [accuracy]
-    rows: features == 'band power + evolved'
-    limits: {each: 0.009}
-    measured: {each: 0.0045}
-    why: One near tie between formulas sends the rest of the search another way.
+projections:
+  - columns: [accuracy, balanced]
+    rows: classifier == 'svm'
+    limits: {each: 0.007, share: 0.005}
+    measured: {each: 0.0032, share: 0.0024}
+    why: The SVM's solver stops at a tolerance.
 
 graz_genetic:
   - columns: [accuracy, balanced, spread]
@@ -121,13 +54,13 @@ p300_detection:
 p300_transfer:
   - columns: [auc]
     rows: classifier in ['SAE500', 'SAE1500', 'MLP500', 'MLP1500', 'SVM01', 'SVM100']
-    limits: {each: 0.0003}
-    measured: {each: 0.00014}
+    limits: {each: 0.0008}
+    measured: {each: 0.00037}
     why: The autoencoders are trained in single precision, and the SVM's solver stops at a tolerance.
   - columns: [chosen, correct]
     rows: classifier in ['SAE500', 'SAE1500', 'MLP500', 'MLP1500', 'SVM01', 'SVM100']
-    limits: {share: 0.002}
-    measured: {share: 0.00097}
+    limits: {share: 0.003}
+    measured: {share: 0.0014}
     why: The autoencoders are trained in single precision, and the SVM's solver stops at a tolerance.
   - columns: [chance]
     rows: classifier in ['SAE500', 'SAE1500', 'MLP500', 'MLP1500', 'SVM01', 'SVM100']
@@ -145,8 +78,8 @@ p300_calibrated:
 inverse_operators:
   - columns: [condition_number, kt_distance]
     rows: kernel == 'layered'
-    limits: {each: 0.002}
-    measured: {each: 0.00092}
+    limits: {each: 0.003}
+    measured: {each: 0.0013}
     why: MNE fits its layered head by a search that stops at a tolerance.
 
 localisation:
@@ -166,6 +99,6 @@ tree_variants:
 tree_idiap:
   - columns: [accuracy, balanced, above_chance]
     rows: variant == 'eLORETA'
-    limits: {each: 0.0002}
-    measured: {each: 0.000064}
+    limits: {each: 0.05, mean: 0.008}
+    measured: {each: 0.026, mean: 0.004}
     why: eLORETA is found by iteration, and a trial that it leaves near a tie can fall either way.

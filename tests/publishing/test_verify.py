@@ -144,17 +144,17 @@ def test_a_subject_whose_recording_was_absent_is_not_compared_and_other_files_ar
 
 
 def test_a_tolerance_applies_only_where_the_machines_round_differently(built, verify):
-    row = read(built.table("epoch_formulas")).query("model == 'multigene'").index[:1]
-    change(built.table("epoch_formulas"), lambda table: move(table, row, "explained", 0.01))
+    row = read(built.table("sonkin_transforms")).query("transform == 'ICA'").index[:1]
+    change(built.table("sonkin_transforms"), lambda table: move(table, row, "accuracy", 0.01))
     assert verify()[0] == 1
     write_json(built.provenance, read_json(built.provenance) | {"arithmetic": "another"})
     status, said = verify("--all")
-    assert status == 0 and "round differently" in said and "epoch_formulas" in said
+    assert status == 0 and "round differently" in said and "sonkin_transforms" in said
 
-    for name in ("baselines", "committees"):
+    for name in ("baselines", "projections"):
         change(built.table(name), lambda table: move(table, table["subject"] == "S003", "accuracy", 0.03))
     status, said = verify()
-    assert status == 1 and "tables/baselines.tsv" in said and "tables/committees.tsv" in said
+    assert status == 1 and "tables/baselines.tsv" in said and "tables/projections.tsv" in said
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="names a kernel for these processors")
@@ -192,4 +192,9 @@ def test_a_stated_tolerance_is_near_what_was_measured_and_lets_no_persons_accura
     for column in {"accuracy", "auc", "explained"} & {*stored}:
         moved = stored.copy()
         move(moved, (stored["subject"] == stored["subject"].iloc[-1]) & (stored[column] != ""), column, 0.03)
+        assert list(differences(moved, stored, TOLERANCES[name]))
+    # Nor in the tolerated rows alone.
+    for one in (one for one in TOLERANCES[name] if "accuracy" in one.columns):
+        rows, moved = stored.query(one.rows) if one.rows else stored, stored.copy()
+        move(moved, rows.index[rows["subject"] == rows["subject"].iloc[-1]], "accuracy", 0.03)
         assert list(differences(moved, stored, TOLERANCES[name]))

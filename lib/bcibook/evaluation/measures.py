@@ -157,7 +157,8 @@ def _trials(criterion: Criterion, rows: pd.DataFrame, values: pd.Series) -> int 
 
 
 def _exact(values: pd.Series) -> Estimate:
-    return Estimate(*[float(values.iloc[0])] * 3, 1)
+    value = float(values.iloc[0])
+    return Estimate(value, value, value, 1)
 
 
 def _over_units(
