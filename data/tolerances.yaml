@@ -9,6 +9,13 @@ sonkin_transforms:
     measured: {each: 0.0074, mean: 0.0019}
     why: Infomax stops at a tolerance, and the networks that read its outputs magnify what is left.
 
+formula_features:
+  - columns: [accuracy]
+    rows: features == 'band power + evolved'
+    limits: {each: 0.03, mean: 0.009}
+    measured: {each: 0.014, mean: 0.0045}
+    why: One near tie between formulas sends the rest of gplearn's search another way.
+
 projections:
   - columns: [accuracy, balanced]
     rows: classifier == 'svm'
