@@ -147,8 +147,8 @@ def show_claims(ledger: pd.DataFrame) -> None:
         "data_line": "Tested on",
         "rule": "Rule",
         "note": "Note",
-        "first_line": "First verdict, on the public recordings",
         "reason": "Verdict",
+        "first_line": "First verdict, on the public recordings",
     }
     cards = []
     for claim in ledger.to_dict("records"):

@@ -144,8 +144,8 @@ def committee_latency(recording: ImageryRecording, seed: int) -> pd.DataFrame:
     answering = n_samples * per_sample + _multiplications(committee)
     (y,) = _epochs(recording, seed, 1)
     search = _search(sfreq, seed).fit(np.arange(1.0, len(y) + 1)[:, None], y)
-    # Which genes a search meets turns on rounding, and so on the machine. We charge each formula only for one new
-    # gene, multiplied by every gene and by the target. The search really does about three times as much.
+    # A floor that holds whichever genes the search meets: each formula is charged only for one new gene, multiplied
+    # by every gene and by the target. The search really does about three times as much.
     searching = len(pair) * search.n_formulas_ * (search.max_genes + 1) * len(y)
     work = {
         "multiplications": answering,
