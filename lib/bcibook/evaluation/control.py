@@ -110,7 +110,7 @@ def _control(what: str, arms: list[pd.DataFrame]) -> Control:
     if not counted:
         raise StudyError(
             f"With under {FEWEST_PEOPLE} people, the control ({what}) counts their trials. Give its table a column "
-            "`n_tested`, with a count in every row."
+            "`n_tested`, with a count for everyone."
         )
     counts, unit = counted
     value, low, high, _ = share_of(score.mean(), pooled(counts))

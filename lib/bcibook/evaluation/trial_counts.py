@@ -23,10 +23,10 @@ def trials_by_person(rows: pd.DataFrame) -> tuple[pd.Series, str] | None:
     """
     if own := [column for column in SINGLE_TRIALS if column in rows]:
         return rows.drop_duplicates(["subject", *own]).groupby("subject").size(), own[-1]
-    for column in ("n_blocks", "n_tested", "n_trials"):
-        if column in rows and (rows[column] > 0).all():
-            tasks = rows.groupby(["subject", "task"] if "task" in rows else "subject")[column].min()
-            return tasks.groupby("subject").sum(), "block" if column == "n_blocks" else "trial"
+    for column in (one for one in ("n_blocks", "n_tested", "n_trials") if one in rows):
+        tasks = rows.groupby(["subject", "task"] if "task" in rows else "subject")[column].min()
+        if ((counts := tasks.groupby("subject").sum()) > 0).all():
+            return counts, "block" if column == "n_blocks" else "trial"
     return None
 
 
