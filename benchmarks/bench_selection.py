@@ -14,11 +14,11 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis, QuadraticD
 from sklearn.feature_selection import SequentialFeatureSelector
 from sklearn.model_selection import cross_val_score
 
+from bcibook.electrodes import KOLODZIEJ_EIGHT
 from bcibook.evaluation.protocols import published_folds
 from bcibook.methods.features.epoch_features import fft_magnitudes
 from bcibook.methods.selection.forward import ForwardSelector
 from bcibook.methods.selection.genetic import GeneticSelector
-from bcibook.recordings.montage import KOLODZIEJ_EIGHT
 
 NEEDS = ("PhysioNet",)
 PICKS, ROUNDS = 3, 3

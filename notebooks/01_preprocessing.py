@@ -48,9 +48,9 @@ from sklearn.preprocessing import FunctionTransformer
 
 from bcibook.chapter import Chapter
 from bcibook.datasets.simulated.imagery import SimulatedImagery
+from bcibook.electrodes import nearest_channels
 from bcibook.evaluation.intervals import wilson
 from bcibook.evaluation.protocols import leak_free_folds, shuffle_by_trial
-from bcibook.experiments.features.channels import nearest_channels
 from bcibook.experiments.preprocessing.channels_and_trials import live_channels
 from bcibook.methods.preprocessing import filters
 from bcibook.methods.preprocessing import spatial_filters as spatial

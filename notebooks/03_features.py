@@ -44,9 +44,9 @@ from scipy import signal, stats
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from bcibook.chapter import Chapter
+from bcibook.electrodes import nearest_channels
 from bcibook.evaluation.intervals import Estimate
 from bcibook.evaluation.protocols import accuracy, leak_free_folds
-from bcibook.experiments.features.channels import nearest_channels
 from bcibook.experiments.preprocessing.channels_and_trials import live_channels
 from bcibook.methods.features import epoch_features as features
 from bcibook.methods.features.gplearn_formulas import single_tree_regressor

@@ -43,16 +43,15 @@ from sklearn.neighbors import KNeighborsClassifier, NearestNeighbors
 from sklearn.pipeline import make_pipeline
 
 from bcibook.chapter import Chapter
+from bcibook.electrodes import KOLODZIEJ_EIGHT, MOTOR_SITES, nearest_channels
 from bcibook.evaluation.intervals import mean_interval, wilson
 from bcibook.evaluation.protocols import accuracy, leak_free_folds, shuffle_by_trial
-from bcibook.experiments.features.channels import nearest_channels
 from bcibook.methods.classification.classifier_families import make_classifier
 from bcibook.methods.classification.trial_sums import sum_trials
 from bcibook.methods.features.epoch_features import fft_magnitudes
 from bcibook.plots import classification as draw
 from bcibook.plots.scores import curve_plot, dot_plot, estimate
 from bcibook.prose import listing, say, show
-from bcibook.recordings.montage import KOLODZIEJ_EIGHT, MOTOR_SITES
 
 book = Chapter("04_classification", study, subject)
 rng = np.random.default_rng(book.seed)

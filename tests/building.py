@@ -101,7 +101,7 @@ class Tables:
     def __init__(self, study, folder):
         self.study = load_study(study)
         self._inventory = Inventory(self.study, Layout(folder))
-        self._load = cache(lambda dataset, subject: self.study.datasets[dataset].load(subject))
+        self._load = cache(self.study.load)
         self._made = cache(self._make)
 
     def table(self, name):

@@ -99,7 +99,7 @@ def test_imports_run_one_way(layer, may_use):
         # The bare package is imported for its list of public names, and loads none of them.
         tree = ast.parse(re.sub(r"(?m)^import bcibook$", "", path.read_text("utf-8")))
         used = {name.split(".")[1] for name in imported_by(tree, f"bcibook.{layer}")}
-        assert used - {"_HOMES", "_moved"} <= may_use | {layer, "errors", "wording"}, path.name
+        assert used - {"_HOMES", "_moved"} <= may_use | {layer, "electrodes", "errors", "wording"}, path.name
 
 
 def test_the_public_names_all_import():

@@ -12,6 +12,7 @@ from typing import Any
 
 # From the old module to the one that holds its names now, both below `bcibook`.
 MOVED = {
+    "experiments.features.channels": "electrodes",
     "experiments.preprocessing.selections": "experiments.preprocessing.channels_and_trials",
     "experiments.source_space.hands": "experiments.source_space.thesis_setup",
     "methods.accumulation": "methods.classification.trial_sums",

@@ -13,6 +13,7 @@ from IPython import get_ipython
 from IPython.display import Image, Markdown, display
 from matplotlib.text import Text
 
+from bcibook.design_people import Design, designed_on
 from bcibook.errors import MissingDataError, RecordingError, StudyError, suggest
 from bcibook.paths import replacing, work_folder
 from bcibook.plots.describing import describe
@@ -73,6 +74,10 @@ class Chapter:
         """The subjects of a data set that can be read."""
         return self._results.inventory.subjects(dataset)
 
+    def designed_on(self, dataset: str, design: Design = "decoder") -> list[str]:
+        """The subjects of a data set on whom the book's "decoder", or its later work on the "cohort", was designed."""
+        return designed_on(self.study.datasets[dataset], design) if dataset in self.study.datasets else []
+
     def featured(self, dataset: str) -> str:
         """The name of the subject that ``recording`` gives, unless it gives a counterpart."""
         inventory = self._results.inventory
@@ -123,7 +128,7 @@ class Chapter:
                 else:
                     if self.study.stored:
                         source.check(subject)
-                    self._recordings[dataset] = source.load(subject)
+                    self._recordings[dataset] = self.study.load(dataset, subject)
             except RecordingError as error:
                 if not self.study.stored:
                     raise

@@ -22,6 +22,10 @@ class NotApplicableError(ValueError):
     """These recordings lack what an analysis needs, such as a channel. The book leaves it out and says why."""
 
 
+class MissingChannelsError(NotApplicableError):
+    """A recording does not suit the sites to which a study is limited."""
+
+
 def suggest(name: object, known: Iterable[object]) -> str:
     """Say what would be right in place of ``name``: the nearest of ``known``, then all of them."""
     options = [str(option) for option in known]

@@ -7,11 +7,14 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from bcibook.datasets.source import Source, StudyPath
+from bcibook.electrodes import HEADSETS
 from bcibook.errors import StudyError, suggest
 from bcibook.paths import book_folder, work_folder
+from bcibook.recordings.limiting import limited
+from bcibook.recordings.montage import standard_name
 from bcibook.validation import read_yaml, validate
 
 FORMAT = 1
@@ -35,6 +38,11 @@ _ODDBALL = {
 # Each kind of data that experiments ask for: what it is, and the sources that can supply it.
 DATASETS: dict[str, tuple[str, dict[str, str]]] = {
     "imagery": ("cued motor imagery", _PHYSIONET | _IMAGERY | {"idiap_raw": "idiap_raw.IdiapRaw"}),
+    "cohort": (
+        "cohort that imagines the left and right hand",
+        _PHYSIONET | {"physionet_16": "physionet_16.PhysioNet16"} | _IMAGERY,
+    ),
+    "caps": ("imagery from full caps on further people", _PHYSIONET | _IMAGERY),
     "sessions": ("motor imagery from several days", _IMAGERY),
     "executed": ("64-channel recording of real hand movements", _PHYSIONET),
     "graz": ("Graz competition data", {"graz": "graz.Graz"}),
@@ -47,6 +55,10 @@ DATASETS: dict[str, tuple[str, dict[str, str]]] = {
     "speller": (
         "P300 speller recordings",
         {"wadsworth": "wadsworth.Wadsworth", "simulated_speller": "simulated.p300.SimulatedSpeller"},
+    ),
+    "panel": (
+        "P300 recordings from a panel of a few keys",
+        {"p300_panel": "p300_panel.P300Panel", "simulated_panel": "simulated.panel.SimulatedPanel"},
     ),
     "ssvep": (
         "responses to flicker (SSVEP)",
@@ -77,6 +89,20 @@ class _File(_Heading):
     budget: Budget = "standard"
     datasets: dict[str, Any] = Field(min_length=1)
     settings: dict[str, dict[str, Any]] = {}
+    channels: list[str] = []
+
+    @field_validator("channels", mode="before")
+    @classmethod
+    def _sites(cls, given: object) -> object:
+        if isinstance(given, str):
+            if sites := {name.lower(): sites for name, sites in HEADSETS.items()}.get(given.lower()):
+                return list(sites)
+            raise ValueError(
+                f"give a list of sites, as in [C3, C4], or a headset. {suggest(given, HEADSETS)}"
+            )
+        if not isinstance(given, list):
+            return given
+        return list(dict.fromkeys(standard_name(str(name)) or str(name) for name in given))
 
 
 class _StoredFile(_Heading):
@@ -111,6 +137,14 @@ class Study(_File):
         """What a notebook calls it: a shipped study's name, or else the file's path."""
         shipped = self.path.parent == (book_folder() / "data" / "studies").resolve()
         return self.path.stem if shipped else str(self.path)
+
+    def load(self, dataset: str, subject: str) -> Any:
+        """A subject's recording, with only the study's ``channels`` if it names any."""
+        return limited(self.datasets[dataset].load(subject), self.channels)
+
+    def examines(self, dataset: str) -> bool:
+        """Whether a data set's subjects must be tried before use. A simulated one can only lack the ``channels``."""
+        return bool(self.channels) or not self.datasets[dataset].simulated
 
     def seed_for(self, subject: str) -> int:
         """A subject's own seed, whoever else is in the study and whichever job asks."""
@@ -154,6 +188,11 @@ def load_study(name_or_path: str | Path) -> Study:
         optional = _File.model_fields | _StoredFile.model_fields
         given = {key: value for key, value in given.items() if value is not None or key not in optional}
         given, extra = {"name": path.stem} | given, dict[str, Any]()
+        if "stored" in given and "channels" in given:
+            raise StudyError(
+                "channels: stored results cannot be limited to fewer sites. Add this key to a copy of "
+                "data/studies/public.yaml, which computes them."
+            )
         if "stored" in given:
             given, extra = _as_stored(validate(_StoredFile, given, "", {"folder": path.parent}))
         file = validate(_File, given, "")
@@ -173,6 +212,7 @@ def _as_stored(file: _StoredFile) -> tuple[dict[str, Any], dict[str, Any]]:
         provenance = json.loads((file.stored / "provenance.json").read_bytes())
         made, seed = provenance["study"], provenance["seeds"]["study"]
         keys = {"seed": seed, "budget": made["budget"], "datasets": made["datasets"]}
+        keys["channels"] = made.get("channels", [])
     except (OSError, ValueError, KeyError, TypeError):
         raise StudyError(
             f"stored: {file.stored} has no readable provenance.json. Name a folder like data/published/, or restore "

@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from bcibook.experiments.features.channels import nearest_channels
+from bcibook.electrodes import nearest_channels
 
 
 def means(table, by, value="accuracy"):

@@ -6,11 +6,12 @@ import pytest
 
 from bcibook.datasets.physionet import PhysioNet
 from bcibook.datasets.simulated.imagery import SimulatedImagery
+from bcibook.electrodes import KOLODZIEJ_EIGHT
 from bcibook.errors import NotApplicableError
 from bcibook.experiments.preprocessing import survey, theses
 from bcibook.experiments.preprocessing.channels_and_trials import balance_rest, live_channels, montages
 from bcibook.methods.preprocessing.artifacts import ICACleaner
-from bcibook.recordings.montage import CAP_64, KOLODZIEJ_EIGHT, TEN_TWENTY
+from bcibook.recordings.montage import CAP_64, TEN_TWENTY
 
 CHAPTER = "01_preprocessing"
 

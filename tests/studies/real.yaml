@@ -3,6 +3,7 @@ seed: 2026
 budget: quick
 datasets:
   imagery: {source: physionet}
+  cohort: {source: physionet_16, subjects: [1]}
   sessions: {source: graz_2b}
   executed: {source: physionet, subjects: [1], tasks: [executed_left_right]}
   graz: {source: graz}
@@ -10,4 +11,5 @@ datasets:
   oddball: {source: guess_the_number}
   averages: {source: guess_the_number_averages}
   speller: {source: wadsworth}
+  panel: {source: p300_panel, subjects: [A]}
   ssvep: {source: kalunga}

@@ -52,11 +52,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.electrodes < 1:
         raise StudyError(f"--electrodes must be 1 or more, not {args.electrodes}.")
-    source, subject = _source(args)
+    source, subject, only = _source(args)
     path = options.output(args, "decoder.json", [*map(Path, args.files), *source.files(subject)])
     adapt = bool(args.prior) if args.adapt is None else args.adapt
     decoder, next_day, curve = train(
-        source, subject, n_electrodes=args.electrodes, method=args.method, prior=args.prior, adapt=adapt
+        source,
+        subject,
+        n_electrodes=args.electrodes,
+        method=args.method,
+        prior=args.prior,
+        adapt=adapt,
+        only=only,
     )
     decoder.save(path)
 
@@ -118,7 +124,8 @@ def _outlook(curve: LearningCurve, score: Score) -> str:
     return f"{answer} The last doubling brought {100 * gain:+z.0f} points ({100 * low:+z.0f} to {100 * high:+z.0f})."
 
 
-def _source(args: argparse.Namespace) -> tuple[Source, str]:
+def _source(args: argparse.Namespace) -> tuple[Source, str, list[str]]:
+    """The recordings, the person, and the sites to which a study limits them."""
     first = Path(args.files[0])
     is_study = first.suffix.lower() in (".yaml", ".yml") or not (
         first.suffix or first.exists() or args.events
@@ -127,17 +134,17 @@ def _source(args: argparse.Namespace) -> tuple[Source, str]:
         subjects = own_files.people(args, name=args.subject)
         subject = own_files.one_of(list(subjects), args.subject)
         files = own_files.source_from(args, {subject: subjects[subject]})
-        return own_files.in_sessions(files, args.session_by) if args.session_by else files, subject
+        return own_files.in_sessions(files, args.session_by) if args.session_by else files, subject, []
 
     if len(args.files) > 1:
         raise StudyError("Give either one study file or recordings, not both.")
     if extra := [f"--{key.replace('_', '-')}" for key in _SET_BY_A_STUDY if getattr(args, key)]:
         raise StudyError(f"{shortlist(extra)} cannot be given with a study. Set that in {first.name}.")
-    datasets = load_study(args.files[0]).datasets
+    datasets = (study := load_study(args.files[0])).datasets
     wanted = [args.dataset] if args.dataset else _DATASETS
     source = next((datasets[name] for name in wanted if name in datasets), None)
     if source is None:
         raise StudyError(
             f"{first.name} has no {' or '.join(wanted)} recordings. Write a study with bcibook study."
         )
-    return source, own_files.one_of(source.subject_ids(), args.subject)
+    return source, own_files.one_of(source.subject_ids(), args.subject), study.channels

@@ -32,6 +32,7 @@ class Averages:
     targets: np.ndarray
     data: np.ndarray
 
+    ch_names: ClassVar[list[str]] = CHANNELS
     sfreq: ClassVar[float] = _SFREQ
     tmin: ClassVar[float] = -0.1
 

@@ -44,6 +44,8 @@ class IdiapRecording:
     train: list[Spectra]
     test: Spectra
 
+    ch_names: ClassVar[list[str]] = Spectra.ch_names
+
 
 class IdiapSubjects(Source):
     """The three people, whose spectra and whose raw signals are published apart."""

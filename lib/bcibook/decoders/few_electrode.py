@@ -18,6 +18,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from bcibook.decoders._adaptation import Adaptation, Summaries, summarise
 from bcibook.decoders._state import finite_array, reading_state
+from bcibook.electrodes import motor_montage
 from bcibook.methods.classification.crop_discriminant import confidence, discriminant
 from bcibook.methods.conditioning import require_finite, varies
 from bcibook.methods.features.band_covariances import (
@@ -30,7 +31,7 @@ from bcibook.methods.features.band_covariances import (
 from bcibook.methods.features.covariances import matrix_function
 from bcibook.methods.live.hand_rule import BAND_WEIGHTS, HANDS, hand_sites, lateral_contrasts
 from bcibook.methods.live.recentring import UNLABELLED, Day
-from bcibook.methods.selection.motor_prior import cheapest_electrodes, choose_electrodes
+from bcibook.methods.selection.motor_prior import choose_electrodes
 
 _LOWEST_RATE = 80
 _FLOOR = 1e-4  # of an electrode's usual power; keeps the covariance of flat or copied channels invertible
@@ -84,7 +85,8 @@ class FewElectrodeDecoder(ClassifierMixin, BaseEstimator):
         """The left/right prior alone, ready to predict. It is at its best once ``adapt`` has seen ten epochs or so."""
         decoder = cls(sfreq, ch_names, n_electrodes, "left_right")
         names = decoder._checked_names()
-        decoder.electrodes_ = [names[k] for k in cheapest_electrodes(names, n_electrodes, hand_sites(names))]
+        hand_sites(names)  # refuses a cap without them, and names all its channels
+        decoder.electrodes_ = sorted(motor_montage(names, n_electrodes), key=names.index)
         decoder.classes_ = np.array(HANDS)
         decoder._adaptation = _from_physiology(decoder.electrodes_)
         return decoder

@@ -16,10 +16,10 @@ from bcibook.decoders.thesis_decoders import (
     PacedCommittee,
     TreeDecoder,
 )
+from bcibook.electrodes import HEADSETS, KOLODZIEJ_EIGHT, MOTOR_SITES, p300_montage, placed_channels
 from bcibook.errors import NotApplicableError
 from bcibook.methods.live.hand_rule import HANDS
-from bcibook.methods.source_space.head_model import EMOTIV
-from bcibook.recordings.montage import KOLODZIEJ_EIGHT, has_position, positions
+from bcibook.recordings.montage import has_position, positions
 from bcibook.recordings.trials import Trials
 
 Method = Literal["book", "knn", "maica", "committee", "tree", "p300"]
@@ -32,8 +32,6 @@ MODELS: dict[str, Any] = {
     "p300": P300Detector,
 }
 
-# The midline, where the P300 is largest, then the parietal and occipital sites that spellers add.
-_P300_SITES = ("Pz", "Cz", "PO7", "PO8", "Fz", "Oz", "P3", "P4")
 _BOOK_HOP = 0.25
 _ONLY_THE_BOOKS = "Only the book's imagery decoder can adapt or start from the prior. Leave that option out."
 
@@ -95,29 +93,16 @@ class Decoder:
 
 def electrodes_for(method: str, names: Sequence[str], count: int = 8) -> list[str]:
     """The channels that a method is given. They are fixed without the data, so nothing can leak."""
-    if method == "tree":
-        placed = [name for name in names if has_position(name)]
-        if len(placed) < 3:
-            raise NotApplicableError("The spanning tree needs three or more channels with 10-05 names.")
-        return _nearest(placed, EMOTIV)
-    sites = {"knn": KOLODZIEJ_EIGHT, "maica": ["C3", "C4"], "p300": (_P300_SITES * count)[:count]}
-    chosen = _nearest(names, sites[method]) if method in sites else list(names)
+    if method == "tree" and len(names := [name for name in names if has_position(name)]) < 3:
+        raise NotApplicableError("The spanning tree needs three or more channels with 10-05 names.")
+    sites = {"knn": KOLODZIEJ_EIGHT, "maica": MOTOR_SITES[:2], "tree": HEADSETS["EPOC"]}.get(method, ())
+    wanted = p300_montage(names, count) if method == "p300" else placed_channels(sites, names)
+    chosen = [name for name in names if name in (wanted or names)]
     if method == "maica" and len(chosen) != 2:
         raise NotApplicableError(
             "MAICA's decoder takes two channels. Choose one over each hand area with --channels."
         )
     return chosen
-
-
-def _nearest(names: Sequence[str], sites: Sequence[str]) -> list[str]:
-    """A channel for each site; or all of them, if they are no more than that or their places are unknown."""
-    left = [name for name in names if has_position(name)]
-    if len(names) <= len(sites) or len(left) < len(sites):
-        return list(names)
-    chosen = []
-    for site in sites:
-        chosen.append(left.pop(int(np.linalg.norm(positions(left) - positions([site]), axis=1).argmin())))
-    return [name for name in names if name in chosen]
 
 
 def fit_decoder(

@@ -1,5 +1,6 @@
 """Fit a decoder to one person, and measure it leak-free."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ from bcibook.decoders.saved import About, Options, SavedDecoder, Score, untraine
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import Folds, leak_free_folds
 from bcibook.recordings.imagery import REST
+from bcibook.recordings.limiting import limited
 from bcibook.recordings.oddball import UNKNOWN, OddballRecording
 from bcibook.recordings.trials import Trials
 from bcibook.recordings.twins import as_text, sketch
@@ -33,8 +35,12 @@ def train(
     method: str | None = None,
     prior: str | None = None,
     adapt: bool = False,
+    only: Sequence[str] = (),
 ) -> Training:
-    """Test on held-out runs, choosing the electrodes anew in each fold; then fit on every trial."""
+    """Test on held-out runs, choosing the electrodes anew in each fold; then fit on every trial.
+
+    ``only`` names the channels that may be used; by default all may.
+    """
     about: dict[str, Any] = {"notes": []}
     if isinstance(source, Files):
         held = source.runs_of(subject)
@@ -49,6 +55,7 @@ def train(
         source.fetch(subject)
         recording = source.load(subject)
 
+    recording = limited(recording, only)
     oddball = isinstance(recording, OddballRecording)
     method = method or ("p300" if oddball else "book")
     if oddball != (method == "p300"):

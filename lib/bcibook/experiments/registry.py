@@ -5,18 +5,21 @@ import pkgutil
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from importlib import import_module
+from importlib.metadata import PackageNotFoundError, version
 from types import ModuleType
 from typing import Any, TypeVar, get_type_hints
 
 from pydantic import ConfigDict, create_model
 from tqdm import tqdm
 
-from bcibook.datasets.source import Source
 from bcibook.errors import StudyError
 from bcibook.validation import validate
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
+
+# The packages behind each of pyproject.toml's extras that an experiment may ask for.
+_EXTRAS = {"deep": ("braindecode", "torch")}
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,12 @@ class Experiment:
     dataset: str | None
     cohorts: tuple[str, ...]
     budgets: Mapping[str, Mapping[str, Any]]
+    extra: str = ""
+
+    @property
+    def extra_versions(self) -> dict[str, str]:
+        """The version of each package of its extra; empty for one that is not installed."""
+        return {name: _version(name) for name in _EXTRAS.get(self.extra, ())}
 
     @property
     def name(self) -> str:
@@ -53,23 +62,32 @@ class Experiment:
         return dict(validate(model, {**self.budgets.get(budget, {}), **chosen}, f"settings.{self.name}"))
 
 
+def _version(package: str) -> str:
+    try:
+        return version(package)
+    except PackageNotFoundError:
+        return ""
+
+
 def experiment(
     dataset: str | None,
     *,
     cohorts: Sequence[str] = (),
     quick: Mapping[str, Any] | None = None,
     thesis: Mapping[str, Any] | None = None,
+    extra: str = "",
 ) -> Callable[[Function], Function]:
     """Declare ``function(recording, seed, *cohorts, **settings) -> DataFrame``, run for each subject of ``dataset``.
 
     With ``dataset=None`` it runs once and gets no recording. Each name in ``cohorts`` adds a ``Cohort`` argument.
     Keyword-only arguments are the settings that a study may change: their defaults are the standard budget, and
-    ``quick`` and ``thesis`` override them for the other two. The function stays an ordinary function.
+    ``quick`` and ``thesis`` override them for the other two. One that needs an optional ``extra`` imports its
+    packages inside the function, and is left out where they are not installed. The function stays an ordinary function.
     """
 
     def declare(function: Function) -> Function:
         budgets = {"quick": quick or {}, "thesis": thesis or {}}
-        vars(function)["experiment"] = Experiment(function, dataset, tuple(cohorts), budgets)
+        vars(function)["experiment"] = Experiment(function, dataset, tuple(cohorts), budgets, extra)
         return function
 
     return declare
@@ -81,13 +99,15 @@ class Cohort(Mapping[str, Any]):
     ``current`` is the job's own subject, if it is one of them.
     """
 
-    def __init__(self, source: Source, subjects: Sequence[str], current: str | None = None) -> None:
-        self._source, self._subjects, self.current = source, list(subjects), current
+    def __init__(
+        self, load: Callable[[str], Any], subjects: Sequence[str], current: str | None = None
+    ) -> None:
+        self._load, self._subjects, self.current = load, list(subjects), current
 
     def __getitem__(self, subject: str) -> Any:
         if subject not in self._subjects:
             raise KeyError(subject)
-        return self._source.load(subject)
+        return self._load(subject)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._subjects)

@@ -107,6 +107,8 @@ class _Verifier:
             return "this study copies them from the stored results"
         if other := [name for name in experiment.datasets if self._other_data(name)]:
             return f"the study lacks the stored `{other[0]}` data set"
+        if self._study.channels != self._provenance["study"].get("channels", []):
+            return "the study has other `channels`"
         if self._study.seed != self._provenance["seeds"]["study"]:
             return "the study has another seed"
         if _plain(settings_of(experiment, self._study)) != self._provenance["settings"][experiment.name]:

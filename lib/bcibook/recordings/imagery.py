@@ -1,8 +1,8 @@
 """One person's cued imagery runs, and the trials cut from them."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 import mne
 import numpy as np
@@ -51,6 +51,11 @@ class ImageryRecording:
     def ch_names(self) -> list[str]:
         """The EEG channels."""
         return channels_of(self.runs()[0], "eeg")
+
+    def pick(self, names: Sequence[str]) -> Self:
+        """The same recording, had only these channels been worn."""
+        names = require_channels(names, self.ch_names)
+        return replace(self, loader=lambda task: [raw.copy().pick(names) for raw in self.runs(task)])
 
     def trials(
         self,

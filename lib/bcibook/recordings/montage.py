@@ -6,6 +6,9 @@ from functools import cache
 import mne
 import numpy as np
 
+# Released notebooks import these two from here.
+from bcibook.electrodes import KOLODZIEJ_EIGHT as KOLODZIEJ_EIGHT
+from bcibook.electrodes import MOTOR_SITES as MOTOR_SITES
 from bcibook.errors import NotApplicableError
 
 # fmt: off
@@ -29,16 +32,6 @@ CAP_64 = [
 ]
 """The cap of the PhysioNet and Wadsworth recordings, in their order."""
 # fmt: on
-
-KOLODZIEJ_EIGHT = ["F3", "F4", "T7", "T8", "C3", "C4", "CP1", "Cz"]
-"""The montage that Kołodziej (2011) recommends."""
-
-MOTOR_SITES = (
-    *("C3", "C4", "Cz", "CPz", "CP3", "CP4", "FC3", "FC4"),
-    *("C1", "C2", "C5", "C6", "CP1", "CP2", "FC1", "FC2"),
-    *("CP5", "CP6", "FC5", "FC6", "P3", "P4", "F3", "F4", "Pz", "Fz"),
-)
-"""The hand areas, the foot area, then their neighbours. A fixed motor montage is the first of these that a cap has."""
 
 _RENAMED = {"t3": "T7", "t4": "T8", "t5": "P7", "t6": "P8"}
 _HEAD_RADIUS = 0.095

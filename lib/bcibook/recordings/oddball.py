@@ -1,9 +1,9 @@
 """One person's runs of flashes, some of which they were waiting for, and the epochs cut from them."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import mne
 import numpy as np
@@ -15,6 +15,8 @@ from bcibook.recordings.runs import channels_of
 from bcibook.recordings.trials import Trials, require_channels
 
 TARGET, NONTARGET, UNKNOWN = "target", "nontarget", "unknown"
+IDLE = ""
+"""The symbol of a selection in which the person means none, so that no flash is a target."""
 
 
 class Selection(NamedTuple):
@@ -34,7 +36,8 @@ class OddballRecording:
     With symbols, ``stimuli`` maps each annotation to the symbols that it lights (one digit, or a row of six
     letters) and ``selections`` says which was attended, None if nobody wrote it down. ``repetitions`` is how
     often each stimulus should flash in a selection, if that is fixed. ``test_runs`` are the runs that the
-    publisher keeps for testing. Other annotations are ignored, except that "BAD..." marks unusable signal.
+    publisher keeps for testing, and ``sessions`` numbers each run's day from 0; left out, all runs are of one.
+    Other annotations are ignored, except that "BAD..." marks unusable signal.
     """
 
     runs: Sequence[mne.io.BaseRaw] = field(repr=False)
@@ -44,6 +47,7 @@ class OddballRecording:
     repetitions: int | None = None
     test_runs: tuple[int, ...] = ()
     run_names: Sequence[str] = ()
+    sessions: Sequence[int] = ()
 
     def __post_init__(self) -> None:
         if not self.runs:
@@ -57,7 +61,7 @@ class OddballRecording:
                     "Give one person's runs only if they were recorded alike."
                 )
         for run, _, symbol in self.selections:
-            if symbol is not None and symbol not in self.symbols:
+            if symbol not in (None, IDLE, *self.symbols):
                 raise RecordingError(
                     f"The target {symbol!r} of {self.run_names[run]} never flashes. "
                     f"{suggest(symbol, self.symbols)}"
@@ -95,6 +99,11 @@ class OddballRecording:
                     rows.append((run, onset, stimulus, number, UNKNOWN if symbol is None else label))
         return pd.DataFrame(rows, columns=["run", "onset", "stimulus", "selection", "label"])
 
+    def pick(self, names: Sequence[str]) -> Self:
+        """The same recording, had only these channels been worn."""
+        names = require_channels(names, self.ch_names)
+        return replace(self, runs=[raw.copy().pick(names) for raw in self.runs])
+
     def lit(self, trials: Trials) -> np.ndarray:
         """Which of ``symbols`` each epoch's flash lit, as a boolean (epochs, symbols) array."""
         lights = {name: np.isin(self.symbols, list(lit)) for name, lit in self.stimuli.items()}
@@ -131,7 +140,8 @@ class OddballRecording:
                 data[row] = x[:, firsts[row] : firsts[row] + width]
         labels = flashes["label"].to_numpy(str)
         start = np.full(len(data), round(tmin * self.sfreq) / self.sfreq)
-        return Trials(data, labels, run, flashes.index.to_numpy(), start, self.sfreq, names)
+        session = np.array(self.sessions or [0] * len(self.runs))[run]
+        return Trials(data, labels, run, flashes.index.to_numpy(), start, self.sfreq, names, session)
 
     def problems(self, tmin: float = -0.1, tmax: float = 0.8) -> list[str]:
         """Name every run that has no target, lacks flashes, or has flashes with no epoch of this span."""

@@ -3,7 +3,7 @@
 import time
 import traceback
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
 from typing import Any
 
@@ -50,7 +50,7 @@ def run_group(task: Task, group: str, subject: str) -> None:
 
     @cache
     def load() -> Any:
-        return study.datasets[group.partition("-")[2]].load(subject)
+        return study.load(group.partition("-")[2], subject)
 
     for one in members_of(group):
         start = time.process_time()
@@ -77,11 +77,18 @@ def run_experiment(
     obstacles = [
         inventory.why_not(name, own if name == experiment.dataset else None) for name in experiment.datasets
     ]
+    if not all(experiment.extra_versions.values()):
+        extra = experiment.extra
+        obstacles.append(
+            f'It needs the extra `{extra}`, which is not installed. Run `pip install ".[{extra}]"`.'
+        )
     left_out, failed, table = next(filter(None, obstacles), ""), "", pd.DataFrame()
     if not left_out:
         cohorts = [
             Cohort(
-                study.datasets[name], inventory.subjects(name), own if name == experiment.dataset else None
+                partial(study.load, name),
+                inventory.subjects(name),
+                own if name == experiment.dataset else None,
             )
             for name in experiment.cohorts
         ]

@@ -60,12 +60,12 @@ class Graph:
         return [self.job("table", name) for name in sorted(names)]
 
     def recordings(self, datasets: Iterable[str]) -> list[Job]:
-        """The jobs that examine these data sets. Simulated recordings need none, nor do stored results."""
+        """The jobs that examine these data sets. Stored results need none."""
         wanted = set() if self.study.stored else set(datasets)
         return [
             self.job("recording", name, subject)
             for name, source in self.study.datasets.items()
-            if name in wanted and not source.simulated
+            if name in wanted and self.study.examines(name)
             for subject in source.subject_ids()
         ]
 
@@ -105,7 +105,12 @@ class Graph:
             "fallback": "bcibook.workflow.inventory.leave_out",
             "outputs": [self.layout.receipt(dataset, subject)],
             "modules": self._readers([dataset]),
-            "settings": [source.describe(subject), source.checksums(subject), numerical_versions()],
+            "settings": [
+                source.describe(subject),
+                source.checksums(subject),
+                self.study.channels,
+                numerical_versions(),
+            ],
             "data": lambda: source.files(subject),
         }
 
@@ -118,15 +123,23 @@ class Graph:
         needs = self.recordings(cohorts)
         if (source := study.datasets.get(own)) and own not in cohorts:
             data[own] = source.describe(subject)
-            needs += [] if source.simulated else [self.job("recording", own, subject)]
+            needs += [self.job("recording", own, subject)] if study.examines(own) else []
         settings = {one.name: settings_of(one, study) for one in members}
+        extras = {one.name: one.extra_versions for one in members if one.extra}
         return {
             "what": in_words(members, subject),
             "function": "bcibook.workflow.compute.run_group",
             "fallback": "bcibook.workflow.compute.leave_out",
             "outputs": [self.layout.part(group, subject)],
             "modules": [members[0].function.__module__, *self._readers(data)],
-            "settings": [settings, study.seed_for(subject), data, numerical_versions()],
+            "settings": [
+                settings,
+                study.seed_for(subject),
+                data,
+                study.channels,
+                numerical_versions(),
+                extras,
+            ],
             "needs": needs,
         }
 

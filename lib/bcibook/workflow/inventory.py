@@ -4,22 +4,35 @@ from collections.abc import Callable
 from typing import Any
 
 from bcibook.datasets.download import DownloadError
-from bcibook.datasets.source import Source
-from bcibook.errors import MissingDataError, NotApplicableError, RecordingError
+from bcibook.errors import MissingChannelsError, MissingDataError, NotApplicableError, RecordingError
 from bcibook.study import Study
+from bcibook.wording import listing
 from bcibook.workflow.checksums import checksum
 from bcibook.workflow.layout import Layout, read_json, write_json
 from bcibook.workflow.task import Task
 
+_STATUSES = {
+    DownloadError: "not downloaded",
+    MissingDataError: "absent",
+    MissingChannelsError: "other sites",
+    ValueError: "unreadable",
+}
 
-def examine(source: Source, subject: str) -> dict[str, Any]:
-    """A subject's receipt. Its ``status`` is "read", "absent", "not downloaded" or "unreadable"."""
+
+def examine(study: Study, dataset: str, subject: str) -> dict[str, Any]:
+    """A subject's receipt. Its ``status`` is "read", or else says what stands in the way."""
+    source, channels = study.datasets[dataset], study.channels
     try:
         source.fetch(subject)
         status, notes = "read", source.check(subject)
+        held = study.load(dataset, subject).ch_names if channels else []
+        if lacking := [name for name in channels if name not in held]:
+            notes = [*notes, f"of the study's `channels`, it lacks {listing(lacking)}"]
     except (RecordingError, NotApplicableError) as error:
-        kinds = {DownloadError: "not downloaded", MissingDataError: "absent", ValueError: "unreadable"}
-        status, notes = next(name for kind, name in kinds.items() if isinstance(error, kind)), [str(error)]
+        status, notes = (
+            next(name for kind, name in _STATUSES.items() if isinstance(error, kind)),
+            [str(error)],
+        )
     present = [path for path in source.files(subject) if path.is_file()]
     names = [path.name for path in present]
     sha256 = {(path.name if names.count(path.name) == 1 else str(path)): checksum(path) for path in present}
@@ -28,7 +41,7 @@ def examine(source: Source, subject: str) -> dict[str, Any]:
 
 def write_receipt(task: Task, dataset: str, subject: str) -> None:
     """The job that examines a subject. A failed download is always worth another try."""
-    receipt = examine(task.study.datasets[dataset], subject)
+    receipt = examine(task.study, dataset, subject)
     task.retry = receipt["status"] == "not downloaded"
     write_json(task.out.receipt(dataset, subject), receipt)
 
@@ -54,12 +67,14 @@ class Inventory:
         }
 
     def receipt(self, dataset: str, subject: str) -> dict[str, Any]:
-        source, path = self._study.datasets[dataset], self._layout.receipt(dataset, subject)
-        if source.simulated:
+        path = self._layout.receipt(dataset, subject)
+        if not self._study.examines(dataset):
             return {"status": "read", "notes": [], "sha256": {}}
         if (dataset, subject) not in self._receipts:
             current = path.exists() and self._is_current(dataset, subject)
-            self._receipts[dataset, subject] = read_json(path) if current else examine(source, subject)
+            self._receipts[dataset, subject] = (
+                read_json(path) if current else examine(self._study, dataset, subject)
+            )
         return self._receipts[dataset, subject]
 
     def subjects(self, dataset: str) -> list[str]:

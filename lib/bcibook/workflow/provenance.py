@@ -76,6 +76,7 @@ def describe_run(study: Study, experiments: Mapping[str, Experiment]) -> dict[st
             "budget": study.budget,
             "datasets": {name: source.model_dump(mode="json") for name, source in study.datasets.items()},
             "parameters": study.parameters,
+            "channels": study.channels,
         },
         "settings": {name: settings_of(one, study) for name, one in sorted(experiments.items())},
         "seeds": {

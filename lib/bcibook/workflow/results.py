@@ -145,7 +145,7 @@ class Results:
         experiment = self._graph.experiment(name)
 
         def load(subject: str) -> Any:
-            return self.study.datasets[experiment.dataset or ""].load(subject)
+            return self.study.load(experiment.dataset or "", subject)
 
         subjects = tqdm(subjects_of(experiment, self.study), f"Computing {name}", delay=2, unit="subject")
         return tables.join(

@@ -31,12 +31,14 @@ _IMAGERY = _PAUSE = 4.0
 class SimulatedImagery(Source):
     """Simulated people who imagine movements.
 
-    Subjects are named sim1, sim2 and so on. ``effect`` scales all that imagery changes; 0 gives null data.
+    Subjects are named sim1, sim2 and so on, or from the number ``first``.
+    ``effect`` scales all that imagery changes; 0 gives null data.
     Each of the ``sessions`` has ``runs`` runs, and ``drift`` scales how far a later day departs from the first.
     """
 
     source: Literal["simulated"] = "simulated"
     subjects: int = Field(default=4, ge=1, le=1000, strict=True)
+    first: int = Field(default=1, ge=1, le=100_000, strict=True)
     channels: Literal[19, 32, 64] | Annotated[list[str], Field(min_length=1)] = 32
     tasks: list[Literal["left_right", "fists_feet"]] = Field(default=["left_right"], min_length=1)
     runs: int = Field(default=3, ge=1, le=100)
@@ -63,7 +65,7 @@ class SimulatedImagery(Source):
         return list(dict.fromkeys(names))
 
     def subject_ids(self) -> list[str]:
-        return [f"sim{number}" for number in range(1, self.subjects + 1)]
+        return [f"sim{number}" for number in range(self.first, self.first + self.subjects)]
 
     def load(self, subject: str = "sim1") -> ImageryRecording:
         self.require(subject)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, NonNegativeInt, PositiveFloat
 
+from bcibook.electrodes import KOLODZIEJ_EIGHT, nearest_channels
 from bcibook.evaluation.intervals import bits_per_minute
 from bcibook.evaluation.protocols import Labelled, four_ways, leak_free_ways, trial_folds
 from bcibook.experiments.classification.thesis_protocol import (
@@ -17,14 +18,13 @@ from bcibook.experiments.classification.thesis_protocol import (
     reduced,
     session_ways,
     sessions,
-    thesis_channels,
 )
 from bcibook.experiments.registry import experiment, progress
 from bcibook.experiments.repeats import repeated, shortened
 from bcibook.methods.classification.classifier_families import make_classifier
 from bcibook.methods.features.epoch_features import fft_magnitudes, variance
 from bcibook.recordings.imagery import ImageryRecording
-from bcibook.recordings.montage import CAP_32, KOLODZIEJ_EIGHT
+from bcibook.recordings.montage import CAP_32
 from bcibook.recordings.trials import Trials
 
 _BAND = (8, 30)
@@ -195,7 +195,7 @@ def projections_sessions(
 def _trials(
     recording: ImageryRecording, task: str, montage: list[str], band: tuple[float, float] | None
 ) -> Trials:
-    return enough(recording.trials(task, band=band, channels=thesis_channels(recording.ch_names, montage)))
+    return enough(recording.trials(task, band=band, channels=nearest_channels(montage, recording.ch_names)))
 
 
 def _features(

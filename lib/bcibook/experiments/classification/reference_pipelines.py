@@ -4,12 +4,12 @@ import pandas as pd
 from pydantic import NonNegativeInt
 
 from bcibook.decoders.few_electrode import FewElectrodeDecoder
+from bcibook.electrodes import KOLODZIEJ_EIGHT
 from bcibook.evaluation.protocols import accuracy, leak_free_folds, leak_free_ways
 from bcibook.experiments.registry import experiment
 from bcibook.experiments.repeats import repeated, shortened
 from bcibook.methods.classification.reference_pipelines import csp_lda, tangent_space
 from bcibook.recordings.imagery import ImageryRecording
-from bcibook.recordings.montage import KOLODZIEJ_EIGHT
 
 
 @experiment("imagery")

@@ -10,6 +10,7 @@ import pandas as pd
 from pydantic import Field, NonNegativeInt, PositiveInt
 from sklearn.svm import SVC
 
+from bcibook.electrodes import nearest_channels
 from bcibook.evaluation.protocols import (
     Folds,
     Labelled,
@@ -19,7 +20,7 @@ from bcibook.evaluation.protocols import (
     shuffle_by_trial,
     trial_folds,
 )
-from bcibook.experiments.classification.thesis_protocol import enough, thesis_channels
+from bcibook.experiments.classification.thesis_protocol import enough
 from bcibook.experiments.classification.whole_trials import sonkin_trials
 from bcibook.experiments.registry import experiment, progress
 from bcibook.experiments.repeats import repeated, shortened
@@ -45,7 +46,7 @@ _Windows = Annotated[tuple[Annotated[int, Field(ge=20, le=600)], ...], Field(min
 
 def paced_epochs(recording: ImageryRecording, task: str | None, montage: Sequence[str]) -> Trials:
     """600 ms epochs on a 700 ms beat, at 0.5-30 Hz and without the mains, from 0.5 s after the cue."""
-    names = thesis_channels(recording.ch_names, montage)
+    names = nearest_channels(montage, recording.ch_names)
     return enough(sonkin_trials(recording, task, names)).windows(0.6, 0.7)
 
 
@@ -231,7 +232,7 @@ def drift_control(recording: ImageryRecording, seed: int) -> pd.DataFrame:
             mine = epochs.labels == label
             late[mine] = epochs.trial[mine] > np.median(epochs.trial[mine])
         dealt = shuffle_by_trial(Labelled(late, np.zeros_like(epochs.run), epochs.trial), seed)
-        X = two_spaces(epochs.pick(thesis_channels(epochs.ch_names, _PAIR)).data, epochs.sfreq)
+        X = two_spaces(epochs.pick(nearest_channels(_PAIR, epochs.ch_names)).data, epochs.sfreq)
         spread = variance(epochs.data, "log")[..., 0]
         for design, y in (("one class a block", late), ("interleaved", dealt)):
             folds = trial_folds(Labelled(y, epochs.run, epochs.trial), _N_FOLDS)

@@ -10,11 +10,11 @@ from sklearn.feature_selection import SelectKBest, VarianceThreshold
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
+from bcibook.electrodes import nearest_channels
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import Folds, Way, four_ways, published_folds
 from bcibook.methods.conditioning import FeatureScaler
 from bcibook.methods.selection.ranking import welch_scores
-from bcibook.recordings.montage import has_position, positions
 from bcibook.recordings.trials import Trials
 
 REDUCTIONS = ("none", "t-ranking", "PCA", "LDA projection", "shrunk LDA projection")
@@ -23,10 +23,8 @@ _FEWEST_TRIALS = 4
 
 
 def thesis_channels(present: Sequence[str], wanted: Sequence[str]) -> list[str]:
-    """The ``wanted`` electrodes. Any that are absent are made up from the others, the most central first."""
-    others = [name for name in present if name not in wanted]
-    others.sort(key=lambda name: abs(positions([name])[0, 1]) if has_position(name) else np.inf)
-    return [*(name for name in wanted if name in present), *others][: len(wanted)]
+    """``nearest_channels``, with its arguments as a released notebook gives them."""
+    return nearest_channels(wanted, present)
 
 
 def enough(trials: Trials) -> Trials:

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from pydantic import NonNegativeInt, PositiveInt
 
+from bcibook.electrodes import KOLODZIEJ_EIGHT, nearest_channels
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import Way, four_ways, leak_free_ways
-from bcibook.experiments.features.channels import nearest_channels
 from bcibook.experiments.registry import experiment
 from bcibook.experiments.repeats import repeated, shortened
 from bcibook.methods.classification.classifier_families import make_classifier
@@ -17,7 +17,6 @@ from bcibook.methods.features import epoch_features as features
 from bcibook.methods.preprocessing.filters import bandpass, lowpass
 from bcibook.methods.selection.forward import ForwardSelector
 from bcibook.recordings.imagery import ImageryRecording
-from bcibook.recordings.montage import KOLODZIEJ_EIGHT
 from bcibook.recordings.trials import Trials
 
 _BANDS = [(8, 12), (18, 25), (8, 30)]

@@ -10,9 +10,9 @@ from scipy import signal
 from sklearn.pipeline import make_pipeline, make_union
 from sklearn.preprocessing import StandardScaler
 
+from bcibook.electrodes import nearest_channels
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import accuracy, four_ways
-from bcibook.experiments.features.channels import nearest_channels
 from bcibook.experiments.registry import experiment, progress
 from bcibook.methods.classification.classifier_families import make_classifier
 from bcibook.methods.classification.committee import Committee

@@ -13,12 +13,12 @@ import pandas as pd
 from pydantic import PositiveInt
 
 from bcibook.decoders.few_electrode import FewElectrodeDecoder
+from bcibook.electrodes import motor_montage
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import leak_free_folds, scores, shuffle_by_trial
 from bcibook.experiments.registry import experiment
 from bcibook.methods.live.hand_rule import HANDS, hand_sites
 from bcibook.recordings.imagery import REST, ImageryRecording
-from bcibook.recordings.montage import MOTOR_SITES
 from bcibook.recordings.trials import Trials
 
 _SHUFFLED_AT = 5
@@ -139,8 +139,7 @@ def prior_montages(
 ) -> pd.DataFrame:
     """Left against right on chapter 9's fixed ``electrodes``, by ``decoder``. Trained ones are tested leak-free."""
     everything, rows = _hands(recording), []
-    sites = [name for name in MOTOR_SITES if name in everything.ch_names]
-    sites = list(dict.fromkeys([*(everything.ch_names[k] for k in hand_sites(everything.ch_names)), *sites]))
+    sites = motor_montage(everything.ch_names, len(everything.ch_names))
     for size in (size for size in sizes if 2 <= size <= len(sites)):
         trials = everything.pick(sites[:size])
         folds = leak_free_folds(trials)

@@ -3,13 +3,11 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
-from scipy.spatial.distance import cdist
 
+from bcibook.electrodes import KOLODZIEJ_EIGHT, placed_channels
 from bcibook.errors import NotApplicableError
 from bcibook.methods.preprocessing.artifacts import flat_channels
 from bcibook.recordings.imagery import REST, ImageryRecording
-from bcibook.recordings.montage import KOLODZIEJ_EIGHT, has_position, positions
 from bcibook.recordings.trials import Trials
 
 
@@ -23,17 +21,13 @@ def live_channels(recording: ImageryRecording) -> list[str]:
     return [name for name, dead in zip(names, flat, strict=True) if not dead]
 
 
-def nearest(sites: Sequence[str], names: Sequence[str]) -> list[str]:
-    """For each of ``sites`` a different one of ``names``, as close as can be; empty if there are too few."""
-    placed = [name for name in names if has_position(name)]
-    if len(placed) < len(sites):
-        return []
-    return [placed[k] for k in linear_sum_assignment(cdist(positions(sites), positions(placed)))[1]]
+nearest = placed_channels
+"""The name under which a released notebook imports it."""
 
 
 def montages(names: Sequence[str]) -> dict[str, list[str]]:
     """All channels; then, if that is fewer, those nearest Kołodziej's eight and those nearest C3 and C4."""
-    fewer = {"eight": nearest(KOLODZIEJ_EIGHT, names), "two": nearest(["C3", "C4"], names)}
+    fewer = {"eight": placed_channels(KOLODZIEJ_EIGHT, names), "two": placed_channels(["C3", "C4"], names)}
     return {"all": list(names)} | {key: few for key, few in fewer.items() if 0 < len(few) < len(names)}
 
 

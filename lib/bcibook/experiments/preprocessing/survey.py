@@ -13,14 +13,10 @@ from sklearn.base import clone
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.exceptions import ConvergenceWarning
 
+from bcibook.electrodes import placed_channels
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import Folds, leak_free_folds
-from bcibook.experiments.preprocessing.channels_and_trials import (
-    balance_rest,
-    live_channels,
-    montages,
-    nearest,
-)
+from bcibook.experiments.preprocessing.channels_and_trials import balance_rest, live_channels, montages
 from bcibook.experiments.registry import experiment
 from bcibook.methods.features.epoch_features import variance
 from bcibook.methods.preprocessing import filters
@@ -81,7 +77,7 @@ def preprocessing_steps(
 def desynchronisation(recording: ImageryRecording, seed: int) -> pd.DataFrame:
     """Band power during the first task's imagery, in percent above that of the second before the cue."""
     names = [name for name in live_channels(recording) if has_position(name)]
-    if not (pair := nearest(["C3", "C4"], names)):
+    if not (pair := placed_channels(["C3", "C4"], names)):
         raise NotApplicableError("it needs two electrodes with standard names")
     sharpen = partial(spatial.laplacian, positions=positions(names)) if len(names) > 8 else None
     rows = []

@@ -15,6 +15,7 @@ from pydantic import Field, PositiveFloat, PositiveInt
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.model_selection import StratifiedShuffleSplit
 
+from bcibook.electrodes import MOTOR_SITES, placed_channels
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import (
     Folds,
@@ -26,12 +27,7 @@ from bcibook.evaluation.protocols import (
     published_folds,
 )
 from bcibook.experiments.classification.whole_trials import sonkin_trials, trial_sizes
-from bcibook.experiments.preprocessing.channels_and_trials import (
-    balance_rest,
-    live_channels,
-    montages,
-    nearest,
-)
+from bcibook.experiments.preprocessing.channels_and_trials import balance_rest, live_channels, montages
 from bcibook.experiments.registry import experiment
 from bcibook.methods.classification.classifier_families import make_classifier
 from bcibook.methods.classification.committee import Committee
@@ -46,7 +42,7 @@ from bcibook.methods.selection.personal_tuning import (
 )
 from bcibook.methods.selection.ranking import welch_scores
 from bcibook.recordings.imagery import ImageryRecording
-from bcibook.recordings.montage import MOTOR_SITES, TEN_TWENTY, has_position, positions
+from bcibook.recordings.montage import TEN_TWENTY, has_position, positions
 from bcibook.recordings.trials import Trials
 
 _Judge = Literal["committee", "lda"]
@@ -125,7 +121,7 @@ def sonkin_bands(
     recording: ImageryRecording, seed: int, *, classifier: _Judge = "committee", n_splits: PositiveInt = 5
 ) -> pd.DataFrame:
     """Sonkin's three bands, with his filters, on area and curve length at C3 and Cz."""
-    if not (pair := nearest(["C3", "Cz"], live_channels(recording))):
+    if not (pair := placed_channels(["C3", "Cz"], live_channels(recording))):
         raise NotApplicableError("it needs two electrodes with standard names")
     rows = []
     for task in recording.tasks:
@@ -174,7 +170,7 @@ def sonkin_transforms(
 @experiment("imagery")
 def sonkin_bands_by_trial(recording: ImageryRecording, seed: int) -> pd.DataFrame:
     """Ours: his three bands with one decision a trial, from the motor eight under their own average reference."""
-    if not (names := nearest(list(MOTOR_SITES[:8]), live_channels(recording))):
+    if not (names := placed_channels(MOTOR_SITES[:8], live_channels(recording))):
         raise NotApplicableError("it needs eight electrodes with standard names")
     rows = []
     for task, band in product(recording.tasks, _BANDS):
@@ -212,7 +208,7 @@ def sonkin_transforms_by_trial(
 def _references(recording: ImageryRecording) -> tuple[list[str], dict[str, np.ndarray]]:
     """Sonkin's 19 channels or their stand-ins, and the weights of the transforms that need no fitting."""
     placed = [name for name in live_channels(recording) if has_position(name)]
-    if len(names := nearest(TEN_TWENTY, placed) or placed) < 4:
+    if len(names := placed_channels(TEN_TWENTY, placed) or placed) < 4:
         raise NotApplicableError("it needs four electrodes with standard names")
     identity = np.eye(len(names))
     return names, {

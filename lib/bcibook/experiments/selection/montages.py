@@ -9,6 +9,7 @@ import pandas as pd
 from pydantic import Field, NonNegativeInt, PositiveInt
 
 from bcibook.decoders.few_electrode import FewElectrodeDecoder
+from bcibook.electrodes import KOLODZIEJ_EIGHT, MOTOR_SITES, motor_montage
 from bcibook.evaluation.protocols import leak_free_folds, trial_folds
 from bcibook.experiments.registry import experiment, progress
 from bcibook.experiments.selection._nesting import scored, without_signals
@@ -22,7 +23,6 @@ from bcibook.methods.selection.genetic import GeneticSelector
 from bcibook.methods.selection.personal_tuning import accuracy_map
 from bcibook.methods.selection.ranking import welch_scores
 from bcibook.recordings.imagery import ImageryRecording
-from bcibook.recordings.montage import KOLODZIEJ_EIGHT, MOTOR_SITES
 from bcibook.recordings.trials import Trials
 
 
@@ -131,8 +131,10 @@ def _montages(
         return
     if set(KOLODZIEJ_EIGHT) < set(names):
         yield "kolodziej", np.array([names.index(name) for name in KOLODZIEJ_EIGHT])
+    if set(MOTOR_SITES) & set(names):
+        for size in sizes:
+            yield "motor", np.array([names.index(name) for name in motor_montage(names, size)])
     orders = [
-        ("motor", np.array([names.index(name) for name in MOTOR_SITES if name in names])),
         *(("random", rng.permutation(len(names))) for _ in range(effort.random_draws)),
         *_elections(train.windows(1.0, 0.5), effort, rng).items(),
     ]

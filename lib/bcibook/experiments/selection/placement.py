@@ -7,6 +7,7 @@ import pandas as pd
 from pydantic import Field
 
 from bcibook.decoders.few_electrode import FewElectrodeDecoder
+from bcibook.electrodes import MOTOR_SITES, motor_montage
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import leak_free_ways
 from bcibook.experiments.registry import experiment
@@ -14,7 +15,7 @@ from bcibook.methods.features.epoch_features import band_power
 from bcibook.methods.preprocessing.spatial_filters import laplacian
 from bcibook.methods.selection.personal_tuning import montage_hits
 from bcibook.recordings.imagery import ImageryRecording
-from bcibook.recordings.montage import MOTOR_SITES, has_position, positions
+from bcibook.recordings.montage import has_position, positions
 
 _RHYTHMS = [(8, 13), (13, 30)]
 
@@ -30,11 +31,12 @@ def fixed_montages(
     rows = []
     for task in recording.tasks:
         trials = recording.trials(task).without_flat()
-        sites = [name for name in MOTOR_SITES if name in trials.ch_names]
+        placed = [name for name in trials.ch_names if has_position(name)]
         way = next(leak_free_ways(trials, seed))
-        for size in (size for size in sizes if size <= len(sites)):
-            score = way.test(FewElectrodeDecoder(trials.sfreq, sites[:size]), trials.pick(sites[:size]).data)
-            row = {"task": task, "size": size, "electrodes": " ".join(sites[:size]), "n_trials": len(trials)}
+        for size in (size for size in sizes if size <= len(placed) and set(placed) & set(MOTOR_SITES)):
+            sites = motor_montage(placed, size)
+            score = way.test(FewElectrodeDecoder(trials.sfreq, sites), trials.pick(sites).data)
+            row = {"task": task, "size": size, "electrodes": " ".join(sites), "n_trials": len(trials)}
             rows.append(row | score | {"accuracy": score["balanced"]})
     if not rows:
         raise NotApplicableError(f"it needs {min(sizes)} electrodes on or beside the motor strip")

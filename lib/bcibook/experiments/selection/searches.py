@@ -7,6 +7,7 @@ import pandas as pd
 from pydantic import Field, NonNegativeInt, PositiveInt
 from scipy.stats import rankdata
 
+from bcibook.electrodes import KOLODZIEJ_EIGHT
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import Way, four_ways, hits, leak_free_ways
 from bcibook.experiments.registry import experiment, progress
@@ -26,7 +27,7 @@ from bcibook.methods.selection.genetic import GeneticSelector
 from bcibook.methods.selection.ranking import correlation_scores, fisher_scores, welch_scores
 from bcibook.methods.selection.subset_accuracy import subset_accuracies
 from bcibook.recordings.imagery import ImageryRecording
-from bcibook.recordings.montage import CAP_32, KOLODZIEJ_EIGHT
+from bcibook.recordings.montage import CAP_32
 from bcibook.recordings.trials import Trials
 
 _BAND = (1, 40)

@@ -10,6 +10,7 @@ import numpy as np
 import sklearn
 from sklearn.svm import SVC
 
+from bcibook.electrodes import nearest_channels
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import Folds, class_weights, four_ways
 from bcibook.methods.conditioning import standardised, varies
@@ -18,7 +19,6 @@ from bcibook.methods.preprocessing.filters import bandpass
 from bcibook.methods.separation.component_pairing import CommonRejector, find_common, pair_by_column
 from bcibook.methods.separation.maica_rivals import band_rows
 from bcibook.methods.separation.unmixing import separate
-from bcibook.recordings.montage import has_position, positions
 from bcibook.recordings.trials import Trials
 
 TWELVE_BANDS = [(8, 13), (13, 30), *pairwise([8, 9, 10, 11, 12, 13, 17, 20, 23, 26, 30])]
@@ -73,12 +73,7 @@ def central_pair(names: Sequence[str]) -> list[str]:
     """C3 and C4; failing that, the two channels nearest to them; with no known positions, the first two."""
     if len(names) < 2:
         raise NotApplicableError("it needs two channels")
-    if len(placed := [name for name in names if has_position(name)]) < 2:
-        return list(names[:2])
-    left, right = (
-        np.argsort(np.linalg.norm(positions(placed) - site, axis=1)) for site in positions(["C3", "C4"])
-    )
-    return [placed[left[0]], placed[right[right != left[0]][0]]]
+    return nearest_channels(["C3", "C4"], names)
 
 
 def extra_channels(names: Sequence[str]) -> list[str]:

@@ -8,16 +8,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from bcibook.electrodes import HAND_REACH, distances
 from bcibook.errors import NotApplicableError
 from bcibook.methods.features.band_covariances import BANDS, as_vectors
-from bcibook.methods.selection.motor_prior import distances
 
 HANDS = ("left", "right")
 BAND_WEIGHTS = np.array([0.5, 1.0, 0.5, 0.5, 0.5])
 """Log odds of "right" for each unit by which a band's log power at C4 exceeds that at C3."""
 
 _AREAS = ("C3", "C4")
-_REACH = 0.06  # metres; takes in the ring of eight 10-10 sites around each, and leaves out F3, P3, T7 and Cz
 _WIDTH = 0.015  # metres; sites that are about as near as the nearest share its weight
 
 
@@ -34,7 +33,7 @@ def lateral_contrasts(ch_names: Sequence[str]) -> np.ndarray:
 
 def _closeness(ch_names: Sequence[str]) -> np.ndarray:
     metres = distances(_AREAS, ch_names)
-    if bare := [area for area, row in zip(_AREAS, metres, strict=True) if not (row < _REACH).any()]:
+    if bare := [area for area, row in zip(_AREAS, metres, strict=True) if not (row < HAND_REACH).any()]:
         raise NotApplicableError(
             f"The left/right prior needs a working electrode over each hand area, and there is none at or beside "
             f"{' or '.join(bare)} among {', '.join(ch_names)}. Put electrodes at C3 and C4 and give them those "

@@ -5,22 +5,13 @@ has a price, in nats, that its evidence must pay. Channels over the sensorimotor
 other has to show an effect that chance would hardly produce.
 """
 
-import re
 from collections.abc import Sequence
-from functools import cache
 
 import numpy as np
 from scipy.special import logsumexp
 
-# The hand areas, the foot area, then the neighbours that turn each into a local derivation.
-_SITES = (
-    *("C3", "C4", "Cz", "CP3", "CP4", "FC3", "FC4", "CPz"),
-    *("C1", "C2", "C5", "C6", "FCz", "CP1", "CP2", "CP5", "CP6", "FC1", "FC2", "FC5", "FC6"),
-)
-_CORE = 8
-_NEIGHBOUR_PRICE = 2.0
-_OUTSIDE_PRICE = 8.0
-_REACH = 0.03  # metres: a channel this far from the site it stands in for pays one nat more
+from bcibook.electrodes import motor_prices
+
 _TRUST = 0.8  # the share of a log likelihood ratio that is believed: g / (1 + g) for Zellner's g = 4
 
 
@@ -41,7 +32,7 @@ def choose_electrodes(
     """
     if n_electrodes >= len(ch_names):
         return list(range(len(ch_names)))
-    price = _prices(ch_names, max(n_electrodes, _CORE))
+    price = motor_prices(ch_names, n_electrodes)
     original = np.einsum("tbcc->bc", covariances) / len(covariances)
     # A trace of independent noise keeps the regressions defined when the data have lost rank.
     residue = covariances + 1e-9 * original[..., None] * np.eye(len(ch_names))
@@ -61,20 +52,6 @@ def choose_electrodes(
         chosen.append(int(score.argmax()))
         _partial_out(residue, chosen)
     return sorted(chosen)
-
-
-def cheapest_electrodes(ch_names: Sequence[str], n_electrodes: int, first: Sequence[int]) -> list[int]:
-    """The choice of ``choose_electrodes`` before there is any evidence."""
-    price = _prices(ch_names, max(n_electrodes, _CORE))
-    price[list(first)] = -1
-    return sorted(np.argsort(price, kind="stable")[:n_electrodes].tolist())
-
-
-def distances(sites: Sequence[str], ch_names: Sequence[str]) -> np.ndarray:
-    """Metres from each 10-05 site to each channel; infinite for a channel whose name gives no place."""
-    known = _standard_positions()
-    where = np.array([known.get(_bare(name), np.full(3, np.inf)) for name in ch_names]).reshape(-1, 3)
-    return np.linalg.norm(np.array([known[site.lower()] for site in sites])[:, None] - where, axis=2)
 
 
 def _partial_out(covariances: np.ndarray, chosen: list[int]) -> None:
@@ -101,30 +78,3 @@ def _log_likelihood_ratio(features: np.ndarray, y: np.ndarray, runs: np.ndarray)
     full = np.hstack([by_run, by_class])
     freedom = len(y) - np.linalg.matrix_rank(full)
     return (freedom / 2 * np.log(unexplained(by_run) / unexplained(full))).reshape(features.shape[1:])
-
-
-def _prices(ch_names: Sequence[str], n_sites: int) -> np.ndarray:
-    """The price of each channel: low if it is the nearest one to a motor site, else high."""
-    distance = distances(_SITES[:n_sites], ch_names)
-    price = np.full(len(ch_names), _OUTSIDE_PRICE)
-    for _ in range(min(distance.shape)):
-        site, channel = np.unravel_index(distance.argmin(), distance.shape)
-        asked = (_NEIGHBOUR_PRICE if site > 1 else 0) + 0.1 * site + (distance[site, channel] / _REACH) ** 2
-        price[channel] = min(price[channel], asked)
-        distance[site], distance[:, channel] = np.inf, np.inf
-    return price
-
-
-def _bare(name: str) -> str:
-    """Reduce "Fc5.", "EEG FC5-Ref" and the like to "fc5"."""
-    return re.split(r"[-.:_ ]", re.sub(r"^eeg[-.:_ ]*", "", name.strip().lower()))[0]
-
-
-@cache
-def _standard_positions() -> dict[str, np.ndarray]:
-    import mne  # slow to import, and prediction never needs it
-
-    # MNE 1.13 renamed this montage.
-    name = "colin27_1005" if "colin27_1005" in mne.channels.get_builtin_montages() else "standard_1005"
-    positions = mne.channels.make_standard_montage(name).get_positions()["ch_pos"]
-    return {label.lower(): position for label, position in positions.items()}

@@ -11,11 +11,13 @@ from typing import Any
 import mne
 import numpy as np
 
+from bcibook.electrodes import HEADSETS
 from bcibook.errors import NotApplicableError, suggest
 from bcibook.methods.conditioning import require_features
 
 SCALP_RADIUS = 0.080
-EMOTIV = ["AF3", "F7", "F3", "FC5", "T7", "P7", "O1", "O2", "P8", "T8", "FC6", "F4", "F8", "AF4"]
+
+EMOTIV = list(HEADSETS["EPOC"])
 """The sites of the Emotiv EPOC headset. None lies over the hand areas."""
 
 GRID_SHAPE = (18, 36)

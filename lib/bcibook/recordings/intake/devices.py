@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bcibook.electrodes import HEADSETS
 from bcibook.recordings.intake.labels import parse_label, words
 
 
@@ -136,8 +137,7 @@ def _brainflow(name: str, sfreq: float, width: int, count: int, sites: str = "")
     return Board(name, sfreq, width, range(1, count + 1), 0, width - 2, width - 1, sites)
 
 
-_MUSE, _UNICORN = "TP9 AF7 AF8 TP10", "Fz C3 Cz C4 Pz PO7 Oz PO8"
-_CROWN = "CP3 C3 F5 PO3 PO4 F6 C4 CP4"
+_MUSE, _UNICORN, _CROWN = (" ".join(HEADSETS[name]) for name in ("Muse", "Unicorn", "Crown"))
 BRAINFLOW = (
     _brainflow("CYTON", 250, 24, 8),
     _brainflow("CYTON_DAISY", 125, 32, 16),
