@@ -1,7 +1,4 @@
-"""What the left/right prior is worth with no labels and with a few, on a later day, and when things go wrong.
-
-Every trial is predicted before the decoder adapts to it, and its label is then withheld.
-"""
+"""What the left/right prior is worth with no labels and with a few, on a later day, and when things go wrong."""
 
 from collections.abc import Iterator
 from copy import deepcopy
@@ -15,7 +12,16 @@ from pydantic import PositiveInt
 from bcibook.decoders.few_electrode import FewElectrodeDecoder
 from bcibook.electrodes import motor_montage
 from bcibook.errors import NotApplicableError
-from bcibook.evaluation.protocols import leak_free_folds, scores, shuffle_by_trial
+from bcibook.evaluation.protocols import leak_free_folds, shuffle_by_trial
+from bcibook.experiments.live.hands import (
+    decoder_rows,
+    hand_trials,
+    hits,
+    scored,
+    suits_the_prior,
+    trained,
+    untrained,
+)
 from bcibook.experiments.registry import experiment
 from bcibook.methods.live.hand_rule import HANDS, hand_sites
 from bcibook.recordings.imagery import REST, ImageryRecording
@@ -26,34 +32,10 @@ _SHUFFLED_AT = 5
 
 def _hands(recording: ImageryRecording, *, rest: bool = False) -> Trials:
     """The left and right trials, on the eight electrodes that the prior would take."""
-    task = next((task for task, classes in recording.tasks.items() if set(HANDS) <= set(classes)), None)
-    if task is None:
-        raise NotApplicableError("the prior is for the classes left and right")
-    trials = recording.trials(task, rest=rest).without_flat()
-    trials = trials[np.isin(trials.labels, [*HANDS, REST] if rest else HANDS)]
-    try:
-        return trials.pick(FewElectrodeDecoder.pretrained(trials.sfreq, trials.ch_names).electrodes_)
-    except NotApplicableError:
-        raise NotApplicableError("the prior needs an electrode at or beside each of C3 and C4") from None
-
-
-def _untrained(trials: Trials) -> FewElectrodeDecoder:
-    return FewElectrodeDecoder.pretrained(trials.sfreq, trials.ch_names)
-
-
-def _trained(trials: Trials, *, prior: bool = True) -> FewElectrodeDecoder:
-    decoder = FewElectrodeDecoder(trials.sfreq, trials.ch_names, prior="left_right" if prior else None)
-    return decoder.fit(trials.data, trials.labels, trials.run)
-
-
-def _hits(decoder: FewElectrodeDecoder, test: Trials, *, adapt: bool = True) -> np.ndarray:
-    shares = decoder.predict_then_adapt(test.data) if adapt else decoder.predict_proba(test.data)
-    return decoder.classes_[shares.argmax(axis=1)] == test.labels
-
-
-def _scores(test: Trials, right: np.ndarray) -> dict[str, float]:
-    found = scores(test.labels, right, test.trial)
-    return {"accuracy": found["balanced"], "chance": found["chance"], "n_trials": len(test)}
+    trials = hand_trials(recording, rest=rest)
+    if not suits_the_prior(trials.ch_names):
+        raise NotApplicableError("the prior needs an electrode at or beside each of C3 and C4")
+    return trials.pick(FewElectrodeDecoder.pretrained(trials.sfreq, trials.ch_names).electrodes_)
 
 
 def _later(trials: Trials) -> np.ndarray:
@@ -79,7 +61,7 @@ def few_labels(
     for session in np.unique(trials.session):
         day, later = trials[trials.session == session], session in _later(trials)
         where = {"session": session + 1, "later": later, "labels": "real", "start": "prior", "count": 0}
-        rows.append(where | _scores(day, _hits(_untrained(day), day)))
+        rows.append(where | scored(day, hits(untrained(day), day)))
         fewest = min(np.sum(day.labels == hand) for hand in HANDS)
         for count in (count for count in counts * draws if later and 2 <= count <= fewest / 2):
             rows += [where | {"count": count} | row for row in _after_labels(day, count, rng)]
@@ -94,8 +76,8 @@ def _after_labels(day: Trials, count: int, rng: np.random.Generator) -> Iterator
     drawn = np.concatenate([rng.choice(np.flatnonzero(day.labels == hand), count, False) for hand in HANDS])
     known = np.isin(np.arange(len(day)), drawn)
     for start, prior in (("prior", True), ("nothing", False)):
-        right = _hits(_trained(day[known], prior=prior), day[~known], adapt=prior)
-        yield {"start": start} | _scores(day[~known], right)
+        right = hits(trained(day[known], prior=prior), day[~known], adapt=prior)
+        yield {"start": start} | scored(day[~known], right)
 
 
 @experiment("sessions", quick={"counts": (5,), "draws": 1})
@@ -118,12 +100,12 @@ def later_days(recording: ImageryRecording, seed: int) -> pd.DataFrame:
     if not len(earlier):
         raise NotApplicableError("it needs recordings from two or more sessions")
     for prior in (False, True):
-        decoder = _trained(earlier, prior=prior)
+        decoder = trained(earlier, prior=prior)
         for session in _later(trials):
             day = trials[trials.session == session]
             for adapt in (False, True):
                 row = {"session": session + 1, "prior": prior, "adapts": adapt}
-                rows.append(row | _scores(day, _hits(deepcopy(decoder), day, adapt=adapt)))
+                rows.append(row | scored(day, hits(deepcopy(decoder), day, adapt=adapt)))
     return pd.DataFrame(rows)
 
 
@@ -138,19 +120,9 @@ def prior_montages(
     recording: ImageryRecording, seed: int, *, sizes: tuple[PositiveInt, ...] = (2, 4, 8)
 ) -> pd.DataFrame:
     """Left against right on chapter 9's fixed ``electrodes``, by ``decoder``. Trained ones are tested leak-free."""
-    everything, rows = _hands(recording), []
-    sites = motor_montage(everything.ch_names, len(everything.ch_names))
-    for size in (size for size in sizes if 2 <= size <= len(sites)):
-        trials = everything.pick(sites[:size])
-        folds = leak_free_folds(trials)
-        tested = trials[np.concatenate([test for _, test in folds])]
-        found = {"prior, no labels": _scores(trials, _hits(_untrained(trials), trials))}
-        for name, prior in (("trained", False), ("prior, trained", True)):
-            right = [_hits(_trained(trials[a], prior=prior), trials[b], adapt=prior) for a, b in folds]
-            found[name] = _scores(tested, np.concatenate(right))
-        where = {"size": size, "electrodes": " ".join(sites[:size])}
-        rows += [where | {"decoder": name} | row for name, row in found.items()]
-    return pd.DataFrame(rows)
+    trials = _hands(recording)
+    montages = (motor_montage(trials.ch_names, size) for size in sizes if 2 <= size <= len(trials.ch_names))
+    return pd.DataFrame([row for sites in montages for row in decoder_rows(trials.pick(sites))])
 
 
 @experiment("imagery", quick={"folds": 1})
@@ -170,22 +142,22 @@ def mishaps(recording: ImageryRecording, seed: int, *, folds: PositiveInt = 5) -
         known, held_out = trials[train], trials[test]
         # A rest is held out with the trial that follows it.
         rest = rests.data[np.isin(following, train) & (rests.run == trials.run[following])]
-        settled = _trained(known).adapt(known.data)
+        settled = trained(known).adapt(known.data)
         for mishap, epochs in _mishaps(known, rest, rng).items():
             decoder = deepcopy(settled)
             during = (
                 decoder.predict_then_adapt(epochs) if len(epochs) else settled.predict_proba(held_out.data)
             )
             row = {"mishap": mishap, "sure": during.max(axis=1).mean()}
-            rows.append(row | _scores(held_out, _hits(decoder, held_out)))
+            rows.append(row | scored(held_out, hits(decoder, held_out)))
         # Noise is free, so there is four times as much of it to test on.
         taught, day, noise = (
             part.with_data(rng.normal(size=part.data.shape))
             for part in (known, known, trials[np.tile(test, 4)])
         )
-        decoder = _trained(taught).adapt(day.data)
+        decoder = trained(taught).adapt(day.data)
         row = {"mishap": "noise alone", "sure": decoder.predict_proba(noise.data).max(axis=1).mean()}
-        rows.append(row | _scores(noise, _hits(decoder, noise)))
+        rows.append(row | scored(noise, hits(decoder, noise)))
     return pd.DataFrame(rows)
 
 
