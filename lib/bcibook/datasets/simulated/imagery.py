@@ -34,6 +34,8 @@ class SimulatedImagery(Source):
     Subjects are named sim1, sim2 and so on, or from the number ``first``.
     ``effect`` scales all that imagery changes; 0 gives null data.
     Each of the ``sessions`` has ``runs`` runs, and ``drift`` scales how far a later day departs from the first.
+    With ``gaze`` the cue for a hand appears on that side of the screen, and a look at it puts about that many
+    microvolts between F7 and F8. The alpha rhythm on the opposite side dips as the cue is seen.
     """
 
     source: Literal["simulated"] = "simulated"
@@ -47,6 +49,7 @@ class SimulatedImagery(Source):
     trials_per_run: int = Field(default=16, ge=4, le=1000, multiple_of=2)
     sfreq: float = Field(default=160.0, ge=125, le=2000)
     effect: float = Field(default=1.0, ge=0, le=2)
+    gaze: float = Field(default=0.0, ge=0, le=500)
     seed: int = Field(default=0, ge=0)
 
     simulated: ClassVar[bool] = True
@@ -125,13 +128,17 @@ class Person:
             arousal = np.exp(0.15 * head.rhythm(rng, n, sfreq, 0, 0.05))
             return arousal * head.rhythm(rng, n, sfreq, centre, width)
 
+        looks = self._looks(task, run)
         motor = {
             patch: 7.0 * (1 - drop[k]) * wave(self.mu, 0.9)
             + 3.0 * (1 - 0.7 * drop[k] + 0.5 * after[k]) * wave(self.beta, 2.0)
             - 2.0 * during[k]
             for k, patch in enumerate(_PATCHES)
         }
-        sources = motor | {site: 8.0 * wave(self.alpha, 0.7) for site in _ALPHA}
+        sources = motor | {
+            site: 8.0 * (1 - 0.7 * np.clip(side * looks, 0, 1)) * wave(self.alpha, 0.7)
+            for site, side in zip(_ALPHA, (-1, 1), strict=True)
+        }
         levels = self._today(run, 0, len(sources), 0.2)
         return {site: level * x for (site, x), level in zip(sources.items(), levels, strict=True)}
 
@@ -156,7 +163,20 @@ class Person:
             "mains": head.mains(rng, len(names), n, sfreq, 50.0),
             "drift": head.drift(rng, len(names), n, sfreq),
             "sensor": 1.5 * rng.standard_normal((len(names), n)),
-        }
+        } | (
+            {"gaze": head.glances(names, gaze * self._looks(task, run))}
+            if (gaze := self.settings.gaze)
+            else {}
+        )
+
+    def _looks(self, task: str, run: int) -> np.ndarray:
+        """Where the eyes point, from about 1 for the cue on the left to about -1. One cue in five draws no look."""
+        rng, sfreq, course = self._rng(task, run, 3), self.settings.sfreq, np.zeros(self._n_samples)
+        for onset, label in zip(*self.cues(task, run), strict=True):
+            side = {"left": 1, "right": -1}.get(label, 0) * bool(self.settings.gaze) * (rng.random() > 0.2)
+            start, stop = (round((onset + rng.uniform(*span)) * sfreq) for span in ((0.18, 0.3), (0.6, 1.3)))
+            course[start:stop] = side * rng.uniform(0.6, 1.4)
+        return ndimage.uniform_filter1d(course, round(0.05 * sfreq))
 
     @property
     def _n_samples(self) -> int:

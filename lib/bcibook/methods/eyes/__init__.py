@@ -1,0 +1,1 @@
+"""Measuring where the eyes went, and taking that out of the signal."""
