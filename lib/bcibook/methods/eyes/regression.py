@@ -12,7 +12,7 @@ def regress_out(
     """``x``, (channels, samples), less the share of ``disturbance``, (signals, samples), that each channel holds.
 
     The shares are measured in ``band``, which should be where the disturbance outweighs all else in its own signals.
-    Whatever else those hold makes the shares come out too small. No label is used.
+    Whatever else those hold makes the shares too small or too large. No label is used.
     """
     require_finite(x)
     require_finite(disturbance)
