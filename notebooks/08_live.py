@@ -22,10 +22,10 @@
 # work today. And they want answers as the signal arrives. We take these wishes in turn, and play recordings back as if
 # they were live, so you need no hardware. The same code runs a headset.
 #
-# In about eighty minutes you will learn to
+# In about ninety minutes you will learn to
 #
 # - remove the drift between days without labels, and tell left from right with no training;
-# - say what a few labels add, and for whom nothing works;
+# - say how well that works on new people, what a few labels add, and for whom nothing works;
 # - write the loop that turns a stream of samples into decisions;
 # - measure a live decoder by its delay, and by what it does while the person rests;
 # - keep a device still when the signal is broken or late.
@@ -249,12 +249,69 @@ say(
 )
 
 # %% [markdown]
-# Now everyone, with the library's decoder started afresh each day. Besides C3 and C4 it may use their neighbours, up
-# to eight electrodes in all. The public study has two groups. *Several days* is Graz set 2b (Leeb et al. 2007), whose
-# people had **feedback** from the third day on: they saw the decoder's answers, and by the last two days were
-# practised users. Our copy stores each day's trials in shuffled order, which hides any drift *within* a day. *One
-# sitting* is PhysioNet's novices, with no feedback and in true order. A first attempt of your own is more like
-# theirs.
+# > **In short.** After recentring on a running mean, more power at C4 than at C3 suggests the right hand. That is a
+# > decoder with no training.
+
+# %% [markdown]
+# ## Does it work for new people?
+#
+# We designed this decoder by trying about 70 variants on 16 people. By chapter 5's winner's curse, its scores on them
+# are optimistic. The fair test is people who played no part in that. So we give the decoder, unchanged, to a **cohort**
+# of novices, each in one sitting with no feedback. A first attempt of your own is like theirs. It gets C3 and C4, and
+# then the six sites that it would take from their cap.
+
+# %%
+book.needs(
+    "cohort",
+    "cohort_montages",
+    when=bool(book.new_people("cohort")),
+    reason="the decoder was designed on everyone in this cohort",
+)
+
+# %%
+new_people = book.new_people("cohort")
+cohort = book.table("cohort_montages").query("place == 'motor'")
+newcomers = cohort.query("subject in @new_people")
+by_person = newcomers.pivot_table("accuracy", "subject", ["labels", "size", "decoder"])
+fewest, most = newcomers["size"].min(), newcomers["size"].max()
+panels = {
+    f"No labels, {fewest} electrodes": by_person["real", fewest, "prior, no labels"].dropna(),
+    f"No labels, {most} electrodes": by_person["real", most, "prior, no labels"].dropna(),
+    f"Trained from the prior, {most} electrodes": by_person["real", most, "prior, trained"].dropna(),
+    "The same on shuffled labels": by_person["shuffled", most, "prior, trained"].dropna(),
+}
+caption = (
+    "People differ far more than methods do. The last panel shows how far luck alone spreads their scores."
+)
+book.figure(draw.spread_panels(panels, 0.7), "new_people", caption)
+
+# %% tags=["hide-input"]
+bare = newcomers.query("labels == 'real' and size == @fewest and decoder == 'prior, no labels'")
+reach = wilson(np.sum(bare["accuracy"] >= 0.7), len(bare))
+say(
+    f"With no labels and only {listing(bare['electrodes'].iloc[0].split())}, {len(bare)} new people average "
+    f"**{estimate(bare):.1%}**. Useful control is usually said to begin at about 70%, which {reach:.0%} of them reach."
+)
+if estimate(bare).low > 0.5 and reach.high < 0.5:
+    say("So the rule is real, but **for most novices it is not enough**.")
+
+# %% [markdown]
+# The table has every montage, and two other ways to start that the next section explains. The people on whom the
+# decoder was designed have a column of their own.
+
+# %%
+real = cohort.query("labels == 'real'")
+real = real.assign(people=np.where(real["subject"].isin(new_people), "New people", "Designed on"))
+table = (
+    real.groupby(["size", "electrodes", "decoder", "people"], sort=False).apply(estimate).unstack(sort=False)
+)
+show(table.iloc[:, ::-1].rename_axis(["Count", "Where", "Decoder"]), ".1%")
+
+# %% [markdown]
+# Practice helps. In Graz set 2b (Leeb et al. 2007), *several days*, people had **feedback** from the third day on: they
+# saw the decoder's answers, and by the last two days were practised users. Its three channels are each the difference
+# of two electrodes, so they take six. Our copy stores each day's trials in shuffled order, which hides any drift
+# *within* a day. *One sitting* is the novices of the earlier chapters, on up to eight electrodes.
 
 # %%
 book.needs(
@@ -272,16 +329,12 @@ for _, rows in unlabelled.query("later").groupby("group", sort=False):
     say(f"{listing(rows['when'].unique()).capitalize()}: with no labels it scores {estimate(rows):.0%}.")
 
 # %% [markdown]
-# Look at how widely the circles spread: one person's success promises little about the next. Where a bar crosses the
-# dashed line, that group does not show that the rule works on average.
+# In the public study neither of these groups is a fair test: they are the 16 people of the design. Nor are Graz days 4
+# and 5 fresh data, since the same rule had been scored on them before the design began. Their figures are optimistic,
+# here and below, and we have no practised users who are also new.
 #
-# Not all of the public study is a fair test. We designed this decoder by trying about 70 variants, on data that
-# included the first three days of Graz set 2b *and these same seven PhysioNet novices*. By chapter 5's winner's
-# curse, the figures for both are optimistic, here and below. Nor are Graz days 4 and 5 a fresh test: the same
-# rule had been scored on them before the design began.
-#
-# > **In short.** After recentring on a running mean, more power at C4 than at C3 suggests the right hand. That is a
-# > decoder with no training, though it does not suit everyone.
+# > **In short.** Test a method on people who played no part in its design, and look at the spread as well as the mean.
+# > A rule can beat chance for certain, and still be of no use to most people.
 
 # %% [markdown]
 # ## What labels add
@@ -301,8 +354,44 @@ for _, rows in unlabelled.query("later").groupby("group", sort=False):
 # number $\sigma$ sets the length of the leash. The decoder tries several, and the reversed rule too, and weights each
 # by how well it explains the labels (MacKay 1992).
 #
-# Below, a few labelled trials are drawn at random from a day, and the others are predicted. *From nothing* is chapter
-# 5's decoder, with no prior.
+# First the new people. The decoder follows two runs, and is told the answer to the first few trials of them. It is then
+# tested on the third. Whatever the number of labels, it has seen the same signal.
+
+# %%
+book.needs(
+    "cohort",
+    "cohort_labels",
+    when=bool(book.new_people("cohort")),
+    reason="the decoder was designed on everyone in this cohort",
+)
+
+# %%
+new_people = book.new_people("cohort")
+taught = book.table("cohort_labels").query("subject in @new_people and size == size.max()")
+by_count = taught.pivot_table("accuracy", "subject", "count")
+table = pd.DataFrame({"Accuracy": taught.groupby("count").apply(estimate)})
+table["Gain in points"] = [
+    mean_interval(100 * (by_count[n] - by_count.iloc[:, 0]).dropna()) for n in by_count
+]
+table["People at 70%"] = [f"{np.sum(by_count[n] >= 0.7)} of {by_count[n].count()}" for n in by_count]
+show(table.rename_axis("Labels"), {"Accuracy": ".1%", "Gain in points": "+.1f"})
+last, gain = table.index[-1], table["Gain in points"].iloc[-1]
+if gain.high < 5:
+    say(
+        f"On {taught['size'].max()} electrodes, even {last} labels add under five points. A short calibration rescues few."
+    )
+elif gain.low > 0:
+    say(f"On {taught['size'].max()} electrodes, {last} labels add {gain.value:.0f} points.")
+
+# %% [markdown]
+# For the people of the design, we draw a few labelled trials at random from a day, and predict the others. *From
+# nothing* is chapter 5's decoder, with no prior.
+
+# %%
+book.needs(
+    when=book.has("few_labels") or book.has("few_labels_sessions"),
+    reason="it needs the classes left and right, and an electrode at or beside each of C3 and C4",
+)
 
 # %%
 labelled = scored.query("later and labels == 'real'")
@@ -316,26 +405,9 @@ for group, rows in scored.query("count == 5").groupby("group", sort=False):
     )
 
 # %% [markdown]
-# The prior is a head start, which matters less as labels gather. But a mean hides the people who matter most to anyone
-# about to buy a headset. Useful control is usually said to begin at about 70 %. Who stays below that with no labels,
-# and do the most labels that we have rescue them?
-
-# %%
-by_count = labelled.query("start == 'prior'").pivot_table("accuracy", ["group", "subject"], "count")
-with_most = by_count.ffill(axis=1).iloc[:, -1]  # each person's last column that has a value
-people = pd.DataFrame({"No labels": by_count[0], "Most labels": with_most})
-below = people[people["No labels"] < 0.7]
-if len(below):
-    show(below.rename_axis(["Group", "Person"]), ".0%")
-say(
-    f"Of {len(people)} people, {len(people) - len(below)} reach 70% with no labels, and "
-    f"{np.sum(below['Most labels'] < 0.7)} stay below it either way."
-)
-
-# %% [markdown]
-# In such people the rhythm may be weak, or may not take sides. A longer calibration could still find what these few
-# labels did not, and practice with feedback helps some. So does another task, such as hands against feet, or the P300
-# of chapter 7. What the prior offers them is an early warning, within minutes.
+# The prior is a head start, which matters less as labels gather. In those who stay near chance, the rhythm may be weak,
+# or may not take sides. A longer calibration could still find what these few labels did not. So could another task,
+# such as hands against feet, or the P300 of chapter 7. What the prior offers them is an early warning, within minutes.
 #
 # What about the day after a *full* calibration? We train on the earlier days, and test on the later ones with no new
 # label. The decoder either keeps the centre of its training days, or recentres as it goes.
@@ -360,10 +432,84 @@ say(
 )
 
 # %% [markdown]
-# Compare the columns for what recentring is worth, and the rows for what the prior still adds after so many labels.
-#
 # > **In short.** Labels should pull a decoder away from the prior only as far as they earn. For some people neither
 # > the prior nor a short calibration gives useful control.
+
+# %% [markdown]
+# ## Can it be done better?
+#
+# We set ourselves an aim: 70 % on average, from at most six electrodes and without chapter 4's help from the eyes. Our
+# best attempt *learns* the rule from other people, by logistic regression on their recentred trials, and weights the
+# first two seconds of a trial most. We designed it on the first half of the cohort, and then scored the second half
+# once. Nobody is tested by a rule that has seen them.
+
+# %%
+book.needs(
+    "cohort",
+    "learnt_prior",
+    "cohort_montages",
+    when=bool(book.new_people("cohort", "cohort")),
+    reason="the learnt rule was designed on everyone in this cohort",
+)
+
+# %% tags=["hide-input"]
+held_out, learnt = book.new_people("cohort", "cohort"), book.table("learnt_prior")
+size = len(learnt["electrodes"].iloc[0].split())
+usual = book.table("cohort_montages").query("place == 'motor' and size == @size and decoder != 'trained'")
+rules = pd.concat(
+    [usual.assign(rule="Physiology"), learnt.query("control == 'as recorded'").assign(rule="Learnt")]
+)
+rules = rules.query("labels == 'real'")
+rules["people"] = np.where(rules["subject"].isin(held_out), "Scored once", "Designed on")
+table = rules.groupby(["people", "decoder", "rule"]).apply(estimate).unstack().iloc[::-1, ::-1]
+show(table.rename_axis(["People", "Decoder"]), ".1%")
+
+
+def lead(rows):
+    """By how many points the learnt rule beats the one from physiology."""
+    each = rows.pivot_table("accuracy", "subject", "rule").rename(columns=str.lower)
+    return mean_interval(100 * (each["learnt"] - each["physiology"]).dropna())
+
+
+if len(usual):
+    leads = {name: lead(rows) for name, rows in rules.query("subject in @held_out").groupby("decoder")}
+    say(
+        f"On the {len(held_out)} people who were scored once, the learnt rule gains {leads['prior, no labels']:+.1f} "
+        f"points with no labels, and {leads['prior, trained']:+.1f} when trained."
+    )
+best = learnt.query("subject in @held_out and decoder == 'prior, trained'")
+for (control, labels), rows in best.groupby(["control", "labels"], sort=False):
+    if control != "as recorded" or labels != "real":
+        say(f"- Trained, {'on shuffled labels' if labels != 'real' else control}: {estimate(rows):.1%}.")
+final = estimate(best.query("control == 'as recorded' and labels == 'real'"))
+outcome = (
+    "met"
+    if final.low >= 0.7
+    else "missed"
+    if final.high < 0.7
+    else "within the interval, so not shown to be met"
+)
+say(f"Its best is **{final:.1%}**. The aim of 70% is {outcome}.")
+
+# %% [markdown]
+# A new default would also have to help the practised users of set 2b, so we try it on their last two days.
+
+# %%
+book.needs(
+    "sessions", "learnt_prior_sessions", when=book.has("learnt_prior"), reason="it needs the cohort as well"
+)
+
+# %% tags=["hide-input"]
+each = book.table("learnt_prior_sessions").pivot_table("accuracy", ["decoder", "subject"], "rule")
+gains = 100 * (each["learnt"] - each["physiology"])
+without, with_labels = mean_interval(gains["prior, no labels"]), mean_interval(gains["prior, trained"])
+say(f"There it gains {without:+.1f} points with no labels, and {with_labels:+.1f} when trained.")
+if min(without.low, with_labels.low) <= 0:
+    say("That is no clear gain, so the library keeps the rule from physiology.")
+
+# %% [markdown]
+# > **In short.** Design on one group, fix the design, and score another group once. With a few electrodes and one
+# > sitting, a better method moves the mean by a few points at most.
 
 # %% [markdown]
 # ## Adapting safely
@@ -740,7 +886,9 @@ book.claims("J14")
 # ## Summary
 #
 # - Recentre each day on its own mean. It needs no labels, and removes much of what changes overnight.
-# - After that, physiology alone tells left from right in many people. Labels refine it, and for some nothing works.
+# - After that, physiology alone tells left from right better than chance, but well enough to use only in some people.
+#   Labels refine it a little, and for some nothing works.
+# - Trust the figures from people on whom nothing was designed.
 # - A live decision is a function of one window. Filter causally, and the same way as in training.
 # - Latency is set by the person and the window. Computing is a small part of it.
 # - A two-class decoder acts all the time. Report what it does at rest beside what it does on cue.

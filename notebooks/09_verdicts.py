@@ -17,9 +17,9 @@
 #
 # **What should you do with two, four or eight electrodes, and which of the five theses' claims hold?**
 #
-# The answer comes first, and the evidence after it. In about forty minutes you will learn to
+# The answer comes first, and the evidence after it. In about fifty minutes you will learn to
 #
-# - choose electrodes and a method, and say what accuracy to expect;
+# - choose a paradigm, electrodes and a method, and say what to expect of them and of your headset;
 # - turn a few people's scores into an interval, and an interval into a verdict;
 # - tell "shown to be false" from "not shown", and both from "nothing to see".
 
@@ -34,7 +34,8 @@ import pandas as pd
 from scipy import stats
 
 from bcibook.chapter import Chapter
-from bcibook.evaluation.intervals import mean_interval
+from bcibook.electrodes import HEADSETS
+from bcibook.evaluation.intervals import bits_per_minute, mean_interval
 from bcibook.plots.scores import dot_plot, estimate
 from bcibook.plots.selection import map_panels, montage_panels
 from bcibook.plots.style import words
@@ -47,11 +48,48 @@ book = Chapter("09_verdicts", study, subject)
 # %% [markdown]
 # ## What to use
 #
-# - **Electrodes.** With two, use C3 and C4, over the hand areas. With four, add Cz and CPz, over the feet. With eight,
-#   add CP3, CP4, FC3 and FC4. You need a reference and a ground as well.
-# - **Method.** For the left hand against the right, use `FewElectrodeDecoder.pretrained`, or just run `bcibook live`:
-#   it needs no calibration. For other movements, record cued trials in random order and run `bcibook fit`. To choose
-#   among many things, as in spelling, use chapter 7's P300 detector instead of imagery.
+# - **Paradigm.** If the user can look at a screen, try flashing keys first (the P300, chapter 7). Choose imagery only if
+#   they cannot, or must act with no stimulus, and expect to need practice.
+# - **Electrodes.** For flashing keys, use PO7 and PO8, and with four add Pz and Cz. For imagery, use C3 and C4, over the
+#   hand areas. With four, add Cz and CPz, over the feet, and with eight CP3, CP4, FC3 and FC4. You need a reference and
+#   a ground as well. `bcibook fit` and `bcibook live` start from these same sites, or the nearest that your cap has.
+# - **Method.** For keys, record a few minutes and run `bcibook fit`. For the left hand against the right, `bcibook live`
+#   starts with no calibration, and shows within minutes whether it suits this person. Other movements need `fit`.
+#
+# The figures to expect come from people on whom nothing was designed, in their first sitting.
+
+
+# %% tags=["hide-input"]
+def on_new_people(table, dataset):
+    """A table's rows with real labels, from people who played no part in the decoder's design."""
+    return table[table["subject"].isin(book.new_people(dataset)) & (table["labels"] == "real")]
+
+
+if book.has("panel_montages"):
+    keys = book.table("panel_montages").query("advised and labels == 'real' and sweeps <= 2 and size <= 4")
+    if len(keys := keys.query("size == size.max() and sweeps == sweeps.max()")):
+        say(
+            f"- **Flashing keys.** {listing(keys['electrodes'].iloc[0].split())} give **{estimate(keys):.0%}** of "
+            f"{1 / keys['chance'].mean():.0f} keys in {keys['seconds'].mean():.0f} seconds, over {len(keys)} people."
+        )
+if book.has("cohort_montages") and len(cohort := on_new_people(book.table("cohort_montages"), "cohort")):
+    bare = cohort.query("decoder == 'prior, no labels' and size == size.min()")
+    best = cohort.query("decoder == 'prior, trained' and size == size.max()")
+    say(
+        f"- **Imagery.** With {listing(bare['electrodes'].iloc[0].split())} and no labels, left against right averages "
+        f"**{estimate(bare):.1%}**, and {np.sum(bare['accuracy'] >= 0.7)} of {len(bare)} people reach 70%. With "
+        f"{best['size'].max()} electrodes and a short calibration it is **{estimate(best):.1%}**, and "
+        f"{np.sum(best['accuracy'] >= 0.7)} reach it. Individuals then range from {best['accuracy'].min():.0%} to "
+        f"{best['accuracy'].max():.0%}."
+    )
+    if book.has("gaze_sites"):
+        glance = book.table("gaze_sites").query("electrode == 'F7' and subject in @bare.subject")
+        warning = (
+            " So a high score is no proof of imagery." if estimate(glance).low > estimate(bare).high else ""
+        )
+        say(
+            f"- **The eyes.** In the same trials, one number from F7 and F8 scores **{estimate(glance):.1%}**.{warning}"
+        )
 
 # %%
 book.needs("imagery", "fixed_montages")
@@ -65,44 +103,103 @@ fixed = fixed[fixed["electrodes"].isin(sites)]
 by_person = fixed.pivot_table("accuracy", "subject", "size")
 most, chance = by_person.columns.max(), fixed["chance"].mean()
 
-expected = listing(f"**{score:.0%}** with {size} electrodes" for size, score in by_person.mean().items())
-advice = (
-    f"- **Accuracy.** Cross-validated on a session of {fixed['n_trials'].median():.0f} trials, the decoder "
-)
-advice += f"averages {expected}, where chance is {chance:.0%}."
-if fixed["task"].nunique() > 1:
-    for task, rows in fixed.groupby("task", sort=False):
-        scores = listing(f"{score:.0%}" for score in rows.groupby("size")["accuracy"].mean())
-        advice += f" For {words(task)} alone, it is {scores}."
-if len(by_person) > 1:
-    advice += (
-        f" Individuals range from {by_person[most].min():.0%} to {by_person[most].max():.0%} with {most}, "
-    )
-    advice += (
-        f"and these figures rest on {len(by_person)} {'simulated ' if book.study.simulated else ''}people."
+designed = by_person.index.isin(book.designed_on("imagery"))
+whom = "People on whom the decoder was designed" if designed.all() else "The people of the earlier chapters"
+expected = listing(f"{score:.0%} with {size} electrodes" for size, score in by_person.mean().items())
+advice = f"- **{whom}.** Trained on {fixed['n_trials'].median():.0f} trials, these {len(by_person)} average {expected}"
+advice += f", where chance is {chance:.0%}."
+if designed.any():
+    advice += " That is optimistic" + (
+        "." if designed.all() else f" for {designed.sum()} of them, who shaped the design."
     )
 if estimate(fixed.query("size == @most")).low <= chance:
     advice += " The interval includes chance, so these recordings do not show that the decoder works."
-if book.has("prior_montages"):
-    untrained = book.table("prior_montages").query("decoder == 'prior, no labels' and size == size.max()")
-    advice += f" With no calibration, left against right averages {untrained['accuracy'].mean():.0%}"
-    advice += f" with {untrained['size'].max()}."
 say(advice)
 
 # %% [markdown]
 # No user is average, and some stay near chance whatever the decoder, so measure your own accuracy: `bcibook fit` prints
-# it. Every figure in this advice is leak-free, from trials that the decoder was not trained on. But it was designed on
-# the public study's people, so expect somewhat less on others.
+# it.
 #
-# > **In short.** Put the electrodes over the motor strip, C3 and C4 first, and start from a decoder that knows what to
-# > look for there. People differ widely, so measure each user's own accuracy.
+# > **In short.** With a few electrodes, flashing keys work for far more people than imagery does. For imagery, start
+# > over the hand areas, and measure each user's own accuracy.
+#
+# ## What can my headset do?
+#
+# We cannot test the headsets, but we can keep just their sites in our recordings. **These are laboratory electrodes,
+# with gel**, so read each figure as the best that those sites could do. Dry electrodes and another reference will lose
+# some of it. OpenBCI's Ganglion and Cyton go wherever you put them, which here is where we advise, and the Ultracortex
+# is a Cyton at its default sites. The Insight and the EPOC are Emotiv's.
+#
+# Each cell has the accuracy, the seconds that a decision takes, the **bits a minute** that this is worth (chapter 4),
+# and the number of people. Imagery and keys are calibrated; flicker is not. Pauses between decisions are not counted.
+# Where the panel of keys lacks most of a headset's sites, a speller with a full cap takes its place.
+
+# %%
+book.needs(
+    when=any(map(book.has, ["headset_imagery", "headset_keys", "headset_letters", "headset_flicker"])),
+    reason="it needs full caps, P300 or SSVEP recordings, with some of the headsets' sites",
+)
+
+
+# %% tags=["hide-input"]
+def rows_of(table, headset):
+    return table[table["headset"] == headset] if len(table) else table
+
+
+def cell(rows, choices):
+    if rows.empty:
+        return "We lack these sites."
+    score, options, seconds = estimate(rows), round(1 / rows["chance"].mean()), rows["seconds"].mean()
+    bits = f"{bits_per_minute(score.value, options, seconds):.1f} bits a minute"
+    text = f"{score:.0%} of {options} {choices} in {seconds:.0f} s; {bits if score.low > 1 / options else 'may be chance'}"
+    held, wanted = rows["size"].max(), rows["n_sites"].max()
+    return f"{text}; n = {rows['subject'].nunique()}" + f"; {held} of its {wanted} sites" * int(held < wanted)
+
+
+hands, flicker = book.table("headset_imagery"), book.table("headset_flicker")
+keys, letters = book.table("headset_keys"), book.table("headset_letters")
+hands = hands[hands["subject"].isin(book.new_people("caps"))]
+cells = {}
+for headset in ["Ganglion", "Cyton", *HEADSETS]:
+    on_panel, on_speller = rows_of(keys, headset), rows_of(letters, headset)
+    enough = len(on_panel) and (on_speller.empty or 2 * on_panel["size"].max() >= on_speller["size"].max())
+    cells[headset] = {
+        "Its sites": " ".join(HEADSETS.get(headset, ["as advised"])),
+        "Imagery": cell(rows_of(hands, headset), "hands"),
+        "P300": cell(on_panel, "keys") if enough else cell(on_speller, "letters"),
+        "SSVEP": cell(rows_of(flicker, headset), "lights"),
+    }
+show(pd.DataFrame(cells).T.rename_axis("Headset"))
+
+
+# %% tags=["hide-input"]
+def rate(rows):
+    return bits_per_minute(estimate(rows).value, round(1 / rows["chance"].mean()), rows["seconds"].mean())
+
+
+by_keys, by_hands = rows_of(keys, "Ganglion"), rows_of(hands, "Ganglion")
+if len(by_keys) and len(by_hands) and rate(by_keys) > 2 * rate(by_hands):
+    say(
+        f"With four electrodes, keys carry {rate(by_keys):.0f} bits a minute and imagery {rate(by_hands):.1f}. "
+        "**For many readers the right advice is not imagery.**"
+    )
+
+# %% [markdown]
+# A headset with nothing over the hand areas may still beat chance at left against right, by reading the look at the cue
+# or the sight of it (chapter 4). That will not move a ball. To rerun the whole book with only your own sites, add
+# `channels: [C3, C4, Pz]` to a study file, or a headset's name, as in `channels: unicorn`.
+#
+# > **In short.** A headset can do what its sites allow: imagery needs the hand areas, and keys and flicker need the
+# > back of the head. Expect less from dry electrodes than from these.
 #
 # ## Where to put the electrodes
 #
-# With only a few electrodes you cannot try out sites, and must place them by anatomy: over the hand areas, then the
-# foot area, then their neighbours. Such a choice of sites is a **montage**. The table scores the book's decoder
-# (chapter 5) on exactly these, with a 95 % interval for the mean. The eight are not from anatomy alone: they were the
-# best of six set-ups that we tried on PhysioNet's first five people, so their score on those people is optimistic.
+# With only a few electrodes you cannot try out sites, and must place them beforehand: over the hand areas, then the
+# foot area, then their neighbours. Such a choice of sites is a **montage**. Ours are not from anatomy alone. The eight
+# were the best of six set-ups that we tried on PhysioNet's first five people.
+
+# %%
+book.needs("imagery", "fixed_montages")
 
 # %%
 montages = {f"{size} electrodes": names.split() for size, names in sites.items()}
@@ -111,11 +208,51 @@ book.figure(figure, "where", "The fixed montages follow the motor strip.")
 
 table = fixed.pivot_table("accuracy", ["size", "electrodes"], "task", sort=False).rename(columns=words)
 table["mean"] = [estimate(fixed[fixed["size"] == size]) for size, names in table.index]
+say(f"{whom}, with the book's decoder trained from nothing, and a 95% interval for the mean:")
 show(table.rename_axis(["Count", "Where"]), ".0%")
 
 # %% [markdown]
-# Follow each task from two electrodes to eight. A task that involves the feet has most to gain from the midline sites.
-#
+# Do these montages hold up in new people with full caps? The advice needs a control too. So beside the motor strip we
+# try sites that cannot see it: over the visual cortex, and beside the eyes.
+
+# %%
+book.needs(
+    "caps",
+    "caps_montages",
+    when=bool(book.new_people("caps")),
+    reason="it needs people who are new to the design",
+)
+
+# %% tags=["hide-input"]
+caps = on_new_people(book.table("caps_montages"), "caps")
+names = {
+    "motor": "motor strip",
+    "visual": "visual cortex",
+    "eyes": "beside the eyes",
+    "whole cap": "whole cap",
+}
+caps = caps.assign(montage=caps["size"].astype(str) + ", " + caps["place"].map(names))
+ax = dot_plot(caps, "montage", hue="decoder", chance=0.5)
+caption = "The montages on new people, left against right. Circles are people; bars are 95 % intervals."
+book.figure(ax, "new_caps", caption)
+
+from_nothing = caps.query("decoder == 'trained'")
+strip = from_nothing.query("place == 'motor'").pivot_table("accuracy", "subject", "size")
+scores = listing(f"{score:.0%} with {size}" for size, score in strip.mean().items())
+text = f"Trained from nothing, {len(strip)} new people score {scores} electrodes on the motor strip."
+if len(rear := from_nothing.query("place == 'visual'").set_index("subject")):
+    lead = mean_interval(100 * (strip.iloc[:, -1] - rear["accuracy"]).dropna())
+    text += f" The {rear['size'].max()} sites over the visual cortex give {rear['accuracy'].mean():.0%}, so the largest "
+    text += f"montage leads them by {lead:+.1f} points"
+    text += "." if lead.low > 0 else ": trained in this way, **it is not shown to beat the control**."
+say(text)
+with_prior = caps.query("decoder == 'prior, trained' and size == size[place == 'motor'].max()")
+say(
+    f"Starting from the prior, the largest montage gives {estimate(with_prior):.0%}. A standard pipeline on the whole "
+    f"cap gives {estimate(caps[caps['place'] == 'whole cap']):.0%}."
+)
+
+# %% [markdown]
 # Do the data agree with the anatomy? The decoder cannot tell us, because it favours the motor strip from the start. So
 # we score every electrode by itself, from its mu and beta power after a Laplacian (chapter 1), and treat all sites
 # alike. The same map on shuffled labels shows how high a peak luck can make.
@@ -145,9 +282,23 @@ for task in maps.columns.unique("task"):
 # %% [markdown]
 # One shuffle is a rough yardstick, so trust a cluster more than a single site. And distrust a peak at the back or the
 # front of the head: a cue's place on the screen reaches the visual cortex and moves the eyes, and neither is imagery.
-#
-# > **In short.** Place a few electrodes by anatomy: the hand areas, the foot area, then their neighbours. Believe a
-# > good site elsewhere only if it beats shuffled labels and cannot be the eyes or the cue.
+# Here is chapter 4's one number, from the slow wave alone, in these same people.
+
+# %%
+book.needs("imagery", "eye_controls_imagery")
+
+# %%
+for pair, rows in book.table("eye_controls_imagery").query("pair != 'O1 O2'").groupby("pair", sort=False):
+    ending = (
+        "so a pipeline that keeps slow waves could live on it"
+        if estimate(rows).low > 0.5
+        else "which may be chance"
+    )
+    say(f"From {pair.replace(' ', ' and ')} it scores {estimate(rows):.0%}, {ending}.")
+
+# %% [markdown]
+# > **In short.** Place a few electrodes over the hand areas, the foot area, then their neighbours. Believe a score only
+# > if it beats shuffled labels, and sites that see just the eyes or the cue.
 #
 # ## When to skip the calibration
 #
@@ -157,37 +308,50 @@ for task in maps.columns.unique("task"):
 
 # %%
 book.needs(
-    when=book.has("prior_montages") or book.has("few_labels_sessions"),
+    when=book.has("cohort_montages") or book.has("prior_montages"),
     reason="it needs the classes left and right, and an electrode at or beside each of C3 and C4",
 )
 
-# %%
+# %% tags=["hide-input"]
+groups = {}
+if book.has("cohort_montages"):
+    groups["New people"] = on_new_people(book.table("cohort_montages"), "cohort").query("place == 'motor'")
 if book.has("prior_montages"):
-    hands = book.table("prior_montages")
-    show(hands.pivot_table("accuracy", "size", "decoder", sort=False).rename_axis("Electrodes"), ".0%")
-    novices = hands.query("decoder == 'prior, no labels' and size == size.min()")
-    say(
-        f"With no labels and only {novices['electrodes'].iloc[0]}, these people score {estimate(novices):.0%}."
+    own = book.table("prior_montages")
+    shaped = own["subject"].isin(book.designed_on("imagery"))
+    groups |= {"Designed on": own[shaped], "The earlier chapters' people": own[~shaped]}
+starts = pd.concat(groups, names=["people"]).reset_index(level=0)
+table = starts.pivot_table("accuracy", ["people", "size"], "decoder", sort=False)
+show(table.rename_axis(["People", "Electrodes"]), ".0%")
+
+if len(groups.get("New people", ())):
+    each = groups["New people"].query("size == size.max()").pivot_table("accuracy", "subject", "decoder")
+    alone, both = (
+        mean_interval(100 * (each[name] - each["prior, no labels"])) for name in ("trained", "prior, trained")
     )
+    text = f"In new people, on the most electrodes, training alone adds {alone:+.1f} points to the prior alone, and "
+    text += f"training from the prior {both:+.1f}."
+    say(text + " So start from the prior, and add labels as they come." * bool(both.low > 0))
 if book.has("few_labels_sessions"):
     practised = book.table("few_labels_sessions").query("later and count == 0")
+    caveat = ", though the decoder was designed on them" * bool(book.designed_on("sessions"))
     say(
-        f"Those who came back on several days score {estimate(practised):.0%} on the later ones, with no labels."
+        f"Those who came back on several days score {estimate(practised):.0%} on the later ones with no labels{caveat}."
     )
 
 # %% [markdown]
-# In the public study the first group are novices and the second practised users; as a novice, expect the first figure.
 # The prior needs the motor strip, so a forehead band will not do. For any other classes, calibrate, and still let the
 # decoder `adapt` to each new day.
 #
 # > **In short.** For the left hand against the right you can start with no calibration, and add labelled trials as
-# > they come. Any other task needs training first.
+# > they come. That is a way to start, and no promise of control. Any other task needs training first.
 #
 # ## Is a full cap worth borrowing?
 #
 # With a full cap you could record once, and keep each person's best few sites. Chapter 5 tried two ways. The decoder
 # starts from anatomy, and lets the data change its mind. A *free search* lets the data alone choose, and classifies in
 # the tangent space (chapter 4). We average that chapter's five searches, since taking the best would be one more leak.
+# In the public study these are the people of the design, which flatters the decoder and its fixed sites.
 
 # %%
 book.needs("imagery", "montage_choice")
@@ -467,7 +631,9 @@ show_ledger(ledger.query("thesis == 'Speller'"))
 # %% [markdown]
 # ## Summary
 #
-# - Start from the motor strip and from what physiology says of it, and make the data earn any departure.
+# - With a few electrodes, try flashing keys before imagery.
+# - For imagery, start from the motor strip and from what physiology says of it, and make the data earn any departure.
+# - Believe the figures from new people, and try the sites that see only the eyes or the cue.
 # - An interval of a mean describes the average person. Measure each user's own accuracy.
 # - A verdict compares an interval with a range that is fixed beforehand; the ledger marks each rule or data set
 #   that changed later. With few people, many claims stay open.

@@ -78,6 +78,10 @@ class Chapter:
         """The subjects of a data set on whom the book's "decoder", or its later work on the "cohort", was designed."""
         return designed_on(self.study.datasets[dataset], design) if dataset in self.study.datasets else []
 
+    def new_people(self, dataset: str, design: Design = "decoder") -> list[str]:
+        """The readable subjects of a data set who played no part in that design."""
+        return [one for one in self.subjects(dataset) if one not in self.designed_on(dataset, design)]
+
     def featured(self, dataset: str) -> str:
         """The name of the subject that ``recording`` gives, unless it gives a counterpart."""
         inventory = self._results.inventory

@@ -11,5 +11,5 @@ datasets:
   oddball: {source: guess_the_number}
   averages: {source: guess_the_number_averages}
   speller: {source: wadsworth}
-  panel: {source: p300_panel, subjects: [A]}
+  panel: {source: p300_panel, subjects: [A], rounds: [2]}
   ssvep: {source: kalunga}

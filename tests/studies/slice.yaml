@@ -10,5 +10,4 @@ datasets:
   idiap: {source: idiap, edition: copy}
   oddball: {source: guess_the_number}
   speller: {source: wadsworth, runs: [AAS010R01, AAS010R02, AAS011R01, AAS011R02, AAS012R03, AAS012R04]}
-  panel: {source: p300_panel, subjects: [A]}
   ssvep: {source: kalunga, subjects: [12]}

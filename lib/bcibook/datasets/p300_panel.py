@@ -1,11 +1,11 @@
 """Shaabani's seven-key P300 panel: eight people and eight electrodes. In half of the blocks no key is meant."""
 
 from pathlib import Path, PurePosixPath
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, Self
 
 import mne
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 from scipy.io import loadmat
 
 from bcibook.datasets.catalogue import listed
@@ -23,21 +23,32 @@ _KEYS = ["On", "Left", "Right", "Up", "Down", "Close", "Open"]
 
 
 class P300Panel(PublicSource):
-    """A person has one to three sessions of two runs. A run has 14 blocks, each of ten sweeps through the keys."""
+    """A person has one to three sessions of two runs. A run has 14 blocks, each of ten sweeps through the keys.
+
+    ``rounds`` are the publisher's folders, Session2 and Session3. Only A and B are in both.
+    """
 
     source: Literal["p300_panel"] = "p300_panel"
     subjects: list[Person] = Field(["A", "B", "C", "D", "E", "H", "I", "J"], min_length=1)
+    rounds: list[Literal[2, 3]] = Field([2, 3], min_length=1)
 
     folder: ClassVar[str] = "p300-panel"
     credit: ClassVar[str] = "Shaabani's seven-key P300 panel (Kh-Shaabani/Real-time-P300-BCI on GitHub)"
     terms: ClassVar[str] = "No licence is stated in the repository."
 
+    @model_validator(mode="after")
+    def _someone(self) -> Self:
+        if not self.subject_ids():
+            raise ValueError("none of these people was recorded in these `rounds`; leave that key out")
+        return self
+
     def subject_ids(self) -> list[str]:
-        return list(self.subjects)
+        return [subject for subject in self.subjects if self.names(subject)]
 
     def names(self, subject: str) -> list[str]:
         """The runs in order of time. Those of a session share a folder."""
-        return sorted(name for name in listed(self.folder) if name.split("/")[2] == subject)
+        folders = tuple(f"{self.folder}/Session{number}/{subject}/" for number in self.rounds)
+        return sorted(name for name in listed(self.folder) if name.startswith(folders))
 
     def load(self, subject: str) -> OddballRecording:
         self.require(subject)

@@ -6,9 +6,10 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from matplotlib.ticker import MaxNLocator
 
 from bcibook.plots.scores import curve_plot, estimate
-from bcibook.plots.style import BLACK, GREY, GUIDE, WIDTH, as_percent, colours
+from bcibook.plots.style import BLACK, BLUE, GREY, GUIDE, WIDTH, as_percent, colours
 
 NAMES = {
     "book": "the book's",
@@ -163,3 +164,22 @@ def costs(table: pd.DataFrame) -> Any:
     ax.xaxis.set_major_formatter("{x:g}")
     ax.figure.legend(loc="outside upper right")
     return ax
+
+
+def spread_panels(panels: Mapping[str, pd.Series], useful: float) -> Any:
+    """A histogram of people's accuracies for each title, on one scale. Those from ``useful`` up are coloured."""
+    figure, axes = plt.subplots(
+        len(panels), figsize=(WIDTH, 0.7 + 1.05 * len(panels)), sharex=True, sharey=True
+    )
+    edges = np.linspace(0, 1, 21)
+    for ax, (title, scores) in zip(np.atleast_1d(axes), panels.items(), strict=True):
+        # The nudge keeps a score that lies on an edge in the bar above it, whatever the rounding.
+        counts, _ = np.histogram(np.minimum(scores + 1e-9, 1), edges)
+        fills = np.where(edges[:-1] + 1e-9 >= useful, BLUE, "0.75")
+        ax.bar(edges[:-1], counts, 0.047, align="edge", color=fills)
+        ax.axvline(0.5, **GUIDE)
+        ax.set_title(f"{title}: {np.sum(scores >= useful)} of {len(scores)} reach {useful:.0%}", loc="left")
+        ax.set(ylabel="People", xlim=(min(0.25, *(one.min() - 0.05 for one in panels.values())), 1))
+        ax.yaxis.set_major_locator(MaxNLocator(3, integer=True))
+    as_percent(ax.xaxis).set_xlabel("Accuracy")
+    return figure

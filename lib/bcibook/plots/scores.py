@@ -115,14 +115,19 @@ def curve_plot(
     log: bool = False,
     ax: Any = None,
     legend: bool = True,
+    people: bool = True,
 ) -> Any:
-    """The mean against a number, with its interval as a band. ``published`` gives a thesis's value by ``x``."""
+    """The mean against a number, with its interval as a band, and a dot for each of the ``people``.
+
+    ``published`` gives a thesis's value by ``x``.
+    """
     if ax is None:
         _, ax = plt.subplots()
     for name, colour, rows in _series(table, hue):
         means = pd.DataFrame({at: estimate(part, value)._asdict() for at, part in rows.groupby(x)}).T
-        points = rows.groupby([x, "subject"], as_index=False)[value].mean()
-        ax.plot(points[x], points[value], "o", ms=3, color=colour, alpha=0.35, mew=0)
+        if people:
+            points = rows.groupby([x, "subject"], as_index=False)[value].mean()
+            ax.plot(points[x], points[value], "o", ms=3, color=colour, alpha=0.35, mew=0)
         ax.plot(means.index, means["value"], "-o", ms=4, color=colour, label=name)
         ax.fill_between(means.index, means["low"], means["high"], color=colour, alpha=0.12, lw=0)
     if published:
