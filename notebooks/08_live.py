@@ -377,9 +377,7 @@ table["People at 70%"] = [f"{np.sum(by_count[n] >= 0.7)} of {by_count[n].count()
 show(table.rename_axis("Labels"), {"Accuracy": ".1%", "Gain in points": "+.1f"})
 last, gain = table.index[-1], table["Gain in points"].iloc[-1]
 if gain.high < 5:
-    say(
-        f"On {taught['size'].max()} electrodes, even {last} labels add under five points. A short calibration rescues few."
-    )
+    say(f"On {taught['size'].max()} electrodes, even {last} labels add under five points.")
 elif gain.low > 0:
     say(f"On {taught['size'].max()} electrodes, {last} labels add {gain.value:.0f} points.")
 

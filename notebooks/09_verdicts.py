@@ -48,13 +48,13 @@ book = Chapter("09_verdicts", study, subject)
 # %% [markdown]
 # ## What to use
 #
-# - **Paradigm.** If the user can look at a screen, try flashing keys first (the P300, chapter 7). Choose imagery only if
-#   they cannot, or must act with no stimulus, and expect to need practice.
-# - **Electrodes.** For flashing keys, use PO7 and PO8, and with four add Pz and Cz. For imagery, use C3 and C4, over the
-#   hand areas. With four, add Cz and CPz, over the feet, and with eight CP3, CP4, FC3 and FC4. You need a reference and
-#   a ground as well. `bcibook fit` and `bcibook live` start from these same sites, or the nearest that your cap has.
-# - **Method.** For keys, record a few minutes and run `bcibook fit`. For the left hand against the right, `bcibook live`
-#   starts with no calibration, and shows within minutes whether it suits this person. Other movements need `fit`.
+# - **Paradigm.** If the user can look at a screen, try flashing keys first (the P300, chapter 7). Choose imagery only
+#   if they cannot, or must act with no stimulus, and expect to need practice.
+# - **Electrodes.** For flashing keys, use PO7 and PO8, and with four add Pz and Cz. For imagery, use C3 and C4, over
+#   the hand areas. With four, add Cz and CPz, over the feet, and with eight CP3, CP4, FC3 and FC4. You need a reference
+#   and a ground as well. `bcibook fit` and `bcibook live` start from these same sites, or the nearest on your cap.
+# - **Method.** For keys, record a few minutes and run `bcibook fit`. For the left hand against the right,
+#   `bcibook live` starts with no calibration, and soon shows whether it suits this person. Other movements need `fit`.
 #
 # The figures to expect come from people on whom nothing was designed, in their first sitting.
 
@@ -151,7 +151,8 @@ def cell(rows, choices):
         return "We lack these sites."
     score, options, seconds = estimate(rows), round(1 / rows["chance"].mean()), rows["seconds"].mean()
     bits = f"{bits_per_minute(score.value, options, seconds):.1f} bits a minute"
-    text = f"{score:.0%} of {options} {choices} in {seconds:.0f} s; {bits if score.low > 1 / options else 'may be chance'}"
+    text = f"{score:.0%} of {options} {choices} in {seconds:.0f} s; {bits}"
+    text += ", which may be chance" if score.low <= 1 / options else ""
     held, wanted = rows["size"].max(), rows["n_sites"].max()
     return f"{text}; n = {rows['subject'].nunique()}" + f"; {held} of its {wanted} sites" * int(held < wanted)
 
@@ -242,8 +243,8 @@ scores = listing(f"{score:.0%} with {size}" for size, score in strip.mean().item
 text = f"Trained from nothing, {len(strip)} new people score {scores} electrodes on the motor strip."
 if len(rear := from_nothing.query("place == 'visual'").set_index("subject")):
     lead = mean_interval(100 * (strip.iloc[:, -1] - rear["accuracy"]).dropna())
-    text += f" The {rear['size'].max()} sites over the visual cortex give {rear['accuracy'].mean():.0%}, so the largest "
-    text += f"montage leads them by {lead:+.1f} points"
+    text += f" The {rear['size'].max()} sites over the visual cortex give {rear['accuracy'].mean():.0%}, "
+    text += f"so the largest montage leads them by {lead:+.1f} points"
     text += "." if lead.low > 0 else ": trained in this way, **it is not shown to beat the control**."
 say(text)
 with_prior = caps.query("decoder == 'prior, trained' and size == size[place == 'motor'].max()")

@@ -1,6 +1,7 @@
 """`bcibook data`, against a server on loopback."""
 
 import csv
+import hashlib
 import os
 from pathlib import Path
 
@@ -105,13 +106,16 @@ def test_the_whole_public_study_arrives_in_under_a_thousand_requests(bcibook, se
     with (ROOT / "data" / "sources.tsv").open(encoding="utf-8", newline="") as file:
         rows = list(csv.DictReader(file, delimiter="\t"))
     server.rows, archives = {}, {}
+    made_up = {row["file"]: 20 * row["file"].encode() for row in rows if not (SHARED / row["file"]).exists()}
     for row in rows:
+        if content := made_up.get(row["file"]):
+            row |= {"bytes": len(content), "sha256": hashlib.sha256(content).hexdigest()}
         name = row["url"].rpartition("/")[2] if row["member"] else row["file"]
         server.rows[row["file"]] = (row | {"url": server.url + name}).values()
         if row["member"]:
             archives.setdefault(name, {})[row["member"]] = (SHARED / row["file"]).read_bytes()
         else:
-            server.files[name] = SHARED / name
+            server.files[name] = content or SHARED / name
     server.files |= {name: zipped(members, "top/") for name, members in archives.items()}
     server.write_list()
     (server.book / "data" / "studies").mkdir()
@@ -127,5 +131,7 @@ def test_the_whole_public_study_arrives_in_under_a_thousand_requests(bcibook, se
     assert len(addresses) == len({row["url"] for row in rows})
     assert len(server.requests) == len(addresses) + len(addresses[::10]) < 1000
     for row in rows:
-        assert (data / row["file"]).read_bytes() == (SHARED / row["file"]).read_bytes()
+        assert (data / row["file"]).read_bytes() == (
+            made_up.get(row["file"]) or (SHARED / row["file"]).read_bytes()
+        )
         (data / row["file"]).unlink()  # pytest keeps its last folders, and this one would hold 350 MB
