@@ -355,7 +355,8 @@ for _, rows in unlabelled.query("later").groupby("group", sort=False):
 # by how well it explains the labels (MacKay 1992).
 #
 # First the new people. The decoder follows two runs, and is told the answer to the first few trials of them. It is then
-# tested on the third. Whatever the number of labels, it has seen the same signal.
+# tested on the third. Whatever the number of labels, it has seen the same signal. (The trained rows above had all the
+# labels of two runs at once, and could centre each run on itself, so they may differ a little.)
 
 # %%
 book.needs(

@@ -186,8 +186,8 @@ if len(by_keys) and len(by_hands) and rate(by_keys) > 2 * rate(by_hands):
     )
 
 # %% [markdown]
-# A headset with nothing over the hand areas may still beat chance at left against right, by reading the look at the cue
-# or the sight of it (chapter 4). That will not move a ball. To rerun the whole book with only your own sites, add
+# Sites beside the eyes or at the back of the head can read the look at the cue, or the sight of it (chapter 4). That
+# flatters a headset's imagery here, and will not move a ball. To rerun the whole book with only your own sites, add
 # `channels: [C3, C4, Pz]` to a study file, or a headset's name, as in `channels: unicorn`.
 #
 # > **In short.** A headset can do what its sites allow: imagery needs the hand areas, and keys and flicker need the

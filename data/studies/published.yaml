@@ -6,6 +6,7 @@ stored: ../published
 # the real one's classes and electrodes, since figures of the group are laid out by them.
 counterparts:
   imagery: {source: simulated, subjects: 1, channels: 64, tasks: [left_right, fists_feet]}
+  cohort: {source: simulated, subjects: 1, channels: [F7, F8, C3, C4], gaze: 80}
   sessions: {source: simulated, subjects: 1, channels: [C3, Cz, C4], sessions: 5, runs: 2}
   executed: {source: simulated, subjects: 1, channels: 64, runs: 1}
   oddball: {source: simulated_oddball, subjects: 1}

@@ -8,6 +8,7 @@ from bcibook.study import load_study
 
 PICKED = {
     "physionet": "S007",
+    "physionet_16": "S001",
     "graz_2b": "B04",
     "guess_the_number": "blatnice20141023_10",
     "kalunga": "subject12",

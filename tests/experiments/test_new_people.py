@@ -43,7 +43,7 @@ def test_labels_rescue_a_person_whose_sides_are_swapped():
 @pytest.mark.parametrize(("effect", "low", "high"), [(1.5, 0.8, 1), (0, 0.4, 0.6)])
 def test_a_rule_is_learnt_from_other_people_if_there_is_one(effect, low, high):
     means = learnt_prior(0, people(effect)).groupby(["labels", "control", "decoder"])["accuracy"].mean()
-    assert means["real"].between(low, high).all() and len(means["real"]) == 6
+    assert means["real"].between(low, high).all() and len(means["real"]) == 8
     assert means["shuffled"].between(0.35, 0.65).all()
 
 

@@ -10,7 +10,7 @@ from pydantic import Field
 from bcibook.electrodes import motor_montage
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import Labelled, leak_free_folds, scores, shuffle_by_trial
-from bcibook.experiments.eyes.cleaning import AS_RECORDED, LATER, WITHOUT_EYES, cleaned_trials, mirror_site
+from bcibook.experiments.eyes.cleaning import AS_RECORDED, CONTROLS, cleaned_trials, mirror_site
 from bcibook.experiments.live.hands import NO_LABELS, PRIOR_TRAINED, score_decoder, suits_the_prior
 from bcibook.experiments.registry import experiment, progress
 from bcibook.methods.features.band_covariances import as_vectors
@@ -23,16 +23,15 @@ Sitting = tuple[np.ndarray, Labelled]
 """One day's ``epoch_logs``, with their labels and runs."""
 
 _FOLDS = 5
-_CONTROLS = (AS_RECORDED, WITHOUT_EYES, LATER)
 
 
 @experiment(None, cohorts=["cohort"])
 def learnt_prior(seed: int, people: People, *, size: Annotated[int, Field(ge=2)] = 6) -> pd.DataFrame:
     """The learnt rule's balanced accuracy, by ``decoder`` as in ``cohort_montages``, and under each ``control``."""
-    sites, held = _sites(people, size), {control: dict[str, list[Sitting]]() for control in _CONTROLS}
+    sites, held = _sites(people, size), {control: dict[str, list[Sitting]]() for control in CONTROLS}
     for name in progress(people, "people"):
         recording = people[name]
-        for control in _CONTROLS:
+        for control in CONTROLS:
             try:
                 trials = cleaned_trials(recording, control).pick(sites)
             except NotApplicableError:
