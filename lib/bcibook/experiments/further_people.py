@@ -1,0 +1,21 @@
+"""What the experiments share that repeat another one on the ``caps`` data, to add people to an open claim.
+
+A repeat keeps the settings of the experiment that it repeats, since the two tables are pooled. It leaves out only rows
+that no claim reads.
+"""
+
+from functools import partial
+
+from bcibook.errors import NotApplicableError
+from bcibook.experiments.registry import experiment
+from bcibook.recordings.imagery import ImageryRecording
+
+on_caps = partial(experiment, "caps", quick={"repeat": False})
+"""``experiment``, for one that has the setting ``repeat``. The quick budget leaves it out."""
+
+
+def wanted(recording: ImageryRecording, repeat: bool) -> ImageryRecording:
+    """The same recording, unless the study leaves the repeat out."""
+    if not repeat:
+        raise NotApplicableError("the study does not repeat this on further people. The standard budget does")
+    return recording
