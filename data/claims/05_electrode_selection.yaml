@@ -4,15 +4,19 @@
   published: >-
     About 3.5 points: errors of 0.5-0.7 % against 3.5-4.5 %, in three classes
     (Kołodziej 2011, Table 9.4)
-  rule: On root variances of windows 62.5 ms apart, the eight lose at most 7 points, twice the published loss.
   original_on: [idiap_raw]
+  needs: {channels: 32, sites: [F3, F4, T7, T8, C3, C4, CP1, Cz], band: [8, 30], seconds: 2}
+  rule: On root variances of windows 62.5 ms apart, the eight lose at most 7 points, twice the published loss.
   late_rule: true
   first_verdict: inconclusive
   what_changed: >-
     The first rule asked only that the eight stay above chance. The control took the place of that, after the first
-    result.
+    result. We then added 16 people with full caps, in a setting that was fixed before their result was seen.
   criteria:
     - {name: whole cap minus the eight, table: cap_against_eight, of: montage == 'all', minus: montage == 'eight', below: 0.07}
+  prefer:
+    - name: these recordings and the further full caps
+      tables: {cap_against_eight: cap_against_eight + cap_against_eight_caps}
   ours:
     - name: One decision a trial, by LDA on log variance after an average reference
       tables: {cap_against_eight: cap_against_eight_by_trial}
@@ -23,13 +27,17 @@
   published: >-
     14 points better than random, with errors of 31 against 45 %; no figures for the others
     (Kołodziej 2011, Figures 7.7-7.16)
+  original_on: [idiap_raw]
+  needs: {channels: 32, sites: [C3, C4], band: [1, 40], seconds: 2}
   rule: >-
     With 50 Fourier bins and LDA, Welch's ranking beats both random subsets and the correlation ranking, and
     Fisher's lies within 5 points of it.
   note: The rule asks for the direction of the gain, since its size depends on the person and the task.
-  original_on: [idiap_raw]
   first_verdict: leak-dependent
-  what_changed: It was first decided on PhysioNet's people, and then moved to Graz set 2b, which decodes better.
+  what_changed: >-
+    It was first decided on PhysioNet's first seven people. We then moved it to Graz set 2b, which decodes better and
+    gave “inconclusive”, but which has three channels for his 32. So it is back on PhysioNet, with 16 more people if
+    they pass the control.
   criteria:
     - name: Welch minus random
       table: feature_curves
@@ -50,6 +58,8 @@
   prefer:
     - name: recordings of several days, tested on another day
       tables: {feature_curves: feature_curves_sessions}
+    - name: these recordings and the further full caps
+      tables: {feature_curves: feature_curves + feature_curves_caps}
 
 - id: K7
   section: Rankings against forward selection
@@ -57,11 +67,15 @@
   published: >-
     About 7 points: errors of 23.7 against 31 %
     (Kołodziej 2011, Figures 7.7 and 7.17)
+  original_on: [idiap_raw]
+  needs: {channels: 32, sites: [C3, C4], band: [1, 40], seconds: 2}
   rule: With 50 Fourier bins and LDA, forward selection is more accurate than Welch's ranking.
   note: The author himself warns that the features were fitted to one data set.
-  original_on: [idiap_raw]
   first_verdict: inconclusive
-  what_changed: It was first decided on PhysioNet's people, and then moved to Graz set 2b, which decodes better.
+  what_changed: >-
+    It was first decided on PhysioNet's first seven people. We then moved it to Graz set 2b, which decodes better and
+    gave “leak-dependent”, but which has three channels for his 32. So it is back on PhysioNet, with 16 more people if
+    they pass the control.
   criteria:
     - name: forward minus Welch
       table: feature_curves
@@ -71,6 +85,8 @@
   prefer:
     - name: recordings of several days, tested on another day
       tables: {feature_curves: feature_curves_sessions}
+    - name: these recordings and the further full caps
+      tables: {feature_curves: feature_curves + feature_curves_caps}
 
 - id: K8
   section: The genetic search
@@ -78,13 +94,14 @@
   published: >-
     Errors of 9.9 % against 22-26 %; 10.5 % with four electrodes
     (Kołodziej 2011, Table 7.1 and Figures 7.24-7.29)
+  original_on: [idiap_raw]
+  needs: {channels: 32, sites: [C3, C4], band: [1, 40], seconds: 2}
   rule: >-
     With 30 features and QDA, wavelet statistics are more accurate than Fourier bins, and lose at most 5 points
     when the search is repeated on the four most voted electrodes.
   note: >-
     Only the thesis budget runs his 500 subsets for 100 generations. His best feature, the third wavelet level
     at 512 Hz, spans 32-64 Hz if levels count from the finest, which is where muscle and mains are strong.
-  original_on: [idiap_raw]
   late_rule: true
   first_verdict: inconclusive
   what_changed: The control came after the first result.
@@ -109,11 +126,18 @@
   published: >-
     Peaks in plots of the Fisher score, and the four electrodes with most votes
     (Kołodziej 2011, Figures 7.9-7.13 and 7.25)
+  original_on: [idiap_raw]
+  needs: {channels: 32, sites: [C3, C4, Cz, CP1], monopolar: true, band: [1, 40], seconds: 2}
   rule: >-
     Among all Fourier bins from 1 to 40 Hz on all electrodes, those 28 have a mean percentile rank by Fisher
     score above 0.5, the rank of an arbitrary feature.
-  note: The statistic is ours. As published it scores windows; leak-free it scores one mean spectrum a trial.
-  original_on: [idiap_raw]
+  note: >-
+    The statistic is ours. As published it scores windows; leak-free it scores one mean spectrum a trial. With the
+    further full caps, the control is on those people alone, since the book's decoder was designed on the first.
+  first_verdict: inconclusive
+  what_changed: >-
+    It was first decided on PhysioNet's first seven people. We then added 16 people with full caps, in a setting that
+    was fixed before their result was seen.
   criteria:
     - name: mean rank of the 28 features
       table: feature_cluster
@@ -121,6 +145,9 @@
       possible: [0, 1]
       above: 0.5
       control: {name: the book's decoder, table: reference_decoder, of: first_task}
+  prefer:
+    - name: these recordings and the further full caps
+      tables: {feature_cluster: feature_cluster + feature_cluster_caps, reference_decoder: reference_decoder_caps}
 
 - id: S13
   section: Tuning for one person
@@ -128,6 +155,8 @@
   published: >-
     Stated without figures
     (Sonkin 2016, section 4.3.3)
+  needs: {monopolar: true, band: [0.5, 30], sites: [Fp1, Fp2, F7, F3, Fz, F4, F8, T7, C3, Cz, C4, T8, P7, P3, Pz, P4,
+          P8, O1, O2]}
   rule: >-
     The best 4, 6, 9 and 19 channels gain at most 2 points of balanced accuracy, on average, over the best 2 and 3.
   note: >-
@@ -137,13 +166,17 @@
   first_verdict: leak-dependent
   what_changed: >-
     The first rule asked that two or three channels be above chance. The control took the place of that, and balanced
-    accuracy that of accuracy, after the first result.
+    accuracy that of accuracy, after the first result. We then added 16 people with full caps, in a setting that was
+    fixed before their result was seen.
   criteria:
     - name: more channels minus two or three
       table: personal_tuning
       of: size > 3
       minus: variant in ['best 2', 'best 3']
       below: 0.02
+  prefer:
+    - name: these recordings and the further full caps
+      tables: {personal_tuning: personal_tuning + personal_tuning_caps}
   ours:
     - name: One decision a trial, from the size of his features
       tables: {personal_tuning: personal_tuning_by_trial}
@@ -154,13 +187,22 @@
   published: >-
     65 % with 19 candidates, and at least as high as with nine for every person
     (Sonkin 2016, Figure 35)
+  needs: {monopolar: true, band: [0.5, 30], sites: [Fp1, Fp2, F7, F3, Fz, F4, F8, T7, C3, Cz, C4, T8, P7, P3, Pz, P4,
+          P8, O1, O2]}
   rule: The best two of 19 channels are more accurate, on average, than the best two of nine.
   note: >-
     Chance alone makes some people worse, so the rule tests the mean and the chapter counts them. The thesis does not
     name the nine; we take F3, Fz, F4, C3, Cz, C4, P3, Pz and P4. The other ten include the sites beside the eyes, so
     a gain could be a glance towards the cue.
+  first_verdict: inconclusive
+  what_changed: >-
+    It was first decided on PhysioNet's first seven people. We then added 16 people with full caps, in a setting that
+    was fixed before their result was seen.
   criteria:
     - {name: 19 candidates minus nine, table: personal_tuning, of: variant == 'best 2', minus: variant == 'best 2 of 9', above: 0}
+  prefer:
+    - name: these recordings and the further full caps
+      tables: {personal_tuning: personal_tuning + personal_tuning_caps}
   ours:
     - name: One decision a trial, from the size of his features
       tables: {personal_tuning: personal_tuning_by_trial}

@@ -2,10 +2,16 @@
   section: Does it work on a headset?
   claim: The spanning trees tell the left hand from the right without electrodes over the motor strip.
   published: 85.7 and 87.1 % at the best settings, 80.6 % over all eight (Jagodzińska-Szymańska 2019, Tables 5-8 and 13-16)
+  needs: {monopolar: true, band: [12, 22], seconds: 5, sites: [AF3, F7, F3, FC5, T7, P7, O1, O2, P8, T8, FC6, F4, F8,
+          AF4]}
+  obtainable: IDIAP's raw signals, which must be fetched by hand, would suit it (the source idiap_raw).
   rule: Accuracy reaches 70 %, which is ten points short of her mean over all settings.
   note: >-
-    "As published" keeps the best setting on the scored trials, as her headline figures do. In fairness, her best
-    test settings were also her best training settings. Her headset, cue and participants differ from ours.
+    "As published" keeps the best setting on the scored trials, as her headline figures do. In fairness, her best test
+    settings were also her best training settings. Her headset, cue and participants differ from ours. Her best
+    interval ends 5 s after the cue.
+  first_verdict: fails
+  what_changed: It was first decided on PhysioNet's trials of 4 s, which end before the interval of her best result.
   criteria:
     - name: accuracy off the motor strip
       table: tree_variants
@@ -21,6 +27,7 @@
   claim: The method is right about 70 % of the time on IDIAP's left-hand and right-hand tasks.
   published: about 70 %, on the labelled training files (Jagodzińska-Szymańska 2019, section 4.3)
   original_on: [idiap]
+  needs: {forms: [spectra], source: idiap, channels: 8, band: [8, 30]}
   rule: Accuracy reaches 65 %.
   note: >-
     The thesis gives no frequency or window for these data. We use three spectra half a second apart and calibrate
@@ -37,6 +44,7 @@
   claim: That result rivals the leaders of the competition.
   published: about 70 % on two classes, beside 68.65 % on three (Jagodzińska-Szymańska 2019, section 4.3 and Table 17)
   original_on: [idiap]
+  needs: {forms: [spectra], source: idiap, channels: 8, band: [8, 30]}
   rule: >-
     On a scale from 0 (chance) to 1 (perfect), the method reaches the 0.47 of the fifth-placed entry, which scored
     64.91 % on three classes. With two classes that takes 73.7 %.
@@ -57,6 +65,7 @@
   claim: The lead field has a condition number of 22.
   published: 22 (Jagodzińska-Szymańska 2019, equation 47)
   original_on: [generated]
+  needs: {forms: [generated]}
   rule: The condition number rounds to 22.
   note: >-
     We chose the kernel of the appendix, and its radius of 65 mm, because they meet this figure. So the claim
@@ -75,6 +84,7 @@
   claim: Of the inverses tried, the pseudoinverse brings KT and TK nearest to the identity.
   published: stated without figures (Jagodzińska-Szymańska 2019, section 3.3)
   original_on: [generated]
+  needs: {forms: [generated]}
   rule: In the Frobenius norm, its TK is nearer to the identity than LORETA's, and its KT is no farther.
   note: The pseudoinverse minimises both distances by construction. Neither measures where a source is placed.
   criteria:
@@ -98,6 +108,7 @@
   claim: LORETA takes much longer than the pseudoinverse.
   published: stated without figures (Jagodzińska-Szymańska 2019, section 3.3)
   original_on: [generated]
+  needs: {forms: [generated]}
   rule: Building the LORETA matrix takes at least five times the multiplications.
   note: >-
     The matrix is built once for a headset. After that, the two cost the same for each trial. We count our program's
@@ -120,12 +131,17 @@
   section: Does it work on a headset?
   claim: Left-minus-right t is positive when the left hand is imagined and negative for the right hand.
   published: assumed from desynchronisation (Jagodzińska-Szymańska 2019, equations 59 and 60)
+  needs: {forms: [signals, spectra], channels: 8, monopolar: true, band: [12, 22], seconds: 5}
   rule: >-
     Over all her frequencies and intervals, with both hands weighted equally, at least 55 % of the left-right
     entries have the predicted sign. Chance is 50 %.
   note: >-
-    She derives the sign from physiology. Off the motor strip it may be lost, so the chapter also gives it for central
-    electrodes.
+    She derives the sign from physiology. She applies it to her headset and to IDIAP's eight central electrodes, so
+    either kind of data can test it.
+  first_verdict: fails
+  what_changed: >-
+    It was first decided on PhysioNet's trials of 4 s, which end before her later intervals. IDIAP's tasks last long
+    enough, and she applied this sign rule to them herself.
   criteria:
     - name: entries with the predicted sign
       table: tree_settings
@@ -150,10 +166,16 @@
   section: What calibration is worth
   claim: The best frequency and interval differ from person to person.
   published: stated without results for each person (Jagodzińska-Szymańska 2019, section 4.4)
+  needs: {monopolar: true, band: [12, 22], seconds: 5, sites: [AF3, F7, F3, FC5, T7, P7, O1, O2, P8, T8, FC6, F4, F8,
+          AF4]}
+  obtainable: IDIAP's raw signals, which must be fetched by hand, would suit it (the source idiap_raw).
   rule: A person's own setting beats the one that is best for the other people by at least 2 points.
   note: Best settings differ on pure noise too, so we ask whether the difference is worth anything.
   first_verdict: inconclusive
-  what_changed: It was first decided on PhysioNet's people, and then moved to Graz set 2b, which decodes better.
+  what_changed: >-
+    It was first decided on PhysioNet's first seven people. We then moved it to Graz set 2b, which decodes better and
+    gave “inconclusive”, but which has three bipolar channels for her 14 sites. PhysioNet's trials, in turn, end
+    before her later intervals.
   criteria:
     - name: own setting minus the others'
       table: tree_personal
@@ -170,12 +192,18 @@
   section: What calibration is worth
   claim: The training trials show which interval will be best on the test trials.
   published: the same best interval in training and test at 12 and at 20 Hz, 5.4 and 6.2 points above the mean of four (Jagodzińska-Szymańska 2019, Tables 1-16)
+  needs: {monopolar: true, band: [12, 22], seconds: 5, sites: [AF3, F7, F3, FC5, T7, P7, O1, O2, P8, T8, FC6, F4, F8,
+          AF4]}
+  obtainable: IDIAP's raw signals, which must be fetched by hand, would suit it (the source idiap_raw).
   rule: At a given frequency, the interval chosen in training beats the mean of all intervals on test trials by at least 2 points.
   note: >-
-    Her comparison already keeps training and test apart, so there is one protocol. Trials of 4 s hold only the first
-    three of her intervals.
+    Her comparison already keeps training and test apart, so there is one protocol. The fourth of her intervals, which
+    was best at 20 Hz, ends 5 s after the cue.
   first_verdict: inconclusive
-  what_changed: It was first decided on PhysioNet's people, and then moved to Graz set 2b, which decodes better.
+  what_changed: >-
+    It was first decided on PhysioNet's first seven people. We then moved it to Graz set 2b, which decodes better and
+    gave “fails”, but which has three bipolar channels for her 14 sites. PhysioNet's trials, in turn, end before her
+    later intervals.
   criteria:
     - name: chosen interval minus the mean interval
       table: tree_intervals
@@ -192,9 +220,15 @@
   section: Does it work on a headset?
   claim: 22 Hz performs like 20 Hz.
   published: stated without figures (Jagodzińska-Szymańska 2019, section 4.4)
+  needs: {monopolar: true, band: [12, 22], seconds: 5, sites: [AF3, F7, F3, FC5, T7, P7, O1, O2, P8, T8, FC6, F4, F8,
+          AF4]}
+  obtainable: IDIAP's raw signals, which must be fetched by hand, would suit it (the source idiap_raw).
   rule: Averaged over the intervals, the two accuracies lie within 5 points of each other.
   first_verdict: inconclusive
-  what_changed: It was first decided on PhysioNet's people, and then moved to Graz set 2b, which decodes better.
+  what_changed: >-
+    It was first decided on PhysioNet's first seven people. We then moved it to Graz set 2b, which decodes better and
+    gave “holds”, but which has three bipolar channels for her 14 sites. PhysioNet's trials, in turn, end before her
+    later intervals.
   criteria:
     - name: 22 Hz minus 20 Hz
       table: tree_settings
@@ -212,13 +246,18 @@
   section: Taking it apart
   claim: A Laplacian adds nothing with so few electrodes.
   published: stated without figures (Jagodzińska-Szymańska 2019, section 3.2)
+  needs: {monopolar: true, band: [12, 22], seconds: 5, sites: [AF3, F7, F3, FC5, T7, P7, O1, O2, P8, T8, FC6, F4, F8,
+          AF4]}
+  obtainable: IDIAP's raw signals, which must be fetched by hand, would suit it (the source idiap_raw).
   rule: Subtracting the four nearest neighbours from each channel gains less than 5 points.
   note: >-
     The form of the Laplacian is our reading. Picking the best cell makes people's scores more alike, so the
     interval can be narrower as published without any leak favouring the claim.
   late_rule: true
   first_verdict: leak-dependent
-  what_changed: The control came after the first result.
+  what_changed: >-
+    The control came after the first result. It gave “no signal”, on PhysioNet's trials of 4 s, which end before her
+    later intervals.
   criteria:
     - name: with a Laplacian minus without
       table: tree_variants
@@ -238,6 +277,7 @@
   section: Taking it apart
   claim: A graph may have several maximum spanning trees, but the verdict does not depend on which is found.
   published: argued from the literature (Jagodzińska-Szymańska 2019, section 3.5)
+  needs: {channels: 3, band: [12, 22], seconds: 2}
   rule: With t rounded to whole numbers to force ties, renumbering the regions changes no verdict, pruned or not.
   note: All maximum spanning forests of a graph share one list of edge weights, so this is also a theorem.
   criteria:
@@ -252,6 +292,9 @@
   section: What calibration is worth
   claim: The method needs little training data.
   published: stated without figures; her training set had 160 measurements a setting (Jagodzińska-Szymańska 2019, section 4.4)
+  needs: {monopolar: true, band: [12, 22], seconds: 5, sites: [AF3, F7, F3, FC5, T7, P7, O1, O2, P8, T8, FC6, F4, F8,
+          AF4]}
+  obtainable: IDIAP's raw signals, which must be fetched by hand, would suit it (the source idiap_raw).
   rule: >-
     Calibrated on ten trials, it loses at most 5 points against the most trials that the recordings allow, up to her
     160.
@@ -262,7 +305,8 @@
   first_verdict: fails
   what_changed: >-
     The first rule asked for the 70 % of J1. We wrote this one after that had failed, but before we saw its own
-    result. It was first decided on PhysioNet's people, and then moved to Graz set 2b, which decodes better.
+    result. We then moved the claim from PhysioNet to Graz set 2b, which decodes better and gave “holds”, but which
+    has three bipolar channels for her 14 sites. PhysioNet's trials, in turn, end before her later intervals.
   criteria:
     - name: ten trials minus the most
       table: tree_learning_curve

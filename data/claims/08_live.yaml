@@ -2,14 +2,19 @@
   section: Hitting a target
   claim: An untrained user, after one short calibration, hits about four binary targets in five online.
   published: 81.8 % for one user; 9 of 11 trials would give both that figure and its p of 0.0327 (Kołodziej 2011, section 9.9)
+  needs: {sites: [F3, F4, T7, T8, C3, C4, CP1, Cz], band: [8, 30], feedback: true}
+  obtainable: A reader's own sessions with feedback would suit it, if the study declares them.
   rule: >-
     With his decoder (8-30 Hz spectra of his eight electrodes, one nearest neighbour, eight decisions a second),
     most decisions in a trial name the cued class in at least 70 % of trials, on runs that calibration never saw.
   note: >-
-    The limit of 70 % is ours, and lies well inside the interval of his own result. A replayed person gets no
-    feedback and cannot adapt, as his user could, so this tests the decoder and not the whole loop.
+    The limit of 70 % is ours, and lies well inside the interval of his own result. His user saw the cursor and could
+    correct it. A recording made without feedback tests the decoder alone, and not that loop.
   first_verdict: fails
-  what_changed: It was first decided on PhysioNet's people, and then moved to Graz set 2b, which decodes better.
+  what_changed: >-
+    It was first decided on PhysioNet's first seven people. We then moved it to Graz set 2b, which decodes better and
+    gave “inconclusive”, but which has three channels for his eight. Neither set lets the person steer by the decoder,
+    as the claim does.
   criteria:
     - name: targets hit
       table: replayed_runs
@@ -28,6 +33,7 @@
   section: Moving something
   claim: Both wireless links switch the correct lamp.
   published: Stated, with no count of trials (Jagodzińska-Szymańska 2019)
+  needs: {forms: [generated]}
   rule: Over each link, every decision for left or right lights that lamp of an emulator and no other.
   note: >-
     This tests her two protocols on a real socket and a pseudo-terminal, not radios or lamps. Her program sent

@@ -15,6 +15,8 @@ from bcibook.wording import listing as listing
 
 _CODE = re.compile(r"((?<![`\\])`[^`\n<\]]+`(?!`))")
 
+_OURS = "Our test, which decides nothing"
+
 
 def inert(text: str) -> str:
     """Markdown that keeps its emphasis and code spans, but can hold no tag, link, image or maths."""
@@ -95,6 +97,7 @@ def _evidence(claim: Mapping[Any, Any]) -> dict[str, str]:
 def _heading(claim: Mapping[Any, Any]) -> str:
     """A claim, its verdict, and in brief what that rests on."""
     data = "" if claim["data"] == "none" else f"{claim['data']} data"
+    data = "the recordings do not suit it" if claim["lacks"] else data
     basis = ", ".join(filter(None, (data, _evidence(claim)["short"])))
     return (
         f'{escape(claim["claim"])} <b class="verdict">{claim["verdict"]}</b>{basis and f" ({escape(basis)})"}'
@@ -103,11 +106,17 @@ def _heading(claim: Mapping[Any, Any]) -> str:
 
 def _beside(claim: Mapping[Any, Any], tag: str) -> str:
     """The tests that are ours, which stand beside a verdict and are no part of it."""
+    shown = {_OURS: _in_view(claim) and claim["ours"], "Our control": claim["on_noise"]}
     return "".join(
-        f'<{tag} class="beside"><b>{label}.</b> {escape(claim[key])}</{tag}>'
-        for key, label in (("ours", "Our pipeline, not the thesis's"), ("on_noise", "Our control"))
-        if claim[key]
+        f'<{tag} class="beside"><b>{label}.</b> {escape(text)}</{tag}>'
+        for label, text in shown.items()
+        if text
     )
+
+
+def _in_view(claim: Mapping[Any, Any]) -> bool:
+    """Our own tests stay in view where the claim has no result, and otherwise go inside its card."""
+    return claim["verdict"] in ("no signal", "untestable", "not run")
 
 
 def show_ledger(ledger: pd.DataFrame) -> None:
@@ -144,7 +153,10 @@ def show_claims(ledger: pd.DataFrame) -> None:
         "control_line": "Control",
         "shuffled_verdict": "What the rule would say of shuffled labels",
         "to_settle": "To settle it, if the mean and spread stayed as they are",
+        "needs": "It needs",
         "data_line": "Tested on",
+        "added_alone": "The added people alone",
+        "ours_inside": _OURS,
         "rule": "Rule",
         "note": "Note",
         "reason": "Verdict",
@@ -156,7 +168,7 @@ def show_claims(ledger: pd.DataFrame) -> None:
             if claim[f"{prefix}as_published"] == claim[f"{prefix}leak_free"]:
                 claim[f"{prefix}either"] = claim.pop(f"{prefix}as_published")
                 del claim[f"{prefix}leak_free"]
-        claim |= _evidence(claim)
+        claim |= _evidence(claim) | {"ours_inside": "" if _in_view(claim) else claim["ours"]}
         lines = "".join(
             f"<li><b>{label}.</b> {escape(claim[key])}</li>"
             for key, label in details.items()

@@ -5,6 +5,8 @@ from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
+from bcibook.evaluation.needs import Needs
+
 Verdict = Literal["holds", "leak-dependent", "fails", "inconclusive", "no signal", "untestable", "not run"]
 
 _ACCURACIES = ("accuracy", "correct")
@@ -14,6 +16,11 @@ _TOKEN = re.compile(r"""'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|`([^`]*)`|(\w+)""")
 def named_in(query: str | None) -> set[str]:
     """The names that a pandas query uses. The text within its quotes names nothing."""
     return {spaced or plain for spaced, plain in _TOKEN.findall(query or "")} - {""}
+
+
+def parts_of(table: str) -> list[str]:
+    """The tables that a name stands for: "a + b" pools the people of two."""
+    return [part.strip() for part in table.split("+")]
 
 
 class _Stored(BaseModel):
@@ -40,6 +47,9 @@ class Criterion(_Stored):
 
     ``control`` says what must decode for the quantity to mean anything. A difference between classifiers has the
     mean of its two "arms" by default; a claimed accuracy names a ``Reference``.
+
+    Where the units share a trained model, ``seeds`` names the column that numbers its repeats from other seeds. The
+    interval then includes the spread between those.
     """
 
     name: str
@@ -49,6 +59,7 @@ class Criterion(_Stored):
     minus: str | None = None
     divided_by: str | None = None
     unit: str | list[str] | None = "subject"
+    seeds: str | None = None
     reduce: Literal["mean", "median", "min", "max", "sum", "std"] = "mean"
     above: float | None = None
     below: float | None = None
@@ -62,6 +73,10 @@ class Criterion(_Stored):
             raise ValueError("give the claimed range with `above`, `below` or both")
         if self.minus and self.divided_by:
             raise ValueError("give `minus` or `divided_by`, not both")
+        if self.seeds and (self.unit is None or self.reduce != "mean"):
+            raise ValueError(
+                "`seeds` widens the interval of a mean over units; give a `unit`, and no `reduce`"
+            )
         if self.control == "arms" and not self.minus:
             raise ValueError("only a difference has arms; give `minus`, or name a reference under `control`")
         return self
@@ -110,6 +125,8 @@ class Claim(_Stored):
     """What a thesis says, the figure it published, and the criteria that decide it.
 
     ``original_on`` names the sources that hold the thesis's own data; ``generated`` stands for made signals.
+    Only recordings that have its ``needs`` can decide it. Where the public study has none, ``obtainable`` says which
+    would do, or ``unobtainable`` why none can be had.
     The thesis's pipeline is tried in the settings under ``prefer``, then as ``criteria`` has it, then in those
     under ``otherwise``, and the first whose control passes decides. If none passes, the first of ``ours`` that does
     is shown beside the verdict. ``on_noise`` is the same test on signals that no brain made. ``late_rule``
@@ -128,6 +145,9 @@ class Claim(_Stored):
     first_verdict: Verdict | Literal[""] = ""
     what_changed: str = ""
     original_on: list[str] = []
+    needs: Needs | None = None
+    obtainable: str = ""
+    unobtainable: str = ""
     criteria: list[Criterion] = []
     prefer: list[Setting] = []
     otherwise: list[Setting] = []
@@ -143,6 +163,10 @@ class Claim(_Stored):
             raise ValueError("state the decision rule in words under `rule`")
         if bool(self.first_verdict) != bool(self.what_changed):
             raise ValueError("give `first_verdict` and, under `what_changed`, why it was not the last")
+        if self.obtainable and self.unobtainable:
+            raise ValueError("give `obtainable` or `unobtainable`, not both")
+        if (self.obtainable or self.unobtainable) and not self.needs:
+            raise ValueError("say under `needs` what the recordings must have")
         if not all(setting.name for setting in self.ours):
             raise ValueError("say under `name` how each pipeline of `ours` departs from the thesis's")
         return self
@@ -161,6 +185,15 @@ class Claim(_Stored):
     @property
     def tables(self) -> list[str]:
         """Every table that the claim may read."""
+        return list(dict.fromkeys(part for name in self._named for part in parts_of(name)))
+
+    @property
+    def pools(self) -> list[str]:
+        """The names under which it pools tables."""
+        return [name for name in self._named if len(parts_of(name)) > 1]
+
+    @property
+    def _named(self) -> list[str]:
         settings = [*self.settings, *self.ours, self.on_noise]
         criteria = (one for setting in settings for one in self.criteria_in(setting))
         return list(dict.fromkeys(name for one in criteria for name in one.tables))

@@ -14,8 +14,10 @@ from bcibook.errors import StudyError
 from bcibook.evaluation.claims import Criterion, Reference
 from bcibook.evaluation.intervals import Estimate, mean_interval
 from bcibook.evaluation.measures import in_words, rows_of
+from bcibook.evaluation.seeds import seed_margin, widened
 from bcibook.evaluation.trial_counts import (
     ASSUMED_TRIALS,
+    SINGLE_TRIALS,
     at_least,
     has_no_spread,
     pooled,
@@ -62,8 +64,10 @@ def controls(
         if rows.empty:
             return None
         if reference.each:
-            return [_control(str(level), [part]) for level, part in rows.groupby(reference.each)]
-        return [_control(reference.name, [rows])]
+            return [
+                _control(str(level), [part], criterion.seeds) for level, part in rows.groupby(reference.each)
+            ]
+        return [_control(reference.name, [rows], criterion.seeds)]
     table = tables[criterion.table]
     compares = bool(criterion.minus) and "chance" in table and _score(table) in table
     exempt = criterion.names("protocol") or criterion.value.startswith("cpu_")
@@ -74,9 +78,8 @@ def controls(
     if any(arm.empty for arm in arms) or not (both := {*arms[0]["subject"]} & {*arms[1]["subject"]}):
         return None
     arms = [arm[arm["subject"].isin(both)] for arm in arms]
-    return [
-        _control(f"mean of the two sides of “{criterion.name}”", arms)._replace(margin=_margin(criterion))
-    ]
+    found = _control(f"mean of the two sides of “{criterion.name}”", arms, criterion.seeds)
+    return [found._replace(margin=_margin(criterion))]
 
 
 def _score(table: pd.DataFrame) -> str:
@@ -96,7 +99,17 @@ def _margin(criterion: Criterion) -> float:
     return max(abs(limit) for limit in (above, below) if limit is not None)
 
 
-def _control(what: str, arms: list[pd.DataFrame]) -> Control:
+def _control(what: str, arms: list[pd.DataFrame], seeds: str | None) -> Control:
+    found = _over_people(what, arms)
+    # A reference that needs no seed is fitted only once.
+    if seeds is None or any(seeds not in arm or arm[seeds].nunique() < 2 for arm in arms):
+        return found
+    keys = ["subject", *(column for column in SINGLE_TRIALS if column in arms[0]), seeds]
+    cells = pd.concat(arm.groupby(keys)[_score(arm)].mean() for arm in arms).groupby(keys).mean()
+    return found._replace(lead=widened(found.lead, seed_margin(cells.unstack())))
+
+
+def _over_people(what: str, arms: list[pd.DataFrame]) -> Control:
     columns = [_score(arms[0]), "chance"]
     people = pd.concat(arm.groupby("subject")[columns].mean() for arm in arms).groupby("subject").mean()
     score, chance = (people[column] for column in columns)

@@ -8,6 +8,7 @@ import pandas as pd
 from bcibook.errors import StudyError
 from bcibook.evaluation.claims import Criterion, named_in
 from bcibook.evaluation.intervals import Estimate, bounded_interval, mean_interval, wilson
+from bcibook.evaluation.seeds import seed_margin, widened
 from bcibook.evaluation.trial_counts import (
     ASSUMED_TRIALS,
     SINGLE_TRIALS,
@@ -23,12 +24,21 @@ _UNITS = {"start": "random start", "draw": "random draw", "n_features": "subset 
 
 
 class Measure(NamedTuple):
-    """A criterion's ``values``, one a unit, the ``estimate`` of their mean, and its ``trials`` if they are counted."""
+    """A criterion's ``values``, one a unit, the ``estimate`` of their mean, and its ``trials`` if they are counted.
+
+    ``by_seed`` has the values of each training seed as a column, if the criterion has ``seeds``.
+    """
 
     criterion: Criterion
     values: pd.Series
     estimate: Estimate
     trials: int | None = None
+    by_seed: pd.DataFrame | None = None
+
+    @property
+    def seed_margin(self) -> float:
+        """What the training seeds add to the interval."""
+        return 0.0 if self.by_seed is None else seed_margin(self.by_seed)
 
     @property
     def limits(self) -> tuple[float, float]:
@@ -66,7 +76,10 @@ class Measure(NamedTuple):
         gaps = (self.values - other.values).dropna()
         if self.criterion.unit is None:
             return _exact(gaps)
-        return _over_units(gaps, "number" if self.criterion.style == "number" else "points", other.trials)
+        gap = _over_units(gaps, "number" if self.criterion.style == "number" else "points", other.trials)
+        if self.by_seed is None or other.by_seed is None:
+            return gap
+        return widened(gap, seed_margin((self.by_seed - other.by_seed).dropna(axis=1, how="all")))
 
     def __str__(self) -> str:
         return f"{self.criterion.name}: {in_words(self.estimate, self.criterion.style)}"
@@ -115,27 +128,34 @@ def measure(
     if table.empty:
         return None
 
-    def per_unit(rows: pd.DataFrame) -> pd.Series:
+    rows, other = rows_of(table, criterion.of, protocol, labels), criterion.minus or criterion.divided_by
+    sides = [rows, rows_of(table, other, protocol, labels)] if other else [rows]
+    units = [criterion.unit] if isinstance(criterion.unit, str) else criterion.unit or []
+
+    def by(keys: list[str]) -> pd.Series:
         try:
-            rows = rows.dropna(subset=criterion.value)
-            units = np.zeros(len(rows)) if criterion.unit is None else criterion.unit
-            return rows.groupby(units)[criterion.value].agg(criterion.reduce).astype(float)
+            kept = (side.dropna(subset=criterion.value) for side in sides)
+            groups = (side.groupby(keys or np.zeros(len(side)))[criterion.value] for side in kept)
+            first, *second = (group.agg(criterion.reduce).astype(float) for group in groups)
         except KeyError as error:
             raise StudyError(_misfit(criterion.name, table, error)) from error
+        found = first - second[0] if criterion.minus else first / second[0] if second else first
+        return found[np.isfinite(found)]
 
-    values = per_unit(rows := rows_of(table, criterion.of, protocol, labels))
-    if criterion.minus:
-        values = values - per_unit(rows_of(table, criterion.minus, protocol, labels))
-    if criterion.divided_by:
-        values = values / per_unit(rows_of(table, criterion.divided_by, protocol, labels))
-    if (values := values[np.isfinite(values)]).empty:
+    if (values := by(units)).empty:
         return None
     if criterion.unit is None:
         return Measure(criterion, values, _exact(values))
     trials = _trials(criterion, rows.dropna(subset=criterion.value), values)
     style = "points" if criterion.minus and criterion.style == "percent" else criterion.style
     style = "number" if criterion.divided_by else style
-    return Measure(criterion, values, _over_units(values, style, trials, criterion.possible), trials)
+    estimate = _over_units(values, style, trials, criterion.possible)
+    by_seed = by([*units, criterion.seeds]).unstack() if criterion.seeds else None
+    # Shuffled labels decide nothing, and are often drawn only once.
+    if by_seed is None or (labels == "shuffled" and by_seed.shape[1] < 2):
+        return Measure(criterion, values, estimate, trials)
+    bounds = criterion.possible or ((0, 1) if style == "percent" else (-np.inf, np.inf))
+    return Measure(criterion, values, widened(estimate, seed_margin(by_seed)).clip(*bounds), trials, by_seed)
 
 
 def _trials(criterion: Criterion, rows: pd.DataFrame, values: pd.Series) -> int | None:

@@ -1,19 +1,18 @@
 """From tables to a claim's verdict."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable
 from typing import NamedTuple, get_args
 
-import pandas as pd
+import numpy as np
 
-from bcibook.evaluation.claims import Claim, Criterion, Setting, Verdict
+from bcibook.evaluation.claims import Claim, Criterion, Setting, Verdict, parts_of
 from bcibook.evaluation.control import Control, controls
 from bcibook.evaluation.intervals import units_needed
 from bcibook.evaluation.measures import Measure, has_protocols, measure
+from bcibook.evaluation.suitable import Data, Offers, Tables, data_for
 
 VERDICTS: tuple[str, ...] = get_args(Verdict)
 _MANY = 1000
-
-Tables = Mapping[str, pd.DataFrame]
 
 
 class Decision(NamedTuple):
@@ -34,6 +33,8 @@ class Decision(NamedTuple):
     setting: str = ""
     ours: str = ""
     on_noise: str = ""
+    lacks: str = ""
+    added_alone: str = ""
 
 
 class Evidence(NamedTuple):
@@ -61,8 +62,12 @@ def choose(
 
     A setting whose tables are all among ``original``, made from the author's own data, is tried first.
     """
+
+    def stands_in(setting: Setting | None) -> bool:
+        return any(part not in original for one in claim.criteria_in(setting) for part in parts_of(one.table))
+
     first = None
-    for setting in sorted(settings, key=lambda s: any(c.table not in original for c in claim.criteria_in(s))):
+    for setting in sorted(settings, key=stands_in):
         criteria = claim.criteria_in(setting)
         if len(free := _measured(criteria, tables, "leak_free", labels)) < len(criteria):
             continue
@@ -77,25 +82,20 @@ def choose(
     return first
 
 
-def decide(claim: Claim, tables: Tables, why_missing: str = "") -> Decision:
-    """Apply a claim's rule, in the setting that ``choose`` gives."""
-    return conclude(claim, choose(claim, claim.settings, tables), tables, why_missing)
+def decide(claim: Claim, tables: Tables, why_missing: str = "", offers: Offers | None = None) -> Decision:
+    """Apply a claim's rule to the recordings that suit it, in the setting that ``choose`` gives."""
+    data = data_for(claim, tables, offers)
+    return conclude(claim, choose(claim, claim.settings, data.suitable), data, why_missing)
 
 
-def conclude(claim: Claim, evidence: Evidence | None, tables: Tables, why_missing: str = "") -> Decision:
+def conclude(claim: Claim, evidence: Evidence | None, data: Data, why_missing: str = "") -> Decision:
     """The decision on this evidence. Every criterion must be met; one that is excluded is enough to fail."""
     if claim.untestable:
         return Decision("untestable", claim.untestable)
     if evidence is None:
-        lacking = [
-            one.name
-            for one in claim.criteria
-            if measure(one, tables[one.table]) is None or controls(one, tables) is None
-        ]
-        return Decision(
-            "not run", why_missing or f"These recordings do not allow measuring: {'; '.join(lacking)}."
-        )
+        return _undecided(claim, data, why_missing)._replace(ours=_on_unsuitable(claim, data))
 
+    tables = data.suitable
     criteria, free, control = evidence.criteria, evidence.free, evidence.control
     published, shuffled = (
         _as_published(evidence, tables),
@@ -111,9 +111,10 @@ def conclude(claim: Claim, evidence: Evidence | None, tables: Tables, why_missin
             for one in measures
         )
 
+    pipeline = _beside(choose(claim, claim.ours, tables)) if verdict == "no signal" else ""
     return Decision(
         verdict,
-        reason,
+        f"{reason} {data.left_out(criteria)}".strip(),
         as_published=words(published),
         leak_free=words(free),
         shuffled_as_published=words(
@@ -127,9 +128,48 @@ def conclude(claim: Claim, evidence: Evidence | None, tables: Tables, why_missin
         to_settle=_to_settle(free) if verdict == "inconclusive" else "",
         shuffled_verdict=shuffled_verdict(claim, tables) if control else "",
         setting=evidence.name,
-        ours=_beside(choose(claim, claim.ours, tables)) if verdict == "no signal" else "",
+        ours=f"{pipeline} {_on_unsuitable(claim, data)}".strip(),
         on_noise=_beside(choose(claim, [claim.on_noise], tables)) if claim.on_noise else "",
+        added_alone=_added_alone(claim, evidence, tables),
     )
+
+
+def _undecided(claim: Claim, data: Data, why_missing: str) -> Decision:
+    """Why no setting gives a verdict: the recordings do not suit the claim, or its tables have no rows for it."""
+    if lacks := data.lacks(claim.criteria):
+        reason = f"{lacks} It needs: {claim.needs}. {claim.obtainable or claim.unobtainable}".strip()
+        return Decision("untestable" if claim.unobtainable else "not run", reason, lacks=lacks)
+    tables = data.suitable
+    lacking = [
+        one.name
+        for one in claim.criteria
+        if measure(one, tables[one.table]) is None or controls(one, tables) is None
+    ]
+    return Decision(
+        "not run", why_missing or f"These recordings do not allow measuring: {'; '.join(lacking)}."
+    )
+
+
+def _on_unsuitable(claim: Claim, data: Data) -> str:
+    """What the rule gives on each data set that cannot decide the claim."""
+    said = []
+    for setting in [*claim.settings, *claim.ours]:
+        if (lacks := data.lacks(claim.criteria_in(setting))) and (
+            found := choose(claim, [setting], data.whole)
+        ):
+            name = found.name[:1].upper() + found.name[1:] if found.name else "The same test"
+            said.append(f"{_beside(found._replace(name=name), data.whole)} {lacks}")
+    return " ".join(said)
+
+
+def _added_alone(claim: Claim, evidence: Evidence, tables: Tables) -> str:
+    """Where people were pooled, the same test on those who were added: the first ones' result was known by then."""
+    last = {pool: parts_of(pool)[-1] for pool in claim.pools}
+    if not any(one.table in last for one in evidence.criteria):
+        return ""
+    alone = Setting(criteria=[one.read_from(last) for one in evidence.criteria])
+    found = choose(claim, [alone], tables)
+    return _beside(found._replace(name=f"Over {found.free[0].estimate.n} people"), tables) if found else ""
 
 
 def shuffled_verdict(claim: Claim, tables: Tables) -> str:
@@ -165,6 +205,8 @@ def _judge(evidence: Evidence, published: list[Measure], two_ways: bool = False)
         verdict, reason = "fails", f"{how} result lies outside the claimed range for: {excluded}."
     elif any(one.estimate.n == 1 and one.outcome == "open" for one in free):
         verdict, reason = "inconclusive", f"A single subject cannot settle: {unsettled}."
+    elif any(np.isinf(one.seed_margin) for one in free):
+        verdict, reason = "inconclusive", f"A single training seed cannot settle: {unsettled}."
     elif unsettled:
         verdict, reason = "inconclusive", f"{how} interval admits both answers for: {unsettled}."
     else:
@@ -184,28 +226,33 @@ def _owed_to_protocol(published: Measure, free: Measure) -> bool:
 
 def _to_settle(free: list[Measure]) -> str:
     """About how many units would decide the claim, if its means and spreads stayed as they are."""
+    if any(np.isinf(one.seed_margin) for one in free):
+        return "repeats from other training seeds"
+    more_seeds = False
     to_hold: list[tuple[float, str]] = []
     to_fail: list[tuple[float, str]] = []
     for one in (one for one in free if one.outcome == "open" and one.estimate.n > 1):
         (low, high), mean = one.limits, one.estimate.value
-        needed = units_needed(min(abs(mean - low), abs(mean - high)), one.spread)
+        distance = min(abs(mean - low), abs(mean - high))
+        needed = units_needed(distance, one.spread)
+        more_seeds |= one.seed_margin > distance / 2
         (to_hold if low <= mean <= high else to_fail).append((max(needed, one.estimate.n + 1), one.unit))
     if not (to_hold or to_fail):
         return ""
     count, unit = min(to_fail) if to_fail else max(to_hold)
     if unit == "subset size":
         return "a new experiment, since more recordings would not add to this one's few subset sizes"
-    units = "people" if unit == "subject" else f"{unit}s"
+    units = ("people" if unit == "subject" else f"{unit}s") + ", and more training seeds" * more_seeds
     if count > _MANY:
         return f"over {_MANY:,} {units}"
     return f"about {count if count < 20 else float(f'{count:.2g}'):,.0f} {units}"
 
 
-def _beside(evidence: Evidence | None) -> str:
-    """A test that stands beside the verdict, in a few sentences."""
+def _beside(evidence: Evidence | None, tables: Tables | None = None) -> str:
+    """A test that stands beside the verdict, in a few sentences. With its ``tables`` it may be leak-dependent."""
     if evidence is None:
         return ""
-    answer = _judge(evidence, [])[0]
+    answer = _judge(evidence, _as_published(evidence, tables) if tables else [])[0]
     if answer == "inconclusive" and (needed := _to_settle(evidence.free)):
         answer += f" (it would take {needed})"
     control = f" Control, {evidence.control}." if evidence.control else ""

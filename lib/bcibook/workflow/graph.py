@@ -8,6 +8,7 @@ from typing import Any
 
 from bcibook.errors import StudyError, suggest
 from bcibook.evaluation.claims import Claim
+from bcibook.evaluation.needs import traits_table
 from bcibook.experiments.registry import Experiment, discover
 from bcibook.paths import PACKAGE, book_folder
 from bcibook.study import Study
@@ -58,6 +59,15 @@ class Graph:
 
     def tables(self, names: Iterable[str]) -> list[Job]:
         return [self.job("table", name) for name in sorted(names)]
+
+    def tables_of(self, claims: Iterable[Claim]) -> set[str]:
+        """All that these claims read: their own tables, and the traits of the recordings if they have needs."""
+        names = set()
+        for claim in claims:
+            names |= set(claim.tables)
+            datasets = (one for name in claim.tables for one in self.experiment(name).datasets)
+            names |= set(map(traits_table, datasets)) if claim.needs else set()
+        return names
 
     def recordings(self, datasets: Iterable[str]) -> list[Job]:
         """The jobs that examine these data sets. Stored results need none."""
@@ -161,7 +171,7 @@ class Graph:
         every_claim = bool({"ledger", "controls"} & source.asked.keys())
         claims = [claim for claim in self.claims if every_claim or claim.chapter == name]
         asked = {one for call in ("table", "needs", "has") for one in source.asked.get(call, ())}
-        tables = sorted(asked & self.experiments.keys() | {one for claim in claims for one in claim.tables})
+        tables = sorted(asked & self.experiments.keys() | self.tables_of(claims))
         # With stored results, a worked example reads its recording if that is here.
         examples = [study.datasets[one] for one in sorted(source.datasets & study.counterparts.keys())]
         return {
@@ -202,7 +212,7 @@ class Graph:
             "outputs": [self.layout.claims],
             "code": claim_files(),
             "settings": [self.study.simulated, numerical_versions()],
-            "needs": self.tables({name for claim in self.claims for name in claim.tables}),
+            "needs": self.tables(self.tables_of(self.claims)),
         }
 
     def _provenance(self) -> dict[str, Any]:

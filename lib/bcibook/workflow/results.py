@@ -6,8 +6,10 @@ from typing import Any
 import pandas as pd
 from tqdm import tqdm
 
-from bcibook.evaluation.claims import Claim
+from bcibook.evaluation.claims import Claim, parts_of
 from bcibook.evaluation.measures import has_protocols, measure
+from bcibook.evaluation.needs import Offer, traits_table
+from bcibook.evaluation.suitable import Data, data_for
 from bcibook.evaluation.verdicts import Decision, Evidence, choose, conclude
 from bcibook.paths import write_text
 from bcibook.study import Study
@@ -23,7 +25,10 @@ from bcibook.workflow.task import Task
 
 LEDGER_COLUMNS = ["id", "chapter", "claim", "published", "data", *Decision._fields[2:6], "verdict", "reason"]
 LEDGER_COLUMNS += ["rule", "note", "section", *Decision._fields[6:], "tested_on", "late_rule"]
-LEDGER_COLUMNS += ["first_verdict", "what_changed"]
+LEDGER_COLUMNS += ["first_verdict", "what_changed", "needs"]
+
+# No signal shows that a channel is bipolar. These are the sources, and MOABB's data sets, whose publishers say so.
+_BIPOLAR = {"graz_2b", "BNCI2014_004"}
 
 
 class Results:
@@ -36,6 +41,7 @@ class Results:
         self._tables: dict[str, tuple[str, dict[str, Any]]] = {}
         self._read = cache(self.table)  # claims share their tables, which a chapter might change
         # These go by a claim's whole content, since a reader may edit its rule while a notebook is open.
+        self._data: dict[str, Data] = {}
         self._evidence: dict[str, Evidence | None] = {}
         self._rows: dict[str, dict[str, Any]] = {}
 
@@ -69,23 +75,26 @@ class Results:
     def _row(self, claim: Claim) -> dict[str, Any]:
         evidence = self._chosen(claim)
         criteria = evidence.criteria if evidence else claim.criteria
-        used = list(dict.fromkeys(name for one in criteria for name in one.tables))
+        used = list(
+            dict.fromkeys(name for one in criteria for table in one.tables for name in parts_of(table))
+        )
         why = next(filter(None, map(self.why_empty, used)), "")
-        decision = conclude(claim, evidence, {name: self._read(name) for name in claim.tables}, why)
+        decision = conclude(claim, evidence, self._data_for(claim), why)
         data = self._origin(claim, evidence)
         if decision.verdict in ("fails", "leak-dependent") and data != "original":
             caveat = f"The data is {data}, so this refutes nothing about the author's own."
             decision = decision._replace(reason=f"{decision.reason} {caveat}")
         if not why and (failed := [one for name in used for one in self.failures(name)]):
             decision = decision._replace(reason=" ".join([decision.reason, "It lacks results:", *failed]))
-        return dict(claim) | decision._asdict() | {"data": data, "tested_on": self._credits(evidence)}
+        basis = {"data": data, "tested_on": self._credits(evidence), "needs": str(claim.needs or "")}
+        return dict(claim) | decision._asdict() | basis
 
     def both_ways(self, claims: list[Claim]) -> pd.DataFrame:
         """One row for each criterion that is measured both as published and leak-free, with the two values."""
         rows = []
         for claim in claims:
             for free in evidence.free if (evidence := self._chosen(claim)) else ():
-                one, table = free.criterion, self._read(free.criterion.table)
+                one, table = free.criterion, self._data_for(claim).sifted[free.criterion.table].rows
                 if has_protocols(one, table) and (published := measure(one, table, "as_published")):
                     rows.append(
                         (claim.id, one.name, one.style, published.estimate.value, free.estimate.value)
@@ -100,14 +109,37 @@ class Results:
 
     def _chosen(self, claim: Claim) -> Evidence | None:
         if repr(claim) not in self._evidence:
-            tables = {name: self._read(name) for name in claim.tables}
-            original = [name for name in tables if self._sources(name) <= set(claim.original_on)]
+            tables = self._data_for(claim).suitable
+            original = [name for name in claim.tables if self._sources(name) <= set(claim.original_on)]
             found = None if claim.untestable else choose(claim, claim.settings, tables, original=original)
             self._evidence[repr(claim)] = found
         return self._evidence[repr(claim)]
 
+    def _data_for(self, claim: Claim) -> Data:
+        if repr(claim) not in self._data:
+            tables = {name: self._read(name) for name in claim.tables}
+            offers = {name: self._offers(name) for name in tables} if claim.needs else None
+            self._data[repr(claim)] = data_for(claim, tables, offers)
+        return self._data[repr(claim)]
+
+    def _offers(self, table: str) -> list[Offer]:
+        """What each data set behind a table offers. An experiment tests its own, or else its last cohort."""
+        experiment, offers = self._graph.experiment(table), []
+        for name in (one for one in experiment.datasets if one in self.study.datasets):
+            source = self.study.datasets[name]
+            traits = self._read(traits_table(name)).assign(source=source.source)
+            if {source.source, getattr(source, "dataset", "")} & _BIPOLAR:
+                traits = traits.assign(bipolar=True)
+            whose = source.credit.partition(" (")[0] or "your own data"
+            offers.append(Offer(whose, traits, name == (experiment.dataset or experiment.cohorts[-1])))
+        return offers
+
+    def _about(self, table: str, key: str) -> list[str]:
+        """A list from the notes on a table, or on each table of a pool."""
+        return [item for part in parts_of(table) for item in self._get(part)[1][key]]
+
     def _sources(self, table: str) -> set[str]:
-        return set(self._get(table)[1]["sources"] or ["generated"])
+        return set(self._about(table, "sources") or ["generated"])
 
     def _origin(self, claim: Claim, evidence: Evidence | None) -> str:
         if self.study.simulated:
@@ -124,7 +156,7 @@ class Results:
         """Whose recordings a verdict rests on."""
         criteria = evidence.criteria if evidence else ()
         return "; ".join(
-            dict.fromkeys(credit for one in criteria for credit in self._get(one.table)[1]["credits"])
+            dict.fromkeys(credit for one in criteria for credit in self._about(one.table, "credits"))
         )
 
     def _get(self, name: str) -> tuple[str, dict[str, Any]]:

@@ -38,7 +38,7 @@ _IDIAP_ENTRIES = {
     **dict.fromkeys(("last second", "mean of eight rows", "best of three models"), True),
     **dict.fromkeys(("memory", "memory and task timing"), False),
 }
-_WINNER = {"1": 0.7960, "2": 0.7031, "3": 0.5602}  # Galán, Oliva and Guàrdia
+WINNER = {"1": 0.7960, "2": 0.7031, "3": 0.5602}  # Galán, Oliva and Guàrdia
 
 
 class _Option(NamedTuple):
@@ -137,7 +137,7 @@ def idiap_thesis(recording: IdiapRecording, seed: int) -> pd.DataFrame:
 def idiap_against_winner(seed: int, idiap: Mapping[str, IdiapRecording]) -> pd.DataFrame:
     """Each person's accuracy under ``idiap_thesis``, and its ``lead`` on the winner's score for the same person."""
     rows = [
-        (subject, protocol, labels, np.average(own["accuracy"], weights=own["n_decisions"]), _WINNER[subject])
+        (subject, protocol, labels, np.average(own["accuracy"], weights=own["n_decisions"]), WINNER[subject])
         for subject, recording in idiap.items()
         for (protocol, labels), own in idiap_thesis(recording, seed).groupby(["protocol", "labels"])
     ]

@@ -17,9 +17,9 @@ from bcibook.recordings.trials import Trials
 _DIGITS = np.arange(1, 10)
 
 
-@experiment(None, cohorts=["averages"], quick={"n_folds": 2}, thesis={"repeats": 10})
+@experiment(None, cohorts=["averages"], quick={"n_folds": 2, "repeats": 2}, thesis={"repeats": 10})
 def p300_averages(
-    seed: int, sites: Mapping[str, Averages], *, n_folds: PositiveInt = 14, repeats: PositiveInt = 1
+    seed: int, sites: Mapping[str, Averages], *, n_folds: PositiveInt = 14, repeats: PositiveInt = 5
 ) -> pd.DataFrame:
     """Each detector's guess at each person's digit, the one whose average it scores highest. Sites are held out."""
     held = {name: (site, _epochs(site)) for name, site in sites.items()}

@@ -11,6 +11,8 @@ from bcibook.methods.p300.waveforms import subtract_baseline
 from bcibook.methods.preprocessing.filters import lowpass
 from bcibook.recordings.oddball import NONTARGET, TARGET
 
+_LATENCY = (0.25, 0.4)  # seconds; the thesis's section 3.2.1
+
 
 @experiment(None, cohorts=["oddball"])
 def p300_people(seed: int, people: People) -> pd.DataFrame:
@@ -49,20 +51,26 @@ def p300_evoked(seed: int, people: People) -> pd.DataFrame:
 
 @experiment(None, cohorts=["oddball"])
 def p300_atoms(seed: int, people: People, *, heights: tuple[PositiveFloat, ...] = (10, 20)) -> pd.DataFrame:
-    """How often an atom shaped like a P300 is among the first few, at Pz or else the last channel.
+    """How often a P300's atom is among the first few, at Pz or else the last channel.
 
     Nobody knows which real epochs hold a P300, so one of each height in microvolts is also planted in the
-    non-target epochs. An atom is like it if the cosine between them is at least 0.8.
+    non-target epochs. ``at_latency`` is the thesis's test: an atom's shift lies at the P300's latency, which it gives
+    as 250-400 ms. The wave for that test peaks midway. ``found`` is our stricter test, on a wave at 400 ms: the cosine
+    between it and an atom is at least 0.8.
     """
-    t = 0.175 + np.arange(0, 512, 8) / 1000
-    p300, rows = np.exp(-0.5 * ((t - 0.4) / 0.08) ** 2), []
+    t, rows = 0.175 + np.arange(0, 512, 8) / 1000, []
+    p300, midway = (np.exp(-0.5 * ((t - peak) / 0.08) ** 2) for peak in (0.4, np.mean(_LATENCY)))
     for name in usable(people)[0]:
         trials = labelled(people[name])
         x, target = thesis_window(trials)[:, -1, ::8], trials.labels == TARGET
-        planted = {f"planted {height:g} µV": x[~target] + height * p300 for height in heights}
-        for epochs, signals in ({NONTARGET: x[~target], TARGET: x[target]} | planted).items():
-            waves = matching_pursuit(signals, 8).waves
+        planted = {f"planted {height:g} µV": (x[~target], height) for height in heights}
+        for epochs, (signals, height) in (
+            {NONTARGET: (x[~target], 0), TARGET: (x[target], 0)} | planted
+        ).items():
+            waves = matching_pursuit(signals + height * p300, 8).waves
             alike = waves @ p300 > 0.8 * np.linalg.norm(waves, axis=-1) * np.linalg.norm(p300)
-            found = np.logical_or.accumulate(alike, axis=1).mean(axis=0)
-            rows += [(name, epochs, atoms, share) for atoms, share in enumerate(found, start=1)]
-    return pd.DataFrame(rows, columns=["subject", "epochs", "atoms", "found"])
+            shifts = t[matching_pursuit(signals + height * midway, 8).shift.astype(int)]
+            timely = (shifts >= _LATENCY[0]) & (shifts <= _LATENCY[1])
+            shares = np.logical_or.accumulate([alike, timely], axis=2).mean(axis=1).T
+            rows += [(name, epochs, atoms, *share) for atoms, share in enumerate(shares, start=1)]
+    return pd.DataFrame(rows, columns=["subject", "epochs", "atoms", "found", "at_latency"])

@@ -29,7 +29,7 @@ _PROBABILITIES = (0.5, 0.8, 0.95, 0.99)
 
 @experiment(None, cohorts=["oddball", "speller"], quick={"repeats": 2}, thesis={"repeats": 10})
 def p300_transfer(
-    seed: int, teachers: People, users: People, *, repeats: PositiveInt = 3, max_train: PositiveInt = 20
+    seed: int, teachers: People, users: People, *, repeats: PositiveInt = 5, max_train: PositiveInt = 20
 ) -> pd.DataFrame:
     """Train once on up to ``max_train`` people of the oddball cohort, and decide every speller selection.
 

@@ -1,0 +1,1 @@
+"""What the recordings offer a claim, whatever its chapter."""
