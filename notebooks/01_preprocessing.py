@@ -733,9 +733,11 @@ if rows["converged"].notna().any():
 #
 # The methods have now been taught, and you can skip to the summary. This part repeats the theses' own comparisons.
 # Each is run **as published**, by our best reading of the thesis's protocol, and **leak-free**, with everything learnt
-# inside the training folds. Open a claim's card for its rule, which was fixed before we saw the result, and its
-# figures. Where nothing is decoded, the verdict is *no signal*. A verdict on other data than the author's says whether
-# the claim carries over, not whether he was right about his own.
+# inside the training folds. Open a claim's card for its rule, its figures, and what its method needs of a recording.
+# Recordings that lack a need cannot decide the claim; what they give is shown as our own test. Where nothing is
+# decoded, the verdict is *no signal*. A verdict on other data than the author's says whether the claim carries over,
+# not whether he was right about his own. A card may rest on more people than the figure above it, if the study has
+# further full caps.
 #
 # > **In short.** We repeat Kołodziej's comparison of spatial filters, and Sonkin's of bands and references, both as
 # > published and leak-free.
@@ -744,8 +746,9 @@ if rows["converged"].notna().any():
 #
 # Kołodziej cuts eight channels into overlapping one-second windows and classifies their variance, by LDA or by a vote
 # of the ten most similar training windows (10-NN). As published, the windows are shuffled into folds, so a test
-# window's neighbours are in the training set. His third class is thinking of words; where a task has two, we add rest.
-# He fits CSP to each of the three pairs of classes, and keeps two outputs of each (CSP6) or all eight (CSP24).
+# window's neighbours are in the training set. He fits CSP to each pair of his three classes, and keeps two
+# outputs of each (CSP6) or all eight (CSP24). His third class is thinking of words. Where a task has only two, we add
+# rest. That shows the methods at work, but rest is not a third mental task, so it cannot decide his claims.
 
 # %%
 book.needs("variance_transforms", "ranked_transforms")

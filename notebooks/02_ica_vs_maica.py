@@ -623,6 +623,23 @@ for title, table in tables.items():
 caption = "Down a column is the worth of the electrodes; along a row, that of ICA. A cell is uncertain by 4-8 points."
 book.figure(draw.heat_tables(tables, "Accuracy (%)", limits=(50, 95), spec=".0f"), "graz_lasso", caption)
 
+# %% [markdown]
+# All that is one person and one seed. Another seed gives other folds, other starts of ICA and other noise, and its
+# luck is common to every trial, so an interval over trials cannot show it. The cards therefore repeat the studies from
+# several seeds, and add the spread between those to their intervals.
+
+# %%
+book.needs("graz", "graz_lasso_seeds")
+
+# %%
+reruns = book.table("graz_lasso_seeds").query("labels == 'real' and protocol == 'leak_free'")
+by_seed = 100 * reruns.pivot_table("accuracy", "repeat", "signals")
+added = by_seed["with noise channels"] - by_seed[["raw", "symmetric"]].mean(axis=1)
+say(
+    f"Leak-free, the noise channels are worth from {added.min():+.1f} to {added.max():+.1f} points, over "
+    f"{len(added)} seeds."
+)
+
 # %%
 book.needs()
 
@@ -656,8 +673,8 @@ say(
 )
 
 # %% [markdown]
-# Where the study has recordings of several days, with more trials, and the pipeline decodes them, they give the
-# verdict.
+# The verdict needs monopolar channels, as he had: a bipolar channel has already lost most of what ICA could take out
+# of it. This card and that of the two-channel pipeline below add the study's further full caps, if it has any.
 
 # %%
 book.needs()

@@ -555,7 +555,8 @@ say(f"The small one, with {small.size} nodes, is `{small}`.")
 # The methods have now been taught, and you can skip to the summary. This part tests what Kołodziej and Sonkin report of
 # them; open a claim's card for its rule and figures. Some cards repeat their test on **pink noise**, whose power falls
 # with frequency as EEG's does. A claim that holds there too is true of the mathematics, and says nothing special about
-# the brain.
+# the brain. The cards on Kołodziej's claims add the study's further full caps, so they may rest on more people than
+# the figures do.
 #
 # > **In short.** We repeat Kołodziej's ranking of feature families with and without its leaks, and measure how well and
 # > how fast Sonkin's formulas fit, with noise as a control.

@@ -675,9 +675,10 @@ say(f"On the real labels, the largest are {largest}.")
 # Sonkin (2016), and enter two competitions. Each pipeline is scored **as published**; **leak-free**, on held-out runs;
 # and on shuffled labels. Read each figure's shuffled panel first: whatever beats chance there is the protocol's doing.
 #
-# The figures use this chapter's recordings. Where a pipeline decodes the recordings of several days, the verdict comes
-# from those instead, so a card can differ from the figure above it. Open a card to see its data; chapter 9 has the
-# rule.
+# The figures use this chapter's recordings. A card may add the study's further full caps, and so differ from the
+# figure above it. Only recordings that have what a method needs can decide its claim. Graz set 2b decodes well, but our
+# copy has three channels and no slow waves, where Kołodziej needs eight or 32 channels and Sonkin the slow waves. Open
+# a card for its needs, its data, and what unsuitable recordings gave; chapter 9 has the rules.
 #
 # > **In short.** The theses' pipelines are scored as published, leak-free and on shuffled labels, which separates what
 # > a classifier earns from what its protocol gives it.
@@ -815,7 +816,8 @@ book.claims("K10", "K11", "K12")
 # learns from outputs on held-out trials.
 #
 # His subjects imagined single fingers to a beat, one class a block, and his recordings are not public. We cut cued
-# trials on his 700 ms beat, at C3 and Cz, so a failure here refutes nothing about his data.
+# trials on his 700 ms beat, at C3 and Cz. That lets us compare his classifiers, but a failure here refutes nothing
+# about his data.
 
 # %%
 book.needs("imagery", "committees")
@@ -843,7 +845,8 @@ book.claims("S6", "S8", "S9")
 #
 # He also classifies sums of $k$ epochs of one class. Summing multiplies a wave that is locked to the beat by $k$, and
 # noise by only $\sqrt{k}$. A rhythm whose phase varies adds like noise, and gains nothing. Sums from one small test
-# pool are also right or wrong together, so the scores scatter as $k$ grows.
+# pool are also right or wrong together, so the scores scatter as $k$ grows. Cued imagery follows no beat, so it can
+# show the method but cannot decide his claim.
 
 # %%
 times, one_class = np.linspace(0, 0.6, 96), np.zeros(400)
@@ -874,7 +877,7 @@ book.claims("S7")
 #
 # Last, he chooses the feature window and two channels for each person. The thesis describes no separate data for this,
 # so we take its score to be the best of those tried. The fully tuned committee also uses current source density
-# (chapter 1).
+# (chapter 1). Its accuracy rests on the shape of each epoch, so that claim too needs imagery to a beat.
 
 # %%
 book.needs("imagery", "committees", "window_choice", "tuned_committee")
@@ -947,8 +950,9 @@ say(
 )
 
 # %% [markdown]
-# Kołodziej analysed these very sessions, though from the raw signals and other electrodes, and compares his results
-# with the winner's. The card runs his pipeline under both sets of rules.
+# Kołodziej analysed these very sessions, and compares his results with the winner's. But he worked from the raw
+# signals of his own eight electrodes, so only those can decide the claim. His pipeline on the competition's spectra is
+# our test.
 
 # %%
 book.needs()

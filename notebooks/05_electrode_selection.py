@@ -581,7 +581,8 @@ book.claims("K6", "K7", "K9")
 # %% [markdown]
 # Kołodziej was wary himself, and noted that the features behind his best score did not carry over to other sessions.
 # Where every blue curve lies near chance, single windows with no average reference hold too little to rank the methods.
-# The verdicts then turn to the recordings of several days, or say *no signal*. His own recordings may have held more.
+# The cards add the study's further full caps, and say *no signal* if that is not enough. Three channels would be no
+# test, however well they decode: his searches chose among the bins of 32. His own recordings may have held more.
 #
 # ### The genetic search
 #

@@ -546,8 +546,10 @@ show(pd.DataFrame({"method": list(scores), "accuracy (95 % interval)": list(scor
 # ## Audit: what the thesis claims
 #
 # You have now learnt the method, and can skip to the summary. This part tests the thesis's own version. Her headset
-# recordings are not public, so a cap cut down to its sites stands in. A verdict on such data says whether the method
-# carries over to other people and equipment. It does not refute what she measured on her own.
+# recordings are not public, so a cap cut down to its sites stands in. To decide her claims it must have all 14 sites,
+# and trials of 5 s, since her best interval ends then. Shorter trials show the method at work, and the cards give the
+# result as our own test. Even a verdict says only whether the method carries over to other people and equipment. It
+# does not refute what she measured on her own.
 #
 # > **In short.** The thesis reports up to 87 % correct from a headset that misses the motor strip. We test that on
 # > other people, with every setting chosen apart from the test trials.
@@ -650,9 +652,9 @@ table = method.pivot_table("accuracy", "labels", "protocol")
 show(table.rename(columns={"as_published": "as published", "leak_free": "leak-free"}), ".0%")
 
 # %% [markdown]
-# A method at chance cannot say which setting suits it. So claims about settings also draw on the recordings of several
-# days, if the study has them. The public ones have C3, Cz and C4, which gives up her aim of doing without the motor
-# strip.
+# We also try the recordings of several days, if the study has them. The public ones have only C3, Cz and C4, which
+# leave an inverse little to do and give up her aim of doing without the motor strip. So they decide nothing. Her sign
+# rule is the one claim here that IDIAP's spectra can decide, since she applied it to those too.
 
 # %%
 book.needs()

@@ -50,6 +50,7 @@ from sklearn.metrics import roc_auc_score
 from bcibook.chapter import Chapter
 from bcibook.decoders.p300_detector import shrinkage_lda
 from bcibook.evaluation.intervals import mean_interval, wilson
+from bcibook.evaluation.seeds import seed_margin, widened
 from bcibook.methods.p300.matching_pursuit import matching_pursuit
 from bcibook.methods.p300.spelling import choose_symbol, choose_when_sure, mean_scores, split_words
 from bcibook.methods.p300.waveforms import p300_window, subtract_baseline
@@ -672,7 +673,10 @@ say(
 # them.
 #
 # Few people leave wide intervals. The publisher also kept an *average* response to each digit for many more children.
-# These are cleaner than single flashes, but can rank the detectors. We hold out one recording site at a time.
+# The thesis classifies single flashes, and a detector that wins on clean averages need not win on those, so *this test
+# is ours* and decides no claim. We hold out one recording site at a time. One detector then guesses for many people,
+# and if its training was lucky, it was lucky for them all. So we train from several seeds, and widen each interval by
+# the spread between them.
 
 # %%
 book.needs("averages", "p300_averages")
@@ -681,14 +685,24 @@ book.needs("averages", "p300_averages")
 averaged = book.table("p300_averages").query("labels == 'real' and classifier not in ['MLP500', 'MLP1500']")
 shares = {}
 for method, rows in averaged.groupby("method", sort=False):
-    right = rows.groupby("subject")["correct"].mean()
-    shares[method] = wilson(right.sum(), len(right))
+    by_seed = rows.pivot_table("correct", "subject", "repeat")
+    right, luck = by_seed.mean(axis=1), seed_margin(by_seed) if by_seed.shape[1] > 1 else 0
+    shares[method] = widened(wilson(right.sum(), len(right)), luck).clip()
 caption = (
     f"Digits guessed from the averages of {len(right)} people. Chance allows for their favourite digits."
 )
 book.figure(draw.shares_plot(shares, averaged["chance"].mean()), "averages", caption)
 top = max(shares, key=lambda method: shares[method].value)
 say(f"The highest is {top}, at {shares[top]:.0%}. The thesis's favourite has {shares['DWT + SAE1500']:.0%}.")
+
+# %%
+leads = 100 * averaged.query("features == 'DWT'").pivot_table("wavelet_lead", "repeat", "classifier")
+least_steady = (leads.max() - leads.min()).idxmax()
+if len(leads) > 1:
+    say(
+        f"With {least_steady}, the wavelets' lead over matching pursuit runs from {leads[least_steady].min():+.1f} to "
+        f"{leads[least_steady].max():+.1f} points over {len(leads)} seeds, on the very same people."
+    )
 
 # %%
 book.needs()
@@ -722,15 +736,22 @@ book.claims("P8")
 # %% [markdown]
 # ### Is the P300 among the first atoms?
 #
-# Nobody knows which single epochs hold a P300, so we plant one in non-targets, and call it found if one of five atoms
-# has nearly its shape. The test is strict, for a wave that shares its atom with a drift does not pass.
+# Nobody knows which single epochs hold a P300, so we plant one in non-targets. The thesis looks among the first five
+# atoms for one whose shift fits the P300's latency, which it gives as 250-400 ms. That test decides the claim. Beside
+# it stands a stricter one of ours, that an atom has nearly the wave's shape.
 
 # %%
 book.needs("oddball", "p300_atoms")
 
 # %%
-at_five = book.table("p300_atoms").query("atoms == 5").groupby("epochs", sort=False)["found"].mean()
-show(at_five.rename("With such an atom").rename_axis("Epochs"), ".0%")
+tests = {"at_latency": "An atom at the latency", "found": "An atom of that shape"}
+at_five = book.table("p300_atoms").query("atoms == 5").groupby("epochs", sort=False)[list(tests)].mean()
+show(at_five.rename(columns=tests).rename_axis("Epochs"), ".0%")
+if (by_luck := at_five.loc["nontarget", "at_latency"]) > 0.5:
+    say(
+        f"Of non-targets with nothing planted, {by_luck:.0%} pass the thesis's test too, so such an atom is no "
+        "sign of a P300."
+    )
 book.claims("P9")
 
 # %% [markdown]
@@ -761,8 +782,10 @@ book.claims("P4")
 # ### Spelling with no calibration
 #
 # Now the boldest step: train on the digit game, and hand the detector to a speller's user. The simulator draws the same
-# kind of P300 in both tasks. The Wadsworth user differs from the children in equipment, display and pace, which is a
-# harder test than the thesis's own. A detector is a template, so first compare the timing of the two difference waves.
+# kind of P300 in both tasks, on the thesis's display: 27 symbols that flash one at a time, a second apart. The
+# Wadsworth speller flashes whole rows and columns every 175 ms, so its responses overlap. It shows how far a detector
+# carries, but cannot decide the thesis's claims. A detector is a template, so first compare the timing of the two
+# difference waves.
 
 # %%
 book.needs("speller", "oddball", "p300_evoked", "p300_transfer")
@@ -791,7 +814,10 @@ letters = transfer.query("protocol == 'leak_free' and classifier not in ['MLP500
 dots = letters.assign(accuracy=letters["correct"], subject=letters.groupby(["subject", "selection"]).ngroup())
 chance, star = 1 / transfer["n_symbols"].max(), {"DWT + SAE1500": 26 / 35}
 ax = dot_plot(dots, "method", chance=chance, published=star, label="Right after three sweeps")
-caption = "Spelling with no calibration. Dots are selections; bars are 95 % intervals; the star is for words."
+caption = (
+    "Spelling with no calibration. Dots are selections, and bars 95 % intervals over those alone; the cards add the "
+    "spread between training seeds. The star is for words."
+)
 book.figure(ax, "transfer", caption)
 
 # %%
@@ -814,9 +840,9 @@ if book.has("p300_calibrated"):
         say(f"Calibrated, {method} gets {rows['correct'].mean():.0%} right from three sweeps.")
 
 # %% [markdown]
-# If even shrinkage LDA cannot transfer, these selections cannot judge the thesis, and the verdicts turn to the digit
-# game. A card's chance level allows for a detector's favourite symbols, so it can differ from the figure's. A control
-# that only just passes leaves a weak verdict.
+# The digit game has the right pace, but only nine symbols and no change of task, so it too is only our test. And on any
+# display, if even shrinkage LDA cannot transfer, the verdict is *no signal*. A card's chance level allows for a
+# detector's favourite symbols, so it can differ from the figure's.
 #
 # The thesis also closes each word with the symbol END, so a missed END glues two words together.
 

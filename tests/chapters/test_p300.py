@@ -53,8 +53,11 @@ def test_the_table_finds_digits_with_real_labels_and_not_with_shuffled_ones(smal
 
 
 def test_a_larger_planted_wave_is_found_among_the_atoms_more_often(small):
-    found = small.table("p300_atoms").query("atoms == 5").groupby("epochs")["found"].mean()
+    atoms = small.table("p300_atoms")
+    found = atoms.query("atoms == 5").groupby("epochs")["found"].mean()
     assert found["nontarget"] + 0.1 < found["planted 10 µV"] < found["planted 20 µV"]
+    timely = atoms.query("atoms == 1").groupby("epochs")["at_latency"].mean()
+    assert timely["nontarget"] < timely["planted 10 µV"] < timely["planted 20 µV"]
 
 
 def test_a_detector_trained_on_digits_spells_words_and_end(small):

@@ -5,25 +5,13 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 import pytest
+from made_studies import GAIN, claim, study
 
-from bcibook.evaluation.claims import Claim
 from bcibook.evaluation.verdicts import decide
 
-GAIN = {"name": "gain", "table": "t", "of": "method == 'new'", "minus": "method == 'old'", "above": 0}
 NO_WORSE = GAIN | {"above": -0.1}
 REFERENCE = {"name": "the old method", "table": "t", "of": "method == 'old'"}
 ACCURACY = {"name": "accuracy", "table": "t", "of": "method == 'new'", "above": 0.8, "control": REFERENCE}
-
-
-def claim(*criteria, **more):
-    return Claim(id="X1", chapter="c", claim="So.", published="5", rule="So.", criteria=criteria, **more)
-
-
-def study(old, new, *, people=9, trials=200, seed=0, **columns):
-    """Each person's score with two methods whose true accuracies are ``old`` and ``new``."""
-    scores = np.random.default_rng(seed).binomial(trials, np.tile([old, new], people)) / trials
-    table = pd.DataFrame({"subject": np.repeat(range(people), 2), "method": ["old", "new"] * people})
-    return table.assign(accuracy=scores, balanced=scores, chance=0.5, n_tested=trials).assign(**columns)
 
 
 @pytest.mark.parametrize(("criterion", "people"), [(GAIN, 9), (NO_WORSE, 9), (ACCURACY, 9), (ACCURACY, 2)])

@@ -138,3 +138,43 @@ def test_an_exact_quantity_is_leak_dependent_if_it_is_met_only_as_published(publ
     met = [one <= 0.7 if "below" in limit else one >= 0.7 for one in (published, free)]
     expected = "holds" if met[1] else "leak-dependent" if met[0] else "fails"
     assert verdict(SCORE | limit | {"unit": None}, table) == expected
+
+
+def trained(rng, luck, people=60, seeds=4, gain=0.0):
+    """Everyone is tested on the same models, so a seed's ``luck`` moves all their scores alike."""
+    old = 0.7 + rng.normal(0, 0.03, (people, 1)) + np.zeros(seeds)
+    new = old + gain + rng.normal(0, luck, seeds) + rng.normal(0, 0.03, (people, 1))
+    new += rng.normal(0, 0.02, new.shape)
+    return pd.concat(study(old[:, k], new[:, k], repeat=k) for k in range(seeds))
+
+
+def test_the_luck_of_training_decides_no_claim():
+    rng = np.random.default_rng(0)
+    studies = [trained(rng, luck=0.04) for _ in range(60)]
+    without, counted = (
+        sum(verdict(GAIN | seeds, table) != "inconclusive" for table in studies)
+        for seeds in ({}, {"seeds": "repeat"})
+    )
+    # A true 95 % interval is wrong in more than seven of 60 studies once in 100 tries.
+    assert without > 30 and counted <= 7
+
+
+@examples
+@given(st.integers(0, 10**6), st.integers(2, 6), st.sampled_from([0, 0.01, 0.05]))
+def test_counting_seeds_never_narrows_an_interval_and_covers_their_spread(seed, seeds, luck):
+    table = trained(np.random.default_rng(seed), luck, people=20, seeds=seeds)
+    plain, wide = (measure(Criterion(**GAIN | one), table).estimate for one in ({}, {"seeds": "repeat"}))
+    assert wide.value == plain.value and wide.low <= plain.low and plain.high <= wide.high
+    by_seed = table.pivot_table("accuracy", "repeat", "method").eval("new - old")
+    assert wide.high - wide.value >= 1.96 * by_seed.sem()
+
+
+def test_a_gain_that_every_seed_shows_holds_but_one_seed_shows_nothing():
+    table, seeded = trained(np.random.default_rng(0), luck=0.005, gain=0.05), GAIN | {"seeds": "repeat"}
+    assert (verdict(seeded, table), verdict(seeded, table.query("repeat == 0"))) == ("holds", "inconclusive")
+
+
+def test_one_lucky_seed_passes_no_control():
+    table = pd.concat(study([one] * 30, [one] * 30, 200, repeat=k) for k, one in enumerate([0.5, 0.5, 0.7]))
+    passed = [controls(Criterion(**GAIN | one), {"t": table})[0].passed for one in ({}, {"seeds": "repeat"})]
+    assert passed == [True, False]

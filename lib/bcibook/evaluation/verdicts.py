@@ -164,11 +164,13 @@ def _on_unsuitable(claim: Claim, data: Data) -> str:
 
 def _added_alone(claim: Claim, evidence: Evidence, tables: Tables) -> str:
     """Where people were pooled, the same test on those who were added: the first ones' result was known by then."""
-    last = {pool: parts_of(pool)[-1] for pool in claim.pools}
-    if not any(one.table in last for one in evidence.criteria):
+    added = {}
+    for pool in {one.table for one in evidence.criteria} & set(claim.pools):
+        added[pool] = tables[pool][~tables[pool]["subject"].isin(tables[parts_of(pool)[0]]["subject"])]
+    if not added:
         return ""
-    alone = Setting(criteria=[one.read_from(last) for one in evidence.criteria])
-    found = choose(claim, [alone], tables)
+    tables = {**tables, **added}
+    found = choose(claim, [Setting(criteria=evidence.criteria)], tables)
     return _beside(found._replace(name=f"Over {found.free[0].estimate.n} people"), tables) if found else ""
 
 

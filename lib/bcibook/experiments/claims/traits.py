@@ -85,14 +85,14 @@ def _of_imagery(recording: ImageryRecording, **declared: bool) -> pd.DataFrame:
     return pd.DataFrame([_of_runs(recording.runs(), recording.ch_names) | trials | declared])
 
 
-def _of_flashes(recording: OddballRecording, bipolar: bool) -> pd.DataFrame:
+def _of_flashes(recording: OddballRecording) -> pd.DataFrame:
     flashes = {
         "spacing": round(recording.flashes.groupby("run")["onset"].diff().median(), 3),
         "lit": max(map(len, recording.stimuli.values()), default=1),
         "symbols": len(recording.symbols),
         "end": "END" in recording.symbols,
     }
-    return pd.DataFrame([_of_runs(recording.runs, recording.ch_names) | flashes | {"bipolar": bipolar}])
+    return pd.DataFrame([_of_runs(recording.runs, recording.ch_names) | flashes])
 
 
 @experiment("imagery")
@@ -166,15 +166,15 @@ def traits_idiap(recording: IdiapRecording, seed: int) -> pd.DataFrame:
 
 
 @experiment("oddball")
-def traits_oddball(recording: OddballRecording, seed: int, *, bipolar: bool = False) -> pd.DataFrame:
+def traits_oddball(recording: OddballRecording, seed: int) -> pd.DataFrame:
     """``spacing`` is the median seconds between flashes, and ``lit`` the most of the ``symbols`` that one lights."""
-    return _of_flashes(recording, bipolar)
+    return _of_flashes(recording)
 
 
 @experiment("speller")
 def traits_speller(recording: OddballRecording, seed: int) -> pd.DataFrame:
     """See ``traits_oddball``. ``end`` says whether the display has the symbol END."""
-    return _of_flashes(recording, False)
+    return _of_flashes(recording)
 
 
 @experiment(None, cohorts=["averages"])
