@@ -2,7 +2,7 @@
 # `limits` are on `each` value, on every subject's `mean`, or on the `share` of the rows that may differ at all.
 # `measured` is the most that was seen, and a limit is about twice that. docs/reproducing.md has the method.
 
-sonkin_transforms:
+sonkin_transforms: &sonkin_transforms
   - columns: [accuracy, balanced]
     rows: transform == 'ICA'
     limits: {each: 0.015, mean: 0.004}
@@ -16,12 +16,16 @@ formula_features:
     measured: {each: 0.014, mean: 0.0045}
     why: One near tie between formulas sends the rest of gplearn's search another way.
 
-projections:
+projections: &projections
   - columns: [accuracy, balanced]
     rows: classifier == 'svm'
     limits: {each: 0.007, share: 0.005}
     measured: {each: 0.0032, share: 0.0024}
     why: The SVM's solver stops at a tolerance.
+
+# The same code on further people. What was measured is the difference in the two tables above.
+sonkin_transforms_caps: *sonkin_transforms
+projections_caps: *projections
 
 graz_genetic:
   - columns: [accuracy, balanced, spread]

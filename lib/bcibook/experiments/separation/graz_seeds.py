@@ -4,6 +4,9 @@ The Graz set is one person's, so no spread between people shows how much a resul
 draws everything afresh: the folds, the starts of ICA, the noise channels and the genetic search.
 """
 
+from functools import partial
+from typing import Literal
+
 import pandas as pd
 from pydantic import PositiveInt
 
@@ -16,7 +19,11 @@ _HOW = ["repeat", "protocol", "labels", "signals"]
 _SCORES = ["accuracy", "balanced", "chance", "n_trials"]
 
 
-@experiment("graz", quick={"repeats": 2, "runs": 2, "population": 20, "generations": 3, "most_features": 3})
+@experiment(
+    "graz",
+    quick={"repeats": 2, "runs": 2, "population": 20, "generations": 3, "most_features": 3},
+    thesis={"fitness": "svm"},
+)
 def graz_genetic_seeds(
     trials: Trials,
     seed: int,
@@ -26,19 +33,22 @@ def graz_genetic_seeds(
     most_features: PositiveInt = 6,
     population: int = 80,
     generations: PositiveInt = 20,
+    fitness: Literal["lda", "svm"] = "lda",
 ) -> pd.DataFrame:
     """``graz_genetic`` with ``signals`` "raw" or "ICA", in two kinds of row.
 
     One has a ``trial`` and its accuracy over all searches, the other ``n_features`` and the ``spread`` of its runs.
     """
-    search = {
-        "runs": runs,
-        "most_features": most_features,
-        "population": population,
-        "generations": generations,
-    }
+    search = partial(
+        graz_genetic,
+        runs=runs,
+        most_features=most_features,
+        population=population,
+        generations=generations,
+        fitness=fitness,
+    )
     table = pd.concat(
-        graz_genetic(trials, seed + _STRIDE * repeat, **search).assign(repeat=repeat)  # type: ignore[arg-type]
+        search(trials, seed + _STRIDE * repeat).assign(repeat=repeat)
         for repeat in progress(range(repeats), "seeds")
     )
     table["signals"] = table["signals"].where(table["signals"] == "raw", "ICA")
