@@ -15,7 +15,7 @@
   shows: Fisher's ratio by frequency and on the scalp
   section: Ranking features one at a time
   figure: fisher
-  approximated: other recordings, for one person
+  approximated: another recording, with two classes, so there is one ratio and no sum over pairs
 - thesis: Kołodziej
   item: Figures 7.15-7.16
   shows: The correlation ranking against random features
@@ -29,17 +29,25 @@
   figure: feature_curves
   approximated: other recordings, with two classes
 - thesis: Kołodziej
-  item: Figures 7.18-7.19, 7.21-7.22, 7.24-7.26, 7.28-7.29
-  shows: Selected features counted by electrode and by kind
+  item: Figures 7.18, 7.21, 7.28
+  shows: Selected Fourier bins, counted by electrode
   section: From features to electrodes
   figure: votes
-  approximated: other recordings; Fourier bins only, from one smaller search
+  approximated: another recording; one forward search and one smaller genetic search, with one classifier
+- thesis: Kołodziej
+  item: Figures 7.19, 7.22, 7.29
+  shows: Selected Fourier bins, counted by frequency
+  not_regenerated: No count by frequency is drawn. Chapter 5 gives only the share of the picks that lie in the mu band.
+- thesis: Kołodziej
+  item: Figures 7.24-7.26
+  shows: Wavelet statistics that the genetic search selects, counted by electrode and by kind
+  not_regenerated: The search on wavelet statistics is run and scored, as for Table 7.1, but its picks are not drawn.
 - thesis: Kołodziej
   item: Table 7.1
   shows: The genetic search on wavelet statistics; also on Fourier bins and on four electrodes
   section: The genetic search
   figure: genetic
-  approximated: other recordings, and smaller searches below the thesis budget
+  approximated: other recordings, and smaller searches below the thesis budget; a point for each person, not a row for each of ten searches
 - thesis: Kołodziej
   item: Figure 7.27
   shows: Best and mean fitness by generation

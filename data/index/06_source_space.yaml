@@ -17,17 +17,6 @@
   figure: forests
   approximated: a simulated trial, with our inverse
 - thesis: Jagodzińska-Szymańska
-  item: Tables 1-4, 9-12
-  shows: Errors on the calibration trials, by frequency and interval
-  section: Does it work on a headset?
-  approximated: other recordings; only each person's best cell
-- thesis: Jagodzińska-Szymańska
-  item: Tables 5-8, 13-16
-  shows: Confusion matrices and errors on test trials, by frequency and interval
-  section: Does it work on a headset?
-  figure: settings
-  approximated: other recordings, as accuracies; the late intervals only on IDIAP
-- thesis: Jagodzińska-Szymańska
   item: Section 4.3
   shows: Accuracy on the two hands of IDIAP's data
   section: The IDIAP competition data

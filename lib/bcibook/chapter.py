@@ -26,7 +26,7 @@ from bcibook.workflow.figures import figures_in
 from bcibook.workflow.handover import taken_over
 from bcibook.workflow.layout import Layout
 from bcibook.workflow.results import Results
-from bcibook.workflow.sources import chapter_paths, load_claims
+from bcibook.workflow.sources import load_claims, notebook_paths, number_of, printed_paths
 
 
 class Chapter:
@@ -149,6 +149,17 @@ class Chapter:
             self._say_once(f"The group's results below leave out {who}. {reason}")
         return table
 
+    def printed(self, name: str) -> pd.DataFrame:
+        """A thesis's own values, from notebooks/printed/. The file's first line, which credits them, is shown."""
+        paths = printed_paths()
+        if name not in paths:
+            raise StudyError(f"notebooks/printed/ has no {name}.tsv. {suggest(name, paths)}")
+        credit, _, rows = paths[name].read_text("utf-8").partition("\n")
+        if not credit.startswith("# "):
+            raise StudyError(f"{name}.tsv must begin with a line `# ...` that says whose values it holds.")
+        self._say_once(f"Published values: {credit.removeprefix('# ')}")
+        return pd.read_csv(io.StringIO(rows), sep="\t", dtype={"table": str, "figure": str, "subject": str})
+
     def needs(self, *names: str, channels: Iterable[str] = (), when: bool = True, reason: str = "") -> None:
         """Begin a section that needs these data sets and tables; give this call a cell of its own.
 
@@ -195,7 +206,7 @@ class Chapter:
         about = {"figure": name, "diagram": bool(alt), "alt": alt or f"{describe(figure)} {caption}"}
         plt.close(figure)
         display(Image(rendered["png"], alt=about["alt"]), metadata=about)
-        say(f"**Figure {int(self.name[:2])}.{number}.** {caption}")
+        say(f"**Figure {number_of(self.name)}.{number}.** {caption}")
 
     def sliders(
         self,
@@ -265,9 +276,9 @@ class Chapter:
         return ""
 
     def _shows_a_counterpart(self, figure: str) -> bool:
-        if not (self._replaced and self.name in chapter_paths()):
+        if not (self._replaced and self.name in notebook_paths()):
             return False
-        source = figures_in(ast.parse(chapter_paths()[self.name].read_bytes())).get(figure)
+        source = figures_in(ast.parse(notebook_paths()[self.name].read_bytes())).get(figure)
         # A figure of the group takes no more from a recording than its layout, such as the number of classes.
         return bool(source and not source.tables and self._replaced.keys() & source.recordings)
 

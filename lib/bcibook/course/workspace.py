@@ -11,7 +11,7 @@ import nbformat
 from bcibook.course.exercises import as_notebook, reader_notebook
 from bcibook.paths import book_folder, write_text
 from bcibook.workflow.layout import digest
-from bcibook.workflow.sources import chapter_paths
+from bcibook.workflow.sources import notebook_paths
 
 START = "Start here.ipynb"
 _MARK = "bcibook_handed_out"
@@ -25,7 +25,7 @@ def hand_out(folder: Path, study: str, parameters: Mapping[str, Mapping[str, Any
     """
     notebooks = {
         f"{name}.ipynb": reader_notebook(path, {"study": study, **parameters.get(name, {})})
-        for name, path in chapter_paths().items()
+        for name, path in notebook_paths().items()
     }
     glossary = (book_folder() / "notebooks" / "glossary.md").read_text(encoding="utf-8")
     pages = {START: _start_page(notebooks), "glossary.ipynb": glossary}

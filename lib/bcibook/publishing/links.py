@@ -14,7 +14,7 @@ import bcibook
 from bcibook._moved import new_home
 from bcibook.paths import book_folder
 from bcibook.publishing.api_pages import defined_at, places
-from bcibook.workflow.sources import chapter_paths
+from bcibook.workflow.sources import label_of, notebook_paths
 
 _ENTRY = re.compile(r"^\*\*(.+)\.\*\*\n((?:.+\n?)+)", re.MULTILINE)
 # Code, maths, headings, tags and links are left as they are.
@@ -109,8 +109,9 @@ def _citations() -> Iterator[Target]:
 
 
 def _chapters() -> Iterator[Target]:
-    for name in chapter_paths():
-        yield Target(name, "", "", re.compile(rf"\b[Cc]hapter\s+{int(name[:2])}\b"), ("chapter",))
+    for name in notebook_paths():
+        kind, number = label_of(name).split()
+        yield Target(name, "", "", re.compile(rf"\b(?i:{kind})\s+{number}\b"), (kind.lower(),))
 
 
 class Linker:

@@ -17,14 +17,14 @@ from bcibook.publishing.pages import back_pages, front_page, plain
 from bcibook.publishing.remaking import add_remaking, command_for
 from bcibook.study import Study
 from bcibook.workflow.layout import Layout, write_json
-from bcibook.workflow.sources import anchor, chapter_paths, headings, read_chapter, source_checksums
+from bcibook.workflow.sources import anchor, headings, notebook_paths, read_chapter, source_checksums
 
 _NOTICE = "<!-- Made by `snakemake publish` from notebooks/. Edit the source, not this file. -->\n\n"
 
 
 def write_chapters(study: Study, layout: Layout, new: Path) -> None:
     """Write the pages into a folder that does not yet exist."""
-    pages = {chapter: _chapter(layout, chapter) for chapter in chapter_paths()}
+    pages = {chapter: _chapter(layout, chapter) for chapter in notebook_paths()}
     pages |= back_pages(study, layout, suffix=".md")
     api = api_pages(_source)
     pages["api"] = api.pop("api")
@@ -68,7 +68,7 @@ def _chapter(layout: Layout, chapter: str) -> str:
     notebook = nbformat.read(layout.notebook(chapter), 4)
     add_remaking(
         notebook,
-        read_chapter(chapter_paths()[chapter]),
+        read_chapter(notebook_paths()[chapter]),
         cell_at=f"../notebooks/{chapter}.py#L{{}}".format,
         file_at="../data/published/{}".format,
         command=partial(command_for, "published", "published", chapter),

@@ -14,7 +14,7 @@ from bcibook.prose import inert
 from bcibook.workflow.handover import handed_over
 from bcibook.workflow.kernel import run_notebook
 from bcibook.workflow.layout import write_json
-from bcibook.workflow.sources import chapter_paths
+from bcibook.workflow.sources import notebook_paths
 from bcibook.workflow.task import Task
 
 SKIPPED = "bcibook_skipped"
@@ -25,7 +25,7 @@ def write_notebook(task: Task, chapter: str, tables: Sequence[str]) -> None:
     """The job that runs a chapter, given the tables that it may read."""
     parameters = {"study": task.study.reference} | task.study.parameters.get(chapter, {})
     with handed_over(task, tables) as environment:
-        notebook, errors = execute(chapter_paths()[chapter], parameters, environment)
+        notebook, errors = execute(notebook_paths()[chapter], parameters, environment)
     for error in errors:
         print(re.sub(r"\x1b\[[\d;]*m", "", "\n".join(error.traceback)))
     task.failures += [(f"chapter {chapter}", _cause(error)) for error in errors[:1]]
@@ -34,7 +34,7 @@ def write_notebook(task: Task, chapter: str, tables: Sequence[str]) -> None:
 
 def leave_unrun(task: Task, chapter: str, _tables: Sequence[str], why: str) -> None:
     """In place of a chapter whose kernel died: its text with no outputs, and the reason under its title."""
-    notebook, exercises = _read(chapter_paths()[chapter])
+    notebook, exercises = _read(notebook_paths()[chapter])
     notebook.cells.insert(1, nbformat.v4.new_markdown_cell(inert(f"**This chapter failed.** {why}")))
     notebook.cells += exercises
     _write(task, chapter, _tidied(notebook))

@@ -11,7 +11,7 @@ from bcibook.publishing.links import bibliography_page, glossary_page
 from bcibook.study import DATASETS, Study
 from bcibook.validation import read_yaml, validate
 from bcibook.workflow.layout import Layout, read_json
-from bcibook.workflow.sources import anchor
+from bcibook.workflow.sources import anchor, label_of, number_of
 
 _BUDGETS = {
     "quick": "the smallest search budgets",
@@ -62,7 +62,7 @@ def back_pages(study: Study, layout: Layout, suffix: str) -> dict[str, str]:
 
 
 class IndexEntry(BaseModel):
-    """A thesis's table or figure, and where ours is. Each chapter lists its own under data/index/.
+    """A thesis's table or figure, and where ours is. Each chapter or appendix lists its own under data/index/.
 
     It is ``regenerated`` only if made by the thesis's method from the thesis's input. Else ``approximated`` says how
     ours differs, or ``not_regenerated`` why there is none.
@@ -97,13 +97,13 @@ def _index_page(layout: Layout, suffix: str) -> str:
             for output in cell.get("outputs", [])
         ]
         names = [output["metadata"]["figure"] for output in outputs if "figure" in output.get("metadata", {})]
-        figures |= {(chapter, name): f", Figure {int(chapter[:2])}.{k + 1}" for k, name in enumerate(names)}
+        figures |= {(chapter, name): f", Figure {number_of(chapter)}.{k + 1}" for k, name in enumerate(names)}
     lines = ["# From the theses to this book", "", _INDEX_KEY]
     for thesis in dict.fromkeys(entry.thesis for entry in entries):
         lines += ["", f"## {thesis}", "", "| In the thesis | What it shows | Here |", "|---|---|---|"]
         for entry in sorted((one for one in entries if one.thesis == thesis), key=_place_in_thesis):
             link = f"[{entry.section}]({entry.chapter}{suffix}#{anchor(entry.section)})"
-            here = f"Chapter {int(entry.chapter[:2])}, {link}{figures.get((entry.chapter, entry.figure or ''), '')}"
+            here = f"{label_of(entry.chapter)}, {link}{figures.get((entry.chapter, entry.figure or ''), '')}"
             if entry.regenerated:
                 here = f"**Regenerated.** {here}"
             elif entry.approximated:

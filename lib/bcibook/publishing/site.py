@@ -26,7 +26,7 @@ from bcibook.publishing.markup import with_helpers_linked, with_tables_labelled
 from bcibook.publishing.pages import back_pages, front_page
 from bcibook.publishing.remaking import add_remaking, command_for
 from bcibook.workflow.layout import Layout
-from bcibook.workflow.sources import chapter_paths, read_chapter
+from bcibook.workflow.sources import chapter_paths, notebook_paths, read_chapter
 from bcibook.workflow.task import Task
 
 _SIDE_BY_SIDE = re.compile(r"^\$\$((?![^$]*\\(?:begin|left))[^$]+\\qquad[^$]+)\$\$$", re.MULTILINE)
@@ -76,11 +76,10 @@ def _link(words: str, target: Target) -> str:
 
 
 def _downloads(chapter: str) -> str:
-    links = (
-        f'<a download href="notebooks/{chapter}{ending}.ipynb">{what}</a>'
-        for ending, what in (("", "this chapter"), ("_exercises", "its exercises"))
-    )
-    how = '<a href="index.html#running-it-yourself">How to run them</a>.'
+    lesson = chapter in chapter_paths()
+    copies = {"": "this chapter", "_exercises": "its exercises"} if lesson else {"": "this appendix"}
+    links = (f'<a download href="notebooks/{chapter}{end}.ipynb">{what}</a>' for end, what in copies.items())
+    how = f'<a href="index.html#running-it-yourself">How to run {"them" if lesson else "it"}</a>.'
     return f'<p class="downloads">Download as a notebook: {" or ".join(links)}. {how}</p>'
 
 
@@ -121,11 +120,13 @@ def _finish_page(
 
 def _add_files(html: Path, layout: Layout, taught: set[str]) -> None:
     """Figures, notebooks and the library's source. Colouring code is slow, so only the ``taught`` modules get it."""
-    for chapter, source in chapter_paths().items():
+    for chapter, source in notebook_paths().items():
         if layout.figures(chapter).is_dir():
             skipped = shutil.ignore_patterns("*.pdf", "by_hand", ".*")
             shutil.copytree(layout.figures(chapter), html / "figures" / chapter, ignore=skipped)
-        copies = {"": reader_notebook(source, {}), "_exercises": exercise_notebook(source, solved=False)}
+        copies = {"": reader_notebook(source, {})}
+        if chapter in chapter_paths():
+            copies["_exercises"] = exercise_notebook(source, solved=False)
         for ending, notebook in copies.items():
             write_text(html / "notebooks" / f"{chapter}{ending}.ipynb", nbformat.writes(notebook))
         # The rest of the file has the answers to the exercises.
@@ -158,7 +159,7 @@ def build_site(task: Task) -> None:
     with TemporaryDirectory() as scratch:
         pages, used, tables = Path(scratch, "pages"), {}, set()
         pages.mkdir()
-        for chapter, source in chapter_paths().items():
+        for chapter, source in notebook_paths().items():
             notebook = nbformat.read(layout.notebook(chapter), 4)
             used[chapter] = helpers([cell.source for cell in notebook.cells if cell.cell_type == "code"])
             command = partial(command_for, study.name, study.reference, chapter)
@@ -173,7 +174,7 @@ def build_site(task: Task) -> None:
         back["api"] = api.pop("api") + _toctree(api)
         for name, text in (back | api).items():
             (pages / f"{name}.md").write_text(text, encoding="utf-8")
-        index = Linker(_link)(front_page(study)) + _toctree([*chapter_paths(), *back])
+        index = Linker(_link)(front_page(study)) + _toctree([*notebook_paths(), *back])
         (pages / "index.md").write_text(index, encoding="utf-8")
         (pages / "conf.py").write_text(f"globals().update({_configuration(sources)!r})\n", encoding="utf-8")
 

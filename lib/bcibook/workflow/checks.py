@@ -8,7 +8,7 @@ from bcibook.evaluation.claims import Claim
 from bcibook.experiments.registry import Experiment
 from bcibook.study import DATASETS, Study
 from bcibook.workflow.compute import settings_of
-from bcibook.workflow.sources import ChapterSource
+from bcibook.workflow.sources import ChapterSource, printed_paths
 
 
 def check_book(
@@ -17,6 +17,7 @@ def check_book(
     """Every table and data set that a claim, chapter or experiment asks for must exist."""
     either = [*experiments, *DATASETS]
     known = {"table": [*experiments], "needs": either, "has": either, "recording": [*DATASETS]}
+    known["printed"] = [*printed_paths()]
     wanted = [(f"The claim {claim.id}", name, "table") for claim in claims for name in claim.tables]
     wanted += [(one.name, name, "recording") for one in experiments.values() for name in one.datasets]
     for chapter, source in chapters.items():

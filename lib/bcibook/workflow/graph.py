@@ -20,6 +20,8 @@ from bcibook.workflow.sources import (
     chapter_paths,
     claim_files,
     load_claims,
+    notebook_paths,
+    printed_paths,
     read_chapter,
     text_files,
 )
@@ -45,7 +47,8 @@ class Graph:
 
     @cached_property
     def chapters(self) -> dict[str, ChapterSource]:
-        return {name: read_chapter(path) for name, path in chapter_paths().items()}
+        """The appendices too, since the same job runs them."""
+        return {name: read_chapter(path) for name, path in notebook_paths().items()}
 
     @cached_property
     def claims(self) -> list[Claim]:
@@ -74,7 +77,7 @@ class Graph:
         if name == "figures":
             return [*self._notebooks(), *self.recordings(self.study.datasets)]
         if name == "exercises":
-            return [self.job("exercises", chapter) for chapter in self.chapters]
+            return [self.job("exercises", chapter) for chapter in chapter_paths()]
         if name == "course":
             return [self.job("slides"), *([self.job("assignments")] if _beside("assignments/*.py") else [])]
         jobs = [*map(self.job, ("book", "ledger", "provenance")), *self.tables(self.experiments)]
@@ -174,6 +177,7 @@ class Graph:
             "code": [
                 source.path,
                 *(path for path in claim_files() if every_claim or path.stem == name),
+                *(path for one, path in printed_paths().items() if one in source.asked.get("printed", ())),
                 *self._stored_account(),
             ],
             "settings": [
@@ -237,7 +241,7 @@ class Graph:
                 [path.name for path in _beside("assignments/*.py")],
                 _of(_TYPESETTING),
             ],
-            "needs": [*self._notebooks(), self.job("ledger")],
+            "needs": [*(self.job("chapter", name) for name in chapter_paths()), self.job("ledger")],
         }
 
     def _assignments(self) -> dict[str, Any]:

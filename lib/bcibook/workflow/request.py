@@ -12,6 +12,7 @@ from bcibook.workflow.checks import check_book, check_study
 from bcibook.workflow.course_seed import teachers_seed
 from bcibook.workflow.graph import Graph
 from bcibook.workflow.layout import Layout
+from bcibook.workflow.sources import chapter_paths
 
 _KEYS = ("study", "results", "course_seed")
 _WINDOWS_LONGEST = 259
@@ -68,6 +69,8 @@ def _check_target(graph: Graph, file: Path) -> None:
             what, known = "table", [f"{one}.tsv" for one in graph.experiments]
         case ["notebooks", name]:
             what, known = "chapter", [f"{one}.ipynb" for one in graph.chapters]
+        case ["exercises", _, name]:
+            what, known = "notebook of exercises", [f"{one}.ipynb" for one in chapter_paths()]
         case ["figures", name, _] if name not in graph.chapters:
             what, known = "chapter", graph.chapters
         case ["figures", chapter, name]:

@@ -39,9 +39,33 @@ def chapter_paths() -> dict[str, Path]:
     return {path.stem: path for path in sorted((book_folder() / "notebooks").glob("[0-9][0-9]_*.py"))}
 
 
+def notebook_paths() -> dict[str, Path]:
+    """The chapters, and then the lettered appendices, which are run alike but have no slides, quiz or exercises."""
+    appendices = sorted((book_folder() / "notebooks").glob("[A-Z]_*.py"))
+    # Windows matches letters of either case.
+    return chapter_paths() | {path.stem: path for path in appendices if path.stem[0].isupper()}
+
+
+def number_of(notebook: str) -> str:
+    """What a chapter's or an appendix's figures are numbered by: "4" or "A"."""
+    prefix = notebook.partition("_")[0]
+    return str(int(prefix)) if prefix.isdigit() else prefix
+
+
+def label_of(notebook: str) -> str:
+    """What prose calls it: "Chapter 4" or "Appendix A"."""
+    number = number_of(notebook)
+    return f"{'Chapter' if number.isdigit() else 'Appendix'} {number}"
+
+
+def printed_paths() -> dict[str, Path]:
+    """The files that hold tables as a thesis prints them, by name."""
+    return {path.stem: path for path in sorted((book_folder() / "notebooks" / "printed").glob("*.tsv"))}
+
+
 def text_files() -> list[Path]:
     """The files that the book's text is made from."""
-    patterns = ("*.py", "*.md", "references/*.bib", "_static/*.css", "_static/*.js")
+    patterns = ("*.py", "*.md", "references/*.bib", "printed/*.tsv", "_static/*.css", "_static/*.js")
     paths = [path for pattern in patterns for path in (book_folder() / "notebooks").glob(pattern)]
     paths += [
         path for folder in ("claims", "index") for path in (book_folder() / "data" / folder).glob("*.yaml")
@@ -83,7 +107,7 @@ def anchor(heading: str) -> str:
 
 def headings(chapter: str) -> list[str]:
     """The text of a chapter's title and section headings."""
-    cells = _cells(chapter_paths()[chapter])
+    cells = _cells(notebook_paths()[chapter])
     prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
     return re.findall(r"^#{1,3} (.+)$", prose, re.MULTILINE)
 

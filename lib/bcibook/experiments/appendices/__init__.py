@@ -1,0 +1,1 @@
+"""The theses' main tables and figures, cell by cell, for the appendices."""
