@@ -8,7 +8,7 @@ from building import snakemake
 from checker import faults
 
 from bcibook.evaluation.verdicts import VERDICTS
-from bcibook.workflow.sources import chapter_paths, load_claims
+from bcibook.workflow.sources import chapter_paths, load_claims, notebook_paths
 
 
 @pytest.fixture(scope="module")
@@ -17,17 +17,28 @@ def built(small):
     return small
 
 
-@pytest.mark.parametrize("chapter", chapter_paths())
+@pytest.mark.parametrize("chapter", notebook_paths())
 def test_chapter_runs_clean_and_makes_its_figures(built, chapter):
-    assert faults(built.notebook(chapter), built.layout.figures(chapter)) == []
+    least = 3 if chapter in chapter_paths() else 1
+    assert faults(built.notebook(chapter), built.layout.figures(chapter), least_figures=least) == []
 
 
-@pytest.mark.parametrize("chapter", chapter_paths())
+@pytest.mark.parametrize("chapter", notebook_paths())
 def test_every_figure_of_a_simulated_study_says_so(built, chapter):
-    captions = re.findall(r"\*\*Figure \d+\.\d+\.\*\*.*", built.text(chapter))
+    captions = re.findall(r"\*\*Figure \w+\.\d+\.\*\*.*", built.text(chapter))
     outputs = [output for cell in built.notebook(chapter).cells for output in cell.get("outputs", [])]
     diagrams = [output.metadata["diagram"] for output in outputs if "figure" in output.get("metadata", {})]
     assert captions and ["Simulated" not in caption for caption in captions] == diagrams
+
+
+def test_an_appendix_is_in_the_site_and_its_index_but_not_in_the_course(built):
+    book = built.layout.book
+    for name in notebook_paths().keys() - chapter_paths().keys():
+        assert f'href="{name}.html' in (book / "index.html").read_text("utf-8")
+        assert f'href="{name}.html#' in (book / "thesis_index.html").read_text("utf-8")
+        assert [path.name for path in (book / "notebooks").glob(f"{name}*")] == [f"{name}.ipynb"]
+        assert not [*built.layout.course.rglob(f"{name}*"), *built.layout.root.glob(f"exercises/*/{name}*")]
+    assert "Figure B.1" in (book / "thesis_index.html").read_text("utf-8")
 
 
 def test_ledger_has_a_verdict_for_every_claim(built):

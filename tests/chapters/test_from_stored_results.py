@@ -9,7 +9,7 @@ from checker import MACHINE_PATH, faults
 
 from bcibook.chapter import Chapter
 from bcibook.publishing.pages import plain
-from bcibook.workflow.sources import chapter_paths, read_chapter
+from bcibook.workflow.sources import chapter_paths, notebook_paths, read_chapter
 
 STORED = ROOT / "data" / "published"
 
@@ -28,18 +28,20 @@ def test_the_stored_tables_give_the_published_verdicts(published):
     assert not (published.folder / "data").exists()
 
 
-@pytest.mark.parametrize("chapter", chapter_paths())
+@pytest.mark.parametrize("chapter", notebook_paths())
 def test_a_chapter_is_whole_and_only_its_worked_examples_are_simulated(published, chapter):
     published.make()
     notebook, text = published.notebook(chapter), published.text(chapter)
-    assert faults(notebook, published.layout.figures(chapter)) == [] and "section is left out" not in text
+    least = 3 if chapter in chapter_paths() else 1
+    assert faults(notebook, published.layout.figures(chapter), least_figures=least) == []
+    assert "section is left out" not in text
     real = (ROOT / "chapters" / f"{chapter}.md").read_text("utf-8")
     assert {path.name for path in published.layout.figures(chapter).glob("*.png")} == {
         path.name for path in (ROOT / "chapters" / "figures" / chapter).iterdir()
     }
 
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    figures = read_chapter(chapter_paths()[chapter]).figures
+    figures = read_chapter(notebook_paths()[chapter]).figures
     for image, caption in pairwise(outputs):
         if name := image.get("metadata", {}).get("figure"):
             said = caption.data["text/markdown"]

@@ -7,7 +7,7 @@ from checker import faults
 
 from bcibook.cli.main import main
 from bcibook.datasets.simulated.imagery import SimulatedImagery
-from bcibook.workflow.sources import chapter_paths
+from bcibook.workflow.sources import notebook_paths
 
 pytestmark = pytest.mark.slow
 
@@ -30,7 +30,7 @@ def test_every_chapter_runs_or_says_why_not_and_names_stay_text(tmp_path, monkey
         study.write(BRIEFLY)
     book = Build(folder / "mine.yaml", folder)
     book.make()
-    for chapter in chapter_paths():
+    for chapter in notebook_paths():
         assert faults(book.notebook(chapter), book.layout.figures(chapter), least_figures=0) == [], chapter
         page = (book.layout.root / "book" / f"{chapter}.html").read_text("utf-8")
         assert "Zoé <b>" not in page and "<i>côté" not in page, chapter

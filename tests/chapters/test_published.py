@@ -11,7 +11,7 @@ from building import ROOT
 from checker import MACHINE_PATH
 
 from bcibook.publishing.pages import load_index
-from bcibook.workflow.sources import anchor, chapter_paths, headings, load_claims, source_checksums
+from bcibook.workflow.sources import anchor, headings, load_claims, notebook_paths, source_checksums
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), *sorted((ROOT / "chapters").glob("*.md"))]
 
@@ -52,14 +52,14 @@ def test_all_77_claims_are_stored_and_each_points_at_a_real_section():
     counts = {"K": 17, "S": 17, "M": 18, "J": 14, "P": 11}
     claims = load_claims()
     assert {claim.id for claim in claims} == {f"{key}{n + 1}" for key in counts for n in range(counts[key])}
-    sections = {chapter: headings(chapter) for chapter in chapter_paths()}
+    sections = {chapter: headings(chapter) for chapter in notebook_paths()}
     assert [claim.id for claim in claims if claim.section not in sections[claim.chapter]] == []
     for entry in load_index():
         assert entry.not_regenerated or entry.section in sections[entry.chapter], entry
         assert sum(map(bool, (entry.regenerated, entry.approximated, entry.not_regenerated))) == 1, entry
-        assert not entry.figure or f'"{entry.figure}"' in chapter_paths()[entry.chapter].read_text("utf-8"), (
-            entry
-        )
+        assert not entry.figure or f'"{entry.figure}"' in notebook_paths()[entry.chapter].read_text(
+            "utf-8"
+        ), entry
 
 
 def test_the_published_verdicts_rest_on_controls_that_shuffled_labels_do_not_pass():

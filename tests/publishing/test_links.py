@@ -43,6 +43,13 @@ def test_a_citation_is_linked_every_time(cited, key):
     assert f'<a id="cite-{key}">' in bibliography_page()
 
 
+def test_chapters_and_appendices_are_linked_by_number_and_letter():
+    link = Linker(lambda words, target: f"[{words}|{target.page}]")
+    assert link("Chapter 4 and appendix B, but not appendix Z or an appendix a reader adds.") == (
+        "[Chapter 4|04_classification] and [appendix B|B_sonkin], but not appendix Z or an appendix a reader adds."
+    )
+
+
 def test_each_term_has_an_anchor_of_its_own():
     anchors = re.findall(r'<a id="(.+?)">', glossary_page())
     assert len(set(anchors)) == len(anchors) == len(re.findall(r"\*\*.+\.\*\*\n", glossary_page())) > 50

@@ -20,12 +20,15 @@ SLICE = {
     "07_p300_speller": "p300_evoked p300_calibrated p300_stopping",
     "08_live": "few_labels later_days_sessions mishaps cursor_hits_sessions",
     "09_verdicts": "prior_montages site_accuracies reference_decoder",
+    "A_kolodziej": "discriminant_plane_idiap component_errors_idiap",
+    "C_jagodzinska": "tree_confusions tree_confusions_idiap",
 }
 
 
 def test_the_slice_touches_every_chapter():
     graph = graph_for({"study": STUDY})
-    assert SLICE.keys() == graph.chapters.keys()
+    # The one table of Sonkin's appendix takes half a minute a person.
+    assert SLICE.keys() == graph.chapters.keys() - {"B_sonkin"}
     for chapter, names in SLICE.items():
         assert {*names.split()} <= {*graph.job("chapter", chapter).arguments[1]}
 

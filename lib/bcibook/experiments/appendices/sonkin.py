@@ -40,7 +40,7 @@ def pair_windows(
     *,
     sums: tuple[Annotated[int, Field(ge=2)], ...] = (5, 10, 20),
     shifts: tuple[Annotated[float, Field(gt=0, le=1)], ...] = (0.1, 0.3),
-    restarts: PositiveInt = 10,
+    restarts: PositiveInt = 5,
     n_splits: PositiveInt = 5,
     summed_splits: PositiveInt = 1,
     rest: bool = True,
