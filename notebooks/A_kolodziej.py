@@ -29,14 +29,16 @@
 #   on them is the protocol's doing.
 #
 # His own recordings are private, and the raw signals of his public data are not part of the public study. Two kinds of
-# data take their place, so compare patterns and not single cells.
+# data take their place, so compare patterns and not single cells. A high error here refutes nothing about his data.
 #
 # - **IDIAP's ready-made spectra** are of the very people, sessions and tasks of his public data. They lack his
 #   electrodes and features: they hold 96 values from eight central channels after a Laplacian, where he has 184, and
-#   they allow neither ICA nor wavelets.
+#   they allow neither ICA nor wavelets. A session has only about a dozen trials, so a leak-free fold has little to
+#   learn from; chapter 4 trains on several sessions.
 # - **The stand-in** is the first task of the study's cued imagery, at his eight electrodes or the nearest. It has all
-#   his features, but lacks his people and his tasks of 15 s. Where it has two classes, trials of rest make a third, and
-#   short runs are pooled into one session. If you have the raw signals, make `idiap_raw` the study's imagery.
+#   his features, but lacks his people and his tasks of 15 s. Where it has two classes, trials of rest make a third,
+#   which the mere response to a cue can give away. Short runs are pooled into one session. If you have his raw signals,
+#   make `idiap_raw` the study's imagery, and they take the stand-in's place.
 
 # %% tags=["parameters"]
 study = "demo"  # "demo", "public", or the path of your study file
@@ -45,7 +47,7 @@ subject = None  # not used here, since no table features one person
 # %% tags=["hide-input"]
 from bcibook.chapter import Chapter
 from bcibook.plots import appendices as draw
-from bcibook.prose import say, show
+from bcibook.prose import counted, say, show
 
 book = Chapter("A_kolodziej", study, subject)
 printed = book.printed("kolodziej_errors")
@@ -64,7 +66,7 @@ def compare(ours, his, data):
     say(
         f"On {data}, the mean error is {leaky:.0%} as published and {fair:.0%} leak-free. On shuffled labels it is "
         f"{empty:.0%} and {guess:.0%}."
-        + " So his protocol scores better on shuffled labels than a fair one does on the real labels."
+        + " So here his protocol does better on shuffled labels than the leak-free one on real labels."
         * bool(empty < fair)
     )
 
@@ -229,6 +231,13 @@ say(
     f"as published, {error['shuffled', 'as_published']:.0%} the same way on shuffled labels, and "
     f"{error['real', 'leak_free']:.0%} leak-free."
 )
+qda = cap.query("classifier == 'QDA' and labels == 'real' and protocol == 'as_published' and components > 10")
+if len(qda):
+    worst = 1 - qda.groupby("components")["accuracy"].mean().min()
+    say(
+        f"Beyond ten components, QDA's error as published is at most {worst:.0%}"
+        + (", so we do not reproduce his rise to 20%." if worst < 0.1 else ".")
+    )
 
 # %% [markdown]
 # Figure 9.1 is the same curve for k-NN on eight channels. His text says only that the error is least with two
@@ -248,7 +257,7 @@ for name, rows in panels.items():
         rows.query("labels == 'real' and protocol == 'as_published'").groupby("components")["accuracy"].mean()
     )
     agrees = ", as in the thesis" * bool(means.idxmax() == 2)
-    say(f"{name}: as published, the error is least at component {means.idxmax()}{agrees}.")
+    say(f"{name}: as published, the error is least with {counted(means.idxmax(), 'component')}{agrees}.")
 
 # %%
 book.needs("discriminant_plane")

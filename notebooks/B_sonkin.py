@@ -23,8 +23,8 @@
 #
 # The stand-in lacks his beat, which gives the shape of an epoch its meaning, and his fingers. We cut it into his epochs
 # of 600 ms, at C3 and Cz or the nearest channels. Its pairs are those of the classes that share runs, with equally many
-# trials of each, so chance is 50 %. Rest is one of the classes, except on the quick budget. Windows are given in his
-# samples of 2 ms, whatever the recording's rate.
+# trials of each, so chance is 50 %. Except on the quick budget, rest is one of the classes, and the mere response to a
+# cue can give it away. Windows are given in his samples of 2 ms, whatever the recording's rate.
 #
 # - **As published**, epochs of one trial fall on both sides of the split, and each network is the best of several on
 #   the test part. The standard budget tries five. He describes no separate data for choosing the window, so we take it
@@ -53,11 +53,12 @@ book = Chapter("B_sonkin", study, subject)
 #
 # A cell of Table 3 is the accuracy of one person on one pair of classes, and then the window that gave it: 30, 50 or 70
 # samples, shifted by half its length. The learners are the committee of networks and the RBF SVM. He does not say how
-# many epochs were summed; we take single ones. First come his values, with a column for each subject.
+# many epochs were summed; we take single ones. First come his values, with a column for each subject. He sets the two
+# learners side by side, where we put one under the other and add each line's mean.
 
 # %% tags=["hide-input"]
 his = book.printed("sonkin_pairs")
-show(draw.best_windows(his))
+show(draw.best_windows(his.assign(subject="subject " + his["subject"])))
 means = his.groupby("learner")["accuracy"].mean()
 say(f"His committee averages {means['committee']:.1f}% and his SVM {means['RBF SVM']:.1f}%.")
 
@@ -107,7 +108,8 @@ say(
 #
 # Our copy of the thesis has the captions of its figures and not the pictures, so none of his curves is drawn on this
 # page. Figure 31 gives each person's accuracy with the committee, averaged over the pairs, against the number of epochs
-# summed and for three windows. His text gives only how far the window moves it for some people.
+# summed and for three windows. His text gives only how far the window moves it for some people. We measure that on
+# the mean of each curve.
 #
 # Sums from one small test part are right or wrong together, and the standard budget tests them on one fold. So the
 # curves scatter as the sums grow, and the shuffled row shows by how much.
@@ -181,5 +183,5 @@ book.figure(figure, "windows", "After Figure 33. Dots are people; bands are 95 %
 fair = halves.query(ways["Leak-free"]).pivot_table("accuracy", "window", "learner", sort=False)
 say(
     f"Leak-free, every learner and window lies between {fair.min().min():.1%} and {fair.max().max():.1%}. The best "
-    f"window is {listing(f'{fair[name].idxmax()} for the {name}' for name in fair)}."
+    f"window is {listing(f'{fair[name].idxmax()} samples for the {name}' for name in fair)}."
 )

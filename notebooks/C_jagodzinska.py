@@ -27,8 +27,8 @@
 #   at sites off the motor strip. These are laboratory electrodes. Trials of 4 s end before her last interval, which is
 #   then blank.
 # - **IDIAP** is the competition's ready-made spectra, which she used elsewhere. Its tasks last long enough for every
-#   interval, but its eight channels lie over and behind the motor strip, it has no cue to time them from but the change
-#   of task, and each spectrum spans a second.
+#   interval, timed from the change of task. But they are few, its eight channels lie over and behind the motor strip,
+#   and each spectrum spans a second.
 #
 # She calibrates on 160 of 650 measurements, so we take the first quarter of each person's trials of each hand. A matrix
 # for a fixed setting involves no fitting and cannot leak. Only the choice of the best one can flatter.
@@ -41,6 +41,7 @@ subject = None  # not used here, since no table features one person
 import pandas as pd
 
 from bcibook.chapter import Chapter
+from bcibook.evaluation.intervals import mean_interval
 from bcibook.plots import appendices as draw
 from bcibook.prose import counted, listing, say, show
 
@@ -95,6 +96,17 @@ say(f"Her errors are given as printed. Her cells give others in {listing(differe
 
 # %% tags=["hide-input"]
 show(draw.matrices_beside(printed.query("part == 'test'"), sums))
+
+for name, table in people.items():
+    own = table.query("part == 'test' and labels == 'real'").groupby("subject").sum(numeric_only=True)
+    error = mean_interval(draw.total_error(own)).clip()
+    left = (own["left_as_left"] + own["right_as_left"]).sum() / own["n_trials"].sum()
+    say(
+        f"Over all settings, a person's test error in the {name} columns is {error:.0%}, and {left:.0%} of the answers "
+        "are K2."
+        + " That is not shown to beat chance, so these columns cannot rank her settings."
+        * (error.high >= 0.5)
+    )
 
 # %%
 book.needs(

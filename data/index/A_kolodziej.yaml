@@ -33,13 +33,13 @@
   shows: Error of k-NN, LDA and QDA against the number of LDA components, on 32 channels
   section: How many components?
   figure: cap_components
-  approximated: other recordings, with rest as the third class; his values are not in our copy of the text
+  approximated: other recordings, with rest as the third class; his curves are not in our copy of the text
 - thesis: Kołodziej
   item: Fig. 9.1
   shows: Error of k-NN against the number of LDA components, on eight channels
   section: How many components?
   figure: eight_components
-  approximated: his sessions as ready-made spectra of other electrodes, and other recordings; his values are not in our copy of the text
+  approximated: his sessions as ready-made spectra of other electrodes, and other recordings; his curve is not in our copy of the text
 - thesis: Kołodziej
   item: Fig. 9.2
   shows: The classes in the two-component projection

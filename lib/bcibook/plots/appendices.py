@@ -74,7 +74,7 @@ def component_panels(panels: Mapping[str, pd.DataFrame]) -> Any:
                 )
         ax.axhline(1 - table["chance"].mean(), label="chance", **GUIDE)
         ticks = sorted(set(table["components"]))
-        ax.set(xscale="log", title=title, xlabel="LDA components", ylim=(-0.02, 0.85))
+        ax.set(xscale="log", title=title, xlabel="LDA components", ylim=(-0.02, 1.02))
         ax.set_xticks(ticks, map(str, ticks))
         ax.minorticks_off()
     as_percent(axes[0, 0].yaxis).set_ylabel("Error")
@@ -86,7 +86,7 @@ def plane_panels(points: pd.DataFrame) -> Any:
     ways = {
         "As published": ("as_published", "real"),
         "As published, shuffled labels": ("as_published", "shuffled"),
-        "Windows that it has not seen": ("leak_free", "real"),
+        "Leak-free": ("leak_free", "real"),
     }
     figure, axes = plt.subplots(1, len(ways), sharex=True, sharey=True, figsize=(WIDTH, 3.1))
     for ax, (title, (protocol, labels)) in zip(axes, ways.items(), strict=True):
@@ -171,7 +171,7 @@ def matrices_beside(printed: pd.DataFrame, ours: Mapping[str, pd.DataFrame]) -> 
                 line[f"{name}: K2"], line["K3" + " " * len(line)] = (
                     str(cells.get(f"{hand}_as_{said}", "")) for said in ("left", "right")
                 )
-                line["error" + " " * len(line)] = f"{cells['error']:.1%}" if cells and hand == "left" else ""
+                line["error" + " " * len(line)] = f"{cells['error']:.2%}" if cells and hand == "left" else ""
             lines.append(line)
     return pd.DataFrame(lines)
 
