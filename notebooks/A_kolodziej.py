@@ -86,11 +86,11 @@ show(draw.printed_sessions(crossed, by), ".1f")
 book.needs("session_errors")
 
 # %% [markdown]
-# Ours, on the stand-in, have a column for each person's session.
+# Ours are on the stand-in. They give the mean and the mean on shuffled labels first, and then each person's session.
 
 # %% tags=["hide-input"]
 ours = book.table("session_errors")
-show(draw.our_sessions(ours, crossed, by), ".1f")
+show(draw.our_sessions(ours, crossed, ["features"]), ".1f")
 say(
     f"Our sessions have a median of {ours['n_windows'].median():.0f} windows, where his have about 470, and chance is "
     f"an error of {1 - ours['chance'].mean():.0%}."
@@ -128,7 +128,7 @@ book.needs("session_errors")
 
 # %% tags=["hide-input"]
 ours = book.table("session_errors")
-show(draw.our_sessions(ours, held_out, by), ".1f")
+show(draw.our_sessions(ours, held_out, ["preprocessing"]), ".1f")
 compare(ours, held_out, "the stand-in")
 
 # %%
@@ -178,9 +178,9 @@ book.needs("session_errors")
 # %% tags=["hide-input"]
 ours = book.table("session_errors")
 paired = own.replace({"table": {"9.37": "9.37-9.38", "9.42": "9.42-9.43"}}).query("table != '9.40'")
-show(draw.our_sessions(ours, paired, by), ".1f")
+show(draw.our_sessions(ours, paired, ["classifier"]), ".1f")
 compare(ours, tables("9.42"), "the stand-in with forward selection")
-show(draw.our_sessions(ours, tables("9.40"), by, protocols=["refitted"]), ".1f")
+show(draw.our_sessions(ours, tables("9.40"), [], protocols=["refitted"]), ".1f")
 
 # %%
 book.needs("idiap", "session_errors_idiap")
@@ -191,9 +191,9 @@ book.needs("idiap", "session_errors_idiap")
 
 # %% tags=["hide-input"]
 spectra = book.table("session_errors_idiap")
-show(draw.our_sessions(spectra, tables("9.42").assign(table="9.42-9.43"), by), ".1f")
+show(draw.our_sessions(spectra, tables("9.42").assign(table="9.42-9.43"), []), ".1f")
 compare(spectra, tables("9.42"), "those spectra with forward selection")
-show(draw.our_sessions(spectra, tables("9.40"), by, protocols=["refitted"]), ".1f")
+show(draw.our_sessions(spectra, tables("9.40"), [], protocols=["refitted"]), ".1f")
 
 # %%
 book.needs("component_errors")
@@ -235,7 +235,7 @@ qda = cap.query("classifier == 'QDA' and labels == 'real' and protocol == 'as_pu
 if len(qda):
     worst = 1 - qda.groupby("components")["accuracy"].mean().min()
     say(
-        f"Beyond ten components, QDA's error as published is at most {worst:.0%}"
+        f"Beyond ten components, QDA's error as published is at most {worst:.1%}"
         + (", so we do not reproduce his rise to 20%." if worst < 0.1 else ".")
     )
 

@@ -128,4 +128,4 @@ def test_the_matrices_hold_every_trial_once_and_agree_with_the_chapters_accuraci
         str(first["right_as_left"]),
         str(first["right_as_right"]),
     ]
-    assert list(lines.iloc[6, 1:]) == ["12 Hz, 8-10", "K2", "45", "15", "24.4%", "", "", ""]
+    assert list(lines.iloc[6, 1:]) == ["12 Hz, 8-10", "K2", "45", "15", "24.38%", "", "", ""]

@@ -13,7 +13,7 @@ from bcibook.plots.style import BLACK, COLOURS, GUIDE, WIDTH, as_percent, colour
 _PROTOCOLS = ("as_published", "leak_free")
 _PIPELINE = ["preprocessing", "features", "selection", "split", "classifier"]
 _CELLS = ["left_as_left", "left_as_right", "right_as_left", "right_as_right"]
-_MOST_PEOPLE = 8
+_MOST_PEOPLE, _MOST_SESSIONS = 8, 9
 
 
 def printed_sessions(printed: pd.DataFrame, rows: Sequence[str]) -> pd.DataFrame:
@@ -28,7 +28,7 @@ def our_sessions(
 ) -> pd.DataFrame:
     """Our errors in per cent for each pipeline in ``printed`` that ``ours`` has, with a line for each protocol.
 
-    The columns are the sessions, their mean, and the mean on shuffled labels. Among many, only the means are given.
+    The columns are the mean, the mean on shuffled labels, and then the sessions, unless those are too many.
     """
     wanted = printed.drop_duplicates(_PIPELINE)[["table", *_PIPELINE]]
     own = wanted.merge(pd.DataFrame({"protocol": protocols}), how="cross").merge(ours)
@@ -42,8 +42,8 @@ def our_sessions(
         own[own["labels"] == labels].pivot_table("error", ["table", *rows, "protocol"], "column", sort=False)
         for labels in ("real", "shuffled")
     )
-    shown = real if real.shape[1] <= _MOST_PEOPLE + 1 else real.iloc[:, :0]
-    return shown.assign(**{"mean": real.mean(axis=1), "shuffled labels": shuffled.mean(axis=1)})
+    means = pd.DataFrame({"mean": real.mean(axis=1), "shuffled labels": shuffled.mean(axis=1)})
+    return pd.concat([means, real], axis=1) if real.shape[1] <= _MOST_SESSIONS else means
 
 
 def sessions_beside(ours: pd.DataFrame, printed: pd.DataFrame, rows: Sequence[str]) -> pd.DataFrame:
