@@ -1,6 +1,7 @@
 """The project's files agree with each other, and its layers stay apart."""
 
 import ast
+import json
 import os
 import re
 import runpy
@@ -17,11 +18,13 @@ from packaging.specifiers import SpecifierSet
 from packaging.utils import canonicalize_name
 
 import bcibook
+from bcibook.experiments.registry import discover
 from bcibook.prose import listing
 from bcibook.wording import counted, shortlist
 from bcibook.workflow.code import imported_by
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+EXTRAS = PROJECT["optional-dependencies"]
 LIBRARY = ROOT / "lib" / "bcibook"
 
 
@@ -31,17 +34,19 @@ def applicable(lines):
 
 
 def declared():
-    extras = [
-        line for name, lines in PROJECT["optional-dependencies"].items() if name != "bench" for line in lines
-    ]
+    """What the default install must hold."""
+    extras = [line for name, lines in EXTRAS.items() if name not in ("bench", "deep") for line in lines]
     return applicable(PROJECT["dependencies"] + extras)
 
 
-def test_pins_meet_pyproject_cover_all_it_needs_and_are_installed():
-    lines = (ROOT / "requirements.txt").read_text("utf-8").splitlines()
-    lines = [line for line in lines if not line.startswith("#")]
+def pins_in(file):
+    lines = [line for line in (ROOT / file).read_text("utf-8").splitlines() if not line.startswith("#")]
     assert all(re.fullmatch(r"[\w.-]+==[\w.]+( ; .*)?", line) for line in lines)
-    pins = {name: next(iter(pin.specifier)).version for name, pin in applicable(lines).items()}
+    return {name: next(iter(pin.specifier)).version for name, pin in applicable(lines).items()}
+
+
+def test_pins_meet_pyproject_cover_all_it_needs_and_are_installed():
+    pins = pins_in("requirements.txt")
     needed = [
         *declared().items(),
         *(pair for name in pins for pair in applicable(requires(name) or []).items()),
@@ -49,6 +54,22 @@ def test_pins_meet_pyproject_cover_all_it_needs_and_are_installed():
     for name, requirement in needed:
         assert name in pins and requirement.specifier.contains(pins[name], prereleases=True), requirement
     assert {name: version(name) for name in pins} == pins
+
+
+def test_the_extra_deep_is_pinned_apart_and_its_versions_are_part_of_a_results_state():
+    pins, wanted = pins_in("requirements-deep.txt"), applicable(EXTRAS["deep"])
+    assert not pins.keys() & pins_in("requirements.txt").keys()
+    assert all(one.specifier and pins[name] in one.specifier for name, one in wanted.items())
+    assert discover()["eegnet_cohort"].extra_versions.keys() == wanted.keys()
+
+
+def test_the_stored_network_results_come_from_the_pins():
+    stored = json.loads((ROOT / "data" / "published" / "provenance.json").read_text("utf-8"))
+    if "eegnet_cohort" not in stored["settings"]:
+        pytest.skip("none are stored")
+    pins = pins_in("requirements-deep.txt")
+    for name in applicable(EXTRAS["deep"]):
+        assert stored["versions"][name].partition("+")[0] == pins[name]
 
 
 def test_environment_and_citation_agree_with_pyproject():
@@ -67,7 +88,7 @@ def test_all_that_is_imported_is_declared():
                 imported |= {alias.name.split(".")[0] for alias in node.names}
             elif isinstance(node, ast.ImportFrom) and not node.level:
                 imported.add(node.module.split(".")[0])
-    outside = imported - set(sys.stdlib_module_names) - {"bcibook"}
+    outside = imported - set(sys.stdlib_module_names) - {"bcibook"} - applicable(EXTRAS["deep"]).keys()
     assert [
         name for name in outside if not {*map(canonicalize_name, providers[name])} & declared().keys()
     ] == []

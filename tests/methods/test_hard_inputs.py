@@ -10,6 +10,7 @@ import re
 import warnings
 from functools import cache, partial
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 
 import mne
@@ -33,6 +34,7 @@ from bcibook.decoders.thesis_decoders import FourierNeighbour, MaicaPair, PacedC
 from bcibook.experiments.classification.thesis_protocol import REDUCTIONS, make_reduction
 from bcibook.methods.classification.classifier_families import make_classifier
 from bcibook.methods.classification.committee import Committee
+from bcibook.methods.classification.eegnet import EEGNetClassifier
 from bcibook.methods.classification.reference_pipelines import csp_lda, tangent_space
 from bcibook.methods.classification.running_decisions import RunningLDA
 from bcibook.methods.conditioning import FeatureScaler
@@ -253,6 +255,12 @@ def decodes(model, case, seed, channels=slice(None), samples=None):
     assert_close(shares.sum(axis=1), np.ones(4))
 
 
+def decodes_with_the_extra(model, case, seed):
+    if not find_spec("braindecode"):
+        pytest.skip("needs the extra `deep`")
+    decodes(model, case, seed)
+
+
 def adapts(prior, case, seed):
     x, hands = signals(case, seed), np.array(["left", "right"])[Y]
     model = FewElectrodeDecoder(SFREQ, NAMES, prior=prior).fit(x[TRAIN], hands[TRAIN])
@@ -380,6 +388,9 @@ CHECKS = {
     ),
     "PacedCommittee": entry(
         decodes, PacedCommittee(SFREQ, NAMES), UNEVEN | {"times 1e-12": FLAT, "times 1e-30": FLAT}
+    ),
+    "EEGNetClassifier": entry(
+        decodes_with_the_extra, EEGNetClassifier(SFREQ, 12, batch_size=8, random_state=0), UNEVEN
     ),
     "TreeDecoder": (grows_trees, UNEVEN),
     "SpanningTreeClassifier": (balances, EMPTY),
