@@ -4,7 +4,7 @@ STUDY ?= demo
 # Runs a program from .venv/bin or .venv/Scripts, whichever there is.
 RUN := $(PYTHON) tools/env.py
 
-.PHONY: book published reproduce test quick released lint bench lab author setup
+.PHONY: book published reproduce test quick released lint bench lab author deep setup
 
 book: setup
 	@$(RUN) bcibook build "$(STUDY)"
@@ -13,10 +13,11 @@ published: setup
 	@$(RUN) bcibook build published
 
 # Without ACCEPT_TERMS=yes, the first step says whose terms there are to read, and stops if it lacks such data.
+# `make deep reproduce` includes EEGNet's table. Without that extra, the last step says that it was not compared.
 reproduce: setup
 	@$(RUN) bcibook data public $(if $(filter yes,$(ACCEPT_TERMS)),--accept-terms)
 	@$(RUN) bcibook build public
-	@$(RUN) bcibook verify public --complete
+	@$(RUN) bcibook verify public --complete --allow-missing deep
 
 test: lint
 	$(RUN) pytest -n 2
@@ -42,6 +43,11 @@ lab: setup
 
 author: setup
 	$(RUN) bcibook lab --author
+
+# PyTorch and Braindecode, for EEGNet's table alone. docs/installing.md says how to get the small build for the CPU.
+deep: setup
+	$(RUN) pip install --quiet --constraint requirements.txt --requirement requirements-deep.txt
+	$(RUN) python -c "from bcibook.methods.classification.eegnet import import_deep; import_deep()"
 
 setup:
 	@$(RUN)

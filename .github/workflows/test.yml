@@ -50,6 +50,17 @@ jobs:
       - run: snakemake
       - run: pytest -m "not slow"
 
+  deep:
+    runs-on: ubuntu-latest
+    timeout-minutes: 90
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: make deep
+      - run: python tools/env.py pytest -k eegnet
+
   checks:
     runs-on: ubuntu-latest
     timeout-minutes: 90

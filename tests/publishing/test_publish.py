@@ -69,3 +69,29 @@ def test_a_study_that_lacks_a_subject_is_not_published(book):
     with book.edited("data/studies/public.yaml", "datasets:", "datasets:\n  graz: {source: graz}"):
         done = book.run("publish", "--config", "study=public", check=False)
     assert done.returncode and "The study is incomplete" in done.stderr and published(book) == before
+
+
+def test_a_build_does_without_an_extra_but_is_not_published(book):
+    before, declared = published(book), '@experiment("imagery"'
+    with (
+        book.edited("lib/bcibook/experiments/level.py", declared, f'{declared}, extra="deep"'),
+        book.edited("lib/bcibook/experiments/registry.py", '"torch"', '"not-installed"'),
+    ):
+        book.run("results/public/tables/level.tsv")
+        done = attempt(book)
+    assert book.tables(book.folder / "results" / "public")["level.tsv"] == "subject\n"
+    assert done.returncode and "level needs the extra `deep`, which is not installed" in done.stderr
+    assert published(book) == before
+
+
+def test_an_empty_table_does_not_replace_one_with_rows(book):
+    before, formula = published(book), "return x.mean()"
+    refusal = "from bcibook.errors import NotApplicableError; raise NotApplicableError('it needs Oz')"
+    with (
+        book.edited("lib/bcibook/methods/level.py", formula, refusal),
+        # The chapter would fail on an empty table, and that alone would stop the publishing.
+        book.edited("notebooks/02_level.py", 'book.table("level")', 'book.table("spread")'),
+    ):
+        done = book.run("publish", "--config", "study=public", check=False)
+    assert done.returncode and "level is empty, and the stored one is not. It needs Oz." in done.stderr
+    assert published(book) == before

@@ -5,17 +5,24 @@ import platform
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 
 import pandas as pd
 import pytest
 from building import ROOT
 
 from bcibook.cli.main import main
+from bcibook.experiments import registry
 from bcibook.paths import write_text
 from bcibook.publishing.differences import Tolerance, differences, load_tolerances
+from bcibook.study import load_study
+from bcibook.workflow import tables
+from bcibook.workflow.compute import run_experiment
+from bcibook.workflow.inventory import Inventory
 from bcibook.workflow.layout import Layout, read_json, write_json
 from bcibook.workflow.provenance import arithmetic
 from bcibook.workflow.request import graph_for
+from bcibook.workflow.state import Judge
 
 STORED = Layout(ROOT / "data" / "published")
 TOLERANCES = load_tolerances(ROOT / "data" / "tolerances.yaml")
@@ -155,6 +162,54 @@ def test_a_tolerance_applies_only_where_the_machines_round_differently(built, ve
         change(built.table(name), lambda table: move(table, table["subject"] == "S003", "accuracy", 0.03))
     status, said = verify()
     assert status == 1 and "tables/baselines.tsv" in said and "tables/projections.tsv" in said
+
+
+@pytest.fixture
+def with_an_extra(monkeypatch):
+    """An experiment that has a tolerance and decides a claim, as if it needed an extra that is not installed."""
+    experiments = registry.discover()
+    for unpublished in experiments.keys() - read_json(STORED.provenance)["settings"].keys():
+        monkeypatch.delitem(vars(experiments[unpublished].function), "experiment")
+    usual = experiments["sonkin_transforms"]
+    monkeypatch.setitem(vars(usual.function), "experiment", one := replace(usual, extra="deep"))
+    monkeypatch.setattr(registry, "_version", lambda _: "")
+    return one
+
+
+def test_what_a_missing_extra_left_empty_is_named_and_is_complete_only_if_allowed(
+    built, verify, with_an_extra, monkeypatch
+):
+    name, study = with_an_extra.name, load_study("published")
+    text, notes = tables.join([run_experiment(with_an_extra, study, Inventory(study, built), "S001", None)])
+    write_text(built.table(name), text)
+    write_json(built.about(name), notes)
+    change(built.claims, lambda table: table.assign(verdict=table["verdict"].mask(table["id"] == "S10", "x")))
+    monkeypatch.setattr(Judge, "is_current", lambda *_: True)
+
+    status, said = verify()
+    assert status == 0 and f"lacked the extra `deep`: {name}, S10. Install it with `make deep`" in said
+    assert "The rest was not compared." in said
+    assert verify("--complete")[0] == 1
+    status, said = verify("--complete", "--allow-missing", "deep")
+    assert status == 0 and "lacked the extra `deep`" in said
+
+    built.table("baselines").unlink()
+    assert verify("--complete", "--allow-missing", "deep")[0] == 1
+    write_json(built.about(name), notes | {"left_out": {"S001": "The experiment failed."}})
+    status, said = verify("--allow-missing", "deep")
+    assert status == 1 and f"Differs: tables/{name}.tsv" in said
+
+
+def test_a_table_from_an_extra_is_compared_without_it_and_has_its_tolerance_on_any_machine(
+    built, verify, with_an_extra
+):
+    path = built.table(with_an_extra.name)
+    row = read(path).query("transform == 'ICA'").index[:1]
+    change(path, lambda table: move(table, row, "accuracy", 0.01))
+    status, said = verify()
+    assert status == 0 and with_an_extra.name in said.partition("round differently")[2]
+    change(path, lambda table: move(table, row, "accuracy", 0.02))
+    assert verify("--allow-missing", "deep")[0] == 1
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="names a kernel for these processors")

@@ -27,6 +27,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--complete", action="store_true", help="also fail if anything is not compared, or is out of date"
     )
+    parser.add_argument(
+        "--allow-missing",
+        action="append",
+        default=[],
+        choices=["deep"],
+        metavar="EXTRA",
+        help="let --complete pass if the build lacked this extra (deep); what needs it is still named",
+    )
     parser.add_argument("--all", action="store_true", help="list every row and name, however many there are")
 
 
@@ -41,7 +49,8 @@ def run(args: argparse.Namespace) -> int:
     if root.resolve() == stored.resolve():
         raise StudyError(f"{root} holds the stored results themselves. Name the folder that a build wrote.")
     found = verify(study, Layout(root), stored)
-    passed = found.agrees and not (args.complete and (found.uncompared or found.outdated))
+    gaps = found.uncompared or found.outdated or found.without_extra.keys() - {*args.allow_missing}
+    passed = found.agrees and not (args.complete and gaps)
     for line in _report(found, args.all):
         print(printable(line))
     print(_conclusion(found, passed))
@@ -58,13 +67,18 @@ def _report(found: Comparison, everything: bool) -> list[str]:
         lines += [f"Differs: {file}", *(f"  {line}" for line in shown)]
         lines += [f"  and {len(differing) - len(shown)} more; --all lists them"] * (shown != differing)
     lines += [f"Not compared, because {why}: {named(names)}" for why, names in found.uncompared.items()]
+    lines += [
+        f"Not compared, because the build lacked the extra `{extra}`: {named(names)}. "
+        f'Install it with `make {extra}` or `pip install ".[{extra}]"`, and build again.'
+        for extra, names in found.without_extra.items()
+    ]
     if found.outdated:
         lines.append(
             f"Not known to come from today's code and recordings, so build again: {named(found.outdated)}"
         )
     if found.tolerated:
         lines.append(
-            f"Held to data/tolerances.yaml, as the two machines round differently: {named(found.tolerated)}"
+            f"Held to data/tolerances.yaml, as the two machines may round differently: {named(found.tolerated)}"
         )
     if ratios := found.timings.values():
         lines.append(
@@ -81,5 +95,5 @@ def _conclusion(found: Comparison, passed: bool) -> str:
         return "Nothing could be compared, so nothing is verified."
     if found.differing:
         return f"Compared {listing(parts)}: the results differ from the stored ones."
-    rest = " The rest was not compared." if found.uncompared else ""
+    rest = " The rest was not compared." if found.uncompared or found.without_extra else ""
     return f"Compared {listing(parts)}: they agree.{rest}{'' if passed else ' That is not complete.'}"

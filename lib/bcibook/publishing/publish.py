@@ -21,7 +21,11 @@ from bcibook.workflow.task import Task
 def publish(task: Task, home: Path = Path()) -> None:
     """The job. It replaces both folders under ``home``, or neither if the results are partial or not current."""
     graph = Graph(load_study(task.study.path), task.layout)
-    if why := _why_not(graph):
+    if (
+        why := _lacking_extra(graph)
+        or _why_not(graph)
+        or _emptied(graph, Layout(home / "data" / "published"))
+    ):
         raise StudyError(f"chapters/ and data/published/ are left as they were. {why}")
     with TemporaryDirectory(dir=home, prefix=".publishing-") as scratch:
         write_chapters(graph.study, graph.layout, Path(scratch, "chapters"))
@@ -31,6 +35,31 @@ def publish(task: Task, home: Path = Path()) -> None:
                 folder.rename(Path(scratch, f"old-{folder.name}"))
             folder.parent.mkdir(exist_ok=True)
             Path(scratch, folder.name).rename(folder)
+
+
+def _lacking_extra(graph: Graph) -> str:
+    """A build does without an extra, but the tables that it leaves empty must not be published."""
+    for name, one in graph.experiments.items():
+        if not all(one.extra_versions.values()):
+            return (
+                f"The table {name} needs the extra `{one.extra}`, which is not installed. "
+                f"Run `make {one.extra}`, and publish again."
+            )
+    return ""
+
+
+def _emptied(graph: Graph, stored: Layout) -> str:
+    """An experiment that finds nothing to measure has not failed, yet its table must not replace one with rows."""
+    for name in graph.experiments:
+        if _has_rows(stored.table(name)) and not _has_rows(graph.layout.table(name)):
+            reasons = list(read_json(graph.layout.about(name))["left_out"].values())
+            remedy = f"If that is meant, delete data/published/tables/{name}.tsv first."
+            return " ".join([f"The table {name} is empty, and the stored one is not.", *reasons[:1], remedy])
+    return ""
+
+
+def _has_rows(table: Path) -> bool:
+    return table.is_file() and len(table.read_bytes().splitlines()) > 1
 
 
 def _why_not(graph: Graph) -> str:

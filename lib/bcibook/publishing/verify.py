@@ -33,6 +33,8 @@ class Comparison:
     verdicts: int = 0
     differing: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
     uncompared: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+    without_extra: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+    """For each extra that the build lacked, the tables and claims that need it. These are not in ``uncompared``."""
     tolerated: list[str] = field(default_factory=list)
     """The tables that were held to a stated tolerance."""
     outdated: list[str] = field(default_factory=list)
@@ -64,7 +66,10 @@ class _Verifier:
         # Where the rounding is the same, even a chaotic search must give the same result.
         built = read_json(self._built.provenance) if self._built.provenance.is_file() else {}
         same = (built.get("arithmetic") or arithmetic()) == self._provenance["arithmetic"]
-        self._tolerances = {} if same else load_tolerances(book_file("data/tolerances.yaml"))
+        # An extra's packages bring arithmetic of their own, of which that digest says nothing.
+        extras = {name for name, one in graph.experiments.items() if one.extra}
+        stated = load_tolerances(book_file("data/tolerances.yaml"))
+        self._tolerances = {name: one for name, one in stated.items() if not same or name in extras}
         self._judge = Judge(graph.layout)
         self._read: dict[str, set[str]] = {}
         self._obstacle = cache(self._find_obstacle)
@@ -117,12 +122,20 @@ class _Verifier:
             return "they depend on who else is in the study, and that differs"
         return ""
 
+    def _lacked_extra(self, table: str) -> str:
+        """The extra for want of which the built table is empty. Its notes tell, whatever is installed now."""
+        extra, notes = self.graph.experiment(table).extra, self._built.about(table)
+        reasons = read_json(notes)["left_out"].values() if extra and notes.is_file() else ()
+        return extra if any(f"the extra `{extra}`" in why for why in reasons) else ""
+
     def table(self, name: str) -> None:
         found, experiment = self.found, self.graph.experiments.get(name)
         if experiment is None:
             return found.uncompared["no experiment makes them now"].append(name)
         if why := self._obstacle(name) or ("" if self._built.table(name).is_file() else "they are not built"):
             return found.uncompared[why].append(name)
+        if extra := self._lacked_extra(name):
+            return found.without_extra[extra].append(name)
         built, stored, file = (
             _text(self._built.table(name)),
             _text(self._stored.table(name)),
@@ -163,6 +176,8 @@ class _Verifier:
                 found.differing["claims.tsv"].append(f"{name} is missing")
             elif name in claims and not self._same_evidence(claims[name]):
                 found.uncompared["they rest on other subjects, data or settings"].append(name)
+            elif name in claims and (extra := max(map(self._lacked_extra, claims[name].tables), default="")):
+                found.without_extra[extra].append(name)
             else:
                 found.verdicts += 1
                 exact = name in claims and self._is_exact(claims[name])
