@@ -22,9 +22,10 @@
 #
 # - write linear discriminant analysis, nearest neighbours and a tangent-space classifier;
 # - test them on unseen runs and days, and say how sure the score is;
-# - find and repair the three leaks that most often flatter an EEG classifier.
+# - find and repair the three leaks that most often flatter an EEG classifier;
+# - measure how much of a score comes from the eyes.
 #
-# Allow about 90 minutes, and 30 more for the audit. You need matrix products, and whitening from chapter 1.
+# Allow about two hours, and 30 minutes more for the audit. You need matrix products, and whitening from chapter 1.
 
 # %% tags=["parameters"]
 study = "demo"  # "demo", "public", or the path of your study file
@@ -46,10 +47,14 @@ from bcibook.chapter import Chapter
 from bcibook.electrodes import KOLODZIEJ_EIGHT, MOTOR_SITES, nearest_channels
 from bcibook.evaluation.intervals import mean_interval, wilson
 from bcibook.evaluation.protocols import accuracy, leak_free_folds, shuffle_by_trial
+from bcibook.experiments.live.hands import hand_trials
 from bcibook.methods.classification.classifier_families import make_classifier
 from bcibook.methods.classification.trial_sums import sum_trials
+from bcibook.methods.eyes.regression import regress_out
 from bcibook.methods.features.epoch_features import fft_magnitudes
+from bcibook.methods.preprocessing.filters import bandpass
 from bcibook.plots import classification as draw
+from bcibook.plots.eyes import glances, wave_and_map
 from bcibook.plots.scores import curve_plot, dot_plot, estimate
 from bcibook.prose import listing, say, show
 
@@ -423,7 +428,8 @@ say(
 
 # %% [markdown]
 # Our copy of set 2b stores each day's trials in shuffled order, so its same-day score trains on trials from before and
-# after each test trial, and may be a little too kind. Chapter 8 follows the signal into a new day without labels.
+# after each test trial, and may be a little too kind. These people also helped to shape the decoder. Chapter 8 follows
+# the signal into a new day without labels.
 #
 # > **In short.** Hold out whatever will be new in use: a run, a day or a person. A score within one day does not
 # > promise the same tomorrow.
@@ -668,6 +674,193 @@ say(f"On the real labels, the largest are {largest}.")
 #
 # > **In short.** The steps to fear let a test label, or a near copy of a test row, reach the model. They can be worth
 # > more than any choice of classifier.
+#
+# ## The eyes: a score that no split can repair
+#
+# One danger is left, and it passes every test so far. In PhysioNet's recordings the cue is a target at the left or the
+# right of a screen, and people look at it. An eye is a small battery, positive at the front. So a look to the left
+# raises the voltage at F7, beside the left eye, and lowers it at F8. Something that changes with the class, but is not
+# what we mean to measure, is a **confound**.
+#
+# Here is a decoder of one number, with nothing to train: F7 less F8 from 0.25 to 1 s after the cue, less its level in
+# the 0.3 s before. We try it on a **cohort**, a large group of novices who each sat once.
+
+# %%
+book.needs("cohort", "gaze_waves", "gaze_sites", channels=["F7", "F8"])
+
+# %%
+looks = hand_trials(book.recording("cohort"), -0.3, 2.0)
+beside_eyes = looks.pick(["F7", "F8"]).data
+traces = beside_eyes[:, 0] - beside_eyes[:, 1]
+traces -= traces[:, looks.times < 0].mean(axis=1, keepdims=True)
+number = traces[:, (looks.times >= 0.25) & (looks.times < 1)].mean(axis=1)
+answers = np.where(number > 0, "left", "right")
+
+caption = "One person's trials, and each hand's mean. The rule reads the sign of the mean in the grey band."
+book.figure(glances(looks.times, traces, looks.labels, (0.25, 1)), "glances", caption)
+say(
+    f"The sign alone names the hand in {np.mean(answers == looks.labels):.0%} of {len(looks)} trials, and in "
+    f"{np.mean(answers == shuffle_by_trial(looks, book.seed)):.0%} when their labels are shuffled."
+)
+
+# %% [markdown]
+# Nothing was fitted, so nothing can leak. The classes are interleaved, and shuffled labels give chance, as they should.
+# The score is real. It is just not imagery, and it would vanish in use, where no cue shows the answer. Now everyone
+# who played no part in designing this book's decoder: when does the wave come, and how far does it spread?
+
+# %%
+everyone = book.new_people("cohort") or book.subjects("cohort")
+waves = book.table("gaze_waves").query("subject in @everyone")
+scalp = book.table("gaze_sites").query("subject in @everyone")
+caption = (
+    "The slow wave that follows the cue's side: its course, with 95 % bands over people, and its spread."
+)
+book.figure(wave_and_map(waves, scalp), "gaze", caption)
+
+# %% tags=["hide-input"]
+course = waves.pivot_table("microvolts", "time", "pair")
+peak, by_eyes = course["F7 F8"].idxmax(), scalp.query("electrode == 'F7'")
+say(
+    f"Over {len(by_eyes)} people, the one number scores **{estimate(by_eyes):.1%}**. The wave peaks {peak:.1f} s "
+    f"after the cue, when the two classes are {course.loc[peak, 'F7 F8']:.0f} µV apart."
+)
+if "C3 C4" in course and estimate(by_eyes).low > 0.5:
+    by_hands = estimate(scalp.query("electrode == 'C3'"))
+    say(
+        f"At C3 and C4 it keeps {course.loc[peak, 'C3 C4'] / course.loc[peak, 'F7 F8']:.0%} of that size, and the same "
+        f"rule scores {by_hands:.1%} there."
+        + " **So leaving out the frontal sites is no cure.**"
+        * bool(by_hands.low > 0.5)
+    )
+
+# %% [markdown]
+# The cue is also *seen*. Each half of the screen reaches the visual cortex on the opposite side, and weakens its alpha
+# rhythm, just as imagery weakens mu. Time can tell them apart, since the cue appears at once and the imagery goes on.
+# So we apply chapter 0's rule, which compares the 8-30 Hz power of two sites, to each half second.
+
+# %%
+book.needs("cohort", "cue_course")
+
+# %% tags=["hide-input"]
+everyone = book.new_people("cohort") or book.subjects("cohort")
+moments = book.table("cue_course").query("subject in @everyone")
+ax = curve_plot(moments, "time", hue="pair", chance=0.5, xlabel="Time from the cue (s)", people=False)
+caption = "When each pair's rhythm tells the hands apart. Bands are 95 % intervals over people."
+book.figure(ax, "cue_course", caption)
+early, late = moments.query("0 < time < 1"), moments.query("time > 2")
+for pair in ("O1 O2", "C3 C4"):
+    if len(first := early.query("pair == @pair")) and len(last := late.query("pair == @pair")):
+        fades = estimate(first).low > max(estimate(last).high, 0.5)
+        lasts = ", and it lasts" if estimate(last).low > 0.52 else ""
+        say(
+            f"At {pair.replace(' ', ' and ')} the rule scores {estimate(first):.1%} in the first second, and "
+            f"{estimate(last):.1%} after two{lasts or ', so it fades as a response to the cue would' * bool(fades)}."
+        )
+
+# %% [markdown]
+# > **In short.** A cue at the side of the screen draws the eyes, and is seen on one side. Both follow the class, so no
+# > split and no shuffle exposes them. When you record, put the cue in the middle.
+#
+# ## What is left without the eyes?
+#
+# With recordings that are already made, there are two controls. One is to **start later**, when the glance is over.
+# The other is to **regress out** the eyes (Gratton et al. 1983). Let $e$ be F7 less F8. Each channel $x$ holds some
+# multiple $b$ of it, which least squares finds without labels:
+#
+# $$b = \frac{x \cdot e}{e \cdot e}, \qquad x_\text{clean} = x - b\,e.$$
+#
+# We find $b$ at 1-5 Hz, where the eyes outweigh the brain. A channel with a tenth of a glance in it should give 0.1.
+
+# %%
+book.needs()
+
+# %%
+eyes = 100 * np.repeat(rng.choice([-1, 0, 1], 120), 80)  # a minute of glances, at 160 Hz
+brain = rng.normal(0, 10, len(eyes))
+channel = brain + 0.1 * eyes
+
+slow_channel, slow_eyes = bandpass(np.array([channel, eyes]), 160, 1, 5)
+b = slow_channel @ slow_eyes / (slow_eyes @ slow_eyes)
+assert np.allclose(channel - b * eyes, regress_out(channel[None], eyes[None], 160, (1, 5))[0])
+say(f"The regression finds b = {b:.3f}, and the cleaned channel equals the library's.")
+
+# %% [markdown]
+# Now we score pipelines from this book under each control, leak-free. A third regresses out the rhythms at O1 and O2,
+# for the sight of the cue. *Area and length* keep the slow waves, as Sonkin does; the rest begin at 8 Hz.
+
+# %%
+book.needs("cohort", "eye_controls")
+
+# %% tags=["hide-input"]
+everyone = book.new_people("cohort") or book.subjects("cohort")
+controlled = book.table("eye_controls").query("subject in @everyone")
+means = controlled.pivot_table("accuracy", "pipeline", "control", sort=False)
+show(means.rename_axis("Pipeline").rename(columns=lambda name: name[0].upper() + name[1:]), ".1%")
+
+
+def loss(pipeline, control, people=everyone):
+    own = controlled[(controlled["pipeline"] == pipeline) & controlled["subject"].isin(people)]
+    each = own.pivot_table("accuracy", "subject", "control")
+    return mean_interval(100 * (each["as recorded"] - each[control]).dropna())
+
+
+slow, ours = "area and length, all sites", "the decoder, six sites, trained"
+if ours in means.index:
+    on_slow, on_ours = loss(slow, "eyes regressed out"), loss(ours, "eyes regressed out")
+    text = f"Regressing out the eyes costs area and length {on_slow:.1f} points, and the book's decoder {on_ours:.1f}."
+    if on_slow.low > 0 and on_ours.high < 3:
+        text += " **A pipeline that keeps slow waves lives partly on the eyes. The decoder does not.**"
+    say(
+        f"{text} Starting a second later costs them {loss(slow, 'a second later'):.1f} and "
+        f"{loss(ours, 'a second later'):.1f}."
+    )
+    if "O1 and O2 regressed out" in means:
+        say(f"Taking out O1 and O2 costs the decoder {loss(ours, 'O1 and O2 regressed out'):.1f} points.")
+    if 0 < len(unseen := book.new_people("cohort", "cohort")) < len(everyone):
+        say(
+            f"We chose the regression's band on the cohort's first half. In the other {len(unseen)} people alone, it "
+            f"costs {loss(slow, 'eyes regressed out', unseen):.1f} and {loss(ours, 'eyes regressed out', unseen):.1f}."
+        )
+
+# %% [markdown]
+# Neither control is exact. A regression also removes any brain signal that F7 and F8 pick up, and leaves any glance
+# that they miss. A later start also drops the second in which imagery may be strongest. So read the losses as rough
+# sizes, and trust most what survives them all.
+#
+# Does a neural network escape the trap? Wang et al. (2020) report 82 % on new people from this data set, with all 64
+# sites and no filter. Theirs is **EEGNet** (Lawhern et al. 2018), a small network that learns its own filters from the
+# samples. We train it on two thirds of the cohort at a time, with Braindecode (Schirrmeister et al. 2017), after
+# whitening each person by their own covariance (He and Wu 2020). Then we take away the slow waves, the frontal sites,
+# or both.
+
+# %%
+book.needs("cohort", "eegnet_cohort")
+
+# %% tags=["hide-input"]
+networks = book.table("eegnet_cohort")
+once = networks["subject"].isin(book.new_people("cohort", "cohort"))
+networks["input"] = networks["band"] + ", " + networks["sites"] + " sites"
+networks.loc[networks["labels"] == "shuffled", "input"] += ", shuffled labels"
+networks["people"] = np.where(once, "Scored once", "Designed on")
+table = networks.groupby(["input", "people"], sort=False).apply(estimate).unstack(sort=False)
+show(table.iloc[:, ::-1].rename_axis("EEGNet reads"), ".1%")
+
+each = networks[once if once.any() else ~once].pivot_table("accuracy", "subject", "input")
+slow_waves = mean_interval(100 * (each["raw, all sites"] - each["8-30 Hz, all sites"]))
+text = f"The whole band leads 8-30 Hz by {slow_waves:+.1f} points."
+if "raw, no frontal sites" in each:
+    frontal = mean_interval(100 * (each["raw, all sites"] - each["raw, no frontal sites"]))
+    text += f" On the whole band, the frontal sites add {frontal:+.1f}."
+if slow_waves.low > 0:
+    text += " **So its best score needs what lies below 8 Hz, where the glance is, and is no measure of imagery.**"
+say(text)
+
+# %% [markdown]
+# That does not show that all the slow signal is from the eyes, since the brain makes slow waves too. Nor is it a re-run
+# of the published network, which had more sites, more people and longer training.
+#
+# > **In short.** Test a pipeline with the eyes regressed out, from a later start, and without the slow waves. A
+# > network that is given everything will use whatever tells the classes apart.
 #
 # ## Audit: what the theses claim
 #
@@ -979,6 +1172,7 @@ book.claims("K16")
 # - Split by day if you can, else by run, and at least by trial.
 # - Fit and choose everything inside the training fold, and check that shuffled labels score at chance.
 # - Interleave the classes when recording, since no analysis undoes a block design.
+# - A cue at one side moves the eyes, and no split shows it. Keep the cue in the middle, or control for it.
 #
 # Chapter 5 asks which electrodes to keep, a choice that offers the same temptations.
 

@@ -531,8 +531,8 @@ else:
 # electrodes, the less the choice tends to matter, since even random ones then land near the motor strip.
 #
 # The winner's curse applies to us as well. We tried 26 variants of the decoder on PhysioNet's subjects 1 to 5, the
-# fixed motor montage among them. So the figures for those five are optimistic, although every fold is clean. Other
-# people, and your own recordings, are a fair test.
+# fixed motor montage among them, and later designed its prior on all seven. So the public study's figures here are
+# optimistic, although every fold is clean. Chapter 9 gives the fair test, on people who played no part in either.
 #
 # > **In short.** Before trusting a selector, compare it with random electrodes and with a fixed montage over the motor
 # > strip, on many people and with every choice nested.

@@ -537,7 +537,8 @@ show(pd.DataFrame({"method": list(scores), "accuracy (95 % interval)": list(scor
 
 # %% [markdown]
 # An interval that includes 50 % cannot be told from guessing. An inverse is only a fixed set of weighted sums of the
-# channels, so a trained spatial filter is free to learn the same weights, or better ones.
+# channels, so a trained spatial filter is free to learn the same weights, or better ones. (The book's decoder was
+# designed on the public study's people here, though with other sites.)
 #
 # > **In short.** Invert only quantities that add, such as potentials or Fourier coefficients, and take the power
 # > afterwards. An inverse rearranges what the electrodes recorded; it adds no measurement.

@@ -28,6 +28,7 @@
 # - score a single flash with shrinkage LDA, and judge the scores by their AUC;
 # - add up weak scores until they spell a word;
 # - stop flashing as soon as the answer is sure;
+# - choose the few electrodes that give a key in seconds;
 # - say what wavelets, matching pursuit and an autoencoder offer instead.
 #
 # Allow an hour, and half an hour for the exercises.
@@ -49,6 +50,7 @@ from sklearn.metrics import roc_auc_score
 
 from bcibook.chapter import Chapter
 from bcibook.decoders.p300_detector import shrinkage_lda
+from bcibook.electrodes import P300_SITES
 from bcibook.evaluation.intervals import mean_interval, wilson
 from bcibook.evaluation.seeds import seed_margin, widened
 from bcibook.methods.p300.matching_pursuit import matching_pursuit
@@ -201,8 +203,7 @@ book.needs("speller", "p300_calibrated")
 
 # %%
 speller = book.recording("speller")
-eight = ["Fz", "Cz", "Pz", "P3", "P4", "PO7", "PO8", "Oz"]
-flashes = speller.trials(-0.1, 0.8, channels=[name for name in eight if name in speller.ch_names])
+flashes = speller.trials(-0.1, 0.8, channels=[name for name in P300_SITES if name in speller.ch_names])
 flashes = flashes[flashes.labels != "unknown"]
 held_out = np.isin(flashes.run, speller.test_runs or [flashes.run.max()])
 train, test = flashes[~held_out], flashes[held_out]
@@ -549,6 +550,51 @@ for n, rows in guesses.query("flashes in [3, 15]").groupby("flashes"):
 # > **In short.** Good detectors tend to differ less than people and electrode sites do. Choose the sites well, and
 # > calibrate on the user if you can.
 #
+# ## A key in three seconds
+#
+# Many uses need no alphabet. Shaabani's **panel** has seven keys that flash one at a time, so a sweep takes a second
+# and a half. None of its users played a part in designing `P300Detector`. We calibrate on one run of a sitting, test on
+# the other, and try the sites that `bcibook fit --electrodes` takes for each count, beside the textbook's midline.
+
+# %%
+book.needs("panel", "panel_montages")
+
+# %% tags=["hide-input"]
+panel = book.table("panel_montages")
+keys, shuffled = panel.query("labels == 'real'"), panel.query("labels == 'shuffled'")
+brief = keys.query("sweeps <= 2")["sweeps"].max() if keys["sweeps"].min() <= 2 else keys["sweeps"].min()
+quickly = keys.query("sweeps == @brief").sort_values(["advised", "size"], ascending=[False, True])
+ax = dot_plot(quickly, "electrodes", chance=keys["chance"].mean(), label="Keys right")
+caption = (
+    f"Keys right after {quickly['seconds'].mean():.0f} seconds of flashes. Circles are people; bars are 95 % "
+    "intervals."
+)
+book.figure(ax, "panel", caption)
+table = keys.pivot_table("accuracy", "electrodes", "sweeps").loc[quickly["electrodes"].unique()]
+show(table.rename(columns=lambda n: counted(n, "sweep")).rename_axis("Electrodes"), ".0%")
+
+# %% tags=["hide-input"]
+each = quickly.pivot_table("accuracy", "subject", "electrodes")
+four = quickly.query("advised and size <= 4").query("size == size.max()")
+if len(four):
+    say(
+        f"{listing(four['electrodes'].iloc[0].split())} get **{estimate(four):.0%}** of keys right in "
+        f"{four['seconds'].mean():.0f} seconds. Calibrated on shuffled labels, the largest montage gets "
+        f"{estimate(shuffled.query('sweeps == @brief')):.0%}."
+    )
+if {"PO7 PO8", "Pz Cz"} <= set(each):
+    rear = mean_interval(100 * (each["PO7 PO8"] - each["Pz Cz"]))
+    moral = " With few electrodes, **put two at the back of the head**." * bool(rear.low > 0)
+    say(f"PO7 and PO8 lead Pz and Cz by {rear:+.0f} points.{moral}")
+
+# %% [markdown]
+# We set the order of these sites after seeing the panel's results, so the smallest montages are a little flattered. And
+# PO7 and PO8 read the response to a key that is *looked at*. For someone who cannot move their eyes, the midline's rows
+# are the better guide. Chapter 9 sets these figures beside imagery's.
+#
+# > **In short.** With a few keys, a few electrodes and a short calibration, a choice takes seconds. Much of that speed
+# > comes from the back of the head, and so from the gaze.
+#
 # ## Wavelets, atoms and an autoencoder
 #
 # The speller thesis (author unknown, about 2018) fills the same two slots, features and classifier, in other ways. It
@@ -877,6 +923,7 @@ book.claims("P10")
 # - Adding each symbol's scores turns weak evidence into a choice, and their softmax says when to stop flashing.
 # - To build a speller, flash rows and columns, include the back of the head, calibrate on the user and stop when sure.
 #   Chapter 8's `bcibook live` can run one.
+# - With few electrodes, start from PO7 and PO8, and add Pz and Cz.
 # - Name your detector before you see the test, and remember that a few dozen symbols leave a wide interval.
 
 # %% [markdown]

@@ -502,9 +502,11 @@ say(f"But the two montages lead chance by only {mean_interval((cap + eight) / 2 
 #   room for the loss that the claim allows;
 # - for a claimed accuracy, a reference decoder beats chance on the same trials.
 #
-# The control says nothing about which side wins, so we may use it to choose the data: each claim is judged on the first
-# of its data sets that passes. If none does, the verdict is **no signal**. To test this machinery as we would a
-# classifier, we also run all of it on shuffled labels.
+# Decoding is not enough: the data must also suit the claim. Three channels cannot show what eight would do, however
+# well they decode. So each claim states what its method needs, and only recordings that have it count. The control says
+# nothing about which side wins, so we may use it to choose among those: a claim is judged on the first that passes. If
+# none does, the verdict is **no signal**. To test this machinery as we would a classifier, we also run all of it on
+# shuffled labels.
 
 # %%
 ledger, controls = book.ledger(), book.controls()
@@ -542,17 +544,17 @@ say(
 )
 
 # %% [markdown]
-# These are only the quantities that decide a verdict, some on recordings of three channels, so chapter 4's leaks can
-# be larger. Many of them compare two methods, and would not move if a leak lifted both alike. But a leak favours
-# methods that can memorise a recording, such as nearest neighbours, and those that search among many candidates.
-# Chapter 4 shows both at work.
+# These are only the quantities that decide a verdict, so chapter 4's leaks can be larger. Many of them compare two
+# methods, and would not move if a leak lifted both alike. But a leak favours methods that can memorise a recording,
+# such as nearest neighbours, and those that search among many candidates. Chapter 4 shows both at work.
 #
 # > **In short.** A leak helps some methods more than others, so it can reverse a comparison. "Both were tested the same
 # > way" is no defence.
 #
 # ## The ledger
 #
-# Here is every claim of the five theses, lettered by thesis. An *untestable* one is beyond any data that we have.
+# Here is every claim of the five theses, lettered by thesis. An *untestable* one is beyond any data that can be had. One
+# that is *not run* needs something that this study's recordings lack, and its card says what.
 
 # %%
 book.needs()
@@ -598,7 +600,7 @@ else:
 # The tables below are for looking things up. Each claim's number links to the section that tests it, whose card gives
 # the rule and, for an open claim, roughly how much data would settle it. Brackets hold 95 % intervals, over the people,
 # trials or random starts named after the verdict. A figure that spans both of our columns does not depend on the
-# protocol. Under a claim with no signal, we show the nearest pipeline that does decode, marked as ours.
+# protocol. Under a claim with no verdict, we show the nearest test that we could make, marked as ours.
 #
 # ### Kołodziej: eight electrodes are enough
 

@@ -50,3 +50,13 @@
       why: That error rate is for choosing between two hands. At rest both answers are wrong.
     - answer: About half, since with no imagery in the signal it falls to chance level.
       why: It may say left half of the time and right the other half, but each of those is a command.
+- section: Does it work for new people?
+  question: You tried 70 variants of a decoder on 16 people, always on held-out runs, and the best averages 75 per cent. What should you tell a new user to expect?
+  right:
+    answer: Probably less, until the finished decoder has been scored on other people.
+    why: The best of many variants owes part of its lead to these people's luck, which a newcomer does not share.
+  wrong:
+    - answer: About 75 per cent, since no test run was ever used for training.
+      why: The test runs trained no decoder, but they chose among the decoders.
+    - answer: About 75 per cent, once the winner has been rerun with new folds.
+      why: New folds of the same recordings hold the same luck. It takes new people.
