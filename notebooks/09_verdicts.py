@@ -553,8 +553,8 @@ say(
 #
 # ## The ledger
 #
-# Here is every claim of the five theses, lettered by thesis. An *untestable* one is beyond any data that can be had. One
-# that is *not run* needs something that this study's recordings lack, and its card says what.
+# Here is every claim of the five theses, lettered by thesis. An *untestable* one is beyond any data that can be had.
+# One that is *not run* needs something that this study's recordings lack, and its card says what.
 
 # %%
 book.needs()

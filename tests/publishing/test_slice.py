@@ -14,12 +14,15 @@ SLICE = {
     "01_preprocessing": "desynchronisation sonkin_bands_by_trial ranked_transforms",
     "02_ica_vs_maica": "sinusoid_recovery maica_routine two_channel_pipeline component_pairing_sessions graz_pairs",
     "03_features": "area_and_length plain_families searched_families committee_latency sine_sums",
-    "04_classification": "baselines hop_sweep window_choice projections next_day_sessions graz_entry idiap_entries",
+    "04_classification": (
+        "baselines hop_sweep window_choice projections next_day_sessions graz_entry idiap_entries "
+        "gaze_waves gaze_sites cue_course eye_controls traits_imagery traits_sessions"
+    ),
     "05_electrode_selection": "cap_against_eight feature_curves_sessions personal_tuning_by_trial fixed_montages",
     "06_source_space": "inverse_operators laplacian_by_trial tree_variants tree_settings tree_idiap",
     "07_p300_speller": "p300_evoked p300_calibrated p300_stopping",
-    "08_live": "few_labels later_days_sessions mishaps cursor_hits_sessions",
-    "09_verdicts": "prior_montages site_accuracies reference_decoder",
+    "08_live": "few_labels later_days_sessions mishaps cursor_hits_sessions cohort_montages cohort_labels",
+    "09_verdicts": "prior_montages site_accuracies reference_decoder eye_controls_imagery headset_flicker",
     "A_kolodziej": "discriminant_plane_idiap component_errors_idiap",
     "C_jagodzinska": "tree_confusions tree_confusions_idiap",
 }

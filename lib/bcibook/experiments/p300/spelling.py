@@ -8,6 +8,7 @@ import pandas as pd
 from pydantic import PositiveInt
 
 from bcibook.decoders.p300_detector import P300Detector
+from bcibook.electrodes import P300_SITES
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.intervals import bits_per_minute
 from bcibook.experiments.p300._detectors import (
@@ -23,7 +24,7 @@ from bcibook.experiments.p300._people import MIDLINE, People, labelled, pool, pr
 from bcibook.experiments.registry import experiment, progress
 from bcibook.recordings.oddball import TARGET, OddballRecording
 
-_MONTAGES = {"Fz, Cz, Pz": MIDLINE, "eight": [*MIDLINE, "P3", "P4", "PO7", "PO8", "Oz"]}
+_MONTAGES = {"Fz, Cz, Pz": MIDLINE, "eight": list(P300_SITES)}
 _PROBABILITIES = (0.5, 0.8, 0.95, 0.99)
 
 
