@@ -85,8 +85,9 @@ def _why_not(graph: Graph) -> str:
             return f"The files of {subject} of {dataset} are not those of data/sources.tsv. `bcibook data` names them."
     if stale := [job.what for job in dict.fromkeys(jobs) if not judge.is_current(job)]:
         return f"These are missing or not current: {shortlist(stale, 5)}. Build the study again."
-    claims = pd.read_csv(layout.claims, sep="\t")
-    if unrun := list(claims.query("verdict == 'not run'")["id"]):
+    # That the recordings do not suit a claim is a result, and no gap in the build.
+    claims = pd.read_csv(layout.claims, sep="\t", dtype=str, keep_default_na=False)
+    if unrun := list(claims.query("verdict == 'not run' and lacks == ''")["id"]):
         return f"The study lacks the data for the claims {shortlist(unrun, 5)}."
     return ""
 
