@@ -677,7 +677,7 @@ say(f"On the real labels, the largest are {largest}.")
 #
 # ## The eyes: a score that no split can repair
 #
-# One danger is left, and it passes every test so far. In PhysioNet's recordings the cue is a target at the left or the
+# One danger is left, and it passes every test so far. In PhysioNet's recordings the cue is a mark at the left or the
 # right of a screen, and people look at it. An eye is a small battery, positive at the front. So a look to the left
 # raises the voltage at F7, beside the left eye, and lowers it at F8. Something that changes with the class, but is not
 # what we mean to measure, is a **confound**.
@@ -751,13 +751,17 @@ early, late = moments.query("0 < time < 1"), moments.query("time > 2")
 for pair in ("O1 O2", "C3 C4"):
     if len(first := early.query("pair == @pair")) and len(last := late.query("pair == @pair")):
         fades = estimate(first).low > max(estimate(last).high, 0.5)
-        lasts = ", and it lasts" if estimate(last).low > 0.52 else ""
+        lasts = ", so it lasts as imagery would" if estimate(last).low > 0.5 else ""
         say(
             f"At {pair.replace(' ', ' and ')} the rule scores {estimate(first):.1%} in the first second, and "
             f"{estimate(last):.1%} after two{lasts or ', so it fades as a response to the cue would' * bool(fades)}."
         )
 
 # %% [markdown]
+# Look at F7 and F8 just after the cue, too. A glance begins with a jump, and a jump has power at every frequency, so a
+# filter at 8 Hz does not remove all of it. A little may be decoded even before the cue: PhysioNet's cues change sides
+# far more often than a coin would, so whatever lingers from one trial hints at the next.
+#
 # > **In short.** A cue at the side of the screen draws the eyes, and is seen on one side. Both follow the class, so no
 # > split and no shuffle exposes them. When you record, put the cue in the middle.
 #
@@ -786,7 +790,8 @@ say(f"The regression finds b = {b:.3f}, and the cleaned channel equals the libra
 
 # %% [markdown]
 # Now we score pipelines from this book under each control, leak-free. A third regresses out the rhythms at O1 and O2,
-# for the sight of the cue. *Area and length* keep the slow waves, as Sonkin does; the rest begin at 8 Hz.
+# for the sight of the cue. The single numbers are slow waves, and Sonkin's *area and length* keep those too. The other
+# pipelines begin at 8 Hz.
 
 # %%
 book.needs("cohort", "eye_controls")
@@ -846,21 +851,32 @@ table = networks.groupby(["input", "people"], sort=False).apply(estimate).unstac
 show(table.iloc[:, ::-1].rename_axis("EEGNet reads"), ".1%")
 
 each = networks[once if once.any() else ~once].pivot_table("accuracy", "subject", "input")
-slow_waves = mean_interval(100 * (each["raw, all sites"] - each["8-30 Hz, all sites"]))
-text = f"The whole band leads 8-30 Hz by {slow_waves:+.1f} points."
-if "raw, no frontal sites" in each:
-    frontal = mean_interval(100 * (each["raw, all sites"] - each["raw, no frontal sites"]))
-    text += f" On the whole band, the frontal sites add {frontal:+.1f}."
-if slow_waves.low > 0:
-    text += " **So its best score needs what lies below 8 Hz, where the glance is, and is no measure of imagery.**"
+removals = {
+    "the slow waves": "8-30 Hz, all sites",
+    "the frontal sites": "raw, no frontal sites",
+    "both": "8-30 Hz, no frontal sites",
+}
+costs = {
+    what: mean_interval(100 * (each["raw, all sites"] - each[left]))
+    for what, left in removals.items()
+    if left in each
+}
+text = (
+    f"In points, the network loses {listing(f'{cost:.1f} without {what}' for what, cost in costs.items())}."
+)
+if "both" in costs and costs["both"].low > 0:
+    text += " **So its best score needs signals that the eyes can reach, and is no measure of imagery.**"
+    if costs["both"].value > costs["the slow waves"].value + costs["the frontal sites"].value:
+        text += " Taking away only one of the two hides this, since the other makes up for it."
 say(text)
 
 # %% [markdown]
-# That does not show that all the slow signal is from the eyes, since the brain makes slow waves too. Nor is it a re-run
-# of the published network, which had more sites, more people and longer training.
+# That does not show that all of the loss is the eyes', since the brain makes slow and frontal signals too. Nor is what
+# remains pure imagery: it still includes O1 and O2. And this is no re-run of the published network, which had more
+# sites, more people and longer training.
 #
-# > **In short.** Test a pipeline with the eyes regressed out, from a later start, and without the slow waves. A
-# > network that is given everything will use whatever tells the classes apart.
+# > **In short.** Test a pipeline with the eyes regressed out, from a later start, and without the slow waves and
+# > the frontal sites. A network that is given everything will use whatever tells the classes apart.
 #
 # ## Audit: what the theses claim
 #

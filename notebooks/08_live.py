@@ -491,6 +491,8 @@ outcome = (
 say(f"Its best is **{final:.1%}**. The aim of 70% is {outcome}.")
 
 # %% [markdown]
+# The rule leans on a trial's first seconds, in which the cue is also seen, so the later start is its hardest test.
+#
 # A new default would also have to help the practised users of set 2b, so we try it on their last two days.
 
 # %%
@@ -508,7 +510,7 @@ if min(without.low, with_labels.low) <= 0:
 
 # %% [markdown]
 # > **In short.** Design on one group, fix the design, and score another group once. With a few electrodes and one
-# > sitting, a better method moves the mean by a few points at most.
+# > sitting, a better method moves the mean by only a few points.
 
 # %% [markdown]
 # ## Adapting safely

@@ -56,7 +56,8 @@ book = Chapter("09_verdicts", study, subject)
 # - **Method.** For keys, record a few minutes and run `bcibook fit`. For the left hand against the right,
 #   `bcibook live` starts with no calibration, and soon shows whether it suits this person. Other movements need `fit`.
 #
-# The figures to expect come from people on whom nothing was designed, in their first sitting.
+# The figures to expect come from people on whom no decoder was designed. (We did put the sites for keys in order with
+# these users' results in view.)
 
 
 # %% tags=["hide-input"]
@@ -130,9 +131,10 @@ say(advice)
 # some of it. OpenBCI's Ganglion and Cyton go wherever you put them, which here is where we advise, and the Ultracortex
 # is a Cyton at its default sites. The Insight and the EPOC are Emotiv's.
 #
-# Each cell has the accuracy, the seconds that a decision takes, the **bits a minute** that this is worth (chapter 4),
-# and the number of people. Imagery and keys are calibrated; flicker is not. Pauses between decisions are not counted.
-# Where the panel of keys lacks most of a headset's sites, a speller with a full cap takes its place.
+# Each cell has the accuracy, the number of choices, the seconds that a decision takes, the **bits a minute** that this
+# is worth (chapter 4), and the number of people, n. Imagery and keys are calibrated; flicker is not. Pauses between
+# decisions are not counted. Where the panel of keys lacks most of a headset's sites, a speller with a full cap takes
+# its place. Do not rank headsets by gaps that lie within the intervals.
 
 # %%
 book.needs(
@@ -150,9 +152,9 @@ def cell(rows, choices):
     if rows.empty:
         return "We lack these sites."
     score, options, seconds = estimate(rows), round(1 / rows["chance"].mean()), rows["seconds"].mean()
-    bits = f"{bits_per_minute(score.value, options, seconds):.1f} bits a minute"
-    text = f"{score:.0%} of {options} {choices} in {seconds:.0f} s; {bits}"
-    text += ", which may be chance" if score.low <= 1 / options else ""
+    text = f"{score:.0%}" + ", which may be chance" * bool(score.low <= 1 / options)
+    bits = bits_per_minute(score.value, options, seconds)
+    text += f"; {options} {choices}; {seconds:.0f} s; {bits:.1f} bits a minute"
     held, wanted = rows["size"].max(), rows["n_sites"].max()
     return f"{text}; n = {rows['subject'].nunique()}" + f"; {held} of its {wanted} sites" * int(held < wanted)
 

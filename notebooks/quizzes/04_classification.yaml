@@ -71,14 +71,14 @@
 
 - section: "The eyes: a score that no split can repair"
   question: >-
-    The cue is a target at the left or right of a screen. A network reads the unfiltered signal, and scores 80 % on new
+    The cue is a mark at the left or right of a screen. A network reads the unfiltered signal, and scores 80 % on new
     people and 50 % on shuffled labels. What has it shown?
   right:
     answer: That something in the signal follows the cue's side, which may be the eyes.
-    why: A look at the target follows the class in every person, so it carries over to new people as imagery would.
+    why: A look at the mark follows the class in every person, so it carries over to new people as imagery would.
   wrong:
     - answer: That it decodes imagery, since new people rule out any leak.
-      why: They do rule out a leak. A confound is no leak, and new people look at the target too.
+      why: They do rule out a leak. A confound is no leak, and new people look at the mark too.
     - answer: That it decodes imagery, since shuffled labels give chance.
       why: Shuffling also parts the labels from the glances, so a decoder of glances falls to chance as well.
     - answer: That it decodes imagery, provided that it had no frontal electrodes.

@@ -18,7 +18,8 @@ FINDINGS = re.search(
 LEDGER = pd.read_csv(ROOT / "chapters" / "claims.tsv", sep="\t")
 FOUR, EIGHT, NINE = "04_classification", "08_live", "09_verdicts"
 CLAIMS = (
-    r"Of the # claims , # hold, # hold only\D+# fail, # are inconclusive, # have no signal\D+# are untestable"
+    r"Of the # claims , # hold, # hold only\D+# fail, # are inconclusive and # have no signal\D+"
+    r"# need recordings\D+# are untestable"
 )
 
 # In each pattern, "#" stands for a number.
@@ -35,20 +36,38 @@ PAIRS = [
         FOUR,
         r"scores #% as published, #% the same way\D+#%",
     ),
-    ("# % at C3 and C4", NINE, r"2 C3 C4 \d+% \d+% #%"),
-    ("# % with Cz and CPz", NINE, r"4 C3 C4 Cz CPz \d+% \d+% #%"),
-    ("# % on eight fixed", NINE, r"8 C3 C4 Cz CPz CP3 CP4 FC3 FC4 \d+% \d+% #%"),
-    ("whole cap gets # %", NINE, "in the tangent space, gives #%"),
-    ("for each person scores # %", NINE, "With 2 electrodes, choosing scores #%"),
+    (
+        "PO7, PO8, Pz and Cz give # % of seven keys in # seconds, over # people",
+        NINE,
+        r"PO7, PO8, Pz and Cz give #% \([^)]+\) of 7 keys in # seconds, over # people",
+    ),
+    (r"That is # bits a minute, where imagery\D+#", NINE, "keys carry # bits a minute and imagery #"),
+    ("On # people who played no part", EIGHT, "# new people average"),
+    (
+        "C3 and C4 tell left from right # % of the time, and # people reach 70 %",
+        NINE,
+        r"C3 and C4 and no labels, left against right averages #% \([^)]+\) , and # of",
+    ),
+    (
+        "six electrodes and a short calibration it scores # %, and # reach",
+        NINE,
+        r"6 electrodes and a short calibration it is #% \([^)]+\) , and # reach",
+    ),
+    (
+        "# new people score # % on two sites of the motor strip, # % on four and # % on eight",
+        NINE,
+        "# new people score #% with 2, #% with 4 and #% with 8",
+    ),
+    ("Four sites over the visual cortex give # %", NINE, "The 4 sites over the visual cortex give #%"),
+    ("on the whole cap # %", NINE, "standard pipeline on the whole cap gives #%"),
+    ("from F7 and F8 scores # %", FOUR, "the one number scores #%"),
+    ("costs the book's decoder only # points", FOUR, "points, and the book's decoder #"),
+    ("EEGNet scores # % on new people", FOUR, "raw, all sites #%"),
+    ("and # % without the slow waves and", FOUR, "8-30 Hz, no frontal sites #%"),
     ("# % on practised users", EIGHT, "day 5: with no labels it scores #%"),
-    ("# % on novices", EIGHT, "One sitting: with no labels it scores #%"),
-    ("gives the practised # %", EIGHT, "the decoder scores #% on a later day"),
-    ("of # people, # stay below 70 %", EIGHT, r"Of # people, \d+ reach 70% with no labels, and # stay below"),
     ("we score # %", FOUR, "Within the rules, training picks [a-z ]+, which scores #%"),
     ("the winner # %", FOUR, "The winner got # % right"),
     ("forbade, gives # %", FOUR, "Outside them, memory gives #%"),
-    ("rests on # people", NINE, "these figures rest on # people"),
-    ("run from # to # %", NINE, "Individuals range from #% to #%"),
 ]
 
 
@@ -72,7 +91,7 @@ def test_a_figure_follows_from_the_stored_tables(published, said, chapter, compu
 
 
 def test_the_verdicts_are_the_ledgers():
-    kinds = ["holds", "leak-dependent", "fails", "inconclusive", "no signal", "untestable"]
+    kinds = ["holds", "leak-dependent", "fails", "inconclusive", "no signal", "not run", "untestable"]
     counts = [len(LEDGER), *LEDGER["verdict"].value_counts()[kinds]]
     assert list(map(int, re.search(numbers(CLAIMS), FINDINGS).groups())) == counts
     refuted = LEDGER.query("verdict == 'fails' and data == 'original'")

@@ -3,6 +3,7 @@
 import shutil
 
 import pytest
+from building import ROOT
 from miniature import STUDY, Miniature
 
 
@@ -95,3 +96,18 @@ def test_an_empty_table_does_not_replace_one_with_rows(book):
         done = book.run("publish", "--config", "study=public", check=False)
     assert done.returncode and "level is empty, and the stored one is not. It needs Oz." in done.stderr
     assert published(book) == before
+
+
+def test_a_claim_without_rows_stops_the_publishing_but_one_that_the_data_do_not_suit_does_not(book):
+    before, claims = published(book), "data/claims/01_spread.yaml"
+    with book.edited(claims, "value: value,", "value: value, of: noise > 2,"):
+        done = book.run("publish", "--config", "study=public", check=False)
+    assert done.returncode and "lacks the data for the claims X1" in done.stderr and published(book) == before
+
+    traits = (ROOT / "lib/bcibook/experiments/claims/traits.py").read_text("utf-8")
+    book.write("lib/bcibook/experiments/traits.py", traits)
+    with book.edited(claims, "rule: Above zero.,", "rule: Above zero., needs: {channels: 8},"):
+        book.run("publish", "--config", "study=public")
+    assert "cannot decide it, having only 2 channels" in (book.folder / "chapters/claims.tsv").read_text(
+        "utf-8"
+    )
