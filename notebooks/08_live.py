@@ -308,7 +308,7 @@ table = (
 show(table.iloc[:, ::-1].rename_axis(["Count", "Where", "Decoder"]), ".1%")
 
 # %% [markdown]
-# Practice helps. In Graz set 2b (Leeb et al. 2007), *several days*, people had **feedback** from the third day on: they
+# What of practice? In Graz set 2b (Leeb et al. 2007), *several days*, people had **feedback** from day 3 on: they
 # saw the decoder's answers, and by the last two days were practised users. Its three channels are each the difference
 # of two electrodes, so they take six. Our copy stores each day's trials in shuffled order, which hides any drift
 # *within* a day. *One sitting* is the novices of the earlier chapters, on up to eight electrodes.

@@ -126,10 +126,10 @@ say(advice)
 #
 # ## What can my headset do?
 #
-# We cannot test the headsets, but we can keep just their sites in our recordings. **These are laboratory electrodes,
-# with gel**, so read each figure as the best that those sites could do. Dry electrodes and another reference will lose
-# some of it. OpenBCI's Ganglion and Cyton go wherever you put them, which here is where we advise, and the Ultracortex
-# is a Cyton at its default sites. The Insight and the EPOC are Emotiv's.
+# We cannot test the headsets, but we can keep just their sites in our recordings. **These are laboratory electrodes**,
+# so read each figure as the best that those sites could do. Dry electrodes and another reference will lose some of it.
+# OpenBCI's Ganglion and Cyton go wherever you put them, which here is where we advise, and the Ultracortex is a Cyton
+# at its default sites. The Insight and the EPOC are Emotiv's.
 #
 # Each cell has the accuracy, the number of choices, the seconds that a decision takes, the **bits a minute** that this
 # is worth (chapter 4), and the number of people, n. Imagery and keys are calibrated; flicker is not. Pauses between
@@ -152,11 +152,17 @@ def cell(rows, choices):
     if rows.empty:
         return "We lack these sites."
     score, options, seconds = estimate(rows), round(1 / rows["chance"].mean()), rows["seconds"].mean()
-    text = f"{score:.0%}" + ", which may be chance" * bool(score.low <= 1 / options)
-    bits = bits_per_minute(score.value, options, seconds)
-    text += f"; {options} {choices}; {seconds:.0f} s; {bits:.1f} bits a minute"
     held, wanted = rows["size"].max(), rows["n_sites"].max()
-    return f"{text}; n = {rows['subject'].nunique()}" + f"; {held} of its {wanted} sites" * int(held < wanted)
+    parts = [
+        f"{score:.0%}",
+        "may be chance" * bool(score.low <= 1 / options),
+        f"{options} {choices}",
+        f"{seconds:.0f} s",
+        f"{bits_per_minute(score.value, options, seconds):.1f} bits a minute",
+        f"n = {rows['subject'].nunique()}",
+        f"{held} of its {wanted} sites" * int(held < wanted),
+    ]
+    return "; ".join(part.replace(" ", "\N{NO-BREAK SPACE}") for part in parts if part)
 
 
 hands, flicker = book.table("headset_imagery"), book.table("headset_flicker")
@@ -578,7 +584,7 @@ if book.study.simulated:
 elif len(refuted):
     say(f"The claims that fail on their author's own data are: {listing(refuted)}.")
 else:
-    own = ledger.query("data == 'original' or verdict == 'untestable'")
+    own = ledger.query("data == 'original' or (verdict == 'untestable' and lacks == '')")
     text = (
         f"No claim fails on its author's own data, on which {np.sum(own['data'] == 'original')} were tested."
     )

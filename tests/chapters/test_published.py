@@ -72,19 +72,35 @@ def test_the_published_verdicts_rest_on_controls_that_shuffled_labels_do_not_pas
         "J": [1, *range(7, 12), 13],
     }
     named = [f"{thesis}{n}" for thesis, numbers in (classifying | {"P": [6, 7, 11]}).items() for n in numbers]
-    assert (ledger.loc[named, "control"] != "").all()
+    assert ((ledger.loc[named, "control"] != "") ^ (ledger.loc[named, "lacks"] != "")).all()
     silent = ledger["verdict"] == "no signal"
     assert silent.equals(ledger["control"] == "failed") and (ledger.loc[silent, "ours"] != "").all()
     assert (ledger.loc[ledger["verdict"] == "inconclusive", "to_settle"] != "").all()
     shuffled = ledger.query("shuffled_verdict != ''")["shuffled_verdict"]
-    # A control passes by luck once in 40 tries, so more than four of these would be a fault of the engine.
-    assert len(shuffled) > 40 and (shuffled != "no signal").sum() <= 4
+    # A control passes by luck once in 40 tries, so more than three of these would be a fault of the engine.
+    assert len(shuffled) > 0.8 * (ledger["control"] != "").sum() and (shuffled != "no signal").sum() <= 3
+
+
+def test_recordings_that_lack_what_a_method_needs_decide_nothing():
+    ledger = pd.read_csv(ROOT / "chapters" / "claims.tsv", sep="\t", index_col="id", keep_default_na=False)
+    assert (ledger["needs"] != "").all()
+    unsuitable = {
+        "data set 2b": "K11 K13 S8 S9 S12 S15 J9 M17",
+        "average": "P1",
+        "data set IIb": "P6 P7",
+        "PhysioNet": "J1 J7 J9 K3",
+        "data set V": "K16",
+    }
+    everything = " ".join(ledger["tested_on"] + ledger["ours"]).lower()
+    for data, claims in unsuitable.items():
+        assert data.lower() in everything
+        assert not ledger.loc[claims.split(), "tested_on"].str.contains(data, case=False).any(), data
 
 
 def test_a_claim_whose_rule_or_data_changed_gives_its_first_verdict_on_its_card():
     ledger = pd.read_csv(ROOT / "chapters" / "claims.tsv", sep="\t", index_col="id", keep_default_na=False)
-    changed = ledger[ledger["late_rule"] | (ledger["setting"] != "")]
-    assert list(ledger.query("first_verdict != ''").index) == list(changed.index) != []
+    changed = ledger.query("first_verdict != ''")
+    assert set() < {*ledger.query("late_rule or setting != '' or lacks != ''").index} <= {*changed.index}
     for name, claim in changed.iterrows():
         page = (ROOT / "chapters" / f"{claim['chapter']}.md").read_text("utf-8")
         card = page.partition(f"<summary><b>{name}</b>")[2].partition("</details>")[0]

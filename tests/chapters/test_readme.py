@@ -96,8 +96,9 @@ def test_the_verdicts_are_the_ledgers():
     assert list(map(int, re.search(numbers(CLAIMS), FINDINGS).groups())) == counts
     refuted = LEDGER.query("verdict == 'fails' and data == 'original'")
     assert ("no claim fails on its author's own data" in FINDINGS) == refuted.empty
-    reprieved = LEDGER.query("first_verdict == 'fails' and (data == 'original' or verdict == 'untestable')")
-    assert len(reprieved) == 3 and "Three claims failed on their author's own data until" in FINDINGS
+    page = words((ROOT / "chapters" / f"{NINE}.md").read_text("utf-8"))
+    assert "we revised the rules of M2, M8 and M9, which failed at first" in page
+    assert "Three claims failed on their author's own data until" in FINDINGS
     maica = LEDGER.set_index("id")["verdict"]
     assert maica["M1"] == "holds" and maica["M11"] != "holds"
 
