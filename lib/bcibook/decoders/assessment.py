@@ -52,9 +52,10 @@ class Assessment:
         predicted = np.full_like(self.trials.labels, "", object)
         for known, held_out in folds:
             decoder = (fit or self.fit)(self.trials[known])
+            channels = [self.trials.ch_names.index(name) for name in decoder.about.electrodes]
             for day in np.unique(self.trials.session[held_out]):
                 rows = held_out[self.trials.session[held_out] == day]
-                x = self.trials[rows].pick(decoder.about.electrodes).data
+                x = self.trials.data[np.ix_(rows, channels)]
                 answer = (
                     decoder.adaptable.new_day().predict_then_adapt if self.adapt else decoder.probabilities
                 )

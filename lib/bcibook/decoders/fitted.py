@@ -111,7 +111,8 @@ def fit_decoder(
     """Fit to unfiltered trials: imagery from its cue, or flashes for "p300". A thesis keeps its montage."""
     if prior and method != "book":
         raise NotApplicableError(_ONLY_THE_BOOKS)
-    trials = trials.pick(electrodes_for(method, trials.ch_names, n_electrodes))
+    if (used := electrodes_for(method, trials.ch_names, n_electrodes)) != list(trials.ch_names):
+        trials = trials.pick(used)
     arguments: dict[str, tuple[Any, ...]] = {"p300": (), "book": (trials.ch_names, n_electrodes, prior)}
     if method == "tree":
         arguments[method] = (trials.ch_names, positions(trials.ch_names))

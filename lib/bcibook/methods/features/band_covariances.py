@@ -15,6 +15,7 @@ CROP_HOP = 0.5
 """Seconds from one crop to the next."""
 
 _REACTION = 0.5
+_BLOCK = 2**20  # values filtered at once, so that a long recording is never copied whole
 
 
 def crops(n_samples: int, sfreq: float, seconds: float = 1.0, hop: float = CROP_HOP) -> list[slice]:
@@ -38,13 +39,15 @@ def _usable(n_samples: int, sfreq: float) -> int:
 
 def band_covariances(x: np.ndarray, sfreq: float, stretches: Sequence[slice]) -> np.ndarray:
     """(epochs, stretches, bands, channels, channels)."""
-    x = x - x[..., :1]  # an amplifier's offset would ring through the filters
     out = np.empty((len(x), len(stretches), len(BANDS), x.shape[1], x.shape[1]))
-    for band, (low, high) in enumerate(BANDS):
-        filtered = bandpass(x, sfreq, low, high, order=3, causal=True)
-        for index, stretch in enumerate(stretches):
-            piece = filtered[..., stretch]
-            out[:, index, band] = piece @ piece.swapaxes(1, 2) / piece.shape[-1]
+    step = max(_BLOCK // max(x.shape[1] * x.shape[2], 1), 1)
+    for rows in (slice(first, first + step) for first in range(0, len(x), step)):
+        block = x[rows] - x[rows, :, :1]  # an amplifier's offset would ring through the filters
+        for band, (low, high) in enumerate(BANDS):
+            filtered = bandpass(block, sfreq, low, high, order=3, causal=True)
+            for index, stretch in enumerate(stretches):
+                piece = filtered[..., stretch]
+                out[rows, index, band] = piece @ piece.swapaxes(1, 2) / piece.shape[-1]
     return out
 
 
