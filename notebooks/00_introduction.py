@@ -42,6 +42,7 @@ import numpy as np
 from sklearn.cross_decomposition import CCA
 
 from bcibook.chapter import Chapter
+from bcibook.electrodes import nearest_channels
 from bcibook.plots import diagrams
 from bcibook.plots import introduction as draw
 from bcibook.plots.scores import estimate
@@ -246,7 +247,8 @@ book.needs("ssvep")
 # %%
 flicker = book.recording("ssvep").trials(tmin=2, band=(6, 45))  # the eyes have found the light by then
 caption = "The mean spectrum while each light is watched. Look for a peak at that light's frequency."
-book.figure(draw.class_spectra(flicker.pick(["Oz"]), (10, 30), "a.u."), "ssvep", caption)
+rearmost = flicker.pick(nearest_channels(["Oz"], flicker.ch_names))
+book.figure(draw.class_spectra(rearmost, (10, 30), "a.u."), "ssvep", caption)
 
 # %% [markdown]
 # In one trial the peak is less plain, and we know neither the best channel nor the wave's **phase**, the point of its

@@ -83,7 +83,7 @@ if book.has("cohort_montages") and len(cohort := on_new_people(book.table("cohor
         f"{np.sum(best['accuracy'] >= 0.7)} reach it. Individuals then range from {best['accuracy'].min():.0%} to "
         f"{best['accuracy'].max():.0%}."
     )
-    if book.has("gaze_sites"):
+    if book.has("gaze_waves", "gaze_sites"):
         glance = book.table("gaze_sites").query("electrode == 'F7' and subject in @bare.subject")
         warning = (
             " So a high score is no proof of imagery." if estimate(glance).low > estimate(bare).high else ""
@@ -521,8 +521,8 @@ ledger, controls = book.ledger(), book.controls()
 on_shuffled = ledger.query("shuffled_verdict != ''")["shuffled_verdict"]
 if len(controls):
     say(
-        f"Of {len(controls)} controls, {controls['passed'].sum()} pass. Of {len(on_shuffled)} claims tried on shuffled "
-        f"labels, {on_shuffled.isin(['holds', 'fails']).sum()} held or failed. Luck passes a control once in "
+        f"Controls that pass: {controls['passed'].sum()} of {len(controls)}. Claims that hold or fail on shuffled "
+        f"labels: {on_shuffled.isin(['holds', 'fails']).sum()} of {len(on_shuffled)}. Luck passes a control once in "
         "forty tries."
     )
 

@@ -33,6 +33,8 @@ def front_page(study: Study) -> str:
     """The preface, with a word on this copy's data in place of its ``<!-- study -->`` mark."""
     title = f" ({plain(study.title)})" if study.title else ""
     about = f"This copy was built from the study *{plain(study.name)}*{title}, with {_BUDGETS[study.budget]}."
+    if study.channels:
+        about += f" **It keeps only these sites:** {plain(', '.join(study.channels))}."
     if study.simulated:
         about += (
             " **Its recordings are simulated.** They show how each method works, and say nothing about what holds"
