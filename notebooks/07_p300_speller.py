@@ -203,7 +203,8 @@ book.needs("speller", "p300_calibrated")
 
 # %%
 speller = book.recording("speller")
-flashes = speller.trials(-0.1, 0.8, channels=[name for name in P300_SITES if name in speller.ch_names])
+worn = [name for name in P300_SITES if name in speller.ch_names] or speller.ch_names[:8]
+flashes = speller.trials(-0.1, 0.8, channels=worn)
 flashes = flashes[flashes.labels != "unknown"]
 held_out = np.isin(flashes.run, speller.test_runs or [flashes.run.max()])
 train, test = flashes[~held_out], flashes[held_out]

@@ -1,7 +1,8 @@
 """The study key `channels`."""
 
 import pytest
-from building import Tables
+from building import Build, Tables
+from checker import faults
 
 from bcibook.cli.main import main
 from bcibook.errors import MissingChannelsError, StudyError
@@ -66,3 +67,29 @@ def test_cut_trials_are_used_whole_or_not_at_all(tmp_path):
     assert limited(trials, ["C4", "C3", "Cz"]) is trials
     with pytest.raises(MissingChannelsError, match="only with all its sites"):
         limited(trials, ["C3"])
+
+
+@pytest.mark.slow
+def test_chapters_run_on_sites_that_lack_the_usual_ones(tmp_path):
+    (path := tmp_path / "rear.yaml").write_text(
+        """
+budget: quick
+channels: [C3, C4, O1]
+datasets:
+  cohort: {source: simulated, subjects: 2, channels: [F7, F8, C3, C4], runs: 2, sfreq: 128}
+  ssvep: {source: simulated_ssvep, subjects: 1}
+""",
+        "utf-8",
+    )
+    book, chapters = Build(path, tmp_path), ["00_introduction", "09_verdicts"]
+    book.make(*map(book.layout.notebook, chapters))
+    for chapter in chapters:
+        assert faults(book.notebook(chapter), book.layout.figures(chapter), least_figures=1) == []
+    assert "With C3 and C4 and no labels" in book.text("09_verdicts")
+
+
+@pytest.mark.real_data
+def test_an_experiment_on_the_whole_cap_is_left_out(tmp_path):
+    executed = "{source: physionet, subjects: [1], tasks: [executed_left_right]}"
+    (path := tmp_path / "few.yaml").write_text(f"channels: muse\ndatasets: {{executed: {executed}}}", "utf-8")
+    assert Tables(path, tmp_path).table("five_channel_windows").empty

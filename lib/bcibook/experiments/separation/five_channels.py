@@ -10,6 +10,7 @@ import pandas as pd
 from pydantic import PositiveInt
 from scipy import signal
 
+from bcibook.errors import NotApplicableError
 from bcibook.experiments.registry import experiment, progress
 from bcibook.experiments.separation.published import FIVE_CHANNEL_WINDOWS, FIVE_CHANNELS
 from bcibook.methods.preprocessing.filters import bandpass, lowpass
@@ -17,6 +18,7 @@ from bcibook.methods.separation.maica import extend, select_windows
 from bcibook.methods.separation.maica_rivals import band_rows
 from bcibook.methods.separation.unmixing import separate, similarity
 from bcibook.recordings.imagery import ImageryRecording
+from bcibook.recordings.montage import CAP_64
 
 
 def unfiltered(recording: ImageryRecording, names: list[str]) -> np.ndarray:
@@ -24,6 +26,8 @@ def unfiltered(recording: ImageryRecording, names: list[str]) -> np.ndarray:
 
     The thesis says 19,200 samples, but its windows come out exactly only from all 20,000.
     """
+    if len(recording.ch_names) < len(CAP_64):
+        raise NotApplicableError(f"it needs the whole cap of {len(CAP_64)} channels")
     return recording.runs()[0].get_data(names) * 1e6
 
 
