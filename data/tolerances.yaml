@@ -6,7 +6,7 @@ sonkin_transforms: &sonkin_transforms
   - columns: [accuracy, balanced]
     rows: transform == 'ICA'
     limits: {each: 0.015, mean: 0.004}
-    measured: {each: 0.0074, mean: 0.0019}
+    measured: {each: 0.0079, mean: 0.0019}
     why: Infomax stops at a tolerance, and the networks that read its outputs magnify what is left.
 
 formula_features:
@@ -23,7 +23,7 @@ projections: &projections
     measured: {each: 0.0032, share: 0.0024}
     why: The SVM's solver stops at a tolerance.
 
-# The same code on further people. What was measured is the difference in the two tables above.
+# The same code on further people. What was measured covers both.
 sonkin_transforms_caps: *sonkin_transforms
 projections_caps: *projections
 
@@ -31,6 +31,12 @@ graz_genetic:
   - columns: [accuracy, balanced, spread]
     limits: {share: 0.0002}
     measured: {share: 0.0001}
+    why: A tie between two subsets of features can fall either way.
+
+graz_genetic_seeds:
+  - columns: [accuracy, balanced, spread]
+    limits: {share: 0.0008}
+    measured: {share: 0.00039}
     why: A tie between two subsets of features can fall either way.
 
 p300_averages:
