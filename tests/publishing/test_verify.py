@@ -139,7 +139,10 @@ def test_another_seed_is_not_compared(built, verify, tmp_path):
 
 def test_a_subject_whose_recording_was_absent_is_not_compared_and_other_files_are_named(built, verify):
     receipts = read_json(STORED.provenance)["data"]["imagery"]
-    write_json(built.receipt("imagery", "S002"), {"status": "absent", "notes": ["Not found."], "sha256": {}})
+    for dataset in ("imagery", "cohort"):
+        write_json(
+            built.receipt(dataset, "S002"), {"status": "absent", "notes": ["Not found."], "sha256": {}}
+        )
     for path in built.table("").parent.glob("*.tsv"):
         change(path, lambda table: table.query("subject != 'S002'"))
     status, said = verify()
