@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import zlib
 from importlib import import_module
 from pathlib import Path
@@ -17,7 +18,8 @@ from bcibook.recordings.limiting import limited
 from bcibook.recordings.montage import standard_name
 from bcibook.validation import read_yaml, validate
 
-FORMAT = 1
+FORMAT = 2
+"""The newest format. In format 1, which is also that of a file that states none, spare inputs may be EEG."""
 
 # Where each source is, below ``bcibook.datasets``. One is imported only when a study names it, so that an edit to
 # it makes no other study's results out of date.
@@ -78,7 +80,7 @@ Budget = Literal["quick", "standard", "thesis"]
 class _Heading(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
-    format: int = FORMAT
+    format: int = 1
     name: str = Field(pattern=r"^\w[^/\\{}:*?\"<>|\x00-\x1f]*$", max_length=100, coerce_numbers_to_str=True)
     title: str = ""
     parameters: dict[str, dict[str, Any]] = {}
@@ -179,9 +181,9 @@ def load_study(name_or_path: str | Path) -> Study:
             raise StudyError(
                 "datasets: this key is required. data/studies/public.yaml is an example to follow."
             )
-        if str(given.get("format", FORMAT)) != str(FORMAT):
+        if str(given.get("format", 1)) not in map(str, range(1, FORMAT + 1)):
             raise StudyError(
-                f"format: this release reads format {FORMAT}, not {given['format']!r}. If a later release wrote "
+                f"format: this release reads formats up to {FORMAT}, not {given['format']!r}. If a later release wrote "
                 "the file, upgrade bcibook."
             )
         # A heading whose lines are all commented out reads as null.
@@ -196,14 +198,23 @@ def load_study(name_or_path: str | Path) -> Study:
         if "stored" in given:
             given, extra = _as_stored(validate(_StoredFile, given, "", {"folder": path.parent}))
         file = validate(_File, given, "")
-        sources = {}
+        sources, inherited = {}, {"seed": file.seed, "spare_as_eeg": _spare_inputs_were_eeg(file, path)}
         for name, block in file.datasets.items():
             if name not in DATASETS:
                 raise StudyError(f"datasets.{name}: unknown kind of data. {suggest(name, DATASETS)}")
-            sources[name] = _source(f"datasets.{name}", DATASETS[name][1], block, file.seed, path.parent)
+            sources[name] = _source(f"datasets.{name}", DATASETS[name][1], block, inherited, path.parent)
     except StudyError as error:
         raise StudyError(f"{path.name} needs mending.\n{error}") from None
     return Study.model_validate(dict(file) | {"datasets": sources, "path": path} | extra)
+
+
+def _spare_inputs_were_eeg(file: _File, path: Path) -> bool:
+    """Whether the study may date from when a channel such as EXG3 was an electrode like any other.
+
+    Two releases wrote format 1, and only the later set such channels aside. It alone knew the key ``part``, which
+    it wrote into every study, if only as a comment.
+    """
+    return file.format == 1 and not re.search(rb"(?m)^ +(# )?part:", path.read_bytes())
 
 
 def _as_stored(file: _StoredFile) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -222,19 +233,19 @@ def _as_stored(file: _StoredFile) -> tuple[dict[str, Any], dict[str, Any]]:
     for name, block in file.counterparts.items():
         if name not in keys["datasets"]:
             raise StudyError(f"counterparts.{name}: no such data set. {suggest(name, keys['datasets'])}")
-        counterparts[name] = _source(f"counterparts.{name}", _SIMULATORS, block, seed, file.stored)
+        counterparts[name] = _source(f"counterparts.{name}", _SIMULATORS, block, {"seed": seed}, file.stored)
     heading = {key: getattr(file, key) for key in _Heading.model_fields}
     return heading | keys, {"stored": file.stored, "counterparts": counterparts}
 
 
-def _source(where: str, homes: dict[str, str], block: Any, seed: int, folder: Path) -> Source:
+def _source(where: str, homes: dict[str, str], block: Any, defaults: dict[str, Any], folder: Path) -> Source:
     if not isinstance(block, dict) or "source" not in block:
         raise StudyError(f"{where}.source: this key is required. Choose from: {', '.join(homes)}.")
     if (home := homes.get(str(block["source"]))) is None:
         raise StudyError(f"{where}.source: {block['source']!r} is unknown. {suggest(block['source'], homes)}")
     module, _, name = home.rpartition(".")
     kind: type[Source] = getattr(import_module(f"bcibook.datasets.{module}"), name)
-    inherited = {"seed": seed} if "seed" in kind.model_fields else {}
+    inherited = {key: value for key, value in defaults.items() if key in kind.model_fields}
     source = validate(kind, inherited | block, where, {"folder": folder})
     subjects = source.subject_ids()
     if twice := [subject for subject in subjects if subjects.count(subject) > 1]:

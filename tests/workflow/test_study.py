@@ -20,7 +20,7 @@ DATA = "datasets: {imagery: {source: simulated}}\n"
         (DATA + "seed: many", ["seed:", "valid integer", "'many'"]),
         (DATA + "seed: 1\nseed: 2", ["line 3", "'seed' is given twice"]),
         (DATA + "budget: fast", ["budget:", "'quick', 'standard' or 'thesis'"]),
-        (DATA + "format: 2", ["format 1, not 2", "upgrade"]),
+        (DATA + "format: 3", ["formats up to 2, not 3", "upgrade"]),
         (DATA + "name: ../elsewhere", ["name:"]),
         (DATA + "settings: {baseline: {band: [8, 12]}}", ["settings.baseline:", "Did you mean 'baselines'?"]),
         (

@@ -10,6 +10,8 @@ MISSING = "BAD_missing"
 """Marks samples that were lost, and filled in so that filters can run."""
 BOUNDARY = "BAD_boundary"
 """Marks the place where two stretches of signal were joined."""
+REJECTED = "BAD_rejected"
+"""Marks a trial that the file itself rejects."""
 ALSO = "also"
 """The key, in an annotation's extras, of the other names that its event answers to, one a line."""
 

@@ -12,16 +12,20 @@ import mne
 import numpy as np
 
 from bcibook.errors import RecordingError
+from bcibook.recordings.advice import for_python
 from bcibook.recordings.formats.array_files import load_matlab, load_numpy
 from bcibook.recordings.formats.arrays import read_arrays
 from bcibook.recordings.formats.bci2000 import read_bci2000
 from bcibook.recordings.formats.brainvision import read_brainvision
 from bcibook.recordings.formats.cyton_card import is_card, read_card
 from bcibook.recordings.formats.edf import read_edf, read_gdf
+from bcibook.recordings.formats.eeglab import read_eeglab
+from bcibook.recordings.formats.fif import read_fif
 from bcibook.recordings.formats.folders import main_file, recordings_in
 from bcibook.recordings.formats.side_tables import apply_channel_table, read_event_table, side_tables
 from bcibook.recordings.formats.text import read_text
-from bcibook.recordings.formats.through_mne import read_eeglab, read_fif
+from bcibook.recordings.formats.unread import is_foreign, what_it_is
+from bcibook.recordings.formats.vendors import read_vendor, vendor_of
 from bcibook.recordings.formats.workbook import read_workbook
 from bcibook.recordings.formats.xdf import read_xdf
 from bcibook.recordings.intake.clock import Clock
@@ -33,12 +37,6 @@ from bcibook.wording import shortlist
 
 _BY_ENDING = {".vhdr": read_brainvision, ".ahdr": read_brainvision, ".set": read_eeglab, ".fif": read_fif}
 _BINARY_ENDINGS = (".edf", ".bdf", ".gdf", ".xdf", ".npy", ".npz", ".xlsx")
-_NOT_READ = {
-    rb"\x80[\x02-\x05]": "This is a Python pickle, which could run code when opened. Save its arrays with numpy.savez.",
-    rb"\xd0\xcf\x11\xe0": "This is an old or password-protected Excel workbook. Save it as .xlsx or as CSV.",
-    rb"\x89HDF": "This is an HDF5 file, whose layout is its program's own. Export it as EDF, or as a MAT-file.",
-    rb"PK\x03\x04": "This is an archive, or a spreadsheet that is not Excel's. Unpack it, or save it as .xlsx or CSV.",
-}
 
 
 class UnforeseenError(RecordingError):
@@ -65,7 +63,11 @@ def read_recording(
     are listed in ``info["bads"]``. Each repair or assumption is a ``UserWarning``. A file that cannot be read, or
     can be read in two ways, raises ``RecordingError``.
     """
-    reading = examine(path, sfreq=sfreq, unit=unit, channels=channels, part=part)
+    try:
+        reading = examine(path, sfreq=sfreq, unit=unit, channels=channels, part=part)
+    except RecordingError as error:
+        error.args = (for_python(str(error)),)
+        raise
     for note in reading.notes:
         warnings.warn(f"{Path(path).name}: {note}", stacklevel=2)
     return reading.raw
@@ -78,8 +80,12 @@ def examine(
     unit: str | None = None,
     channels: Channels | None = None,
     part: Sequence[str] | None = None,
+    spare_as_eeg: bool = False,
 ) -> Reading:
-    """As ``read_recording``, but return the notes instead of warning."""
+    """As ``read_recording``, but return the notes instead of warning.
+
+    With ``spare_as_eeg``, a channel is not set aside for being named like a spare input, as EXG3 is.
+    """
     path = Path(os.path.expanduser(path))
     if isinstance(channels, str):
         channels = [name.strip() for name in channels.split(",")]
@@ -101,7 +107,7 @@ def examine(
             if table := tables.get("events") or tables.get("device"):
                 signals.listed = read_event_table(table, signals, clock) or signals.listed
                 signals.listed_by_device = "events" not in tables
-            return interpret(signals, unit, channels)
+            return interpret(signals, unit, channels, spare_as_eeg=spare_as_eeg)
     except RecordingError as error:
         raise RecordingError(f"{path.name or path}: {error}") from error.__cause__
     except OSError as error:
@@ -130,7 +136,8 @@ def _the_file(path: Path) -> Path:
                 "Name one of them, or give the folder to bcibook study."
             )
     path = main_file(path)
-    check_file(path)
+    if not path.is_dir():
+        check_file(path)
     return path
 
 
@@ -138,6 +145,8 @@ def _parse(
     path: Path, sfreq: float | None, channels: Channels | None, part: Sequence[str]
 ) -> tuple[Signals, Clock | None]:
     """Choose the reader by the first bytes, where the format has a signature, and else by the ending."""
+    if vendor := vendor_of(path):
+        return read_vendor(path, vendor), None
     with path.open("rb") as file:
         head = file.read(1024)
     ending = Path(path.name.lower().removesuffix(".gz")).suffix
@@ -164,11 +173,17 @@ def _parse(
         return _BY_ENDING[ending](path), None
     if ending == ".edf" and re.match(rb" *0[ \x00.]", head):
         return read_edf(path), None
-    for signature, why in _NOT_READ.items():
-        if re.match(signature, head):
-            raise RecordingError(why)
+    if is_foreign(head):
+        raise RecordingError(what_it_is(path, head))
     if ending in _BINARY_ENDINGS:
-        raise RecordingError(f"It does not begin as {ending[1:].upper()} files do. Copy or export it again.")
+        remedy = what_it_is(path, head) or "Copy or export it again."
+        raise RecordingError(f"It does not begin as {ending[1:].upper()} files do. {remedy}")
     if is_card(head):
         return read_card(path), None
-    return read_text(path, sfreq, channels)
+    try:
+        return read_text(path, sfreq, channels)
+    except RecordingError as error:
+        # A table under an odd ending must still be told what it lacks.
+        if (known := what_it_is(path, head)) and "--" not in str(error):
+            raise RecordingError(known) from None
+        raise

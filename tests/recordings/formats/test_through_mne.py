@@ -3,7 +3,7 @@ import pytest
 from recording_files import as_mne, assert_true, eeglab
 
 from bcibook.errors import RecordingError
-from bcibook.recordings.formats.through_mne import read_eeglab
+from bcibook.recordings.formats.eeglab import read_eeglab
 
 
 def test_fif_that_starts_late(tmp_path):

@@ -16,6 +16,9 @@ from bcibook.recordings.intake.limits import check_shape
 Values = dict[str, Any]
 """By dotted name: arrays of numbers or of text, lists of matrices, and None for what must not be opened."""
 
+BESIDE = "labels_file"
+"""What the names of the variables in a second MAT-file, of labels, begin with."""
+
 _DEEPEST = 8
 _PICKLED = (
     "Python objects, which could run code when opened. Save plain arrays of numbers or text with numpy.savez."
@@ -23,7 +26,27 @@ _PICKLED = (
 
 
 def load_matlab(path: Path) -> Values:
-    """Every variable of a MAT-file of any version, with its structures laid flat."""
+    """Every variable of a MAT-file of any version, with its structures laid flat, and the labels beside it."""
+    values = _variables(path)
+    if beside := labels_file(path):
+        try:
+            held = _variables(beside)
+        except RecordingError as error:
+            raise RecordingError(f"Its labels are in {beside.name}. {error}") from error.__cause__
+        arrays = [
+            name
+            for name, value in held.items()
+            if np.size(value[0] if isinstance(value, list) else value) > 1
+        ]
+        # A lone array is the labels, whatever it is called.
+        held = {"y": held[arrays[0]]} if len(arrays) == 1 else held
+        values |= {
+            f"{BESIDE}.{re.sub('(?i)_?(train|test)', '', name)}": value for name, value in held.items()
+        }
+    return values
+
+
+def _variables(path: Path) -> Values:
     from pymatreader import read_mat, whosmat  # slow to import, and seldom needed
 
     with parsed_by("pymatreader"):
@@ -50,14 +73,17 @@ def load_numpy(path: Path) -> Values:
 
 
 def labels_file(path: Path) -> Path | None:
-    """``y_train.npy`` for ``X_train.npy``, ``labels.npy`` for ``data.npy``, or ``run1_labels.npy`` for ``run1.npy``."""
-    if path.suffix.lower() != ".npy":
+    """``y_train.npy`` for ``X_train.npy``, ``labels.npy`` for ``data.npy``, or ``run1_labels.npy`` for ``run1.npy``.
+
+    MAT-files are paired in the same way.
+    """
+    if path.suffix.lower() not in (".npy", ".mat"):
         return None
     part = r"(?<![a-z0-9])(?:{})(?![a-z])"
-    stems = [f"{path.stem}_labels"]
+    stems = [f"{path.stem}_labels", f"{path.stem}_label"]
     stems += [
         re.sub(part.format("x|data|eeg|epochs|trials"), new, path.stem, flags=re.I)
-        for new in ("y", "Y", "labels")
+        for new in ("y", "Y", "labels", "label", "Labels", "Label")
     ]
     found = (path.with_stem(stem) for stem in stems if stem != path.stem)
     return next((other for other in found if other.is_file()), None)

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from bcibook.errors import RecordingError, suggest
-from bcibook.recordings.annotations import BOUNDARY
-from bcibook.recordings.formats.array_files import Values, listing
+from bcibook.recordings.annotations import BOUNDARY, REJECTED
+from bcibook.recordings.formats.array_files import BESIDE, Values, listing
 from bcibook.recordings.formats.cut_trials import join_trials
 from bcibook.recordings.intake.clock import fit_clock
 from bcibook.recordings.intake.devices import ARRAY_UNITS, board_of_table
@@ -32,6 +32,7 @@ _ONSETS = r"pos|positions?|trial|t|latency|cues?|(marker|event|cue)?(onset|sampl
 _TRIGGERS = r"y|ystim|labels?|class|markers?|trig(gers?)?|stim|events?|stimulus(code|type)|flashing|target"
 _TIMES = r"t|times?|sampletime|timestamps?"
 _LISTS = r"stims|events?|markers?"
+_REJECTED = r"art[ie]facts?(selection)?|rejected|badtrials"
 _NOT_SAMPLES = rf"{_LISTS}|{_TIMES}|sampleinfo|trialinfo|ica\w+|ylogic"
 _FEWEST = 32
 
@@ -67,6 +68,11 @@ class _Around:
 
     def numbers(self, pattern: str, ndim: int) -> Iterator[tuple[str, np.ndarray]]:
         return ((name, x) for name, x in self.find(pattern) if x.ndim == ndim and x.dtype.kind != "U")
+
+    def rejected(self, count: int) -> np.ndarray:
+        """Which of so many trials the file marks as spoilt."""
+        flags = (x for _, x in self.numbers(_REJECTED, 1) if len(x) == count and np.isin(x, (0, 1)).all())
+        return np.flatnonzero(next(flags, ()))
 
     def classes(self, *counts: int) -> np.ndarray | None:
         """A label for each of some number of trials."""
@@ -115,7 +121,8 @@ def _word(name: str) -> str:
 
 def _sample_names(values: Values) -> list[str]:
     """The variable that holds the samples, or that of each run in a list of runs."""
-    arrays = {name: x for name, x in values.items() if isinstance(x, np.ndarray) and x.dtype.kind in "fiu"}
+    own = {name: x for name, x in values.items() if not name.startswith(f"{BESIDE}.")}
+    arrays = {name: x for name, x in own.items() if isinstance(x, np.ndarray) and x.dtype.kind in "fiu"}
     sites = [name for name, x in arrays.items() if x.ndim == 1 and parse_label(_word(name)).kind == "eeg"]
     sites = [name for name in sites if not re.fullmatch(f"{_SAMPLES}|{_NAMES}|e|\\d+", _word(name))]
     if sites and len({arrays[name].size for name in sites}) == 1 and arrays[sites[0]].size >= _FEWEST:
@@ -126,7 +133,7 @@ def _sample_names(values: Values) -> list[str]:
         return ["electrodes"]
     long = [name for name, x in arrays.items() if max(x.shape, default=0) >= _FEWEST]
     found = [name for name in long if np.squeeze(arrays[name]).ndim in (2, 3)]
-    found += [name for name, x in values.items() if isinstance(x, list) and x and max(x[0].shape) >= _FEWEST]
+    found += [name for name, x in own.items() if isinstance(x, list) and x and max(x[0].shape) >= _FEWEST]
     found = [name for name in found if not re.fullmatch(_NOT_SAMPLES, _word(name))]
     usual = [name for name in found or long if re.fullmatch(_SAMPLES, _word(name))]
     found = usual or found
@@ -187,12 +194,12 @@ def _run(around: _Around, given: float | None, channels: Channels | None) -> Sig
     if len(trials) > 1:
         _cut(around, signals, trials, times)
     else:
-        signals.data = np.array(trials[0], float, order="C")
+        signals.data = np.require(trials[0], float, ["C", "W"])
         _continuous(around, signals, times)
     for _, meanings in around.find("classes|classnames?"):
         if meanings.dtype.kind == "U" and meanings.ndim == 1:
             meant = {str(n): str(text) for n, text in enumerate(meanings, around.base)}
-            if {event.name for event in signals.events} - {BOUNDARY} <= set(meant):
+            if {event.name for event in signals.events} - {BOUNDARY, REJECTED} <= set(meant):
                 signals.events = [
                     e._replace(also=(meant[e.name],)) if e.name in meant else e for e in signals.events
                 ]
@@ -243,6 +250,15 @@ def _cut(around: _Around, signals: Signals, trials: list[np.ndarray], times: np.
     lead = -round(start * signals.sfreq) if start and -trials[0].shape[1] < start * signals.sfreq < 0 else 0
     names = ["trial"] * len(trials) if labels is None else [_name(label) for label in labels]
     signals.data, signals.events = join_trials(trials, names, lead)
+    edges = np.cumsum([0, *(trial.shape[1] for trial in trials)])
+    signals.events += [
+        Event(edges[n], edges[n + 1] - edges[n], REJECTED) for n in around.rejected(len(trials))
+    ]
+    if labels is None:
+        signals.no_events.append(
+            f"No array has a label for each of its {len(trials)} trials, so all are called trial. Save the labels "
+            "with them as y, or name the samples and then the labels with --part."
+        )
 
 
 def _continuous(around: _Around, signals: Signals, times: np.ndarray | None) -> None:
@@ -270,6 +286,10 @@ def _continuous(around: _Around, signals: Signals, times: np.ndarray | None) -> 
         signals.events = [
             Event(float(a), 0, text) for a, text in zip(firsts(name, onsets), names, strict=True)
         ]
+        starts = np.sort([*(event.first for event in signals.events), length])
+        for first in [signals.events[n].first for n in around.rejected(len(onsets))]:
+            if 0 <= first < length:
+                signals.events.append(Event(first, starts[starts > first][0] - first, REJECTED))
         return
     named = [(around.labels, np.squeeze(around.values[around.labels]))] if around.labels else []
     for name, x in named or around.numbers(_TRIGGERS, 1):

@@ -15,13 +15,15 @@ import mne
 import numpy as np
 
 from bcibook.errors import RecordingError
+from bcibook.recordings.annotations import BOUNDARY
 from bcibook.recordings.formats.parsing import decoded, number, parsed_by
 from bcibook.recordings.formats.through_mne import from_raw
 from bcibook.recordings.intake.clock import Clock
-from bcibook.recordings.intake.labels import parse_label
+from bcibook.recordings.intake.labels import is_status, parse_label
 from bcibook.recordings.intake.limits import check_shape
 from bcibook.recordings.intake.signals import Event, Signals
 from bcibook.recordings.intake.triggers import is_analog
+from bcibook.wording import counted
 
 _RANGES = ("physical low", "physical high", "digital low", "digital high")
 # Each field is stored for all channels before the next begins; these are the bytes a channel takes in each.
@@ -68,13 +70,15 @@ def read_edf(path: Path) -> Signals:
         signals = from_raw(raw, name, list(map(_text, kept["unit"])), gains, typed=False)
         signals.labels = list(map(_text, kept["label"]))
         for row, label in enumerate(signals.labels):
-            if parse_label(label).kind == "stim":
+            if parse_label(label).kind == "stim" or is_status(label):
                 alone = _open(source, name, stack, encoding="latin1", include=[raw.ch_names[row]])
                 if len(alone.ch_names) == 1:
                     ranges = [number(_text(kept[key][row]), f"the {key} of {label}") for key in _RANGES]
                     with parsed_by("MNE"):
                         scaled = alone.get_data()[0] / gains[row]
-                    codes = _codes(scaled, ranges, name, alone.info["sfreq"])
+                    codes, resumed = _codes(scaled, ranges, name, alone.info["sfreq"])
+                    if label.lower() == "status":
+                        _mark_pauses(signals, resumed * raw.n_times // len(codes))
                     signals.data[row] = codes[np.arange(raw.n_times) * len(codes) // raw.n_times]
 
     if (promised := int(number(_text(fixed[236:244]), "the number of records"))) > records:
@@ -144,10 +148,11 @@ def _open(path: Path, name: str, stack: ExitStack, **options: Any) -> mne.io.Bas
         return reader(stack.enter_context(path.open("rb")), stim_channel=None, preload=True, **options)
 
 
-def _codes(scaled: np.ndarray, ranges: list[float], name: str, sfreq: float) -> np.ndarray:
-    """A trigger channel's codes: its scaled values if they are whole numbers, else the stored integers.
+def _codes(scaled: np.ndarray, ranges: list[float], name: str, sfreq: float) -> tuple[np.ndarray, np.ndarray]:
+    """A trigger channel's codes, and the samples at which it says that a paused recording went on.
 
-    An analog input has no codes, and keeps its values.
+    The codes are its scaled values if they are whole numbers, else the stored integers. An analog input has no codes,
+    and keeps its values.
     """
     low, high, digital_low, digital_high = ranges
     step = (high - low or 1) / (digital_high - digital_low or 1)
@@ -155,11 +160,24 @@ def _codes(scaled: np.ndarray, ranges: list[float], name: str, sfreq: float) -> 
     whole = np.round(scaled)
     near = np.abs(scaled - whole).max() <= max(abs(step), 1e-6)
     codes = whole if near and len(np.unique(whole)) == len(np.unique(stored)) else stored
-    if name == "BDF":
-        # BioSemi reports the amplifier's state above bit 15, and unconnected trigger lines stay high.
-        bits = codes.astype(np.int64) & 0xFFFF
-        return scaled if is_analog(bits, sfreq) else bits & ~(np.bitwise_and.reduce(bits) & 0xFF00)
-    return codes if near else scaled
+    if name != "BDF":
+        return codes if near else scaled, np.empty(0, int)
+    # BioSemi reports the amplifier's state above bit 15, and unconnected trigger lines stay high.
+    state, bits = np.divmod(codes.astype(np.int64), 2**16)
+    if is_analog(bits, sfreq):
+        return scaled, np.empty(0, int)
+    # Bit 16 rises when saving starts. A negative code sets it too, along with all the bits above it.
+    resumed = np.flatnonzero(np.diff(((state & 1 == 1) & (state != -1)).astype(np.int8)) > 0) + 1
+    return bits & ~(np.bitwise_and.reduce(bits) & 0xFF00), resumed
+
+
+def _mark_pauses(signals: Signals, resumed: np.ndarray) -> None:
+    signals.events += [Event(float(first), 0, BOUNDARY) for first in resumed]
+    if len(resumed):
+        signals.notes.append(
+            f"The recording was paused {counted(len(resumed), 'time')}, first at {resumed[0] / signals.sfreq:.1f} s. "
+            "No trial is cut across a join."
+        )
 
 
 def _restore_pauses(signals: Signals, texts: np.ndarray) -> None:

@@ -9,6 +9,7 @@ from bcibook.recordings.formats.brainvision import parts
 from bcibook.recordings.formats.neuroelectrics import info_file
 from bcibook.recordings.formats.parsing import companion
 from bcibook.recordings.formats.side_tables import is_side_table, side_tables
+from bcibook.recordings.formats.vendors import owner_of, parts_of, vendor_of
 from bcibook.recordings.intake.devices import DEVICES
 
 _ENDINGS = (
@@ -17,6 +18,8 @@ _ENDINGS = (
 )  # fmt: skip
 # Beside recordings of the kinds above, these are more often notes, results or second copies.
 _OTHER_ENDINGS = (".ahdr", ".easy", ".mat", ".npy", ".npz", ".xlsx")
+# Beside a vendor's file of the same name, these are its notes or the log of the responses.
+_LOGS = (".dat", ".txt")
 _HEADERS = {
     ".eeg": (".vhdr", ".ahdr"), ".vmrk": (".vhdr",), ".amrk": (".ahdr",), ".dat": (".vhdr",), ".fdt": (".set",),
     ".info": (".easy",),
@@ -26,18 +29,24 @@ _HEADERS = {
 def main_file(path: Path) -> Path:
     """The file to open, given any part of a recording that is kept in several."""
     ending = path.suffix.lower()
-    if ending not in _HEADERS:
-        return path
-    header = companion(path, "", _HEADERS[ending])
-    if header is None and ending != ".dat":
-        raise RecordingError(
-            f"This is one part of a recording, and another is missing. Put {path.stem}{_HEADERS[ending][0]} beside it."
-        )
-    return header or path
+    header = companion(path, "", _HEADERS[ending]) if ending in _HEADERS else None
+    if main := header or (path if vendor_of(path) else owner_of(path)):
+        return main
+    if ending in _HEADERS and ending != ".dat":
+        with path.open("rb") as file:
+            head = file.read(16)
+        if not head.startswith(b"Version 3.0"):  # Neuroscan's epochs also end in .eeg
+            raise RecordingError(
+                "This is one part of a recording, and another is missing. "
+                f"Put {path.stem}{_HEADERS[ending][0]} beside it."
+            )
+    return path
 
 
 def recordings_in(folder: Path) -> list[Path]:
     """The EEG files of a BIDS folder, or else the recordings that lie directly in ``folder``, in natural order."""
+    if vendor_of(folder):
+        return [folder]
     depths = ("", "eeg/", "ses-*/eeg/", "sub-*/eeg/", "sub-*/ses-*/eeg/")
     found = [
         path
@@ -45,8 +54,10 @@ def recordings_in(folder: Path) -> list[Path]:
         for path in folder.glob(f"{depth}sub-*_eeg.*")
         if _is_recording(path, _ENDINGS)
     ]
-    for endings in (_ENDINGS, _OTHER_ENDINGS):
-        found = found or [path for path in folder.iterdir() if _is_recording(path, endings)]
+    found = found or _with_vendors(
+        folder, [path for path in folder.iterdir() if _is_recording(path, _ENDINGS)]
+    )
+    found = found or [path for path in folder.iterdir() if _is_recording(path, _OTHER_ENDINGS)]
     labels = {labels_file(path) for path in found}
     found = [path for path in found if path not in labels]
     if not found:
@@ -60,6 +71,8 @@ def recordings_in(folder: Path) -> list[Path]:
 
 def files_of(path: Path) -> list[Path]:
     """The recording and each file beside it that is read with it."""
+    if vendor := vendor_of(path):
+        return [*parts_of(path, vendor), *side_tables(path).values()]
     if not path.is_file():
         return [path]
     others: tuple[Path | None, ...] = ()
@@ -68,6 +81,18 @@ def files_of(path: Path) -> list[Path]:
     elif path.suffix.lower() == ".set":
         others = (companion(path, "", (".fdt",)),)
     return [path, *filter(None, [*others, info_file(path), labels_file(path)]), *side_tables(path).values()]
+
+
+def _with_vendors(folder: Path, found: list[Path]) -> list[Path]:
+    """Add the recordings in vendors' formats, but for those that lie there exported as well."""
+    exported = {path.stem for path in [*found, *folder.glob("*.easy")] if path.suffix.lower() not in _LOGS}
+    native = [
+        path
+        for path in folder.iterdir()
+        if path.stem not in exported and not path.name.startswith(".") and vendor_of(path)
+    ]
+    stems = {path.stem for path in native}
+    return native + [path for path in found if path.stem not in stems]
 
 
 def _is_recording(path: Path, endings: tuple[str, ...]) -> bool:

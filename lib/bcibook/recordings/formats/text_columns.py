@@ -10,7 +10,7 @@ from bcibook.errors import RecordingError
 from bcibook.recordings.formats.text_layout import Layout
 from bcibook.recordings.formats.text_rows import Table
 from bcibook.recordings.intake.devices import Device, board_of_table
-from bcibook.recordings.intake.labels import is_time, parse_label
+from bcibook.recordings.intake.labels import is_status, is_time, parse_label
 from bcibook.recordings.intake.signals import ELECTRODES, Channels
 from bcibook.recordings.intake.triggers import behaviour
 
@@ -70,6 +70,9 @@ def kinds_of(labels: list[str], table: Table) -> list[str | None]:
                 "belongs. Mend it, or leave the cell empty to mark the sample as missing."
             )
         kinds.append(kind)
+    for column, (_, cells) in table.texts.items():
+        if "stim" not in kinds and is_status(labels[column]) and len(set(cells)) > 1:
+            kinds[column] = "stim"
     return kinds
 
 

@@ -1,21 +1,30 @@
-"""What the formats that MNE reads have in common, and the two that need little more: FIF and EEGLAB."""
-
-import gzip
-import re
-import struct
-from pathlib import Path
+"""From what MNE has read, continuous or cut into epochs, to ``Signals``."""
 
 import mne
 import numpy as np
 
 from bcibook.errors import RecordingError
 from bcibook.recordings.annotations import BOUNDARY, marks
-from bcibook.recordings.formats.cut_trials import join_trials
+from bcibook.recordings.formats.cut_trials import column_events, join_trials
 from bcibook.recordings.formats.parsing import parsed_by
 from bcibook.recordings.intake.limits import check_shape
 from bcibook.recordings.intake.signals import ELECTRODES, Event, Signals
+from bcibook.wording import shortlist
 
 _KEPT_TYPES = (*ELECTRODES, "stim")
+_INSTEAD = "and no scalp EEG. Give a recording of the EEG."
+_INSIDE = "electrodes inside the head, and none on the scalp. To use them even so, list them with --channels."
+# What a file with no EEG holds, by the start of MNE's name for a type of channel.
+_OTHER_SIGNALS = {
+    (
+        "csd",
+    ): "current source density (a surface Laplacian), in which each channel mixes all the electrodes, so "
+    "that a few of them are no few electrodes. Give the recording from before that step.",
+    ("mag", "grad"): f"MEG, {_INSTEAD}",
+    ("fnirs", "hbo", "hbr"): f"near-infrared spectroscopy (fNIRS), {_INSTEAD}",
+    ("ecog", "seeg", "dbs"): _INSIDE,
+    ("eyegaze", "pupil"): f"eye tracking, {_INSTEAD}",
+}
 
 
 def from_raw(raw: mne.io.BaseRaw, name: str, units: list[str], gains: np.ndarray, *, typed: bool) -> Signals:
@@ -28,92 +37,53 @@ def from_raw(raw: mne.io.BaseRaw, name: str, units: list[str], gains: np.ndarray
         raise RecordingError("The file has a header but no samples. Record or copy it again.")
     with parsed_by("MNE"):
         data = raw.get_data()
-    sfreq = float(raw.info["sfreq"])
-    events = [Event(onset * sfreq, length * sfreq, text) for onset, length, text in marks(raw)]
-    types: list[str | None] = [kind if kind in _KEPT_TYPES else "misc" for kind in raw.get_channel_types()]
+    signals = _signals(data, raw.info, name, units, gains, typed)
+    signals.events = [
+        Event(onset * signals.sfreq, length * signals.sfreq, text) for onset, length, text in marks(raw)
+    ]
+    return signals
+
+
+def from_epochs(epochs: mne.BaseEpochs, name: str, unit: str, gain: float, *, typed: bool) -> Signals:
+    """Lay epochs end to end, each with an event at its time zero, and one for each class in its metadata.
+
+    As in MNE, an event called "left/fast" also answers to "left" and to "fast".
+    """
+    count = len(epochs.ch_names)
+    check_shape(count, len(epochs.events) * len(epochs.times))
+    with parsed_by("MNE"):
+        trials = epochs.get_data(copy=False) if len(epochs.events) else []
+    if not len(trials):
+        raise RecordingError(
+            "It holds no epochs, since all were dropped. Save them again with fewer rejected."
+        )
+    names = {code: text for text, code in epochs.event_id.items()}
+    lead = round(-epochs.tmin * epochs.info["sfreq"]) if epochs.tmin < 0 < epochs.tmax else 0
+    data, events = join_trials(trials, [names.get(code, str(code)) for code in epochs.events[:, 2]], lead)
+    signals = _signals(data, epochs.info, name, [unit] * count, np.full(count, gain), typed)
+    signals.events = [e._replace(also=tuple(e.name.split("/"))) if "/" in e.name else e for e in events]
+    if epochs.metadata is not None:
+        cues = [event for event in events if event.name != BOUNDARY]
+        signals.events += column_events(cues, epochs.metadata.to_dict("list"))
+        signals.no_events.append(
+            f"A column of its metadata ({shortlist(epochs.metadata.columns)}) gives events, named column/value, "
+            "if it sorts the epochs into a few classes."
+        )
+    return signals
+
+
+def _signals(
+    data: np.ndarray, info: mne.Info, name: str, units: list[str], gains: np.ndarray, typed: bool
+) -> Signals:
     if len(gains) != len(data):
         raise RecordingError("Its header is damaged, and gives two numbers of channels. Copy it again.")
     data /= gains[:, None]
+    kinds = info.get_channel_types()
+    types: list[str | None] = [kind if kind in _KEPT_TYPES else "misc" for kind in kinds]
     if not typed:
         types = [None if kind == "eeg" else kind for kind in types]
-    labels = list(raw.ch_names)
-    return Signals(
-        name, data, sfreq, labels, units, types, events, list(raw.info["bads"]), [], raw.info["meas_date"]
-    )
-
-
-def read_fif(path: Path) -> Signals:
-    """Read a FIF file of a continuous recording or of epochs, keeping its channel types and bad channels."""
-    if re.search(r"[-_]ave\.fif", path.name):
-        raise RecordingError("It holds averages. Save the continuous recording, or its epochs, instead.")
-    _require_an_end(path)
-    cut = re.search(r"[-_]epo\.fif", path.name)
-    with parsed_by("MNE"):
-        held = mne.read_epochs(path, proj=False, preload=False) if cut else mne.io.read_raw_fif(path)
-    count = len(held.ch_names)
-    return from_raw(_joined(held) if cut else held, "FIF", ["V"] * count, np.ones(count), typed=True)
-
-
-def _require_an_end(path: Path) -> None:
-    """Each tag says where the next one is. MNE would follow a loop of them for ever."""
-    with parsed_by("gzip"), (gzip.open if path.suffix == ".gz" else open)(path, "rb") as file:
-        seen = {place := 0}
-        while file.seek(place) == place and len(tag := file.read(16)) == 16:
-            size, following = struct.unpack(">8xii", tag)
-            if following < 0:
-                return
-            if (place := following or place + 16 + size) in seen or place < 0:
-                raise RecordingError(
-                    "It is damaged: its parts lead round in a circle. Copy or export it again."
-                )
-            seen.add(place)
-
-
-def _joined(epochs: mne.BaseEpochs) -> mne.io.BaseRaw:
-    check_shape(len(epochs.ch_names), len(epochs.events) * len(epochs.times))
-    names, sfreq = {code: name for name, code in epochs.event_id.items()}, epochs.info["sfreq"]
-    lead = round(-epochs.tmin * sfreq) if epochs.tmin < 0 < epochs.tmax else 0
-    with parsed_by("MNE"):
-        data, events = join_trials(epochs.get_data(), [names[code] for code in epochs.events[:, 2]], lead)
-        firsts, lengths, texts, _ = zip(*events, strict=True)
-        raw = mne.io.RawArray(data, epochs.info)
-        return raw.set_annotations(
-            mne.Annotations(np.divide(firsts, sfreq), np.divide(lengths, sfreq), texts)
-        )
-
-
-def _holds_epochs(path: Path) -> bool:
-    """Whether a .set file says so. Its fields are variables of their own, or lie inside one named EEG."""
-    from pymatreader import read_mat  # slow to import, and seldom needed
-
-    fields = read_mat(path, variable_names=["EEG", "trials"])
-    while "EEG" in fields:
-        fields = fields["EEG"]
-    return int(fields.get("trials", 1)) != 1
-
-
-def read_eeglab(path: Path) -> Signals:
-    """Read a .set file, continuous or of epochs, with its .fdt if it has one."""
-    with parsed_by("MNE"):
-        try:
-            raw = mne.io.read_raw_eeglab(path)
-        except FileNotFoundError:
-            raise RecordingError(
-                f"Its samples are in a .fdt file that is missing. Put it beside this one as {path.stem}.fdt."
-            ) from None
-        except TypeError:
-            if not _holds_epochs(path):
-                raise
-            raw = _joined(mne.io.read_epochs_eeglab(path))
-    count, samples = len(raw.ch_names), Path(raw.filenames[0] or path)
-    notes = []
-    if samples.suffix.lower() == ".fdt" and (whole := samples.stat().st_size // (4 * count)) < raw.n_times:
-        notes.append(
-            f"{samples.name} is truncated: {whole} of {raw.n_times} samples are there, and were read."
-        )
-        raw.crop(0, max(whole - 1, 0) / raw.info["sfreq"])
-    signals = from_raw(raw, "EEGLAB", ["µV"] * count, np.full(count, 1e-6), typed=False)
-    # EEGLAB's "boundary" marks a cut; its length is that of the signal removed.
-    signals.events = [Event(e.first, 0, BOUNDARY) if e.name == "boundary" else e for e in signals.events]
-    signals.notes += notes
+    signals = Signals(name, data, float(info["sfreq"]), list(info["ch_names"]), units, types)
+    signals.bads, signals.started = list(info["bads"]), info["meas_date"]
+    held = (what for starts, what in _OTHER_SIGNALS.items() if any(kind.startswith(starts) for kind in kinds))
+    signals.no_eeg = next((f"It holds {what}" for what in held), "")
     return signals

@@ -130,10 +130,12 @@ def fit_clock(
         known = _nominal(measured, doubt)
         faster = [rate for rate in _USUAL_RATES if 1 < rate / measured < 1.3]
         if known not in _USUAL_RATES and faster and jitter > period:
-            raise RecordingError(
-                f"The samples come unevenly and {shown}, which is no usual rate. Packets may have been lost from "
-                f"{' or '.join(map(str, faster))} Hz. {_GIVE_RATE}"
-            )
+            odd = f"The samples come unevenly and {shown}, which is no usual rate."
+            if not _keeps_time((t - times) / period, len(t) / len(starts) * (faster[0] / measured - 1)):
+                raise RecordingError(
+                    f"{odd} Packets may have been lost from {' or '.join(map(str, faster))} Hz. {_GIVE_RATE}"
+                )
+            notes.append(f"{odd} They keep to it throughout, so it is taken to be true; --sfreq overrides.")
     elif abs(measured / known - 1) > 0.015 + doubt:
         why = (
             " Packets may have been lost where the stamps cannot show it."
@@ -148,6 +150,15 @@ def fit_clock(
             f"The clock runs backwards at {counted(len(restarts), 'place')}. No trial is cut across a join."
         )
     return Clock(known, index, times + origin, restarts, tuple(notes))
+
+
+def _keeps_time(late: np.ndarray, lost: float) -> bool:
+    """Whether stamps, ``late`` by so many samples, stay closer to their line than ``lost`` samples would let them.
+
+    Jitter averages out. Losses at random add up, and the stamps wander by about the square root of their number.
+    """
+    means = [part.mean() for part in np.array_split(late, min(12, len(late)))]
+    return bool(np.ptp(means) < 0.2 * np.sqrt(lost))
 
 
 def _rough_period(
@@ -248,7 +259,7 @@ def _find_breaks(
     for row in candidates:
         until = next((r for r in restarts[len(joined) :] if r > row), len(t))
         # After a stall the queued samples arrive in a rush, and the stamps need as many rows to catch up.
-        after = late[row : min(row + window + 2 * int(abs(jumps[row - 1]) / period), until)]
+        after = late[row : min(row + window + 2 * int(min(abs(jumps[row - 1]) / period, len(t))), until)]
         shift = after.min() - late[max(row - window, starts[-1]) : row].min()
         if jumps[row - 1] > backwards and after[0] - after.min() > backwards:
             rushed = slice(row, row + int(np.argmax(after <= after.min() + least)))

@@ -3,7 +3,6 @@
 import mne
 import numpy as np
 
-from bcibook.errors import RecordingError
 from bcibook.recordings.annotations import ALSO, BOUNDARY, is_bad
 from bcibook.recordings.intake.devices import Device
 from bcibook.recordings.intake.labels import is_class_label, is_trial_number, words
@@ -42,8 +41,7 @@ def gather_events(
         return signals.listed + [
             event for event in events if is_bad(event.name) or (others and "/" in event.name)
         ]
-    if signals.unplaced and all(is_bad(event.name) for event in events):
-        raise RecordingError(signals.unplaced[0])
+    signals.no_events += signals.unplaced
     notes += said + signals.unplaced
     return events
 

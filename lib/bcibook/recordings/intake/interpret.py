@@ -1,7 +1,7 @@
 """From a file's own numbers and words to an MNE recording: names, types, units, events and faults."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import mne
@@ -12,9 +12,17 @@ from bcibook.recordings.giveaways import TOO_GOOD
 from bcibook.recordings.intake import quality
 from bcibook.recordings.intake.devices import Device, recognise
 from bcibook.recordings.intake.events import as_annotations, gather_events
-from bcibook.recordings.intake.labels import choose_channels, is_time, name_channels, parse_label, without_eeg
+from bcibook.recordings.intake.labels import (
+    choose_channels,
+    is_status,
+    is_time,
+    name_channels,
+    parse_label,
+    without_eeg,
+)
+from bcibook.recordings.intake.rejections import mark_rejections
 from bcibook.recordings.intake.signals import ELECTRODES, Channels, Signals
-from bcibook.recordings.intake.triggers import behaviour
+from bcibook.recordings.intake.triggers import behaviour, is_summary, sends_cues
 from bcibook.recordings.intake.units import is_other_unit, settle_unit, volts
 from bcibook.recordings.montage import has_position, make_info
 from bcibook.wording import shortlist
@@ -22,12 +30,16 @@ from bcibook.wording import shortlist
 
 @dataclass(frozen=True)
 class Reading:
-    """A recording, with how it was read. ``notes`` are sentences on whatever was repaired or assumed."""
+    """A recording, with how it was read. ``notes`` are sentences on whatever was repaired or assumed.
+
+    ``no_events`` are sentences for a user who asks for an event that the recording lacks.
+    """
 
     raw: mne.io.BaseRaw
     format: str
     unit: str
     notes: list[str]
+    no_events: list[str] = field(default_factory=list)
 
 
 class Layout(NamedTuple):
@@ -45,7 +57,9 @@ class Layout(NamedTuple):
         return {self.names[k]: row for k, row in enumerate(self.rows) if self.kinds[k] == "stim"}
 
 
-def interpret(signals: Signals, unit: str | None, channels: Channels | None) -> Reading:
+def interpret(
+    signals: Signals, unit: str | None, channels: Channels | None, *, spare_as_eeg: bool = False
+) -> Reading:
     """Settle all that a file leaves open."""
     sfreq = signals.sfreq
     if not 1e-3 < sfreq < 1e6:
@@ -55,12 +69,13 @@ def interpret(signals: Signals, unit: str | None, channels: Channels | None) -> 
     for x in signals.data:  # beyond this, a square would overflow
         if not -1e30 < x.min() <= x.max() < 1e30:
             x[~(np.abs(x) < 1e30)] = np.nan
-    rows, names, kinds, stated, naming = layout = lay_out(signals, channels)
+    rows, names, kinds, stated, naming = layout = lay_out(signals, channels, spare_as_eeg=spare_as_eeg)
     notes = signals.notes + naming
     stim = {name: signals.data[row] for name, row in layout.triggers.items()}
     events = gather_events(signals, device_of(signals), stim, signals.data[rows[kinds.index("eeg")]], notes)
+    events = mark_rejections(events, signals.data.shape[1], sfreq, notes)
 
-    data = signals.data if channels is None else signals.data[rows]
+    data = signals.data if rows == list(range(len(signals.data))) else signals.data[rows]
     gains, read_as, said = gains_to_volts(data, kinds, stated, unit, sfreq)
     data *= gains[:, None]
     eeg = {row: name for row, (name, kind) in enumerate(zip(names, kinds, strict=True)) if kind == "eeg"}
@@ -74,13 +89,17 @@ def interpret(signals: Signals, unit: str | None, channels: Channels | None) -> 
     raw = mne.io.RawArray(data, info)
     raw.set_meas_date(signals.started)
     raw.set_annotations(as_annotations(spans + events, data.shape[1], sfreq, notes))
-    return Reading(raw, signals.format, read_as, notes)
+    return Reading(raw, signals.format, read_as, notes, signals.no_events)
 
 
-def lay_out(signals: Signals, channels: Channels | None, *, live: bool = False) -> Layout:
+def lay_out(
+    signals: Signals, channels: Channels | None, *, live: bool = False, spare_as_eeg: bool = False
+) -> Layout:
     """Name and type the channels, and apply the user's ``channels``. ``signals`` need hold no samples yet."""
     device = device_of(signals)
-    names, kinds, notes = name_channels(signals.labels, _stated_kinds(signals, device))
+    names, kinds, notes = name_channels(
+        signals.labels, _stated_kinds(signals, device), spare_as_eeg=spare_as_eeg
+    )
     rows = list(range(len(names)))
     if channels is not None:
         if not isinstance(channels, Mapping) and len(channels) > len(names):
@@ -99,7 +118,7 @@ def lay_out(signals: Signals, channels: Channels | None, *, live: bool = False) 
         rows, names = [row for row, _, _ in chosen], [name for _, name, _ in chosen]
         kinds = [kind for _, _, kind in chosen]
     if "eeg" not in kinds:
-        raise without_eeg(names)
+        raise RecordingError(signals.no_eeg) if signals.no_eeg else without_eeg(names)
     units = [signals.units[row] or parse_label(signals.labels[row]).unit or device.unit for row in rows]
     return Layout(rows, names, kinds, units, notes)
 
@@ -132,7 +151,20 @@ def _stated_kinds(signals: Signals, device: Device) -> list[str | None]:
     parsed = [parse_label(label) for label in signals.labels]
     sites_only = device.sites_only and any(has_position(label.name) for label in parsed)
     kinds = list(signals.types)
+    alone = "stim" not in [*kinds, *(label.kind for label in parsed)] and not any(signals.held)
     for row, label in enumerate(parsed):
+        if (
+            is_status(label.name)
+            and not sites_only
+            and sends_cues(signals.data[row], codes=1 if alone else 2)
+        ):
+            kinds[row] = "stim"
+        elif (
+            not (kinds[row] or label.kind)
+            and is_summary(signals.data[row])
+            and not behaviour(signals.data[row])
+        ):
+            kinds[row] = "misc"
         if has_position(label.name) or {kinds[row], label.kind} - {None, "eeg"}:
             continue
         acts = behaviour(signals.data[row]) if signals.data.shape[1] > 1 else None

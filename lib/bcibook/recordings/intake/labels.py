@@ -27,9 +27,10 @@ _MOTION = (
 )
 _TRIAL = "trial|epoch|segment|repetition|sweep|versuch|essai|ensayo"
 _CLASS_LABEL = r"label|class|^(condition|target|task|cue|trial type)$"
+_STATUS = r"\b(adc|batt\w*|connection|signal|device|sensor|packet|lead\w*) stat"
 _KINDS = {
     "misc": r"^(cq|eq|pow|pm|mot|fe|mc|hsi|pol)\b|\b(cq|marker (index|type|time)|event (date|duration))\b"
-    r"|^(delta|theta|alpha|beta|gamma)\b|\b(adc|batt\w*|connection|signal|device|sensor|packet|lead\w*) stat",
+    rf"|^(delta|theta|alpha|beta|gamma)\b|{_STATUS}",
     "eog": r"eog",
     "ecg": r"ecg|ekg",
     "emg": r"emg",
@@ -40,6 +41,7 @@ _KINDS = {
     r"|resp\w*|temp\w*|sao|spo|pulse|photic|erg|plet|dc|misc|attention|meditation|sampling"
     r"|interpolate|valid|dt|head ?band|connected|charging|rssi|lead ?off|loff\w*|signal strength|sequence|optics"
     r"|heart|mellow|concentration|subject|session|snore|airflow|chin|position|thorax|abdomen"
+    r"|(low?|mid|high|hi)?(delta|theta|alpha|beta|gamma)(low|mid|high|power|l|h)?|poor ?signal\w*|blink ?strength"
     rf"|{_TRIAL})\b",
 }
 # Spare inputs and common-mode sensors. Where no channel is named for a site, these may be the electrodes' names.
@@ -86,6 +88,11 @@ def is_class_label(label: str) -> bool:
     return re.search(_CLASS_LABEL, words(label)) is not None
 
 
+def is_status(label: str) -> bool:
+    """Whether a column is named for the state of the equipment. Some people send their cues through one."""
+    return any(re.search(f"{_STATUS}us", words(text)) for text in (label, label.lower()))
+
+
 def is_trial_number(label: str) -> bool:
     """Whether a column numbers the trials."""
     return (
@@ -118,11 +125,14 @@ def parse_label(label: str) -> Label:
     return Label(text, "eeg" if bare != text else None, unit)
 
 
-def name_channels(labels: list[str], stated: list[str | None]) -> tuple[list[str], list[str], list[str]]:
+def name_channels(
+    labels: list[str], stated: list[str | None], *, spare_as_eeg: bool = False
+) -> tuple[list[str], list[str], list[str]]:
     """Give each channel a unique name and a type, and say what was assumed.
 
     A type in ``stated`` wins, except that a plain "eeg" yields to a label such as "HEOG": most programs call
-    every channel EEG unless told otherwise.
+    every channel EEG unless told otherwise. Beside channels that are named for sites, one such as "EXG3" is a spare
+    input, unless ``spare_as_eeg``.
     """
     parsed = [parse_label(label) for label in labels]
     names = [label.name or f"Ch{number}" for number, label in enumerate(parsed, 1)]
@@ -152,22 +162,28 @@ def name_channels(labels: list[str], stated: list[str | None]) -> tuple[list[str
             "misc" if re.fullmatch("Q[0-3]|[XYZ]", name) else kind
             for name, kind in zip(names, kinds, strict=True)
         ]
-    if any(map(has_position, names)):
-        spare = [
-            bool(_SPARE.fullmatch(label.name)) and kind in (None, "eeg")
-            for label, kind in zip(parsed, kinds, strict=True)
-        ]
-        kinds = ["misc" if is_spare else kind for kind, is_spare in zip(kinds, spare, strict=True)]
-        if any(spare):
-            taken = shortlist(name for name, is_spare in zip(names, spare, strict=True) if is_spare)
-            notes.append(
-                f"Taken for spare inputs: {taken}. If they are electrodes, name them with --channels."
-            )
+    sited = any(map(has_position, names))
+    spare = [
+        row
+        for row, kind in enumerate(kinds)
+        if sited and kind in (None, "eeg") and _SPARE.fullmatch(parsed[row].name)
+    ]
+    if spare and not spare_as_eeg:
+        kinds = ["misc" if row in spare else kind for row, kind in enumerate(kinds)]
+        notes.append(
+            f"Taken for spare inputs: {shortlist(names[row] for row in spare)}. If they are electrodes, list all the "
+            "EEG with --channels."
+        )
     unknown = [name for name, kind in zip(names, kinds, strict=True) if kind is None]
     fallback = "misc" if kinds.count("eeg") >= len(unknown) else "eeg"
     if unknown and fallback == "misc":
         notes.append(
             f"Not taken for EEG: {shortlist(unknown)}. If that is wrong, list the EEG with --channels."
+        )
+    if used := [names[row] for row in spare if (kinds[row] or fallback) == "eeg"]:
+        notes.append(
+            f"Used as EEG, though named like spare inputs: {shortlist(used)}. If they lie at the eyes or on a muscle, "
+            "they may explain a score; spare_as_eeg: false, beside the study's events, leaves them out."
         )
     if twice := [name for name, n in Counter(names).items() if n > 1 and has_position(name)]:
         notes.append(f"More than one channel is called {shortlist(twice)}. The first keeps the name.")

@@ -40,7 +40,8 @@ class Signals:
     ``held`` has the events of each column of words, which may last for several trials. Those ``listed`` in a side
     table replace the file's own. In cut trials, the cue comes ``lead`` samples after each begins. Where ``labels``
     come from knowing the device, ``former`` has the plain ones, which serve as well. ``unplaced`` says why some
-    events have no place on the signal.
+    events have no place on the signal. ``no_events`` is what to tell a user who asks for an event that is not there,
+    and ``no_eeg`` what the file holds if it proves to have no EEG.
     """
 
     format: str
@@ -60,3 +61,5 @@ class Signals:
     lead: int = 0
     unplaced: list[str] = field(default_factory=list)
     former: list[str] | None = None
+    no_events: list[str] = field(default_factory=list)
+    no_eeg: str = ""

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from bcibook.recordings.intake.labels import is_class_label, words
+from bcibook.recordings.intake.labels import is_class_label, is_status, words
 from bcibook.recordings.intake.signals import Event
 
 _MOST_CODES, _MOST_LEVELS = 4096, 8
@@ -46,6 +46,22 @@ def behaviour(x: np.ndarray) -> str | None:
     flag = np.isin(held, (0, 1)).all() and held[0] == 1 and held.mean() > 0.8
     steady = len(held) > len(x) / 2 and (flag or (held.min() > 2 and (steps <= 0).all()))
     return "Flag" if steady else "Marker"
+
+
+def sends_cues(x: np.ndarray, codes: int) -> bool:
+    """Whether a channel keeps turning to at least so many ``codes``, where a true status seldom changes."""
+    if len(x) < 2 or behaviour(x) != "Marker":
+        return False
+    plain = np.nan_to_num(x)
+    sent = plain[stretches(plain)[0]]
+    # A level that wavers between neighbouring values, as a battery's does, never comes to rest near zero.
+    return bool(np.count_nonzero(sent) >= 3 and len(set(sent) - {0}) >= codes and sent.min() <= 1)
+
+
+def is_summary(x: np.ndarray) -> bool:
+    """Whether each value is held over many samples, as a band's power is that comes once a second."""
+    head = x[:8192][np.isfinite(x[:8192])]
+    return len(head) > 0 and len(lengths := stretches(head)[1]) > 2 and bool(np.median(lengths) >= 16)
 
 
 def is_analog(x: np.ndarray, sfreq: float) -> bool:
@@ -235,6 +251,8 @@ def _hold(x: np.ndarray, lost: np.ndarray, sfreq: float) -> np.ndarray:
 
 def _rank(name: str) -> int:
     spelt = words(name)
+    if is_status(name):
+        return 3
     if re.search(r"hardware|digital", spelt):
         return 2
     return 0 if re.search(r"marker|stimulus code", spelt) or name in ("STI 014", "STI101") else 1

@@ -1,0 +1,20 @@
+"""Advice names the command line's options. This says what they are called in a study file and in Python."""
+
+import re
+
+from bcibook.wording import listing
+
+_OPTION = re.compile(r"(?<![\w-])--(sfreq|unit|channels|part|duration|delay)\b")
+
+
+def for_a_study(message: str) -> str:
+    """The message with keys in place of options, which no command takes together with a study."""
+    keys = dict.fromkeys(f"`{key}`" for key in _OPTION.findall(message))
+    reworded = _OPTION.sub(r"`\1`", message)
+    return f"{reworded} In the study file, write {listing(keys)} beside `events`." if keys else message
+
+
+def for_python(message: str) -> str:
+    """The message, and which argument each option is."""
+    pairs = dict.fromkeys(f"--{key} is {key}=" for key in _OPTION.findall(message))
+    return f"{message} (In Python, {listing(pairs)}.)" if pairs else message
