@@ -19,11 +19,13 @@ from pathlib import Path
 import numpy as np
 import psutil
 import scipy.io
-from device_files import LAYOUTS
+from device_files import LAYOUTS as DEVICE_LAYOUTS
+from vendor_files import LAYOUTS as VENDOR_LAYOUTS
 
 from bcibook.errors import RecordingError
 from bcibook.recordings.read import UnforeseenError, examine
 
+LAYOUTS = DEVICE_LAYOUTS | VENDOR_LAYOUTS
 MORE_BYTES, SECONDS = 2**30, 10
 """What a file of under a megabyte may take: memory beyond the libraries' own, and processor time."""
 WORDS = [

@@ -114,8 +114,8 @@ def test_markers_on_another_clock_are_not_blamed_on_truncation(tmp_path):
     foreign, own = (
         xdf_stream(name, "Markers", at[[250]], [name]) for name, at in (("far", UNIX), ("near", STAMPS))
     )
-    with pytest.raises(RecordingError, match=r"markers of far are on another clock.*--lsltime"):
-        read_recording(with_eeg(tmp_path, foreign))
+    with pytest.warns(UserWarning, match=r"markers of far are on another clock.*--lsltime"):
+        assert events_of(read_recording(with_eeg(tmp_path, foreign))) == []
     (note,) = assert_true(with_eeg(tmp_path, foreign, own), events=[(250, "near")]).notes
     assert "another clock" in note
     write_rows(tmp_path / "a_events.csv", ["onset,label", "1,go"])

@@ -36,6 +36,7 @@ from bcibook.recordings.intake.units import check_unit
 from bcibook.wording import shortlist
 
 _BY_ENDING = {".vhdr": read_brainvision, ".ahdr": read_brainvision, ".set": read_eeglab, ".fif": read_fif}
+_FIF_STARTS = (b"\x00\x00\x00\x64", b"\x1f\x8b")
 _BINARY_ENDINGS = (".edf", ".bdf", ".gdf", ".xdf", ".npy", ".npz", ".xlsx")
 
 
@@ -170,6 +171,8 @@ def _parse(
             f"MNE reads this format only if the name ends in lower case. Rename it to *{ending}."
         )
     if ending in _BY_ENDING:
+        if not head.startswith(_FIF_STARTS) and (known := what_it_is(path, head)):
+            raise RecordingError(known)
         return _BY_ENDING[ending](path), None
     if ending == ".edf" and re.match(rb" *0[ \x00.]", head):
         return read_edf(path), None

@@ -83,3 +83,29 @@ def test_a_counter_shows_each_loss(counter, size):
     lost = np.isin(counter % 100, (7, 40, 41)) if not size else (rng.random(LENGTH) < 0.12)[n // size]
     kept = n[~lost] - n[~lost][0]
     assert count_samples(1.0 * counter[~lost]).tolist() == kept.tolist()
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(
+    ("rate", "length"), [(190, 2000), (190, 30000), (210, 6000), (470, 6000), (191.5, 6000)]
+)
+def test_an_odd_rate_that_the_stamps_keep_to_is_true(rate, length, seed):
+    rng, n = np.random.default_rng(seed), np.arange(length)
+    for late in (
+        rng.uniform(0, 0.012, length),
+        rng.uniform(-0.012, 0.012, length),
+        rng.normal(0, 0.012, length),
+    ):
+        for stamps in (n / rate + late, np.sort(n / rate + late)):
+            clock = fit_clock(n, 1.7e9 + stamps)
+            assert clock.sfreq == pytest.approx(rate, rel=0.001) and "no usual rate" in clock.notes[0]
+
+
+@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize(
+    ("rate", "size", "share"), [(200, 1, 0.05), (200, 4, 0.05), (250, 2, 0.08), (500, 1, 0.1)]
+)
+def test_random_losses_are_not_taken_for_an_odd_rate(rate, size, share, seed):
+    kept, stamps = arrivals(rate, size, share, seed, jitter=0.03)
+    with pytest.raises(RecordingError, match="may have been lost"):
+        fit_clock(np.arange(len(kept)), np.sort(stamps))

@@ -12,13 +12,12 @@ from bcibook.recordings.formats.parsing import parsed_by
 from bcibook.recordings.formats.through_mne import from_epochs, from_raw
 from bcibook.recordings.intake.signals import Signals
 
-# By the words of mne.what.
+# By the words of mne.what, which says "proj" of any file that is cut short.
 _CONTENTS = {
     "evoked": "averages",
     "ica": "an ICA decomposition",
     "events": "a list of events",
     "cov": "a covariance matrix",
-    "proj": "projectors",
     "forward": "a forward solution",
     "inverse": "an inverse operator",
     "src": "a source space",

@@ -18,7 +18,7 @@ _CERTAIN = {
     "recording from Net Station, as simple binary or MFF.",
     rb"\x00\x00\x00[\x02\x04\x06]\x07[\xc0-\xff]": "This is an EGI recording in simple binary. Rename it to *.raw.",
     rb"\x00\x00\x00\x64\x00\x00\x00\x1f": "This is a FIF file, known only by that ending. Rename it to *.fif.",
-    rb"(EEG|QI|DAE)-\w+ +V\d": "This is part of a Nihon Kohden recording. Give the file that ends in .EEG.",
+    rb"(EEG|QI|DAE)-\d{3,4}\w? +V\d\d\.\d\d": "This is part of a Nihon Kohden recording. Give its .EEG file.",
     rb"\* MICROMED": f"This is a Micromed recording. {_EXPORT}",
     rb"POLY SAMPLE FILE": f"This is a TMSi recording (Poly5). {_EXPORT}",
     rb"SR_RESEARCH": f"This is an EyeLink file of eye tracking, whose EDF is another format. {_NO_SIGNAL}",

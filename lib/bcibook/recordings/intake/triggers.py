@@ -54,8 +54,9 @@ def sends_cues(x: np.ndarray, codes: int) -> bool:
         return False
     plain = np.nan_to_num(x)
     sent = plain[stretches(plain)[0]]
-    # A level that wavers between neighbouring values, as a battery's does, never comes to rest near zero.
-    return bool(np.count_nonzero(sent) >= 3 and len(set(sent) - {0}) >= codes and sent.min() <= 1)
+    # Pulses from a rest at zero, or many small labels in a row. A battery's level may waver too, but far from zero.
+    enough = np.count_nonzero(sent) >= (3 if np.sum(sent == 0) > 1 else 10)
+    return bool(enough and len(set(sent) - {0}) >= codes and sent.min() <= 1)
 
 
 def is_summary(x: np.ndarray) -> bool:

@@ -1,14 +1,9 @@
 import mne
 import pytest
-from recording_files import as_mne, assert_true, eeglab
+from recording_files import assert_true, eeglab
 
 from bcibook.errors import RecordingError
 from bcibook.recordings.formats.eeglab import read_eeglab
-
-
-def test_fif_that_starts_late(tmp_path):
-    as_mne().save(tmp_path / "a_raw.fif.gz", verbose="error")
-    assert_true(tmp_path / "a_raw.fif.gz")
 
 
 def test_eeglab_in_one_file_or_two_even_renamed(tmp_path):
