@@ -121,6 +121,13 @@ def test_bad_stretches_in_brainvision_comments(tmp_path):
         data=SIGNAL * 1e-6, sfreq=RATE, ch_names=NAMES, fname_base="a", folder_out=tmp_path, events=events
     )
     assert trials(tmp_path / "a.vhdr", a="go", b="bad", c="badge") == {"a": [600], "b": [650], "c": [700]}
+    (tmp_path / "a_events.tsv").write_text("sample\tlabel\n100\tleft\n600\tleft\n", "utf-8")
+    assert trials(tmp_path / "a.vhdr", a="left") == {"a": [600]}
+
+
+def test_eeglabs_boundary_is_a_join_in_any_format(tmp_path):
+    path = write_edf(tmp_path / "a.edf", events=[*EVENTS, (300, "boundary")], seconds=3)
+    assert trials(path, a="1", b="2") == {"a": [1500], "b": [700]}
 
 
 @pytest.mark.parametrize(("starts", "seconds"), [(True, 1.9), (True, None), (False, None)])

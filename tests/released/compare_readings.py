@@ -12,9 +12,13 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
 from odd_files import CASES, RELEASES
 
 ROOT = Path(__file__).parents[2]
+# An installed copy must not stand in for the library that is being asked.
+OWN = "import os, bcibook; assert bcibook.__file__.startswith(os.environ['PYTHONPATH']), bcibook.__file__\n"
 WRITE = "import sys; from bcibook.cli.main import main; sys.exit(main(sys.argv[1:]))"
 LOAD = """
 import sys, numpy
@@ -26,7 +30,7 @@ numpy.savez(sys.argv[1], data=trials.data, labels=list(trials.labels), names=tri
 
 def run(library, folder, code, *arguments):
     done = subprocess.run(
-        [sys.executable, "-c", code, *map(str, arguments)],
+        [sys.executable, "-c", OWN + code, *map(str, arguments)],
         cwd=folder,
         env=os.environ | {"PYTHONPATH": str(library / "lib")},
         capture_output=True,

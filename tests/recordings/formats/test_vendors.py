@@ -69,7 +69,7 @@ def test_a_missing_package_or_header_is_asked_for(tmp_path, monkeypatch):
     ("name", "content", "message"),
     [
         ("a.cnt", b"Version 3.0\0" + bytes(50), "Neuroscan.*truncated"),
-        ("a.cnt", bytes(50), "neither Neuroscan's nor ANT"),
+        ("a.cnt", bytes(50), "Neuroscan"),
         ("a.eeg", b"Version 3.0\0" + bytes(50), "Neuroscan file of epochs"),
         ("a.eeg", b"EEG-1200A V01.00" + bytes(50), "Nihon Kohden"),
         ("a.raw", b"\0\0\0\x05\x07\xe4" + bytes(50), "EGI file cut into segments"),

@@ -33,10 +33,7 @@ def read_eeglab(path: Path) -> Signals:
             if int((fields := _fields(path)).get("trials", 1)) == 1:
                 raise
             held = None
-    signals = _epochs(path, fields) if held is None else _continuous(path, held)
-    # EEGLAB's "boundary" marks a cut; its length is that of the signal removed.
-    signals.events = [Event(e.first, 0, BOUNDARY) if e.name == "boundary" else e for e in signals.events]
-    return signals
+    return _epochs(path, fields) if held is None else _continuous(path, held)
 
 
 def _lacks_samples(path: Path) -> RecordingError:

@@ -1,6 +1,7 @@
 """Which files are recordings, whose they are, and which other files each needs."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from bcibook.errors import RecordingError
@@ -32,14 +33,11 @@ def main_file(path: Path) -> Path:
     header = companion(path, "", _HEADERS[ending]) if ending in _HEADERS else None
     if main := header or (path if vendor_of(path) else owner_of(path)):
         return main
-    if ending in _HEADERS and ending != ".dat":
-        with path.open("rb") as file:
-            head = file.read(16)
-        if not head.startswith(b"Version 3.0"):  # Neuroscan's epochs also end in .eeg
-            raise RecordingError(
-                "This is one part of a recording, and another is missing. "
-                f"Put {path.stem}{_HEADERS[ending][0]} beside it."
-            )
+    if ending in _HEADERS and ending != ".dat" and not _is_neuroscans(path):
+        raise RecordingError(
+            "This is one part of a recording, and another is missing. "
+            f"Put {path.stem}{_HEADERS[ending][0]} beside it."
+        )
     return path
 
 
@@ -81,6 +79,13 @@ def files_of(path: Path) -> list[Path]:
     elif path.suffix.lower() == ".set":
         others = (companion(path, "", (".fdt",)),)
     return [path, *filter(None, [*others, info_file(path), labels_file(path)]), *side_tables(path).values()]
+
+
+def _is_neuroscans(path: Path) -> bool:
+    """Neuroscan's epochs end in .eeg, as BrainVision's samples do."""
+    with suppress(OSError), path.open("rb") as file:
+        return file.read(11) == b"Version 3.0"
+    return False
 
 
 def _with_vendors(folder: Path, found: list[Path]) -> list[Path]:

@@ -55,7 +55,6 @@ _BY_ENDING = {
 _BY_ENDING |= {
     ".ov": "This is OpenViBE's own stream format. Convert it to CSV or GDF with openvibe-convert.",
     ".muse": "This is a Muse recording. Convert it to a MAT-file or CSV with MusePlayer.",
-    ".cnt": "It begins as neither Neuroscan's nor ANT Neuro's .cnt files do. Copy it again, or export it as EDF.",
     ".mff": "An EGI recording in MFF is a folder, and this is a file. Unpack it, or copy the whole folder.",
     ".snirf": f"This is a SNIRF file of near-infrared spectroscopy (fNIRS). {_NO_SIGNAL}",
     ".nwb": "This is a Neurodata Without Borders file. Save its samples with numpy.savez, or as EDF.",

@@ -1,7 +1,10 @@
 """Vendors' formats that MNE reads: how each is known, which files belong to it, and what MNE needs to be told."""
 
+import io
 import re
+import sys
 from collections.abc import Callable
+from contextlib import redirect_stdout
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
@@ -68,7 +71,7 @@ VENDORS = (
     Vendor(
         "ANT Neuro", (".cnt",), partial(_mne, "ant"), rb"RIFF|RF64", others=(".evt", ".seg"), package="antio"
     ),
-    Vendor("Neuroscan", (".cnt",), _neuroscan, rb"Version"),
+    Vendor("Neuroscan", (".cnt",), _neuroscan, rb"Version|[^\n]*\x00"),
     Vendor(
         "Curry",
         (".cdt",),
@@ -152,10 +155,11 @@ def read_vendor(path: Path, vendor: Vendor) -> Signals:
         raise RecordingError(f"{taken} Its header is missing. Put {path.stem}{vendor.headers[0]} beside it.")
     if vendor.package and not find_spec(vendor.package):
         raise RecordingError(
-            f"{taken} To read it, MNE needs another package: python -m pip install {vendor.package}"
+            f"{taken} To read it, MNE needs another package: "
+            f'"{sys.executable}" -m pip install {vendor.package}'
         )
     try:
-        with parsed_by("MNE"):
+        with parsed_by("MNE"), redirect_stdout(io.StringIO()):  # some of its readers print remarks
             held = vendor.read(path)
         if isinstance(held, mne.BaseEpochs):
             signals = from_epochs(held, vendor.name, "V", 1.0, typed=False)

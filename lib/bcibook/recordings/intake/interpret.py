@@ -20,7 +20,7 @@ from bcibook.recordings.intake.labels import (
     parse_label,
     without_eeg,
 )
-from bcibook.recordings.intake.rejections import mark_rejections
+from bcibook.recordings.intake.rejections import as_fault, mark_rejections
 from bcibook.recordings.intake.signals import ELECTRODES, Channels, Signals
 from bcibook.recordings.intake.triggers import behaviour, is_summary, sends_cues
 from bcibook.recordings.intake.units import is_other_unit, settle_unit, volts
@@ -72,6 +72,7 @@ def interpret(
     rows, names, kinds, stated, naming = layout = lay_out(signals, channels, spare_as_eeg=spare_as_eeg)
     notes = signals.notes + naming
     stim = {name: signals.data[row] for name, row in layout.triggers.items()}
+    signals.events, signals.listed = list(map(as_fault, signals.events)), list(map(as_fault, signals.listed))
     events = gather_events(signals, device_of(signals), stim, signals.data[rows[kinds.index("eeg")]], notes)
     events = mark_rejections(events, signals.data.shape[1], sfreq, notes)
 

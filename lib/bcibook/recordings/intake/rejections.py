@@ -3,7 +3,7 @@
 import re
 from bisect import bisect_right
 
-from bcibook.recordings.annotations import REJECTED
+from bcibook.recordings.annotations import BOUNDARY, REJECTED
 from bcibook.recordings.intake.signals import Event
 from bcibook.wording import counted
 
@@ -11,9 +11,18 @@ from bcibook.wording import counted
 _TRIAL_START, _CUES, _REJECTION = "768", ("769", "770", "771", "772", "783"), "1023"
 
 
+def as_fault(event: Event) -> Event:
+    """The event, under a name that starts with BAD if it marks a bad stretch or a cut."""
+    # EEGLAB's mark of a cut follows a file into other formats. Its length is that of the signal removed.
+    if event.name in ("boundary", "Comment/boundary"):
+        return Event(event.first, 0, BOUNDARY, (event.name,))
+    # MNE exports a bad stretch to BrainVision as a comment. A lone word "bad" of no length may be a cue.
+    found = re.fullmatch(r"(?:Comment/)+((?i:bad)(?![a-z])(.*))", event.name, re.S)
+    return event._replace(name=found[1]) if found and (found[2] or event.length > 1) else event
+
+
 def mark_rejections(events: list[Event], length: int, sfreq: float, notes: list[str]) -> list[Event]:
-    """The events, with a name that starts with BAD on each stretch that the file rejects."""
-    events = [_out_of_comment(event) for event in events]
+    """The events, with a bad stretch over each trial that the file rejects."""
     spans = _graz_spans(events, length, sfreq)
     if count := len(spans) + sum(event.name == REJECTED for event in events):
         how = f" with the code {_REJECTION}" if spans else ""
@@ -21,12 +30,6 @@ def mark_rejections(events: list[Event], length: int, sfreq: float, notes: list[
             f"The file rejects {counted(count, 'trial')}{how}. That is marked {REJECTED}, and left out."
         )
     return events + spans
-
-
-def _out_of_comment(event: Event) -> Event:
-    """MNE exports a bad stretch to BrainVision as a comment. A lone word "bad" of no length may be a cue."""
-    found = re.fullmatch(r"(?:Comment/)+((?i:bad)(?![a-z])(.*))", event.name, re.S)
-    return event._replace(name=found[1]) if found and (found[2] or event.length > 1) else event
 
 
 def _graz_spans(events: list[Event], length: int, sfreq: float) -> list[Event]:

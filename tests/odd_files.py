@@ -4,14 +4,11 @@ Each writer in ``CASES`` saves a run of 20 trials in a folder. It returns the fi
 channels and the rate, and says which releases read them so.
 """
 
-import sys
 from pathlib import Path
 from typing import NamedTuple
 
 import edfio
 import numpy as np
-
-sys.path.insert(0, str(Path(__file__).parents[1]))
 from device_files import columns
 from recording_files import IMAGERY_NAMES, imagery, marker_channel, write_edf, write_xdf, xdf_stream
 
