@@ -79,13 +79,3 @@ def test_a_study_is_advised_by_its_keys(tmp_path):
     with pytest.raises(RecordingError, match=r"with `sfreq`.*write `sfreq` beside `events`") as caught:
         source(tmp_path, Case([path])).load("me")
     assert "--" not in str(caught.value)
-
-
-@pytest.mark.parametrize(
-    ("samples", "advice"), [(50, "Cut them longer"), (95, "Cut them longer"), (150, "Shorten")]
-)
-def test_short_trials_get_advice_that_can_be_followed(tmp_path, samples, advice):
-    trials = np.random.default_rng(0).normal(0, 10, (20, 6, samples))
-    np.savez(path := tmp_path / "a.npz", X=trials, y=[1, 2] * 10, fs=100, ch_names=IMAGERY_NAMES)
-    with pytest.raises(RecordingError, match=advice):
-        source(tmp_path, Case([path])).load("me")

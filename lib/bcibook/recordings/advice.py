@@ -4,13 +4,16 @@ import re
 
 from bcibook.wording import listing
 
-_OPTION = re.compile(r"(?<![\w-])--(sfreq|unit|channels|part|duration|delay)\b")
+_OPTION = re.compile(r"(?<![\w-])--(sfreq|unit|channels|part|duration|delay|labels(?:-for|-column)?)\b")
 
 
 def for_a_study(message: str) -> str:
     """The message with keys in place of options, which no command takes together with a study."""
-    keys = dict.fromkeys(f"`{key}`" for key in _OPTION.findall(message))
-    reworded = _OPTION.sub(r"`\1`", message)
+
+    def key(option: re.Match[str]) -> str:
+        return f"`{option[1].replace('-', '_')}`"
+
+    keys, reworded = dict.fromkeys(map(key, _OPTION.finditer(message))), _OPTION.sub(key, message)
     return f"{reworded} In the study file, write {listing(keys)} beside `events`." if keys else message
 
 
