@@ -1,0 +1,23 @@
+"""Advice names the command line's options. This says what they are called in a study file and in Python."""
+
+import re
+
+from bcibook.wording import listing
+
+_OPTION = re.compile(r"(?<![\w-])--(sfreq|unit|channels|part|duration|delay|labels(?:-for|-column)?)\b")
+
+
+def for_a_study(message: str) -> str:
+    """The message with keys in place of options, which no command takes together with a study."""
+
+    def key(option: re.Match[str]) -> str:
+        return f"`{option[1].replace('-', '_')}`"
+
+    keys, reworded = dict.fromkeys(map(key, _OPTION.finditer(message))), _OPTION.sub(key, message)
+    return f"{reworded} In the study file, write {listing(keys)} beside `events`." if keys else message
+
+
+def for_python(message: str) -> str:
+    """The message, and which argument each option is."""
+    pairs = dict.fromkeys(f"--{key} is {key}=" for key in _OPTION.findall(message))
+    return f"{message} (In Python, {listing(pairs)}.)" if pairs else message
