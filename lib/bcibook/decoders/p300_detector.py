@@ -3,6 +3,7 @@
 All three take unfiltered epochs (epochs, channels, samples), best from 0.1 s before the flash to 0.8 s after.
 """
 
+import warnings
 from collections.abc import Mapping
 from typing import Any, Self
 
@@ -19,6 +20,7 @@ from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 from sklearn.utils.validation import check_is_fitted
 
+from bcibook.decoders._epochs import Layout, Loaded, load
 from bcibook.decoders._state import reading_state
 from bcibook.methods.conditioning import (
     SignalStep,
@@ -33,6 +35,8 @@ from bcibook.methods.p300.waveforms import smooth_epochs
 
 _STATE_VERSION = 2
 _SPREAD = 2.0  # samples; some 50 ms at the usual rate, the width of the briefest evoked wave
+_START, _END = -0.1, 0.8  # seconds from the flash
+_PEAK = 0.3
 _ARRAYS = ("waveform_weights", "filters", "prototypes", "whitener", "tangent_weights")
 
 
@@ -65,19 +69,27 @@ class P300Detector(ClassifierMixin, BaseEstimator):
     positive decision stands for ``classes_[1]``. The classes count as equally likely, so ``predict`` aims at
     balanced accuracy; to choose a symbol, average ``decision_function`` over its flashes.
 
+    ``mne.Epochs`` need no ``sfreq``. It trains on their good EEG channels, from 0.1 s before time zero to 0.8 s
+    after it at most, and in later Epochs finds the same channels by name and the same span by time, at whatever rate.
+
     The fitted model is a few plain arrays, which ``to_state`` and ``from_state`` carry through JSON.
     """
 
-    _version = _STATE_VERSION
+    # These defaults stand in for what an earlier release's pickle lacks.
+    _version = 1
+    _layout: Layout | None = None  # of the Epochs that it was fitted on
 
-    def __init__(self, sfreq: float, *, high: float = 15.0, n_filters: int = 4) -> None:
+    def __init__(self, sfreq: float | None = None, *, high: float = 15.0, n_filters: int = 4) -> None:
         self.sfreq = sfreq
         self.high = high
         self.n_filters = n_filters
 
     def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
         """Learn from (epochs, channels, samples), all channels in one unit, and one label an epoch."""
-        X = _epochs(X)
+        layout = None
+        if epochs := load(X):
+            X, y, layout = self._training_part(epochs), epochs.in_step(y), epochs.layout
+        sfreq, X = _rate(self.sfreq, layout), _epochs(X)
         classes, index, counts = np.unique(y, return_inverse=True, return_counts=True)
         if np.shape(y) != (len(X),):
             raise ValueError(f"Give one label an epoch: there are {len(X)} epochs, and y is {np.shape(y)}.")
@@ -88,8 +100,8 @@ class P300Detector(ClassifierMixin, BaseEstimator):
             raise ValueError(f"n_filters must be at least 1, not {self.n_filters}.")
         require_signal(X)
         require_noise(X, y)
-        self._version = _STATE_VERSION
-        x = unit_length(smooth_epochs(X, self.sfreq, high=self.high))
+        x = unit_length(smooth_epochs(X, sfreq, high=self.high))
+        self._version, self._layout = _STATE_VERSION, layout
         means = np.array([x[index == label].mean(axis=0) for label in (0, 1)])
         noise = ledoit_wolf(_rows(x - means[index]), assume_centered=True)[0]
         difference = means[1] - means[0]
@@ -114,14 +126,17 @@ class P300Detector(ClassifierMixin, BaseEstimator):
     def decision_function(self, X: np.ndarray) -> np.ndarray:
         """One log odds an epoch, which depends on no other epoch."""
         check_is_fitted(self)
-        X = _epochs(X)
+        epochs = load(X)
+        X = _epochs(self._as_in_training(epochs) if epochs else X)
+        if self._layout and not epochs:
+            X = self._layout.trimmed(X, self._layout.usable, _span(self._layout))
         if X.shape[1:] != self.epoch_shape_:
             raise ValueError(
                 f"The detector was fitted on (channels, samples) = {self.epoch_shape_}, not {X.shape[1:]}. "
                 "Cut the epochs from the same channels, at the same rate and over the same span."
             )
         # A detector that was saved in version 1 learnt from epochs with their hum, and its xDAWN from unscaled ones.
-        x = smooth_epochs(X, self.sfreq, high=self.high, remove_hum=self._version > 1)
+        x = smooth_epochs(X, _rate(self.sfreq, self._layout), high=self.high, remove_hum=self._version > 1)
         covariances = _covariances(
             unit_length(x) if self._version > 1 else x, self.filters_, self.prototypes_
         )
@@ -144,13 +159,14 @@ class P300Detector(ClassifierMixin, BaseEstimator):
         return {
             "version": self._version,
             "settings": {
-                "sfreq": float(self.sfreq),
+                "sfreq": float(_rate(self.sfreq, self._layout)),
                 "high": float(self.high),
                 "n_filters": int(self.n_filters),
             },
             "classes": self.classes_.tolist(),
             "epoch_shape": list(self.epoch_shape_),
             "offset": self.offset_,
+            **({"epochs": self._layout._asdict()} if self._layout else {}),
         } | {name: getattr(self, f"{name}_").tolist() for name in _ARRAYS}
 
     @classmethod
@@ -161,6 +177,8 @@ class P300Detector(ClassifierMixin, BaseEstimator):
                 raise ValueError(f"its version is {state['version']}, and this release reads 1 and 2")
             detector = cls(**state["settings"])
             detector._version = state["version"]
+            if "epochs" in state:
+                detector._layout = Layout.from_state(state["epochs"])
             for name in _ARRAYS:
                 setattr(detector, f"{name}_", np.array(state[name], float))
             detector.classes_, detector.offset_ = np.array(state["classes"]), float(state["offset"])
@@ -169,6 +187,47 @@ class P300Detector(ClassifierMixin, BaseEstimator):
             if not np.isfinite(trial).all() or detector.classes_.shape != (2,):
                 raise ValueError("its values do not make a two-class model")
         return detector
+
+    def _training_part(self, epochs: Loaded) -> np.ndarray:
+        layout = epochs.layout
+        layout.require_rate(self.sfreq)
+        if not layout.tmin < _PEAK < layout.tmax:
+            raise ValueError(
+                f"These Epochs run from {layout.tmin:.3g} to {layout.tmax:.3g} s, and so miss the P300. Cut them from "
+                f"{_START} to {_END} s; if time zero is not the flash, move it with epochs.shift_time."
+            )
+        start, stop = _span(layout)
+        names = epochs.usable_among(layout.ch_names)
+        return epochs.cut(names, layout.sfreq, start, round((stop - start) * layout.sfreq))
+
+    def _as_in_training(self, epochs: Loaded) -> np.ndarray:
+        """The channels, rate and span that it was fitted on."""
+        given, (channels, samples) = epochs.layout, self.epoch_shape_
+        sfreq = _rate(self.sfreq, self._layout)
+        start = _span(self._layout)[0] if self._layout else _START
+        stop, slack = start + samples / sfreq, 1.5 / min(sfreq, given.sfreq)
+        if given.sfreq <= 2 * self.high:
+            raise ValueError(
+                f"These Epochs, at {given.sfreq:g} Hz, cannot carry the band up to {self.high:g} Hz that the "
+                "detector reads. Cut them from the recording before it is resampled."
+            )
+        if given.tmin > start + slack or given.tmax < stop - slack:
+            assumed = f" It was fitted on an array, which is taken to start at {_START} s."
+            raise ValueError(
+                f"These Epochs run from {given.tmin:.3g} to {given.tmax:.3g} s, and the detector reads {start:.3g} to "
+                f"{stop:.3g} s.{'' if self._layout else assumed} Cut them over that span, or fit it on such Epochs."
+            )
+        if self._layout:
+            return epochs.cut(self._layout.usable, sfreq, start, samples)
+        warnings.warn(
+            "The detector was fitted on an array, so it cannot check that these Epochs have the same channels in "
+            "the same order. Fit it on Epochs, and it goes by their names.",
+            RuntimeWarning,
+            stacklevel=3,
+        )
+        return epochs.cut(
+            given.ch_names if len(given.ch_names) == channels else given.usable, sfreq, start, samples
+        )
 
 
 class _BatchedXdawnCovariances(XdawnCovariances):
@@ -193,6 +252,20 @@ def _tangent_steps(n_filters: int, target: int) -> list[Any]:
         TangentSpace(),
         LogisticRegression(class_weight="balanced", max_iter=1000),
     ]
+
+
+def _rate(sfreq: float | None, layout: Layout | None) -> float:
+    if sfreq is not None:
+        return sfreq
+    if layout is None:
+        raise ValueError("An array does not say its rate. Give sfreq, or pass mne.Epochs.")
+    return layout.sfreq
+
+
+def _span(layout: Layout) -> tuple[float, float]:
+    """The seconds of such Epochs that are learnt from. As in MNE, the last time is included."""
+    kept = layout.between(_START, _END + 1 / layout.sfreq)
+    return layout.tmin + kept.start / layout.sfreq, layout.tmin + kept.stop / layout.sfreq
 
 
 def _epochs(X: np.ndarray) -> np.ndarray:
