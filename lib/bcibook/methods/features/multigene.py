@@ -3,7 +3,7 @@
 import math
 import random
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import compress, islice
 from numbers import Integral, Real
@@ -134,6 +134,14 @@ class MultigeneRegressor(RegressorMixin, BaseEstimator):
         check_is_fitted(self)
         return self.front_[-1].predict(validate_data(self, X, dtype=float, reset=False))
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        if "front_" in state:
+            self.front_ = [
+                replace(formula, genes=tuple(tuple(map(_own_node, gene)) for gene in formula.genes))
+                for formula in self.front_
+            ]
+
     def _check_settings(self) -> None:
         if isinstance(self.functions, str) or not len(self.functions):
             raise ValueError(f"functions must list names, such as ('add', 'sin'), not {self.functions!r}.")
@@ -153,6 +161,15 @@ class MultigeneRegressor(RegressorMixin, BaseEstimator):
         limits = np.asarray(self.constant_range, dtype=float)
         if limits.shape != (2,) or not np.isfinite(limits).all() or limits[0] > limits[1]:
             raise ValueError(f"constant_range must be (low, high), not {self.constant_range!r}.")
+
+
+def _own_node(node: Any) -> Any:
+    """The first release's pickles hold DEAP's nodes, where a whole number stands for an input."""
+    if isinstance(node, gp.Primitive):
+        return FUNCTIONS[node.name]
+    if isinstance(node, gp.Terminal):
+        return Constant(node.value) if isinstance(node.value, float) else Input(node.value)
+    return node
 
 
 def _check_scale(name: str, values: np.ndarray, *, is_input: bool) -> None:
