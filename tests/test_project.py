@@ -111,7 +111,7 @@ def test_all_that_is_imported_is_declared():
         ),
         (
             "experiments",
-            {"methods", "recordings", "datasets", "evaluation", "validation", "decoders", "live"},
+            {"methods", "recordings", "datasets", "evaluation", "validation", "decoders", "live", "paths"},
         ),
     ],
 )

@@ -13,6 +13,7 @@ from pydantic import ConfigDict, create_model
 from tqdm import tqdm
 
 from bcibook.errors import StudyError
+from bcibook.experiments import own
 from bcibook.validation import validate
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -54,7 +55,7 @@ class Experiment:
         """The keyword arguments: the defaults, overridden by the budget's, overridden by the study's."""
         hints = get_type_hints(self.function, include_extras=True)
         fields: dict[str, Any] = {
-            name: (hints[name], parameter.default)
+            name: (hints.get(name, Any), ... if parameter.default is parameter.empty else parameter.default)
             for name, parameter in inspect.signature(self.function).parameters.items()
             if parameter.kind is parameter.KEYWORD_ONLY
         }
@@ -77,13 +78,17 @@ def experiment(
     thesis: Mapping[str, Any] | None = None,
     extra: str = "",
 ) -> Callable[[Function], Function]:
-    """Declare ``function(recording, seed, *cohorts, **settings) -> DataFrame``, run for each subject of ``dataset``.
+    """Declare an experiment: a function that runs for each subject of ``dataset``, and makes the table of its name.
 
+    Its form is ``function(recording, seed, *cohorts, **settings) -> DataFrame``.
+    The workflow finds it in the library, or in the folder ``experiments/`` of a copy from ``bcibook init``.
     With ``dataset=None`` it runs once and gets no recording. Each name in ``cohorts`` adds a ``Cohort`` argument.
     Keyword-only arguments are the settings that a study may change: their defaults are the standard budget, and
     ``quick`` and ``thesis`` override them for the other two. One that needs an optional ``extra`` imports its
     packages inside the function, and is left out where they are not installed. The function stays an ordinary function.
     """
+    if not isinstance(dataset, str | None):
+        raise StudyError('Say which data set the experiment runs on, as in @experiment("imagery").')
 
     def declare(function: Function) -> Function:
         budgets = {"quick": quick or {}, "thesis": thesis or {}}
@@ -127,10 +132,11 @@ def declared_in(module: ModuleType) -> list[Experiment]:
 
 
 def discover() -> dict[str, Experiment]:
-    """Every experiment under ``bcibook.experiments``, by the name of its table."""
+    """Every experiment under ``bcibook.experiments``, and then the reader's own, by the name of its table."""
     package, found = import_module("bcibook.experiments"), dict[str, Experiment]()
-    for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
-        for one in declared_in(import_module(module.name)):
+    names = [module.name for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}.")]
+    for module in (*map(import_module, names), *own.modules()):
+        for one in declared_in(module):
             if found.setdefault(one.name, one) is not one:
                 raise StudyError(f"{one.group} and {found[one.name].group} both make {one.name}; rename one.")
     return found
