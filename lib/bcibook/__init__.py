@@ -20,6 +20,10 @@ _HOMES = {
     "MultigeneRegressor": "bcibook.methods.features.multigene",
     "FewElectrodeDecoder": "bcibook.decoders.few_electrode",
     "P300Detector": "bcibook.decoders.p300_detector",
+    "compare": "bcibook.comparison",
+    "plot_comparison": "bcibook.plots.comparison",
+    "compare_recording": "bcibook.experiments.classification.comparison",
+    "experiment": "bcibook.experiments.registry",
 }
 __all__ = list(_HOMES)
 
