@@ -23,7 +23,8 @@
 # - write linear discriminant analysis, nearest neighbours and a tangent-space classifier;
 # - test them on unseen runs and days, and say how sure the score is;
 # - find and repair the three leaks that most often flatter an EEG classifier;
-# - measure how much of a score comes from the eyes.
+# - measure how much of a score comes from the eyes;
+# - put a method of your own to the same test.
 #
 # Allow about two hours, and 30 minutes more for the audit. You need matrix products, and whitening from chapter 1.
 
@@ -42,8 +43,11 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.model_selection import GroupKFold, KFold, StratifiedKFold, cross_val_predict, cross_val_score
 from sklearn.neighbors import KNeighborsClassifier, NearestNeighbors
 from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import FunctionTransformer
 
+from bcibook import compare, plot_comparison
 from bcibook.chapter import Chapter
+from bcibook.comparison import simulated_stand_in
 from bcibook.electrodes import KOLODZIEJ_EIGHT, MOTOR_SITES, nearest_channels
 from bcibook.evaluation.intervals import mean_interval, wilson
 from bcibook.evaluation.protocols import accuracy, leak_free_folds, shuffle_by_trial
@@ -877,6 +881,70 @@ say(text)
 #
 # > **In short.** Test a pipeline with the eyes regressed out, from a later start, and without the slow waves and
 # > the frontal sites. A network that is given everything will use whatever tells the classes apart.
+#
+# ## Test your own method
+#
+# `compare` puts any scikit-learn classifier to this chapter's test, beside the book's references: the same trials, the
+# same leak-free folds, and both real and shuffled labels. Suppose you doubt that the links between channels matter,
+# and propose each channel's log power alone. Your pipeline gets (trials, channels, samples), filtered to 8-30 Hz.
+
+# %%
+book.needs("imagery", "baselines")
+
+
+# %%
+def log_power(x):
+    return np.log(x.var(axis=-1) + 0.01)  # the floor is for flat channels
+
+
+mine = make_pipeline(FunctionTransformer(log_power), LinearDiscriminantAnalysis("lsqr", shrinkage="auto"))
+
+# %% [markdown]
+# `compare({"mine": mine}, "demo")` is all that it takes. To be quick, we ask for one reference and five people at most.
+
+# %%
+group, five = book.study, book.subjects("imagery")[:5]
+if group.stored:
+    group, five = simulated_stand_in(group, people=5), None
+    say("Stored results cannot score a new method, so **simulated people stand in** here.")
+middle = (0.5, book.recording("imagery").duration - 0.5)  # seconds after the cue
+contest = compare({"mine": mine}, group, subjects=five, references=["tangent space"], window=middle, tell=say)
+show(contest.pivot_table("accuracy", "model", "labels"), ".0%")
+
+# %% [markdown]
+# Shuffled labels should score near chance, though with so few people they can stray by ten points.
+#
+# People differ far more than methods do, so subtract within each person. The claim that yours is better *holds* if the
+# interval of the mean difference lies above zero, and *fails* if it lies below. It is *inconclusive* in between, and
+# there is *no signal* if the two together do not clear chance.
+
+# %%
+outcome = plot_comparison(contest)
+caption = "Each person's accuracy with log power, less their accuracy with the tangent space."
+book.figure(outcome.figure, "own_method", caption, simulated=contest.attrs["simulated"])
+say(str(outcome))
+
+# %% [markdown]
+# Choose your method before you look: among twenty variants, one wins by luck. For a long run, make it an experiment.
+# In a copy of the book from `bcibook init`, save this as `experiments/mine.py`:
+#
+# ```python
+# from pyriemann.classification import MDM
+# from pyriemann.estimation import Covariances
+# from sklearn.pipeline import make_pipeline
+#
+# from bcibook import compare_recording, experiment
+#
+#
+# @experiment("imagery")
+# def my_method(recording, seed):
+#     return compare_recording({"mine": make_pipeline(Covariances("oas"), MDM())}, recording, seed)
+# ```
+#
+# `bcibook build --target results/demo/tables/my_method.tsv` then runs a job for each person, and runs it again only
+# when its code or data change. `plot_comparison` takes that table too.
+#
+# > **In short.** Test a new method on the same folds as its rivals, and judge the difference within each person.
 #
 # ## Audit: what the theses claim
 #

@@ -1,12 +1,15 @@
 """The package as a user gets it: from a wheel and from a git URL, in a new environment outside the checkout."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
 import sysconfig
 import venv
 
+import jupytext
+import pandas as pd
 import pytest
 from building import BRIEFLY, NICE, ROOT
 
@@ -93,3 +96,33 @@ def test_from_a_git_url_init_gives_a_copy_whose_edits_count(repository, tmp_path
     assert "Chapter 01_preprocessing" in call(bcibook, "build", "--dry-run", cwd=tmp_path / "my book")
     again = subprocess.run([bcibook, "init", "my book"], cwd=tmp_path, capture_output=True, text=True)
     assert again.returncode != 0 and "Exercises of mine" in chapter.read_text("utf-8")
+
+
+def test_chapter_4s_own_method_runs_from_the_package_and_as_an_experiment_in_a_copy(repository, tmp_path):
+    bcibook, copy = install(repository, tmp_path), tmp_path / "my book"
+    call(bcibook, "init", copy, cwd=tmp_path)
+    cells = jupytext.read(copy / "notebooks" / "04_classification.py").cells
+    first, last = (
+        next(k for k, cell in enumerate(cells) if heading in cell.source)
+        for heading in ("## Test your own method", "## Audit")
+    )
+    opening = [cell.source for cell in cells if cell.cell_type == "code"][:2]
+    example = [cell.source for cell in cells[first:last] if cell.cell_type == "code"]
+    ending = "contest.to_csv('contest.csv'); print(outcome)"
+    (tmp_path / "example.py").write_text("\n".join([*opening, *example, ending]), "utf-8")
+    said = call(bcibook.with_name("python"), "-X", "utf8", "example.py", cwd=tmp_path)
+    assert re.search("mine beats tangent space.: (holds|fails|inconclusive). Over 3 subjects", said)
+    assert (tmp_path / "results/demo/figures/04_classification/by_hand/own_method.png").exists()
+
+    (experiment,) = re.findall(r"```python\n(.*?)```", cells[last].source, re.DOTALL)
+    assert experiment in (copy / "experiments" / "README.md").read_text("utf-8")
+    (copy / "experiments" / "mine.py").write_text(experiment, "utf-8")
+    target = "results/demo/tables/my_method.tsv"
+    call(*NICE, bcibook, "build", "--cores", "1", "--target", target, cwd=copy)
+    by_hand, built = pd.read_csv(tmp_path / "contest.csv"), pd.read_csv(copy / target, sep="\t")
+    for table in (by_hand, built):
+        own = table.query("model == 'mine'").groupby("labels")["accuracy"].mean()
+        # From shuffle to shuffle, the mean of these three people has a standard deviation of 0.053.
+        assert own["real"] > 0.7 and own["shuffled"] == pytest.approx(0.5, abs=0.16)
+    here, there = (list(table.query("model == 'tangent space'")["accuracy"]) for table in (by_hand, built))
+    assert here == pytest.approx(there)

@@ -83,3 +83,18 @@
       why: Shuffling also parts the labels from the glances, so a decoder of glances falls to chance as well.
     - answer: That it decodes imagery, provided that it had no frontal electrodes.
       why: The wave from the eyes spreads as far as C3 and C4, where it can still be read.
+
+- section: Test your own method
+  question: >-
+    On the same folds, your method beats a reference by 2 to 4 points in each of twelve people. Their accuracies range
+    from 55 to 95 %, so the two methods' intervals overlap almost entirely. Is yours better?
+  right:
+    answer: Yes, because the differences within people all lie above zero.
+    why: Subtracting within each person removes the spread between people. The interval of that difference decides.
+  wrong:
+    - answer: That cannot be said, because the two intervals overlap.
+      why: Those intervals are wide because people differ, which affects both methods alike.
+    - answer: No, because 3 points is within the margin of any one person's score.
+      why: One person could not show it. Twelve who all agree can.
+    - answer: Only if it also beats the reference on shuffled labels.
+      why: On shuffled labels both should be at chance. A gain there would be a warning.
