@@ -92,7 +92,7 @@ def test_verify_names_the_table_and_does_not_count_it_as_a_difference(write, tmp
     write("experiments/mine.py", PLAIN)
     write("results/public/tables/first.tsv", "subject\tvalue\nS001\t1\n")
     assert main(["verify", "--results", str(tmp_path / "results")]) == 0
-    assert any("first" in line and "your own" in line for line in capsys.readouterr().out.splitlines())
+    assert "Not compared, because none is stored: first" in capsys.readouterr().out
 
 
 @pytest.mark.slow
