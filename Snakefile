@@ -1,5 +1,7 @@
 """study file → recordings → experiments, a job per subject → tables → chapters → claims, book and course.
 
+A report is a shorter way: recordings → a job per person → findings → one page.
+
 bcibook.workflow.graph says what each job needs, and bcibook.workflow.state when it is out of date.
 """
 
@@ -22,7 +24,7 @@ R = build.root
 envvars: "BCIBOOK_STUDY", "BCIBOOK_BUILD"
 
 
-localrules: table, exercise, ledger, provenance, publish
+localrules: table, exercise, ledger, provenance, findings, publish
 
 
 wildcard_constraints:
@@ -43,6 +45,10 @@ rule exercises:
 
 rule course:
     input: build.target("course")
+
+
+rule report:
+    input: build.target("report")
 
 
 rule recording:
@@ -122,6 +128,27 @@ rule assignments:
     output: R + "/course/assignments/README.md"
     message: "Making the assignments"
     run: build.run("assignments")
+
+
+rule person:
+    input: build.inputs("person", "dataset", "subject")
+    output: R + "/jobs/people/{dataset}/{subject}.json"
+    message: "Measuring {wildcards.subject} for the report"
+    run: build.run("person", wildcards.dataset, wildcards.subject)
+
+
+rule findings:
+    input: build.inputs("findings", "dataset")
+    output: R + "/jobs/findings/{dataset}.json", R + "/report/{dataset}/people.tsv"
+    message: "Joining the report's tables"
+    run: build.run("findings", wildcards.dataset)
+
+
+rule report_page:
+    input: build.inputs("report", "dataset")
+    output: R + "/report/{dataset}/report.html", R + "/report/{dataset}/report.ipynb"
+    message: "Writing the report"
+    run: build.run("report", wildcards.dataset)
 
 
 # What is published always comes from the public study, so under any other this rule calls Snakemake again.

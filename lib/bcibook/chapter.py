@@ -10,13 +10,12 @@ import matplotlib.pyplot as plt
 import mne
 import pandas as pd
 from IPython import get_ipython
-from IPython.display import Image, Markdown, display
-from matplotlib.text import Text
+from IPython.display import Markdown, display
 
 from bcibook.design_people import Design, designed_on
 from bcibook.errors import MissingDataError, RecordingError, StudyError, suggest
-from bcibook.paths import replacing, work_folder
-from bcibook.plots.describing import describe
+from bcibook.paths import work_folder
+from bcibook.plots.showing import show_figure
 from bcibook.plots.style import use_style
 from bcibook.practice import PICKED, usual_subject
 from bcibook.prose import inert, listing, say, show_claims
@@ -192,24 +191,9 @@ class Chapter:
         Its alternative text is read from its axes and legend. A diagram has none, so give it ``alt``, which
         also says that it shows no data and needs no mark.
         """
-        figure = getattr(figure, "figure", figure)
         number = self._figures.setdefault(name, len(self._figures) + 1)
-        if simulated or (self.study.simulated and not alt) or self._shows_a_counterpart(name):
-            figure.text(1, 0, "simulated", ha="right", va="top", fontsize=8, color="0.4", style="italic")
-            caption += " (Simulated data.)"
-        for text in figure.findobj(Text):
-            # Only logarithmic axes use maths; any other dollar sign is part of a name from the reader's files.
-            if "$" in text.get_text() and "\\mathdefault" not in text.get_text():
-                text.set_parse_math(False)
-        rendered, bounds = {}, _settle(figure)
-        for kind, metadata in (("png", {"Software": None}), ("pdf", {"CreationDate": None})):
-            figure.savefig(content := io.BytesIO(), format=kind, metadata=metadata, bbox_inches=bounds)
-            rendered[kind] = content.getvalue()
-            with replacing(self._folder / f"{name}.{kind}") as scratch:
-                scratch.write_bytes(rendered[kind])
-        about = {"figure": name, "diagram": bool(alt), "alt": alt or f"{describe(figure)} {caption}"}
-        plt.close(figure)
-        display(Image(rendered["png"], alt=about["alt"]), metadata=about)
+        simulated = simulated or (self.study.simulated and not alt) or self._shows_a_counterpart(name)
+        caption = show_figure(figure, self._folder, name, caption, simulated=simulated, alt=alt)
         say(f"**Figure {number_of(self.name)}.{number}.** {caption}")
 
     def sliders(
@@ -296,16 +280,6 @@ class Chapter:
         if text not in self._said:
             self._said.add(text)
             say(text)
-
-
-def _settle(figure: Any) -> Any:
-    """Lay a figure out once and give its bounds. Saving would do both again for each format."""
-    figure.set_dpi(plt.rcParams["savefig.dpi"])
-    if engine := figure.get_layout_engine():
-        engine.execute(figure)
-    with plt.rc_context({"figure.constrained_layout.use": False}):
-        figure.set_layout_engine(None)
-    return figure.get_tightbbox().padded(plt.rcParams["savefig.pad_inches"])
 
 
 class _Gate:

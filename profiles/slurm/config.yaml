@@ -24,3 +24,5 @@ set-resources:
   experiment: {mem_mb: 2500, runtime: 60}
   chapter: {mem_mb: 2500, runtime: 20}
   book: {mem_mb: 2000, runtime: 10}
+  person: {mem_mb: 4000, runtime: 30}
+  report_page: {mem_mb: 2000, runtime: 15}

@@ -41,18 +41,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def run(args: argparse.Namespace) -> int:
+def snakemake_command(target: str, book: Path, cores: str) -> list[str]:
+    """The command that makes a target with the Snakefile in ``book``. More options may follow it."""
     # Without -P, a reader's own mne.py in this folder would be imported in place of the real one.
-    command = [
+    return [
         sys.executable,
         "-P",
         "-m",
         "snakemake",
-        args.target,
+        target,
         "--snakefile",
-        str(book_folder() / "Snakefile"),
+        str(book / "Snakefile"),
+        "--cores",
+        cores,
     ]
-    command += ["--cores", args.cores, *(["--dry-run"] if args.dry_run else [])]
+
+
+def run(args: argparse.Namespace) -> int:
+    command = snakemake_command(args.target, book_folder(), args.cores)
+    command += ["--dry-run"] if args.dry_run else []
     # An older Snakefile gets its values as Snakemake reads them, which takes 2026_01 for a number, but no path.
     results = args.results if Path(args.results).is_absolute() else f"./{args.results}"
     study = [f"study={args.study}"] if args.study else []

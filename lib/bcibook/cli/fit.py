@@ -6,20 +6,20 @@ from typing import cast
 
 from bcibook.cli import options, own_files
 from bcibook.cli.console import command_line, tell, warn
+from bcibook.cli.study_or_files import names_a_study
 from bcibook.datasets.files import Files
 from bcibook.datasets.source import Source
 from bcibook.decoders.assessment import LearningCurve
+from bcibook.decoders.eye_control import EYES_MAY_EXPLAIN
 from bcibook.decoders.fitted import MODELS
 from bcibook.decoders.saved import Score
 from bcibook.decoders.training import train
 from bcibook.errors import StudyError
 from bcibook.recordings.giveaways import casts_doubt
 from bcibook.study import load_study
-from bcibook.wording import shortlist
 
 _DATASETS = ("imagery", "oddball", "sessions")
 _WORTHWHILE = 0.04  # the gain in accuracy for which one would record as much again
-_SET_BY_A_STUDY = ("events", "duration", "delay", "task", "sfreq", "unit", "channels", "part", "session_by")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -89,6 +89,8 @@ def run(args: argparse.Namespace) -> int:
             "This decoder is no better than chance, as far as these trials show. Do not rely on it.",
         )
         tell("", "Record more runs, and check the electrodes and events with bcibook inspect.")
+    elif any(note.startswith(EYES_MAY_EXPLAIN) for note in about.notes):
+        tell("Verdict", f"{EYES_MAY_EXPLAIN} See below.")
     elif any(map(casts_doubt, about.notes)):
         tell(
             "Verdict",
@@ -126,25 +128,17 @@ def _outlook(curve: LearningCurve, score: Score) -> str:
 
 def _source(args: argparse.Namespace) -> tuple[Source, str, list[str]]:
     """The recordings, the person, and the sites to which a study limits them."""
-    first = Path(args.files[0])
-    is_study = first.suffix.lower() in (".yaml", ".yml") or not (
-        first.suffix or first.exists() or args.events
-    )
-    if not is_study:
+    if not names_a_study(args):
         subjects = own_files.people(args, name=args.subject)
         subject = own_files.one_of(list(subjects), args.subject)
         files = own_files.source_from(args, {subject: subjects[subject]})
         return own_files.in_sessions(files, args.session_by) if args.session_by else files, subject, []
 
-    if len(args.files) > 1:
-        raise StudyError("Give either one study file or recordings, not both.")
-    if extra := [f"--{key.replace('_', '-')}" for key in _SET_BY_A_STUDY if getattr(args, key)]:
-        raise StudyError(f"{shortlist(extra)} cannot be given with a study. Set that in {first.name}.")
     datasets = (study := load_study(args.files[0])).datasets
     wanted = [args.dataset] if args.dataset else _DATASETS
     source = next((datasets[name] for name in wanted if name in datasets), None)
     if source is None:
         raise StudyError(
-            f"{first.name} has no {' or '.join(wanted)} recordings. Write a study with bcibook study."
+            f"{study.path.name} has no {' or '.join(wanted)} recordings. Write a study with bcibook study."
         )
     return source, own_files.one_of(source.subject_ids(), args.subject), study.channels

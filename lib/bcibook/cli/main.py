@@ -18,6 +18,7 @@ COMMANDS = {
     "lab": "open the chapters in JupyterLab, as notebooks of your own",
     "inspect": "show a recording's channels, rate, unit, events and faults",
     "study": "write a study file for your own recordings",
+    "report": "make one page of results for your people, from their files or a study",
     "fit": "train a decoder, measure it leak-free and save it",
     "predict": "apply a saved decoder to a recording and write a table",
     "record": "show cues, and save a headset's stream with their markers",

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
+from html import escape
 from typing import NamedTuple
 
 from pybtex.database import BibliographyData, parse_file
@@ -91,6 +92,14 @@ def bibliography_page() -> str:
     entries = Style().format_bibliography(_literature())
     lines = [f'- <a id="cite-{entry.key}"></a>{entry.text.render_as("markdown")}' for entry in entries]
     return "# Bibliography\n\n" + "\n".join(" ".join(line.split()) for line in lines) + "\n"
+
+
+def reference_list(text: str) -> str:
+    """The entries that a text cites, by author, as an HTML list that links to nothing."""
+    keys = [one.anchor.removeprefix("cite-") for one in _citations() if one.words.search(text)]
+    entries = Style().format_bibliography(_literature(), keys)
+    items = "".join(f"<li>{escape(entry.text.render_as('text'))}</li>\n" for entry in entries)
+    return f'<ul class="references">\n{items}</ul>'
 
 
 def _citations() -> Iterator[Target]:

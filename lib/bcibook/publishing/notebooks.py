@@ -26,10 +26,15 @@ def write_notebook(task: Task, chapter: str, tables: Sequence[str]) -> None:
     parameters = {"study": task.study.reference} | task.study.parameters.get(chapter, {})
     with handed_over(task, tables) as environment:
         notebook, errors = execute(notebook_paths()[chapter], parameters, environment)
+    note_errors(task, f"chapter {chapter}", errors)
+    _write(task, chapter, notebook)
+
+
+def note_errors(task: Task, what: str, errors: Sequence[Any]) -> None:
+    """Print the tracebacks of a notebook's cells to the log, and count the first as the job's failure."""
     for error in errors:
         print(re.sub(r"\x1b\[[\d;]*m", "", "\n".join(error.traceback)))
-    task.failures += [(f"chapter {chapter}", _cause(error)) for error in errors[:1]]
-    _write(task, chapter, notebook)
+    task.failures += [(what, _cause(error)) for error in errors[:1]]
 
 
 def leave_unrun(task: Task, chapter: str, _tables: Sequence[str], why: str) -> None:

@@ -94,7 +94,14 @@ class Build:
 
     def target(self, name: str) -> Callable[[Any], list[str]]:
         """The input function of a rule that only names results."""
-        return lambda _: files_of(self.graph.target(name))
+
+        def of(_: Any) -> list[str]:
+            try:
+                return files_of(self.graph.target(name))
+            except StudyError as error:
+                raise WorkflowError(str(error)) from None
+
+        return of
 
     def inputs(self, kind: str, *wildcards: str) -> Callable[[Any], list[Any]]:
         """The input function of a rule whose ``wildcards`` name a job.
@@ -228,6 +235,8 @@ class Build:
     def _where(self) -> str:
         if "book" in self._jobs:
             return f"The book is at {self.layout.book / 'index.html'}"
+        if pages := [job.outputs[0] for name, job in self._jobs.items() if name.startswith("report-")]:
+            return f"The report is at {pages[0]}"
         return f"The results are in {self.layout.root}"
 
     def _leave(self, dry: bool) -> None:

@@ -10,13 +10,15 @@ from bcibook.errors import StudyError, suggest
 from bcibook.evaluation.claims import Claim
 from bcibook.evaluation.needs import traits_table
 from bcibook.experiments.registry import Experiment, discover
-from bcibook.paths import PACKAGE, book_folder
+from bcibook.paths import PACKAGE, book_file, book_folder
 from bcibook.study import Study
 from bcibook.workflow.code import files_used_by, numerical_versions
 from bcibook.workflow.compute import in_words, members_of, settings_of, subjects_of
-from bcibook.workflow.layout import Layout, slug
+from bcibook.workflow.layout import REPORT_PAGE, REPORT_TABLE, Layout, slug
 from bcibook.workflow.provenance import describe_run
+from bcibook.workflow.reportable import dataset_to_report
 from bcibook.workflow.sources import (
+    REPORT_NOTEBOOK,
     ChapterSource,
     chapter_paths,
     claim_files,
@@ -83,7 +85,9 @@ class Graph:
         ]
 
     def target(self, name: str) -> list[Job]:
-        """The jobs behind one of the Snakefile's named targets: all, figures, exercises or course."""
+        """The jobs behind one of the Snakefile's named targets: all, figures, exercises, course or report."""
+        if name == "report":
+            return [self.job("report", dataset_to_report(self.study))]
         if name == "figures":
             return [*self._notebooks(), *self.recordings(self.study.datasets)]
         if name == "exercises":
@@ -263,6 +267,47 @@ class Graph:
             # Whether the seed is the teacher's counts, as only a run that has something to do remembers one.
             "settings": [self.course_seed, numerical_versions()],
             "editable": True,
+        }
+
+    def _person(self, dataset: str, subject: str) -> dict[str, Any]:
+        study = self.study
+        return {
+            "what": f"the report's measures of {subject}",
+            "function": "bcibook.workflow.findings.write_person",
+            "fallback": "bcibook.workflow.findings.leave_out",
+            "outputs": [self.layout.person(dataset, subject)],
+            "modules": self._readers([dataset]),
+            "settings": [
+                study.datasets[dataset].describe(subject),
+                study.seed_for(subject),
+                study.budget,
+                study.channels,
+                numerical_versions(),
+            ],
+            "needs": [self.job("recording", dataset, subject)] if study.examines(dataset) else [],
+        }
+
+    def _findings(self, dataset: str) -> dict[str, Any]:
+        subjects = self.study.datasets[dataset].subject_ids()
+        return {
+            "what": "the report's tables",
+            "function": "bcibook.workflow.findings.write_findings",
+            "outputs": [self.layout.findings(dataset), self.layout.report(dataset) / REPORT_TABLE],
+            "settings": subjects,
+            "needs": [*(self.job("person", dataset, one) for one in subjects), *self.recordings([dataset])],
+        }
+
+    def _report(self, dataset: str) -> dict[str, Any]:
+        source, folder = read_chapter(book_file(REPORT_NOTEBOOK)), self.layout.report(dataset)
+        return {
+            "what": "the report",
+            "function": "bcibook.publishing.report_page.write_report",
+            "outputs": [folder / REPORT_PAGE, folder / "report.ipynb"],
+            "folders": [folder / "figures"],
+            "modules": source.modules,
+            "code": [source.path, PACKAGE / "publishing" / "report.css", *_beside("references/*.bib")],
+            "settings": [self._about_the_study(), numerical_versions(), _of(_DRAWING)],
+            "needs": [self.job("findings", dataset)],
         }
 
     def _publish(self) -> dict[str, Any]:

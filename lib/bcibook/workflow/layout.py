@@ -11,6 +11,7 @@ from bcibook.paths import write_text
 
 ONCE = "all"
 """Stands for the subject of an experiment that runs once a study."""
+REPORT_PAGE, REPORT_TABLE = "report.html", "people.tsv"
 
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)
 
@@ -94,3 +95,15 @@ class Layout:
     def figure_list(self, chapter: str) -> Path:
         """The figure files that a chapter made. Which it makes depends on the study's data."""
         return self.root / "jobs" / "figures" / f"{chapter}.json"
+
+    def person(self, dataset: str, subject: str) -> Path:
+        """One person's rows of a report's tables."""
+        return self.root / "jobs" / "people" / dataset / f"{slug(subject)}.json"
+
+    def findings(self, dataset: str) -> Path:
+        """A report's tables, and who and what is left out of them."""
+        return self.root / "jobs" / "findings" / f"{dataset}.json"
+
+    def report(self, dataset: str) -> Path:
+        """The folder of a report's page, table of people, executed notebook and figures."""
+        return self.root / "report" / dataset

@@ -11,7 +11,8 @@ from bcibook.study import find_study, load_study
 from bcibook.workflow.checks import check_book, check_study
 from bcibook.workflow.course_seed import teachers_seed
 from bcibook.workflow.graph import Graph
-from bcibook.workflow.layout import Layout
+from bcibook.workflow.layout import REPORT_PAGE, REPORT_TABLE, Layout
+from bcibook.workflow.reportable import dataset_to_report
 from bcibook.workflow.sources import chapter_paths
 
 _KEYS = ("study", "results", "course_seed")
@@ -79,6 +80,9 @@ def _check_target(graph: Graph, file: Path) -> None:
                 f"figure of {chapter}",
                 [f"{one}.{kind}" for one in drawn for kind in ("png", "pdf")],
             )
+        case ["report", dataset, name]:
+            dataset_to_report(graph.study, dataset)
+            what, known = "file of a report", [REPORT_PAGE, REPORT_TABLE, "report.ipynb"]
         case _:
             return
     if name not in known:

@@ -16,6 +16,9 @@ from bcibook.workflow.code import imported_by
 from bcibook.workflow.figures import FigureSource, figures_in
 from bcibook.workflow.layout import digest
 
+REPORT_NOTEBOOK = "notebooks/report.py"
+"""It lies among the chapters and is run as they are, but is no part of the book."""
+
 _PARAMETERS = re.compile(
     r'^# %%[^\n]* tags=\[[^\n]*"parameters"[^\n]*\n(.*?)(?=^# %%|\Z)', re.MULTILINE | re.DOTALL
 )
@@ -70,7 +73,7 @@ def text_files() -> list[Path]:
     paths += [
         path for folder in ("claims", "index") for path in (book_folder() / "data" / folder).glob("*.yaml")
     ]
-    return sorted(paths)
+    return sorted(set(paths) - {book_folder() / REPORT_NOTEBOOK})
 
 
 def source_checksums() -> dict[str, str]:

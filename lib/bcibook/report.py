@@ -1,0 +1,85 @@
+"""The link from the report's notebook to its study: tables, notes, figures and citations."""
+
+import platform
+from importlib.metadata import version
+from typing import Any
+
+import pandas as pd
+from IPython.display import HTML, Markdown, display
+from tqdm import tqdm
+
+from bcibook.errors import StudyError, suggest
+from bcibook.paths import work_folder
+from bcibook.plots.showing import show_figure
+from bcibook.plots.style import use_style
+from bcibook.prose import inert, say
+from bcibook.publishing.links import reference_list
+from bcibook.study import load_study
+from bcibook.wording import listing
+from bcibook.workflow.findings import Findings, gather, measure
+from bcibook.workflow.graph import Graph
+from bcibook.workflow.handover import taken_over
+from bcibook.workflow.inventory import Inventory
+from bcibook.workflow.layout import Layout, read_json, slug
+from bcibook.workflow.reportable import FLASHES, dataset_to_report, reportable
+from bcibook.workflow.state import Judge
+
+
+class Report:
+    """What ``Chapter`` is to a chapter. Run by hand, it measures the people itself unless ``results`` has that."""
+
+    def __init__(self, study: str, dataset: str | None = None, results: str = "results") -> None:
+        task, _ = taken_over() or (None, None)
+        self.study = task.study if task else load_study(study)
+        self.dataset = dataset_to_report(self.study, dataset)
+        self.source = self.study.datasets[self.dataset]
+        layout = task.layout if task else Layout(work_folder() / results / self.study.name)
+        # A run by hand may have other parameters, so it leaves the build's figures alone.
+        self._folder = (task.out if task else layout).report(self.dataset) / "figures"
+        self._folder /= "" if task else "by_hand"
+        self._figures: dict[str, int] = {}
+        if task or Judge(layout).is_current(Graph(self.study, layout).job("findings", self.dataset)):
+            self.findings = Findings(**read_json(layout.findings(self.dataset)))
+        else:
+            inventory = Inventory(self.study, layout, lambda *_: False)
+            subjects = tqdm(self.source.subject_ids(), "Measuring", delay=2, unit="person")
+            people = {one: measure(self.study, inventory, self.dataset, one) for one in subjects}
+            self.findings = gather(self.study, inventory, self.dataset, people)
+        use_style()
+
+    @property
+    def flashes(self) -> bool:
+        """Whether the task is an oddball (P300), and not imagery."""
+        return self.dataset in FLASHES
+
+    @property
+    def other_datasets(self) -> list[str]:
+        """The study's data sets that could have a report of their own."""
+        return [name for name in reportable(self.study) if name != self.dataset]
+
+    def table(self, name: str, subject: str | None = None) -> pd.DataFrame:
+        """One of ``experiments.report.tables.TABLES``, for everyone or for one person."""
+        if name not in self.findings.rows:
+            raise StudyError(f"A report has no table {name!r}. {suggest(name, self.findings.rows)}")
+        table = self.findings.table(name)
+        return table if subject is None else table[table["subject"] == subject]
+
+    def heading(self, text: str) -> None:
+        """Begin a subsection."""
+        display(Markdown(f"### {inert(text)}"))
+
+    def figure(self, figure: Any, name: str, caption: str) -> None:
+        """Save a figure as PNG, and show it with a numbered caption."""
+        number, simulated = self._figures.setdefault(name, len(self._figures) + 1), self.source.simulated
+        caption = show_figure(figure, self._folder, slug(name), caption, simulated=simulated, kinds=["png"])
+        say(f"**Figure {number}.** {caption}")
+
+    def versions(self, *packages: str) -> str:
+        """Those of Python and of these packages, as part of a sentence."""
+        return listing(
+            [f"Python {platform.python_version()}", *(f"{one} {version(one)}" for one in packages)]
+        )
+
+    def references(self, text: str) -> None:
+        """List the works of notebooks/references/ that a text cites by author and year."""
+        display(HTML(reference_list(text)))

@@ -1,0 +1,118 @@
+"""The jobs behind a report: measuring each person, and joining what was found."""
+
+import traceback
+from collections.abc import Mapping
+from typing import Any
+
+import mne
+import pandas as pd
+from pydantic import BaseModel
+from threadpoolctl import threadpool_limits
+
+from bcibook.errors import MissingDataError, NotApplicableError, RecordingError
+from bcibook.experiments.report.copies import copies_among, sketches_of
+from bcibook.experiments.report.person import Person
+from bcibook.experiments.report.tables import MAIN, TABLES
+from bcibook.paths import write_text
+from bcibook.study import Study
+from bcibook.wording import sentence
+from bcibook.workflow import tables
+from bcibook.workflow.inventory import Inventory
+from bcibook.workflow.layout import REPORT_TABLE, read_json, write_json
+from bcibook.workflow.task import Task, cause_of
+
+
+class Measured(BaseModel):
+    """One person's rows of each table, or why they are ``left_out``. ``gaps`` says why a table has none of theirs."""
+
+    left_out: str = ""
+    rows: dict[str, list[dict[str, Any]]] = {}
+    gaps: dict[str, str] = {}
+    electrodes: list[str] = []
+    notes: list[str] = []
+    sketches: dict[str, Any] = {}
+    failures: list[str] = []
+
+
+class Findings(BaseModel):
+    """All that a report shows. ``rows`` go by table, ``gaps`` by table and then person, and the rest by person."""
+
+    rows: dict[str, list[dict[str, Any]]] = {}
+    files: dict[str, list[str]] = {}
+    electrodes: dict[str, list[str]] = {}
+    notes: dict[str, list[str]] = {}
+    left_out: dict[str, str] = {}
+    gaps: dict[str, dict[str, str]] = {}
+
+    def table(self, name: str) -> pd.DataFrame:
+        """Everyone's rows, with a ``subject`` column."""
+        return pd.DataFrame(self.rows[name] or {"subject": []})
+
+
+def measure(study: Study, inventory: Inventory, dataset: str, subject: str) -> Measured:
+    """Without an accuracy the person is left out. Any other table that cannot be made costs only itself."""
+    if why := inventory.why_not(dataset, subject):
+        return Measured(left_out=why)
+    source, made = study.datasets[dataset], Measured()
+    person = Person(source, subject, study.seed_for(subject), study.budget, study.channels)
+    # One thread, so that sums are added in one order however many cores there are.
+    with threadpool_limits(1), mne.use_log_level("error"):
+        for name, make in TABLES.items():
+            try:
+                table = make(person)
+                made.rows[name] = table.astype(object).where(table.notna(), None).to_dict("records")
+            except (NotApplicableError, RecordingError) as error:
+                made.gaps[name] = sentence(str(error))
+            except Exception as error:
+                traceback.print_exc()
+                made.failures.append(cause_of(error))
+                made.gaps[name] = f"The analysis failed. {cause_of(error)}"
+            if MAIN in made.gaps:
+                return Measured(left_out=made.gaps[MAIN], failures=made.failures)
+        made.electrodes, made.notes, made.sketches = person.electrodes, person.notes, sketches_of(person)
+    return made
+
+
+def gather(study: Study, inventory: Inventory, dataset: str, people: Mapping[str, Measured]) -> Findings:
+    """Join the people's rows. Of two who share a run, the second is left out."""
+    found = Findings(rows={name: [] for name in TABLES}, gaps={name: {} for name in TABLES})
+    copies = copies_among(study.datasets[dataset], {who: one.sketches for who, one in people.items()})
+    for subject, one in people.items():
+        receipt = inventory.receipt(dataset, subject)
+        found.files[subject] = list(receipt["sha256"])
+        if why := one.left_out or copies.get(subject):
+            found.left_out[subject] = why
+            continue
+        found.electrodes[subject] = one.electrodes
+        found.notes[subject] = list(dict.fromkeys([*receipt["notes"], *one.notes]))
+        for name, rows in one.rows.items():
+            found.rows[name] += [{"subject": subject} | row for row in rows]
+        for name, why in one.gaps.items():
+            found.gaps[name][subject] = why
+    if not found.rows[MAIN]:
+        reasons = (f"\n  {subject}: {why}" for subject, why in found.left_out.items())
+        raise MissingDataError(f"Nobody is left to report on.{''.join(reasons)}")
+    return found
+
+
+def write_person(task: Task, dataset: str, subject: str) -> None:
+    """The job that measures one person."""
+    made = measure(task.study, Inventory(task.study, task.layout), dataset, subject)
+    task.failures += [(f"the report's measures of {subject}", cause) for cause in made.failures]
+    write_json(task.out.person(dataset, subject), made.model_dump())
+
+
+def leave_out(task: Task, dataset: str, subject: str, cause: str) -> None:
+    """In place of a job that died, a person with no rows."""
+    made = Measured(left_out=f"The analysis failed. {cause}")
+    write_json(task.out.person(dataset, subject), made.model_dump())
+
+
+def write_findings(task: Task, dataset: str) -> None:
+    """The job that joins the people, and writes their table."""
+    subjects = task.study.datasets[dataset].subject_ids()
+    people = {one: Measured(**read_json(task.layout.person(dataset, one))) for one in subjects}
+    found = gather(task.study, Inventory(task.study, task.layout), dataset, people)
+    write_json(task.out.findings(dataset), found.model_dump())
+    rows = found.rows[MAIN]
+    write_text(task.out.report(dataset) / REPORT_TABLE, tables.as_tsv(list(rows[0]), rows))
