@@ -56,7 +56,8 @@ def estimate_of(row, column="accuracy"):
 
 
 def points(difference):
-    return format(Estimate(*(100 * value for value in difference[:3]), difference.n), "+z.1f") + " points"
+    value, low, high = (f"{100 * number:+z.1f}" for number in difference[:3])
+    return f"{value} points" + (f" ({low} to {high})" if difference.n > 1 else "")
 
 
 # %% [markdown]
@@ -72,16 +73,21 @@ summary = pd.DataFrame(
 )
 summary = summary.join(trials).assign(Channels=read["channels"].first(), Hz=read["sfreq"].first())
 say(
-    f"The data are {report.source.credit or 'your own recordings'}{' (**simulated**)' * report.source.simulated}. "
+    f"The data come from {report.source.credit or 'your own recordings'}"
+    f"{', and are **simulated**' * report.source.simulated}. "
     f"Of {persons(len(found.files))} given, **{len(people)} could be analysed**, with "
     f"{counted(summary['Runs'].sum(), 'run')} and {runs['trials'].sum():,} {'flashes' if flashes else 'trials'} of "
     f"the classes {listing(classes)}."
 )
+if report.source.source == "files":
+    events = report.source.events
+    marks = (f"{label} by {listing(f'`{code}`' for code in codes)}" for label, codes in events.items())
+    say(f"The classes are marked in the files: {'; '.join(marks)}.")
 show(summary.rename_axis("Person"), {"Minutes": ".1f", "Hz": "g"})
 
 # %%
 report.heading("Left out, and other cautions")
-rows = [(who, f"LEFT OUT. {why}") for who, why in found.left_out.items()]
+rows = [(who, f"Left out of the whole report. {why}") for who, why in found.left_out.items()]
 whom = {}
 for who, notes in found.notes.items():
     for note in notes:
@@ -173,8 +179,13 @@ def eye_control(row):
         return f"**The eyes may explain this score.** {alone}, and the decoder's electrodes can see it.{rest}"
     if not row["eyes_predict"]:
         return f"{alone}, which is no clear sign that the eyes follow the class."
-    rest = f"it scores {without:.0%} without them" if without else "it could not be tested without them"
-    return f"{alone}, so the eyes seem to follow the class. Nothing shows that the decoder relies on them: {rest}."
+    if not without:
+        return f"{alone}, so the eyes seem to follow the class. The decoder has no electrode beside them."
+    lapses = ", though it is no longer clearly above chance" * (without.low <= row["chance"] < row["low"])
+    return (
+        f"{alone}, so the eyes seem to follow the class. The decoder has no electrode beside them, and scores "
+        f"{without:.0%} without them: no clear loss{lapses}."
+    )
 
 
 # %%
@@ -199,7 +210,8 @@ for who, row in people.iterrows():
             draw.person_panels(averages, effects, chosen, flashes),
             f"person_{who}",
             f"{who}: each class's mean {'response' if flashes else 'spectrum'} with its standard error, at sites fixed "
-            "beforehand, and how much of the most telling measure the class explains at each electrode.",
+            "beforehand, and how much of the most telling measure the class explains at each electrode. "
+            "Rings mark the decoder's.",
         )
 
 # %% [markdown]
@@ -223,31 +235,30 @@ else:
 # %%
 report.heading("How many electrodes")
 counts = report.table("electrode_counts")
-# A size beyond everyone's cap stands for the whole cap.
-counts = counts.assign(size=counts["size"].clip(upper=counts["used"].max())).drop_duplicates(
-    ["subject", "size"]
-)
-by_size = counts.pivot(index="subject", columns="size", values="accuracy")
-ax = curve_plot(
-    counts, "size", chance=chance, log=True, xlabel="Electrodes, at most", label="Balanced accuracy"
-)
-how = (
-    "nearest to sites that were fixed beforehand"
-    if flashes
-    else "chosen for each person inside each training fold"
-)
-band = ", and the band is the 95 % interval of the mean" * group
-report.figure(ax, "electrode_counts", f"Accuracy with electrodes {how}. Each dot is a person{band}.")
-most, fewest = by_size.columns.max(), min(2, by_size.columns.max())
-gain = mean_interval(by_size[most] - by_size[fewest])
-if most == fewest:
-    on_electrodes = ""
-elif not group:
-    on_electrodes = f"Going from {fewest} electrodes to {most} changes the accuracy by {points(gain)}."
-else:
-    answer = "help" if gain.low > 0 else "do harm" if gain.high < 0 else "are not shown to help"
-    on_electrodes = f"More electrodes {answer}: going from {fewest} to {most} gives {points(gain)}."
-say(on_electrodes)
+on_electrodes = ""
+if len(counts):
+    # A size beyond everyone's cap stands for the whole cap.
+    counts = counts.assign(size=counts["size"].clip(upper=counts["used"].max()))
+    counts = counts.drop_duplicates(["subject", "size"])
+    how = (
+        "nearest to sites fixed beforehand" if flashes else "chosen for each person inside each training fold"
+    )
+    band = " Each small dot is a person, and the band is the 95 % interval of their mean." * group
+    report.figure(
+        curve_plot(
+            counts, "size", chance=chance, log=True, xlabel="Electrodes, at most", label="Balanced accuracy"
+        ),
+        "electrode_counts",
+        f"Accuracy against the number of electrodes, {how}.{band}",
+    )
+    by_size = counts.pivot(index="subject", columns="size", values="accuracy")
+    if (most := by_size.columns.max()) > 2:
+        gain = mean_interval(by_size[most] - by_size[2])
+        answer = "help" if gain.low > 0 else "do harm" if gain.high < 0 else "are not shown to help"
+        on_electrodes = (
+            f"More electrodes {answer}. " * group + f"Going from 2 to {most} gives {points(gain)}."
+        )
+say(on_electrodes or "These recordings have too few channels to say whether more would help.")
 
 # %%
 report.heading("The best fixed montage")
@@ -299,7 +310,9 @@ if len(later):
     each = [(who, estimate_of(row, "next_day")) for who, row in later.iterrows()]
     show(pd.DataFrame(each, columns=["Person", "Next day"]), ".0%")
     next_day = mean_interval(later["next_day"]).clip() if len(later) > 1 else each[0][1]
-    on_next_day = f"Trained on earlier days only, the decoder scores {next_day:.0%} on the next ({persons(len(later))})."
+    on_next_day = (
+        f"Trained on earlier days, the decoder scores {next_day:.0%} on the next ({persons(len(later))})."
+    )
     say(on_next_day)
 elif (summary["Days"] > 1).any():
     say("The earlier days hold too few trials of some class to train on.")
@@ -314,25 +327,36 @@ else:
 
 # %%
 result = overall if group else estimate_of(people.iloc[0])
-decodes = result.low > chance and (not group or over_shuffled.low > 0)
+in_whom = f"{len(above)} of {persons(len(people))}"
+in_whom += f" ({shortlist(above['subject'])})" if 0 < len(above) < len(people) else ""
+figures = f"The {'mean ' * group}accuracy is {result:.0%}, where chance is {chance:.0%}."
+# With under five people an interval over them says little, so each is judged by their own trials.
+if len(people) >= 5:
+    decodes, where = result.low > chance and over_shuffled.low > 0, " in the group as a whole"
+    figures += f" A person's own interval lies above chance for {in_whom}."
+else:
+    decodes, where = len(above) > 0, f" in {in_whom}" if group and len(above) else ""
+    figures += " These are too few people to speak for others." * group
 lead = "The classes can be told apart" if decodes else "It is not shown that the classes can be told apart"
-lines = [f"**{lead}{' in this group' * group}:** the accuracy is {result:.0%}, where chance is {chance:.0%}."]
-if group:
-    names = f" ({shortlist(above['subject'])})" if 0 < len(above) < len(people) else ""
-    lines[0] += f" The interval lies above chance for {len(above)} of {persons(len(people))}{names}."
+lines = [f"**{lead}{where}.** {figures}"]
 
 by_gaze, checked = people[people["eyes_may_explain"]], people[people["eyes_alone"].notna()]
 if len(by_gaze):
     lines.append(f"**The eyes may explain the score** of {shortlist(by_gaze['subject'])}.")
 elif checked["eyes_predict"].any():
     lines.append(
-        f"Slow frontal activity tells the class in {checked['eyes_predict'].sum()} of {persons(len(checked))}, but "
-        "nothing shows that the decoder relies on it. A method that reads slow waves would."
+        f"Slow frontal activity tells the class in {checked['eyes_predict'].sum()} of {persons(len(checked))}. No "
+        "decoder here is shown to rely on it, but a method that reads slow waves would."
     )
 elif len(checked):
     lines.append("Slow frontal activity does not clearly tell the class in anyone who has a channel there.")
 else:
     lines.append("No channel lies near the eyes, so there is no eye control.")
+if len(cleaned := people[people["without_eyes"].notna()]) > 1:
+    change = mean_interval(cleaned["without_eyes"] - cleaned["accuracy"])
+    lines[-1] += (
+        f" Taking the eyes out changes the accuracy by {points(change)}, over {persons(len(cleaned))}."
+    )
 if len(doubtful := people[people["doubtful"] & ~people["eyes_may_explain"]]):
     lines.append(
         f"**The score of {shortlist(doubtful['subject'])} may come from how the classes were recorded**, and not from "
@@ -361,8 +385,9 @@ else:
         "classified their covariances in five bands from 8 to 32 Hz by a shrunk discriminant in the tangent space "
         "(Barachant et al. 2012)."
     )
+origin = "" if report.source.source == "files" else f", from {report.source.credit}"
 methods = (
-    f"We analysed {report.source.credit.replace('your own ', '') or 'recordings'}, from {persons(len(people))}. "
+    f"We analysed the EEG of {persons(len(people))}{origin}. "
     f"{decoder} Accuracy is the mean of the classes' hit rates, cross-validated in up to five folds on "
     f"{listing(dict.fromkeys(people['tested_on']))}. Intervals are Wilson's for a person and Student's over people. "
     f"The whole procedure was repeated with {SHUFFLES[report.study.budget]} shuffles of the labels within runs (Ojala "

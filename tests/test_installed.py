@@ -79,6 +79,10 @@ def test_from_a_wheel_build_makes_the_book(repository, tmp_path):
     call(bcibook, "build", "published", "--target", "results/published/claims.tsv", cwd=tmp_path)
     assert "77 verdicts: they agree" in call(bcibook, "verify", "published", cwd=tmp_path)
 
+    call(*NICE, bcibook, "report", "mine.yaml", cwd=tmp_path)
+    assert "a report on P300 detection" in (tmp_path / "report" / "report.html").read_text("utf-8")
+    assert len((tmp_path / "report" / "people.tsv").read_text("utf-8").splitlines()) == 3
+
 
 def test_from_a_git_url_init_gives_a_copy_whose_edits_count(repository, tmp_path):
     bcibook = install(f"git+{repository.as_uri()}", tmp_path)
@@ -91,5 +95,10 @@ def test_from_a_git_url_init_gives_a_copy_whose_edits_count(repository, tmp_path
     made = tmp_path / "my book" / "results" / "demo" / "exercises" / "student" / "01_preprocessing.ipynb"
     assert "Exercises of mine" in made.read_text("utf-8")
     assert "Chapter 01_preprocessing" in call(bcibook, "build", "--dry-run", cwd=tmp_path / "my book")
+    with (tmp_path / "my book" / "notebooks" / "report.py").open("a", encoding="utf-8") as report:
+        report.write('\n# %%\nsay(f"Our lab thanks all {len(people)}.")\n')
+    (tmp_path / "one.yaml").write_text("budget: quick\ndatasets: {imagery: {source: simulated, subjects: 1}}")
+    call(*NICE, bcibook, "report", "../one.yaml", cwd=tmp_path / "my book")
+    assert "Our lab thanks all 1." in (tmp_path / "my book" / "report" / "report.html").read_text("utf-8")
     again = subprocess.run([bcibook, "init", "my book"], cwd=tmp_path, capture_output=True, text=True)
     assert again.returncode != 0 and "Exercises of mine" in chapter.read_text("utf-8")

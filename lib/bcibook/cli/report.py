@@ -10,15 +10,15 @@ from contextlib import suppress
 from pathlib import Path
 from typing import get_args
 
-from bcibook.cli import options, own_files
+from bcibook.cli import own_files
 from bcibook.cli.build import snakemake_command
 from bcibook.cli.console import tell, warn
+from bcibook.cli.group_files import everyones_files
 from bcibook.cli.study import study_text
 from bcibook.cli.study_or_files import names_a_study
 from bcibook.datasets.files import Files
-from bcibook.errors import RecordingError, StudyError
+from bcibook.errors import StudyError
 from bcibook.paths import book_file, replacing, work_folder, write_text
-from bcibook.recordings.formats.folders import recordings_in
 from bcibook.study import Budget, load_study
 from bcibook.workflow.checksums import checksum, stamp
 from bcibook.workflow.layout import REPORT_PAGE, REPORT_TABLE, Layout, read_json, write_json
@@ -64,7 +64,8 @@ def run(args: argparse.Namespace) -> int:
     if names_a_study(args, "subject", "subject_by", "name", "budget"):
         study = load_study(args.files[0])
     else:
-        write_text(work / "study.yaml", _study_text(_source(args, folder), work, args))
+        source = everyones_files(args, _written_in(folder))
+        write_text(work / "study.yaml", _study_text(source, work, args))
         study = load_study(work / "study.yaml")
     dataset, layout = dataset_to_report(study, args.dataset), Layout(work / study.name)
 
@@ -100,6 +101,13 @@ def _check_folder(folder: Path, force: bool) -> None:
             )
 
 
+def _written_in(folder: Path) -> set[Path]:
+    """What an earlier report wrote, which the pattern that names the recordings may now find as well."""
+    names = {*_OUTPUTS, _WORK}
+    only_ours = (folder / _WORK).is_dir() and {path.name for path in folder.iterdir()} <= names
+    return {(folder / name).resolve() for name in names} | ({folder.resolve()} if only_ours else set())
+
+
 def _deliver(made: Path, folder: Path) -> None:
     write_json(folder / _WORK / "written.json", {name: checksum(made / name) for name in _OUTPUTS})
     for name in _OUTPUTS:
@@ -131,49 +139,3 @@ def _study_text(source: Files, folder: Path, args: argparse.Namespace) -> str:
         return text
     title = json.dumps(" ".join(args.name.split()), ensure_ascii=False)
     return re.sub(r"(?m)^title: .*$", lambda _: f"title: {title}", text, count=1)
-
-
-def _source(args: argparse.Namespace, folder: Path) -> Files:
-    """Everyone's files. What they leave unsaid, such as a trial's length, is taken from the first who can be read."""
-    subjects = _people(args, folder)
-    if args.subject:
-        chosen = own_files.one_of(list(subjects), args.subject)
-        subjects = {chosen: subjects[chosen]}
-    reasons = []
-    for first, paths in subjects.items():
-        try:
-            source = own_files.source_from(args, {first: paths} | subjects)
-            source.check(first)
-        except RecordingError as error:
-            reasons.append(f"\n  {first}: {error}")
-            continue
-        source = source.model_copy(update={"subjects": {one: source.subjects[one] for one in subjects}})
-        return own_files.in_sessions(source, args.session_by) if args.session_by else source
-    raise RecordingError(f"Nobody's recordings can be used.{''.join(reasons)}")
-
-
-def _people(args: argparse.Namespace, folder: Path) -> dict[str, list[Path]]:
-    """As ``bcibook study`` finds them, except that a person's empty folder leaves out only that person."""
-    ours = {(folder / name).resolve() for name in (*_OUTPUTS, _WORK)}
-    # A pattern that named the people's folders also names the report's, once that is among them.
-    ours |= {folder.resolve()} if _holds_only_a_report(folder) else set()
-    given = [path for word in args.files for path in options.expand(word) or [Path(word)]]
-    given = [path for path in given if path.resolve() not in ours] or given
-    empty = [path for path in given if args.subject_by == "folder" and _has_no_recording(path)]
-    usable = [str(path) for path in given if path not in empty] or args.files
-    found = own_files.people(
-        argparse.Namespace(**vars(args) | {"files": usable}), by=args.subject_by, name=args.subject
-    )
-    found = {who: own for who, paths in found.items() if (own := [one for one in paths if one not in ours])}
-    return found | {path.name if path.name not in found else str(path): [path.resolve()] for path in empty}
-
-
-def _holds_only_a_report(folder: Path) -> bool:
-    return (folder / _WORK).is_dir() and {path.name for path in folder.iterdir()} <= {*_OUTPUTS, _WORK}
-
-
-def _has_no_recording(path: Path) -> bool:
-    try:
-        return path.is_dir() and not recordings_in(path)
-    except RecordingError:
-        return True

@@ -178,7 +178,8 @@ class EyeControl:
 
         def remade(raw: mne.io.BaseRaw) -> mne.io.BaseRaw:
             info = mne.create_info(len(x := signals(raw)), raw.info["sfreq"], "eeg")
-            cues = mne.Annotations(*([mark[part] for mark in marks(raw)] for part in range(3)))
+            columns = ([mark[part] for mark in marks(raw)] for part in range(3))
+            cues = mne.Annotations(*columns, extras=raw.annotations.extras)
             return mne.io.RawArray(x, info, verbose="error").set_annotations(cues, verbose="error")
 
         recording, trials = self.recording, self.assessment.trials

@@ -7,39 +7,39 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
-from bcibook.plots.scalp import montage_map, scalp_map
+from bcibook.plots.scalp import flat_positions, montage_map, scalp_map
 from bcibook.plots.style import BLUE, GREEN, GREY, GUIDE, RED, WIDTH, as_percent, colours
 from bcibook.recordings.montage import has_position
 
 
 def person_panels(averages: pd.DataFrame, effects: pd.DataFrame, chosen: Sequence[str], flashes: bool) -> Any:
-    """The class averages at two sites, where the classes differ most, and the electrodes that the decoder reads."""
+    """The class averages at two sites, and a map of where the classes differ, with the ``chosen`` electrodes ringed."""
     sites, names = list(dict.fromkeys(averages["electrode"])), list(dict.fromkeys(effects["electrode"]))
-    placed = all(map(has_position, chosen))
-    figure, axes = plt.subplots(1, len(sites) + 1 + placed, figsize=(WIDTH + 0.2, 2.35))
+    figure, axes = plt.subplots(
+        1, len(sites) + 1, figsize=(WIDTH, 2.6), width_ratios=[*[1] * len(sites), 1.1]
+    )
     for ax, site in zip(axes, sites, strict=False):
         for label, colour in colours(averages["label"]).items():
             own = averages[(averages["electrode"] == site) & (averages["label"] == label)]
-            ax.plot(own["x"], own["mean"], color=colour, label=f" {label}")
+            ax.plot(own["x"], own["mean"], color=colour)
             reach = own["mean"] - own["error"], own["mean"] + own["error"]
             ax.fill_between(own["x"], *reach, color=colour, alpha=0.2, lw=0)
         ax.set(title=site, xlabel="Time from the flash (s)" if flashes else "Frequency (Hz)")
     axes[0].set_ylabel("Voltage (µV)" if flashes else "Power (dB of µV²/Hz)")
     axes[len(sites) - 1].sharey(axes[0])
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper left", ncols=6)
+    figure.legend(axes[0].lines, list(colours(averages["label"])), loc="outside upper left", ncols=6)
 
     best = effects.loc[effects["share"].idxmax()]
     shares, ax = effects[effects["measure"] == best["measure"]], axes[len(sites)]
     limits = (0, max(best["share"], 0.05 if flashes else 0.3))  # or noise would look as bright as an effect
-    scalp_map(shares["share"], names, ax=ax, title=best["measure"], mark=[best["electrode"]], limits=limits)
+    scalp_map(shares["share"], names, ax=ax, title=best["measure"], limits=limits)
     if drawn := [*ax.images, *ax.collections]:
-        figure.colorbar(drawn[0], ax=ax, location="bottom", shrink=0.8, label="Variance explained (r²)")
+        figure.colorbar(drawn[0], ax=ax, shrink=0.85, label="Variance explained (r²)")
+        if placed := list(filter(has_position, chosen)):
+            size = 7 if ax.images else 18
+            ax.plot(*flat_positions(placed).T, "o", ms=size, mfc="none", mec=RED, mew=1.2, clip_on=False)
     else:
         ax.set_xlabel("Variance explained (r²)")
-    if placed:
-        montage_map(chosen, names, ax=axes[-1], title="Electrodes read")
-        for text in axes[-1].texts:
-            text.set_fontsize(5)
     return figure
 
 

@@ -1,7 +1,10 @@
 """The jobs behind a report: measuring each person, and joining what was found."""
 
+import os
 import traceback
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import mne
@@ -76,15 +79,18 @@ def measure(study: Study, inventory: Inventory, dataset: str, subject: str) -> M
 def gather(study: Study, inventory: Inventory, dataset: str, people: Mapping[str, Measured]) -> Findings:
     """Join the people's rows. Of two who share a run, the second is left out."""
     found = Findings(rows={name: [] for name in TABLES}, gaps={name: {} for name in TABLES})
-    copies = copies_among(study.datasets[dataset], {who: one.sketches for who, one in people.items()})
+    source = study.datasets[dataset]
+    home = _shared_folder(path for subject in people for path in source.files(subject))
+    copies = copies_among(source, {who: one.sketches for who, one in people.items()})
     for subject, one in people.items():
         receipt = inventory.receipt(dataset, subject)
-        found.files[subject] = list(receipt["sha256"])
+        found.files[subject] = [name.replace(home, "") for name in receipt["sha256"]]
         if why := one.left_out or copies.get(subject):
-            found.left_out[subject] = why
+            found.left_out[subject] = why.replace(home, "")
             continue
         found.electrodes[subject] = one.electrodes
-        found.notes[subject] = list(dict.fromkeys([*receipt["notes"], *one.notes]))
+        notes = dict.fromkeys([*receipt["notes"], *one.notes])
+        found.notes[subject] = [note.replace(home, "") for note in notes]
         for name, rows in one.rows.items():
             found.rows[name] += [{"subject": subject} | row for row in rows]
         for name, why in one.gaps.items():
@@ -93,6 +99,14 @@ def gather(study: Study, inventory: Inventory, dataset: str, people: Mapping[str
         reasons = (f"\n  {subject}: {why}" for subject, why in found.left_out.items())
         raise MissingDataError(f"Nobody is left to report on.{''.join(reasons)}")
     return found
+
+
+def _shared_folder(files: Iterable[Path]) -> str:
+    """What all these paths begin with. A report is for mailing, and need not say where its recordings lie."""
+    with suppress(ValueError):  # no files, or several drives
+        shared = Path(os.path.commonpath([path.parent for path in files]))
+        return f"{shared}{os.sep}" if shared.name else ""
+    return ""
 
 
 def write_person(task: Task, dataset: str, subject: str) -> None:

@@ -87,8 +87,7 @@ class Person:
     @property
     def notes(self) -> list[str]:
         """The warnings on the person's files and accuracy."""
-        problems = self.recording.problems() if isinstance(self.recording, OddballRecording) else []
-        return [*self.training.decoder.about.notes, *self.eyes.notes, *problems]
+        return [*self.training.decoder.about.notes, *self.eyes.notes]
 
     def accuracy(self, channels: Sequence[str], n_electrodes: int) -> float:
         """Leak-free and balanced, for a decoder that may read ``n_electrodes`` of these channels."""
