@@ -24,6 +24,7 @@ results = "results"  # where an earlier run's results may be
 # %%
 import pandas as pd
 
+from bcibook.decoders.eye_control import beside_the_eyes
 from bcibook.evaluation.intervals import Estimate, mean_interval
 from bcibook.experiments.report.montages import best_fixed, merits
 from bcibook.experiments.report.person import N_ELECTRODES, SHUFFLES
@@ -275,6 +276,8 @@ for size in (2, 4, 8) if candidates["subject"].nunique() > 1 else ():
             f"The best fixed montage of up to {size} electrodes is {listing(winner.split())}; choosing one on the "
             f"other people gives a new person {honest:.0%}."
         )
+        if beside_the_eyes(winner.split()) and people["eyes_predict"].any():
+            on_montage += " It has electrodes beside the eyes, and may win by gaze."
 if rows:
     say(
         "One montage for everyone is simpler than one for each. The winner below is the best candidate over all the "
@@ -285,7 +288,7 @@ if rows:
         "Electrodes, at most",
         "Best for the group",
         "Accuracy, chosen without the person",
-        "Same choice",
+        "People given the winner",
     ]
     show(pd.DataFrame(rows, columns=titles), ".0%")
     if all(has_position(name) for chosen in montages.values() for name in chosen):

@@ -11,10 +11,12 @@ from bcibook.plots.scalp import flat_positions, montage_map, scalp_map
 from bcibook.plots.style import BLUE, GREEN, GREY, GUIDE, RED, WIDTH, as_percent, colours
 from bcibook.recordings.montage import has_position
 
+_MOST_BARS = 10  # in place of a map, where the channels have no places
+
 
 def person_panels(averages: pd.DataFrame, effects: pd.DataFrame, chosen: Sequence[str], flashes: bool) -> Any:
     """The class averages at two sites, and a map of where the classes differ, with the ``chosen`` electrodes ringed."""
-    sites, names = list(dict.fromkeys(averages["electrode"])), list(dict.fromkeys(effects["electrode"]))
+    sites = list(dict.fromkeys(averages["electrode"]))
     figure, axes = plt.subplots(
         1, len(sites) + 1, figsize=(WIDTH, 2.6), width_ratios=[*[1] * len(sites), 1.1]
     )
@@ -31,8 +33,10 @@ def person_panels(averages: pd.DataFrame, effects: pd.DataFrame, chosen: Sequenc
 
     best = effects.loc[effects["share"].idxmax()]
     shares, ax = effects[effects["measure"] == best["measure"]], axes[len(sites)]
+    if not any(map(has_position, shares["electrode"])):
+        shares = shares.sort_values("share").tail(_MOST_BARS)
     limits = (0, max(best["share"], 0.05 if flashes else 0.3))  # or noise would look as bright as an effect
-    scalp_map(shares["share"], names, ax=ax, title=best["measure"], limits=limits)
+    scalp_map(shares["share"], list(shares["electrode"]), ax=ax, title=best["measure"], limits=limits)
     if drawn := [*ax.images, *ax.collections]:
         figure.colorbar(drawn[0], ax=ax, shrink=0.85, label="Variance explained (r²)")
         if placed := list(filter(has_position, chosen)):

@@ -9,7 +9,7 @@ from scipy import signal, stats
 from bcibook.electrodes import motor_montage, nearest_channels
 from bcibook.evaluation.effects import class_effects
 from bcibook.experiments.report.person import Person
-from bcibook.methods.preprocessing.filters import bandpass, lowpass
+from bcibook.methods.preprocessing.filters import bandpass
 from bcibook.recordings.intake.quality import amplitude, contact, mains_shares
 from bcibook.recordings.trials import Trials
 
@@ -87,7 +87,9 @@ def _spectra(trials: Trials, names: Sequence[str]) -> Iterator[tuple[str, np.nda
 
 def _waves(trials: Trials, names: Sequence[str]) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
     """For each channel, times and each epoch below 15 Hz, less its mean before the flash."""
-    step = max(int(trials.sfreq // 100), 1)
+    step, smooth = max(int(trials.sfreq // 100), 1), signal.butter(4, 15, fs=trials.sfreq, output="sos")
     for name in names:
-        x = lowpass(trials.data[:, trials.ch_names.index(name)].astype(float), trials.sfreq, 15)
+        # The usual padding pins an epoch's ends to their unfiltered samples, hum and all.
+        x = trials.data[:, trials.ch_names.index(name)].astype(float)
+        x = signal.sosfiltfilt(smooth, x, padtype="even", padlen=x.shape[1] // 4)
         yield name, trials.times[::step], (x - x[:, trials.times < 0].mean(axis=1, keepdims=True))[:, ::step]
