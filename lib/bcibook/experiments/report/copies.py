@@ -44,4 +44,6 @@ def _plain(one: Sketch) -> list[Any]:
 
 def _sketch(plain: list[Any]) -> Sketch:
     flicker, pieces, closed = plain
-    return Sketch(np.float32(flicker) / _STEPS, [slice(*one) for one in pieces], closed and _sketch(closed))
+    return Sketch(
+        np.array(flicker, np.float32) / _STEPS, [slice(*one) for one in pieces], closed and _sketch(closed)
+    )
