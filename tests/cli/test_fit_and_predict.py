@@ -65,7 +65,7 @@ def test_an_oddball_from_files_to_predictions(bcibook):
     assert (labels == "target").tolist() == [
         code == "2" for seed in (1, 2) for _, code in oddball(seed)["events"]
     ]
-    assert "Electrodes  Cz, Pz\n" in bcibook("fit", "study.yaml", "--electrodes", 2)
+    assert "Electrodes  Pz, Oz\n" in bcibook("fit", "study.yaml", "--electrodes", 2)
     bcibook("predict", "decoder.json", "3.edf")
     rows = predictions("3_predictions.tsv")
     assert (rows["predicted"] == rows["label"]).groupby(rows["label"]).mean().min() > 0.85

@@ -25,7 +25,7 @@ from bcibook.workflow.layout import REPORT_PAGE, REPORT_TABLE, Layout, read_json
 from bcibook.workflow.reportable import dataset_to_report
 from bcibook.workflow.sources import REPORT_NOTEBOOK
 
-_WORK = "report-work"
+_WORK, _CHECKSUMS = "report-work", "written.json"
 _OUTPUTS = (REPORT_PAGE, REPORT_TABLE)
 
 
@@ -90,15 +90,19 @@ def _check_folder(folder: Path, force: bool) -> None:
     """A page or table may be replaced only if it is as this command left it."""
     if folder.exists() and not folder.is_dir():
         raise StudyError(f"{folder} is a file. Give --output a folder, for {' and '.join(_OUTPUTS)}.")
-    written = {}
-    with suppress(OSError, ValueError):
-        written = read_json(folder / _WORK / "written.json")
     for path in (folder / name for name in _OUTPUTS):
-        if path.exists() and checksum(path) != written.get(path.name) and not force:
+        if path.exists() and checksum(path) != _checksums(folder).get(path.name) and not force:
             raise StudyError(
                 f"{path} exists already, and is not as a report left it. Choose another folder with --output, or "
                 "replace it with --force."
             )
+
+
+def _checksums(folder: Path) -> dict[str, str]:
+    """Of the page and the table, as they were last written there."""
+    with suppress(OSError, ValueError):
+        return dict(read_json(folder / _WORK / _CHECKSUMS))
+    return {}
 
 
 def _written_in(folder: Path) -> set[Path]:
@@ -109,10 +113,10 @@ def _written_in(folder: Path) -> set[Path]:
 
 
 def _deliver(made: Path, folder: Path) -> None:
-    write_json(folder / _WORK / "written.json", {name: checksum(made / name) for name in _OUTPUTS})
     for name in _OUTPUTS:
         with replacing(folder / name) as scratch:
             shutil.copyfile(made / name, scratch)
+        write_json(folder / _WORK / _CHECKSUMS, _checksums(folder) | {name: checksum(made / name)})
         tell("Wrote", folder / name)
 
 
