@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from bcibook.datasets.file_layout import in_natural_order
 from bcibook.errors import StudyError
 from bcibook.recordings.oddball import NONTARGET, TARGET
 
@@ -60,7 +61,8 @@ def reading(args: argparse.Namespace) -> dict[str, Any]:
 def expand(word: str) -> list[Path]:
     """The paths that a word names. Windows' shells leave patterns and ``~`` to the program."""
     word = os.path.expanduser(word)
-    return [Path(word)] if os.path.exists(word) else [Path(found) for found in sorted(glob.glob(word))]
+    found = [word] if os.path.exists(word) else sorted(glob.glob(word), key=in_natural_order)
+    return list(map(Path, found))
 
 
 def add_events(parser: argparse.ArgumentParser, help: str) -> None:

@@ -7,14 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from bcibook.cli import options
-from bcibook.datasets.files import Files, ImageryFiles, OddballFiles
-from bcibook.errors import RecordingError, StudyError, suggest
-from bcibook.recordings.cues import event_counts, event_list, find_cues
-from bcibook.recordings.formats.folders import main_file, recordings_in
-from bcibook.recordings.formats.side_tables import bids_entities, is_side_table
+from bcibook.cli import given_files, options
+from bcibook.cli.console import tell
+from bcibook.datasets import file_layout
+from bcibook.datasets.file_runs import SHORTEST_IMAGERY, room_around
+from bcibook.datasets.files import Files, ImageryFiles, OddballFiles, read_labelled
+from bcibook.errors import StudyError, suggest
+from bcibook.recordings.cues import event_choice, event_counts, find_cues
+from bcibook.recordings.formats.side_tables import bids_entities
 from bcibook.recordings.oddball import NONTARGET, TARGET
-from bcibook.recordings.read import examine
 from bcibook.validation import validate
 from bcibook.wording import shortlist
 
@@ -33,6 +34,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--task", help="in a BIDS folder, the task to use")
     options.add_reading(parser)
+    group = parser.add_argument_group("where the trials' classes are in files of their own")
+    group.add_argument(
+        "--labels",
+        nargs="+",
+        metavar="FILE",
+        help="for each recording in order, a list with one label a trial (text, MAT or NumPy), or - for none",
+    )
+    group.add_argument(
+        "--labels-for", metavar="EVENT", help="the event that they label, if several would fit"
+    )
+    group.add_argument(
+        "--labels-column", metavar="NAME", help="their variable or column, if several would fit"
+    )
 
 
 def add_sessions(parser: argparse.ArgumentParser) -> None:
@@ -45,13 +59,27 @@ def add_sessions(parser: argparse.ArgumentParser) -> None:
 
 def source_from(args: argparse.Namespace, subjects: dict[str, list[Path]]) -> Files:
     events, reading = options.classes(args.events), options.reading(args)
-    paths = next(iter(subjects.values()))
-    if not events:
-        counts = sum((event_counts(examine(path, **reading).raw) for path in paths), Counter[str]())
+    paths, listed = next(iter(subjects.values())), {path for own in subjects.values() for path in own}
+    words, event, column = (getattr(args, key, None) for key in ("labels", "labels_for", "labels_column"))
+    if (event or column) and not words:
         raise StudyError(
-            f"Name each class and its event, as in --events left=T1 right=T2. The events are: {event_list(counts)}."
+            "--labels-for and --labels-column are about a file of labels. Give it with --labels."
+        )
+    everyones = _recordings(args)
+    paired = given_files.labels_of(args.files, words or (), everyones)
+    if not events:
+        readings = (read_labelled(path, reading, paired.get(path), event, column) for path in paths)
+        counts = sum((event_counts(one.raw) for one in readings), Counter[str]())
+        raise StudyError(
+            f"Name each class and its event, as in --events left=T1 right=T2. {event_choice(counts)}"
         )
     block: dict[str, Any] = {"subjects": subjects, "events": events, "delay": args.delay, **reading}
+    block |= {
+        "any_spelling": True,
+        "passed_over": given_files.passed_over(args.files, words or (), everyones),
+    }
+    if labels := {path: file for path, file in paired.items() if path in listed}:
+        block |= {"labels": labels, "labels_for": event, "labels_column": column}
     if set(events) == {TARGET, NONTARGET}:
         if args.duration:
             raise StudyError(
@@ -68,16 +96,16 @@ def in_sessions(source: Files, by: str) -> ImageryFiles:
         raise StudyError("--session-by is for imagery; flashes are tested run by run. Leave it out.")
 
     def session(path: Path) -> str:
-        if not (
-            name := {"folder": path.parent.name, "file": path.name}.get(by)
-            or bids_entities(path).get("session")
-        ):
+        if not (name := bids_entities(path).get("session")):
             raise StudyError(
                 f"--session-by bids: {path.name} has no ses- in its name. Choose folder or file."
             )
         return name
 
-    sessions = {person: list(map(session, paths)) for person, paths in source.subjects.items()}
+    sessions = {
+        person: list(map(session, paths)) if by == "bids" else file_layout.sessions_of(paths, by)
+        for person, paths in source.subjects.items()
+    }
     return source.model_copy(update={"sessions": sessions})
 
 
@@ -85,9 +113,23 @@ def people(
     args: argparse.Namespace, *, by: str | None = None, name: str | None = None
 ) -> dict[str, list[Path]]:
     """Each person's runs: ``by`` "folder" or "file", else by BIDS subject, else all as one person called ``name``."""
-    paths = list(
-        dict.fromkeys(path.resolve() if not path.is_symlink() else path for path in _expand(args.files))
-    )
+    paths = _recordings(args)
+    if ordered := given_files.reordered(args.files):
+        tell("Order", f"By the numbers in their names: {shortlist(ordered)}")
+    if by:
+        days_are_folders = getattr(args, "session_by", None) == "folder"
+        owners = file_layout.people_of(paths, by, days_are_folders=days_are_folders)
+    else:
+        owners = [bids_entities(path).get("subject") or name or "me" for path in paths]
+    subjects: dict[str, list[Path]] = {}
+    for person, path in zip(owners, paths, strict=True):
+        subjects.setdefault(person, []).append(path)
+    return subjects
+
+
+def _recordings(args: argparse.Namespace) -> list[Path]:
+    """Everyone's runs of the task that was asked for."""
+    paths = given_files.recordings(args.files, getattr(args, "labels", None) or ())
     tasks = sorted({task for path in paths if (task := bids_entities(path).get("task"))})
     if args.task:
         if args.task not in tasks:
@@ -97,13 +139,7 @@ def people(
         raise StudyError(
             f"The folder has the tasks {shortlist(tasks)}, whose events may differ. Choose one with --task."
         )
-    subjects: dict[str, list[Path]] = {}
-    for path in paths:
-        person = {"folder": path.parent.name, "file": path.stem}.get(by or "") or bids_entities(path).get(
-            "subject"
-        )
-        subjects.setdefault(person or name or "me", []).append(path)
-    return subjects
+    return paths
 
 
 def one_of(subjects: list[str], wanted: str | None) -> str:
@@ -120,29 +156,10 @@ def one_of(subjects: list[str], wanted: str | None) -> str:
     raise StudyError(f"--subject: there is no subject {wanted!r}. {suggest(wanted, subjects)}")
 
 
-def _expand(given: list[str]) -> list[Path]:
-    found = []
-    for word in given:
-        if not (named := options.expand(word)):
-            raise RecordingError(f"{word}: There is no such file. Check the path.")
-        for path in named:
-            try:
-                found += (
-                    recordings_in(path) if path.is_dir() else [] if is_side_table(path) else [main_file(path)]
-                )
-            except RecordingError as error:
-                raise RecordingError(f"{path}: {error}") from None
-    if not found:
-        raise RecordingError(
-            "Those are tables of events. Name the recordings; their tables are found beside them."
-        )
-    return [path.absolute() for path in found]
-
-
 def _trial_length(source: ImageryFiles, paths: list[Path]) -> float:
-    """As long as the first run marks its cues to last, else four seconds; never into the next cue."""
+    """As long as the first run marks its cues to last, else four seconds; never past a cut trial or the next cue."""
     for path in paths:
-        if cues := find_cues(source.read(path).raw, path, source.events, _USUAL_TRIAL)[0]:
+        if cues := find_cues(raw := source.read(path).raw, path, source.events, _USUAL_TRIAL)[0]:
             marked = float(np.median([cue.length for cue in cues]))
             # A shorter mark is the time that an arrow was shown, not the time of the imagery.
             length = min(marked, _LONGEST_TRIAL) if marked >= 1.95 else _USUAL_TRIAL
@@ -152,5 +169,8 @@ def _trial_length(source: ImageryFiles, paths: list[Path]) -> float:
                 if len(gaps)
                 else length
             )
-            return max(int(2 * length + 0.1) / 2, 1.0)
+            length = int(2 * length + 0.1) / 2
+            if room := room_around(raw, cues):
+                length = min(length, int(2 * (room[1] - source.delay + 0.5 / raw.info["sfreq"])) / 2)
+            return max(length, SHORTEST_IMAGERY)
     return _USUAL_TRIAL

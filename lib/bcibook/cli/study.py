@@ -15,7 +15,7 @@ from bcibook.paths import book_folder, write_text
 from bcibook.recordings.runs import require_distinct
 from bcibook.recordings.twins import Sketch
 from bcibook.study import FORMAT, Budget
-from bcibook.wording import counted
+from bcibook.wording import counted, shortlist
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -61,7 +61,8 @@ def run(args: argparse.Namespace) -> int:
         trials = source.recording(held).trials()
         tally = ", ".join(f"{sum(trials.labels == label)} {label}" for label in trials.classes)
         signal = f"{counted(len(trials.ch_names), 'channel')}, {trials.duration:.2g} s at {trials.sfreq:g} Hz"
-        days = f" in {counted(len(set(held.sessions)), 'session')}" if args.session_by else ""
+        sessions = list(dict.fromkeys(held.sessions))
+        days = f" in {counted(len(sessions), 'session')} ({shortlist(sessions)})" if args.session_by else ""
         tell("Subject", f"{subject}: {counted(len(held.by_name), 'run')}{days}; {tally}; {signal}")
         warn(held.notes)
     if len(failures) == len(subjects):
@@ -77,6 +78,10 @@ def run(args: argparse.Namespace) -> int:
 
 def study_text(source: Files, folder: Path, name: str, budget: str) -> str:
     """The commented study file for ``source``, to be kept in ``folder``."""
+
+    def written(path: Path) -> str:
+        return _yaml(_relative(path, folder.resolve()))
+
     imagery = isinstance(source, ImageryFiles)
     lines = [
         "# A study of your own recordings. Change it as you like, then give its path to `bcibook build`.",
@@ -99,15 +104,25 @@ def study_text(source: Files, folder: Path, name: str, budget: str) -> str:
         days = source.sessions_of(subject)
         for day in dict.fromkeys(days):
             lines += [f"        {_yaml(day)}:"] if day else []
-            own = (
-                _relative(path, folder.resolve()) for path, its in zip(paths, days, strict=True) if its == day
-            )
-            lines += [f"        {'  ' * bool(day)}- {_yaml(path)}" for path in own]
+            own = (path for path, its in zip(paths, days, strict=True) if its == day)
+            lines += [f"        {'  ' * bool(day)}- {written(path)}" for path in own]
     lines += [
         "    # Each class, and the events that mark it; `bcibook inspect FILE` lists them.",
         "    events:",
     ]
     lines += [f"      {_yaml(label)}: {_yaml(codes)}" for label, codes in source.events.items()]
+    lines += [
+        "    # Whether a run may spell those events its own way: in another case or spacing, or with Stimulus/.",
+        f"    any_spelling: {_yaml(source.any_spelling)}",
+    ]
+    if source.labels:
+        lines += ["    # For a recording, the file that lists its trials' classes in order.", "    labels:"]
+        lines += [f"      {written(path)}: {written(file)}" for path, file in source.labels.items()]
+        chosen = {"labels_for": source.labels_for, "labels_column": source.labels_column}
+        lines += [f"    {key}: {_yaml(value)}" for key, value in chosen.items() if value]
+    if source.passed_over:
+        lines += ["    # Found among the files given, and not read. The book names them.", "    passed_over:"]
+        lines += [f"      - {written(path)}" for path in source.passed_over]
     keys = [
         ("duration", "Seconds of imagery after each cue.", 4.0),
         ("delay", "Seconds from an event to the moment that the cue appears.", 0.0),

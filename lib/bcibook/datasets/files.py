@@ -1,13 +1,11 @@
 """The ``files`` source of a study: a reader's own recordings, of imagery or of an oddball task."""
 
 from collections import Counter
-from dataclasses import dataclass
-from itertools import pairwise
+from collections.abc import Iterable
+from itertools import chain
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-import mne
-import numpy as np
 from pydantic import (
     AfterValidator,
     BeforeValidator,
@@ -18,23 +16,40 @@ from pydantic import (
     model_validator,
 )
 
+from bcibook.datasets import file_layout
+from bcibook.datasets.file_runs import (
+    SHORTEST_IMAGERY,
+    Runs,
+    judge_channels,
+    judge_classes,
+    judge_pace,
+    require_rate,
+    why_too_short,
+)
 from bcibook.datasets.source import Source, StudyPath
 from bcibook.errors import RecordingError
-from bcibook.recordings.annotations import bad_marks, is_bad, windows_at
-from bcibook.recordings.cues import Cue, answer_to, event_counts, find_cues, require_events
+from bcibook.recordings import cue_account
+from bcibook.recordings.annotations import is_bad
+from bcibook.recordings.cues import (
+    Classes,
+    answer_to,
+    event_counts,
+    find_cues,
+    other_spellings,
+    require_events,
+)
 from bcibook.recordings.formats.folders import files_of, main_file
-from bcibook.recordings.giveaways import summaries, telling_channels
 from bcibook.recordings.imagery import REST, ImageryRecording
-from bcibook.recordings.intake.limits import LOWEST_RATE
 from bcibook.recordings.intake.quality import mains_shares
 from bcibook.recordings.intake.units import check_unit
+from bcibook.recordings.label_files import apply_labels
 from bcibook.recordings.oddball import NONTARGET, TARGET, OddballRecording
 from bcibook.recordings.read import Reading, examine
 from bcibook.recordings.runs import channels_of, fingerprint, make_alike, require_distinct
-from bcibook.recordings.twins import Sketch, sketch
-from bcibook.wording import counted, shortlist
+from bcibook.recordings.shared_trials import settle_sharing
+from bcibook.recordings.twins import sketch
+from bcibook.wording import shortlist
 
-FEWEST_TRIALS, ENOUGH_TRIALS = 5, 20
 FLASH_EPOCH = (-0.1, 0.8)
 
 
@@ -47,16 +62,17 @@ _Codes = Annotated[list[_Name], BeforeValidator(_listed), Field(min_length=1)]
 _Paths = Annotated[list[StudyPath], BeforeValidator(_listed), Field(min_length=1)]
 
 
-@dataclass
-class Runs:
-    """One person's runs, made alike and annotated with their cues, and what the reader should be told."""
-
-    by_name: dict[str, mne.io.BaseRaw]
-    cues: dict[str, list[Cue]]
-    fingerprints: list[str]
-    notes: list[str]
-    sessions: list[str]
-    sketches: dict[Path, Sketch]
+def read_labelled(
+    path: Path, reading: dict[str, Any], labels: Path | None, event: str | None, column: str | None
+) -> Reading:
+    """One file, read with the options of ``read_recording``, and with the labels that another file holds for it."""
+    found = examine(path, **reading)
+    if labels:
+        try:
+            found.notes.append(apply_labels(found.raw, labels, event=event, column=column))
+        except RecordingError as error:
+            raise RecordingError(f"{path.name}: {error}") from None
+    return found
 
 
 class Files(Source):
@@ -72,6 +88,11 @@ class Files(Source):
     unit: Annotated[str, AfterValidator(check_unit)] | None = None
     channels: list[_Name] | dict[_Name, _Name] | None = None
     part: _Codes | None = None
+    labels: dict[StudyPath, StudyPath] = Field(default_factory=dict)
+    labels_for: _Name | None = None
+    labels_column: _Name | None = None
+    any_spelling: bool = Field(False, strict=True)
+    passed_over: list[StudyPath] = Field(default_factory=list)
 
     credit: ClassVar[str] = "your own recordings"
 
@@ -99,6 +120,16 @@ class Files(Source):
             raise ValueError(f"{twice[0]} is given to two classes. Give each event to one")
         return events
 
+    @model_validator(mode="after")
+    def _labels_of_listed_files(self) -> Self:
+        if strange := set(self.labels).difference(*self.subjects.values()):
+            raise ValueError(
+                f"`labels` names {min(strange).name}, which is not under `subjects`. Write it as there"
+            )
+        if (self.labels_for or self.labels_column) and not self.labels:
+            raise ValueError("a column or event is named for labels, but no file of them. Give `labels` too")
+        return self
+
     @property
     def window(self) -> tuple[float, float]:
         """The seconds around a cue that make a trial."""
@@ -118,14 +149,20 @@ class Files(Source):
                 found += files_of(main_file(path) if path.exists() else path)
             except RecordingError:  # reading the subject will say what is wrong
                 found.append(path)
-        return found
+        labels = [self.labels[path] for path in self.subjects[subject] if path in self.labels]
+        return found + [path for path in dict.fromkeys(labels) if path not in found]
+
+    def describe(self, subject: str) -> dict[str, Any]:
+        labels = {str(path): str(self.labels[path]) for path in self.subjects[subject] if path in self.labels}
+        own = {"labels": labels, "passed_over": list(map(str, self._passed_over_near(subject)))}
+        return super().describe(subject) | own
 
     def fetch(self, subject: str) -> None:
         self.require(subject)
         super().fetch(subject)
 
     def check(self, subject: str) -> list[str]:
-        """Read the subject's files, and return every note on them and on their design."""
+        """Read the subject's files, and return every note on them, on their design, and on what is not used."""
         return self.runs_of(subject).notes
 
     def load(self, subject: str) -> Any:
@@ -137,107 +174,114 @@ class Files(Source):
 
     def read(self, path: Path) -> Reading:
         """One file, read with this source's options, and with its events under the names that ``events`` use."""
-        reading = examine(path, sfreq=self.sfreq, unit=self.unit, channels=self.channels, part=self.part)
+        options = {"sfreq": self.sfreq, "unit": self.unit, "channels": self.channels, "part": self.part}
+        reading = read_labelled(path, options, self.labels.get(path), self.labels_for, self.labels_column)
         answer_to(reading.raw, self.events)
         return reading
 
     def runs_of(self, subject: str) -> Runs:
         """Read a person's files, or raise ``RecordingError`` if they hold too little to learn from."""
         self.require(subject)
+        held, said, unused = self._with_cues(subject)
+        require_rate(held)
+        shared = []
+        if held.by_name:
+            sketches = dict(zip(held.by_name, held.sketches.values(), strict=True))
+            repeating = require_distinct(sketches, held.fingerprints, held.by_name.__getitem__)
+            held.notes += make_alike(held.by_name)
+            sharing = settle_sharing(held.by_name, held.cues, self.window, flashes=self._flashes)
+            held.cues, held.origins = sharing.cues, sharing.origins
+            # Where the trials show what repeats, the folds see to it.
+            by_run = {name: [note] for name, note in repeating.items()} | sharing.notes
+            shared = _gathered(by_run)
+        try:
+            design = self._judge_design(held)
+        except RecordingError as error:
+            raise RecordingError(" ".join([str(error), *shared[:3], *unused])) from None
+        days, dated = self.sessions_of(subject), any(self.sessions_of(subject))
+        held.notes = [
+            *_gathered(said),
+            *held.notes,
+            *shared,
+            *design,
+            *judge_channels(held, self.window),
+            *file_layout.doubts(subject, self.subjects[subject], days, dated=dated),
+            *unused,
+        ]
+        if passed_over := self._passed_over_near(subject):
+            held.notes.append(
+                f"Found among the files given, and not read: {shortlist(file_layout.run_names(passed_over))}. "
+                "To use a recording among these, name it."
+            )
+        held.annotate()
+        return held
+
+    @property
+    def _flashes(self) -> bool:
+        return self.window == FLASH_EPOCH
+
+    def _with_cues(self, subject: str) -> tuple[Runs, dict[str, list[str]], list[str]]:
+        """The runs that have cues, the notes on each file, and those on the person's events."""
         paths = self.subjects[subject]
-        names = [path.name for path in paths]
         readings = [self.read(path) for path in paths]
-        counts = sum((event_counts(reading.raw) for reading in readings), Counter[str]())
-        require_events(self.events, counts, paths)
-        held = Runs({}, {}, [], [], [], {})
-        said: dict[str, list[str]] = {}
-        for path, reading, session in zip(paths, readings, self.sessions_of(subject), strict=True):
-            name = path.name if names.count(path.name) == 1 else str(path)
-            cues, notes = find_cues(reading.raw, path, self.events, self.window[1], known=counts)
-            for note in (
-                reading.notes + notes if cues else [*notes, "It has none of the cues, and is left out."]
-            ):
-                said.setdefault(note, []).append(name)
+        by_run = [event_counts(reading.raw) for reading in readings]
+        counts = sum(by_run, Counter[str]())
+        spelt = other_spellings(self.events, by_run) if self.any_spelling else {}
+        classes: Classes = {label: codes + spelt.get(label, []) for label, codes in self.events.items()}
+        require_events(classes, counts, paths)
+        unused, names = cue_account.unused_events(classes, counts), file_layout.run_names(paths)
+        held, said = Runs({}, {}, [], [], [], {}), {}
+        for path, name, reading, own, day in zip(
+            paths, names, readings, by_run, self.sessions_of(subject), strict=True
+        ):
+            cues, notes = find_cues(reading.raw, path, classes, self.window[1], known=counts)
+            notes += [
+                f"Its event {event!r} is taken for {label}, which other runs spell differently."
+                for label, events in spelt.items()
+                for event in events
+                if event in own
+            ]
+            said[name] = reading.notes + notes + cue_account.of_run(classes, own, cues, unused)
             if cues:
                 held.by_name[name] = reading.raw
                 held.cues[name] = [cue._replace(onset=cue.onset + self.delay) for cue in cues]
-                held.sessions.append(session)
+                held.sessions.append(day)
                 held.fingerprints.append(fingerprint(reading.raw))
                 held.sketches[path] = sketch(reading.raw)
-        held.notes += [f"{shortlist(where, 4)}: {note}" for note, where in said.items()]
-        if held.by_name:
-            sketches = dict(zip(held.by_name, held.sketches.values(), strict=True))
-            held.notes += require_distinct(sketches, held.fingerprints, held.by_name.__getitem__)
-            held.notes += make_alike(held.by_name)
-        held.notes += self._judge_design(held) + self._judge_channels(held)
-        for name, raw in held.by_name.items():
-            inside = [cue for cue in held.cues[name] if 0 <= cue.onset <= raw.times[-1]]
-            kept = [(cue.onset, 0.0, cue.label) for cue in inside] + bad_marks(raw)
-            raw.set_annotations(
-                mne.Annotations(*([mark[part] for mark in kept] for part in range(3))), verbose="error"
-            )
-        return held
+        return held, said, cue_account.of_person(classes, counts, paths)
 
-    def _judge_channels(self, held: Runs) -> list[str]:
-        """Warn of a channel that is taken for EEG and gives the class away."""
-        rows, labels = [], []
-        for name, raw in held.by_name.items():
-            x, cues = raw.get_data(eeg := channels_of(raw, "eeg")), held.cues[name]
-            firsts, width, usable = windows_at(raw, [cue.onset for cue in cues], *self.window)
-            for row in np.flatnonzero(usable):
-                # A marker's pulse may come just before the sample that its event is given.
-                rows.append(summaries(x[:, max(firsts[row] - 2, 0) : firsts[row] + width]))
-                labels.append(cues[row].label)
-        return telling_channels(np.array(rows), np.array(labels), eeg)
+    def _passed_over_near(self, subject: str) -> list[Path]:
+        """Those of ``passed_over`` that lie no nearer to another person's files."""
+        if not self.passed_over:
+            return []
+
+        def reach(paths: Iterable[Path]) -> set[tuple[str, ...]]:
+            return {path.parts[:depth] for path in paths for depth in range(len(path.parts) + 1)}
+
+        ours, anyones = reach(self.subjects[subject]), reach(chain(*self.subjects.values()))
+        return [
+            path for path in self.passed_over if path.parts not in anyones and reach([path]) & anyones <= ours
+        ]
 
     def _judge_design(self, held: Runs) -> list[str]:
-        """Refuse too few trials, and warn of what would make an accuracy mean less than it seems to."""
-        tmin, tmax = self.window
-        by_run = []
-        for name, raw in held.by_name.items():
-            sfreq = raw.info["sfreq"]
-            if sfreq < LOWEST_RATE:
-                raise RecordingError(
-                    f"{name} is sampled at {sfreq:g} Hz; the methods need {LOWEST_RATE} Hz or more."
-                )
-            good = windows_at(raw, [cue.onset for cue in held.cues[name]], tmin, tmax).usable
-            by_run.append([cue.label for cue, whole in zip(held.cues[name], good, strict=True) if whole])
-        counts = Counter(label for labels in by_run for label in labels)
-        tally = shortlist(f"{counts[label]} of {label}" for label in self.events)
-        lost = sum(map(len, held.cues.values())) - counts.total()
-        cut = (
-            f"For {counted(lost, 'cue')}, the signal ends or is bad within {tmax:g} s, which leaves no trial."
-        )
-        fewest = min(counts[label] for label in self.events)
-        if fewest < FEWEST_TRIALS:
-            raise RecordingError(
-                f"There are too few trials: {tally}. Each class needs {FEWEST_TRIALS}, and {ENOUGH_TRIALS} or more "
-                f"for a useful estimate. {cut + ' ' if lost else ''}Record more runs, or check the events."
-            )
-        notes = [cut] if lost else []
-        if fewest < ENOUGH_TRIALS:
-            notes.append(
-                f"There are few trials ({tally}), so every accuracy is uncertain. Aim for {ENOUGH_TRIALS} a class."
-            )
-        classes = set(self.events) - {REST} if len(self.events) > 2 else set(self.events)
-        if not any(classes <= set(labels) for labels in by_run):
-            notes.append(
-                "Class and recording are confounded: no file holds all the classes, so a decoder may tell the files "
-                "apart by drift or contact alone, and any accuracy is suspect. Mix the classes within each run."
-            )
-        elif sum(a != b for labels in by_run for a, b in pairwise(labels)) < len(classes):
-            notes.append("Class and time are confounded: each class is one block of trials. Mix their order.")
-        if len(held.by_name) == 1:
-            notes.append(
-                "With a single run, accuracy is tested within it, and may be lower in a later session."
-            )
-        return notes
+        too_short = why_too_short(held, self.window, self.delay, flashes=self._flashes)
+        pace = [] if self._flashes or too_short else judge_pace(held, self.window[1])
+        return judge_classes(held, self.events, self.window, too_short) + pace
+
+
+def _gathered(by_run: dict[str, list[str]]) -> list[str]:
+    """Each note once, after the names of the runs that it is about."""
+    where: dict[str, list[str]] = {}
+    for name, notes in by_run.items():
+        for note in notes:
+            where.setdefault(note, []).append(name)
+    return [f"{shortlist(names, 4)}: {note}" for note, names in where.items()]
 
 
 class ImageryFiles(Files):
     """Cued imagery. A class called ``rest`` is the baseline, provided there are two others."""
 
-    duration: float = Field(4.0, ge=1, le=60, strict=True)
+    duration: float = Field(4.0, ge=SHORTEST_IMAGERY, le=60, strict=True)
     mains: Literal[50, 60] | None = None
     sessions: dict[_Name, list[_Name]] = Field(default_factory=dict)
 
@@ -283,20 +327,6 @@ class ImageryFiles(Files):
         sessions = [days.index(day) for day in held.sessions]
         tasks = {"_".join(classes): classes}
         return ImageryRecording(tasks, lambda task: runs, self.duration, mains, sessions=sessions)
-
-    def _judge_design(self, held: Runs) -> list[str]:
-        gaps = [gap for cues in held.cues.values() for gap in np.diff([cue.onset for cue in cues])]
-        if gaps and np.median(gaps) < 0.9 * self.duration:
-            raise RecordingError(
-                f"The cues come {np.median(gaps):.2f} s apart, so trials of {self.duration:g} s would overlap and "
-                "leak into each other. Shorten --duration; for flashes, call the classes target and nontarget."
-            )
-        notes = super()._judge_design(held)
-        if overlaps := sum(gap < 0.9 * self.duration for gap in gaps):
-            notes.append(
-                f"The next cue falls within {counted(overlaps, 'trial')}. A shorter --duration would avoid it."
-            )
-        return notes
 
 
 class OddballFiles(Files):

@@ -31,6 +31,7 @@ class Labelled(NamedTuple):
     run: np.ndarray
     trial: np.ndarray
     session: np.ndarray | None = None
+    place: np.ndarray | None = None
 
 
 def published_folds(labels: np.ndarray, seed: int, n_folds: int = 10) -> Folds:
@@ -42,13 +43,30 @@ def published_folds(labels: np.ndarray, seed: int, n_folds: int = 10) -> Folds:
 
 
 def trial_folds(rows: Rows, n_folds: int = 5) -> Folds:
-    """Folds that keep trials whole. Each tests one consecutive share of every class's trials."""
+    """Folds that keep trials whole. Each tests one consecutive share of every class's trials.
+
+    Rows that have a ``place`` are consecutive in that, and none is trained on while one that it overlaps is tested.
+    """
     by_class = [np.unique(rows.trial[rows.labels == label]) for label in np.unique(rows.labels)]
+    if (place := getattr(rows, "place", None)) is not None:
+        place_of = dict(zip(rows.trial, place, strict=True))
+        by_class = [np.array(sorted(trials, key=place_of.__getitem__)) for trials in by_class]
     n_folds = min(n_folds, *map(len, by_class))
     if n_folds < 2:
         raise NotApplicableError("a class has a single trial, and cross-validation needs two")
     shares = zip(*(np.array_split(trials, n_folds) for trials in by_class), strict=True)
-    return _as_folds([np.isin(rows.trial, np.concatenate(share)) for share in shares])
+    folds = _as_folds([np.isin(rows.trial, np.concatenate(share)) for share in shares])
+    if place is not None:
+        folds = [(train[~_overlap(place[train], place[test])], test) for train, test in folds]
+        if any(len(np.unique(rows.labels[train])) < len(by_class) for train, _ in folds):
+            raise NotApplicableError("the trials overlap so much that a class has none left to train on")
+    return folds
+
+
+def _overlap(places: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """Whether each of ``places`` is less than a trial's length from any of ``others``."""
+    others, reach = np.sort(others), 1 - 1e-6
+    return np.searchsorted(others, places - reach) < np.searchsorted(others, places + reach)
 
 
 def leak_free_folds(rows: Rows, n_folds: int = 5) -> Folds:
@@ -175,5 +193,6 @@ def four_ways(rows: Rows, seed: int, n_folds: int = 10) -> Iterator[Way]:
 def leak_free_ways(rows: Rows, seed: int) -> Iterator[Way]:
     """The leak-free protocol alone, with the real labels and then with shuffled ones."""
     for name, y in (("real", rows.labels), ("shuffled", shuffle_by_trial(rows, seed))):
-        relabelled = Labelled(y, rows.run, rows.trial, getattr(rows, "session", None))
+        session, place = getattr(rows, "session", None), getattr(rows, "place", None)
+        relabelled = Labelled(y, rows.run, rows.trial, session, place)
         yield Way("leak_free", name, y, leak_free_folds(relabelled), rows.trial)

@@ -4,10 +4,12 @@ import re
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from fnmatch import fnmatchcase
+from itertools import groupby, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
 import mne
+import numpy as np
 
 from bcibook.errors import RecordingError, suggest
 from bcibook.recordings.annotations import ALSO, is_bad, marks
@@ -17,6 +19,9 @@ from bcibook.wording import counted, shortlist
 
 Classes = Mapping[str, Sequence[str]]
 """Each class's name, and the events that mark it."""
+
+_PREFIXES = ("stimulus/", "comment/")
+"""What BrainVision puts before a cue's name, and an export to another format may drop."""
 
 
 class Cue(NamedTuple):
@@ -38,18 +43,46 @@ def event_list(counts: Counter[str]) -> str:
     return shortlist((f"{name} ({count})" for name, count in sorted(counts.items())), 40) or "none"
 
 
+def _fold(name: str) -> str:
+    return re.sub(r"\s", "", code_name(name)).casefold()
+
+
 def matching(code: str, names: Collection[str]) -> list[str]:
     """The event that ``code`` means: spelt exactly, else in any case and spacing, else without its "Stimulus/"."""
-
-    def fold(name: str) -> str:
-        return re.sub(r"\s", "", code_name(name)).casefold()
-
-    for spell in (str, fold, lambda name: fold(name).split("/")[-1] if "/" not in code else name):
+    for spell in (str, _fold, lambda name: _fold(name).split("/")[-1] if "/" not in code else name):
         if found := [name for name in names if spell(name) == spell(code)]:
-            if len(found) > 1 and spell is not fold:
+            if len(found) > 1 and spell is not _fold:
                 raise RecordingError(f"The event {code!r} may mean {shortlist(found)}. Write it in full.")
             return found
     return []
+
+
+def looks_like(code: str, name: str) -> bool:
+    """Whether two names differ only in case, in spacing, or in what comes before a "/"."""
+    ours, theirs = _fold(code), _fold(name)
+    return ours == theirs or ours.endswith(f"/{theirs}") or theirs.endswith(f"/{ours}")
+
+
+def other_spellings(classes: Classes, runs: Sequence[Collection[str]]) -> dict[str, list[str]]:
+    """For each class, the names that some runs use in place of its events, given the events of each run.
+
+    Two spellings that occur in one run are two events.
+    """
+
+    def bare(name: str) -> str:
+        folded = _fold(name)
+        return folded.partition("/")[2] if folded.startswith(_PREFIXES) else folded
+
+    known, found = {name for names in runs for name in names}, dict[str, list[str]]()
+    taken = {code: matching(code, known) for codes in classes.values() for code in codes}
+    for name in sorted(known.difference(*taken.values())):
+        meant = [(label, code) for label in classes for code in classes[label] if bare(code) == bare(name)]
+        beside = {other for names in runs if name in names for other in names}
+        if len({label for label, _ in meant}) == 1 and all(
+            beside.isdisjoint(taken[code]) for _, code in meant
+        ):
+            found.setdefault(meant[0][0], []).append(name)
+    return found
 
 
 def answer_to(raw: mne.io.BaseRaw, classes: Classes) -> None:
@@ -72,8 +105,19 @@ def answer_to(raw: mne.io.BaseRaw, classes: Classes) -> None:
 
 
 def names_file(code: str, path: Path) -> bool:
-    """Whether ``code`` is this file's name, or a pattern such as ``left*.csv`` that fits it."""
-    return code == path.name or (code.endswith(path.suffix or "/") and fnmatchcase(path.name, code))
+    """Whether ``code`` is this file's name, or a pattern such as ``left*.csv`` or ``left/*.csv`` that fits it."""
+    end = "/".join(path.parts[-1 - code.count("/") :])
+    return code == end or (code.endswith(path.suffix or "/") and fnmatchcase(end, code))
+
+
+def event_choice(counts: Counter[str]) -> str:
+    """Sentences on the events to choose from."""
+    hint = (
+        " If the trials' classes are in a file of their own, give it with --labels."
+        if len(counts) == 1
+        else ""
+    )
+    return f"The events are: {event_list(counts)}.{hint}"
 
 
 def require_events(classes: Classes, counts: Counter[str], paths: Sequence[Path]) -> None:
@@ -88,7 +132,7 @@ def require_events(classes: Classes, counts: Counter[str], paths: Sequence[Path]
                 )
             guess = suggest(codes[0], counts).partition("Choose")[0]
             raise RecordingError(
-                f"There is no event {codes[0]!r} for the class {label}. {guess}The events are: {event_list(counts)}."
+                f"There is no event {codes[0]!r} for the class {label}. {guess}{event_choice(counts)}"
             )
 
 
@@ -114,7 +158,7 @@ def find_cues(
     cues += [Cue(*mark, label_of[mark.name]) for mark in marks(raw) if mark.name in label_of]
 
     by_sample: dict[int, dict[str, Cue]] = {}
-    for cue in sorted(cues):
+    for cue in (cues := sorted(cues)):
         by_sample.setdefault(round(cue.onset * sfreq), {})[cue.label] = cue
     for together in by_sample.values():
         # Spellers mark every flash with its code, and the targets once more.
@@ -122,5 +166,45 @@ def find_cues(
             del together[NONTARGET]
     kept = [next(iter(together.values())) for together in by_sample.values() if len(together) == 1]
     clashes = [sample / sfreq for sample, together in by_sample.items() if len(together) > 1]
-    said = f"Cues of two classes share {counted(len(clashes), 'sample')}, first at {min(clashes, default=0):.2f} s."
-    return kept, [f"{said} Those trials are left out."] if clashes else []
+    notes = []
+    if clashes:
+        notes.append(
+            f"Cues of two classes share {counted(len(clashes), 'sample')}, first at {min(clashes):.2f} s. "
+            "Those trials are left out."
+        )
+    soon = _too_soon(kept, duration)
+    again = [
+        later
+        for listed, within in ((cues, 0.5 / sfreq), (kept, soon))
+        for cue, later in pairwise(listed)
+        if cue.label == later.label and later.onset - cue.onset < within
+    ]
+    if again:
+        notes.append(
+            f"A cue was sent twice: {counted(len(again), 'event')} came just after another of the same class, "
+            f"first at {min(again).onset:.2f} s. Only the first of them gives a trial."
+        )
+    kept = kept[:1] + [b for a, b in pairwise(kept) if a.label != b.label or b.onset - a.onset >= soon]
+    return kept, notes + _in_pairs(kept)
+
+
+def _too_soon(cues: Sequence[Cue], duration: float) -> float:
+    """The seconds within which a cue of the same class repeats the last. A change of class shows the true pace."""
+    gaps = np.diff([cue.onset for cue in cues])
+    changes = gaps[np.array([a.label != b.label for a, b in pairwise(cues)], bool)]
+    if not len(gaps):
+        return 0.0
+    pace = np.quantile(changes, 0.1) if len(changes) else np.quantile(gaps, 0.7, method="lower") / 2
+    return float(min(pace / 2, 0.2 if duration < 1 else 0.9))
+
+
+def _in_pairs(cues: Sequence[Cue]) -> list[str]:
+    """A note if every cue has a partner of its class, as when one code marks both the start and the end of a trial."""
+    streaks = np.array([len(list(streak)) for _, streak in groupby(cue.label for cue in cues)])
+    if len(streaks) < 6 or (streaks % 2).any() or np.mean(streaks == 2) < 0.25:
+        return []
+    gap = np.median(np.diff([cue.onset for cue in cues])[::2])
+    return [
+        f"All cues come in pairs of one class, {gap:.2g} s apart, as if each were sent twice. Both give a trial. "
+        "If the second is no cue, list the true ones in a table beside the file, named like it with _events.tsv."
+    ]

@@ -11,7 +11,7 @@ from scipy import signal
 from bcibook.errors import NotApplicableError, suggest
 from bcibook.recordings.annotations import marks, windows_at
 from bcibook.recordings.runs import channels_of
-from bcibook.recordings.trials import Trials, require_channels
+from bcibook.recordings.trials import Trials, channel_blocks, require_channels
 
 REST = "rest"
 _SLACK = 0.25  # seconds; the brain takes longer to answer the next cue
@@ -73,7 +73,8 @@ class ImageryRecording:
         Each whole run is first passed, as (channels, samples) in microvolts, through ``prepare`` and then
         through a zero-phase fourth-order Butterworth filter for ``band``. ``rest`` adds the rest cues as a
         class. A cue whose span leaves the run, or meets one of ``annotations.bad_marks``, gives no trial, nor
-        does a rest that ends sooner; the others keep their numbers whatever the span.
+        does a rest that ends sooner; the others keep their numbers whatever the span. Saved windows of
+        one trial share its number, and come together.
         """
         task = self._task(task)
         runs = self.runs(task)
@@ -84,28 +85,46 @@ class ImageryRecording:
         tmax = self.duration if tmax is None else tmax
         wanted = {*self.tasks[task], *([REST] if rest else [])}
 
-        rows, number = [], 0
+        rows, extras, number = [], [], 0
         for run, raw in enumerate(runs):
-            x = raw.get_data(picks=names) * 1e6
-            if prepare is not None:
-                x = prepare(x)
-            if band is not None:
-                x = signal.sosfiltfilt(signal.butter(4, band, "bandpass", fs=sfreq, output="sos"), x)
             cues = marks(raw)
             firsts, width, usable = windows_at(raw, [cue.onset for cue in cues], tmin, tmax)
-            for cue, first, whole in zip(cues, firsts, usable, strict=True):
+            for cue, more, first, whole in zip(cues, raw.annotations.extras, firsts, usable, strict=True):
                 # A rest that is marked as shorter than the span would run on into the next trial.
                 overrun = cue.name == REST and 0 < cue.length < tmax - _SLACK
                 if whole and not overrun and cue.name in wanted:
-                    rows.append((x[:, first : first + width].copy(), cue.name, run, number))
+                    rows.append((first, cue.name, run, number))
+                    extras.append(more)
                 number += 1
         if absent := sorted(wanted - {row[1] for row in rows}):
             span = f"{tmin:g} to {tmin + width / sfreq:g} s"
             raise NotApplicableError(f"the recording has no {' or '.join(absent)} trial that spans {span}")
-        data, labels, in_run, numbers = (np.array(column) for column in zip(*rows, strict=True))
-        start = np.full(len(data), round(tmin * sfreq) / sfreq)
+        firsts, labels, in_run, numbers = (np.array(column) for column in zip(*rows, strict=True))
+
+        def signals(raw: mne.io.BaseRaw, block: slice) -> np.ndarray:
+            x = raw.get_data(picks=names[block])
+            x *= 1e6
+            x = x if prepare is None else prepare(x)
+            if band is not None:
+                x = signal.sosfiltfilt(signal.butter(4, band, "bandpass", fs=sfreq, output="sos"), x)
+            return x
+
+        data = None
+        for run in np.unique(in_run):
+            for block in channel_blocks(len(names)) if prepare is None else [slice(None)]:
+                x = signals(runs[run], block)
+                if data is None:
+                    data = np.empty((len(rows), len(names) if prepare is None else len(x), width), x.dtype)
+                for row in np.flatnonzero(in_run == run):
+                    data[row, block] = x[:, firsts[row] : firsts[row] + width]
+        start = np.full(len(rows), round(tmin * sfreq) / sfreq)
         session = np.array(self.sessions or [0] * len(runs))[in_run]
-        return Trials(data, labels, in_run, numbers, start, sfreq, names, session)
+        trials = Trials(np.asarray(data), labels, in_run, numbers, start, sfreq, names, session).regrouped(
+            extras
+        )
+        return (
+            trials[np.argsort(trials.trial, kind="stable")] if (np.diff(trials.trial) < 0).any() else trials
+        )
 
     def _task(self, task: str | None) -> str:
         if task is not None and task not in self.tasks:

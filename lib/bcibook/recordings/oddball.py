@@ -12,7 +12,7 @@ import pandas as pd
 from bcibook.errors import NotApplicableError, RecordingError, suggest
 from bcibook.recordings.annotations import Windows, marks, windows_at
 from bcibook.recordings.runs import channels_of
-from bcibook.recordings.trials import Trials, require_channels
+from bcibook.recordings.trials import PLACE, Trials, channel_blocks, require_channels
 
 TARGET, NONTARGET, UNKNOWN = "target", "nontarget", "unknown"
 IDLE = ""
@@ -124,6 +124,7 @@ class OddballRecording:
 
         The labels are "target", "nontarget" or "unknown", and ``trial`` is the row of ``flashes``. A flash
         whose span leaves the run or meets one of ``annotations.bad_marks`` gives no epoch; ``problems`` counts those.
+        Saved windows of one response all have the row of the first.
         """
         names = require_channels(self.ch_names if channels is None else channels, self.ch_names)
         firsts, width, usable = self._epochs(tmin, tmax)
@@ -135,13 +136,17 @@ class OddballRecording:
         run, firsts = flashes["run"].to_numpy(), firsts[flashes.index]
         data = np.empty((len(flashes), len(names), width), np.float32)
         for number in np.unique(run):
-            x = self.runs[number].get_data(picks=names) * 1e6
-            for row in np.flatnonzero(run == number):
-                data[row] = x[:, firsts[row] : firsts[row] + width]
+            for block in channel_blocks(len(names)):
+                x = self.runs[number].get_data(picks=names[block])
+                x *= 1e6
+                for row in np.flatnonzero(run == number):
+                    data[row, block] = x[:, firsts[row] : firsts[row] + width]
         labels = flashes["label"].to_numpy(str)
         start = np.full(len(data), round(tmin * self.sfreq) / self.sfreq)
         session = np.array(self.sessions or [0] * len(self.runs))[run]
-        return Trials(data, labels, run, flashes.index.to_numpy(), start, self.sfreq, names, session)
+        trials = Trials(data, labels, run, flashes.index.to_numpy(), start, self.sfreq, names, session)
+        extras = [more for raw in self.runs for more in raw.annotations.extras if PLACE in more]
+        return trials.regrouped([extras[row] for row in flashes.index]) if extras else trials
 
     def problems(self, tmin: float = -0.1, tmax: float = 0.8) -> list[str]:
         """Name every run that has no target, lacks flashes, or has flashes with no epoch of this span."""

@@ -25,27 +25,30 @@ def fingerprint(raw: mne.io.BaseRaw) -> str:
 
 def require_distinct(
     sketches: Mapping[str, Sketch], digests: Sequence[str], load: Callable[[str], mne.io.BaseRaw]
-) -> list[str]:
+) -> dict[str, str]:
     """Refuse runs that overlap, given each one's sketch and fingerprint. One that repeats itself gets a note."""
     remedy = "They are one run given twice, so a decoder would be tested on what it had learnt. Leave one of them out."
     seen: dict[str, str] = {}
     for name, digest in zip(sketches, digests, strict=True):
         if (first := seen.setdefault(digest, name)) != name:
             raise RecordingError(f"{name} holds the same signal as {first}. {remedy}")
-    notes = []
+    notes = {}
     for first, at, second, again in find_twins(sketches, load):
         if first != second:
             raise RecordingError(
                 f"{second} holds the same signal as {first}: at {again:.1f} s it repeats what that has at {at:.1f} s. "
                 + remedy
             )
-        notes.append(f"{first}: The signal at {at:.1f} s comes again at {again:.1f} s. {TOO_GOOD}")
+        notes[first] = f"The signal at {at:.1f} s comes again at {again:.1f} s. {TOO_GOOD}"
     return notes
 
 
 def conform(raw: mne.io.BaseRaw, channels: Sequence[str], sfreq: float) -> mne.io.BaseRaw:
     """Keep ``channels`` in that order, remove each one's offset, and resample; all in place."""
-    raw.pick(list(channels)).reorder_channels(list(channels))
+    if raw.ch_names != list(channels):  # either step would copy the signal
+        raw.pick(list(channels))
+    if raw.ch_names != list(channels):
+        raw.reorder_channels(list(channels))
     raw.apply_function(lambda x: x - np.median(x[:: max(len(x) // 10_000, 1)]), picks="all", verbose="error")
     if raw.info["sfreq"] != sfreq:
         raw.resample(sfreq, verbose="error")
@@ -63,7 +66,8 @@ def make_alike(runs: dict[str, mne.io.BaseRaw]) -> list[str]:
     if bad == shared:
         worst = max(runs, key=lambda name: len(runs[name].info["bads"]))
         raise RecordingError(
-            f"Every channel is flat, railed or empty in some run, most in {worst}. Leave that run out."
+            f"Every channel is flat, railed or empty in some run, most in {worst}. "
+            + ("Leave that run out." if len(runs) > 1 else "Check the electrodes, and record it again.")
         )
 
     notes = []

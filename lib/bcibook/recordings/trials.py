@@ -1,6 +1,6 @@
 """Labelled stretches of EEG that remember which trial and run they came from."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import compress
 from typing import Any, Self
@@ -11,6 +11,11 @@ import numpy as np
 from bcibook.errors import NotApplicableError
 from bcibook.recordings.montage import make_info
 
+TRIAL, PLACE = "trial", "place"
+"""Keys in the extras of a cue's annotation, where trials share signal. ``Trials`` says what they mean."""
+
+_CHANNELS_AT_ONCE = 8
+
 
 def require_channels(wanted: Iterable[str], present: Collection[str]) -> list[str]:
     """``wanted`` as a list, or ``NotApplicableError`` naming those that are not ``present``."""
@@ -20,6 +25,11 @@ def require_channels(wanted: Iterable[str], present: Collection[str]) -> list[st
     return wanted
 
 
+def channel_blocks(count: int) -> list[slice]:
+    """A few channels at a time, so that cutting a run never needs a copy of all of it."""
+    return [slice(first, first + _CHANNELS_AT_ONCE) for first in range(0, count, _CHANNELS_AT_ONCE)]
+
+
 @dataclass(frozen=True, repr=False)
 class Trials:
     """Trials, or windows cut from them.
@@ -27,7 +37,8 @@ class Trials:
     ``data`` is (rows, channels, samples) in **microvolts**. ``labels`` (class names), ``run``, ``trial`` and
     ``start`` (seconds from the cue to the first sample) have one entry a row. Windows of one trial share its
     ``trial`` number, which is what a leak-free split groups by. ``session`` numbers the days of recording in
-    order, from 0; left out, all rows are of one.
+    order, from 0; left out, all rows are of one. Rows that were saved already cut, and overlap, have a ``place``:
+    where each began in the signal that it was cut from, in trial lengths. Those less than 1 apart share samples.
     """
 
     data: np.ndarray
@@ -38,6 +49,7 @@ class Trials:
     sfreq: float
     ch_names: list[str]
     session: np.ndarray = field(default_factory=lambda: np.zeros(0, int))
+    place: np.ndarray | None = None
 
     def __post_init__(self) -> None:
         if len(self.session) != len(self.labels) and not self.session.any():
@@ -54,7 +66,16 @@ class Trials:
         """Keep the rows that a mask, slice or list of indices names."""
         rows = np.atleast_1d(np.arange(len(self))[rows])
         per_row = ("data", "labels", "run", "trial", "start", "session")
-        return replace(self, **{name: getattr(self, name)[rows] for name in per_row})
+        place = None if self.place is None else self.place[rows]
+        return replace(self, place=place, **{name: getattr(self, name)[rows] for name in per_row})
+
+    def regrouped(self, extras: Sequence[Mapping[str, Any]]) -> Self:
+        """With the ``place`` that each row's annotation gives, if any, and the number of its trial's first row."""
+        if not all(PLACE in more for more in extras):
+            return self
+        _, first, of_row = np.unique([more[TRIAL] for more in extras], return_index=True, return_inverse=True)
+        place = np.array([more[PLACE] for more in extras], float)
+        return replace(self, trial=self.trial[first][of_row], place=place)
 
     @property
     def classes(self) -> list[str]:
@@ -117,5 +138,6 @@ class Trials:
             run=np.repeat(self.run, len(firsts)),
             trial=np.repeat(self.trial, len(firsts)),
             session=np.repeat(self.session, len(firsts)),
+            place=None if self.place is None else np.repeat(self.place, len(firsts)),
             start=(self.start[:, None] + firsts / self.sfreq).ravel(),
         )

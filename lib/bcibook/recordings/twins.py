@@ -231,7 +231,10 @@ def _closed_up(raw: mne.io.BaseRaw) -> mne.io.BaseRaw:
     for onset, length, name in marks(raw):
         kept[round(onset * sfreq) : round((onset + length) * sfreq)] &= name != MISSING
     kept[0] = True
-    return mne.io.RawArray(raw.get_data()[:, kept], raw.info, verbose="error")
+    data = np.empty((len(raw.ch_names), kept.sum()))
+    for row in range(len(data)):
+        data[row] = raw.get_data([row])[0, kept]
+    return mne.io.RawArray(data, raw.info, verbose="error")
 
 
 def _good(raw: mne.io.BaseRaw) -> list[str]:

@@ -1,0 +1,175 @@
+"""One person's own runs, and whether their design can give an accuracy that means what it seems to."""
+
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from itertools import pairwise
+from pathlib import Path
+
+import mne
+import numpy as np
+
+from bcibook.errors import RecordingError
+from bcibook.recordings.annotations import BOUNDARY, bad_marks, marks, windows_at
+from bcibook.recordings.cue_account import of_lost_trials
+from bcibook.recordings.cues import Cue
+from bcibook.recordings.giveaways import summaries, telling_channels
+from bcibook.recordings.imagery import REST
+from bcibook.recordings.intake.limits import LOWEST_RATE
+from bcibook.recordings.runs import channels_of
+from bcibook.recordings.shared_trials import Origin
+from bcibook.recordings.trials import PLACE, TRIAL, channel_blocks
+from bcibook.recordings.twins import Sketch
+from bcibook.wording import counted, shortlist
+
+FEWEST_TRIALS, ENOUGH_TRIALS = 5, 20
+SHORTEST_IMAGERY = 1.0
+"""Seconds."""
+
+Span = tuple[float, float]
+
+
+@dataclass
+class Runs:
+    """One person's runs, made alike and annotated with their cues, and what the reader should be told."""
+
+    by_name: dict[str, mne.io.BaseRaw]
+    cues: dict[str, list[Cue]]
+    fingerprints: list[str]
+    notes: list[str]
+    sessions: list[str]
+    sketches: dict[Path, Sketch]
+    origins: dict[tuple[str, Cue], Origin] = field(default_factory=dict)
+
+    def annotate(self) -> None:
+        """Replace each run's events by its cues, named for their classes."""
+        for name, raw in self.by_name.items():
+            inside = [cue for cue in self.cues[name] if 0 <= cue.onset <= raw.times[-1]]
+            kept = [(cue.onset, 0.0, cue.label) for cue in inside] + bad_marks(raw)
+            origins = [self.origins.get((name, cue)) for cue in inside] + [None] * (len(kept) - len(inside))
+            extras = [origin and {TRIAL: origin.trial, PLACE: origin.place} for origin in origins]
+            columns = ([mark[part] for mark in kept] for part in range(3))
+            raw.set_annotations(mne.Annotations(*columns, extras=extras), verbose="error")
+
+
+def room_around(raw: mne.io.BaseRaw, cues: Collection[Cue]) -> Span | None:
+    """In a file of cut trials, the seconds that they usually hold before and after their cues."""
+    sfreq = raw.info["sfreq"]
+    joins = [round(mark.onset * sfreq) for mark in marks(raw) if mark.name == BOUNDARY]
+    if not cues or len(joins) < max(len(cues) / 2, 1):
+        return None
+    edges = np.array([0, *joins, raw.n_times])
+    at = np.clip([round(cue.onset * sfreq) for cue in cues], 0, raw.n_times - 1)
+    after = np.searchsorted(edges, at, "right")
+    return float(np.median(at - edges[after - 1]) / sfreq), float(np.median(edges[after] - at) / sfreq)
+
+
+def require_rate(held: Runs) -> None:
+    """Refuse a run that is sampled too slowly."""
+    for name, raw in held.by_name.items():
+        if (sfreq := raw.info["sfreq"]) < LOWEST_RATE:
+            raise RecordingError(
+                f"{name} is sampled at {sfreq:g} Hz; the methods need {LOWEST_RATE} Hz or more. Record or export it "
+                "at a higher rate; or, if this one is wrong, give the true one with --sfreq."
+            )
+
+
+def why_too_short(held: Runs, span: Span, delay: float, *, flashes: bool) -> str:
+    """If a file's cut trials do not hold ``span``, say so, and what would do."""
+    for name, raw in held.by_name.items():
+        room = room_around(raw, [cue._replace(onset=cue.onset - delay) for cue in held.cues[name]])
+        slack = 0.5 / raw.info["sfreq"]
+        if room is None or (-room[0] - slack <= delay + span[0] and delay + span[1] <= room[1] + slack):
+            continue
+        before, after = room
+        needed = span[1] - span[0] if flashes else SHORTEST_IMAGERY
+        earliest, latest = -before - span[0], after - span[0] - needed
+        if before + after < needed - slack:
+            remedy = f"No option helps, since the methods need {needed:g} s. Cut them longer, or give the whole run."
+        elif not flashes and earliest <= delay <= latest + slack:
+            remedy = f"Give --duration {int(100 * (after - delay + slack)) / 100:g}."
+        else:
+            length = "" if flashes else f" --duration {needed:g}"
+            shift = float(np.clip(delay, earliest, max(earliest, latest)))
+            remedy = f"Cut them longer, or move the span with --delay={shift:z.4g}{length}."
+        return (
+            f"The trials of {name} were cut from {-before:z.3g} to {after:.3g} s around their events, which does not "
+            f"hold {delay + span[0]:z.3g} to {delay + span[1]:.3g} s. {remedy}"
+        )
+    return ""
+
+
+def judge_pace(held: Runs, duration: float) -> list[str]:
+    """Refuse imagery whose trials mostly run into the next, and warn if a few do."""
+    gaps = np.concatenate([np.diff([cue.onset for cue in cues]) for cues in held.cues.values()] or [[]])
+    if not len(short := gaps[gaps < 0.9 * duration]):
+        return []
+    if (usual := float(np.median(gaps))) < 0.9 * duration:
+        remedy = (
+            f"Give --duration {max(int(10 * usual) / 10, SHORTEST_IMAGERY):g} or less"
+            if usual >= 0.9 * SHORTEST_IMAGERY
+            else f"Imagery needs {SHORTEST_IMAGERY:g} s a trial, so check that these events are its cues"
+        )
+        raise RecordingError(
+            f"The cues come {usual:.2f} s apart, so trials of {duration:g} s would overlap and leak into each "
+            f"other. {remedy}; for flashes, call the classes target and nontarget."
+        )
+    remedy = (
+        "A shorter --duration would avoid it." if short.min() >= SHORTEST_IMAGERY else "Check the events."
+    )
+    return [f"The next cue falls within {counted(len(short), 'trial')}. {remedy}"]
+
+
+def judge_classes(held: Runs, classes: Collection[str], span: Span, too_short: str) -> list[str]:
+    """Refuse too few trials, and warn of what would make an accuracy mean less than it seems to."""
+    by_run, lost, trials = [], {}, set()
+    for name, raw in held.by_name.items():
+        good = windows_at(raw, [cue.onset for cue in held.cues[name]], *span).usable
+        whole = [cue for cue, usable in zip(held.cues[name], good, strict=True) if usable]
+        lost[name] = [cue.label for cue, usable in zip(held.cues[name], good, strict=True) if not usable]
+        by_run.append([cue.label for cue in whole])
+        trials |= {
+            (cue.label, held.origins[name, cue].trial if held.origins else (name, cue)) for cue in whole
+        }
+    counts = Counter(label for label, _ in trials)
+    tally = shortlist(f"{counts[label]} of {label}" for label in classes)
+    notes, fewest = of_lost_trials(lost, span[1]), min(counts[label] for label in classes)
+    if fewest < FEWEST_TRIALS:
+        raise RecordingError(
+            too_short
+            or f"There are too few trials: {tally}. Each class needs {FEWEST_TRIALS}, and {ENOUGH_TRIALS} or more "
+            f"for a useful estimate. {' '.join([*notes[:3], 'Record more runs, or check the events.'])}"
+        )
+    notes += filter(None, [too_short])
+    if fewest < ENOUGH_TRIALS:
+        notes.append(
+            f"There are few trials ({tally}), so every accuracy is uncertain. Aim for {ENOUGH_TRIALS} a class."
+        )
+    tasks = set(classes) - {REST} if len(classes) > 2 else set(classes)
+    if not any(tasks <= set(labels) for labels in by_run):
+        notes.append(
+            "Class and recording are confounded: no file holds all the classes, so a decoder may tell the files "
+            "apart by drift or contact alone, and any accuracy is suspect. Mix the classes within each run."
+        )
+    elif sum(a != b for labels in by_run for a, b in pairwise(labels)) < len(tasks):
+        notes.append("Class and time are confounded: each class is one block of trials. Mix their order.")
+    if len(held.by_name) == 1:
+        notes.append("With a single run, accuracy is tested within it, and may be lower in a later session.")
+    return notes
+
+
+def judge_channels(held: Runs, span: Span) -> list[str]:
+    """Warn of a channel that is taken for EEG and gives the class away."""
+    rows, labels = [], []
+    for name, raw in held.by_name.items():
+        eeg, cues = channels_of(raw, "eeg"), held.cues[name]
+        firsts, width, usable = windows_at(raw, [cue.onset for cue in cues], *span)
+        own = np.empty((usable.sum(), len(eeg), 3))
+        for block in channel_blocks(len(eeg)):
+            x = raw.get_data(eeg[block])
+            for row, first in enumerate(firsts[usable]):
+                # A marker's pulse may come just before the sample that its event is given.
+                own[row, block] = summaries(x[:, max(first - 2, 0) : first + width])
+        rows.append(own)
+        labels += [cues[row].label for row in np.flatnonzero(usable)]
+    return telling_channels(np.concatenate(rows), np.array(labels), eeg)
