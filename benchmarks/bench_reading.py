@@ -1,4 +1,4 @@
-"""Reading a recording, beside the library that only parses it, and searching runs for twins; each at two sizes."""
+"""Reading a recording, beside the library that only parses it, and searching for shared signal; each at two sizes."""
 
 import tempfile
 from collections.abc import Callable, Iterator
@@ -14,6 +14,7 @@ from harness import Row, race
 from scipy import fft
 
 from bcibook.recordings.montage import CAP_32
+from bcibook.recordings.overlaps import find_overlaps
 from bcibook.recordings.read import examine
 from bcibook.recordings.twins import find_twins, sketch
 
@@ -111,6 +112,47 @@ def _twin_rows() -> Iterator[Row]:
         usual = ours
 
 
+def _overlapping(trials: np.ndarray) -> int:
+    return len({row for overlap in find_overlaps(trials, _RATE) for row in overlap[:2]})
+
+
+def _correlated_trials(trials: np.ndarray) -> int:
+    """The plain way at its cheapest: one channel a trial, transformed once, against every other at every lag."""
+    x = trials[:, 0] / np.linalg.norm(trials[:, 0], axis=1, keepdims=True)
+    spectra, found = fft.rfft(x, 2 * x.shape[1]), set()
+    for row in range(1, len(x)):
+        others = np.flatnonzero(fft.irfft(spectra[:row] * spectra[row].conj()).max(axis=1) > 0.33)
+        found.update([row, *others] if len(others) else [])
+    return len(found)
+
+
+def _overlap_rows() -> Iterator[Row]:
+    usual = None
+    for count in (300, 3000):
+        rng = np.random.default_rng(0)
+        whole = rng.normal(0, 20, (count // 3, 8, 4 * _RATE)).astype(np.float32)
+        # Half of the trials are cut into three windows that overlap; the others' windows are unrelated.
+        trials = np.concatenate([whole[..., start * _RATE : (start + 2) * _RATE] for start in range(3)])
+        trials[1::2] = rng.normal(0, 20, trials[1::2].shape)
+        trials = rng.permutation(trials)
+        works = {"ours": partial(_overlapping, trials), "peer": partial(_correlated_trials, trials)}
+        ours, theirs = race(works, rounds=3).values()
+        if not ours.result == theirs.result == count // 2:
+            raise RuntimeError(
+                f"Of {count // 2} that overlap, we found {ours.result} and the peer {theirs.result}."
+            )
+        note = "the peer looks at one channel, and would take hum or a rhythm for a copy"
+        if usual:
+            growth = (
+                np.median(new.seconds) / np.median(old.seconds)
+                for new, old in zip((ours, theirs), usual, strict=True)
+            )
+            note = "ten times the trials take ours {:.1f}× the time, and the peer {:.0f}×".format(*growth)
+        task = f"Find overlaps among {count} 8-channel trials of 2 s"
+        yield Row(task, ours, "correlating every pair", theirs, note=note)
+        usual = ours, theirs
+
+
 def run() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
@@ -119,3 +161,4 @@ def run() -> Iterator[Row]:
         yield from _rows("8-channel text", partial(_table, folder), "pandas.read_csv", read_csv)
         yield from _rows("32-channel EDF", partial(_edf, folder), "mne.io.read_raw_edf", read_edf)
     yield from _twin_rows()
+    yield from _overlap_rows()

@@ -36,6 +36,9 @@ WRITERS = {
     "numpy.txt": np.savetxt,
     "line.txt": lambda name, y: Path(name).write_text(" ".join(map(str, y))),
     "line.csv": lambda name, y: Path(name).write_text(",".join(map(str, y)) + "\r\n"),
+    "titled.csv": lambda name, y: Path(name).write_text(
+        "Monday's run\ntrial,hand,\n" + "".join(f"{k},{label},\n" for k, label in enumerate(y))
+    ),
     "pandas.csv": lambda name, y: pd.Series(y).to_csv(name),
     "excel.csv": lambda name, y: pd.DataFrame({"Trial": range(20), "Hand": y * 1.0}).to_csv(
         name, sep=";", decimal=",", index=False, encoding="utf-16"

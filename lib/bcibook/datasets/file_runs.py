@@ -101,7 +101,7 @@ def why_too_short(held: Runs, span: Span, delay: float, *, flashes: bool) -> str
 
 def judge_pace(held: Runs, duration: float) -> list[str]:
     """Refuse imagery whose trials mostly run into the next, and warn if a few do."""
-    gaps = np.concatenate([np.diff([cue.onset for cue in cues]) for cues in held.cues.values()] or [[]])
+    gaps = np.array([b.onset - a.onset for cues in held.cues.values() for a, b in pairwise(cues)])
     if not len(short := gaps[gaps < 0.9 * duration]):
         return []
     if (usual := float(np.median(gaps))) < 0.9 * duration:

@@ -105,7 +105,7 @@ def _lists(file: Path, sizes: Collection[int]) -> _Lists:
     check_file(file)
     ending = file.suffix.lower()
     if ending not in (".mat", ".npy", ".npz"):
-        return _columns(file, sizes)
+        return _columns(file)
     lists: _Lists = {}
     for name, value in (load_matlab(file) if ending == ".mat" else load_numpy(file)).items():
         if isinstance(value, np.ndarray) and (x := np.squeeze(value)).ndim in (1, 2):
@@ -125,7 +125,7 @@ def _from_table(name: str, x: np.ndarray, sizes: Collection[int]) -> _Lists:
     return {own: [code_name(value) for value in column] for own, column in zip(names, x.T, strict=True)}
 
 
-def _columns(file: Path, sizes: Collection[int]) -> _Lists:
+def _columns(file: Path) -> _Lists:
     """The columns of a text table, under their headings or numbers; or the cells of its only line."""
     try:
         encoding = find_encoding(file)
@@ -141,13 +141,21 @@ def _columns(file: Path, sizes: Collection[int]) -> _Lists:
     rows = [
         [_plain(cell) for cell in row] for row in ([[cell] for cell in rows[0]] if len(rows) == 1 else rows)
     ]
+    # A title above a table fills one cell, where the headings and the first row fill more.
+    filled = [sum(map(bool, row)) for row in rows]
+    if filled[-1] > 1 and rows[0][0] and not is_number(rows[0][0]):
+        rows = rows[next(k for k, count in enumerate(filled) if count > 1) :]
     width = max(map(len, rows))
-    columns = list(zip(*(row + [""] * (width - len(row)) for row in rows), strict=True))
+    columns = [
+        own for own in zip(*(row + [""] * (width - len(row)) for row in rows), strict=True) if any(own)
+    ]
     # A heading is a word that its column does not repeat. Pandas heads a list that has no name with 0.
-    worded = any(column[0] and not is_number(column[0]) and column[0] not in column[1:] for column in columns)
-    if worded or (width > 1 and rows[0][0] == ""):
-        return {column[0] or f"column {k}": list(column[1:]) for k, column in enumerate(columns, 1)}
-    return {f"column {k}": list(column) for k, column in enumerate(columns, 1)}
+    worded = any(
+        own[0].lower() not in BLANKS and not is_number(own[0]) and own[0] not in own[1:] for own in columns
+    )
+    if worded or (columns[1:] and columns[0][0] == ""):
+        return {own[0] or f"column {k}": list(own[1:]) for k, own in enumerate(columns, 1) if any(own[1:])}
+    return {f"column {k}": list(own) for k, own in enumerate(columns, 1)}
 
 
 def _plain(cell: str) -> str:

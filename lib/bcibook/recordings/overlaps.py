@@ -149,7 +149,7 @@ def _suspects(keys: np.ndarray) -> np.ndarray:
 
 
 def _compare(ours: np.ndarray, theirs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each pair's correlation, and how surprising it is, given how well the pair correlates at all other lags.
+    """Each pair's correlation, and how surprising it is, given the degrees of freedom in its lags and channels.
 
     A tone or a blink is like any other of its kind, but has so few degrees of freedom that this proves nothing.
     """
@@ -160,8 +160,10 @@ def _compare(ours: np.ndarray, theirs: np.ndarray) -> tuple[np.ndarray, np.ndarr
     live = np.maximum(np.sum(ours.any(axis=-1) | theirs.any(axis=-1), axis=1), 1)
     by_lag = fft.irfft((fft.rfft(ours) * fft.rfft(theirs).conj()).sum(axis=1), ours.shape[-1]) / live[:, None]
     likeness = by_lag[:, 0].clip(0, 1)
-    freedom = 1 / np.maximum(np.mean(by_lag**2, axis=1), 1e-12)
-    # Where the signal is flat its signs agree by default, so only an exact match counts.
-    moving = np.mean(np.any((np.abs(ours) > 1e-6) & (np.abs(theirs) > 1e-6), axis=1), axis=-1) > _AGREEMENT
+    independent = live**2 / np.maximum(np.sum((ours @ ours.swapaxes(1, 2)) ** 2, axis=(1, 2)), live)
+    freedom = independent / np.maximum(np.mean(by_lag**2, axis=1), 1e-12)
+    # A flat stretch, or a filter that rings after a pop, is like any other. There only an exact match counts.
+    faint = 0.1 / np.sqrt(ours.shape[-1])
+    moving = np.mean(np.any(np.abs(ours) > faint, axis=1), axis=-1) > _AGREEMENT
     surprise = -(freedom - 2) / 2 * np.log(np.maximum(1 - likeness**2, 1e-12))
     return likeness, np.where(moving | (likeness > 1 - 1e-6), surprise, 0)
