@@ -26,6 +26,7 @@ quick: lint
 	$(RUN) pytest -n 2 -m "not slow"
 
 released: setup
+	$(RUN) python tests/released/compare_readings.py
 	$(RUN) python tests/released/run_notebooks.py
 
 lint: setup

@@ -32,6 +32,7 @@ MOVED = {
     "methods.extensions": "methods.separation.maica_rivals",
     "methods.features": "methods.features.epoch_features",
     "methods.filters": "methods.preprocessing.filters",
+    "methods.formulas": "methods.features.formula_trees",
     "methods.forward": "methods.selection.forward",
     "methods.genetic": "methods.selection.genetic",
     "methods.head_model": "methods.source_space.head_model",

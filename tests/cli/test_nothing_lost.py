@@ -210,3 +210,14 @@ def test_a_trial_is_by_default_no_longer_than_was_cut(bcibook):
     assert "10 left, 10 right; 6 channels, 1.5 s" in bcibook(
         "study", "cut.npz", "--events", "left=0", "right=1"
     )
+
+
+def test_what_a_side_table_replaces_or_leaves_unnamed_is_told(bcibook):
+    run_file("a.edf", 1), run_file("b.edf", 2)
+    rows = [f"{at / 128}\t{code}\n" for at, code in imagery(2)["events"]]
+    Path("b_events.tsv").write_text("".join(["onset\ttrial_type\n", *rows]))
+    assert "Warning" not in bcibook("study", "a.edf", "b.edf", *CLASSES, "--force")
+    Path("b_events.tsv").write_text("".join(["onset\ttrial_type\n", *rows[:4], "30\tn/a\n"]))
+    assert len(source().load("me").trials()) == 24
+    assert "lists 4 events, which replace the file's own. That leaves out 16" in account()
+    assert "left out of b_events.tsv, on line 6" in account()

@@ -1,12 +1,15 @@
 """Saved trials that copy or overlap each other are never on both sides of a fold."""
 
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 import pytest
 from recording_files import IMAGERY_NAMES, imagery
 from sklearn.neighbors import KNeighborsClassifier
 
+from bcibook.decoders.saved import load_decoder
+from bcibook.evaluation.intervals import wilson
 from bcibook.evaluation.protocols import accuracy, leak_free_folds, leak_free_ways
 from bcibook.study import load_study
 
@@ -129,3 +132,11 @@ def test_distinct_trials_are_left_as_they_are(bcibook, events):
     )
     assert "overlap" not in printed and "copies" not in printed
     assert trials().place is None and len(set(trials().trial)) == 60
+
+
+@BOTH
+def test_the_interval_counts_trials_and_not_their_windows(bcibook, events):
+    bcibook("fit", save("a.npz", *windows(), events), "--events", *events)
+    found = load_decoder(Path("decoder.json")).about.leak_free
+    expected = wilson(24 * found.accuracy, 24)
+    assert (found.low, found.high) == pytest.approx((expected.low, expected.high)) and not found.beats_chance

@@ -29,6 +29,7 @@ from bcibook.datasets.file_runs import (
 from bcibook.datasets.source import Source, StudyPath
 from bcibook.errors import RecordingError
 from bcibook.recordings import cue_account
+from bcibook.recordings.advice import for_a_study
 from bcibook.recordings.annotations import is_bad
 from bcibook.recordings.cues import (
     Classes,
@@ -88,6 +89,7 @@ class Files(Source):
     unit: Annotated[str, AfterValidator(check_unit)] | None = None
     channels: list[_Name] | dict[_Name, _Name] | None = None
     part: _Codes | None = None
+    spare_as_eeg: bool = Field(False, strict=True)
     labels: dict[StudyPath, StudyPath] = Field(default_factory=dict)
     labels_for: _Name | None = None
     labels_column: _Name | None = None
@@ -95,6 +97,14 @@ class Files(Source):
     passed_over: list[StudyPath] = Field(default_factory=list)
 
     credit: ClassVar[str] = "your own recordings"
+    _in_a_study: bool = False
+
+    def model_post_init(self, context: Any) -> None:
+        self._in_a_study = bool(context)
+
+    def __eq__(self, other: object) -> bool:
+        """The same keys are the same source, whether a study or the command line gave them."""
+        return type(other) is type(self) and dict(other) == dict(self)
 
     @field_validator("subjects")
     @classmethod
@@ -174,13 +184,26 @@ class Files(Source):
 
     def read(self, path: Path) -> Reading:
         """One file, read with this source's options, and with its events under the names that ``events`` use."""
-        options = {"sfreq": self.sfreq, "unit": self.unit, "channels": self.channels, "part": self.part}
+        options = self.model_dump(include={"sfreq", "unit", "channels", "part", "spare_as_eeg"})
         reading = read_labelled(path, options, self.labels.get(path), self.labels_for, self.labels_column)
         answer_to(reading.raw, self.events)
         return reading
 
     def runs_of(self, subject: str) -> Runs:
-        """Read a person's files, or raise ``RecordingError`` if they hold too little to learn from."""
+        """Read a person's files, or raise ``RecordingError`` if they hold too little to learn from.
+
+        Advice names the keys of a study, or else the command line's options.
+        """
+        worded = for_a_study if self._in_a_study else str
+        try:
+            held = self._runs_of(subject)
+        except RecordingError as error:
+            error.args = (worded(str(error)),)
+            raise
+        held.notes = list(map(worded, held.notes))
+        return held
+
+    def _runs_of(self, subject: str) -> Runs:
         self.require(subject)
         held, said, unused = self._with_cues(subject)
         require_rate(held)
@@ -228,7 +251,11 @@ class Files(Source):
         counts = sum(by_run, Counter[str]())
         spelt = other_spellings(self.events, by_run) if self.any_spelling else {}
         classes: Classes = {label: codes + spelt.get(label, []) for label, codes in self.events.items()}
-        require_events(classes, counts, paths)
+        try:
+            require_events(classes, counts, paths)
+        except RecordingError as error:
+            hints = next((reading.no_events for reading in readings if reading.no_events), [])
+            raise RecordingError(" ".join([str(error), *hints])) from None
         unused, names = cue_account.unused_events(classes, counts), file_layout.run_names(paths)
         held, said = Runs({}, {}, [], [], [], {}), {}
         for path, name, reading, own, day in zip(

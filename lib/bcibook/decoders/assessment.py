@@ -18,14 +18,19 @@ _FEWEST = 3  # trials of a class, at the start of the learning curve
 _DRAWS = 2
 
 
-def score(labels: np.ndarray, predicted: np.ndarray, n_classes: int) -> Score:
+def score(
+    labels: np.ndarray, predicted: np.ndarray, n_classes: int, trial: np.ndarray | None = None
+) -> Score:
     """Balanced accuracy, so that always naming the commonest class earns chance and no more.
 
     The interval is Wilson's, for the number of equally divided trials that would give the same variance.
+    Rows that share a ``trial`` number are windows of one trial, and together are worth no more than one.
     """
     counts = Counter(labels.tolist())
     accuracy = float(np.mean([np.mean(predicted[labels == label] == label) for label in counts]))
-    trials = max(int(len(counts) ** 2 / sum(1 / count for count in counts.values()) + 1e-9), 1)
+    trial = np.arange(len(labels)) if trial is None else trial
+    sizes = [np.unique(trial[labels == label], return_counts=True)[1] for label in counts]
+    trials = max(int(len(counts) ** 2 / sum(np.sum(own**2) / own.sum() ** 2 for own in sizes) + 1e-9), 1)
     interval = wilson(accuracy * trials, trials)
     return Score(
         accuracy=accuracy, low=interval.low, high=interval.high, chance=1 / n_classes, trials=dict(counts)
@@ -70,7 +75,8 @@ class Assessment:
         except NotApplicableError:
             return None
         tested = np.concatenate([held_out for _, held_out in folds])
-        return score(self.trials.labels[tested], predicted[tested], len(self.trials.classes))
+        labels, trial = self.trials.labels[tested], self.trials.trial[tested]
+        return score(labels, predicted[tested], len(self.trials.classes), trial)
 
     def learning_curve(
         self, folds: Folds, predicted: np.ndarray, untrained: Callable[[Trials], Decoder] | None

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from bcibook.datasets.files import FLASH_EPOCH, Files
 from bcibook.datasets.source import Source
 from bcibook.decoders.assessment import Assessment, LearningCurve, score
+from bcibook.decoders.eye_control import EyeControl
 from bcibook.decoders.fitted import electrodes_for, fit_decoder
 from bcibook.decoders.foresight import told_before_the_cue
 from bcibook.decoders.saved import About, Options, SavedDecoder, Score, untrained
@@ -80,9 +81,10 @@ def train(
         "method": method,
         "window": window,
         "adapts": adapt,
-        "leak_free": score(trials.labels, predicted, len(trials.classes)),
+        "leak_free": score(trials.labels, predicted, len(trials.classes), trials.trial),
         "protocol": f"on {_kept_whole(trials, folds)} left out of training",
     }
+    about["notes"] += EyeControl(recording, assessment, folds, decoder.about.electrodes).notes
 
     if isinstance(source, Files):
         about["sketches"] = [as_text(sketch(raw, decoder.about.electrodes)) for raw in held.by_name.values()]

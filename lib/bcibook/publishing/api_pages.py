@@ -14,7 +14,7 @@ from bcibook.wording import listing
 from bcibook.workflow.sources import anchor
 
 _PACKAGES = ("recordings", "datasets", "methods", "decoders", "evaluation", "live", "experiments", "plots")
-_LOOSE = ("chapter", "report", "prose", "wording", "selfcheck", "practice", "study", "errors")
+_LOOSE = ("chapter", "report", "prose", "wording", "selfcheck", "practice", "study", "comparison", "errors")
 
 
 def documented() -> dict[str, list[str]]:

@@ -95,10 +95,13 @@ def answer_to(raw: mne.io.BaseRaw, classes: Classes) -> None:
     pairs = [
         (str(name), more.get(ALSO, "")) for name, more in zip(held.description, held.extras, strict=True)
     ]
-    renamed = {
-        (name, others): next(filter(wanted, [name, *others.splitlines()]), name)
-        for name, others in set(pairs)
-    }
+
+    def best(names: list[str]) -> str:
+        """The fullest name that is asked for as spelt, so that "square/rt" is not lost to "square"."""
+        exact = max((name for name in names if name in codes), key=len, default="")
+        return exact or next(filter(wanted, names), names[0])
+
+    renamed = {(name, others): best([name, *others.splitlines()]) for name, others in set(pairs)}
     if any(new != name for (name, _), new in renamed.items()):
         names = [renamed[pair] for pair in pairs]
         raw.set_annotations(mne.Annotations(held.onset - raw.first_time, held.duration, names))

@@ -97,6 +97,11 @@ def run_experiment(
             try:
                 arguments = [*([load()] if experiment.dataset else []), study.seed_for(subject), *cohorts]
                 table = experiment.function(*arguments, **settings_of(experiment, study))
+                if not isinstance(table, pd.DataFrame):
+                    given, table = type(table).__name__, pd.DataFrame()
+                    raise TypeError(
+                        f"it returned a {given}. Return a pandas DataFrame, as in pd.DataFrame([row])"
+                    )
             except NotApplicableError as error:
                 left_out = sentence(str(error))
             except Exception as error:

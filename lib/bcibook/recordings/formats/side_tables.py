@@ -133,6 +133,10 @@ def read_event_table(table: Path, signals: Signals, clock: Clock | None) -> list
         )
     names = [next((row[key] for key in keys if row[key]), "") for _, row in rows]
     signals.notes += [f"{table.name}: {note}" for note in code_page_note(find_encoding(table), names)]
+    if unnamed := [line for (line, _), name in zip(rows, names, strict=True) if not name]:
+        signals.notes.append(
+            f"Events with no name (n/a, or empty) were left out of {table.name}, on line {shortlist(unnamed)}."
+        )
     values = [next((row[key] for key in _VALUES if row.get(key)), "") for _, row in rows]
     return [
         Event(float(first), float(length * per_unit), name, tuple(also))

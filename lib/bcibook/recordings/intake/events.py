@@ -1,5 +1,8 @@
 """A recording's events: its own, those of its triggers and labels, or those of a side table."""
 
+from collections import Counter
+from itertools import compress
+
 import mne
 import numpy as np
 
@@ -8,7 +11,7 @@ from bcibook.recordings.intake.devices import Device
 from bcibook.recordings.intake.labels import is_class_label, is_trial_number, words
 from bcibook.recordings.intake.signals import Event, Signals
 from bcibook.recordings.intake.triggers import as_intervals, one_a_trial, stretches, trigger_events
-from bcibook.wording import counted
+from bcibook.wording import counted, shortlist
 
 
 def gather_events(
@@ -38,12 +41,29 @@ def gather_events(
     if signals.listed:
         # A device's own list holds its main markers only.
         others = signals.listed_by_device
-        return signals.listed + [
-            event for event in events if is_bad(event.name) or (others and "/" in event.name)
-        ]
+        stays = [is_bad(event.name) or (others and "/" in event.name) for event in events]
+        notes += _unlisted([event for event, kept in zip(events, stays, strict=True) if not kept], signals)
+        return signals.listed + list(compress(events, stays))
     signals.no_events += signals.unplaced
     notes += said + signals.unplaced
     return events
+
+
+def _unlisted(replaced: list[Event], signals: Signals) -> list[str]:
+    """A note on the file's own events for which the side table has none within a twentieth of a second."""
+    listed, near = np.sort([event.first for event in signals.listed]), max(signals.sfreq / 20, 1)
+    lost = Counter(
+        name
+        for first, name in {(round(event.first), event.name) for event in replaced}
+        if np.searchsorted(listed, first - near) == np.searchsorted(listed, first + near, "right")
+    )
+    if not lost:
+        return []
+    names = shortlist(f"{name} ({count})" for name, count in sorted(lost.items()))
+    return [
+        f"The table beside it lists {counted(len(listed), 'event')}, which replace the file's own. That leaves out "
+        f"{lost.total()}: {names}. To use those, add them to the table, or move it away."
+    ]
 
 
 def _trials(
