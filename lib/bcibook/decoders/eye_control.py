@@ -192,7 +192,7 @@ class EyeControl:
 
     def _score(self, predicted: np.ndarray) -> Score:
         trials = self.assessment.trials
-        return score(trials.labels, predicted, len(trials.classes))
+        return score(trials.labels, predicted, len(trials.classes), trials.trial)
 
 
 def _slow_features(trials: Trials) -> np.ndarray:

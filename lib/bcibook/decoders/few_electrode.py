@@ -140,7 +140,8 @@ class FewElectrodeDecoder(ClassifierMixin, BaseEstimator):
         live = np.flatnonzero(np.mean(varies(x), axis=0) > 0.5)
         if not live.size:
             raise ValueError("Every channel is flat. Check the unit, and that the amplifier was recording.")
-        x, names = x[:, live], [names[index] for index in live]
+        if len(live) < len(names):
+            x, names = x[:, live], [names[index] for index in live]
         first = hand_sites(names) if self.prior else []
         whole = band_covariances(x, self._rate, crops(x.shape[-1], self._rate, np.inf))[:, 0]
         kept = choose_electrodes(whole, labels, runs, names, self.n_electrodes, first)

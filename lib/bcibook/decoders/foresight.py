@@ -3,10 +3,12 @@
 from collections import Counter
 from collections.abc import Sequence
 from functools import partial
+from itertools import product
 
 import numpy as np
 
-from bcibook.datasets.files import Files, ImageryFiles, Runs
+from bcibook.datasets.file_runs import Runs
+from bcibook.datasets.files import Files, ImageryFiles
 from bcibook.decoders.assessment import Assessment, score
 from bcibook.decoders.fitted import fit_decoder
 from bcibook.errors import NotApplicableError
@@ -14,19 +16,15 @@ from bcibook.evaluation.protocols import leak_free_folds
 from bcibook.recordings.annotations import windows_at
 from bcibook.recordings.giveaways import TOO_GOOD
 from bcibook.recordings.imagery import REST
-from bcibook.recordings.trials import Trials
+from bcibook.recordings.trials import Trials, channel_blocks
 
 _MARGIN = 0.1
 """Seconds left out before the cue, into which a filter may have smeared the response."""
 
 
-def told_before_the_cue(held: Runs, source: Files, channels: Sequence[str], n_electrodes: int) -> list[str]:
-    """Test a decoder on the signal just before each cue, and give a note if it can tell the class."""
-    imagery = isinstance(source, ImageryFiles)
-    seconds = 1.0 if imagery else source.window[1] - source.window[0]
-    end = -max(source.delay, 0) - _MARGIN
+def told_before_the_cue(trials: Trials, imagery: bool, n_electrodes: int) -> list[str]:
+    """Test a decoder on the signal of ``before_the_cues``, and give a note if it can tell the class."""
     try:
-        trials = _before(held, channels, end - seconds, end, skip=REST if len(source.events) > 2 else "")
         fit = partial(fit_decoder, method="book" if imagery else "p300", n_electrodes=n_electrodes)
         predicted = Assessment(trials, fit, False).predictions(leak_free_folds(trials))
     except NotApplicableError:
@@ -44,26 +42,30 @@ def told_before_the_cue(held: Runs, source: Files, channels: Sequence[str], n_el
     if result.accuracy - result.chance < max(1.5 * (result.accuracy - result.low), 0.1):
         return []
     return [
-        f"The class can be told from the {seconds:.2g} s before its cue, with {result}. The events may be marked "
-        "late, or the classes may come in a fixed order or in blocks. Check the markers, and shuffle the cues. "
-        + TOO_GOOD
+        f"The class can be told from the {trials.duration:.2g} s before its cue, with {result}. The events may be "
+        "marked late, or the classes may come in a fixed order or in blocks. Check the markers, and shuffle the "
+        f"cues. {TOO_GOOD}"
     ]
 
 
-def _before(held: Runs, channels: Sequence[str], tmin: float, tmax: float, skip: str) -> Trials:
-    """The same span around every cue but those of the class ``skip``, which always follows another."""
+def before_the_cues(held: Runs, source: Files, channels: Sequence[str]) -> Trials | None:
+    """The signal just before each cue, if there is enough. A rest that always follows another class is skipped."""
+    seconds = 1.0 if isinstance(source, ImageryFiles) else source.window[1] - source.window[0]
+    end, skip = -max(source.delay, 0) - _MARGIN, REST if len(source.events) > 2 else ""
     rows, days = [], list(dict.fromkeys(held.sessions))
+    raws = list(held.by_name.values())
     for run, (name, raw) in enumerate(held.by_name.items()):
-        cues, x = [cue for cue in held.cues[name] if cue.label != skip], raw.get_data(list(channels)) * 1e6
-        firsts, width, usable = windows_at(raw, [cue.onset for cue in cues], tmin, tmax)
+        cues = [cue for cue in held.cues[name] if cue.label != skip]
+        firsts, width, usable = windows_at(raw, [cue.onset for cue in cues], end - seconds, end)
         day = days.index(held.sessions[run])
-        rows += [
-            (x[:, firsts[k] : firsts[k] + width], cues[k].label, run, day) for k in np.flatnonzero(usable)
-        ]
+        rows += [(firsts[k], cues[k].label, run, day) for k in np.flatnonzero(usable)]
     if len(rows) < 10 or len({row[1] for row in rows}) < 2:
-        raise NotApplicableError("there is no signal before the cues")
-    data, labels, runs, sessions = (np.array(column) for column in zip(*rows, strict=True))
-    count = len(rows)
-    return Trials(
-        data, labels, runs, np.arange(count), np.zeros(count), raw.info["sfreq"], list(channels), sessions
-    )
+        return None
+    firsts, labels, runs, sessions = (np.array(column) for column in zip(*rows, strict=True))
+    data = np.empty((count := len(rows), len(channels), width))
+    for run, block in product(np.unique(runs), channel_blocks(len(channels))):
+        x = raws[run].get_data(list(channels[block]))
+        for row in np.flatnonzero(runs == run):
+            data[row, block] = x[:, firsts[row] : firsts[row] + width] * 1e6
+    sfreq = raws[0].info["sfreq"]
+    return Trials(data, labels, runs, np.arange(count), np.zeros(count), sfreq, list(channels), sessions)

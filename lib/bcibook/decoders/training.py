@@ -8,8 +8,8 @@ from bcibook.datasets.files import FLASH_EPOCH, Files
 from bcibook.datasets.source import Source
 from bcibook.decoders.assessment import Assessment, LearningCurve, score
 from bcibook.decoders.eye_control import EyeControl
-from bcibook.decoders.fitted import electrodes_for, fit_decoder
-from bcibook.decoders.foresight import told_before_the_cue
+from bcibook.decoders.fitted import Decoder, electrodes_for, fit_decoder
+from bcibook.decoders.foresight import before_the_cues, told_before_the_cue
 from bcibook.decoders.saved import About, Options, SavedDecoder, Score, untrained
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import Folds, leak_free_folds
@@ -41,6 +41,37 @@ def train(
     """Test on held-out runs, choosing the electrodes anew in each fold; then fit on every trial.
 
     ``only`` names the channels that may be used; by default all may.
+    """
+    decoder, assessment, folds, about, before = _fitted(
+        source, subject, n_electrodes, method, prior, adapt, only
+    )
+    trials, predicted = assessment.trials, assessment.predictions(folds)
+    about["leak_free"] = score(trials.labels, predicted, len(trials.classes), trials.trial)
+    if before and about["leak_free"].beats_chance:
+        about["notes"] += told_before_the_cue(before, decoder.about.task == "imagery", n_electrodes)
+
+    def prior_alone(known: Trials) -> SavedDecoder:
+        return untrained(known.sfreq, known.without_flat().ch_names, {}, known.duration, n_electrodes)
+
+    return Training(
+        SavedDecoder(About.model_validate(dict(decoder.about) | about), decoder.model),
+        assessment.next_day(),
+        assessment.learning_curve(folds, predicted, prior_alone if prior else None),
+    )
+
+
+def _fitted(
+    source: Source,
+    subject: str,
+    n_electrodes: int,
+    method: str | None,
+    prior: str | None,
+    adapt: bool,
+    only: Sequence[str],
+) -> tuple[Decoder, Assessment, Folds, dict[str, Any], Trials | None]:
+    """All that needs the whole runs, which are let go before the folds copy the trials.
+
+    That is the decoder, its tests, what to save with it, and for a reader's files the signal before each cue.
     """
     about: dict[str, Any] = {"notes": []}
     if isinstance(source, Files):
@@ -76,29 +107,17 @@ def train(
 
     fit = partial(fit_decoder, method=method, n_electrodes=n_electrodes, prior=prior)
     decoder, assessment, folds = fit(trials), Assessment(trials, fit, adapt), leak_free_folds(trials)
-    predicted = assessment.predictions(folds)
     about |= {
         "method": method,
         "window": window,
         "adapts": adapt,
-        "leak_free": score(trials.labels, predicted, len(trials.classes), trials.trial),
         "protocol": f"on {_kept_whole(trials, folds)} left out of training",
     }
     about["notes"] += EyeControl(recording, assessment, folds, decoder.about.electrodes).notes
-
-    if isinstance(source, Files):
-        about["sketches"] = [as_text(sketch(raw, decoder.about.electrodes)) for raw in held.by_name.values()]
-        if about["leak_free"].beats_chance:
-            about["notes"] += told_before_the_cue(held, source, channels, n_electrodes)
-
-    def prior_alone(known: Trials) -> SavedDecoder:
-        return untrained(known.sfreq, known.without_flat().ch_names, {}, known.duration, n_electrodes)
-
-    return Training(
-        SavedDecoder(About.model_validate(dict(decoder.about) | about), decoder.model),
-        assessment.next_day(),
-        assessment.learning_curve(folds, predicted, prior_alone if prior else None),
-    )
+    if not isinstance(source, Files):
+        return decoder, assessment, folds, about, None
+    about["sketches"] = [as_text(sketch(raw, decoder.about.electrodes)) for raw in held.by_name.values()]
+    return decoder, assessment, folds, about, before_the_cues(held, source, channels)
 
 
 def _kept_whole(trials: Trials, folds: Folds) -> str:

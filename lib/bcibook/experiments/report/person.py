@@ -7,7 +7,8 @@ from functools import cached_property, partial
 import mne
 import numpy as np
 
-from bcibook.datasets.files import FLASH_EPOCH, Files, Runs
+from bcibook.datasets.file_runs import Runs
+from bcibook.datasets.files import FLASH_EPOCH, Files
 from bcibook.datasets.source import Source
 from bcibook.decoders.assessment import Assessment, score
 from bcibook.decoders.eye_control import EyeControl
