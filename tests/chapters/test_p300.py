@@ -75,7 +75,8 @@ def test_the_chapter_solves_its_toy_cases_and_decides_every_claim(small):
     text = small.text(CHAPTER)
     assert "The choice is C." in text
     assert "<td>24</td><td>32</td><td>0</td>" in text and "<td>48</td><td>16</td><td>0.25</td>" in text
-    assert text.count("left out") == 1 and "left out.** This study has no averaged P300" in text
+    assert len(re.findall("left out(?! the randomness)", text)) == 1
+    assert "left out.** This study has no averaged P300" in text
     verdicts = dict(re.findall(r'<b>(P\d+)</b>[^<]*<b class="verdict">([^<]+)</b>', text))
     assert len(verdicts) == 11 and "not run" not in verdicts.values()
 

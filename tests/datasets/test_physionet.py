@@ -1,6 +1,7 @@
 """PhysioNet's files: where each is fetched from, and how it is read."""
 
 import hashlib
+from collections import Counter
 
 import edfio
 import numpy as np
@@ -55,7 +56,9 @@ def test_listed_files_come_from_the_copy_and_the_rest_from_physionet_unless_a_mi
         entries = (entry for subject in source.subject_ids() for entry in source.downloads(subject).values())
         return [entry.url.split("/")[2] for entry in entries]
 
-    assert hosts(PhysioNet(subjects="all")) == ["raw.githubusercontent.com"] * 42 + ["physionet.org"] * 612
+    copy, official = "raw.githubusercontent.com", "physionet.org"
+    assert hosts(PhysioNet(subjects=[7, 24])) == [copy] * 6 + [official] * 6
+    assert Counter(hosts(PhysioNet(subjects="all"))) == {copy: 7 * 6 + 16 * 3, official: 564}
     assert hosts(PhysioNet(subjects=[7, 8], url="http://mirror/files/eegmmidb/1.0.0/")) == ["mirror"] * 12
 
 

@@ -64,8 +64,8 @@ def test_long_runs_are_split_one_by_one_and_short_ones_are_pooled():
             assert len({*windows.run[train], *windows.run[test]}) == 1 and not set(train) & set(test)
 
 
-def test_absent_electrodes_are_made_up_from_the_most_central():
-    assert thesis_channels(["O1", "X", "C4", "Cz", "Fp1"], ["C3", "Cz"]) == ["Cz", "C4"]
+def test_absent_electrodes_are_made_up_from_the_nearest():
+    assert thesis_channels(["O1", "X", "C4", "Cz", "FC5"], ["C3", "Cz"]) == ["FC5", "Cz"]
     assert thesis_channels(["X"], ["C3", "Cz"]) == ["X"]
 
 

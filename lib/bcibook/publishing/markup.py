@@ -13,7 +13,7 @@ _NAME = re.compile(
 )
 _INLINE = re.compile(r'<code class="docutils literal notranslate"><span class="pre">([\w.]+)</span></code>')
 _CELL = re.compile(r"<t([dh])\b([^>]*)>(.*?)</t\1>", re.DOTALL)
-_PHONE, _WRAPPED = 46, 18
+_PHONE, _WRAPPED = 42, 18
 """The characters across a phone's screen, and across a cell of wrapped text that can still be read."""
 
 

@@ -84,7 +84,7 @@ def gather(study: Study, inventory: Inventory, dataset: str, people: Mapping[str
     copies = copies_among(source, {who: one.sketches for who, one in people.items()})
     for subject, one in people.items():
         receipt = inventory.receipt(dataset, subject)
-        found.files[subject] = [name.replace(home, "") for name in receipt["sha256"]]
+        found.files[subject] = list(receipt["sha256"])
         if why := one.left_out or copies.get(subject):
             found.left_out[subject] = why.replace(home, "")
             continue

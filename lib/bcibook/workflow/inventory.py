@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from bcibook.datasets.download import DownloadError
+from bcibook.datasets.file_layout import run_names
 from bcibook.errors import MissingChannelsError, MissingDataError, NotApplicableError, RecordingError
 from bcibook.study import Study
 from bcibook.wording import listing
@@ -34,8 +35,7 @@ def examine(study: Study, dataset: str, subject: str) -> dict[str, Any]:
             [str(error)],
         )
     present = [path for path in source.files(subject) if path.is_file()]
-    names = [path.name for path in present]
-    sha256 = {(path.name if names.count(path.name) == 1 else str(path)): checksum(path) for path in present}
+    sha256 = dict(zip(run_names(present), map(checksum, present), strict=True))
     return {"status": status, "notes": notes, "sha256": sha256}
 
 
