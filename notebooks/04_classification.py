@@ -840,7 +840,8 @@ if ours in means.index:
 # sites and no filter. Theirs is **EEGNet** (Lawhern et al. 2018), a small network that learns its own filters from the
 # samples. We train it on two thirds of the cohort at a time, with Braindecode (Schirrmeister et al. 2017), after
 # whitening each person by their own covariance (He and Wu 2020). Then we take away the slow waves, the frontal sites,
-# or both.
+# or both; *all sites* are the cohort's own, 16 in the public study. Its settings were *designed on* the cohort's first
+# half, and the other half was *scored once*.
 
 # %%
 book.needs("cohort", "eegnet_cohort")

@@ -664,7 +664,10 @@ book.needs()
 if book.has("tree_settings_sessions"):
     central = book.table("tree_settings_sessions").query("labels == 'real'")
     signs = estimate(central, "sign_agreement")
-    say(f"There the average setting scores {estimate(central):.0%}, and {signs:.0%} of t has her sign.")
+    say(
+        f"On the recordings of several days, the average setting scores {estimate(central):.0%}, and {signs:.0%} of t "
+        "has her sign."
+    )
 book.claims("J1", "J7", "J10")
 
 # %% [markdown]

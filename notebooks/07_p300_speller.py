@@ -591,10 +591,11 @@ if {"PO7 PO8", "Pz Cz"} <= set(each):
 # %% [markdown]
 # We set the order of these sites after seeing the panel's results, so the smallest montages are a little flattered. And
 # PO7 and PO8 read the response to a key that is *looked at*. For someone who cannot move their eyes, the midline's rows
-# are the better guide. Chapter 9 sets these figures beside imagery's.
+# are the better guide, and probably still optimistic, since these users could look. Chapter 9 sets these figures
+# beside imagery's.
 #
 # > **In short.** With a few keys, a few electrodes and a short calibration, a choice takes seconds. Much of that speed
-# > comes from the back of the head, and so from the gaze.
+# > comes from the back of the head, and so probably from the gaze.
 #
 # ## Wavelets, atoms and an autoencoder
 #

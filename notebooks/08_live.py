@@ -301,7 +301,8 @@ if estimate(bare).low > 0.5 and reach.high < 0.5:
 
 # %%
 real = cohort.query("labels == 'real'")
-real = real.assign(people=np.where(real["subject"].isin(new_people), "New people", "Designed on"))
+kinds = pd.Series(np.where(real["subject"].isin(new_people), "New people", "Designed on"), real.index)
+real = real.assign(people=kinds + real.groupby(kinds)["subject"].transform("nunique").map(" ({})".format))
 table = (
     real.groupby(["size", "electrodes", "decoder", "people"], sort=False).apply(estimate).unstack(sort=False)
 )
@@ -355,8 +356,9 @@ for _, rows in unlabelled.query("later").groupby("group", sort=False):
 # by how well it explains the labels (MacKay 1992).
 #
 # First the new people. The decoder follows two runs, and is told the answer to the first few trials of them. It is then
-# tested on the third. Whatever the number of labels, it has seen the same signal. (The trained rows above had all the
-# labels of two runs at once, and could centre each run on itself, so they may differ a little.)
+# tested on the third. Whatever the number of labels, it has seen the same signal. (So its row with no labels differs
+# a little from the one above, which started cold. The trained rows above had all the labels of two runs at once, and
+# could centre each run on itself.)
 
 # %%
 book.needs(
@@ -377,10 +379,8 @@ table["Gain in points"] = [
 table["People at 70%"] = [f"{np.sum(by_count[n] >= 0.7)} of {by_count[n].count()}" for n in by_count]
 show(table.rename_axis("Labels"), {"Accuracy": ".1%", "Gain in points": "+.1f"})
 last, gain = table.index[-1], table["Gain in points"].iloc[-1]
-if gain.high < 5:
-    say(f"On {taught['size'].max()} electrodes, even {last} labels add under five points.")
-elif gain.low > 0:
-    say(f"On {taught['size'].max()} electrodes, {last} labels add {gain.value:.0f} points.")
+outcome = "help" if gain.low > 0 else "are not shown to help"
+say(f"On {taught['size'].max()} electrodes, {last} labels given one by one {outcome}: {gain:+.1f} points.")
 
 # %% [markdown]
 # For the people of the design, we draw a few labelled trials at random from a day, and predict the others. *From
@@ -459,7 +459,9 @@ rules = pd.concat(
     [usual.assign(rule="Physiology"), learnt.query("control == 'as recorded'").assign(rule="Learnt")]
 )
 rules = rules.query("labels == 'real'")
-rules["people"] = np.where(rules["subject"].isin(held_out), "Scored once", "Designed on")
+rules["people"] = np.where(
+    rules["subject"].isin(held_out), "Second half, scored once", "First half, designed on"
+)
 table = rules.groupby(["people", "decoder", "rule"]).apply(estimate).unstack().iloc[::-1, ::-1]
 show(table.rename_axis(["People", "Decoder"]), ".1%")
 

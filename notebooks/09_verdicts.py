@@ -79,7 +79,8 @@ if book.has("cohort_montages") and len(cohort := on_new_people(book.table("cohor
     say(
         f"- **Imagery.** With {listing(bare['electrodes'].iloc[0].split())} and no labels, left against right averages "
         f"**{estimate(bare):.1%}**, and {np.sum(bare['accuracy'] >= 0.7)} of {len(bare)} people reach 70%. With "
-        f"{best['size'].max()} electrodes and a short calibration it is **{estimate(best):.1%}**, and "
+        f"{best['size'].max()} electrodes ({best['electrodes'].iloc[0]}, the nearest to our advice on their cap) and a "
+        f"short calibration it is **{estimate(best):.1%}**, and "
         f"{np.sum(best['accuracy'] >= 0.7)} reach it. Individuals then range from {best['accuracy'].min():.0%} to "
         f"{best['accuracy'].max():.0%}."
     )
@@ -121,15 +122,15 @@ say(advice)
 # No user is average, and some stay near chance whatever the decoder, so measure your own accuracy: `bcibook fit` prints
 # it.
 #
-# > **In short.** With a few electrodes, flashing keys work for far more people than imagery does. For imagery, start
-# > over the hand areas, and measure each user's own accuracy.
+# > **In short.** With a few electrodes, try flashing keys first, since imagery serves only some people. For imagery,
+# > start over the hand areas, and measure each user's own accuracy.
 #
 # ## What can my headset do?
 #
 # We cannot test the headsets, but we can keep just their sites in our recordings. **These are laboratory electrodes**,
-# so read each figure as the best that those sites could do. Dry electrodes and another reference will lose some of it.
-# OpenBCI's Ganglion and Cyton go wherever you put them, which here is where we advise, and the Ultracortex is a Cyton
-# at its default sites. The Insight and the EPOC are Emotiv's.
+# so read each figure as what our decoders get from those sites with good contact. Dry electrodes and another reference
+# will lose some of it. OpenBCI's Ganglion and Cyton go wherever you put them, which here is where we advise, and the
+# Ultracortex is a Cyton at its default sites. The Insight and the EPOC are Emotiv's.
 #
 # Each cell has the accuracy, the number of choices, the seconds that a decision takes, the **bits a minute** that this
 # is worth (chapter 4), and the number of people, n. Imagery and keys are calibrated; flicker is not. Pauses between
@@ -221,8 +222,9 @@ say(f"{whom}, with the book's decoder trained from nothing, and a 95% interval f
 show(table.rename_axis(["Count", "Where"]), ".0%")
 
 # %% [markdown]
-# Do these montages hold up in new people with full caps? The advice needs a control too. So beside the motor strip we
-# try sites that cannot see it: over the visual cortex, and beside the eyes.
+# Do these montages hold up in new people with full caps? (In the public study all but one of them are in the cohort
+# too, so this adds sites and not people.) The advice needs a control too. So beside the motor strip we try sites that
+# cannot see it: over the visual cortex, and beside the eyes.
 
 # %%
 book.needs(
@@ -262,9 +264,9 @@ say(
 )
 
 # %% [markdown]
-# Do the data agree with the anatomy? The decoder cannot tell us, because it favours the motor strip from the start. So
-# we score every electrode by itself, from its mu and beta power after a Laplacian (chapter 1), and treat all sites
-# alike. The same map on shuffled labels shows how high a peak luck can make.
+# Do the data agree with the anatomy? The decoder cannot tell us, because it favours the motor strip from the start. So,
+# back in the people of the earlier chapters, we score every electrode by itself, from its mu and beta power after a
+# Laplacian (chapter 1), and treat all sites alike. The same map on shuffled labels shows how high a peak luck can make.
 
 # %%
 book.needs("imagery", "site_accuracies")
@@ -291,7 +293,7 @@ for task in maps.columns.unique("task"):
 # %% [markdown]
 # One shuffle is a rough yardstick, so trust a cluster more than a single site. And distrust a peak at the back or the
 # front of the head: a cue's place on the screen reaches the visual cortex and moves the eyes, and neither is imagery.
-# Here is chapter 4's one number, from the slow wave alone, in these same people.
+# Here is chapter 4's one number, from the slow wave alone, in the people of that map.
 
 # %%
 book.needs("imagery", "eye_controls_imagery")
@@ -330,7 +332,7 @@ if book.has("prior_montages"):
     shaped = own["subject"].isin(book.designed_on("imagery"))
     groups |= {"Designed on": own[shaped], "The earlier chapters' people": own[~shaped]}
 starts = pd.concat(groups, names=["people"]).reset_index(level=0)
-table = starts.pivot_table("accuracy", ["people", "size"], "decoder", sort=False)
+table = starts.pivot_table("accuracy", ["people", "electrodes"], "decoder", sort=False)
 show(table.rename_axis(["People", "Electrodes"]), ".0%")
 
 if len(groups.get("New people", ())):
@@ -340,7 +342,7 @@ if len(groups.get("New people", ())):
     )
     text = f"In new people, on the most electrodes, training alone adds {alone:+.1f} points to the prior alone, and "
     text += f"training from the prior {both:+.1f}."
-    say(text + " So start from the prior, and add labels as they come." * bool(both.low > 0))
+    say(text + " So start from the prior, and refit once two runs are recorded." * bool(both.low > 0))
 if book.has("few_labels_sessions"):
     practised = book.table("few_labels_sessions").query("later and count == 0")
     caveat = ", though the decoder was designed on them" * bool(book.designed_on("sessions"))
@@ -352,8 +354,8 @@ if book.has("few_labels_sessions"):
 # The prior needs the motor strip, so a forehead band will not do. For any other classes, calibrate, and still let the
 # decoder `adapt` to each new day.
 #
-# > **In short.** For the left hand against the right you can start with no calibration, and add labelled trials as
-# > they come. That is a way to start, and no promise of control. Any other task needs training first.
+# > **In short.** For the left hand against the right you can start with no calibration, and train from the prior
+# > later. That is a way to start, and no promise of control. Any other task needs training first.
 #
 # ## Is a full cap worth borrowing?
 #
@@ -561,8 +563,9 @@ say(
 #
 # ## The ledger
 #
-# Here is every claim of the five theses, lettered by thesis. An *untestable* one is beyond any data that can be had.
-# One that is *not run* needs something that this study's recordings lack, and its card says what.
+# Here is every claim of the five theses, lettered by thesis. An *untestable* one has no test that can be repeated, or
+# needs recordings of which we know no public ones. One that is *not run* needs something that this study's recordings
+# lack, and its card says what.
 
 # %%
 book.needs()
@@ -589,7 +592,8 @@ else:
         f"No claim fails on its author's own data, on which {np.sum(own['data'] == 'original')} were tested."
     )
     if len(reprieved := own.query("first_verdict == 'fails'")["id"]):
-        text += f" That is so only since we revised the rules of {listing(reprieved)}, which failed at first."
+        text += f" That is so only since we revised or withdrew the tests of {listing(reprieved)}, "
+        text += "which failed at first."
     say(text)
 
 # %% [markdown]

@@ -88,7 +88,9 @@
   note: >-
     The classes are the study's own, not four or five movements of one hand, so the five-class part is not tested
     separately. LDA maps the outputs. The WAR weights and the spline settings are ours. With slow waves let in, what
-    decodes may partly be the response to the cue, or a glance towards it.
+    decodes may partly be the response to the cue, or a glance towards it. CSD weakens such widespread waves, and may
+    lose for that reason; we did not test this. Unlike an accuracy, a comparison of transforms needs no beat, only that
+    something decodes.
   first_verdict: inconclusive
   what_changed: >-
     It was first decided on PhysioNet's first seven people. We then added 16 people with full caps, in a setting that

@@ -131,6 +131,7 @@
   section: Does it work on a headset?
   claim: Left-minus-right t is positive when the left hand is imagined and negative for the right hand.
   published: assumed from desynchronisation (Jagodzińska-Szymańska 2019, equations 59 and 60)
+  original_on: [idiap]
   needs: {forms: [signals, spectra], channels: 8, monopolar: true, band: [12, 22], seconds: 5}
   rule: >-
     Over all her frequencies and intervals, with both hands weighted equally, at least 55 % of the left-right

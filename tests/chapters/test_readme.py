@@ -41,7 +41,7 @@ PAIRS = [
         NINE,
         r"PO7, PO8, Pz and Cz give #% \([^)]+\) of 7 keys in # seconds, over # people",
     ),
-    (r"That is # bits a minute, where imagery\D+#", NINE, "keys carry # bits a minute and imagery #"),
+    (r"that is # bits a minute, where imagery\D+#", NINE, "keys carry # bits a minute and imagery #"),
     ("On # people who played no part", EIGHT, "# new people average"),
     (
         "C3 and C4 tell left from right # % of the time, and # people reach 70 %",
@@ -49,19 +49,17 @@ PAIRS = [
         r"C3 and C4 and no labels, left against right averages #% \([^)]+\) , and # of",
     ),
     (
-        "six electrodes and a short calibration it scores # %, and # reach",
+        "P3, P4, F3 and F4 added and a short calibration it scores # %, and # reach",
         NINE,
-        r"6 electrodes and a short calibration it is #% \([^)]+\) , and # reach",
+        r"6 electrodes \(C3 C4 P3 P4 F3 F4,[^)]+\) and a short calibration it is #% \([^)]+\) , and # reach",
     ),
-    (
-        "# new people score # % on two sites of the motor strip, # % on four and # % on eight",
-        NINE,
-        "# new people score #% with 2, #% with 4 and #% with 8",
-    ),
-    ("Four sites over the visual cortex give # %", NINE, "The 4 sites over the visual cortex give #%"),
-    ("on the whole cap # %", NINE, "standard pipeline on the whole cap gives #%"),
+    ("the same people score # % on two sites", EIGHT, "2 C3 C4 trained #%"),
+    ("and # % on six", EIGHT, "6 C3 C4 P3 P4 F3 F4 trained #%"),
+    (r"In # people with full caps\D+give # %", NINE, r"# new people score .{,40} and #% with 8 electrodes"),
+    ("four over the visual cortex # %", NINE, "The 4 sites over the visual cortex give #%"),
+    ("starting a second later #", FOUR, r"a second later costs them \S+ \([^)]+\) and #"),
     ("from F7 and F8 scores # %", FOUR, "the one number scores #%"),
-    ("costs the book's decoder only # points", FOUR, "points, and the book's decoder #"),
+    ("costs the book's decoder # points", FOUR, "points, and the book's decoder #"),
     ("EEGNet scores # % on new people", FOUR, "raw, all sites #%"),
     ("and # % without the slow waves and", FOUR, "8-30 Hz, no frontal sites #%"),
     ("# % on practised users", EIGHT, "day 5: with no labels it scores #%"),
@@ -97,7 +95,7 @@ def test_the_verdicts_are_the_ledgers():
     refuted = LEDGER.query("verdict == 'fails' and data == 'original'")
     assert ("no claim fails on its author's own data" in FINDINGS) == refuted.empty
     page = words((ROOT / "chapters" / f"{NINE}.md").read_text("utf-8"))
-    assert "we revised the rules of M2, M8 and M9, which failed at first" in page
+    assert "we revised or withdrew the tests of M2, M8 and M9, which failed at first" in page
     assert "Three claims failed on their author's own data until" in FINDINGS
     maica = LEDGER.set_index("id")["verdict"]
     assert maica["M1"] == "holds" and maica["M11"] != "holds"

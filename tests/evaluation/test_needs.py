@@ -126,6 +126,9 @@ def test_without_a_sound_pool_the_first_people_decide(more, theirs):
     tables, offers = {"t": study(0.6, 0.7), "u": more}, {"t": [offer()], "u": [theirs]}
     decision = decide(claim(GAIN, needs=EIGHT, prefer=[POOL]), tables, offers=offers)
     assert (decision.verdict, decision.setting, decision.n, decision.added_alone) == ("holds", "", 9, "")
+    assert ("the control failed, so fewer people decide" in decision.reason) == (
+        more["accuracy"].mean() < 0.5
+    )
 
 
 def test_every_shipped_claim_states_needs_that_can_be_checked():

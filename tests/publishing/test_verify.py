@@ -254,5 +254,6 @@ def test_a_stated_tolerance_is_near_what_was_measured_and_lets_no_persons_accura
     # Nor in the tolerated rows alone.
     for one in (one for one in TOLERANCES[name] if "accuracy" in one.columns):
         rows, moved = stored.query(one.rows) if one.rows else stored, stored.copy()
+        rows = rows.query("accuracy != ''")
         move(moved, rows.index[rows["subject"] == rows["subject"].iloc[-1]], "accuracy", 0.03)
         assert list(differences(moved, stored, TOLERANCES[name]))

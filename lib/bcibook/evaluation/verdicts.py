@@ -114,7 +114,7 @@ def conclude(claim: Claim, evidence: Evidence | None, data: Data, why_missing: s
     pipeline = _beside(choose(claim, claim.ours, tables)) if verdict == "no signal" else ""
     return Decision(
         verdict,
-        f"{reason} {data.left_out(criteria)}".strip(),
+        " ".join(filter(None, [reason, data.left_out(criteria), _silent_pool(claim, evidence, tables)])),
         as_published=words(published),
         leak_free=words(free),
         shuffled_as_published=words(
@@ -153,13 +153,24 @@ def _undecided(claim: Claim, data: Data, why_missing: str) -> Decision:
 def _on_unsuitable(claim: Claim, data: Data) -> str:
     """What the rule gives on each data set that cannot decide the claim."""
     said = []
-    for setting in [*claim.settings, *claim.ours]:
+    # The claim's own criteria have no name, so they come first, right after the reason that names their data.
+    for setting in sorted([*claim.settings, *claim.ours], key=lambda one: bool(one and one.name)):
         if (lacks := data.lacks(claim.criteria_in(setting))) and (
             found := choose(claim, [setting], data.whole)
         ):
             name = found.name[:1].upper() + found.name[1:] if found.name else "The same test"
             said.append(f"{_beside(found._replace(name=name), data.whole)} {lacks}")
     return " ".join(said)
+
+
+def _silent_pool(claim: Claim, evidence: Evidence, tables: Tables) -> str:
+    """Where the first people decide because the control failed once more were added, say so."""
+    for setting in claim.prefer:
+        pooled = any(one.table in claim.pools for one in claim.criteria_in(setting))
+        found = choose(claim, [setting], tables) if pooled and setting.name != evidence.name else None
+        if found and found.control and not found.control.passed:
+            return f"With {setting.name} the control failed, so fewer people decide: {found.control}."
+    return ""
 
 
 def _added_alone(claim: Claim, evidence: Evidence, tables: Tables) -> str:
