@@ -116,3 +116,16 @@ def test_labels_that_do_not_fit_are_refused(bcibook):
         assert message in bcibook("study", "trials.mat", *CODES, "--labels", *words, status=1)
     bcibook("study", "trials.mat", *CODES, "--labels", "two.csv", "--labels-column", "done")
     assert labels() == y[::-1].tolist()
+
+
+def test_predict_takes_the_labels_that_it_asks_for(bcibook):
+    np.savetxt("first.txt", cut("one.mat", 1))
+    np.savetxt("second.txt", y := cut("two.mat", 2))
+    bcibook("fit", "one.mat", "--labels", "first.txt", *CODES, "--electrodes", 2)
+    words = ("predict", "decoder.json", "two.mat")
+    assert "give it with --labels" in bcibook(*words, status=1)
+    assert "cannot be opened" in bcibook(*words, "--labels", "absent.txt", status=1)
+    words += ("--labels", "second.txt")
+    assert "one of the inputs" in bcibook(*words, "-o", "second.txt", "--force", status=1)
+    assert "Accuracy" in bcibook(*words)
+    assert pd.read_csv("two_predictions.tsv", sep="\t")["event"].tolist() == y.tolist()

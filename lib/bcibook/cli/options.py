@@ -108,3 +108,24 @@ def output(args: argparse.Namespace, default: str, inputs: Iterable[Path], flag:
             f"{path} exists already. Choose another name with --{flag}, or replace it with --force."
         )
     return path
+
+
+def add_labels(parser: argparse.ArgumentParser, about: str, **how: Any) -> None:
+    group = parser.add_argument_group("where the trials' classes are in files of their own")
+    group.add_argument("--labels", metavar="FILE", help=about, **how)
+    group.add_argument(
+        "--labels-for", metavar="EVENT", help="the event that they label, if several would fit"
+    )
+    group.add_argument(
+        "--labels-column", metavar="NAME", help="their variable or column, if several would fit"
+    )
+
+
+def labels(args: argparse.Namespace) -> tuple[Any, str | None, str | None]:
+    """What --labels, --labels-for and --labels-column were given."""
+    files, event, column = (getattr(args, key, None) for key in ("labels", "labels_for", "labels_column"))
+    if (event or column) and not files:
+        raise StudyError(
+            "--labels-for and --labels-column are about a file of labels. Give it with --labels."
+        )
+    return files, event, column

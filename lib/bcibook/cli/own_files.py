@@ -34,18 +34,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--task", help="in a BIDS folder, the task to use")
     options.add_reading(parser)
-    group = parser.add_argument_group("where the trials' classes are in files of their own")
-    group.add_argument(
-        "--labels",
+    options.add_labels(
+        parser,
+        "for each recording in order, a list with one label a trial (text, MAT or NumPy), or - for none",
         nargs="+",
-        metavar="FILE",
-        help="for each recording in order, a list with one label a trial (text, MAT or NumPy), or - for none",
-    )
-    group.add_argument(
-        "--labels-for", metavar="EVENT", help="the event that they label, if several would fit"
-    )
-    group.add_argument(
-        "--labels-column", metavar="NAME", help="their variable or column, if several would fit"
     )
 
 
@@ -60,11 +52,7 @@ def add_sessions(parser: argparse.ArgumentParser) -> None:
 def source_from(args: argparse.Namespace, subjects: dict[str, list[Path]]) -> Files:
     events, reading = options.classes(args.events), options.reading(args)
     paths, listed = next(iter(subjects.values())), {path for own in subjects.values() for path in own}
-    words, event, column = (getattr(args, key, None) for key in ("labels", "labels_for", "labels_column"))
-    if (event or column) and not words:
-        raise StudyError(
-            "--labels-for and --labels-column are about a file of labels. Give it with --labels."
-        )
+    words, event, column = options.labels(args)
     everyones = _recordings(args)
     paired = given_files.labels_of(args.files, words or (), everyones)
     if not events:

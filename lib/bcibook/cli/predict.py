@@ -3,6 +3,7 @@
 import argparse
 import csv
 import io
+from functools import partial
 from pathlib import Path
 
 from bcibook.cli import adapting, options
@@ -12,6 +13,7 @@ from bcibook.decoders.saved import load_decoder
 from bcibook.errors import StudyError
 from bcibook.paths import write_text
 from bcibook.recordings.formats.folders import files_of
+from bcibook.recordings.label_files import apply_labels
 from bcibook.workflow.tables import as_tsv
 
 _SHORTEST_HOP = 0.01
@@ -33,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--learn", action="store_true", help="adapt, and learn each cue's class after predicting it"
     )
     options.add_reading(parser)
+    options.add_labels(parser, "a list with one label a trial (text, MAT or NumPy)", type=Path)
     options.add_output(
         parser, "the table, .tsv or .csv (default: the recording's name with _predictions.tsv)"
     )
@@ -45,10 +48,22 @@ def run(args: argparse.Namespace) -> int:
         raise StudyError("--learn adapts to cues. Leave out --hop and --no-adapt.")
     decoder = adapting.prior_for_file(args) if adapting.wants_prior(args) else load_decoder(args.decoder)
     inputs, adapt = [args.decoder, *files_of(args.file)], args.learn or adapting.adapts(args, decoder)
+    listed, event, column = options.labels(args)
+    inputs += [listed] if listed else []
     path = options.output(args, f"{args.file.stem}_predictions.tsv", inputs)
     kept = adapting.where_to_save(args, adapt, [*inputs, path])
     events, reading = options.classes(args.events), options.reading(args)
-    result = apply(decoder, args.file, events=events, hop=args.hop, adapt=adapt, learn=args.learn, **reading)
+    labels = partial(apply_labels, file=listed, event=event, column=column) if listed else None
+    result = apply(
+        decoder,
+        args.file,
+        events=events,
+        relabel=labels,
+        hop=args.hop,
+        adapt=adapt,
+        learn=args.learn,
+        **reading,
+    )
 
     text = as_tsv(result.columns, result.rows)
     if path.suffix.lower() == ".csv":

@@ -1,6 +1,7 @@
 """Apply a saved decoder to a new recording, at its cues or all along it."""
 
 import warnings
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,6 +23,9 @@ from bcibook.wording import counted, shortlist
 
 _BATCH = 256
 
+Relabel = Callable[[mne.io.BaseRaw], str]
+"""Renames a run's events in place, and says what it did."""
+
 
 @dataclass(frozen=True)
 class Predictions:
@@ -39,6 +43,7 @@ def apply(
     path: Path,
     *,
     events: Classes | None = None,
+    relabel: Relabel | None = None,
     hop: float | None = None,
     adapt: bool = False,
     learn: bool = False,
@@ -51,7 +56,7 @@ def apply(
     cue's class, once it has answered.
     """
     about = decoder.about
-    raw, notes, trace = read_for(decoder, path, reading, events)
+    raw, notes, trace = read_for(decoder, path, reading, events, relabel)
     tmin, tmax = (0.0, decoder.span) if hop and about.task == "imagery" else about.window
     classes, counts = events or about.events, event_counts(raw)
     cues, said = ([], []) if hop else find_cues(raw, path, classes, tmax)
@@ -124,7 +129,11 @@ def _follow(
 
 
 def read_for(
-    decoder: SavedDecoder, path: Path, given: dict[str, Any], events: Classes | None = None
+    decoder: SavedDecoder,
+    path: Path,
+    given: dict[str, Any],
+    events: Classes | None = None,
+    relabel: Relabel | None = None,
 ) -> tuple[mne.io.BaseRaw, list[str], Trace]:
     """The decoder's electrodes at its rate, read as the training files were unless ``given`` says otherwise.
 
@@ -133,6 +142,11 @@ def read_for(
     about = decoder.about
     reading, notes = _as_in_training(decoder, path, given)
     raw, eeg = reading.raw, channels_of(reading.raw, "eeg")
+    if relabel:
+        try:
+            notes.append(relabel(raw))
+        except RecordingError as error:
+            raise RecordingError(f"{path.name}: {error}") from None
     answer_to(raw, events or about.events)
     if absent := [name for name in about.electrodes if name not in eeg]:
         raise RecordingError(
