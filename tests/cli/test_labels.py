@@ -129,3 +129,14 @@ def test_predict_takes_the_labels_that_it_asks_for(bcibook):
     assert "one of the inputs" in bcibook(*words, "-o", "second.txt", "--force", status=1)
     assert "Accuracy" in bcibook(*words)
     assert pd.read_csv("two_predictions.tsv", sep="\t")["event"].tolist() == y.tolist()
+
+
+def test_predict_names_the_events_that_give_no_row(bcibook):
+    made = imagery(1)
+    events = [(at, "T3" if name == "T1" and k % 2 else name) for k, (at, name) in enumerate(made["events"])]
+    write_edf(Path("a.edf"), **made | {"events": events})
+    words = ("predict", "prior", "a.edf", "--duration", 2, "--force", "--events", "right=T2")
+    said = bcibook(*words, "left=T1,T33")
+    assert "No run has the event 'T33'" in said
+    assert "are not used: T3 (" in said
+    assert "not used" not in bcibook(*words, "left=T1,T3")

@@ -1,6 +1,7 @@
 """Apply a saved decoder to a new recording, at its cues or all along it."""
 
 import warnings
+from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -13,8 +14,9 @@ import numpy as np
 from bcibook.decoders.assessment import score
 from bcibook.decoders.saved import SavedDecoder, Score, Trace
 from bcibook.errors import RecordingError
+from bcibook.recordings import cue_account
 from bcibook.recordings.annotations import windows_at
-from bcibook.recordings.cues import Classes, Cue, answer_to, event_counts, find_cues, require_events
+from bcibook.recordings.cues import Classes, Cue, answer_to, event_counts, find_cues, matching, require_events
 from bcibook.recordings.intake.limits import LOWEST_RATE
 from bcibook.recordings.read import Reading, examine
 from bcibook.recordings.runs import channels_of, conform, fingerprint
@@ -67,6 +69,8 @@ def apply(
         except RecordingError as error:
             slide = ", or classify all along with --hop" if about.task == "imagery" else ""
             raise RecordingError(f"{path.name}: {error} Name the cues with --events{slide}.") from None
+    if cues:
+        notes += _unaccounted(classes, counts, path, typed=bool(events))
     if not cues and not said:
         step = hop or tmax
         onsets = np.arange(-tmin, raw.n_times / about.sfreq - tmax + 1e-6, step)
@@ -112,6 +116,12 @@ def apply(
     )
     result = score(known[:, 0], known[:, 1], len(decoder.classes)) if len(known) else None
     return Predictions(["onset", "event", "label", "predicted", *shares], rows, result, notes, trace)
+
+
+def _unaccounted(classes: Classes, counts: Counter[str], path: Path, *, typed: bool) -> list[str]:
+    """Notes on the events that give no row. Those of training need not all occur, but those just ``typed`` must."""
+    present = {label: [code for code in codes if matching(code, counts)] for label, codes in classes.items()}
+    return cue_account.of_person(classes if typed else present, counts, [path])
 
 
 def _follow(
