@@ -1,5 +1,6 @@
 """Saved trials that copy or overlap each other are never on both sides of a fold."""
 
+import re
 from itertools import pairwise
 from pathlib import Path
 
@@ -140,3 +141,14 @@ def test_the_interval_counts_trials_and_not_their_windows(bcibook, events):
     found = load_decoder(Path("decoder.json")).about.leak_free
     expected = wilson(24 * found.accuracy, 24)
     assert (found.low, found.high) == pytest.approx((expected.low, expected.high)) and not found.beats_chance
+
+
+def test_predict_counts_windows_of_a_trial_once_and_warns(bcibook):
+    X, y = windows()
+    bcibook("fit", save("train.npz", X[:150], y[:150], IMAGERY), "--events", *IMAGERY, "--electrodes", 2)
+    said = bcibook("predict", "decoder.json", save("test.npz", X[150:], y[150:], IMAGERY))
+    assert "split from one set" in said
+    low, high = map(int, re.findall(r"interval (\d+)% to (\d+)%", said)[0])
+    assert high - low > 28  # 66 separate trials give at most 24
+    apart = np.random.default_rng(2).normal(0, 10, X[150:].shape)
+    assert "overlap" not in bcibook("predict", "decoder.json", save("new.npz", apart, y[150:], IMAGERY))

@@ -20,10 +20,16 @@ from bcibook.recordings.cues import Classes, Cue, answer_to, event_counts, find_
 from bcibook.recordings.intake.limits import LOWEST_RATE
 from bcibook.recordings.read import Reading, examine
 from bcibook.recordings.runs import channels_of, conform, fingerprint
+from bcibook.recordings.shared_trials import settle_sharing
 from bcibook.recordings.twins import as_text, resembles, sketch
 from bcibook.wording import counted, shortlist
 
 _BATCH = 256
+_SHARED = (
+    "Some of its trials copy or overlap each other; copies, and windows of one trial, count once in the accuracy. If "
+    "this file and a training file were split from one set of trials, they share signal too, and the accuracy is far "
+    "too kind."
+)
 
 Relabel = Callable[[mne.io.BaseRaw], str]
 """Renames a run's events in place, and says what it did."""
@@ -107,15 +113,24 @@ def apply(
     for row, chances in zip(whole, odds, strict=True):
         rows[row]["predicted"] = decoder.choose(chances) or "no decision"
         rows[row] |= dict(zip(shares, chances.round(6).tolist(), strict=True))
-    known = np.array(
-        [
-            (row["label"], row["predicted"])
-            for row in rows
-            if "predicted" in row and row["label"] in decoder.classes
-        ]
-    )
-    result = score(known[:, 0], known[:, 1], len(decoder.classes)) if len(known) else None
+    known = {cues[row]: rows[row]["predicted"] for row in whole if cues[row].label in decoder.classes}
+    result, said = _scored(decoder, raw, known) if known else (None, [])
+    notes += said
     return Predictions(["onset", "event", "label", "predicted", *shares], rows, result, notes, trace)
+
+
+def _scored(
+    decoder: SavedDecoder, raw: mne.io.BaseRaw, predicted: dict[Cue, str]
+) -> tuple[Score | None, list[str]]:
+    """The accuracy, in which trials that share signal count as they do in training; and a note if any do."""
+    about = decoder.about
+    sharing = settle_sharing({"": raw}, {"": list(predicted)}, about.window, flashes=about.task == "oddball")
+    notes = [_SHARED] if sharing.notes else []
+    if not (cues := sharing.cues[""]):
+        return None, notes
+    labels, answers = np.array([(cue.label, predicted[cue]) for cue in cues]).T
+    trial = np.array([sharing.origins["", cue].trial for cue in cues]) if sharing.origins else None
+    return score(labels, answers, len(decoder.classes), trial), notes
 
 
 def _unaccounted(classes: Classes, counts: Counter[str], path: Path, *, typed: bool) -> list[str]:
