@@ -140,3 +140,11 @@ def test_predict_names_the_events_that_give_no_row(bcibook):
     assert "No run has the event 'T33'" in said
     assert "are not used: T3 (" in said
     assert "not used" not in bcibook(*words, "left=T1,T3")
+
+
+def test_a_refusal_says_which_of_the_files_of_one_name_it_means(bcibook):
+    for day in (1, 2):
+        Path(f"day{day}").mkdir()
+        np.savetxt(f"day{day}/y.txt", cut(f"day{day}/X.mat", day)[day - 1 :])
+    said = bcibook("fit", "day*/X.mat", "--labels", "day*/y.txt", *CODES, status=1)
+    assert "day2/X.mat: Its labels in y.txt cannot be used" in said

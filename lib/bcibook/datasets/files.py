@@ -246,7 +246,8 @@ class Files(Source):
     def _with_cues(self, subject: str) -> tuple[Runs, dict[str, list[str]], list[str]]:
         """The runs that have cues, the notes on each file, and those on the person's events."""
         paths = self.subjects[subject]
-        readings = [self.read(path) for path in paths]
+        names = file_layout.run_names(paths)
+        readings = [self._read_as(name, path) for name, path in zip(names, paths, strict=True)]
         by_run = [event_counts(reading.raw) for reading in readings]
         counts = sum(by_run, Counter[str]())
         spelt = other_spellings(self.events, by_run) if self.any_spelling else {}
@@ -256,7 +257,7 @@ class Files(Source):
         except RecordingError as error:
             hints = next((reading.no_events for reading in readings if reading.no_events), [])
             raise RecordingError(" ".join([str(error), *hints])) from None
-        unused, names = cue_account.unused_events(classes, counts), file_layout.run_names(paths)
+        unused = cue_account.unused_events(classes, counts)
         held, said = Runs({}, {}, [], [], [], {}), {}
         for path, name, reading, own, day in zip(
             paths, names, readings, by_run, self.sessions_of(subject), strict=True
@@ -276,6 +277,15 @@ class Files(Source):
                 held.fingerprints.append(fingerprint(reading.raw))
                 held.sketches[path] = sketch(reading.raw)
         return held, said, cue_account.of_person(classes, counts, paths)
+
+    def _read_as(self, name: str, path: Path) -> Reading:
+        """A refusal begins with the file's name; ``name`` has the folders that tell it from the other runs."""
+        try:
+            return self.read(path)
+        except RecordingError as error:
+            if str(error).startswith(f"{path.name}: "):
+                error.args = (name + str(error).removeprefix(path.name),)
+            raise
 
     def _passed_over_near(self, subject: str) -> list[Path]:
         """Those of ``passed_over`` that lie no nearer to another person's files."""
