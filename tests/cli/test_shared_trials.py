@@ -152,3 +152,10 @@ def test_predict_counts_windows_of_a_trial_once_and_warns(bcibook):
     assert high - low > 28  # 66 separate trials give at most 24
     apart = np.random.default_rng(2).normal(0, 10, X[150:].shape)
     assert "overlap" not in bcibook("predict", "decoder.json", save("new.npz", apart, y[150:], IMAGERY))
+
+
+def test_live_sends_trials_that_were_saved_cut_to_predict(bcibook):
+    file = save("cut.npz", noise(12, 6, 128), np.arange(12) % 2, IMAGERY)
+    bcibook("fit", file, "--events", *IMAGERY, "--electrodes", 2)
+    said = bcibook("live", "decoder.json", "--file", file, "--cued", "--speed", 50, "--no-page")
+    assert "Classify them with bcibook predict" in said

@@ -5,6 +5,7 @@ from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import Any
 
+import mne
 import numpy as np
 
 from bcibook.cli import adapting, live_outputs, options, streams
@@ -19,6 +20,7 @@ from bcibook.live.decider import Decider
 from bcibook.live.devices import Hand, TcpLamps
 from bcibook.live.lsl import DECISIONS
 from bcibook.live.source import Playback, Stream
+from bcibook.recordings.annotations import BOUNDARY, is_bad, marks, windows_at
 
 _WARM_UP, _WINDOW = 20.0, 2.0  # seconds, for the prior
 
@@ -213,8 +215,21 @@ def _open(
     if not args.file:
         return decoder, stack.enter_context(closing(streams.open_headset(args, messages))), []
     raw, notes, trace = read_for(decoder, args.file, options.reading(args))
+    if _begin_on_cuts(decoder, raw):
+        notes.append(
+            "Its trials were saved cut, and a window that begins on a cut gives no decision. Classify them with "
+            "bcibook predict."
+        )
     warn(notes)
     return decoder, Playback(raw, speed=args.speed), [trace]
+
+
+def _begin_on_cuts(decoder: SavedDecoder, raw: mne.io.BaseRaw) -> bool:
+    """Whether most cues' windows begin on a join, which a playback passes on as a lost sample."""
+    about, found = decoder.about, marks(raw)
+    joins = [round(mark.onset * raw.info["sfreq"]) for mark in found if mark.name == BOUNDARY]
+    onsets = {mark.onset + about.delay for mark in found if not is_bad(mark.name)}
+    return bool(2 * np.isin(windows_at(raw, list(onsets), *about.window).firsts, joins).sum() > len(onsets))
 
 
 def _cued_score(decider: Decider) -> Score | None:
