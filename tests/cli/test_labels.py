@@ -127,7 +127,9 @@ def test_predict_takes_the_labels_that_it_asks_for(bcibook):
     assert "cannot be opened" in bcibook(*words, "--labels", "absent.txt", status=1)
     words += ("--labels", "second.txt")
     assert "one of the inputs" in bcibook(*words, "-o", "second.txt", "--force", status=1)
-    assert "Accuracy" in bcibook(*words)
+    assert "Accuracy" in (said := bcibook(*words))
+    assert "--delay" not in said
+    assert "0 s into each trial" in said
     assert pd.read_csv("two_predictions.tsv", sep="\t")["event"].tolist() == y.tolist()
 
 

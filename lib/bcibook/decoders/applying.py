@@ -15,6 +15,7 @@ from bcibook.decoders.assessment import score
 from bcibook.decoders.saved import SavedDecoder, Score, Trace
 from bcibook.errors import RecordingError
 from bcibook.recordings import cue_account
+from bcibook.recordings.advice import CUE_AT_THE_START
 from bcibook.recordings.annotations import windows_at
 from bcibook.recordings.cues import Classes, Cue, answer_to, event_counts, find_cues, matching, require_events
 from bcibook.recordings.intake.limits import LOWEST_RATE
@@ -197,7 +198,10 @@ def read_for(
             "The decoder was trained on the same signal: this file overlaps a training run, or is another copy of "
             "one. An accuracy on it is far too kind."
         )
-    return conform(raw, about.electrodes, about.sfreq), reading.notes + notes, Trace(digest, as_text(drawn))
+    # A decoder has its own delay, which no option changes.
+    as_trained = f"The cue is taken to come {about.delay:g} s into each trial, as in training."
+    notes = [as_trained if note == CUE_AT_THE_START else note for note in reading.notes] + notes
+    return conform(raw, about.electrodes, about.sfreq), notes, Trace(digest, as_text(drawn))
 
 
 def _as_in_training(decoder: SavedDecoder, path: Path, given: dict[str, Any]) -> tuple[Reading, list[str]]:

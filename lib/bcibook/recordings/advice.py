@@ -4,6 +4,8 @@ import re
 
 from bcibook.wording import listing
 
+CUE_AT_THE_START = "The cue is taken to come as each trial begins. If it comes later, give --delay."
+
 _OPTION = re.compile(r"(?<![\w-])--(sfreq|unit|channels|part|duration|delay|labels(?:-for|-column)?)\b")
 
 

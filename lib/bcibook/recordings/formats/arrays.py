@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bcibook.errors import RecordingError, suggest
+from bcibook.recordings.advice import CUE_AT_THE_START
 from bcibook.recordings.annotations import BOUNDARY, REJECTED
 from bcibook.recordings.formats.array_files import BESIDE, Values, listing
 from bcibook.recordings.formats.cut_trials import join_trials
@@ -244,9 +245,7 @@ def _cut(around: _Around, signals: Signals, trials: list[np.ndarray], times: np.
     if start is None and times is not None:
         start = float(times[0] / (times[1] - times[0]) / signals.sfreq)
     if start is None:
-        signals.notes.append(
-            "The cue is taken to come as each trial begins. If it comes later, give --delay."
-        )
+        signals.notes.append(CUE_AT_THE_START)
     lead = -round(start * signals.sfreq) if start and -trials[0].shape[1] < start * signals.sfreq < 0 else 0
     names = ["trial"] * len(trials) if labels is None else [_name(label) for label in labels]
     signals.data, signals.events = join_trials(trials, names, lead)
