@@ -116,3 +116,37 @@ def test_labels_that_do_not_fit_are_refused(bcibook):
         assert message in bcibook("study", "trials.mat", *CODES, "--labels", *words, status=1)
     bcibook("study", "trials.mat", *CODES, "--labels", "two.csv", "--labels-column", "done")
     assert labels() == y[::-1].tolist()
+
+
+def test_predict_takes_the_labels_that_it_asks_for(bcibook):
+    np.savetxt("first.txt", cut("one.mat", 1))
+    np.savetxt("second.txt", y := cut("two.mat", 2))
+    bcibook("fit", "one.mat", "--labels", "first.txt", *CODES, "--electrodes", 2)
+    words = ("predict", "decoder.json", "two.mat")
+    assert "give it with --labels" in bcibook(*words, status=1)
+    assert "cannot be opened" in bcibook(*words, "--labels", "absent.txt", status=1)
+    words += ("--labels", "second.txt")
+    assert "one of the inputs" in bcibook(*words, "-o", "second.txt", "--force", status=1)
+    assert "Accuracy" in (said := bcibook(*words))
+    assert "--delay" not in said
+    assert "0 s into each trial" in said
+    assert pd.read_csv("two_predictions.tsv", sep="\t")["event"].tolist() == y.tolist()
+
+
+def test_predict_names_the_events_that_give_no_row(bcibook):
+    made = imagery(1)
+    events = [(at, "T3" if name == "T1" and k % 2 else name) for k, (at, name) in enumerate(made["events"])]
+    write_edf(Path("a.edf"), **made | {"events": events})
+    words = ("predict", "prior", "a.edf", "--duration", 2, "--force", "--events", "right=T2")
+    said = bcibook(*words, "left=T1,T33")
+    assert "No run has the event 'T33'" in said
+    assert "are not used: T3 (" in said
+    assert "not used" not in bcibook(*words, "left=T1,T3")
+
+
+def test_a_refusal_says_which_of_the_files_of_one_name_it_means(bcibook):
+    for day in (1, 2):
+        Path(f"day{day}").mkdir()
+        np.savetxt(f"day{day}/y.txt", cut(f"day{day}/X.mat", day)[day - 1 :])
+    said = bcibook("fit", "day*/X.mat", "--labels", "day*/y.txt", *CODES, status=1)
+    assert "day2/X.mat: Its labels in y.txt cannot be used" in said

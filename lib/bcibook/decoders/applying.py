@@ -1,6 +1,8 @@
 """Apply a saved decoder to a new recording, at its cues or all along it."""
 
 import warnings
+from collections import Counter
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,15 +14,26 @@ import numpy as np
 from bcibook.decoders.assessment import score
 from bcibook.decoders.saved import SavedDecoder, Score, Trace
 from bcibook.errors import RecordingError
+from bcibook.recordings import cue_account
+from bcibook.recordings.advice import CUE_AT_THE_START
 from bcibook.recordings.annotations import windows_at
-from bcibook.recordings.cues import Classes, Cue, answer_to, event_counts, find_cues, require_events
+from bcibook.recordings.cues import Classes, Cue, answer_to, event_counts, find_cues, matching, require_events
 from bcibook.recordings.intake.limits import LOWEST_RATE
 from bcibook.recordings.read import Reading, examine
 from bcibook.recordings.runs import channels_of, conform, fingerprint
+from bcibook.recordings.shared_trials import settle_sharing
 from bcibook.recordings.twins import as_text, resembles, sketch
 from bcibook.wording import counted, shortlist
 
 _BATCH = 256
+_SHARED = (
+    "Some of its trials copy or overlap each other; copies, and windows of one trial, count once in the accuracy. If "
+    "this file and a training file were split from one set of trials, they share signal too, and the accuracy is far "
+    "too kind."
+)
+
+Relabel = Callable[[mne.io.BaseRaw], str]
+"""Renames a run's events in place, and says what it did."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +52,7 @@ def apply(
     path: Path,
     *,
     events: Classes | None = None,
+    relabel: Relabel | None = None,
     hop: float | None = None,
     adapt: bool = False,
     learn: bool = False,
@@ -51,7 +65,7 @@ def apply(
     cue's class, once it has answered.
     """
     about = decoder.about
-    raw, notes, trace = read_for(decoder, path, reading, events)
+    raw, notes, trace = read_for(decoder, path, reading, events, relabel)
     tmin, tmax = (0.0, decoder.span) if hop and about.task == "imagery" else about.window
     classes, counts = events or about.events, event_counts(raw)
     cues, said = ([], []) if hop else find_cues(raw, path, classes, tmax)
@@ -62,6 +76,8 @@ def apply(
         except RecordingError as error:
             slide = ", or classify all along with --hop" if about.task == "imagery" else ""
             raise RecordingError(f"{path.name}: {error} Name the cues with --events{slide}.") from None
+    if cues:
+        notes += _unaccounted(classes, counts, path, typed=bool(events))
     if not cues and not said:
         step = hop or tmax
         onsets = np.arange(-tmin, raw.n_times / about.sfreq - tmax + 1e-6, step)
@@ -98,15 +114,30 @@ def apply(
     for row, chances in zip(whole, odds, strict=True):
         rows[row]["predicted"] = decoder.choose(chances) or "no decision"
         rows[row] |= dict(zip(shares, chances.round(6).tolist(), strict=True))
-    known = np.array(
-        [
-            (row["label"], row["predicted"])
-            for row in rows
-            if "predicted" in row and row["label"] in decoder.classes
-        ]
-    )
-    result = score(known[:, 0], known[:, 1], len(decoder.classes)) if len(known) else None
+    known = {cues[row]: rows[row]["predicted"] for row in whole if cues[row].label in decoder.classes}
+    result, said = _scored(decoder, raw, known) if known else (None, [])
+    notes += said
     return Predictions(["onset", "event", "label", "predicted", *shares], rows, result, notes, trace)
+
+
+def _scored(
+    decoder: SavedDecoder, raw: mne.io.BaseRaw, predicted: dict[Cue, str]
+) -> tuple[Score | None, list[str]]:
+    """The accuracy, in which trials that share signal count as they do in training; and a note if any do."""
+    about = decoder.about
+    sharing = settle_sharing({"": raw}, {"": list(predicted)}, about.window, flashes=about.task == "oddball")
+    notes = [_SHARED] if sharing.notes else []
+    if not (cues := sharing.cues[""]):
+        return None, notes
+    labels, answers = np.array([(cue.label, predicted[cue]) for cue in cues]).T
+    trial = np.array([sharing.origins["", cue].trial for cue in cues]) if sharing.origins else None
+    return score(labels, answers, len(decoder.classes), trial), notes
+
+
+def _unaccounted(classes: Classes, counts: Counter[str], path: Path, *, typed: bool) -> list[str]:
+    """Notes on the events that give no row. Those of training need not all occur, but those just ``typed`` must."""
+    present = {label: [code for code in codes if matching(code, counts)] for label, codes in classes.items()}
+    return cue_account.of_person(classes if typed else present, counts, [path])
 
 
 def _follow(
@@ -124,7 +155,11 @@ def _follow(
 
 
 def read_for(
-    decoder: SavedDecoder, path: Path, given: dict[str, Any], events: Classes | None = None
+    decoder: SavedDecoder,
+    path: Path,
+    given: dict[str, Any],
+    events: Classes | None = None,
+    relabel: Relabel | None = None,
 ) -> tuple[mne.io.BaseRaw, list[str], Trace]:
     """The decoder's electrodes at its rate, read as the training files were unless ``given`` says otherwise.
 
@@ -133,6 +168,11 @@ def read_for(
     about = decoder.about
     reading, notes = _as_in_training(decoder, path, given)
     raw, eeg = reading.raw, channels_of(reading.raw, "eeg")
+    if relabel:
+        try:
+            notes.append(relabel(raw))
+        except RecordingError as error:
+            raise RecordingError(f"{path.name}: {error}") from None
     answer_to(raw, events or about.events)
     if absent := [name for name in about.electrodes if name not in eeg]:
         raise RecordingError(
@@ -158,7 +198,10 @@ def read_for(
             "The decoder was trained on the same signal: this file overlaps a training run, or is another copy of "
             "one. An accuracy on it is far too kind."
         )
-    return conform(raw, about.electrodes, about.sfreq), reading.notes + notes, Trace(digest, as_text(drawn))
+    # A decoder has its own delay, which no option changes.
+    as_trained = f"The cue is taken to come {about.delay:g} s into each trial, as in training."
+    notes = [as_trained if note == CUE_AT_THE_START else note for note in reading.notes] + notes
+    return conform(raw, about.electrodes, about.sfreq), notes, Trace(digest, as_text(drawn))
 
 
 def _as_in_training(decoder: SavedDecoder, path: Path, given: dict[str, Any]) -> tuple[Reading, list[str]]:
