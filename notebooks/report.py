@@ -84,6 +84,11 @@ if report.source.source == "files":
     events = report.source.events
     marks = (f"{label} by {listing(f'`{code}`' for code in codes)}" for label, codes in events.items())
     say(f"The classes are marked in the files: {'; '.join(marks)}.")
+    if not flashes:
+        say(
+            f"For everyone, a trial is the **{report.source.duration:g} s** after its cue. Unless `--duration` or the "
+            "study says so, that comes from the first person's files."
+        )
 show(summary.rename_axis("Person"), {"Minutes": ".1f", "Hz": "g"})
 
 # %%
@@ -126,10 +131,10 @@ if len(tasks := getattr(report.source, "tasks", ())) > 1:
 
 # %%
 def reading(row):
-    if row["eyes_may_explain"]:
-        return "the eyes may explain it"
     if row["low"] <= row["chance"]:
         return "no better than chance"
+    if row["eyes_may_explain"]:
+        return "the eyes may explain it"
     return "may not be the brain" if row["doubtful"] else "above chance"
 
 

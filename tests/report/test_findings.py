@@ -132,3 +132,14 @@ def test_a_study_that_cannot_be_reported_is_refused():
         dataset_to_report(load_study("demo"), "odball")
     with pytest.raises(StudyError, match="stored results"):
         dataset_to_report(load_study("published"))
+
+
+def test_short_trials_that_are_given_to_two_people_count_once(tmp_path):
+    rng, y = np.random.default_rng(0), np.arange(40) % 2
+    first, other = rng.normal(0, 10, (2, 40, 2, 192))
+    for name, x, labels in (("first", first, y), ("again", first[::-1], y[::-1]), ("other", other, y)):
+        np.savez(tmp_path / f"{name}.npz", X=x, y=labels, sfreq=128, ch_names=["C3", "C4"])
+    subjects = {name: tmp_path / f"{name}.npz" for name in ("first", "again", "other")}
+    found = findings(tmp_path, subjects, keys={"events": {"left": "0", "right": "1"}, "duration": 1.5})
+    assert list(found.left_out) == ["again"]
+    assert "40 of the trials are copies of those of first" in found.left_out["again"]

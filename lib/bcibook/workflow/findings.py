@@ -13,7 +13,7 @@ from pydantic import BaseModel
 from threadpoolctl import threadpool_limits
 
 from bcibook.errors import MissingDataError, NotApplicableError, RecordingError
-from bcibook.experiments.report.copies import copies_among, sketches_of
+from bcibook.experiments.report.copies import copies_among, repeated_trials, sketches_of, trial_digests
 from bcibook.experiments.report.person import Person
 from bcibook.experiments.report.tables import MAIN, TABLES
 from bcibook.paths import write_text
@@ -34,6 +34,7 @@ class Measured(BaseModel):
     electrodes: list[str] = []
     notes: list[str] = []
     sketches: dict[str, Any] = {}
+    digests: list[str] = []
     failures: list[str] = []
 
 
@@ -73,6 +74,7 @@ def measure(study: Study, inventory: Inventory, dataset: str, subject: str) -> M
             if MAIN in made.gaps:
                 return Measured(left_out=made.gaps[MAIN], failures=made.failures)
         made.electrodes, made.notes, made.sketches = person.electrodes, person.notes, sketches_of(person)
+        made.digests = trial_digests(person)
     return made
 
 
@@ -81,7 +83,8 @@ def gather(study: Study, inventory: Inventory, dataset: str, people: Mapping[str
     found = Findings(rows={name: [] for name in TABLES}, gaps={name: {} for name in TABLES})
     source = study.datasets[dataset]
     home = _shared_folder(path for subject in people for path in source.files(subject))
-    copies = copies_among(source, {who: one.sketches for who, one in people.items()})
+    copies = repeated_trials({who: one.digests for who, one in people.items()})
+    copies |= copies_among(source, {who: one.sketches for who, one in people.items()})
     for subject, one in people.items():
         receipt = inventory.receipt(dataset, subject)
         found.files[subject] = list(receipt["sha256"])

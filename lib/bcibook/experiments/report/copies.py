@@ -1,6 +1,8 @@
 """One run given as two people's would count twice. Each person's job keeps sketches, by which that is found."""
 
-from collections.abc import Mapping
+import hashlib
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +14,7 @@ from bcibook.experiments.report.person import Person
 from bcibook.recordings.twins import Sketch, find_twins
 
 _STEPS = 20  # to one standard deviation; the search needs far less
+_SOME = 0.2  # of a person's trials
 
 
 def sketches_of(person: Person) -> dict[str, Any]:
@@ -34,6 +37,26 @@ def copies_among(source: Source, sketches: Mapping[str, Mapping[str, Any]]) -> d
                 f"{Path(second).name} holds the same signal as {Path(first).name} of {owner[first]}, and would "
                 "count twice. Give that run to one person only.",
             )
+    return found
+
+
+def trial_digests(person: Person) -> list[str]:
+    """One for each trial, whatever its offset. Cut trials may be too short for the sketches."""
+    steps = np.diff(person.trials.data[:, 0].astype(float)).round(1) + 0.0  # which leaves no negative zero
+    return [hashlib.sha256(row.tobytes()).hexdigest()[:12] for row in steps if row.any()]
+
+
+def repeated_trials(digests: Mapping[str, Sequence[str]]) -> dict[str, str]:
+    """Each person who has many trials of someone before them, with that in words."""
+    owner, found = dict[str, str](), {}
+    for subject, own in digests.items():
+        for other, count in Counter(owner[one] for one in own if one in owner).most_common(1):
+            if count > _SOME * len(own):
+                found[subject] = (
+                    f"{count} of the trials are copies of those of {other}, and would count twice. Give them to one "
+                    "person only."
+                )
+        owner = dict.fromkeys(own, subject) | owner
     return found
 
 
