@@ -591,7 +591,7 @@ else:
     text = (
         f"No claim fails on its author's own data, on which {np.sum(own['data'] == 'original')} were tested."
     )
-    if len(reprieved := own.query("first_verdict == 'fails'")["id"]):
+    if len(reprieved := own.query("first_verdict == 'fails' and late_rule")["id"]):
         text += f" That is so only since we revised or withdrew the tests of {listing(reprieved)}, "
         text += "which failed at first."
     say(text)
