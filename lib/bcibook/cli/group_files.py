@@ -27,9 +27,7 @@ def everyones_files(args: argparse.Namespace, ignored: Collection[Path]) -> File
     for path in empty:
         ambiguous = path.name in subjects or args.session_by == "folder"
         subjects[path.as_posix() if ambiguous else path.resolve().name] = [path.resolve()]
-    if args.subject:
-        chosen = own_files.one_of(list(subjects), args.subject)
-        subjects = {chosen: subjects[chosen]}
+    subjects = own_files.narrowed(subjects, args.subject)
     source = _led_by_a_readable_person(args, subjects)
     return own_files.in_sessions(source, args.session_by) if args.session_by else source
 

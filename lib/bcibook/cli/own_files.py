@@ -41,6 +41,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_people(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--subject", help="the person's name (default: me); among several, the one to keep")
+    parser.add_argument(
+        "--subject-by", choices=("folder", "file"), help="each folder, or each file, is a person"
+    )
+
+
 def add_sessions(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--session-by",
@@ -128,6 +135,14 @@ def _recordings(args: argparse.Namespace) -> list[Path]:
             f"The folder has the tasks {shortlist(tasks)}, whose events may differ. Choose one with --task."
         )
     return paths
+
+
+def narrowed(subjects: dict[str, list[Path]], wanted: str | None) -> dict[str, list[Path]]:
+    """Everyone, or the one person that --subject names."""
+    if not wanted:
+        return subjects
+    chosen = one_of(list(subjects), wanted)
+    return {chosen: subjects[chosen]}
 
 
 def one_of(subjects: list[str], wanted: str | None) -> str:

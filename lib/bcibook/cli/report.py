@@ -34,10 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "files", nargs="+", metavar="FILE", help="a study; or recordings, folders of them or a BIDS folder"
     )
     own_files.add_arguments(parser)
-    parser.add_argument("--subject", help="the person's name (default: me); among several, the one to keep")
-    parser.add_argument(
-        "--subject-by", choices=("folder", "file"), help="each folder, or each file, is a person"
-    )
+    own_files.add_people(parser)
     own_files.add_sessions(parser)
     parser.add_argument("--name", help="the report's title")
     parser.add_argument(

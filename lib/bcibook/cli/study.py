@@ -23,10 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "files", nargs="+", metavar="FILE", help="one file a run, a folder of them, or a BIDS folder"
     )
     own_files.add_arguments(parser)
-    parser.add_argument("--subject", help="the person's name (default: me); among several, the one to keep")
-    parser.add_argument(
-        "--subject-by", choices=("folder", "file"), help="each folder, or each file, is a person"
-    )
+    own_files.add_people(parser)
     own_files.add_sessions(parser)
     parser.add_argument("--name", help="the folder under results/ (default: the study file's name)")
     parser.add_argument("--budget", choices=get_args(Budget), default="standard", help="of the searches")
@@ -35,9 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     subjects = own_files.people(args, by=args.subject_by, name=args.subject)
-    if args.subject:
-        chosen = own_files.one_of(list(subjects), args.subject)
-        subjects = {chosen: subjects[chosen]}
+    subjects = own_files.narrowed(subjects, args.subject)
     source = own_files.source_from(args, subjects)
     if args.session_by:
         source = own_files.in_sessions(source, args.session_by)

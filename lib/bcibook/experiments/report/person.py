@@ -88,7 +88,7 @@ class Person:
     @property
     def notes(self) -> list[str]:
         """The warnings on the person's files and accuracy."""
-        return [*self.training.decoder.about.notes, *self.eyes.notes]
+        return self.training.decoder.about.notes
 
     def accuracy(self, channels: Sequence[str], n_electrodes: int) -> float:
         """Leak-free and balanced, for a decoder that may read ``n_electrodes`` of these channels."""
