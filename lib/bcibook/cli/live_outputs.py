@@ -123,5 +123,5 @@ class MarkerStream:
         self._outlet = marker_outlet(DECISIONS, network=network)
 
     def send(self, decision: Decision, expires: float) -> None:
-        if decision.label is not None:
-            self._outlet.push_sample([decision.label])
+        if decision.command is not None:
+            self._outlet.push_sample([decision.command])

@@ -26,6 +26,7 @@ class Decision:
 
     ``label`` is None for no decision; ``fault`` then says why, if the signal was to blame.
     ``stamp`` is the time of the window's last sample, and ``cue`` the marker that asked for the decision.
+    With an idle state, ``evidence`` says how far each class has come towards its threshold, which is 1.
     """
 
     stamp: float
@@ -34,6 +35,14 @@ class Decision:
     cue: str = ""
     fault: str = ""
     cpu_seconds: float = field(default=0.0, compare=False)
+    evidence: dict[str, float] | None = None
+
+    @property
+    def command(self) -> str | None:
+        """The class to act on: the label, or with an idle state the one whose evidence is full."""
+        if self.evidence is None:
+            return self.label
+        return None if self.fault else next((name for name, full in self.evidence.items() if full >= 1), None)
 
 
 class Decider:

@@ -39,9 +39,11 @@ class Device:
 
     def send(self, decision: Decision, expires: float) -> None:
         """Queue the decision's command, to be sent before ``time.monotonic()`` passes ``expires``."""
+        if decision.evidence is not None and not (decision.command or decision.fault):
+            return  # an idle state says each command once, so its silence withdraws nothing
         with self._turn:
             # Whatever was waiting is withdrawn, even by no decision.
-            command = self._meanings.get(decision.label or "")
+            command = self._meanings.get(decision.command or "")
             self._waiting = (command, expires) if command else None
             self._turn.notify_all()
 
