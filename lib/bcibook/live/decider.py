@@ -4,12 +4,13 @@ import time
 import warnings
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from bcibook.errors import RecordingError
+from bcibook.live.idle import IdleState
 from bcibook.live.source import Chunk
 from bcibook.live.windows import Cutter, Window, class_of
 
@@ -52,6 +53,7 @@ class Decider:
     With ``adapt`` the decoder begins a new day, and is silent for the first ``warm_up`` seconds. It learns from
     each cued trial once that is over, and follows the signal without labels while no cues come. ``answers`` counts
     the pairs of a trial's class and what the decoder made of it beforehand.
+    With ``false_alarms``, commands come from an ``idle`` state, which takes the warm-up for rest.
     """
 
     def __init__(
@@ -66,6 +68,7 @@ class Decider:
         max_gap: float = 0.05,
         adapt: bool = False,
         warm_up: float = 0.0,
+        false_alarms: float | None = None,
     ) -> None:
         about = decoder.about
         trial = about.window[1] - about.window[0]
@@ -75,7 +78,9 @@ class Decider:
         self._lessons = [
             Cutter(decoder, ch_names, sfreq, pace, trial, max_gap) for pace in (None, trial) if adapt
         ]
-        self._warm_up, self._began = warm_up, np.inf
+        self.idle = IdleState(decoder, hop, seconds, false_alarms, warm_up) if false_alarms and hop else None
+        self._warm_up, self._began = 0.0 if self.idle else warm_up, np.inf
+        self._cue_reach = about.delay + about.window[1] + seconds
         self._cued_at: list[float] = []
         self.answers = Counter[tuple[str, str]]()
         if adapt:
@@ -95,7 +100,7 @@ class Decider:
         lessons = sorted(
             (one for cutter in self._lessons for one in cutter.feed(chunk)), key=lambda one: one.stamp
         )
-        if self._lessons:
+        if self._lessons or self.idle:
             self._cued_at += [
                 marker.stamp for marker in chunk.markers if class_of(self.decoder, marker.label)
             ]
@@ -104,7 +109,7 @@ class Decider:
             # A decision may draw on what ended before it, and never on its own trial's label.
             while lessons and lessons[0].stamp < window.stamp:
                 self._adapt(lessons.pop(0))
-            decisions.append(self._decide(window))
+            decisions.append(self._with_evidence(self._decide(window), window))
         for lesson in lessons:
             self._adapt(lesson)
         if len(chunk.stamps):
@@ -124,9 +129,23 @@ class Decider:
         named = dict(zip(self.decoder.classes, shares.tolist(), strict=True))
         return Decision(window.stamp, label, named, window.cue, cpu_seconds=time.thread_time() - began)
 
+    def _with_evidence(self, decision: Decision, window: Window) -> Decision:
+        if not self.idle:
+            return decision
+        if decision.fault:
+            self.idle.interrupt()
+            return replace(decision, evidence={})
+        cued = any(0 <= window.stamp - stamp < self._cue_reach for stamp in self._cued_at)
+        evidence = self.idle.step(window.x, np.array(list(decision.shares.values())), cued=cued)
+        if evidence is None:
+            return Decision(window.stamp, None, fault=WARMING_UP, evidence={})
+        return replace(decision, evidence=evidence)
+
     def _adapt(self, window: Window) -> None:
         if window.fault:
             return
+        if self.idle:
+            self.idle.decoder_adapted()
         if window.cue and (label := class_of(self.decoder, window.cue)):
             shares = self.decoder.adaptable.predict_then_adapt(window.x[None], [label])[0]
             self.answers[label, self.decoder.choose(shares) or ""] += 1
