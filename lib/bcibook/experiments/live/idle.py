@@ -155,7 +155,7 @@ def _table(recording: ImageryRecording, size: int, rates: Rates, folds: int, see
     )
 
 
-@experiment("imagery", quick={"rates": (1, 4), "folds": 1})
+@experiment("imagery", quick={"rates": (1, 2, 4), "folds": 1})
 def imagery_idle(
     recording: ImageryRecording,
     seed: int,
@@ -174,7 +174,7 @@ def imagery_idle(
     return _table(recording, size, rates, folds, seed)
 
 
-@experiment("cohort", quick={"rates": (1, 4), "folds": 1})
+@experiment("cohort", quick={"rates": (1, 2, 4), "folds": 1})
 def cohort_idle(
     recording: ImageryRecording,
     seed: int,
