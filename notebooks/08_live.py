@@ -28,13 +28,14 @@
 # - say how well that works on new people, what a few labels add, and for whom nothing works;
 # - write the loop that turns a stream of samples into decisions;
 # - measure a live decoder by its delay, and by what it does while the person rests;
-# - keep a device still when the signal is broken or late.
+# - keep a device still while its user means nothing, and when the signal is broken or late.
 
 # %% tags=["parameters"]
 study = "demo"  # "demo", "public", or the path of your study file
 subject = None  # the featured subject; None takes the book's choice
 window = 2.0  # seconds of signal behind each of the book's decisions
 threshold = 0.7  # the least probability that is acted on
+false_alarms = 2.0  # commands a minute that the worked example of an idle state may give at rest
 
 # %%
 import time
@@ -52,15 +53,16 @@ from bcibook.evaluation.intervals import mean_interval, wilson
 from bcibook.live.decider import Decider, Decision
 from bcibook.live.devices import TcpLamps
 from bcibook.live.emulators import TcpEmulator
-from bcibook.live.offline import cues_of, replay
+from bcibook.live.offline import cues_of, replay, rests_joined
 from bcibook.live.source import Chunk
+from bcibook.methods.live.evidence import peaks
 from bcibook.methods.preprocessing.filters import bandpass
+from bcibook.plots import idle as draw_idle
 from bcibook.plots import live as draw
 from bcibook.plots.scores import curve_plot, dot_plot, estimate
 from bcibook.prose import listing, say, show
 
 book = Chapter("08_live", study, subject)
-rng = np.random.default_rng(book.seed)
 
 # %% [markdown]
 # ## The signal moves overnight
@@ -115,9 +117,9 @@ powers = {
 toy = np.array([np.diag(pair) for pair in powers.values()])
 toy_centred = np.concatenate([recentre_day(toy[:2]), recentre_day(toy[2:])])
 
-table = pd.DataFrame(powers, index=["C3", "C4"]).T
-table["C3 recentred"], table["C4 recentred"] = toy_centred[:, 0, 0], toy_centred[:, 1, 1]
-show(table, "+.2f")
+by_hand = pd.DataFrame(powers, index=["C3", "C4"]).T
+by_hand["C3 recentred"], by_hand["C4 recentred"] = toy_centred[:, 0, 0], toy_centred[:, 1, 1]
+show(by_hand, "+.2f")
 
 # %% [markdown]
 # The two days now look the same. Real drift also mixes the channels a little, and recentring undoes much of that, but
@@ -175,9 +177,8 @@ for name, power in panels.items():
     )
 
 # %% [markdown]
-# In the first panel, a black line joins each day's two class means. See how the pairs wander, and how far the dashed
-# line is from the middle of each. In the second they share a centre, and the line is a boundary that nobody had to
-# learn. Last, we check our recentring against the pyRiemann library's, on the latest day.
+# A black line joins each day's two class means. Once recentred, the pairs share a centre, and the dashed line is a
+# boundary that nobody had to learn. Last, we check our recentring against the pyRiemann library's, on the latest day.
 
 # %%
 today = days.session == days.session.max()
@@ -219,7 +220,8 @@ def lean_to_right(covariances):
 
 # %%
 leans, cued = lean_to_right(covariances[today]), days.labels[today]
-c3, _, c4 = pyriemann.fit(covariances[today][:-1]).transform(covariances[today][-1:])[0]
+earlier = TangentSpace(metric=pyriemann.metric).fit(covariances[today][:-1])
+c3, _, c4 = earlier.transform(covariances[today][-1:])[0]
 assert np.isclose(leans[-1], c4 - c3)
 
 caption = (
@@ -274,16 +276,16 @@ cohort = book.table("cohort_montages").query("place == 'motor'")
 newcomers = cohort.query("subject in @new_people")
 by_person = newcomers.pivot_table("accuracy", "subject", ["labels", "size", "decoder"])
 fewest, most = newcomers["size"].min(), newcomers["size"].max()
-panels = {
+
+# %%
+spreads = {
     f"No labels, {fewest} electrodes": by_person["real", fewest, "prior, no labels"].dropna(),
     f"No labels, {most} electrodes": by_person["real", most, "prior, no labels"].dropna(),
     f"Trained from the prior, {most} electrodes": by_person["real", most, "prior, trained"].dropna(),
     "The same on shuffled labels": by_person["shuffled", most, "prior, trained"].dropna(),
 }
-caption = (
-    "People differ far more than methods do. The last panel shows how far luck alone spreads their scores."
-)
-book.figure(draw.spread_panels(panels, 0.7), "new_people", caption)
+caption = "Each person's accuracy. The last panel shows how far luck alone spreads the scores."
+book.figure(draw.spread_panels(spreads, 0.7), "new_people", caption)
 
 # %% tags=["hide-input"]
 bare = newcomers.query("labels == 'real' and size == @fewest and decoder == 'prior, no labels'")
@@ -303,37 +305,20 @@ if estimate(bare).low > 0.5 and reach.high < 0.5:
 real = cohort.query("labels == 'real'")
 kinds = pd.Series(np.where(real["subject"].isin(new_people), "New people", "Designed on"), real.index)
 real = real.assign(people=kinds + real.groupby(kinds)["subject"].transform("nunique").map(" ({})".format))
-table = (
-    real.groupby(["size", "electrodes", "decoder", "people"], sort=False).apply(estimate).unstack(sort=False)
+montages = real.groupby(["size", "electrodes", "decoder", "people"], sort=False).apply(estimate)
+show(montages.unstack(sort=False).iloc[:, ::-1].rename_axis(["Count", "Where", "Decoder"]), ".1%")
+
+# %% tags=["hide-input"]
+plainest, fullest = by_person["real", fewest, "prior, no labels"], by_person["real", most, "prior, trained"]
+together = mean_interval(100 * (fullest - plainest).dropna())
+say(
+    f"From {fewest} electrodes with no labels to {most} with training, new people gain {together:+.1f} points. "
+    f"The best and the worst of them lie {100 * (fullest.max() - fullest.min()):.0f} points apart."
 )
-show(table.iloc[:, ::-1].rename_axis(["Count", "Where", "Decoder"]), ".1%")
+if 100 * fullest.std() > abs(together.value):
+    say("**Who wears the cap matters more than which of these decoders is used.**")
 
 # %% [markdown]
-# What of practice? In Graz set 2b (Leeb et al. 2007), *several days*, people had **feedback** from day 3 on: they
-# saw the decoder's answers, and by the last two days were practised users. Its three channels are each the difference
-# of two electrodes, so they take six. Our copy stores each day's trials in shuffled order, which hides any drift
-# *within* a day. *One sitting* is the novices of the earlier chapters, on up to eight electrodes.
-
-# %%
-book.needs(
-    when=book.has("few_labels") or book.has("few_labels_sessions"),
-    reason="it needs the classes left and right, and an electrode at or beside each of C3 and C4",
-)
-
-# %%
-scored = draw.in_groups(book.table("few_labels_sessions"), book.table("few_labels"))
-unlabelled = scored.query("count == 0")
-ax = dot_plot(unlabelled, "when", hue="group", chance=0.5, label="Accuracy with no labels")
-caption = "The prior alone, on everyone. Circles are people; bars are 95 % intervals."
-book.figure(ax, "no_labels", caption)
-for _, rows in unlabelled.query("later").groupby("group", sort=False):
-    say(f"{listing(rows['when'].unique()).capitalize()}: with no labels it scores {estimate(rows):.0%}.")
-
-# %% [markdown]
-# In the public study neither of these groups is a fair test: they are the 16 people of the design. Nor are Graz days 4
-# and 5 fresh data, since the same rule had been scored on them before the design began. Their figures are optimistic,
-# here and below, and we have no practised users who are also new.
-#
 # > **In short.** Test a method on people who played no part in its design, and look at the spread as well as the mean.
 # > A rule can beat chance for certain, and still be of no use to most people.
 
@@ -341,8 +326,8 @@ for _, rows in unlabelled.query("later").groupby("group", sort=False):
 # ## What labels add
 #
 # Some people have their rhythm in another band, or beside C3, or seem to have it reversed. Labels can teach a decoder
-# this, but a handful could also teach it nonsense. So we start from the rule, and let labels move us only as far as
-# they earn.
+# this, but a handful could also teach it nonsense. So we start from the rule, and move away from it only when the
+# labels give good reason to.
 #
 # List the entries of $S_i$ as a vector $z_i$. Our rule is then a weighted sum $w_0 \cdot z_i$, with weights of −1 for
 # C3, +1 for C4 and 0 elsewhere. Given labels $y_i$, +1 for right and −1 for left, the decoder finds the weights $w$
@@ -352,13 +337,12 @@ for _, rows in unlabelled.query("later").groupby("group", sort=False):
 #
 # The first term, the cost of **logistic regression**, is large when trials fall on the wrong side. The second charges
 # for leaving the rule. With no labels only the second is left, and $w = w_0$; with many, the first takes over. The
-# number $\sigma$ sets the length of the leash. The decoder tries several, and the reversed rule too, and weights each
-# by how well it explains the labels (MacKay 1992).
+# number $\sigma$ sets how far the weights may move. The decoder tries several, and the reversed rule too, and weights
+# each by how well it explains the labels (MacKay 1992).
 #
-# First the new people. The decoder follows two runs, and is told the answer to the first few trials of them. It is then
-# tested on the third. Whatever the number of labels, it has seen the same signal. (So its row with no labels differs
-# a little from the one above, which started cold. The trained rows above had all the labels of two runs at once, and
-# could centre each run on itself.)
+# For each new person, the decoder follows two runs, and is told the answer to their first few trials. It is then tested
+# on the third. Whatever the number of labels, it has seen the same signal, so its row with no labels differs a little
+# from the one above, which started cold.
 
 # %%
 book.needs(
@@ -369,45 +353,24 @@ book.needs(
 )
 
 # %%
-new_people = book.new_people("cohort")
-taught = book.table("cohort_labels").query("subject in @new_people and size == size.max()")
+taught = book.table("cohort_labels").query("size == size.max()")
+taught = taught[taught["subject"].isin(book.new_people("cohort"))]
 by_count = taught.pivot_table("accuracy", "subject", "count")
-table = pd.DataFrame({"Accuracy": taught.groupby("count").apply(estimate)})
-table["Gain in points"] = [
+learning = pd.DataFrame({"Accuracy": taught.groupby("count").apply(estimate)})
+learning["Gain in points"] = [
     mean_interval(100 * (by_count[n] - by_count.iloc[:, 0]).dropna()) for n in by_count
 ]
-table["People at 70%"] = [f"{np.sum(by_count[n] >= 0.7)} of {by_count[n].count()}" for n in by_count]
-show(table.rename_axis("Labels"), {"Accuracy": ".1%", "Gain in points": "+.1f"})
-last, gain = table.index[-1], table["Gain in points"].iloc[-1]
-outcome = "help" if gain.low > 0 else "are not shown to help"
-say(f"On {taught['size'].max()} electrodes, {last} labels given one by one {outcome}: {gain:+.1f} points.")
+learning["People at 70%"] = [f"{np.sum(by_count[n] >= 0.7)} of {by_count[n].count()}" for n in by_count]
+show(learning.rename_axis("Labels"), {"Accuracy": ".1%", "Gain in points": "+.1f"})
 
-# %% [markdown]
-# For the people of the design, we draw a few labelled trials at random from a day, and predict the others. *From
-# nothing* is chapter 5's decoder, with no prior.
-
-# %%
-book.needs(
-    when=book.has("few_labels") or book.has("few_labels_sessions"),
-    reason="it needs the classes left and right, and an electrode at or beside each of C3 and C4",
+# %% tags=["hide-input"]
+gain = learning["Gain in points"].iloc[-1]
+say(
+    f"On {taught['size'].max()} electrodes, {learning.index[-1]} labels given one by one "
+    f"**{'help' if gain.low > 0 else 'are not shown to help'}**: {gain:+.1f} points."
 )
 
-# %%
-labelled = scored.query("later and labels == 'real'")
-caption = "What labels add, with and without the prior. Dots are people; bands are 95 % intervals."
-book.figure(draw.label_curves(labelled), "labels", caption)
-for group, rows in scored.query("count == 5").groupby("group", sort=False):
-    five = rows.groupby(["labels", "start"])["accuracy"].mean()
-    say(
-        f"{group}: five labels a class give {five['real', 'prior']:.0%} from the prior and "
-        f"{five['real', 'nothing']:.0%} from nothing. Shuffled labels give {five['shuffled', 'prior']:.0%}."
-    )
-
 # %% [markdown]
-# The prior is a head start, which matters less as labels gather. In those who stay near chance, the rhythm may be weak,
-# or may not take sides. A longer calibration could still find what these few labels did not. So could another task,
-# such as hands against feet, or the P300 of chapter 7. What the prior offers them is an early warning, within minutes.
-#
 # What about the day after a *full* calibration? We train on the earlier days, and test on the later ones with no new
 # label. The decoder either keeps the centre of its training days, or recentres as it goes.
 
@@ -423,130 +386,25 @@ later["Trained"] = later["prior"].map({False: "from nothing", True: "from the pr
 later["centre"] = later["adapts"].map({False: "Old centre", True: "Recentred"})
 show(later.groupby(["Trained", "centre"]).apply(estimate).unstack(), ".0%")
 
+# %% tags=["hide-input"]
 both = later.query("prior and adapts").groupby("subject")["accuracy"].mean()
 neither = later.query("not prior and not adapts").groupby("subject")["accuracy"].mean()
 say(
     f"Trained from the prior and recentred, the decoder scores {both.mean():.0%} on a later day. "
     f"That is {mean_interval(100 * (both - neither)):+.1f} points against a decoder with neither."
 )
-
-# %% [markdown]
-# > **In short.** Labels should pull a decoder away from the prior only as far as they earn. For some people neither
-# > the prior nor a short calibration gives useful control.
-
-# %% [markdown]
-# ## Can it be done better?
-#
-# We set ourselves an aim: 70 % on average, from at most six electrodes and without chapter 4's help from the eyes. Our
-# best attempt *learns* the rule from other people, by logistic regression on their recentred trials, and weights the
-# first two seconds of a trial most. We designed it on the first half of the cohort, and then scored the second half
-# once. Nobody is tested by a rule that has seen them.
-
-# %%
-book.needs(
-    "cohort",
-    "learnt_prior",
-    "cohort_montages",
-    when=bool(book.new_people("cohort", "cohort")),
-    reason="the learnt rule was designed on everyone in this cohort",
+same_days = book.table("few_labels_sessions") if book.has("later_days_sessions") else book.table("few_labels")
+untaught = same_days.query("later and count == 0").groupby("subject")["accuracy"].mean()
+worth = mean_interval(100 * (both - untaught).dropna())
+say(
+    f"With no label at all, the recentred prior scores {untaught.mean():.0%} on those days. **Once recentred, "
+    f"{'a full calibration still adds' if worth.low > 0 else 'a full calibration is not shown to add anything'}**: "
+    f"{worth:+.1f} points."
 )
 
-# %% tags=["hide-input"]
-held_out, learnt = book.new_people("cohort", "cohort"), book.table("learnt_prior")
-size = len(learnt["electrodes"].iloc[0].split())
-usual = book.table("cohort_montages").query("place == 'motor' and size == @size and decoder != 'trained'")
-rules = pd.concat(
-    [usual.assign(rule="Physiology"), learnt.query("control == 'as recorded'").assign(rule="Learnt")]
-)
-rules = rules.query("labels == 'real'")
-rules["people"] = np.where(
-    rules["subject"].isin(held_out), "Second half, scored once", "First half, designed on"
-)
-table = rules.groupby(["people", "decoder", "rule"]).apply(estimate).unstack().iloc[::-1, ::-1]
-show(table.rename_axis(["People", "Decoder"]), ".1%")
-
-
-def lead(rows):
-    """By how many points the learnt rule beats the one from physiology."""
-    each = rows.pivot_table("accuracy", "subject", "rule").rename(columns=str.lower)
-    return mean_interval(100 * (each["learnt"] - each["physiology"]).dropna())
-
-
-if len(usual):
-    leads = {name: lead(rows) for name, rows in rules.query("subject in @held_out").groupby("decoder")}
-    say(
-        f"On the {len(held_out)} people who were scored once, the learnt rule gains {leads['prior, no labels']:+.1f} "
-        f"points with no labels, and {leads['prior, trained']:+.1f} when trained."
-    )
-best = learnt.query("subject in @held_out and decoder == 'prior, trained'")
-for (control, labels), rows in best.groupby(["control", "labels"], sort=False):
-    if control != "as recorded" or labels != "real":
-        say(f"- Trained, {'on shuffled labels' if labels != 'real' else control}: {estimate(rows):.1%}.")
-final = estimate(best.query("control == 'as recorded' and labels == 'real'"))
-outcome = (
-    "met"
-    if final.low >= 0.7
-    else "missed"
-    if final.high < 0.7
-    else "within the interval, so not shown to be met"
-)
-say(f"Its best is **{final:.1%}**. The aim of 70% is {outcome}.")
-
 # %% [markdown]
-# The rule leans on a trial's first seconds, in which the cue is also seen, so the later start is its hardest test.
-#
-# A new default would also have to help the practised users of set 2b, so we try it on their last two days.
-
-# %%
-book.needs(
-    "sessions", "learnt_prior_sessions", when=book.has("learnt_prior"), reason="it needs the cohort as well"
-)
-
-# %% tags=["hide-input"]
-each = book.table("learnt_prior_sessions").pivot_table("accuracy", ["decoder", "subject"], "rule")
-gains = 100 * (each["learnt"] - each["physiology"])
-without, with_labels = mean_interval(gains["prior, no labels"]), mean_interval(gains["prior, trained"])
-say(f"There it gains {without:+.1f} points with no labels, and {with_labels:+.1f} when trained.")
-if min(without.low, with_labels.low) <= 0:
-    say("That is no clear gain, so the library keeps the rule from physiology.")
-
-# %% [markdown]
-# > **In short.** Design on one group, fix the design, and score another group once. With a few electrodes and one
-# > sitting, a better method moves the mean by only a few points.
-
-# %% [markdown]
-# ## Adapting safely
-#
-# Our running mean believes whatever it is fed. Twenty "left" trials in a row look like drift, and a loose electrode
-# drags the mean far from the brain's signal. The library's decoder has three defences:
-#
-# - Its mean forgets slowly, over some 60 trials, so that a streak of one class moves it only part of the way.
-# - It centres a trial only on earlier ones of similar power. Artifacts form a group of their own, and a trial from a
-#   small or erratic group gets a probability near one half, which means "I do not know".
-# - It grows less sure when the two halves of recent trials disagree, as they do on noise.
-#
-# We put a trained decoder through mishaps, with no labels to help. The table has the probability that it claims for its
-# answers during each, and its accuracy on the trials that follow. In the last row it gets noise throughout.
-
-# %%
-book.needs("imagery", "mishaps")
-
-# %%
-mishaps = book.table("mishaps")
-means = mishaps.groupby("mishap", sort=False)[["sure", "accuracy"]].mean()
-show(means.set_axis(["Claimed during", "Accuracy after"], axis=1).rename_axis("Mishap"), ".0%")
-
-after = mishaps.query("mishap != 'noise alone'").pivot_table("accuracy", "subject", "mishap")
-worst = after.drop(columns="none").mean().idxmin()
-say(f"The costliest is {worst}, at {mean_interval(100 * (after[worst] - after['none'])):+.1f} points.")
-
-# %% [markdown]
-# A safe decoder claims little more than 50 % while the signal is bad, and is as accurate afterwards as with no mishap.
-# Rest and a streak of one class are sound EEG, so no defence lowers its confidence there. It has no answer for "neither
-# hand", and we return to that below.
-#
-# > **In short.** A decoder that adapts can be led astray by faults, or by a long streak of one class. It should adapt
-# > slowly, keep odd trials apart, and say when it is unsure.
+# > **In short.** A few labels should move a decoder only a little from the prior, and many labels further. Measure what
+# > they add against the prior alone, recentred on the same day.
 
 # %% [markdown]
 # ## From chunks to decisions
@@ -610,8 +468,13 @@ def confidence(x):
 # starts afresh at each *chunk* is a classic bug, and raises no error.
 
 # %%
-chunks = np.split(stream, np.sort(rng.integers(stream.shape[1], size=200)), axis=1)
-our_loop = decide(chunks, confidence, width=round(window * made.sfreq), step=round(0.25 * made.sfreq))
+cuts = np.sort(np.random.default_rng(book.seed).integers(stream.shape[1], size=200))
+our_loop = decide(
+    np.split(stream, cuts, axis=1),
+    confidence,
+    width=round(window * made.sfreq),
+    step=round(0.25 * made.sfreq),
+)
 their_loop = replay(toy_decoder, toy_run, chunk=32, window=window)["share"]
 assert np.allclose(our_loop, their_loop)
 difference = np.abs(our_loop - their_loop).max()
@@ -637,8 +500,8 @@ book.needs(
 # We also try a **threshold**: the decoder acts only if its probability is high enough, and else gives no decision.
 
 # %%
-last = recording.runs()[-1]
-excerpt = last.copy().crop(0, min(70, last.times[-1]))
+last_run = recording.runs()[-1]
+excerpt = last_run.copy().crop(0, min(70, last_run.times[-1]))
 always = replay(fit_decoder(calibration), excerpt, window=min(window, recording.duration))
 cautious = always.assign(decision=always["decision"].where(always["share"] >= threshold))
 
@@ -648,9 +511,8 @@ caption = "Live decisions (ticks) against what was cued (bars), on a run that ca
 book.figure(figure, "replayed_run", caption)
 
 # %% [markdown]
-# A tick inside a bar is a right answer. Now look for two things that an accuracy on trials hides. The right answers
-# can *start late* in a bar and outlast it. And the decoder goes on deciding *between* the bars, while the person
-# rests. The next two sections measure both, on everyone.
+# A tick inside a bar is a right answer. An accuracy on trials hides two things. The right answers can *start late* in a
+# bar and outlast it. And the decoder goes on deciding *between* the bars, while the person rests.
 #
 # > **In short.** A live loop gathers chunks in a buffer, and classifies the latest window at every hop. Its decisions
 # > must depend only on the past, and not on how the stream was cut up.
@@ -693,8 +555,8 @@ say(f"For every person, 99 in 100 decisions take at most {1000 * slowest:.1f} ms
 # Anything above chance in the first half second is too early to be this trial's imagery, so we measure from that
 # level. It may be a trace of the previous trial, which helps where cues tend to alternate.
 #
-# Compare the units: seconds to answer, and milliseconds to compute. A faster computer will not make a faster
-# interface. A shorter window will, but it measures power from fewer samples, and so makes more mistakes.
+# An answer takes seconds, and computing it milliseconds, so a faster computer will not make a faster interface.
+# A shorter window will, but it measures power from fewer samples, and so makes more mistakes.
 #
 # > **In short.** Latency is set by the person's reaction and by about half the window. Computing is a small part of it.
 
@@ -702,7 +564,7 @@ say(f"For every person, 99 in 100 decisions take at most {1000 * slowest:.1f} ms
 # ## What happens at rest?
 #
 # A user spends most of the day imagining neither hand, and a decoder that knows only "left" and "right" must still
-# choose one. A command given at rest is a **false activation**. One remedy is the threshold. Another is to teach the
+# choose one. A command given at rest is a **false alarm**. One remedy is the threshold. Another is to teach the
 # decoder *rest* as one more class, from the pauses between trials. Both also withhold some right commands, so we draw
 # the two rates against each other.
 
@@ -715,13 +577,15 @@ book.needs(
 )
 
 # %%
-idle = replayed.query("measure in ['at rest', 'on task'] and method in ['book', 'book + rest']")
+resting = replayed.query("measure in ['at rest', 'on task'] and method in ['book', 'book + rest']")
 caption = (
     "A higher threshold trades useful commands for fewer false ones; the thresholds are the same along both curves. "
     "Up and to the left is better, and faint crosses are 95 % intervals."
 )
-book.figure(draw.trade_off(idle), "at_rest", caption)
-for method, rows in idle.query("level == 0.7").groupby("method", sort=False):
+book.figure(draw.trade_off(resting), "at_rest", caption)
+
+# %% tags=["hide-input"]
+for method, rows in resting.query("level == 0.7").groupby("method", sort=False):
     kind = "With the threshold alone" if method == "book" else "Taught rest as well"
     rate = rows.groupby("measure")["accuracy"].mean()
     say(
@@ -730,13 +594,156 @@ for method, rows in idle.query("level == 0.7").groupby("method", sort=False):
     )
 
 # %% [markdown]
-# The dashed line is a decoder that guesses. Multiply a rate by the pace: at four decisions a second, even 10 % is 24
-# false commands a minute. And the pauses of an experiment are an easy kind of rest. Nobody talks or fidgets, and the
-# screen changes when they begin, which a decoder that was taught rest may exploit. For anything that matters, let the
-# system ask, and decide only then.
+# The dashed line is a decoder that guesses. At four decisions a second, even 10 % is 24 false alarms a minute.
 #
-# > **In short.** A two-class decoder acts all the time, even while its user rests. Report its false activations beside
-# > its accuracy on cue.
+# > **In short.** A two-class decoder acts all the time, even while its user rests. Report its false alarms beside its
+# > accuracy on cue.
+
+# %% [markdown]
+# ## An idle state
+#
+# A lamp that stays switched on needs an **idle state**, in which nothing is sent until the person clearly means
+# something. Ours needs no labels. During a warm-up the person rests, and we note the median and the spread of the
+# decoder's log odds. From then on a window's score $z_k$ says how many standard deviations it lies from rest, towards
+# one class.
+#
+# At rest $z$ is often large for a moment, while an intention keeps it up for seconds. So we add it up over time, in a
+# **cumulative sum** (Page 1954). The sum leaks at a rate $\lambda$, and never falls below zero:
+#
+# $$E_k = \max\big(0,\; E_{k-1} + h\,(z_k - \lambda)\big).$$
+#
+# Each class has such a sum, its *evidence*. With a hop $h$ of 0.25 s and a leak of 0.75, one score of 2.75 should
+# raise it to 0.5, and three seconds of a milder 1.75 should raise it to 3.
+
+# %%
+book.needs()
+
+
+# %%
+def gather(scores, hop=0.25, leak=0.75):
+    """The evidence after each score."""
+    evidence = [0.0]
+    for z in scores:
+        evidence.append(max(0.0, evidence[-1] + hop * (z - leak)))
+    return np.array(evidence[1:])
+
+
+blip, intention = [0, 2.75, 0, 0, 0, 0], [1.75] * 12
+assert np.allclose(peaks(np.c_[blip + intention], 0.25), [gather(intention).max(), gather(blip).max()])
+say(
+    f"The blip reaches {gather(blip).max():g} and the intention {gather(intention).max():g}, as in the library."
+)
+
+# %% [markdown]
+# A command is sent when the evidence reaches a threshold. Then nothing is gathered for two seconds, and until the
+# scores have fallen again, so one intention gives one command.
+#
+# The threshold comes from the peaks that the evidence reached in the warm-up. To allow one false alarm a minute, it
+# must lie above all but about one peak a minute. Rare peaks take long to measure, so a rate of $N$ a minute needs $2/N$
+# minutes of rest, and one at least. Even so the estimate is rough, and the library aims at half of $N$.
+#
+# Our simulated person warms up on the rests of their first run, joined end to end, and then plays the second.
+
+# %%
+sites = toy_decoder.about.electrodes
+warm_up = rests_joined(person.runs()[:1], sites)
+session = np.hstack([warm_up, 1e6 * person.runs()[1].get_data(sites)])
+clock = (np.arange(session.shape[1]) - warm_up.shape[1]) / made.sfreq  # the second run starts at zero
+
+patient = Decider(
+    toy_decoder, sites, made.sfreq, hop=0.25, window=window, warm_up=-clock[0], false_alarms=false_alarms
+)
+gathered = [one for one in patient.feed(Chunk(session, clock)) if one.evidence]
+
+# %%
+caption = (
+    "Evidence (lines) fills during a cued intention (bars), and sends one command (dot) at its threshold."
+)
+figure = draw_idle.evidence_course(gathered, cues_of(person.runs()[1]), person.duration)
+book.figure(figure, "evidence", caption, simulated=True)
+say(f"Of {len(gathered)} decisions, {sum(bool(one.command) for one in gathered)} become commands.")
+
+# %% [markdown]
+# Rest itself drifts, so the library measures each score against the last two minutes of it, scored anew whenever the
+# decoder adapts. It never takes the spread for smaller than in the warm-up, or a quiet spell would lower the bar.
+#
+# Now everyone. Each run is played whole, after a warm-up on the rests of the person's *other* runs, on which the
+# decoder was also fitted. A trial is *caught* if its first command is right, from half a second after its cue until a
+# second after its end. Any other command is a false alarm. For the two earlier remedies, we count a stretch of equal
+# decisions as one command, which flatters them. We designed the idle state on the first half of the cohort, and show
+# the second half, or else the study's own people.
+
+# %%
+book.needs(
+    when=(book.has("cohort_idle") and bool(book.new_people("cohort", "cohort"))) or book.has("imagery_idle"),
+    reason="it needs two runs of one day, with rests marked between the trials",
+)
+
+# %%
+if book.has("cohort_idle") and book.new_people("cohort", "cohort"):
+    played = book.table("cohort_idle")
+    played = played[played["subject"].isin(book.new_people("cohort", "cohort"))]
+else:
+    played = book.table("imagery_idle")
+caption = (
+    "What each remedy catches, gets wrong and takes, against its false alarms. A faint dot is a person at one level "
+    "of the remedy, and the line joins the means. The numbers are the levels: a rate asked for, or a probability."
+)
+book.figure(draw_idle.against_false_alarms(played.query("labels == 'real'")), "idle_state", caption)
+
+# %% [markdown]
+# The table asks the idle state for two false alarms a minute, and gives each rival the level whose mean rate is
+# nearest.
+
+# %% tags=["hide-input"]
+matched = draw_idle.at_one_rate(played, 2)
+remedies = dict(list(matched.query("labels == 'real'").groupby("method", sort=False)))
+show(
+    pd.DataFrame(
+        {
+            "Remedy": f"{method}, {rows['level'].iloc[0]:g}",
+            "False alarms a minute": f"{rows['false_alarms'].mean():.1f}",
+            "In the worst person": f"{rows['false_alarms'].max():.1f}",
+            "Caught": estimate(rows, "caught").clip(),
+            "Wrong": estimate(rows, "wrong").clip(),
+            "Delay (s)": f"{rows['delay'].median():.1f}".replace("nan", ""),
+            "Can use it": f"{np.sum((rows['caught'] >= 0.5) & (rows['wrong'] <= 0.1) & (rows['false_alarms'] <= 3))}"
+            f" of {len(rows)}",
+        }
+        for method, rows in remedies.items()
+    ),
+    ".0%",
+)
+
+# %% tags=["hide-input"]
+ours_idle, by_threshold, by_class = (remedies[one].set_index("subject") for one in draw_idle.REMEDIES)
+asked, met = ours_idle["level"].iloc[0], estimate(remedies["idle state"], "false_alarms").clip(0, np.inf)
+say(
+    f"Asked for at most {asked:g} a minute, the idle state gives **{met:.1f} false alarms a minute**, and "
+    f"{ours_idle['false_alarms'].max():.1f} in the worst person. With a fixed threshold the worst has "
+    f"{by_threshold['false_alarms'].max():.1f}."
+)
+usable = (ours_idle["caught"] >= 0.5) & (ours_idle["wrong"] <= 0.1) & (ours_idle["false_alarms"] <= 3)
+luck = matched.query("labels == 'shuffled' and method == 'idle state'")["caught"].mean()
+say(
+    f"It catches {ours_idle['caught'].mean():.0%} of intentions, and would seem to catch {luck:.0%} of shuffled cues. "
+    f"To use it, a person should have half caught, at most a tenth wrong, and at most three false alarms a minute. "
+    f"{usable.sum()} of {len(usable)} do{': **few people can use it**' if usable.mean() < 1 / 3 else ''}."
+)
+if (ahead := mean_interval(100 * (by_class["caught"] - ours_idle["caught"]))).low > 0:
+    say(
+        f"A trained rest class catches {ahead:.0f} points more, at {by_class['false_alarms'].mean():.1f} false alarms "
+        "a minute. But it needs labels, and may have learnt the change on the screen with which each rest begins."
+    )
+
+# %% [markdown]
+# The rests of an experiment can show only so much. They last a few seconds, and hold the tail of the last trial and its
+# beta rebound. A person has a few minutes of them, so their own rate is a count of a handful. And nobody talks, reads
+# or grows drowsy. They show that a threshold carries over from one run to the next, and not that it holds for an
+# evening. So warm up as you will later sit, and for anything that matters, let the system ask and decide only then.
+#
+# > **In short.** An idle state measures scores against the person's own rest, and adds them up over time. That bounds
+# > the false alarms without labels, but it cannot make a weak signal strong: the price is missed and slower commands.
 
 # %% [markdown]
 # ## When the signal breaks
@@ -772,16 +779,17 @@ for fault, rows in decisions.query("fault != ''").groupby("fault", sort=False):
 #
 # Most headsets come with a program that offers their samples through **Lab Streaming Layer** (LSL). With one running,
 # type these commands in a terminal. Or add `--board` and the headset's name, such as `--board unicorn`, to open it
-# directly. The first command needs no hardware: it shows a simulated person steering a ball in your browser.
+# directly. The first command needs no hardware: it shows a simulated person at work in your browser.
 #
 # ```sh
 # bcibook live --demo
 # bcibook live --save monday.json      # no calibration: feedback after 20 s, and it learns from the cues
-# bcibook live monday.json --window 2 --threshold 0.7 --save tuesday.json
+# bcibook live monday.json --false-alarms 1 --save tuesday.json      # rest for two minutes; then an idle state
 # ```
 #
 # The page first shows each electrode's signal and what is wrong with it. Take its half-minute test before any imagery:
-# if closing your eyes raises no rhythm near 10 Hz, the trouble is more likely in the contacts than in you.
+# if closing your eyes raises no rhythm near 10 Hz, the trouble is more likely in the contacts than in you. Cues and
+# feedback stay at the centre of the screen, since a decoder would soon learn a glance to one side (chapter 4).
 #
 # For other classes, or to keep the recordings, calibrate first:
 #
@@ -792,26 +800,189 @@ for fault, rows in decisions.query("fault != ''").groupby("fault", sort=False):
 # ```
 #
 # After `bcibook record --paradigm speller`, the same steps give you chapter 7's speller. If `fit` says that your
-# decoder is no better than chance, believe it: the ball will move all the same, and it is easy to feel in control.
+# decoder is no better than chance, believe it: things will move all the same, and it is easy to feel in control.
 #
-# **No physical headset, lamp or hand was tested for this book**, only recordings and programs that stand in for
+# **No physical headset, lamp or hand was tested for this book**, only recordings, and programs that emulate the
 # devices.
 #
 # > **In short.** Check the contacts first, then start from the prior or from a calibration. Trust the measured accuracy
 # > and not the feeling of control.
 
 # %% [markdown]
-# ## Audit: what the theses claim
+# ## Audit: our decoder, and the theses' claims
 #
-# The method has been taught, and you can skip to the summary. Each imagery thesis ends in something that runs: a ball
-# that steers (Kołodziej 2011), a hand that bends its fingers (Sonkin 2016), an arrow that answers (Górski), two lamps
-# (Jagodzińska-Szymańska 2019). All need a calibration, and none was tested on a person at rest. We replay held-out runs
-# through their decoders, which `bcibook fit --method` offers as `knn`, `committee`, `maica` and `tree`.
+# The method has been taught, and you can skip to the summary. We first test our own decoder further, and then the live
+# systems of the theses.
 #
-# > **In short.** We replay recordings through the theses' live decoders. That tests a decoder, but not a whole system,
-# > because a recorded person cannot react to its answers.
+# > **In short.** We replay recordings through our live decoder and the theses'. That tests a decoder, but not a whole
+# > system, because a recorded person cannot react to its answers.
 #
+# ### The people of the design
+#
+# What of practice? In Graz set 2b (Leeb et al. 2007), *several days*, people had **feedback** from day 3 on: they
+# saw the decoder's answers, and by the last two days were practised users. Its three channels are each the difference
+# of two electrodes, so they take six. Our copy stores each day's trials in shuffled order, which hides any drift
+# *within* a day. *One sitting* is the novices of the earlier chapters, on up to eight electrodes.
+
+# %%
+book.needs(
+    when=book.has("few_labels") or book.has("few_labels_sessions"),
+    reason="it needs the classes left and right, and an electrode at or beside each of C3 and C4",
+)
+
+# %%
+scored = draw.in_groups(book.table("few_labels_sessions"), book.table("few_labels"))
+unlabelled = scored.query("count == 0")
+ax = dot_plot(unlabelled, "when", hue="group", chance=0.5, label="Accuracy with no labels")
+caption = "The prior alone, on everyone. Circles are people; bars are 95 % intervals."
+book.figure(ax, "no_labels", caption)
+for _, rows in unlabelled.query("later").groupby("group", sort=False):
+    say(f"{listing(rows['when'].unique()).capitalize()}: with no labels it scores {estimate(rows):.0%}.")
+
+# %% [markdown]
+# In the public study neither of these groups is a fair test: they are the 16 people of the design. Nor are Graz days 4
+# and 5 fresh data, since the same rule had been scored on them before the design began. Their figures are optimistic,
+# here and below, and we have no practised users who are also new.
+#
+# To see what labels add for them, we draw a few labelled trials at random from a day, and predict the others. *From
+# nothing* is chapter 5's decoder, with no prior.
+
+# %%
+labelled = scored.query("later and labels == 'real'")
+caption = "What labels add, with and without the prior. Dots are people; bands are 95 % intervals."
+book.figure(draw.label_curves(labelled), "labels", caption)
+
+# %% tags=["hide-input"]
+for group, rows in scored.query("count == 5").groupby("group", sort=False):
+    five = rows.groupby(["labels", "start"])["accuracy"].mean()
+    say(
+        f"{group}: five labels a class give {five['real', 'prior']:.0%} from the prior and "
+        f"{five['real', 'nothing']:.0%} from nothing. Shuffled labels give {five['shuffled', 'prior']:.0%}."
+    )
+
+# %% [markdown]
+# The prior is a head start, which matters less as labels gather. In those who stay near chance, the rhythm may be weak,
+# or may not take sides. A longer calibration could still find what these few labels did not. So could another task,
+# such as hands against feet, or the P300 of chapter 7. What the prior offers them is an early warning, within minutes.
+
+# %% [markdown]
+# ### Can it be done better?
+#
+# We set ourselves an aim: 70 % on average, from at most six electrodes and without chapter 4's help from the eyes. Our
+# best attempt *learns* the rule from other people, by logistic regression on their recentred trials, and weights the
+# first two seconds of a trial most. We designed it on the first half of the cohort, and then scored the second half
+# once. Nobody is tested by a rule that has seen them.
+
+# %%
+book.needs(
+    "cohort",
+    "learnt_prior",
+    "cohort_montages",
+    when=bool(book.new_people("cohort", "cohort")),
+    reason="the learnt rule was designed on everyone in this cohort",
+)
+
+# %% tags=["hide-input"]
+held_out, learnt = book.new_people("cohort", "cohort"), book.table("learnt_prior")
+size = len(learnt["electrodes"].iloc[0].split())
+usual = book.table("cohort_montages").query("place == 'motor' and size == @size and decoder != 'trained'")
+rules = pd.concat(
+    [usual.assign(rule="Physiology"), learnt.query("control == 'as recorded'").assign(rule="Learnt")]
+)
+rules = rules.query("labels == 'real'")
+rules["people"] = np.where(
+    rules["subject"].isin(held_out), "Second half, scored once", "First half, designed on"
+)
+by_rule = rules.groupby(["people", "decoder", "rule"]).apply(estimate).unstack().iloc[::-1, ::-1]
+show(by_rule.rename_axis(["People", "Decoder"]), ".1%")
+
+
+# %% tags=["hide-input"]
+def lead(rows):
+    """By how many points the learnt rule beats the one from physiology."""
+    each = rows.pivot_table("accuracy", "subject", "rule").rename(columns=str.lower)
+    return mean_interval(100 * (each["learnt"] - each["physiology"]).dropna())
+
+
+if len(usual):
+    leads = {name: lead(rows) for name, rows in rules.query("subject in @held_out").groupby("decoder")}
+    say(
+        f"On the {len(held_out)} people who were scored once, the learnt rule gains {leads['prior, no labels']:+.1f} "
+        f"points with no labels, and {leads['prior, trained']:+.1f} when trained."
+    )
+
+# %% tags=["hide-input"]
+best = learnt.query("subject in @held_out and decoder == 'prior, trained'")
+for (control, labels), rows in best.groupby(["control", "labels"], sort=False):
+    if control != "as recorded" or labels != "real":
+        say(f"- Trained, {'on shuffled labels' if labels != 'real' else control}: {estimate(rows):.1%}.")
+final = estimate(best.query("control == 'as recorded' and labels == 'real'"))
+outcome = (
+    "met"
+    if final.low >= 0.7
+    else "missed"
+    if final.high < 0.7
+    else "within the interval, so not shown to be met"
+)
+say(f"Its best is **{final:.1%}**. The aim of 70% is {outcome}.")
+
+# %% [markdown]
+# The rule leans on a trial's first seconds, in which the cue is also seen, so the later start is its hardest test.
+#
+# A new default would also have to help the practised users of set 2b, so we try it on their last two days.
+
+# %%
+book.needs(
+    "sessions", "learnt_prior_sessions", when=book.has("learnt_prior"), reason="it needs the cohort as well"
+)
+
+# %% tags=["hide-input"]
+each = book.table("learnt_prior_sessions").pivot_table("accuracy", ["decoder", "subject"], "rule")
+gains = 100 * (each["learnt"] - each["physiology"])
+without, with_labels = mean_interval(gains["prior, no labels"]), mean_interval(gains["prior, trained"])
+say(f"There it gains {without:+.1f} points with no labels, and {with_labels:+.1f} when trained.")
+if min(without.low, with_labels.low) <= 0:
+    say("That is no clear gain, so the library keeps the rule from physiology.")
+
+# %% [markdown]
+# ### Adapting safely
+#
+# Our running mean believes whatever it is fed. Twenty "left" trials in a row look like drift, and a loose electrode
+# drags the mean far from the brain's signal. The library's decoder has three defences:
+#
+# - Its mean forgets slowly, over some 60 trials, so that a streak of one class moves it only part of the way.
+# - It centres a trial only on earlier ones of similar power. Artifacts form a group of their own, and a trial from a
+#   small or erratic group gets a probability near one half, which means "I do not know".
+# - It grows less sure when the two halves of recent trials disagree, as they do on noise.
+#
+# We put a trained decoder through mishaps, with no labels to help. The table has the probability that it claims for its
+# answers during each, and its accuracy on the trials that follow. In the last row it gets noise throughout.
+
+# %%
+book.needs("imagery", "mishaps")
+
+# %%
+mishaps = book.table("mishaps")
+means = mishaps.groupby("mishap", sort=False)[["sure", "accuracy"]].mean()
+show(means.set_axis(["Claimed during", "Accuracy after"], axis=1).rename_axis("Mishap"), ".0%")
+
+# %% tags=["hide-input"]
+after = mishaps.query("mishap != 'noise alone'").pivot_table("accuracy", "subject", "mishap")
+worst = after.drop(columns="none").mean().idxmin()
+say(f"The costliest is {worst}, at {mean_interval(100 * (after[worst] - after['none'])):+.1f} points.")
+
+# %% [markdown]
+# A safe decoder claims little more than 50 % while the signal is bad, and is as accurate afterwards as with no mishap.
+# Rest and a streak of one class are sound EEG, so no defence lowers its confidence there. That is the idle
+# state's job.
+
+# %% [markdown]
 # ### Hitting a target
+#
+# Each imagery thesis ends in something that runs: a ball that steers (Kołodziej 2011), a hand that bends its fingers
+# (Sonkin 2016), an arrow that answers (Górski), two lamps (Jagodzińska-Szymańska 2019). All need a calibration, and
+# none was tested on a person at rest. We replay held-out runs through their decoders, which `bcibook fit --method`
+# offers as `knn`, `committee`, `maica` and `tree`.
 #
 # Kołodziej's decoder takes the spectrum of the last second, and answers with the class of the nearest calibration
 # window, eight times a second. Each answer nudges a ball, and the trial is a *hit* if the ball ends on the cued side.
@@ -889,12 +1060,12 @@ book.claims("J14")
 # ## Summary
 #
 # - Recentre each day on its own mean. It needs no labels, and removes much of what changes overnight.
-# - After that, physiology alone tells left from right better than chance, but well enough to use only in some people.
-#   Labels refine it a little, and for some nothing works.
+# - After that, physiology alone gives a rule for left and right, which labels can refine. Measure it in each person,
+#   since for some nothing works.
 # - Trust the figures from people on whom nothing was designed.
 # - A live decision is a function of one window. Filter causally, and the same way as in training.
 # - Latency is set by the person and the window. Computing is a small part of it.
-# - A two-class decoder acts all the time. Report what it does at rest beside what it does on cue.
+# - A two-class decoder acts all the time. An idle state bounds its false alarms, and misses intentions in return.
 # - Broken or late signal must give no decision, and then nothing may move.
 
 # %% [markdown]
@@ -916,7 +1087,7 @@ from bcibook.selfcheck import self_check
 #
 # A decoder gives "right" the probability $p = 1 / (1 + e^{-d})$, and "left" the rest. Suppose that at rest its score
 # $d$ is normal, with mean 0 and deviation 1, and that it decides four times a second. Find the threshold of
-# probability that gives one false activation a minute, to three decimals. `stats.norm.ppf` will help. Expect it to be
+# probability that gives one false alarm a minute, to three decimals. `stats.norm.ppf` will help. Expect it to be
 # high.
 
 # %% tags=["exercise"]
@@ -951,7 +1122,7 @@ quiet_threshold = 1 - 1 / 240
 # %% [markdown]
 # ### Exercise 2: dwell
 #
-# Another remedy for false activations is to act only when the last `n` decisions agree. Return a list as long as
+# Another remedy for false alarms is to act only when the last `n` decisions agree. Return a list as long as
 # `decisions`, holding the class where it and the `n - 1` before it are the same, and `None` elsewhere. What does this
 # cost the user?
 
