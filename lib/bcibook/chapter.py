@@ -1,60 +1,58 @@
 """A chapter's link to its study: recordings, tables, figures and claims."""
 
 import ast
-import inspect
 import io
 from collections.abc import Callable, Iterable
+from os import PathLike
 from typing import Any
 
 import matplotlib.pyplot as plt
 import mne
 import pandas as pd
 from IPython import get_ipython
-from IPython.display import Markdown, display
+from IPython.display import display
 
+from bcibook.cells import Cells
 from bcibook.design_people import Design, designed_on
 from bcibook.errors import MissingDataError, RecordingError, StudyError, suggest
+from bcibook.parameters import ParameterError, one_of
 from bcibook.paths import work_folder
-from bcibook.plots.showing import show_figure
+from bcibook.plots.showing import save_figure
 from bcibook.plots.style import use_style
 from bcibook.practice import PICKED, usual_subject
-from bcibook.prose import inert, listing, say, show_claims
-from bcibook.study import DATASETS, load_study
+from bcibook.prose import as_prose, listing, say, show_claims
+from bcibook.sliders import Output, show_sliders, starts_of
+from bcibook.study import DATASETS, Study, load_study
 from bcibook.wording import sentence
 from bcibook.workflow.figures import figures_in
 from bcibook.workflow.handover import taken_over
 from bcibook.workflow.layout import Layout
 from bcibook.workflow.results import Results
-from bcibook.workflow.sources import load_claims, notebook_paths, number_of, printed_paths
+from bcibook.workflow.sources import load_claims, notebook_paths, number_of, printed_paths, read_chapter
 
 
 class Chapter:
     """Every notebook makes one and calls it ``book``; the workflow reads the calls on it to find its inputs.
 
     ``subject`` is the featured subject. By default it is one picked for a plain effect, if the data set is a public
-    one, and else the first that can be read.
+    one, and else the first that can be read. One who has none of the recordings that the chapter features is refused.
     """
 
     def __init__(self, name: str, study: str = "demo", subject: str | None = None) -> None:
         # A build hands over its study, and names the tables it has made for this chapter. By hand, any may be read.
         self._provided: list[str] | None
         task, self._provided = taken_over() or (None, None)
-        self.name, self.study = name, task.study if task else load_study(study)
+        self.name, self.study = name, task.study if task else _study_named(study)
         self.seed = self.study.seed
-        if subject is not None and str(subject) not in self.study.subjects:
-            raise StudyError(
-                f"subject: there is no subject {subject!r}. {suggest(subject, self.study.subjects)}"
-            )
-        self._featured = str(subject)
         layout = task.layout if task else Layout(work_folder() / "results" / self.study.name)
         self._results = Results(self.study, layout, trusted=task is not None)
+        self._featured = None if subject is None else self._subject_named(subject)
         # A run by hand may have other parameters, so it leaves the build's figures alone.
         self._folder = task.out.figures(name) if task else layout.figures(name) / "by_hand"
         self._recordings: dict[str, Any] = {}
         self._replaced: dict[str, str] = {}
-        self._figures: dict[str, int] = {}
-        self._said: set[str] = set()
-        self._gate = _Gate.install(close_on_error=self._provided is not None)
+        key = (name, self.study.reference, self._featured)
+        self._cells = Cells.watch(key, notebook_paths().get(name), building=task is not None)
         use_style()
         if self.quick or self.study.stored:
             # Embedding TrueType fonts, as publishers ask, is a quarter of the time that a chapter takes.
@@ -103,6 +101,8 @@ class Chapter:
             who = f"; the featured subject is **{subject}**, one of {n}" if n > 1 else ""
             if n > 1 and subject == PICKED.get(source.source):
                 who += ", picked because the effect is plain in them, and so better than typical"
+            if self._featured not in (None, subject):
+                who += f". Subject {self._featured} has no such recording"
             self._say_once(f"Data: {source.credit or 'your own recordings'}{who}.")
             for note in self._results.inventory.receipt(dataset, subject)["notes"]:
                 self._say_once(f"A caution about subject {subject}: {note.rstrip('.')}.")
@@ -173,12 +173,11 @@ class Chapter:
         why = self._lack(names, list(channels)) or (
             "" if when else sentence(reason or "these recordings do not suit it")
         )
-        self._gate.closed = bool(why)
+        self._cells.begin_section(left_out=bool(why))
         if why:
             # The remedy is given once a chapter, and the cause every time.
             cause = sentence(why.partition(". ")[0])
-            say(f"**This section is left out.** {cause if why in self._said else why}")
-            self._said.add(why)
+            say(f"**This section is left out.** {why if self._cells.is_news(why) else cause}")
 
     def has(self, *names: str, channels: Iterable[str] = ()) -> bool:
         """Whether ``needs`` would let a section run."""
@@ -191,10 +190,16 @@ class Chapter:
         Its alternative text is read from its axes and legend. A diagram has none, so give it ``alt``, which
         also says that it shows no data and needs no mark.
         """
-        number = self._figures.setdefault(name, len(self._figures) + 1)
+        for shown, about in self._captioned(figure, name, caption, simulated, alt):
+            display(shown, metadata=about)
+
+    def _captioned(
+        self, figure: Any, name: str, caption: str, simulated: bool, alt: str = ""
+    ) -> list[Output]:
+        number = f"{number_of(self.name)}.{self._cells.figure_number(name)}"
         simulated = simulated or (self.study.simulated and not alt) or self._shows_a_counterpart(name)
-        caption = show_figure(figure, self._folder, name, caption, simulated=simulated, alt=alt)
-        say(f"**Figure {number_of(self.name)}.{number}.** {caption}")
+        image, about, caption = save_figure(figure, self._folder, name, caption, simulated=simulated, alt=alt)
+        return [(image, about), (as_prose(f"**Figure {number}.** {caption}"), {})]
 
     def sliders(
         self,
@@ -207,29 +212,27 @@ class Chapter:
     ) -> None:
         """Show the figure that ``draw`` returns, with a slider for each keyword, which lists that slider's values.
 
-        The sliders start at the defaults of ``draw``. The built book has no kernel, so it shows that figure still.
+        The sliders start at the defaults of ``draw``; one that is a pair gets a slider with two ends. If ``draw``
+        returns a figure and a sentence, the sentence follows the sliders too. The built book has no kernel, so it
+        shows both as they start.
         """
-        starts = {key: inspect.signature(draw).parameters[key].default for key in steps}
-        if self._provided is not None or not get_ipython():
+        live = self._provided is None and get_ipython()
+        if not live:
             hint = f"In JupyterLab, {'sliders change' if len(steps) > 1 else 'a slider changes'}"
-            named = listing(f"`{key}`" for key in steps)
-            self.figure(draw(), name, f"{caption} {hint} {named}.", simulated=simulated)
-            return
-        from ipywidgets import SelectionSlider, interactive
+            caption = f"{caption} {hint} {listing(f'`{key}`' for key in steps)}."
 
-        def redraw(**values: Any) -> None:
-            self.figure(draw(**values), name, caption, simulated=simulated)
+        def outputs(**values: Any) -> list[Output]:
+            drawn = draw(**values)
+            figure, *sentences = drawn if isinstance(drawn, tuple) else [drawn]
+            return self._captioned(figure, name, caption, simulated) + [
+                (as_prose(one), {}) for one in sentences
+            ]
 
-        controls = {
-            key: SelectionSlider(
-                options=sorted({*values, starts[key]}),
-                value=starts[key],
-                continuous_update=False,
-                style={"description_width": "initial"},
-            )
-            for key, values in steps.items()
-        }
-        display(interactive(redraw, **controls))
+        if live:
+            show_sliders(outputs, starts_of(draw, steps), steps)
+        else:
+            for shown, about in outputs():
+                display(shown, metadata=about)
 
     def claims(self, *ids: str) -> None:
         """Show the verdicts on these claims of the chapter, by default on all."""
@@ -245,6 +248,34 @@ class Chapter:
     def controls(self) -> pd.DataFrame:
         """The claims' controls: each ``lead`` over chance, from ``low`` to ``high``, and whether it ``passed``."""
         return self._results.controls(load_claims())
+
+    def _subject_named(self, subject: Any) -> str:
+        """A subject of one of the data sets whose recordings the chapter shows."""
+        path = notebook_paths().get(self.name)
+        shown = read_chapter(path).asked.get("recording") if path else set()
+        if shown is None:
+            raise ParameterError(
+                f"subject cannot be {subject!r}: this chapter features nobody. Set it to None."
+            )
+        sources = {name: one for name, one in self.study.datasets.items() if name in (shown or DATASETS)}
+        offered = dict.fromkeys(one for source in sources.values() for one in source.subject_ids())
+        if str(subject) not in offered and (not offered or str(subject) in self.study.subjects):
+            raise ParameterError(
+                f"subject cannot be {subject!r}, who has none of this chapter's data ({listing(sorted(shown))}). "
+                + (f"Choose from: {', '.join(offered)}." if offered else "Set it to None.")
+            )
+        chosen = one_of("subject", subject, offered)
+        obstacles = [
+            self._results.inventory.why_not(name, chosen)
+            for name, source in sources.items()
+            if chosen in source.subject_ids()
+        ]
+        if all(obstacles):
+            readable = dict.fromkeys(one for name in sources for one in self.subjects(name))
+            raise ParameterError(
+                f"subject cannot be {subject!r}. {obstacles[0]} Choose from: {', '.join([*readable, 'None'])}."
+            )
+        return chosen
 
     def _lack(self, names: tuple[str, ...], channels: list[str]) -> str:
         datasets = [name for name in names if name in DATASETS] or (["imagery"] if channels else [])
@@ -277,39 +308,16 @@ class Chapter:
             )
 
     def _say_once(self, text: str) -> None:
-        if text not in self._said:
-            self._said.add(text)
+        if self._cells.is_news(text):
             say(text)
 
 
-class _Gate:
-    """While closed, replaces each cell by a note, so that a left-out section needs no ``if`` in every cell."""
-
-    closed = False
-
-    @classmethod
-    def install(cls, *, close_on_error: bool) -> "_Gate":
-        gate = cls()
-        if shell := get_ipython():
-            others = [step for step in shell.input_transformers_post if not isinstance(step, cls)]
-            shell.input_transformers_post[:] = [*others, gate]
-            if close_on_error:
-                shell.events.register("post_run_cell", gate._after_cell)
-        return gate
-
-    def _after_cell(self, result: Any) -> None:
-        self.closed |= not result.success
-
-    def __call__(self, lines: list[str]) -> list[str]:
-        # The exercises begin by importing their self-check, and need nothing of the study.
-        self.closed &= not any(line.startswith("from bcibook.selfcheck import") for line in lines)
-        if not self.closed or any("book.needs(" in line or "= Chapter(" in line for line in lines):
-            return lines
-        return [f"__import__('importlib').import_module('{__name__}')._skipped()\n"]
-
-
-def _skipped() -> None:
-    note = (
-        "Not run: the last `book.needs(...)` left its section out. Run this section's own, or `book.needs()`."
-    )
-    display(Markdown(inert(note)), metadata={"bcibook_skipped": True})
+def _study_named(study: Any) -> Study:
+    if not isinstance(study, str | PathLike):
+        raise ParameterError(
+            f'study cannot be {study!r}. Give "demo", "published", "public" or the path of a study file, in quotes.'
+        )
+    try:
+        return load_study(str(study))
+    except StudyError as error:
+        raise ParameterError(f"study cannot be {str(study)!r}. {error}") from None

@@ -3,7 +3,9 @@
 import re
 from collections.abc import Mapping
 from html import escape
+from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import pandas as pd
 from docutils.nodes import make_id
@@ -12,10 +14,12 @@ from IPython.display import HTML, Markdown, display
 # Chapters import all their prose from here.
 from bcibook.wording import counted as counted
 from bcibook.wording import listing as listing
+from bcibook.workflow.handover import taken_over
 
 _CODE = re.compile(r"((?<![`\\])`[^`\n<\]]+`(?!`))")
 
 _OURS = "Our test, which decides nothing"
+_THEIRS, _THEIR_WAY, _LEAK_FREE = "Thesis reports", "Ours, with the thesis's protocol", "Ours, leak-free"
 
 
 def inert(text: str) -> str:
@@ -33,9 +37,14 @@ def _with_minus(text: str) -> str:
     return "".join(pieces)
 
 
+def as_prose(text: str) -> Markdown:
+    """A computed sentence, ready to display."""
+    return Markdown(inert(_with_minus(text)))
+
+
 def say(text: str) -> None:
     """Show a computed sentence as prose."""
-    display(Markdown(inert(_with_minus(text))))
+    display(as_prose(text))
 
 
 def show(table: pd.DataFrame | pd.Series, formats: str | Mapping[str, str] = ".3g") -> None:
@@ -75,6 +84,20 @@ def show(table: pd.DataFrame | pd.Series, formats: str | Mapping[str, str] = ".3
 def html_anchor(heading: str) -> str:
     """What a heading is linked by in the HTML book."""
     return str(make_id(heading))
+
+
+def claim_anchor(claim_id: str) -> str:
+    """What a claim's card is linked by: "claim-k7"."""
+    return f"claim-{claim_id.lower()}"
+
+
+def _address(claim: Mapping[Any, Any]) -> str:
+    """In a build, the claim's card. In JupyterLab, its section, since a notebook has no cards until it is run."""
+    chapter = claim["chapter"]
+    if taken_over():
+        return f"{chapter}.html#{claim_anchor(claim['id'])}"
+    authors = Path(f"{chapter}.py").exists() and not Path(f"{chapter}.ipynb").exists()
+    return f"{chapter}.{'py' if authors else 'ipynb'}#{quote(claim['section'].replace(' ', '-'))}"
 
 
 def _evidence(claim: Mapping[Any, Any]) -> dict[str, str]:
@@ -120,34 +143,34 @@ def _in_view(claim: Mapping[Any, Any]) -> bool:
 
 
 def show_ledger(ledger: pd.DataFrame) -> None:
-    """Show claims as rows of a table, each linked to the section that tests it."""
+    """Show claims as rows of a table, each linked to where it is tested."""
     rows = []
     for claim in ledger.to_dict("records"):
-        link = f'<a href="{claim["chapter"]}.html#{html_anchor(claim["section"])}">{escape(claim["id"])}</a>'
+        link = f'<a href="{_address(claim)}">{escape(claim["id"])}</a>'
         published, free = (escape(claim[key]).replace("; ", "<br>") for key in ("as_published", "leak_free"))
         if published == free:
             ours = f'<td colspan="2" data-label="Ours">{free or escape(claim["reason"])}</td>'
         else:
-            ours = f'<td data-label="As published">{published}</td><td data-label="Leak-free">{free}</td>'
+            ours = f'<td data-label="{_THEIR_WAY}">{published}</td><td data-label="{_LEAK_FREE}">{free}</td>'
         footing = f'<tr><td colspan="3">{_beside(claim, "div")}</td></tr>' if _beside(claim, "div") else ""
         rows.append(
             f'<tbody class="claim {claim["verdict"].replace(" ", "-")}">\n<tr><td colspan="3"><b>{link}</b> '
             f"{_heading(claim)}</td></tr>\n"
-            f'<tr><td data-label="Published">{escape(claim["published"])}</td>{ours}</tr>{footing}</tbody>\n'
+            f'<tr><td data-label="{_THEIRS}">{escape(claim["published"])}</td>{ours}</tr>{footing}</tbody>\n'
         )
-    head = "<thead><tr><th>Published</th><th>Ours, as published</th><th>Ours, leak-free</th></tr></thead>"
+    head = f"<thead><tr><th>{_THEIRS}</th><th>{_THEIR_WAY}</th><th>{_LEAK_FREE}</th></tr></thead>"
     display(HTML(f'<table class="ledger">\n{head}\n{"".join(rows)}</table>'))
 
 
 def show_claims(ledger: pd.DataFrame) -> None:
     """Show each claim as a card: the verdict in view, the figures and the rule a click away."""
     details = {
-        "published": "Published",
+        "published": _THEIRS,
         "either": "Ours",
-        "as_published": "Ours, as published",
-        "leak_free": "Ours, leak-free",
+        "as_published": _THEIR_WAY,
+        "leak_free": _LEAK_FREE,
         "shuffled_either": "Shuffled labels",
-        "shuffled_as_published": "Shuffled labels, as published",
+        "shuffled_as_published": "Shuffled labels, with the thesis's protocol",
         "shuffled_leak_free": "Shuffled labels, leak-free",
         "interval": "Intervals",
         "control_line": "Control",
@@ -175,8 +198,8 @@ def show_claims(ledger: pd.DataFrame) -> None:
             if claim.get(key)
         )
         cards.append(
-            f'<details class="claim {claim["verdict"].replace(" ", "-")}"><summary><b>{escape(claim["id"])}</b> '
-            f"{_heading(claim)}</summary>"
+            f'<details class="claim {claim["verdict"].replace(" ", "-")}" id="{escape(claim_anchor(claim["id"]))}">'
+            f"<summary><b>{escape(claim['id'])}</b> {_heading(claim)}</summary>"
             f"<ul>{lines}</ul></details>{_beside(claim, 'p')}"
         )
     display(HTML("\n".join(cards)))

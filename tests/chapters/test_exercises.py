@@ -1,4 +1,5 @@
 import ast
+import linecache
 import os
 import re
 
@@ -6,7 +7,7 @@ import jupytext
 import matplotlib
 import pytest
 
-from bcibook.course.exercises import exercise_notebook, split, stub
+from bcibook.course.exercises import SOLUTION_BLOCK, exercise_notebook, split, stub
 from bcibook.selfcheck import NotYetError, self_check
 from bcibook.workflow.sources import chapter_paths
 
@@ -44,8 +45,32 @@ def work_through(exercise, names):
         exec(wrong, names)
         with pytest.raises(NotYetError, match=re.escape(hint)):
             exec(exercise["check"], names)
+    for slip, hint in slips(exercise["answer"]):
+        exec(slip, names)
+        with pytest.raises(NotYetError, match=hint):
+            exec(exercise["check"], names)
     exec(exercise["answer"], names)
     exec(exercise["check"], names)
+
+
+def slips(answer):
+    """Answers that any exercise may get, each with a pattern for its hint."""
+    if SOLUTION_BLOCK.search(answer):
+        yield SOLUTION_BLOCK.sub(r"\1pass", answer), "returned nothing"
+        yield SOLUTION_BLOCK.sub(r"\1return 1 / 0", answer), r"(?s)line \d+ of its cell.*ZeroDivisionError"
+    for value in (
+        '"text"',
+        "-7.5",
+        "[]",
+        "{}",
+        "(1, 2)",
+        '__import__("numpy").ones((7, 1, 3))',
+        "print",
+        "None",
+    ):
+        slip = SOLUTION_BLOCK.sub(rf"\1return {value}", answer)
+        # The fault is not in a line of theirs, so no line may be blamed.
+        yield re.sub(r"= .*  # SOLUTION", f"= {value}", slip), r"^(?!Your code stopped).{10}"
 
 
 @pytest.mark.parametrize("data", ["simulated", pytest.param("real", marks=pytest.mark.real_data)])
@@ -82,3 +107,27 @@ def test_a_stub_keeps_the_frame_and_loses_the_answer():
 def test_a_wrong_answer_gets_its_hint():
     with pytest.raises(NotYetError, match="Divide by the rate"), self_check(3):
         raise AssertionError("Divide by the rate.")
+
+
+def hint_for(answer, check="assert twice(2) + 1 == 5, 'Double it.'", **options):
+    names = {"self_check": self_check, "options": options}
+    linecache.cache["<answer>"] = (0, None, answer.splitlines(keepends=True), "<answer>")
+    exec(compile(answer, "<answer>", "exec"), names)
+    with pytest.raises(NotYetError) as caught:
+        exec(f"with self_check(**options):\n    {check}", names)
+    return str(caught.value)
+
+
+def test_each_kind_of_slip_gets_its_own_hint():
+    assert hint_for("def twice(x):\n    2 * x").startswith("`twice` returned nothing")
+    assert "`twice` returned, which is a list of 2 items" in hint_for("def twice(x):\n    return [x, x]")
+    assert "could not call" in hint_for("def twice():\n    return 4")
+    assert "Run the cells above" in hint_for("def double(x):\n    return 4")
+    assert hint_for("def note(x):\n    pass\ndef twice(x):\n    note(x)\n    return x") == "Double it."
+
+
+def test_an_error_in_the_students_code_is_shown_with_its_line():
+    hint = hint_for("def twice(x):\n    return [x][x / 2]", if_raised={TypeError: "Round it."})
+    assert (
+        "line 2 of its cell: return [x][x / 2]" in hint and "TypeError" in hint and hint.endswith("Round it.")
+    )

@@ -49,6 +49,7 @@ def run(args: argparse.Namespace) -> int:
         f"--LabApp.default_url={page}",
         f"--LabApp.app_settings_dir={Path(__file__).with_name('lab_settings')}",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+        "--ContentsManager.pre_save_hook=bcibook.cli.lab_saving.drop_widgets",
         # Jupyter refuses root unless told, and in a container there may be no other user.
         "--allow-root",
         *(["--no-browser"] if args.no_browser else []),

@@ -25,7 +25,25 @@ def show_figure(
     alt: str = "",
     kinds: Sequence[str] = ("png", "pdf"),
 ) -> str:
-    """Save a figure, or that of some axes, then show and close it. Gives the caption, marked if it is ``simulated``."""
+    """Save a figure and show it. Gives the caption, marked if it is ``simulated``."""
+    image, about, caption = save_figure(
+        figure, folder, name, caption, simulated=simulated, alt=alt, kinds=kinds
+    )
+    display(image, metadata=about)
+    return caption
+
+
+def save_figure(
+    figure: Any,
+    folder: Path,
+    name: str,
+    caption: str,
+    *,
+    simulated: bool = False,
+    alt: str = "",
+    kinds: Sequence[str] = ("png", "pdf"),
+) -> tuple[Image, dict[str, Any], str]:
+    """Save a figure, or that of some axes, and close it. Gives its image, the image's metadata and the caption."""
     figure = getattr(figure, "figure", figure)
     if simulated:
         figure.text(1, 0, "simulated", ha="right", va="top", fontsize=8, color="0.4", style="italic")
@@ -42,8 +60,7 @@ def show_figure(
             scratch.write_bytes(rendered[kind])
     about = {"figure": name, "diagram": bool(alt), "alt": alt or f"{describe(figure)} {caption}"}
     plt.close(figure)
-    display(Image(rendered["png"], alt=about["alt"]), metadata=about)
-    return caption
+    return Image(rendered["png"], alt=about["alt"]), about, caption
 
 
 def _settle(figure: Any) -> Any:
