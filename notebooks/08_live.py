@@ -57,12 +57,16 @@ from bcibook.live.offline import cues_of, replay, rests_joined
 from bcibook.live.source import Chunk
 from bcibook.methods.live.evidence import peaks
 from bcibook.methods.preprocessing.filters import bandpass
+from bcibook.parameters import number
 from bcibook.plots import idle as draw_idle
 from bcibook.plots import live as draw
 from bcibook.plots.scores import curve_plot, dot_plot, estimate
 from bcibook.prose import listing, say, show
 
 book = Chapter("08_live", study, subject)
+number("window", window, 1, 4)
+number("threshold", threshold, 0, 1)
+allowed = number("false_alarms", false_alarms, 0.1, 20)
 
 # %% [markdown]
 # ## The signal moves overnight
@@ -651,7 +655,7 @@ session = np.hstack([warm_up, 1e6 * person.runs()[1].get_data(sites)])
 clock = (np.arange(session.shape[1]) - warm_up.shape[1]) / made.sfreq  # the second run starts at zero
 
 patient = Decider(
-    toy_decoder, sites, made.sfreq, hop=0.25, window=window, warm_up=-clock[0], false_alarms=false_alarms
+    toy_decoder, sites, made.sfreq, hop=0.25, window=window, warm_up=-clock[0], false_alarms=allowed
 )
 gathered = [one for one in patient.feed(Chunk(session, clock)) if one.evidence]
 
@@ -728,13 +732,17 @@ luck = matched.query("labels == 'shuffled' and method == 'idle state'")["caught"
 say(
     f"It catches {ours_idle['caught'].mean():.0%} of intentions, and would seem to catch {luck:.0%} of shuffled cues. "
     f"To use it, a person should have half caught, at most a tenth wrong, and at most three false alarms a minute. "
-    f"{usable.sum()} of {len(usable)} do{': **few people can use it**' if usable.mean() < 1 / 3 else ''}."
+    f"{usable.sum()} of {len(usable)} do."
 )
+if usable.mean() < 1 / 3:
+    say("So it keeps the device still, but **few people, if any, can use it** after one sitting.")
 if (ahead := mean_interval(100 * (by_class["caught"] - ours_idle["caught"]))).low > 0:
     say(
         f"A trained rest class catches {ahead:.0f} points more, at {by_class['false_alarms'].mean():.1f} false alarms "
         "a minute. But it needs labels, and may have learnt the change on the screen with which each rest begins."
     )
+else:
+    say(f"At a similar rate, a trained rest class is not shown to catch more: {ahead:+.0f} points.")
 
 # %% [markdown]
 # The rests of an experiment can show only so much. They last a few seconds, and hold the tail of the last trial and its
@@ -1255,20 +1263,20 @@ def follow_drift(values, rate):
 
 # %% tags=["check"]
 with self_check():
-    leans = np.asarray(follow_drift(c4_less_c3.copy(), 0.05))
-    assert leans.shape == c4_less_c3.shape, "Return one number a trial."
-    assert np.allclose(follow_drift(c4_less_c3[:20].copy(), 0.05), leans[:20]), (
+    followed = np.asarray(follow_drift(c4_less_c3.copy(), 0.05))
+    assert followed.shape == c4_less_c3.shape, "Return one number a trial."
+    assert np.allclose(follow_drift(c4_less_c3[:20].copy(), 0.05), followed[:20]), (
         "Later trials changed an earlier answer. A live decoder has only the past."
     )
-    assert np.isclose(leans[0], c4_less_c3[0]), (
+    assert np.isclose(followed[0], c4_less_c3[0]), (
         "The first trial meets a mean of zero: predict, and then adapt."
     )
     for rate in (0.05, 0.0, 0.9):
-        leans = np.asarray(follow_drift(c4_less_c3.copy(), rate))
-        assert np.allclose(leans, signal.lfilter([1, -1], [1, rate - 1], c4_less_c3)), (
+        followed = np.asarray(follow_drift(c4_less_c3.copy(), rate))
+        assert np.allclose(followed, signal.lfilter([1, -1], [1, rate - 1], c4_less_c3)), (
             "Every trial moves the mean by the same share, `rate`, of the gap between them."
         )
-        print(f"A rate of {rate:g} gets {np.mean((leans > 0) == (practice.labels == 'right')):.0%} right.")
+        print(f"A rate of {rate:g} gets {np.mean((followed > 0) == (practice.labels == 'right')):.0%} right.")
 
 
 # %% tags=["mistake"]

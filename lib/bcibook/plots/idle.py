@@ -38,9 +38,9 @@ def against_false_alarms(table: pd.DataFrame) -> Any:
         for ax, measure in zip(column, _MEASURES, strict=True):
             ax.plot(rows["false_alarms"], rows[measure], "o", ms=2.8, color=colour, alpha=0.35, mew=0)
             ax.plot(means["false_alarms"], means[measure], "-o", ms=3.5, lw=1.2, color=BLACK)
-        for level, mean in means.iterrows():
-            place = mean["false_alarms"], mean["caught"]
-            column[0].annotate(f"{level:g}", place, (0, 5), textcoords="offset points", ha="right", size=7)
+        for k, (level, mean) in enumerate(means.iterrows()):
+            place, shift = (mean["false_alarms"], mean["caught"]), (-5, 5) if k % 2 else (5, -10)
+            column[0].annotate(f"{level:g}", place, shift, textcoords="offset points", ha="center", size=7)
         column[0].set_title(method.capitalize())
         column[-1].set_xlabel("False alarms a minute")
     for ax, label in zip(axes[:, 0], _MEASURES.values(), strict=True):
