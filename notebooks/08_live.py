@@ -319,7 +319,8 @@ say(
     f"From {fewest} electrodes with no labels to {most} with training, new people gain {together:+.1f} points. "
     f"The best and the worst of them lie {100 * (fullest.max() - fullest.min()):.0f} points apart."
 )
-if 100 * fullest.std() > abs(together.value):
+luck_alone = by_person["shuffled", most, "prior, trained"].var()
+if fullest.var() - luck_alone > (max(together.high, -together.low) / 100) ** 2:
     say("**Who wears the cap matters more than which of these decoders is used.**")
 
 # %% [markdown]
@@ -672,10 +673,10 @@ say(f"Of {len(gathered)} decisions, {sum(bool(one.command) for one in gathered)}
 # decoder adapts. It never takes the spread for smaller than in the warm-up, or a quiet spell would lower the bar.
 #
 # Now everyone. Each run is played whole, after a warm-up on the rests of the person's *other* runs, on which the
-# decoder was also fitted. A trial is *caught* if its first command is right, from half a second after its cue until a
-# second after its end. Any other command is a false alarm. For the two earlier remedies, we count a stretch of equal
-# decisions as one command, which flatters them. We designed the idle state on the first half of the cohort, and show
-# the second half, or else the study's own people.
+# decoder was also fitted. A trial's commands are those from half a second after its cue until a second after its end.
+# It is *caught* if the first is right, and *wrong* if that is wrong. A command at any other time is a false alarm. For
+# the two earlier remedies, we count a stretch of equal decisions as one command, which flatters them. We designed the
+# idle state on the first half of the cohort, and show the second half, or else the study's own people.
 
 # %%
 book.needs(

@@ -8,10 +8,11 @@ from typing import Any
 import mne
 import numpy as np
 
-from bcibook.cli import adapting, live_outputs, options, streams
+from bcibook.cli import adapting, idle_state, live_outputs, options, streams
 from bcibook.cli.console import tell, warn
 from bcibook.decoders.applying import read_for
 from bcibook.decoders.assessment import score
+from bcibook.decoders.few_electrode import FewElectrodeDecoder
 from bcibook.decoders.fitted import Decoder
 from bcibook.decoders.saved import SavedDecoder, Score, Trace, load_decoder
 from bcibook.errors import StudyError, suggest
@@ -20,6 +21,7 @@ from bcibook.live.decider import Decider
 from bcibook.live.devices import Hand, TcpLamps
 from bcibook.live.lsl import DECISIONS
 from bcibook.live.source import Playback, Stream
+from bcibook.methods.live.evidence import rest_needed
 from bcibook.recordings.annotations import BOUNDARY, is_bad, marks, windows_at
 
 _WARM_UP, _WINDOW = 20.0, 2.0  # seconds, for the prior
@@ -51,6 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--threshold", type=float, default=0.0, metavar="P", help="the least share, from 0 to 1, to act on"
     )
+    idle_state.add_argument(group)
     options.add_seconds(group, "--max-age", "never act on signal older than this", 1.0)
     group.add_argument(
         "--sure",
@@ -62,7 +65,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     group = adapting.add_arguments(parser, "follow drift, and learn from cued trials")
     options.add_seconds(
-        group, "--warm-up", f"adapt for this long before deciding (for the prior: {_WARM_UP:g})"
+        group,
+        "--warm-up",
+        f"rest for this long before deciding (default: what --false-alarms needs; for the prior, {_WARM_UP:g})",
     )
     options.add_events(group, "for the prior, the markers that cue each class, as in left=T1 right=T2")
     group = parser.add_argument_group("outputs")
@@ -102,6 +107,8 @@ def run(args: argparse.Namespace) -> int:
         kept = adapting.where_to_save(args, adapt, [*inputs, *filter(None, [table])])
         pace = f"every {hop:g} s" if hop else "for each cue"
         tell("Decoder", f"{', '.join(decoder.about.electrodes)}; a decision {pace}")
+        if decider.idle:
+            idle_state.announce(args, decider.idle, stream.seconds if isinstance(stream, Playback) else None)
 
         outputs, lamps = live_outputs.open_devices(args, meanings, messages, stack)
         if table:
@@ -142,9 +149,12 @@ def _decider(
         raise StudyError("A P300 detector decides once for each flash. Leave out --hop and --window.")
     if args.sure and not oddball:
         raise StudyError("--sure is for the speller. For imagery, use --threshold.")
-    if args.warm_up and not adapt:
+    if idle := bool(args.false_alarms) and not oddball:
+        idle_state.check(args)
+    elif args.warm_up and not adapt:
         raise StudyError("--warm-up is a time to adapt in. Add --adapt.")
-    hop, brisk = None if args.cued else args.hop or decoder.hop, prior or args.demo == "imagery"
+    hop = None if args.cued else args.hop or decoder.hop or (idle_state.HOP if idle else None)
+    brisk = prior or args.demo == "imagery" or (idle and isinstance(decoder.model, FewElectrodeDecoder))
     decider = Decider(
         decoder,
         stream.ch_names,
@@ -154,7 +164,8 @@ def _decider(
         threshold=args.threshold,
         max_gap=args.max_gap,
         adapt=adapt,
-        warm_up=args.warm_up or (_WARM_UP if prior and adapt else 0),
+        warm_up=args.warm_up or (_WARM_UP if prior and adapt and not idle else 0),
+        false_alarms=args.false_alarms if idle else None,
     )
     return decider, hop
 
@@ -167,6 +178,8 @@ def _sum_up(log: live_outputs.Log, decider: Decider, hop: float | None) -> None:
                 "No cue was seen. Press Start on the page, send markers over LSL, or decide all along with --hop."
             ]
         )
+    if decider.idle:
+        idle_state.sum_up(decider.idle)
     if result := _cued_score(decider):
         tell("Cued trials", f"{decider.answers.total()}, each predicted before it was learnt from: {result}")
     if log.typed:
@@ -200,7 +213,8 @@ def _open(
     """The decoder, its source, and the trace of that if it is a file."""
     if args.demo:
         tell("Simulated", "A decoder is fitted to a simulated person, whose next run is then played back.")
-        simulated, raw = getattr(demonstration, args.demo)()
+        rest = args.warm_up or rest_needed(args.false_alarms) if args.false_alarms else 0
+        simulated, raw = demonstration.imagery(rest) if args.demo == "imagery" else demonstration.speller()
         return simulated, Playback(raw, speed=args.speed), []
     if prior:
         tell(

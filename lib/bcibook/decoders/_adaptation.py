@@ -21,6 +21,7 @@ from bcibook.methods.live.recentring import MEMORY, UNLABELLED, Day
 
 _FADING = 3.0  # seconds; the two hemispheres differ most soon after the cue
 _LESSONS = 600
+_ANY_EPOCH = 1e6  # a reach in log power that no epoch exceeds
 _SETTLING = 30  # later epochs that a labelled one waits for, before its centre is fixed for good
 # The correlation between the scores of an epoch's two halves: what noise may reach, and what earns full confidence.
 _BY_CHANCE, _STEADY = 0.05, 0.35
@@ -118,6 +119,11 @@ class Adaptation:
         if len(self.day.logs):
             self._settle(self.waiting_places < 0)
             self.day = Day.after(self.day.centre(len(self.rule)), self.day.reach)
+
+    def frozen(self) -> Self:
+        """Today's weights about today's centre, to which every epoch belongs."""
+        day = Day.after(self.day.centre(len(self.rule)), _ANY_EPOCH) if len(self.day.logs) else self.day
+        return self.starting(self.weights, self.likely, day)
 
     def to_state(self) -> dict[str, Any]:
         """Numbers and lists."""

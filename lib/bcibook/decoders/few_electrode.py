@@ -180,6 +180,16 @@ class FewElectrodeDecoder(ClassifierMixin, BaseEstimator):
             self._adaptation.new_day()
         return self
 
+    def frozen(self) -> Self:
+        """A copy as it is now, whose scores grow with the effect even where an epoch is unlike the rest of the day.
+
+        An adapting decoder doubts such an epoch, and after long rest a strong intention is one.
+        """
+        check_is_fitted(self)
+        still = copy(self)
+        still._adaptation = self._adaptation and self._adaptation.frozen()
+        return still
+
     def predict(self, X: ArrayLike) -> np.ndarray:
         """The most likely class of each epoch. ``X`` holds either all of ``ch_names`` or just ``electrodes_``."""
         scores = self._scores(X)

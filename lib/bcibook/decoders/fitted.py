@@ -82,6 +82,12 @@ class Decoder:
             raise NotApplicableError(_ONLY_THE_BOOKS)
         return self.model
 
+    def frozen(self) -> "Decoder":
+        """As it is now, whatever it learns later."""
+        return (
+            Decoder(self.about, self.model.frozen()) if isinstance(self.model, FewElectrodeDecoder) else self
+        )
+
     def probabilities(self, epochs: np.ndarray) -> np.ndarray:
         """(epochs, classes), for unfiltered epochs in microvolts of ``about.electrodes``."""
         return self.model.predict_proba(epochs)

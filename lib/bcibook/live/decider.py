@@ -136,7 +136,7 @@ class Decider:
             self.idle.interrupt()
             return replace(decision, evidence={})
         cued = any(0 <= window.stamp - stamp < self._cue_reach for stamp in self._cued_at)
-        evidence = self.idle.step(window.x, np.array(list(decision.shares.values())), cued=cued)
+        evidence = self.idle.step(window.x, cued=cued)
         if evidence is None:
             return Decision(window.stamp, None, fault=WARMING_UP, evidence={})
         return replace(decision, evidence=evidence)

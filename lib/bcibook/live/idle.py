@@ -16,6 +16,7 @@ if TYPE_CHECKING:  # record and replay would otherwise wait seconds for librarie
 SHORTEST_HOP, SHORTEST_WARM_UP = 0.1, 20.0
 
 _MEMORY = 120  # seconds of rest that a score is measured against
+_RENEWAL = 20.0  # the fewest seconds between two copies of an adapting decoder
 _BUILD_UP = 3.0  # seconds before a command's window in which its intention may have begun
 _LONGEST_INTENTION = 10.0  # seconds; a change that lasts longer is taken for a new kind of rest
 _LOUD = np.log(10)  # imagery weakens the signal, so a window with this much more power is an artifact
@@ -36,8 +37,8 @@ class IdleState:
 
     The first ``warm_up`` seconds of sound signal are taken for rest, and set the threshold. From then on a score is
     measured against the last two minutes of rest, to follow drift. Its unit is never smaller than the spread of the
-    warm-up, so leaving commands out of that rest cannot make the next one ever easier. The windows themselves are
-    kept, and are scored anew after the decoder has adapted.
+    warm-up, so leaving commands out of that rest cannot make the next one ever easier. Scores come from a
+    frozen copy of the decoder. When that is renewed, the remembered rest is scored anew too.
     """
 
     def __init__(
@@ -45,10 +46,12 @@ class IdleState:
     ) -> None:
         self.false_alarms, self.warm_up = false_alarms, warm_up or rest_needed(false_alarms)
         self.classes = [name for name in decoder.classes if name != REST]
+        self.cued_in_warm_up = False
         self._decoder, self._hop, self._window = decoder, hop, window
         self._every = max(round(1 / hop), 1)
         self._length = max(round((self.warm_up - window) / hop), 2)
-        self._steps, self._commanded, self._adapted = 0, 0, False
+        self._steps = self._commanded = self._renewed = 0
+        self._frozen, self._adapted = decoder.frozen(), False
         self._first: list[_Seen] = []
         self._recent = deque[_Seen](maxlen=max(round(_MEMORY / (hop * self._every)), 2))
         self._at_rest: list[np.ndarray] = []
@@ -59,14 +62,22 @@ class IdleState:
         """Of the warm-up."""
         return max(self._length - self._steps, 0) * self._hop
 
-    def step(self, x: np.ndarray, shares: np.ndarray, *, cued: bool = False) -> dict[str, float] | None:
-        """Take the next sound window and the decoder's answer to it. A ``cued`` one is known to be no rest.
+    def step(
+        self, x: np.ndarray, *, cued: bool = False, shares: np.ndarray | None = None
+    ) -> dict[str, float] | None:
+        """Take the next sound window. After the warm-up, a ``cued`` one is not remembered as rest.
 
         Returns each class's evidence as a share of the threshold, which is 1 for a command; None in the warm-up.
+        ``shares`` are the frozen decoder's for this window, for a caller who has computed many at once.
         """
         self._steps += 1
-        seen = _Seen(self._steps, x.copy(), np.log(np.diff(x).var(axis=1) + 1e-300), self._scores(shares))
+        if self._adapted and self._recent and self._age(self._renewed) >= _RENEWAL:
+            self._renew([*self._first, *self._recent])
+            self._measure_rest()
+        scores = self._scores(self._shares([x])[0] if shares is None else shares)
+        seen = _Seen(self._steps, x.copy(), np.log(np.diff(x).var(axis=1) + 1e-300), scores)
         if not self._switch:
+            self.cued_in_warm_up |= cued
             self._learn_rest(seen)
             return None
         evidence = self._switch.step(self._standardised(seen))
@@ -84,7 +95,7 @@ class IdleState:
             self._switch.forget()
 
     def decoder_adapted(self) -> None:
-        """Say that the decoder's scores have changed their meaning."""
+        """Say that the decoder has changed, so that its copy is soon renewed."""
         self._adapted = True
 
     def _learn_rest(self, seen: _Seen) -> None:
@@ -94,7 +105,9 @@ class IdleState:
         else:
             self._first.append(seen)
             if self._steps >= min(self._length, _MEMORY / self._hop):
-                self._score_anew(everything := self._first)
+                everything = self._first
+                if self._adapted:
+                    self._renew(everything)
                 self._first = everything[:: min(self._every, len(everything) - 1)]
                 self._recent.extend(self._first)
                 self._measure_rest()
@@ -109,20 +122,18 @@ class IdleState:
             self._measure_rest()
 
     def _standardised(self, seen: _Seen) -> np.ndarray:
-        if self._adapted:
-            self._score_anew(list({one.step: one for one in (*self._first, *self._recent)}.values()))
-            self._measure_rest()
         if (seen.power > self._power + _LOUD).any():
             return np.zeros(len(self.classes))
         return (seen.scores - self._centre) / self._spread
 
-    def _score_anew(self, windows: list[_Seen]) -> None:
-        if self._adapted:
-            with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-                shares = self._decoder.probabilities(np.array([one.x for one in windows]))
-            for one, row in zip(windows, shares, strict=True):
-                one.scores = self._scores(row)
-        self._adapted = False
+    def _renew(self, windows: list[_Seen]) -> None:
+        self._frozen, self._adapted, self._renewed = self._decoder.frozen(), False, self._steps
+        for one, shares in zip(windows, self._shares([one.x for one in windows]), strict=True):
+            one.scores = self._scores(shares)
+
+    def _shares(self, windows: list[np.ndarray]) -> np.ndarray:
+        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # the decider reports these
+            return self._frozen.probabilities(np.array(windows))
 
     def _measure_rest(self) -> None:
         self._power = np.median([one.power for one in self._recent], axis=0)

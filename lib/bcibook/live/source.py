@@ -56,6 +56,7 @@ class Playback:
         for bad in bad_samples(raw):
             self._data[:, bad] = np.nan
         self._markers = [Marker(onset, name) for onset, _, name in reversed(marks(raw)) if not is_bad(name)]
+        self.seconds = self._data.shape[1] / self.sfreq
         self._speed, self._chunk, self._sent = speed, chunk, 0
         self._began: float | None = None
 

@@ -47,15 +47,15 @@ def answer(decoder: Decoder, signal: Chunk, ch_names: Sequence[str], window: flo
 def idle_commands(
     decoder: Decoder, rest: Answered, run: Answered, window: float, rate: float
 ) -> list[Command]:
-    """The commands of an idle state that warms up on ``rest``. It is told nothing of the run's cues."""
+    """The commands of an idle state that warms up on ``rest``, from a frozen decoder's answers. It is told no cue."""
     sound = [(one.x, shares) for one, shares in zip(*rest, strict=True) if not one.fault]
     idle, commands = IdleState(decoder, _HOP, window, rate, window + _HOP * len(sound)), []
     for x, shares in sound:
-        idle.step(x, shares)
+        idle.step(x, shares=shares)
     for one, shares in zip(*run, strict=True):
         if one.fault:
             idle.interrupt()
-        elif evidence := idle.step(one.x, shares):
+        elif evidence := idle.step(one.x, shares=shares):
             commands += [(one.stamp, name) for name, full in evidence.items() if full >= 1]
     return commands
 
@@ -103,11 +103,13 @@ def _held_out(
         raise NotApplicableError(
             f"it needs {SHORTEST_WARM_UP:g} s of marked rest beside the run that is tested"
         )
-    rest = answer(decoder, Chunk(rests, np.arange(rests.shape[1]) / recording.sfreq), names, window)
+    rest = answer(decoder.frozen(), Chunk(rests, np.arange(rests.shape[1]) / recording.sfreq), names, window)
     signal = next(iter(Playback(runs[run], speed=None, chunk=runs[run].n_times).read, None))
-    plain, with_rest = answer(decoder, signal, names, window), answer(taught_rest, signal, names, window)
+    still, plain, with_rest = (
+        answer(one, signal, names, window) for one in (decoder.frozen(), decoder, taught_rest)
+    )
 
-    found = {("idle state", rate): idle_commands(decoder, rest, plain, window, rate) for rate in rates}
+    found = {("idle state", rate): idle_commands(decoder, rest, still, window, rate) for rate in rates}
     found |= {("threshold", level): threshold_commands(decoder, plain, level) for level in _THRESHOLDS}
     found |= {
         ("rest class", level): threshold_commands(taught_rest, with_rest, level)

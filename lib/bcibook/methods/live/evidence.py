@@ -23,7 +23,7 @@ _LOWEST = 0.5
 
 def rest_needed(false_alarms: float) -> float:
     """Seconds of rest to set the threshold on: a minute at least, and long enough for two false alarms."""
-    return max(60.0, 120 / false_alarms)
+    return max(60.0, float(np.ceil(120 / false_alarms)))
 
 
 def gather(evidence: np.ndarray, scores: np.ndarray, hop: float) -> np.ndarray:
