@@ -1,12 +1,13 @@
 """The idle state: still at rest, one command for an intention, whatever the decoder and however it adapts."""
 
 import re
+from dataclasses import dataclass
 
 import mne
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import signal
+from scipy import signal, special
 
 from bcibook.cli.main import main
 from bcibook.datasets.kalunga import Kalunga
@@ -16,6 +17,7 @@ from bcibook.decoders.saved import untrained
 from bcibook.experiments.live.idle import answer, idle_commands, tally
 from bcibook.live.decider import WARMING_UP, Decider
 from bcibook.live.emulators import TcpEmulator
+from bcibook.live.idle import IdleState
 from bcibook.live.offline import rests_joined
 from bcibook.live.source import Chunk, Marker
 from bcibook.recordings.montage import make_info
@@ -98,14 +100,43 @@ def test_an_hour_of_drifting_rest_does_not_wear_the_promise_away_nor_make_it_dea
     )
 
 
-def test_labels_that_make_the_decoder_surer_add_no_false_alarms():
-    intentions = [(70 + 9 * k, 4, ("left", "right")[k % 2]) for k in range(20)]
-    x, decoder = brain(550, intentions), untrained(RATE, SITES, {}, 4.0)
-    rest = np.array(np.split(x[:, : 60 * RATE], 30, axis=1))
-    before = untrained(RATE, SITES, {}, 4.0).model.adapt(rest).frozen().decision_function(rest).std()
-    commands = sent(play(x, 2, [Marker(onset, hand) for onset, _, hand in intentions], decoder))
-    assert decoder.model.frozen().decision_function(rest).std() > 1.3 * before
-    assert sum(at > 255 for at, _ in commands) <= 2 * 5
+@dataclass
+class Scaled:
+    """A decoder whose log odds are a window's first sample, times a gain."""
+
+    gain: float = 1.0
+    classes = ("left", "right")
+
+    def frozen(self):
+        return Scaled(self.gain)
+
+    def probabilities(self, x):
+        return special.expit(self.gain * np.outer(x[:, 0, 0], [-1, 1]))
+
+
+def test_a_decoder_that_grows_surer_gives_the_same_commands():
+    windows, found = np.random.default_rng(0).normal(size=(1500, 1, 50)), []
+    for gain in (1, 5):
+        idle = IdleState(decoder := Scaled(), 0.5, 2, 2)
+        found.append([])
+        for k, x in enumerate(windows):
+            if k == 300:
+                decoder.gain = gain
+                idle.decoder_adapted()
+            found[-1] += [k] * (max((idle.step(x) or {"": 0}).values()) >= 1)
+    assert found[0] == found[1] != []
+
+
+def test_it_follows_what_labels_teach_the_decoder():
+    cued, meant = (
+        [(start + step * k, 4, ("left", "right")[k % 2]) for k in range(n)]
+        for start, step, n in ((70, 9, 16), (240, 20, 4))
+    )
+    other = {"left": "right", "right": "left"}
+    commands = sent(
+        play(brain(320, cued + meant), 2, [Marker(onset, other[hand]) for onset, _, hand in cued])
+    )
+    assert answered(commands, meant) == [[other[hand]] for *_, hand in meant]
 
 
 def test_a_changed_electrode_gives_one_command_at_most_and_bursts_of_muscle_none():
