@@ -8,7 +8,7 @@ import pytest
 
 from bcibook.errors import StudyError
 from bcibook.live.decider import Decision
-from bcibook.live.devices import Hand, SerialLamps, TcpLamps
+from bcibook.live.devices import Hand, SerialLamps, TcpLamps, peer_of
 from bcibook.live.emulators import SerialEmulator, TcpEmulator
 
 SIDES = {"left": "left", "right": "right", "rest": "rest"}
@@ -105,3 +105,50 @@ def test_the_hand_bends_the_mapped_finger():
         with pytest.raises(StudyError, match="--map left=thumb"):
             Hand(hand.address, SIDES, print)
     assert hand.moves == ["fist", "thumb"]
+
+
+@pytest.mark.parametrize(
+    "host",
+    [
+        "a..b",
+        ".a",
+        "x" * 64,
+        "a b",
+        "http://lamp",
+        "256.1.1.1",
+        "192.168.1",
+        "[::1",
+        "-a",
+        "a\0",
+        "a:1",
+        "\udc80",
+    ],
+)
+def test_a_malformed_host_is_refused(host):
+    with pytest.raises(StudyError, match="is no address"):
+        peer_of(f"{host}:8888")
+
+
+@pytest.mark.parametrize(
+    "host", ["localhost", "my_lamp-2.local.", "żarówka.local", "127.0.0.1", "[::1]", "::1"]
+)
+def test_a_sound_host_is_taken(host):
+    assert peer_of(f"{host}:8888") == (host.strip("[]"), 8888)
+
+
+@pytest.mark.parametrize("kind", [UnicodeError, KeyError, SystemExit])
+def test_no_error_ends_a_devices_thread(kind):
+    said, errors = [], [kind("odd")]
+
+    class Odd(TcpLamps):
+        def _exchange(self, message, expires):
+            if errors:
+                raise errors.pop()
+            return super()._exchange(message, expires)
+
+        def _release(self):
+            raise RuntimeError
+
+    with TcpEmulator() as lamps, closing(Odd(lamps.address, SIDES, said.append)) as device:
+        send(device, "left", "right")
+    assert lamps.moves == ["right"] and kind.__name__ in said[0] and "answers again" in said[1]

@@ -1,6 +1,8 @@
 """Real LSL streams on loopback."""
 
 import re
+import subprocess
+import sys
 
 import pytest
 
@@ -54,3 +56,34 @@ def test_an_absent_or_unlabelled_stream_is_explained(name, until):
 
 def test_the_tests_streams_are_hidden_from_other_processes(name, own_lsl_session):
     assert lsl.marker_outlet(name).get_info().session_id() == own_lsl_session
+
+
+def too_old(content):
+    raise NotImplementedError
+
+
+def test_a_liblsl_that_takes_only_a_file_is_confined_by_that(own_lsl_session):
+    """The session's name is in the same file as the addresses, so it shows that they were read."""
+    program = f"""
+import os, pylsl
+from bcibook.live import lsl
+def too_old(content):
+    raise NotImplementedError
+pylsl.set_config_content, lsl.LOOPBACK, os.environ["LSLAPICFG"] = too_old, {lsl.LOOPBACK!r}, "mine"
+print(lsl.marker_outlet("old").get_info().session_id(), os.environ["LSLAPICFG"])
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)
+    assert done.stdout.split() == [own_lsl_session, "mine"]
+
+
+@pytest.mark.parametrize(
+    ("version", "message"), [(115, "1.15 is too old"), (116, "could not be kept to this")]
+)
+def test_a_liblsl_that_cannot_be_confined_is_refused(monkeypatch, version, message):
+    monkeypatch.setattr(lsl, "_scope", [])
+    monkeypatch.setattr("pylsl.library_version", lambda: version)
+    monkeypatch.setattr("pylsl.set_config_content", too_old)
+    monkeypatch.setattr("pylsl.protocol_version", lambda: 110)
+    for _ in range(2):
+        with pytest.raises(lsl.NoLslError, match=message):
+            lsl.open_lsl()

@@ -78,6 +78,20 @@ def test_openvibe_with_its_own_type_unit_and_clock(record):
     assert_true(record(send, cues)[0], events=COMMENTS)
 
 
+@pytest.mark.parametrize(("second", "markers_second"), [(1e3, 1e3), (1e6, 1)])
+def test_a_stream_stamped_in_fractions_of_a_second(record, second, markers_second):
+    eeg, cues = outlet("Crown", "EEG", 4, RATE, NAMES), lsl.marker_outlet("stimuli")
+
+    def send():
+        stamps = from_now(time.time)
+        push(eeg, SIGNAL, stamps * second)
+        cues.push_chunk([[code] for _, code in EVENTS], (stamps[ONSETS] * markers_second).tolist())
+
+    path, said = record(send, cues)
+    assert_true(path, events=COMMENTS)
+    assert "timestamps are read as" in said and "dropped" not in said
+
+
 def test_a_unicorn(record):
     data = outlet("UN-2021.05.51", "Data", 17, RATE)
     values = [*EIGHT, *MOTION, 80 + 0 * COUNT, COUNT + 1, 1 + 0 * COUNT]
@@ -169,12 +183,19 @@ def test_a_recording_does_not_run_on_without_samples(tmp_path, capsys, monkeypat
     monkeypatch.setattr("bcibook.cli.record._FIRST_SECOND", -1)
     assert main(command) == 1
     assert "sent no samples" in capsys.readouterr().err and not list(tmp_path.iterdir())
+    old = {tmp_path / f"a.{ending}": ending.encode() for ending in ("vhdr", "eeg", "vmrk")}
+    for path, content in old.items():
+        path.write_bytes(content)
+    command.append("--force")
+    assert main(command) == 1
+    assert "a.vhdr is as it was" in capsys.readouterr().err
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == old
 
     monkeypatch.setattr("bcibook.cli.record._FIRST_SECOND", 60)
     monkeypatch.setattr("bcibook.cli.record._LONGEST_PAUSE", 0)
-    sending = threading.Thread(
-        target=lambda: (until((tmp_path / "a.vhdr").exists), push(eeg, SIGNAL, from_now()))
-    )
+    began = threading.Event()
+    monkeypatch.setattr("bcibook.cli.ending.hold", began.set)
+    sending = threading.Thread(target=lambda: (until(began.is_set), push(eeg, SIGNAL, from_now())))
     sending.start()
     assert main(command) == 1
     sending.join()
@@ -183,7 +204,8 @@ def test_a_recording_does_not_run_on_without_samples(tmp_path, capsys, monkeypat
 
 
 @pytest.mark.parametrize(
-    ("error", "advice"), [(ImportError, r"\.\[live\]"), (RuntimeError, r"1\.18\.6.*PYLSL_LIB")]
+    ("error", "advice"),
+    [(ImportError, r"\.\[live\]"), (AttributeError, r"1\.16"), (RuntimeError, r"1\.18\.6.*PYLSL_LIB")],
 )
 def test_without_pylsl_or_its_library(monkeypatch, error, advice):
     def failing(name, *more, real=builtins.__import__):

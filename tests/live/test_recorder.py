@@ -26,7 +26,8 @@ def test_a_killed_recording_holds_what_was_sent_and_makes_a_study(
     x, header = raw.get_data() * 1e6, tmp_path / "my run é.vhdr"
     markers, outlet = lsl.marker_outlet(f"{name}-markers"), lsl.eeg_outlet(name, raw.ch_names, 160)
     recording = start("record", "-o", header, "--paradigm", "none", "--stream", name, "--wait", "60")
-    until(lambda: header.exists() and markers.have_consumers())
+    assert any(line.startswith("Recording") for line in recording.stdout)
+    until(markers.have_consumers)
     began = lsl.open_lsl().local_clock()
     for onset, label in zip(raw.annotations.onset, raw.annotations.description, strict=True):
         markers.push_sample([str(label)], began + onset)
@@ -36,7 +37,7 @@ def test_a_killed_recording_holds_what_was_sent_and_makes_a_study(
             np.ascontiguousarray(x[:, first:stop].T), (began + np.arange(first, stop) / 160).tolist()
         )
         # Samples must reach the file with no later ones to push them out of a buffer.
-        until(lambda stop=stop: header.with_suffix(".eeg").stat().st_size == 4 * 9 * stop)
+        until(lambda stop=stop: header.exists() and header.with_suffix(".eeg").stat().st_size == 4 * 9 * stop)
     recording.kill()
 
     saved = read_recording(header)

@@ -48,15 +48,17 @@ def adapts(args: argparse.Namespace, decoder: SavedDecoder) -> bool:
     return decoder.about.adapts if args.adapt is None else args.adapt
 
 
-def where_to_save(args: argparse.Namespace, adapt: bool, others: Iterable[Path]) -> Path | None:
+def check_save(args: argparse.Namespace, adapt: bool) -> None:
+    if args.save and not adapt:
+        raise StudyError("--save keeps what adapting has learnt. Add --adapt.")
+
+
+def where_to_save(args: argparse.Namespace, others: Iterable[Path]) -> Path | None:
     """Checked before the work begins, so that none is lost to a bad name."""
     if not args.save:
         return None
-    if not adapt:
-        raise StudyError("--save keeps what adapting has learnt. Add --adapt.")
     others = list(others)
     path = options.output(args, "decoder.json", others, "save")
     if path.resolve() in [other.resolve() for other in others]:
         raise StudyError(f"{path} is named twice. Choose another name with --save.")
-    path.parent.mkdir(parents=True, exist_ok=True)
     return path

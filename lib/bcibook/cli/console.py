@@ -15,7 +15,7 @@ def printable(text: str) -> str:
 
 def tell(label: str, text: object) -> None:
     """One line of a report, in two columns."""
-    print(f"{label:<12}{printable(str(text))}")
+    print(f"{label:<12}{printable(str(text))}\n", end="")  # in one piece, since threads tell too
 
 
 def warn(notes: Iterable[str]) -> None:

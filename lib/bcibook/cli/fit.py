@@ -1,10 +1,11 @@
 """``bcibook fit``: train a decoder on one person, say honestly how good it is, and save it."""
 
 import argparse
+from functools import partial
 from pathlib import Path
 from typing import cast
 
-from bcibook.cli import options, own_files
+from bcibook.cli import ending, options, own_files
 from bcibook.cli.console import command_line, tell, warn
 from bcibook.cli.study_or_files import names_a_study
 from bcibook.datasets.files import Files
@@ -15,6 +16,7 @@ from bcibook.decoders.fitted import MODELS
 from bcibook.decoders.saved import Score
 from bcibook.decoders.training import train
 from bcibook.errors import StudyError
+from bcibook.live.rescue import Place, confirm
 from bcibook.recordings.giveaways import casts_doubt
 from bcibook.study import load_study
 
@@ -64,7 +66,10 @@ def run(args: argparse.Namespace) -> int:
         adapt=adapt,
         only=only,
     )
-    decoder.save(path)
+    ending.hold()
+    place = Place(path, partial(tell, "Notice"))
+    place.write(decoder.save)
+    path = place.path
 
     about, score = decoder.about, cast(Score, decoder.about.leak_free)
     tell("Trials", ", ".join(f"{count} {label}" for label, count in sorted(score.trials.items())))
@@ -99,7 +104,7 @@ def run(args: argparse.Namespace) -> int:
     else:
         tell("Verdict", "The whole interval lies above chance.")
     warn(about.notes)
-    tell("Wrote", path)
+    confirm([place], partial(tell, "Wrote"))
     if isinstance(source, Files):
         tell(
             "Next",

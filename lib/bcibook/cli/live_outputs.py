@@ -2,9 +2,9 @@
 
 import argparse
 from collections import Counter
+from collections.abc import Callable
 from contextlib import ExitStack, closing
 from functools import partial
-from typing import TextIO
 
 import numpy as np
 
@@ -91,31 +91,73 @@ def echo(page: Feedback, decoder: Decoder, marker: Marker, speed: float) -> None
 
 
 class Log:
-    """Counts the decisions, and writes each to the table at once."""
+    """Counts the decisions and their commands, and gives each to ``write`` at once, as a line of a table.
 
-    def __init__(self, decoder: Decoder, file: TextIO | None) -> None:
-        self.counts, self.typed, self._file = Counter[str](), list[str](), file
+    ``typed`` has a ? for each symbol that a fault kept back. ``unmeant`` counts the selections in which none was meant.
+    """
+
+    def __init__(
+        self, decoder: Decoder, meanings: dict[str, str], write: Callable[[str], None] | None
+    ) -> None:
+        self.counts, self.commands, self.typed, self.unmeant = Counter[str](), Counter[str](), list[str](), 0
         self.seconds, self._first = 0.0, np.inf  # from the first flash to the last symbol
-        self._columns = ["time", "cue", "decision", *(f"p_{name}" for name in decoder.classes), "fault"]
-        if file:
-            file.write(as_tsv(self._columns, []))
+        self._columns = [
+            "time",
+            "cue",
+            "decision",
+            *(f"p_{name}" for name in decoder.classes),
+            "fault",
+            "command",
+        ]
+        self.heading, self._write, self._headed = as_tsv(self._columns, []), write, False
+        # Rest, and the answer to one flash, ask for nothing unless --map gives them a command.
+        silent = decoder.classes if decoder.about.task == "oddball" else ["rest"]
+        self._meanings = {label: command for label, command in meanings.items() if command not in silent}
 
     def send(self, decision: Decision, expires: float) -> None:
-        self._first = min(self._first, decision.stamp)
-        if decision.cue == paradigms.SELECTION:
-            self.seconds = decision.stamp - self._first
-            self.typed.append(decision.label or "?")
-        else:
+        self._first, command = min(self._first, decision.stamp), self._command(decision)
+        if decision.cue != paradigms.SELECTION:
             self.counts[decision.label or "no decision"] += 1
-        if self._file:
+        elif decision.label or decision.fault:
+            self.seconds = decision.stamp - self._first
+            self.typed.append(command or "?")
+        else:
+            self.unmeant += 1
+        if command:
+            self.commands[command] += 1
+        if self._write:
             row = {
                 "time": f"{decision.stamp:.4f}",
                 "cue": decision.cue,
                 "decision": decision.label,
                 "fault": decision.fault,
+                "command": command,
             }
             row |= {f"p_{name}": f"{share:.6f}" for name, share in decision.shares.items()}
-            self._file.write(as_tsv(self._columns, [row]).partition("\n")[2])
+            lines = as_tsv(self._columns, [row])
+            self._write(lines.removeprefix(self.heading) if self._headed else lines)
+            self._headed = True
+
+    def tell_commands(self) -> None:
+        """The summary's line on what was sent."""
+        if self.typed or self.unmeant:
+            faults = self.typed.count("?")
+            tell(
+                "Selections",
+                f"{len(self.typed) - faults} typed, {self.unmeant} with nothing meant, {faults} lost to a fault",
+            )
+        else:
+            tell(
+                "Commands",
+                ", ".join(f"{count} {name}" for name, count in sorted(self.commands.items())) or "none",
+            )
+
+    def _command(self, decision: Decision) -> str | None:
+        if decision.fault or decision.command is None:
+            return None
+        return (
+            decision.command if decision.cue == paradigms.SELECTION else self._meanings.get(decision.command)
+        )
 
 
 class MarkerStream:

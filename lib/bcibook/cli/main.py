@@ -4,8 +4,10 @@ import argparse
 import io
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 from importlib import import_module
 
+from bcibook.cli import ending
 from bcibook.cli.console import printable
 from bcibook.cli.home import stand_in_for_home
 from bcibook.errors import NotApplicableError, RecordingError, StudyError
@@ -25,6 +27,7 @@ COMMANDS = {
     "replay": "serve a recording as a live stream",
     "live": "run a decoder, or the untrained prior, on a stream, with feedback and devices",
 }
+_END_IN_ORDER = ("fit", "predict", "record", "replay", "live")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -49,6 +52,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     if "run" not in args:
         parser.print_help()
         return 2
+    with ending.orderly(whole_process=argv is None) if words[0] in _END_IN_ORDER else nullcontext():
+        return _run(words[0], args)
+
+
+def _run(name: str, args: argparse.Namespace) -> int:
     try:
         return int(args.run(args))
     except (RecordingError, StudyError, NotApplicableError) as error:
@@ -59,9 +67,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         message = f"{error.filename or 'A file'} cannot be used: {error.strerror or error}."
     except MemoryError:
         message = "The machine ran out of memory. Use shorter runs, or fewer channels with --channels."
+    except ending.Stopped as stop:
+        return stop.status
     except KeyboardInterrupt:
         return 130
-    print("\n".join(map(printable, f"bcibook {words[0]}: {message}".split("\n"))), file=sys.stderr)
+    print("\n".join(map(printable, f"bcibook {name}: {message}".split("\n"))), file=sys.stderr)
     return 1
 
 

@@ -1,9 +1,11 @@
 """The options that several commands share, and what they mean."""
 
 import argparse
+import errno
 import glob
 import os
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -94,8 +96,18 @@ def add_adapt(parser: Any, help: str) -> None:
     parser.add_argument("--adapt", action=argparse.BooleanOptionalAction, help=help)
 
 
-def output(args: argparse.Namespace, default: str, inputs: Iterable[Path], flag: str = "output") -> Path:
-    """Where to write. An existing file needs ``--force``, and an input is never replaced."""
+def output(
+    args: argparse.Namespace,
+    default: str,
+    inputs: Iterable[Path],
+    flag: str = "output",
+    *,
+    piped: bool = False,
+) -> Path:
+    """Where to write, once that has been tried. An existing file needs ``--force``, and an input is never replaced.
+
+    What is ``piped`` goes wherever the name leads: through a link, or into a pipe or a device.
+    """
     path = Path(os.path.expanduser(getattr(args, flag) or default))
     if path.is_dir():
         path /= default
@@ -107,7 +119,45 @@ def output(args: argparse.Namespace, default: str, inputs: Iterable[Path], flag:
         raise StudyError(
             f"{path} exists already. Choose another name with --{flag}, or replace it with --force."
         )
+    if path.exists() and not path.is_file():
+        if piped and not path.is_dir():
+            return path
+        raise StudyError(f"{path} is not an ordinary file. Choose another name with --{flag}.")
+    if piped and path.is_symlink():
+        path = Path(os.path.realpath(path))
+    try:
+        _try_writing(path)
+    except OSError as error:
+        raise StudyError(
+            f"{path} cannot be written: {error.strerror or error}. Choose another place with --{flag}."
+        ) from None
     return path
+
+
+def _try_writing(path: Path) -> None:
+    """Write beside ``path``, and leave no trace. Permissions tell nothing of a full or a read-only disk."""
+    lacking = [folder for folder in path.parents if not os.path.lexists(folder)]
+    probe = path.with_name(f".{path.name}.{os.getpid()}.partial")  # as long a name as saving will need
+    try:
+        if lacking:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        with probe.open("wb") as file:
+            file.write(bytes(512))
+            file.flush()
+            os.fsync(file.fileno())
+    finally:
+        with suppress(OSError):
+            probe.unlink()
+        for folder in lacking:
+            with suppress(OSError):
+                folder.rmdir()
+    if path.is_file() and not path.is_symlink():
+        try:
+            path.open("r+b").close()
+        except OSError as error:
+            # On POSIX a file's own permissions do not keep it from being replaced.
+            if os.name == "nt" or error.errno != errno.EACCES:
+                raise
 
 
 def add_labels(parser: argparse.ArgumentParser, about: str, **how: Any) -> None:

@@ -6,11 +6,12 @@ import io
 from functools import partial
 from pathlib import Path
 
-from bcibook.cli import adapting, options
+from bcibook.cli import adapting, ending, options
 from bcibook.cli.console import tell, warn
 from bcibook.decoders.applying import apply
 from bcibook.decoders.saved import load_decoder
 from bcibook.errors import StudyError
+from bcibook.live.rescue import Place, confirm
 from bcibook.paths import write_text
 from bcibook.recordings.formats.folders import files_of
 from bcibook.recordings.label_files import apply_labels
@@ -51,7 +52,8 @@ def run(args: argparse.Namespace) -> int:
     listed, event, column = options.labels(args)
     inputs += [listed] if listed else []
     path = options.output(args, f"{args.file.stem}_predictions.tsv", inputs)
-    kept = adapting.where_to_save(args, adapt, [*inputs, path])
+    adapting.check_save(args, adapt)
+    kept = adapting.where_to_save(args, [*inputs, path])
     events, reading = options.classes(args.events), options.reading(args)
     labels = partial(apply_labels, file=listed, event=event, column=column) if listed else None
     result = apply(
@@ -70,7 +72,11 @@ def run(args: argparse.Namespace) -> int:
         commas = io.StringIO()
         csv.writer(commas, lineterminator="\n").writerows(csv.reader(io.StringIO(text), delimiter="\t"))
         text = commas.getvalue()
-    write_text(path, text)
+    ending.hold()
+    places = [Place(one, partial(tell, "Notice")) for one in (path, kept) if one]
+    places[0].write(partial(write_text, text=text))
+    if kept:
+        places[1].write(decoder.adapted(result.score, [result.trace] if args.learn else []).save)
 
     decided = [row.get("predicted") for row in result.rows]
     tell("Predicted", ", ".join(f"{decided.count(name)} {name}" for name in decoder.classes))
@@ -81,8 +87,5 @@ def run(args: argparse.Namespace) -> int:
     if adapt:
         tell("Adapted", f"to each after predicting it, {'with' if args.learn else 'without'} its label")
     warn([*decoder.doubts, *result.notes])
-    tell("Wrote", path)
-    if kept:
-        decoder.adapted(result.score, [result.trace] if args.learn else []).save(kept)
-        tell("Wrote", kept)
+    confirm(places, partial(tell, "Wrote"))
     return 0

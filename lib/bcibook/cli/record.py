@@ -1,13 +1,13 @@
 """``bcibook record``: show cues, and save a stream with their markers as BrainVision."""
 
 import argparse
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, closing
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from bcibook.cli import options, streams
+from bcibook.cli import ending, options, streams
 from bcibook.cli.console import command_line, tell
 from bcibook.errors import RecordingError, StudyError
 from bcibook.live import loop, paradigms
@@ -15,6 +15,7 @@ from bcibook.live.feedback import Feedback
 from bcibook.live.headset import Headset
 from bcibook.live.monitor import Monitor
 from bcibook.live.recorder import SUFFIXES, Recorder
+from bcibook.live.rescue import confirm
 
 _FIRST_SECOND, _LONGEST_PAUSE = 2.0, 120.0  # the first allows for what the intake holds back
 
@@ -61,19 +62,25 @@ def run(args: argparse.Namespace) -> int:
         )
         minutes = (script[-1].at + script[-1].length) / 60 if script else 0
         length = f"Check the signal on the page, then press Start; the cues take {minutes:.1f} minutes. "
+        ending.hold()
         tell("Recording", f"{length if script else ''}Ctrl-C stops and keeps what there is.")
         if page:
             messages.show(page, args)
         silent = _record(headset, recorder, page, args)
         recorder.write(headset.remainder())
     if not recorder.samples:
-        for suffix in SUFFIXES:
-            header.with_suffix(suffix).unlink()
+        kept = f" {header} is as it was." if header.exists() else ""
         raise RecordingError(
-            f"The stream {headset.name} sent no samples, so nothing was recorded. Switch the headset on, and start "
-            "the acquisition in its program."
+            f"The stream {headset.name} sent no samples, so nothing was recorded.{kept} Switch the headset on, and "
+            "start the acquisition in its program."
         )
-    tell("Wrote", f"{header}: {recorder.samples / headset.sfreq:.1f} s, {recorder.markers} markers")
+    header, held = (
+        recorder.place.path,
+        f"{recorder.samples / headset.sfreq:.1f} s, {recorder.markers} markers",
+    )
+    if recorder.place.failure:
+        tell("Received", held)
+    confirm([recorder.place], lambda path: tell("Wrote", f"{path}: {held}"))
     if silent:
         raise RecordingError(
             f"No samples came for {silent:g} s, so the recording was stopped. What came before is kept. "
@@ -92,19 +99,20 @@ def _record(headset: Headset, recorder: Recorder, page: Feedback | None, args: a
     """Record to the end, and return 0; or give up on a silence, and return its seconds."""
     late, limit = streams.timer(args.seconds), args.wait + _FIRST_SECOND
     silent = streams.timer(limit)
-    with suppress(KeyboardInterrupt):
-        for chunk in loop.chunks(
-            headset, page.markers if page else list, lambda: late() or bool(page and page.finished.is_set())
-        ):
-            recorder.write(chunk)
-            if page:
-                page.watch(chunk)
-            if len(chunk.stamps):
-                # The page holds its cues meanwhile, so there is time to mend the link. Other programs do not.
-                limit = max(args.wait, _LONGEST_PAUSE if page else _LONGEST_PAUSE / 4)
-                silent = streams.timer(limit)
-            elif silent():
-                return float(limit)
+
+    def done() -> bool:
+        return ending.asked() or late() or bool(page and page.finished.is_set())
+
+    for chunk in loop.chunks(headset, page.markers if page else list, done):
+        recorder.write(chunk)
+        if page:
+            page.watch(chunk)
+        if len(chunk.stamps):
+            # The page holds its cues meanwhile, so there is time to mend the link. Other programs do not.
+            limit = max(args.wait, _LONGEST_PAUSE if page else _LONGEST_PAUSE / 4)
+            silent = streams.timer(limit)
+        elif silent():
+            return float(limit)
     return 0
 
 
@@ -126,10 +134,10 @@ def _script(args: argparse.Namespace) -> tuple[list[str], list[paradigms.Step]]:
 
 
 def _header(args: argparse.Namespace) -> Path:
-    """The header's path, once it is clear that none of the three files would be replaced unasked."""
+    """The header's path, once it is clear that all three files can be written, and none is replaced unasked."""
     header = options.output(args, "recording.vhdr", [])
     if header.suffix not in ("", ".vhdr"):
         raise StudyError(f"Recordings are saved as BrainVision. Name the file {header.stem}.vhdr.")
-    for suffix in SUFFIXES:
-        options.output(argparse.Namespace(output=header.with_suffix(suffix), force=args.force), "", [])
+    for path in map(header.with_suffix, SUFFIXES):
+        options.output(argparse.Namespace(output=path, force=args.force), "", [])
     return header.with_suffix(".vhdr")

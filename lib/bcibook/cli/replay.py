@@ -1,10 +1,9 @@
 """``bcibook replay``: serve a recording and its markers as LSL streams, as a headset would."""
 
 import argparse
-import sys
 from pathlib import Path
 
-from bcibook.cli import options, streams
+from bcibook.cli import ending, options, streams
 from bcibook.cli.console import tell, warn
 from bcibook.live.lsl import serve
 from bcibook.live.source import Playback
@@ -28,13 +27,13 @@ def run(args: argparse.Namespace) -> int:
     reading = examine(args.file, **options.reading(args))
     warn(reading.notes)
     playback = Playback(reading.raw, speed=args.speed)
+    ending.hold()
     tell(
         "Serving",
         f"{args.name}: {len(playback.ch_names)} channels at {playback.sfreq:g} Hz, with {args.name}-markers",
     )
     if not args.now:
         tell("", "It starts when something listens. Ctrl-C stops it.")
-    sys.stdout.flush()
-    serve(playback, args.name, network=args.network, wait=not args.now)
-    tell("Done", f"{reading.raw.n_times / playback.sfreq:.1f} s were sent.")
+    sent = serve(playback, args.name, network=args.network, wait=not args.now, done=ending.asked)
+    tell("Stopped" if ending.asked() else "Done", f"{sent:.1f} s were sent.")
     return 0

@@ -1,9 +1,12 @@
 """Things that a decision can move. docs/live.md gives each protocol. None has been tried on physical hardware."""
 
+import ipaddress
+import re
 import socket
 import threading
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any, ClassVar
 
 from bcibook.errors import StudyError
@@ -66,22 +69,30 @@ class Device:
                 self._turn.notify_all()
                 self._turn.wait_for(lambda: self._waiting or self._closed)
                 if self._waiting is None:
-                    return self._release()
+                    break
                 (command, expires), self._waiting, self._busy = self._waiting, None, True
             try:
                 answered = self._exchange(self.commands[command], expires)
-            except OSError as error:
-                self._release()
-                if not self._failing:
-                    self._report(
-                        f"The device at {self.address} failed ({error.strerror or error}). Check its power and "
-                        "address; the next decision will try again."
-                    )
-                self._failing = True
+            except BaseException as error:  # drivers raise all kinds, and none may end this thread
+                self._fail(error)
             else:
                 if answered and self._failing:
-                    self._report(f"The device at {self.address} answers again.")
                     self._failing = False
+                    self._say("answers again.")
+        with suppress(Exception):
+            self._release()
+
+    def _fail(self, error: BaseException) -> None:
+        with suppress(Exception):  # what has failed may not close either
+            self._release()
+        if not self._failing:
+            cause = (error.strerror or error) if isinstance(error, OSError) else repr(error)
+            self._say(f"failed ({cause}). Check its power and address; the next decision will try again.")
+        self._failing = True
+
+    def _say(self, news: str) -> None:
+        with suppress(OSError):  # the terminal may be gone
+            self._report(f"The device at {self.address} {news}")
 
     def _exchange(self, message: bytes, expires: float) -> bool:
         """Send, unless connecting took so long that the command is stale; say whether it was sent and answered."""
@@ -91,16 +102,38 @@ class Device:
         """Let go of whatever is held open."""
 
 
+def peer_of(address: str) -> tuple[str, int]:
+    """The host and port of ``HOST:PORT``, or a ``StudyError``. Nothing is looked up."""
+    host, _, port = address.rpartition(":")
+    host = host[1:-1] if host.startswith("[") and host.endswith("]") else host
+    if not (port.isdecimal() and len(port) < 9 and 0 < int(port) < 2**16):
+        raise StudyError(f"{address!r} is no address. Write HOST:PORT, as in 127.0.0.1:8888.")
+    if host and not _is_host(host):
+        raise StudyError(
+            f"{address!r} is no address, since {host!r} is neither a host's name nor an IP address. "
+            "Write HOST:PORT, as in 127.0.0.1:8888."
+        )
+    return host or "127.0.0.1", int(port)
+
+
+def _is_host(host: str) -> bool:
+    try:
+        name = host.encode("idna").decode().removesuffix(".")  # as the socket will
+    except UnicodeError:
+        return False
+    with suppress(ValueError):
+        return bool(ipaddress.ip_address(host))
+    # A name whose last part is a number is a mistyped IP address.
+    return len(name) < 254 and bool(re.fullmatch(r"((?!-)[\w-]+(?<!-)\.)*(?!-|\d+$)[\w-]+(?<!-)", name))
+
+
 class _OverTcp(Device):
     """One connection a command, as in Jagodzińska-Szymańska (2019). An address without a host is this machine's."""
 
     reply: ClassVar[bytes]
 
     def __init__(self, address: str, meanings: Mapping[str, str], report: Report) -> None:
-        host, _, port = address.rpartition(":")
-        if not (port.isdecimal() and 0 < int(port) < 2**16):
-            raise StudyError(f"{address!r} is no address. Write HOST:PORT, as in 127.0.0.1:8888.")
-        self._peer = (host.strip("[]") or "127.0.0.1", int(port))
+        self._peer = peer_of(address)
         super().__init__(address, meanings, report)
 
     def _exchange(self, message: bytes, expires: float) -> bool:
@@ -155,6 +188,6 @@ class SerialLamps(Device):
         return True
 
     def _release(self) -> None:
-        if self._port is not None:
-            self._port.close()
-        self._port = None
+        port, self._port = self._port, None
+        if port is not None:
+            port.close()

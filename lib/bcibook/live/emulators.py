@@ -1,4 +1,4 @@
-"""Stand-ins for the devices, on a real loopback socket and a real pseudo-terminal. ``moves`` lists what they did."""
+"""Emulators of the devices, on a real loopback socket and a real pseudo-terminal. ``moves`` lists what they did."""
 
 import os
 import select

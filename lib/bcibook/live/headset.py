@@ -7,8 +7,9 @@ import numpy as np
 
 from bcibook.errors import RecordingError
 from bcibook.live.source import Chunk, Marker, Report
-from bcibook.recordings.intake.online import Options, StreamIntake, clock_shift
+from bcibook.recordings.intake.online import Options, StreamIntake
 from bcibook.recordings.intake.streams import Description
+from bcibook.recordings.intake.timebase import Timebase
 
 STALLED_AFTER = 1.0
 
@@ -22,7 +23,7 @@ class Headset:
     def __init__(self, report: Report, options: Options, clock: Callable[[], float]) -> None:
         self._clock, self._report, self._options = clock, report, options
         self.ch_names: list[str] = []
-        self._stalled, self._latest = False, -np.inf
+        self._stalled = False
 
     def now(self) -> float:
         """The present, on the clock of the stamps."""
@@ -34,10 +35,7 @@ class Headset:
 
     def remainder(self) -> Chunk:
         """The samples that are still held back, for when reading stops."""
-        data, stamps, events = self._intake.feed(
-            np.empty((len(self._about.labels), 0)), np.empty(0), last=True
-        )
-        return Chunk(data[self._picks], stamps, [Marker(*event) for event in events])
+        return self._settled(*self._nothing(), [], last=True)
 
     def close(self) -> None:
         """Let go of the device."""
@@ -52,27 +50,32 @@ class Headset:
         self.name, self.sfreq, self.ch_names = about.name, intake.sfreq, self.ch_names or intake.names
         self._about, self._intake = about, intake
         self._picks = [intake.names.index(name) for name in self.ch_names]
-        self._heard, self._shift = time.monotonic(), tuple[float, ...]()
+        self._heard, self._timebase = time.monotonic(), Timebase(self.sfreq, self._clock, self._report)
+
+    def _nothing(self) -> tuple[np.ndarray, np.ndarray]:
+        return np.empty((len(self._about.labels), 0)), np.empty(0)
 
     def _chunk(
         self, values: np.ndarray, stamps: np.ndarray, markers: list[Marker], *, connected: bool = True
     ) -> Chunk:
         """``values`` is (channels, samples) as they came, and ``markers`` are other programs', on their own clocks."""
         if len(stamps):
-            self._shift = self._shift or (clock_shift(stamps, self.now()),)
-            stamps = stamps + self._shift[0]
             if self._stalled:
                 self._report(f"Samples from {self.name} are arriving again.")
-            self._heard, self._stalled, self._latest = time.monotonic(), False, stamps[-1]
+            self._heard, self._stalled = time.monotonic(), False
         elif connected and not self._stalled and time.monotonic() - self._heard > STALLED_AFTER:
             self._stalled = True
             self._report(
                 f"The stream {self.name} has stalled. Nothing moves meanwhile; check the headset's link."
             )
-        data, stamps, events = self._intake.feed(values, stamps)
-        now = self.now()
-        ahead = max(self._latest - now, 0) + 600
-        moved = [
-            Marker(at + clock_shift(np.array([at]), now, self._shift, ahead), label) for at, label in markers
-        ]
-        return Chunk(data[self._picks], stamps, [*(Marker(*event) for event in events), *moved])
+        # What is held back would be lost with the next connection.
+        return self._settled(values, stamps, markers, last=not connected)
+
+    def _settled(
+        self, values: np.ndarray, stamps: np.ndarray, markers: list[Marker], *, last: bool = False
+    ) -> Chunk:
+        data, stamps, events = self._intake.feed(
+            *self._timebase.samples(values, stamps, last=last), last=last
+        )
+        events += self._timebase.markers(markers)
+        return Chunk(data[self._picks], stamps, [Marker(*event) for event in events])

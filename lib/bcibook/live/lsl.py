@@ -1,8 +1,11 @@
 """Lab Streaming Layer: receiving a headset's stream, and sending samples or markers. Needs the ``live`` extra."""
 
+import os
+import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -32,10 +35,16 @@ KnownPeers = {127.0.0.1}
 level = -3
 """
 _scope: list[bool] = []
+_OLDEST = 116  # liblsl 1.16 is the first that knows all those keys
+_NEWER_LIBLSL = (
+    'Upgrade it with pip install "pylsl>=1.18.6", whose wheels hold liblsl. On Linux for Arm or with a glibc before '
+    "2.35 they do not: install liblsl 1.16 or later from conda-forge or its own releases, and set PYLSL_LIB to "
+    "that file."
+)
 
 
 class NoLslError(RecordingError):
-    """pylsl, or the library that it wraps, is not there."""
+    """pylsl, or the library that it wraps, is not there or is too old."""
 
 
 def open_lsl(*, network: bool = False) -> Any:
@@ -47,21 +56,46 @@ def open_lsl(*, network: bool = False) -> Any:
             'Streams need pylsl. Install the book with its live extra, as in pip install ".[live]"; '
             "bcibook live --file and --demo work without it."
         ) from error
-    except RuntimeError as error:
-        raise NoLslError(
-            'pylsl cannot load liblsl. Upgrade it with pip install "pylsl>=1.18.6", whose wheels hold liblsl. On '
-            "Linux for Arm or with a glibc before 2.35 they do not: install liblsl from conda-forge or its own "
-            "releases, and set PYLSL_LIB to that file."
-        ) from error
+    except (RuntimeError, OSError, AttributeError) as error:  # the last, if liblsl lacks a function
+        raise NoLslError(f"pylsl cannot load liblsl. {_NEWER_LIBLSL}") from error
     if not hasattr(pylsl, "set_config_content"):
         raise NoLslError('This pylsl is too old. Upgrade it with pip install "pylsl>=1.18.6".')
+    if (version := pylsl.library_version()) < _OLDEST:
+        raise NoLslError(f"liblsl {version // 100}.{version % 100} is too old. {_NEWER_LIBLSL}")
     if not _scope:
         if not network:
-            pylsl.set_config_content(LOOPBACK)
+            try:
+                pylsl.set_config_content(LOOPBACK)
+            except NotImplementedError:
+                _confine_by_file(pylsl)
         _scope.append(network)
     elif _scope != [network]:
         raise RecordingError("One process cannot use LSL both with and without the network. Start another.")
     return pylsl
+
+
+def _confine_by_file(pylsl: Any) -> None:
+    """Before 1.17.7, liblsl takes its settings only from a file, and first from the one that LSLAPICFG names.
+
+    If it cannot read that, it searches the network without a word. So the file also asks for a log, as proof.
+    """
+    before = os.environ.get("LSLAPICFG")
+    with tempfile.TemporaryDirectory(prefix="bcibook-", ignore_cleanup_errors=True) as folder:
+        settings, log = Path(folder, "lsl_api.cfg"), Path(folder, "log")
+        settings.write_bytes(os.fsencode(LOOPBACK.replace("[log]\n", f"[log]\nfile = {log}\n")))
+        os.environ["LSLAPICFG"] = str(settings)
+        try:
+            pylsl.protocol_version()  # reads the settings, and opens no socket
+        finally:
+            if before is None:
+                del os.environ["LSLAPICFG"]
+            else:
+                os.environ["LSLAPICFG"] = before
+        if not log.exists():
+            raise NoLslError(
+                "This liblsl is older than 1.17.7 and could not be kept to this computer. Install 1.17.7 or later "
+                "and set PYLSL_LIB to that file, or let it search the network with --network."
+            )
 
 
 class MarkerStreams:
@@ -136,7 +170,7 @@ class Inlet(Headset):
         if (self._inlet is None or self._stalled) and time.monotonic() - self._looked > 0.5:
             self._looked = time.monotonic()
             self._reconnect()
-        values, stamps = np.empty((len(self._about.labels), 0)), np.empty(0)
+        values, stamps = self._nothing()
         try:
             if self._inlet is None:
                 time.sleep(0.02)
@@ -266,21 +300,32 @@ def eeg_outlet(name: str, ch_names: Sequence[str], sfreq: float, *, network: boo
     return lsl.StreamOutlet(info)
 
 
-def serve(stream: Stream, name: str, *, network: bool = False, wait: bool = True) -> None:
-    """Send a stream and its markers over LSL until it ends. With ``wait``, begin only once somebody listens.
+def serve(
+    stream: Stream,
+    name: str,
+    *,
+    network: bool = False,
+    wait: bool = True,
+    done: Callable[[], bool] = lambda: False,
+) -> float:
+    """Send a stream and its markers over LSL until it ends or ``done()``, and give the seconds of signal sent.
 
-    Stamps keep the recording's own spacing, so a fast replay runs ahead of the clock but reads as normal EEG.
+    With ``wait``, begin only once somebody listens. Stamps keep the recording's own spacing, so a fast replay runs
+    ahead of the clock but reads as normal EEG.
     """
     markers = marker_outlet(f"{name}-markers", network=network)
     samples = eeg_outlet(name, stream.ch_names, stream.sfreq, network=network)
     while wait and not samples.wait_for_consumers(0.2):
-        pass
+        if done():
+            return 0.0
     if wait:
         markers.wait_for_consumers(2.0)
-    began = open_lsl(network=network).local_clock()
-    while (chunk := stream.read()) is not None:
+    began, sent = open_lsl(network=network).local_clock(), 0
+    while not done() and (chunk := stream.read()) is not None:
         for marker in chunk.markers:
             markers.push_sample([marker.label], began + marker.stamp)
         if len(chunk.stamps):
             samples.push_chunk(np.ascontiguousarray(chunk.data.T), (began + chunk.stamps).tolist())
+            sent += len(chunk.stamps)
     time.sleep(1.0)  # closing an outlet discards what its listeners have not yet fetched
+    return sent / stream.sfreq

@@ -51,3 +51,24 @@ def test_xdf_with_two_or_no_eeg_streams_asks_which(tmp_path):
 def test_an_xdf_without_eeg_is_refused(devices):
     with pytest.raises(RecordingError, match=r"no EEG streams.*10 Hz"):
         read_recording(devices / "xdf" / "minimal.xdf")
+
+
+@pytest.mark.parametrize("origin", [0, 1.8e9])
+@pytest.mark.parametrize(
+    ("second", "markers_second"), [(1e3, 1e3), (1e3, 1), (1, 1e3), (1e6, 1e6), (1e9, 1e3)]
+)
+def test_xdf_stamped_in_fractions_of_a_second(tmp_path, origin, second, markers_second):
+    stamps = origin + STAMPS
+    streams = [
+        xdf_stream("amp", "EEG", stamps * second, SIGNAL.T, RATE, NAMES),
+        xdf_stream("cues", "Markers", stamps[[250, 700, 1500]] * markers_second, ["1", "2", "1"]),
+    ]
+    assert_true(write_xdf(tmp_path / "a.xdf", streams))
+
+
+def test_xdf_markers_on_another_clock_are_not_scaled_into_the_recording(tmp_path):
+    streams = [
+        xdf_stream("amp", "EEG", STAMPS - 1000, SIGNAL.T, RATE, NAMES),
+        xdf_stream("cues", "Markers", 1.8e9 + STAMPS[[250, 700, 1500]], ["1", "2", "1"]),
+    ]
+    assert events_of(examine(write_xdf(tmp_path / "a.xdf", streams)).raw) == []

@@ -6,6 +6,7 @@ import pandas as pd
 from bcibook.errors import RecordingError
 from bcibook.recordings.formats.text_rows import Table
 from bcibook.recordings.intake.labels import is_time, words
+from bcibook.recordings.intake.stamp_units import second_by_date
 from bcibook.recordings.intake.triggers import stretches
 
 _SECONDS = {
@@ -33,7 +34,7 @@ def read_stamps(table: Table, column: int, spelt: str) -> tuple[np.ndarray, floa
     stamps = table.values[column]
     if column not in table.texts or np.isfinite(stamps).mean() > 0.5:
         second = _SECONDS.get(spelt.split()[-1]) or (1.0 if spelt == "time hz" else None)
-        return stamps, second or (1e3 if 1e12 < np.median(np.nan_to_num(stamps[:9])) < 1e13 else None)
+        return stamps, second or second_by_date(stamps)
     rows, cells = table.texts[column]
     # Only the time of day is read: the date may be spelt in any order, and adds nothing but midnight.
     parts = (

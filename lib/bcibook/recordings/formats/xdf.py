@@ -17,6 +17,7 @@ from bcibook.recordings.intake.clock import Clock, fit_clock
 from bcibook.recordings.intake.counters import count_samples, counter_among
 from bcibook.recordings.intake.limits import check_shape
 from bcibook.recordings.intake.signals import Channels, Event, Signals
+from bcibook.recordings.intake.stamp_units import SECONDS, second_by_date, second_by_pace
 from bcibook.recordings.intake.streams import Description, code_column, eeg_streams, event_rows
 from bcibook.recordings.intake.triggers import code_name
 from bcibook.wording import shortlist
@@ -37,7 +38,9 @@ def read_xdf(
     check_shape(*eeg["time_series"].shape[::-1])
     values, counter = np.array(eeg["time_series"].T, float, order="C"), counter_among(about.labels)
     index = np.arange(values.shape[1]) if counter is None else count_samples(values[counter])
-    clock = fit_clock(index, eeg["time_stamps"], declared=about.rate or None, given=sfreq, second=1)
+    stamps, rate = eeg["time_stamps"], about.rate or sfreq
+    second = (rate and second_by_pace(stamps, rate)) or second_by_date(stamps) or 1
+    clock = fit_clock(index, stamps / second, declared=about.rate or None, given=sfreq, second=1)
 
     notes = [*([] if channels else notes), *clock.notes]
     if damaged:
@@ -54,7 +57,7 @@ def read_xdf(
     dated = [x for x in values if 1e9 < x[0] < x[-1] < 1e10 and (np.diff(x) > 0).mean() > 0.9]
     clocks = [clock, *(Clock(clock.sfreq, clock.index, np.maximum.accumulate(x)) for x in dated)]
     marked = [
-        (one.name, _markers(stream, one, clocks, signals))
+        (one.name, _markers(stream, one, clocks, second, signals))
         for stream, one in zip(streams, described, strict=True)
         if stream is not eeg and one.is_markers
     ]
@@ -129,7 +132,9 @@ def _choose(streams: list[Description], channels: Channels | None, part: Sequenc
     )
 
 
-def _markers(stream: _Stream, about: Description, clocks: list[Clock], signals: Signals) -> list[Event]:
+def _markers(
+    stream: _Stream, about: Description, clocks: list[Clock], second: float, signals: Signals
+) -> list[Event]:
     samples, stamps = stream["time_series"], stream["time_stamps"]
     column = code_column(about.labels, samples[0])
     names = np.array([code_name(sample[column]) for sample in samples])
@@ -137,7 +142,7 @@ def _markers(stream: _Stream, about: Description, clocks: list[Clock], signals: 
     if not len(rows):
         return []
     dates = [] if about.text else [x for x in samples[rows].T if x.dtype == float and (x > 1e9).all()]
-    for times in (stamps[rows], *dates):
+    for times in (_in_seconds(own, clocks[0], second) for own in (stamps[rows], *dates)):
         if clock := next((clock for clock in clocks if clock.is_near(times)), None):
             return [
                 Event(float(place), 0, str(names[row]), (code_name(samples[row][0]),) if column else ())
@@ -149,3 +154,15 @@ def _markers(stream: _Stream, about: Description, clocks: list[Clock], signals: 
         "record again with both programs on LSL's clock (for muse-lsl, --lsltime)."
     )
     return []
+
+
+def _in_seconds(stamps: np.ndarray, clock: Clock, second: float) -> np.ndarray:
+    """Markers are in the EEG's unit, which has this ``second``, unless another clearly suits them better."""
+    first, last = clock.times.min(), clock.times.max()
+    for unit in (second, *SECONDS):
+        times = stamps / unit
+        # Any clock's times may chance to fall within the recording once divided, but then they fall in a heap.
+        telling = first > 1e9 or np.ptp(times) > (last - first) / 100
+        if telling and first <= np.median(times) <= last:
+            return times
+    return stamps / second

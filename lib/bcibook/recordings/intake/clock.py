@@ -5,6 +5,7 @@ passes, whereas lost samples shift every later stamp for good, and that is how t
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
@@ -14,6 +15,7 @@ from bcibook.recordings.annotations import BOUNDARY
 from bcibook.recordings.intake.limits import check_shape
 from bcibook.recordings.intake.packets import evenly_spread, lost_packets, packet_ends
 from bcibook.recordings.intake.signals import Event
+from bcibook.recordings.intake.stamp_units import nearest_second
 from bcibook.wording import counted
 
 _USUAL_RATES = (
@@ -100,8 +102,46 @@ def fit_clock(
         return Clock(one.sfreq, index, index / one.sfreq, tuple(again.tolist()), one.notes)
 
     origin, t = _mend(index, stamps)
+    fit = _fit_grid(index, t, known, second)
+    if known is None:
+        known, notes = _rate_from_stamps(fit, t, unit_stated=second is not None)
+    else:
+        notes = _check_rate(fit, known, given)
+    if fit.restarts:
+        notes.append(
+            f"The clock runs backwards at {counted(len(fit.restarts), 'place')}. No trial is cut across a join."
+        )
+    return Clock(known, fit.index, fit.times + origin, fit.restarts, tuple(notes))
+
+
+class _Fit(NamedTuple):
+    """The even grid that suits the stamps best. ``period`` and ``jitter`` are in their unit, as is ``second``.
+
+    ``doubt`` is the share by which the rate may be off, and ``stretches`` counts the parts between breaks.
+    """
+
+    index: np.ndarray
+    times: np.ndarray
+    restarts: tuple[int, ...]
+    stretches: int
+    period: float
+    jitter: float
+    second: float
+    doubt: float
+
+    @property
+    def rate(self) -> float:
+        return self.second / self.period
+
+    @property
+    def shown(self) -> str:
+        return f"the timestamps show {self.rate:.1f} samples a second"
+
+
+def _fit_grid(index: np.ndarray, t: np.ndarray, known: float | None, second: float | None) -> _Fit:
+    """Find the stamps' unit, the lost samples and the period."""
     period, ends = _rough_period(index, t, known, second)
-    second_known, second = second is not None, second or _second(period, known)
+    second = second or nearest_second(period, known)
     rows = _with_lost_packets(index, t, ends, second, known)
     burst = 1 if ends is None else int(np.median(np.diff(ends)))
     period = (
@@ -117,39 +157,38 @@ def fit_clock(
         by_ends, fitted = _fit_lines(index[ends], t[ends], stretches)
         if (less := 2 * max(np.ptp(t[ends] - fitted), by_ends) / (by_ends * len(t))) < doubt:
             period, doubt = by_ends, less
-    measured = second / period
+    return _Fit(index, times, restarts, len(starts), period, jitter, second, doubt)
 
-    notes, shown = [], f"the timestamps show {measured:.1f} samples a second"
-    if known is None:
-        if doubt > 0.02 or not (
-            _SLOWEST <= measured <= _FASTEST or (second_known and measured > _SLOWEST / 3)
-        ):
-            raise RecordingError(
-                f"The timestamps are too coarse, or too far apart, to give an EEG's rate. {_GIVE_RATE}"
-            )
-        known = _nominal(measured, doubt)
-        faster = [rate for rate in _USUAL_RATES if 1 < rate / measured < 1.3]
-        if known not in _USUAL_RATES and faster and jitter > period:
-            odd = f"The samples come unevenly and {shown}, which is no usual rate."
-            if not _keeps_time((t - times) / period, len(t) / len(starts) * (faster[0] / measured - 1)):
-                raise RecordingError(
-                    f"{odd} Packets may have been lost from {' or '.join(map(str, faster))} Hz. {_GIVE_RATE}"
-                )
-            notes.append(f"{odd} They keep to it throughout, so it is taken to be true; --sfreq overrides.")
-    elif abs(measured / known - 1) > 0.015 + doubt:
-        why = (
-            " Packets may have been lost where the stamps cannot show it."
-            if 0.6 < measured / known < 1
-            else ""
+
+def _rate_from_stamps(fit: _Fit, t: np.ndarray, *, unit_stated: bool) -> tuple[float, list[str]]:
+    """The rate of a file that states none, and notes on it."""
+    if fit.doubt > 0.02 or not (
+        _SLOWEST <= fit.rate <= _FASTEST or (unit_stated and fit.rate > _SLOWEST / 3)
+    ):
+        raise RecordingError(
+            f"The timestamps are too coarse, or too far apart, to give an EEG's rate. {_GIVE_RATE}"
         )
+    rate = _nominal(fit.rate, fit.doubt)
+    faster = [usual for usual in _USUAL_RATES if 1 < usual / fit.rate < 1.3]
+    if rate in _USUAL_RATES or not faster or fit.jitter <= fit.period:
+        return rate, []
+    odd = f"The samples come unevenly and {fit.shown}, which is no usual rate."
+    if not _keeps_time((t - fit.times) / fit.period, len(t) / fit.stretches * (faster[0] / fit.rate - 1)):
+        raise RecordingError(
+            f"{odd} Packets may have been lost from {' or '.join(map(str, faster))} Hz. {_GIVE_RATE}"
+        )
+    return rate, [f"{odd} They keep to it throughout, so it is taken to be true; --sfreq overrides."]
+
+
+def _check_rate(fit: _Fit, known: float, given: float | None) -> list[str]:
+    """Refuse a header's rate that the stamps belie. Of the user's, only take note."""
+    if abs(fit.rate / known - 1) > 0.015 + fit.doubt:
+        lossy = 0.6 < fit.rate / known < 1
+        why = " Packets may have been lost where the stamps cannot show it." if lossy else ""
         if given is None:
-            raise RecordingError(f"The header says {known:g} Hz, but {shown}.{why} {_GIVE_RATE}")
-        notes.append(f"The rate was given as {given:g} Hz, but {shown}.{why}")
-    if restarts:
-        notes.append(
-            f"The clock runs backwards at {counted(len(restarts), 'place')}. No trial is cut across a join."
-        )
-    return Clock(known, index, times + origin, restarts, tuple(notes))
+            raise RecordingError(f"The header says {known:g} Hz, but {fit.shown}.{why} {_GIVE_RATE}")
+        return [f"The rate was given as {given:g} Hz, but {fit.shown}.{why}"]
+    return []
 
 
 def _keeps_time(late: np.ndarray, lost: float) -> bool:
@@ -171,7 +210,7 @@ def _rough_period(
     # Long even stretches at a likely rate are that rate, however much of the time lies in pauses between them.
     if usual > 0 and len(even) > 0.985 * len(steps):
         period = float(even.mean())
-        if _is_likely((second or _second(period, known)) / period, known):
+        if _is_likely((second or nearest_second(period, known)) / period, known):
             return period, None
     period, mean = _period_and_jitter(index, t, 0.0)[0], (t[-1] - t[0]) / (index[-1] - index[0])
     ends = packet_ends(t, mean if period < mean / 5 and np.mean(steps > mean) < 0.02 else period)
@@ -290,11 +329,6 @@ def _fit_lines(index: np.ndarray, t: np.ndarray, starts: list[int]) -> tuple[flo
     if period <= 0:
         raise RecordingError(_NOT_RISING)
     return period, middle + period * x
-
-
-def _second(period: float, rate: float | None) -> float:
-    """Which of 1, 1000 and so on makes a second, for stamps of no stated unit."""
-    return min((1, 1e3, 1e6, 1e9), key=lambda unit: abs(np.log(unit / period / (rate or 400))))
 
 
 def _nominal(rate: float, doubt: float) -> float:

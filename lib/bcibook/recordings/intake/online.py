@@ -215,16 +215,3 @@ class MarkerIntake:
 def marker_name(value: object) -> str:
     """Text as it was sent, and a number as a code."""
     return value if isinstance(value, str) and code_name(value) not in IDLE else code_name(value)
-
-
-def clock_shift(stamps: np.ndarray, now: float, likely: tuple[float, ...] = (), ahead: float = 0.0) -> float:
-    """What to add to stamps to put them on the clock that reads ``now``.
-
-    Programs stamp with that clock, with the calendar's, or with one of their own, of which only the moment of
-    arrival is known. ``likely`` shifts are tried first. A fast replay may run ``ahead`` of the clock.
-    """
-    for shift in (*likely, 0.0):
-        if -35 < stamps[-1] + shift - now < 600 + ahead:
-            return shift
-    calendar = now - time.time()
-    return calendar if stamps[0] - 5 - ahead < now - calendar < stamps[-1] + 5 else now - float(stamps[-1])
