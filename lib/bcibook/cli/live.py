@@ -1,7 +1,7 @@
 """``bcibook live``: run a decoder on a stream, and pass its decisions to the page and to devices."""
 
 import argparse
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from bcibook.cli import adapting, live_outputs, options, streams
 from bcibook.cli.console import tell, warn
+from bcibook.cli.session import Session
 from bcibook.decoders.applying import read_for
 from bcibook.decoders.assessment import score
 from bcibook.decoders.fitted import Decoder
@@ -92,23 +93,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     _check(args)
     inputs = [path for path in (args.decoder, args.file) if path]
-    table = options.output(args, "decisions.tsv", inputs) if args.output else None
     messages, prior = streams.Messages(), not args.demo and adapting.wants_prior(args)
+    session = Session(args, inputs, messages)
     with ExitStack() as stack:
         decoder, stream, heard = _open(args, messages, prior, stack)
         meanings = _meanings(args, decoder)
         adapt = adapting.adapts(args, decoder) if isinstance(decoder, SavedDecoder) else bool(args.adapt)
         decider, hop = _decider(args, decoder, stream, prior, adapt)
-        kept = adapting.where_to_save(args, adapt, [*inputs, *filter(None, [table])])
+        adapting.check_save(args, adapt)
         pace = f"every {hop:g} s" if hop else "for each cue"
         tell("Decoder", f"{', '.join(decoder.about.electrodes)}; a decision {pace}")
 
         outputs, lamps = live_outputs.open_devices(args, meanings, messages, stack)
-        if table:
-            table.parent.mkdir(parents=True, exist_ok=True)
-        log = live_outputs.Log(
-            decoder, stack.enter_context(table.open("w", 1, "utf-8", newline="")) if table else None
-        )
+        log = session.open_log(decoder, meanings, stack)
         outputs.append(log)
         extra: dict[str, Any] = {}
         if not args.no_page:
@@ -120,16 +117,15 @@ def run(args: argparse.Namespace) -> int:
                 "on_marker": lambda marker: live_outputs.echo(page, decoder, marker, args.speed),
                 "on_chunk": page.watch,
             }
-        if kept and isinstance(decoder, SavedDecoder):  # saved however the session ends
-            stack.callback(lambda: decoder.adapted(_cued_score(decider), heard).save(kept))
-        with suppress(KeyboardInterrupt):
-            extra |= {"repetitions": args.repetitions, "sure": args.sure, "done": streams.timer(args.seconds)}
-            loop.run(stream, decider, outputs, messages, max_age=args.max_age * args.speed, **extra)
+        if isinstance(decoder, SavedDecoder):
+            session.keep(lambda: decoder.adapted(_cued_score(decider), heard), decider.answers.total, stack)
+        session.begin()
+        extra |= {"repetitions": args.repetitions, "sure": args.sure, "done": session.between_chunks}
+        loop.run(stream, decider, outputs, messages, max_age=args.max_age * args.speed, **extra)
     _sum_up(log, decider, hop)
     if lamps:
         tell("Lamps", f"The emulated lamps were switched {len(lamps.moves)} times over TCP.")
-    if kept:
-        tell("Wrote", kept)
+    session.tell_files()
     return 0
 
 
@@ -161,6 +157,7 @@ def _decider(
 
 def _sum_up(log: live_outputs.Log, decider: Decider, hop: float | None) -> None:
     tell("Decisions", ", ".join(f"{count} {label}" for label, count in sorted(log.counts.items())) or "none")
+    log.tell_commands()
     if not log.counts and not hop:
         warn(
             [
