@@ -55,7 +55,7 @@ class Session:
         """From here on, a signal ends the session between two chunks."""
         ending.hold()
         self._deadline = time.monotonic() + (self._args.seconds or float("inf"))
-        saving = f" The decoder is saved to {self._decoder_path} as it learns." if self._saver else ""
+        saving = f" {self.saved()}" if self._saver else ""
         tell("Running", f"Ctrl-C ends the session.{saving}")
 
     def between_chunks(self) -> bool:
@@ -63,6 +63,14 @@ class Session:
         if self._saver:
             self._saver.save_if_due()
         return ending.asked() or time.monotonic() > self._deadline
+
+    def saved(self) -> str:
+        """A sentence on where the decoder is by now."""
+        if not self._saver:
+            return "No decoder is being saved; --save does that."
+        if self._saver.place.failure:
+            return self._saver.place.failure
+        return f"The decoder {'is' if self._saver.tried else 'will be'} saved in {self._saver.place.path}."
 
     def tell_files(self) -> None:
         """Say where each file is, once all are closed, and raise if one is nowhere."""

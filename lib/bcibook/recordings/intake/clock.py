@@ -5,7 +5,6 @@ passes, whereas lost samples shift every later stamp for good, and that is how t
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
@@ -114,7 +113,8 @@ def fit_clock(
     return Clock(known, fit.index, fit.times + origin, fit.restarts, tuple(notes))
 
 
-class _Fit(NamedTuple):
+@dataclass(frozen=True)
+class _Fit:
     """The even grid that suits the stamps best. ``period`` and ``jitter`` are in their unit, as is ``second``.
 
     ``doubt`` is the share by which the rate may be off, and ``stretches`` counts the parts between breaks.
