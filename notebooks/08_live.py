@@ -676,7 +676,8 @@ say(f"Of {len(gathered)} decisions, {sum(bool(one.command) for one in gathered)}
 # decoder was also fitted. A trial's commands are those from half a second after its cue until a second after its end.
 # It is *caught* if the first is right, and *wrong* if that is wrong. A command at any other time is a false alarm. For
 # the two earlier remedies, we count a stretch of equal decisions as one command, which flatters them. We designed the
-# idle state on the first half of the cohort, and show the second half, or else the study's own people.
+# idle state on the first half of the cohort, and show the second half, or else the study's own people. (That half was
+# scored twice: in between we mended a fault that showed on simulated signals.)
 
 # %%
 book.needs(
