@@ -152,3 +152,9 @@ def test_no_error_ends_a_devices_thread(kind):
     with TcpEmulator() as lamps, closing(Odd(lamps.address, SIDES, said.append)) as device:
         send(device, "left", "right")
     assert lamps.moves == ["right"] and kind.__name__ in said[0] and "answers again" in said[1]
+
+
+def test_a_serial_port_that_is_not_there_is_reported_before_any_command(tmp_path):
+    said = []
+    with closing(SerialLamps(str(tmp_path / "no-port"), SIDES, said.append)):
+        assert len(said) == 1 and "no-port failed" in said[0]

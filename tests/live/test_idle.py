@@ -105,7 +105,7 @@ class Scaled:
     """A decoder whose log odds are a window's first sample, times a gain."""
 
     gain: float = 1.0
-    classes = ("left", "right")
+    classes, votes = ("left", "right"), False
 
     def frozen(self):
         return Scaled(self.gain)

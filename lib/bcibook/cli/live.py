@@ -13,7 +13,6 @@ from bcibook.cli.console import tell, warn
 from bcibook.cli.session import Session
 from bcibook.decoders.applying import read_for
 from bcibook.decoders.assessment import score
-from bcibook.decoders.few_electrode import FewElectrodeDecoder
 from bcibook.decoders.fitted import Decoder
 from bcibook.decoders.saved import SavedDecoder, Score, Trace, load_decoder
 from bcibook.errors import StudyError, suggest
@@ -150,13 +149,14 @@ def _decider(
     elif args.warm_up and not adapt:
         raise StudyError("--warm-up is a time to adapt in. Add --adapt.")
     hop = None if args.cued else args.hop or decoder.hop or (idle_state.HOP if idle else None)
-    brisk = prior or args.demo == "imagery" or (idle and isinstance(decoder.model, FewElectrodeDecoder))
+    brisk = prior or args.demo == "imagery"
+    usual = min(_WINDOW, decoder.span) if brisk and (hop or args.demo) else None
     decider = Decider(
         decoder,
         stream.ch_names,
         stream.sfreq,
         hop=hop,
-        window=args.window or (min(_WINDOW, decoder.span) if brisk and (hop or args.demo) else None),
+        window=args.window or (_WINDOW if idle and decoder.hop else usual),
         threshold=args.threshold,
         max_gap=args.max_gap,
         adapt=adapt,

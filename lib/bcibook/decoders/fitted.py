@@ -76,6 +76,11 @@ class Decoder:
         return _BOOK_HOP if isinstance(self.model, FewElectrodeDecoder) else getattr(self.model, "hop", None)
 
     @property
+    def votes(self) -> bool:
+        """Whether its shares count votes, which may be unanimous, and are no probabilities."""
+        return isinstance(self.model, OnlineDecoder)
+
+    @property
     def adaptable(self) -> FewElectrodeDecoder:
         """The model, if it is of the kind that can adapt."""
         if not isinstance(self.model, FewElectrodeDecoder):

@@ -173,11 +173,18 @@ class SerialLamps(Device):
         self._serial = serial
         self._port: Any = None
         super().__init__(address, meanings, report)
+        try:  # a wrong name should show now, and not at the first command
+            self._open()
+        except Exception as error:  # drivers raise all kinds
+            self._fail(error)
 
-    def _exchange(self, message: bytes, expires: float) -> bool:
+    def _open(self) -> None:
         self._port = self._port or self._serial.Serial(
             self.address, 9600, timeout=_TIMEOUT, write_timeout=_TIMEOUT
         )
+
+    def _exchange(self, message: bytes, expires: float) -> bool:
+        self._open()
         # A late answer to an earlier command must not pass for this one's.
         self._port.read(self._port.in_waiting)
         if time.monotonic() > expires:

@@ -47,6 +47,8 @@ class IdleState:
         self.false_alarms, self.warm_up = false_alarms, warm_up or rest_needed(false_alarms)
         self.classes = [name for name in decoder.classes if name != REST]
         self.cued_in_warm_up = False
+        # Where shares are votes, a unanimous one is only a step beyond the next, and not infinitely sure.
+        self._least_share = 0.03 if decoder.votes else 1e-30
         self._decoder, self._hop, self._window = decoder, hop, window
         self._every = max(round(1 / hop), 1)
         self._length = max(round((self.warm_up - window) / hop), 2)
@@ -142,7 +144,7 @@ class IdleState:
 
     def _scores(self, shares: np.ndarray) -> np.ndarray:
         """The log odds of each class that is a command."""
-        shares = np.maximum(shares, 1e-30)
+        shares = np.maximum(shares, self._least_share)
         odds = shares / ((1 - np.eye(len(shares))) @ shares)
         return np.log(odds[[name != REST for name in self._decoder.classes]])
 
