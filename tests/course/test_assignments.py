@@ -246,6 +246,9 @@ def test_an_unused_folder_takes_a_new_seed_and_the_same_seed_gives_the_same_file
     shutil.copytree(course(OTHER_SEED), tmp_path, dirs_exist_ok=True)
     (tmp_path / "submitted").mkdir()
     write_assignments(tmp_path, SEED)
+    earlier = tmp_path / "keys" / "earlier_seeds.txt"
+    assert earlier.read_text() == f"{OTHER_SEED}\n"
+    earlier.unlink()
     assert contents(tmp_path) == contents(course())
 
 
@@ -359,9 +362,10 @@ def test_two_submissions_are_graded_by_nbgrader_from_end_to_end(course, tmp_path
         subprocess.run([sys.executable, "-c", NBGRADER, *words], cwd=folder, env=os.environ | own, check=True)
 
     nbgrader("generate_assignment", "2_leaks", "--force")
-    noisy = ("    tested = ", "    import sys; print('A harmless warning', file=sys.stderr)\n    tested = ")
+    bar = "import sys, tqdm, warnings; list(tqdm.trange(2)); warnings.warn('!'); print(file=sys.stderr, flush=True)"
+    noisy = ("    tested = ", f"    {bar}\n    tested = ")
     submit(folder, "complete", [noisy])
-    submit(folder, "leaky", [RANKED_ON_ALL, SCALED_ON_ALL, FLATTERING_PROMISE])
+    submit(folder, "leaky", [noisy, RANKED_ON_ALL, SCALED_ON_ALL, FLATTERING_PROMISE])
     nbgrader("autograde", "2_leaks")
     with api.Gradebook(f"sqlite:///{folder / 'gradebook.db'}", "few_electrodes") as book:
         for student, marks in {"complete": {"audit": 3, "note": 2}, "leaky": {"audit": 1, "note": 0}}.items():
@@ -377,8 +381,8 @@ def test_two_submissions_are_graded_by_nbgrader_from_end_to_end(course, tmp_path
     nbgrader("export")
 
     with (folder / "grades.csv").open() as file:
-        scores = {row["student_id"]: (row["score"], row["max_score"]) for row in csv.DictReader(file)}
-    assert scores == {"complete": ("20.0", "20.0"), "leaky": ("10.0", "20.0")}
+        scores = {row["student_id"]: (row["score"], row["status"]) for row in csv.DictReader(file)}
+    assert scores == {"complete": ("20.0", "marked"), "leaky": ("10.0", "marked")}
     feedback = contents(folder / "feedback" / "leaky" / "2_leaks")
     assert {path.name for path in feedback} == {"2_leaks.html", "data.npz"}
     page = (folder / "feedback" / "leaky" / "2_leaks" / "2_leaks.html").read_text("utf-8")

@@ -30,16 +30,34 @@ _HIDDEN = re.compile(r"\n *# BEGIN HIDDEN TESTS\n.*?# END HIDDEN TESTS$", re.DOT
 _CRITERION = re.compile(r"^- \((\d+)\) ", re.MULTILINE)
 
 _CONFIG = """\
+import sys
+from pathlib import Path
+
+# The plug-ins are in marking/, beside this file.
+sys.path.insert(0, str(Path(__file__).resolve().parent))
+
 c = get_config()  # noqa: F821
 
 c.CourseDirectory.course_id = "few_electrodes"
 
+# The first step takes the place of DeduplicateIds, after which one split or copied cell stops the whole class.
+c.Autograde.sanitize_preprocessors = [
+    "marking.plugins.RepairSubmission",
+    "nbgrader.preprocessors.OverwriteKernelspec",
+    "nbgrader.preprocessors.OverwriteCells",
+    "nbgrader.preprocessors.CheckCellMetadata",
+]
+
+# By default, a student who is not marked is exported with a score of 0.
+c.ExportApp.plugin_class = "marking.plugins.ExportWithStatus"
+
 # Seconds for one cell.
 c.Execute.timeout = 120
 
-# nbgrader gives nothing for a test that writes to stderr, as any harmless warning does.
+# nbgrader gives nothing for a test that writes to stderr, as a warning or a progress bar does. This pattern matches
+# all of it, even a bare newline. A failed test is an error, which is another kind of output.
 c.IgnorePattern.enabled = True
-c.IgnorePattern.pattern = "."
+c.IgnorePattern.pattern = "^"
 
 # By default, feedback prints the hidden tests in full.
 c.GenerateFeedback.preprocessors = [
@@ -47,6 +65,7 @@ c.GenerateFeedback.preprocessors = [
     "nbgrader.preprocessors.ClearHiddenTests",
     "nbconvert.preprocessors.CSSHTMLHeaderPreprocessor",
 ]
+c.GenerateFeedback.ClearHiddenTests.enforce_metadata = False
 """
 
 _README = """\
@@ -66,6 +85,9 @@ jupyter lab                                   # Nbgrader > Formgrader, for the w
 nbgrader generate_feedback {name}
 nbgrader export                               # writes grades.csv
 ```
+
+Autograding repairs a notebook whose cells were split, copied, deleted, moved or retyped, and goes on past one that it
+cannot mark. Read the `status` and `note` of each row in `grades.csv`: a student who is not marked has no score.
 
 Autograding runs students' code with your permissions. The book's `docs/assignments.md` has the full manual.
 """
@@ -94,7 +116,7 @@ def write_course(task: Task, seed: int) -> None:
 
 
 def write_assignments(folder: Path, seed: int, into: Path | None = None) -> None:
-    """Write the course into ``folder``: source/, release/, rubrics/, keys/, a README and nbgrader's settings.
+    """Write the course into ``folder``: source/, release/, rubrics/, keys/, a README and nbgrader's set-up.
 
     Nothing is ever deleted. Once the folder holds a gradebook or submissions, another seed is refused, and the same
     seed only restores missing files, so that students are marked against what they were given. With ``into``, the
@@ -104,6 +126,7 @@ def write_assignments(folder: Path, seed: int, into: Path | None = None) -> None
         raise StudyError(f"The course seed must be a whole number, 0 or more, not {seed!r}.")
     marked, files = is_being_marked(folder, seed), _files(seed)
     if not marked:
+        files |= _earlier_seeds(folder, seed)
         # An interruption must not leave two seeds' files under the name of one.
         ((into or folder) / "keys" / "seed.txt").unlink(missing_ok=True)
     for name, content in (files | {"keys/seed.txt": f"{seed}\n"}).items():
@@ -112,10 +135,19 @@ def write_assignments(folder: Path, seed: int, into: Path | None = None) -> None
                 scratch.write_bytes(content.encode() if isinstance(content, str) else content)
 
 
+def _earlier_seeds(folder: Path, seed: int) -> dict[str, str]:
+    """A seed that is replaced is noted, since only it can mark what was already handed out."""
+    name = "keys/earlier_seeds.txt"
+    kept = (path for path in (folder / name, folder / "keys" / "seed.txt") if path.is_file())
+    seeds = dict.fromkeys(one for path in kept for one in path.read_text("utf-8").split() if one != str(seed))
+    return {name: "".join(f"{one}\n" for one in seeds)} if seeds else {}
+
+
 def _files(seed: int) -> dict[str, str | bytes]:
     warning = _GUESSABLE if seed < _SAFE_SEED else _SECRET
     files: dict[str, str | bytes] = {
         "nbgrader_config.py": _CONFIG,
+        **{f"marking/{path.name}": path.read_bytes() for path in Path(__file__).parent.glob("marking/*.py")},
         "README.md": _README.format(warning=warning, name=next(iter(SIMULATORS))),
     }
     for name, simulate in SIMULATORS.items():
