@@ -121,6 +121,11 @@ def split(cells, name, before):
     cells[at(cells, name)].source = head
 
 
+def split_namelessly(cells):
+    split(cells, "tools", "    return y")
+    cells[at(cells, "tools") + 1].metadata.clear()
+
+
 def move(cells, name, to):
     cells.insert(to, cells.pop(at(cells, name)))
 
@@ -155,6 +160,7 @@ BLANK = "# YOUR CODE HERE\nraise NotImplementedError()"
 HABITS = {
     "splits_between_functions": lambda cells: split(cells, "tools", "def root"),
     "splits_inside_a_function": lambda cells: split(cells, "tools", "    return y"),
+    "splits_off_a_nameless_half": split_namelessly,
     "splits_an_essay": lambda cells: split(cells, "why", "Second"),
     "splits_a_test": lambda cells: split(cells, "root", "    assert root"),
     "copies_an_answer": lambda cells: duplicate(cells, "tools"),

@@ -167,7 +167,5 @@ def _problem(course: CourseDirectory, done: Any, student: str, *name: str) -> tu
         _repaired(course, notebook.cells, *name)
     except (WrongNotebookError, FileNotFoundError) as error:
         return "not marked", str(error)
-    return (
-        "not marked",
-        f"Autograding has not run or did not finish, as when code ends the kernel. Run {again}.",
-    )
+    remedy = f"Run {again}. If the kernel dies, take out the code that ends it, such as exit()."
+    return "not marked", f"Autograding has not run or did not finish. {remedy}"

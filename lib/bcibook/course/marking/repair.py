@@ -6,6 +6,7 @@ The student's cells keep their order wherever that can be marked. Tests and othe
 import ast
 import copy
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_raw_cell
@@ -196,12 +197,18 @@ class _Repair:
 
     def join_halves(self, place: int) -> None:
         """Pieces that are valid code only together were cut in the middle of a statement or a function."""
+        for cell, below in pairwise(self.cells):
+            # Some editors give the second half no name.
+            loose = cell.place == place and below.place is None and below.kind == "code"
+            if loose and not _parsed(below.source) and _parsed(f"{cell.source}\n{below.source}"):
+                below.place = place
         pieces = self.pieces(place)
         for first, cell in enumerate(pieces):
             for last in range(len(pieces), first + 1, -1):
                 run = pieces[first:last]
                 whole = "\n".join(one.source for one in run)
                 if cell in self.cells and not all(_parsed(one.source) for one in run) and _parsed(whole):
+                    self.note(place, "was split inside a statement, and is joined")
                     cell.source = whole
                     self.cells = [one for one in self.cells if one not in run[1:]]
 
