@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--course-seed",
         metavar="N",
-        help="the seed of the assignments' data (default: the last one given, or else the study's)",
+        help="make the assignments too, with data from this seed (default: the last one given, or else the study's)",
     )
     parser.add_argument("--cores", default="all", metavar="N", help="how many cores to use (default: all)")
     parser.add_argument(
@@ -59,9 +59,12 @@ def snakemake_command(target: str, book: Path, cores: str) -> list[str]:
 
 def run(args: argparse.Namespace) -> int:
     command = snakemake_command(args.target, book_folder(), args.cores)
+    seeded = args.course_seed is not None
+    if seeded and args.target not in ("all", "course", "assignments"):
+        command.insert(command.index(args.target) + 1, "assignments")
     command += ["--dry-run"] if args.dry_run else []
     # An older Snakefile gets its values as Snakemake reads them, which takes 2026_01 for a number, but no path.
     results = args.results if Path(args.results).is_absolute() else f"./{args.results}"
     study = [f"study={args.study}"] if args.study else []
     command += ["--config", *study, f"results={results}"]
-    return subprocess.call([*command, *([f"course_seed={args.course_seed}"] if args.course_seed else [])])
+    return subprocess.call([*command, *([f"course_seed={args.course_seed}"] if seeded else [])])

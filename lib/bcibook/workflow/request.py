@@ -9,7 +9,7 @@ from typing import Any
 from bcibook.errors import StudyError, suggest
 from bcibook.study import find_study, load_study
 from bcibook.workflow.checks import check_book, check_study
-from bcibook.workflow.course_seed import teachers_seed
+from bcibook.workflow.course_seed import require_followed, teachers_seed
 from bcibook.workflow.graph import Graph
 from bcibook.workflow.layout import REPORT_PAGE, REPORT_TABLE, Layout
 from bcibook.workflow.reportable import dataset_to_report
@@ -34,14 +34,24 @@ def graph_for(config: Mapping[str, Any], typed: Sequence[str] = (), targets: Ite
     results = Path(chosen.get("results", "results"))
     if {"{", "}"} & set(str(results)):
         raise StudyError(f"Snakemake cannot use the results folder {results}. Name one without braces.")
-    files = [Path(one).relative_to(results) for one in sorted(targets) if results in Path(one).parents]
+    words = list(targets)
+    files = [Path(one).relative_to(results) for one in sorted(words) if results in Path(one).parents]
     study = load_study(chosen.get("study") or _study_of(files))
     layout = Layout(results / study.name)
-    graph = Graph(study, layout, teachers_seed(chosen.get("course_seed", ""), study, layout))
+    # An empty seed, as from a variable that was never set, must not mean the study's public one.
+    seed = chosen.get("course_seed", "" if "course_seed" in config else None)
+    if seed is None and any(word.removeprefix("--config=").startswith("course_seed=") for word in words):
+        raise StudyError(
+            "Snakemake reads only the last --config, which lacks course_seed. Put all after one."
+        )
+    graph = Graph(study, layout, teachers_seed(seed, study, layout))
     check_book(graph.experiments, graph.chapters, graph.claims)
     check_study(study, graph.experiments, graph.chapters)
     for file in files:
         _check_target(graph, file)
+    if seed is not None:
+        job = next((job for job in graph.target("course") if job.name == "assignments"), None)
+        require_followed(int(seed), job, layout, words)
     return graph
 
 
