@@ -4,14 +4,17 @@ import shutil
 from html import escape
 from importlib.util import find_spec
 from pathlib import Path
+from string import ascii_uppercase
 from typing import Any
 
 import nbformat
 import pandas as pd
+from docutils.nodes import make_id
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
+from bcibook.course import paging
 from bcibook.course.quizzes import load_quiz
 from bcibook.course.slides import slides_of
 from bcibook.paths import book_folder, write_text
@@ -35,7 +38,8 @@ def _maths(tex: str, options: dict[str, Any]) -> str:
 def _templates() -> Environment:
     markdown = MarkdownIt("commonmark").enable("table").use(dollarmath_plugin, renderer=_maths)
     templates = Environment(loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined)
-    templates.filters["markdown"] = markdown.render
+    templates.filters |= {"markdown": markdown.render, "anchor": make_id}
+    templates.globals |= {"paging": paging, "letters": ascii_uppercase}
     return templates
 
 
@@ -47,8 +51,9 @@ def write_kit(task: Task) -> None:
     for chapter, questions in quizzes.items():
         slides = slides_of(nbformat.read(layout.notebook(chapter), 4))
         about = {"chapter": chapter, "title": slides[0].heading, "questions": questions, "study": study}
-        verdicts = claims[claims["chapter"] == chapter].to_dict("records")
-        page = templates.get_template("slides.html").render(about, slides=slides, claims=verdicts)
+        own = claims[claims["chapter"] == chapter].to_dict("records")
+        verdicts = paging.pages(own, _height_of_verdicts, paging.room_under("The verdicts"))
+        page = templates.get_template("slides.html").render(about, slides=slides, verdicts=verdicts)
         write_text(folder / "slides" / f"{chapter}.html", page)
         for name in (f"{slide.figure}.png" for slide in slides if slide.figure):
             _copy(layout.figures(chapter) / name, folder / "slides" / "figures" / chapter / name)
@@ -66,6 +71,15 @@ def write_kit(task: Task) -> None:
         chapters=chapters, assignments=assignments, study=study
     )
     write_text(folder / "index.html", index)
+
+
+def _height_of_verdicts(claims: list[Any]) -> float:
+    """Each has a row of two lines at least, and may have remarks under the claim."""
+    remarks = sum(
+        bool(claim[key]) for claim in claims for key in ("setting", "lacks", "late_rule", "first_verdict")
+    )
+    rows = (max(paging.height(claim["claim"], paging.LARGE), 80) for claim in claims)
+    return sum(rows) + 28 * remarks
 
 
 def _copy(source: Path, destination: Path) -> None:

@@ -1,20 +1,49 @@
-"""An executed chapter as slides: each section's "In short", its equations, and its figures with their results."""
+"""An executed chapter as slides: each section's "In short", its equations, and all that it computes.
+
+The rest of the prose becomes the speaker's notes. A notebook needs no marks for any of this.
+"""
 
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from html import unescape
+from itertools import groupby, takewhile
 from typing import Any, NamedTuple
 
-_IN_SHORT = re.compile(r"^> \*\*In short\.\*\*(.*)", re.DOTALL)
-_CAPTION = re.compile(r"^\*\*Figure \d+\.\d+\.\*\*")
-_CREDIT = "Data: "
-_SENTENCE_END = re.compile(r"(?<=[^A-Z][.?])(?<!al\.)\s+(?=[A-Z*])")
-_MOST_BESIDE_A_FIGURE, _MOST_ON_A_SLIDE = 380, 520
-"""Characters."""
+from bcibook.course.paging import (
+    FOOTNOTE,
+    LARGE,
+    MEDIUM,
+    SMALL,
+    cut,
+    height,
+    is_list,
+    pages,
+    room_under,
+    sentences,
+    table,
+)
+
+_BLOCK = re.compile(r"```.*?```|\$\$.*?\$\$|\S.*?(?=\n\s*\n|\n\$\$|\Z)", re.DOTALL)
+_HEADING = re.compile(r"(#{1,3}) (.+)")
+_IN_SHORT = "> **In short.**"
+_ABOUT_THE_DATA = re.compile(
+    r"Data: |Published values: |A caution about |The group's results below |\*\*A simulated person "
+)
+_ABOUT_THE_BUILD = re.compile(r"\*\*(This (section|chapter) (is left out|failed)|Results are missing)")
+_SLIDERS = re.compile(r" In JupyterLab, (a slider|sliders) [^.]*\.")
+_LEANS_ON_THE_LAST = re.compile(
+    r"(It|Its|They|Their|Th(is|at|ese|ose|en)|So|But|And|Yet|Such|Here|He|His|She|Her)\b"
+)
+_LEAST_FIGURE, _MOST_FOOTNOTES, _MOST_LEAD = 400, 100, 200
+"""Pixels."""
 
 
 class Slide(NamedTuple):
-    """``text`` and ``notes`` are Markdown. ``kind`` is "title", "point", "text" or "figure"."""
+    """``text``, ``notes`` and ``credit`` are Markdown.
+
+    ``kind`` is "title", "point", "text", "equation", "result" or "figure".
+    """
 
     kind: str
     heading: str
@@ -25,109 +54,210 @@ class Slide(NamedTuple):
     credit: str = ""
 
 
+class _Block(NamedTuple):
+    """``kind`` is "prose" if it is written, and else "said", "table" or "figure". A figure's ``text`` describes it."""
+
+    kind: str
+    heading: str
+    text: str
+    figure: str = ""
+
+
 @dataclass
 class _Section:
     heading: str
     point: str = ""
-    prose: list[str] = field(default_factory=list)
-    slides: list[Slide] = field(default_factory=list)
+    blocks: list[_Block] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)
+
+    @property
+    def prose(self) -> list[str]:
+        return [block.text for block in self.blocks if block.kind == "prose"]
 
 
 def slides_of(notebook: Any) -> list[Slide]:
-    """The deck of an executed chapter, without its exercises. The prose becomes the speaker's notes."""
-    opening, *sections = _sections(notebook)
-    question = next((block for block in opening.prose if block.startswith("**")), "")
-    deck = [Slide("title", opening.heading, question, "\n\n".join(opening.prose))]
-    deck += _lists("You will learn to", opening.prose)
-    for section in sections:
-        if section.heading == "Summary":
-            deck += _lists(section.heading, section.prose)
-        else:
-            deck += [
-                Slide("point", section.heading, section.point, "\n\n".join(section.prose)),
-                *section.slides,
-            ]
-    return list(_credited(deck))
-
-
-def _credited(deck: list[Slide]) -> Iterator[Slide]:
-    """A sentence that says whose data follow becomes a footnote of the next slide."""
-    credit = ""
-    for slide in deck:
-        if slide.text.startswith(_CREDIT):
-            credit = slide.text
-        else:
-            yield slide._replace(credit=credit)
-            credit = ""
+    """The deck of an executed chapter, without its exercises."""
+    deck, credits = list[Slide](), list[str]()
+    for number, section in enumerate(_sections(notebook)):
+        notes = "\n\n".join(section.left_out + section.prose)
+        if number == 0:
+            question = next((block for block in section.prose if block.startswith("**")), "")
+            deck.append(Slide("title", section.heading, question, notes))
+            deck += _paged("text", "You will learn to", list(filter(is_list, section.prose)), "")
+        elif section.heading != "Summary":
+            deck += _paged("point", section.heading, [section.point], notes)
+        deck += _shown(section, credits, is_opening=number == 0)
+    return deck
 
 
 def _sections(notebook: Any) -> list[_Section]:
     sections, heading = [_Section("")], ""
     for cell in notebook.cells:
-        if cell.cell_type == "code":
-            sections[-1].slides += _results(cell, heading)
-            continue
-        blocks = re.findall(r"```.*?```|\S.*?(?=\n\n|\Z)", cell.source, re.DOTALL)
-        for before, block, after in zip(["", *blocks], blocks, [*blocks[1:], ""], strict=False):
-            section = sections[-1]
-            if found := re.match(r"(#{1,3}) (.+)", block):
+        for output in cell.get("outputs", []):
+            if _ABOUT_THE_BUILD.match(said := output.get("data", {}).get("text/markdown", "")):
+                sections[-1].left_out.append(said)
+            else:
+                sections[-1].blocks += _computed(output, heading)
+        for block in _BLOCK.findall(cell.source) if cell.cell_type == "markdown" else []:
+            if found := _HEADING.match(block):
                 heading = found[2]
                 if heading.startswith("Exercises"):
                     return sections
                 if found[1] == "#":
-                    section.heading = heading
+                    sections[-1].heading = heading
                 elif found[1] == "##":
                     sections.append(_Section(heading))
-            elif found := _IN_SHORT.match(block):
-                section.point = found[1].replace("\n>", "\n").strip()
+            elif block.startswith(_IN_SHORT):
+                sections[-1].point = block.removeprefix(_IN_SHORT).replace("\n>", "\n").strip()
+            elif _ABOUT_THE_BUILD.match(block):
+                sections[-1].left_out.append(block)
             else:
-                section.prose.append(block)
-                if block.startswith("$$"):
-                    section.slides.append(_equation(heading, before, block, after))
-                elif block.startswith("|"):
-                    section.slides.append(Slide("text", heading, block, before))
-                elif re.match(r"(-|1\.) \*\*", block) and len(sections) > 1:
-                    section.slides += _lists(heading, [block])
+                sections[-1].blocks.append(_Block("prose", heading, block.strip()))
     return sections
 
 
-def _equation(heading: str, before: str, equation: str, after: str) -> Slide:
-    """An equation between the sentences that name its symbols."""
-    leading, trailing = (
-        [] if re.match(r"[#>|-]|1\. |\$\$|$", text) else _SENTENCE_END.split(text) for text in (before, after)
+def _computed(output: Any, heading: str) -> list[_Block]:
+    """Cards and the ledger are passed over, since the verdicts have slides of their own."""
+    about, data = output.get("metadata", {}), output.get("data", {})
+    if "figure" in about:
+        return [_Block("figure", heading, _literal(about["alt"]), about["figure"])]
+    if said := data.get("text/markdown"):
+        return [_Block("said", heading, one.strip()) for one in _BLOCK.findall(_SLIDERS.sub("", said))]
+    if output.get("name") == "stdout":
+        lines = (re.sub(r" {2,}", "; ", line.strip()) for line in output.text.splitlines())
+        return [_Block("said", heading, _literal(line)) for line in lines if line]
+    tables = re.findall(
+        r'<table[^>]* class="(?:results|dataframe)\b.*?</table>', data.get("text/html", ""), re.DOTALL
     )
-    first = next((k for k, sentence in enumerate(leading) if "$" in sentence), len(leading) - 1)
-    closing = [one for one in trailing[:1] if "$" in one or one[0].islower()]
-    text = "\n\n".join([" ".join(leading[max(first, len(leading) - 3) :]), equation, *closing])
-    return Slide("text", heading, text, f"{before}\n\n{after}")
+    return [_Block("table", heading, _markdown_table(html)) for html in tables]
 
 
-def _lists(heading: str, blocks: list[str]) -> Iterator[Slide]:
-    """The items of the lists among these blocks, on as many slides as they need."""
-    lists = "\n".join(block for block in blocks if re.match(r"(-|1\.) ", block))
-    pages = [""]
-    for item in re.split(r"(?m)^(?=(?:-|\d+\.) )", lists):
-        if pages[-1] and len(pages[-1] + item) > _MOST_ON_A_SLIDE:
-            pages.append("")
-        pages[-1] += item
-    return (Slide("text", heading, page) for page in pages if page)
+def _markdown_table(html: str) -> str:
+    rows = (re.findall(r"<t[dh]\b[^>]*>(.*?)</t[dh]>", row, re.DOTALL) for row in html.split("</tr>")[:-1])
+    return table([[_literal(unescape(re.sub(r"<[^>]+>", "", cell))) for cell in row] for row in rows])
 
 
-def _results(cell: Any, heading: str) -> list[Slide]:
-    """A slide for each figure, with its caption and what the cell says next; or for a result given in bold."""
-    slides = list[Slide]()
-    for output in cell.outputs:
-        about, said = output.get("metadata", {}), output.get("data", {}).get("text/markdown", "")
-        if "figure" in about:
-            slides.append(Slide("figure", heading, "", figure=about["figure"], alt=about["alt"]))
-        elif said.startswith(_CREDIT):
-            slides.append(Slide("text", heading, said))
-        elif said and slides and slides[-1].figure:
-            last = slides[-1]
-            if _CAPTION.match(said) or len(last.text + said) <= _MOST_BESIDE_A_FIGURE:
-                slides[-1] = last._replace(text=f"{last.text}\n\n{said}")
-            else:
-                slides[-1] = last._replace(notes=f"{last.notes}\n\n{said}")
-        elif "**" in said and len(said) <= _MOST_ON_A_SLIDE:
-            slides.append(Slide("text", heading, said))
-    return slides
+def _literal(text: str) -> str:
+    return re.sub(r"[\\`*_\[\]<>#|$&]", r"\\\g<0>", " ".join(text.split()))
+
+
+def _shown(section: _Section, credits: list[str], *, is_opening: bool) -> Iterator[Slide]:
+    """The slides that follow a section's point. ``credits`` wait for the next result, in whatever section."""
+    for heading, blocks in groupby(section.blocks, lambda block: block.heading):
+        runs = [list(run) for _, run in groupby(blocks, lambda block: block.kind == "prose")]
+        texts = [[block.text for block in run] for run in runs]
+        for number, run in enumerate(runs):
+            if run[0].kind != "prose":
+                before, after = texts[number - 1] if number else [], texts[number + 1 : number + 2]
+                notes = "\n\n".join([*before, *(one[0] for one in after)] or [section.point]).strip()
+                yield from _results(heading, run, before[-1] if before else "", notes, credits)
+            elif not is_opening:
+                yield from _written(heading, texts[number])
+
+
+def _written(heading: str, blocks: list[str]) -> Iterator[Slide]:
+    """Equations, tables, lists whose items start in bold, and the summary."""
+    for number, block in enumerate(blocks):
+        around = "\n\n".join(blocks[max(0, number - 1) : number + 2])
+        if block.startswith("$$"):
+            if number == 0 or not _continues(blocks, number - 1):
+                yield from _equation(heading, blocks, number)
+        elif block.startswith("|"):
+            yield from _paged("result", heading, [block], around)
+        elif re.match(r"(-|1\.) \*\*", block) or (heading == "Summary" and is_list(block)):
+            yield from _paged("text", heading, [block], around if around != block else "")
+
+
+def _continues(blocks: list[str], number: int) -> bool:
+    """Whether this block is an equation, or only carries on the sentence of one."""
+    block = blocks[number]
+    tail = number > 0 and blocks[number - 1].startswith("$$") and block[0].islower()
+    return block.startswith("$$") or (tail and len(sentences(block)) == 1)
+
+
+def _equation(heading: str, blocks: list[str], number: int) -> Iterator[Slide]:
+    """An equation under the paragraph that leads to it, and the next sentence if that names its symbols."""
+    rest = list(takewhile(lambda k: _continues(blocks, k), range(number, len(blocks))))
+    body, after = [blocks[k] for k in rest], blocks[rest[-1] + 1 : rest[-1] + 2]
+    before = blocks[max(0, number - 1) : number]
+    if before and is_list(before[0]):
+        before = blocks[max(0, number - 2) : number]
+    prose = [one for one in before if _is_paragraph(one) or is_list(one)]
+    lead = [one if is_list(one) else _ending(one, _MOST_LEAD) for one in prose]
+    if body[-1].startswith("$$") and after and _is_paragraph(after[0]):
+        following = sentences(after[0])[0]
+        if following[0].islower() or (lead and re.search(r"\$|\*\*", following)):
+            body.append(following)
+        elif not lead:
+            lead = [following]
+    yield from _paged("equation", heading, lead + body, "\n\n".join(before + after))
+
+
+def _is_paragraph(block: str) -> bool:
+    return not (is_list(block) or block.startswith(("|", "$$", "```", ">", "#", "<")))
+
+
+def _ending(paragraph: str, room: float) -> str:
+    """As much of a paragraph's end as fits, from a sentence that can be read without the one before it."""
+    parts = sentences(paragraph)
+    starts = [
+        k for k, one in enumerate(parts) if not (one[0].islower() or (k and _LEANS_ON_THE_LAST.match(one)))
+    ]
+    endings = [" ".join(parts[k:]) for k in starts or [len(parts) - 1]]
+    return next((one for one in endings if height(one, MEDIUM) <= room), endings[-1])
+
+
+def _results(heading: str, run: list[_Block], before: str, notes: str, credits: list[str]) -> Iterator[Slide]:
+    """Each figure or table begins a slide, and the sentences that follow it stay with it while they fit."""
+    groups: list[list[_Block]] = []
+    for block in run:
+        if block.kind == "said" and _ABOUT_THE_DATA.match(block.text):
+            credits.append(block.text)
+        elif groups and (block.kind == "said" or (block.kind == "table" and _introduces(groups[-1]))):
+            groups[-1].append(block)
+        else:
+            groups.append([block])
+    for number, group in enumerate(groups):
+        footnotes = pages(credits, lambda some: _height(some, FOOTNOTE), _MOST_FOOTNOTES, evenly=False)
+        footnote = footnotes[0] if footnotes and _height(footnotes[0], FOOTNOTE) <= _MOST_FOOTNOTES else []
+        yield from _paged("result", heading, credits[len(footnote) :], notes)
+        credits.clear()
+        texts, taken = [block.text for block in group], _height(footnote, FOOTNOTE)
+        if group[0].kind == "figure":
+            first, *others = _figure(group[0], texts[1:], notes, taken)
+        else:
+            # A table has no caption, and a number needs its question, so the prose's last words stand above them.
+            spare = min(_MOST_LEAD, room_under(heading) - taken - _height(texts, MEDIUM))
+            lead = [_ending(before, spare)] if not number and before and _is_paragraph(before) else []
+            first, *others = _paged("result", heading, lead + texts, notes, taken)
+        yield from (first._replace(credit="\n\n".join(footnote)), *others)
+
+
+def _introduces(group: list[_Block]) -> bool:
+    return all(block.kind == "said" for block in group)
+
+
+def _figure(figure: _Block, said: list[str], notes: str, taken: float) -> list[Slide]:
+    room = room_under(figure.heading) - _LEAST_FIGURE - taken
+    said = [piece for one in said[:1] for piece in cut(one, SMALL, room)] + said[1:]
+    beside = max(k for k in range(len(said) + 1) if k < 2 or _height(said[:k], SMALL) <= room)
+    alt = re.sub(r"\\(.)", r"\1", figure.text)
+    slide = Slide(
+        "figure", figure.heading, "\n\n".join(said[:beside]), notes or figure.text, figure.figure, alt
+    )
+    return [slide, *_paged("result", figure.heading, said[beside:], notes)]
+
+
+def _height(blocks: list[str], size: float) -> float:
+    return sum(height(block, size) for block in blocks)
+
+
+def _paged(kind: str, heading: str, blocks: list[str], notes: str, taken: float = 0) -> list[Slide]:
+    """The blocks, on as many slides as they need."""
+    size = {"point": 1.15 * LARGE, "text": LARGE}.get(kind, MEDIUM)
+    room = room_under(heading) - taken - (40 if kind == "point" else 0)
+    # A long table leaves room for the words that lead to it.
+    lead = min(height(blocks[0], size), room / 3) if blocks[1:] and _is_paragraph(blocks[0]) else 0
+    pieces = [piece for block in blocks for piece in cut(block, size, room - lead * block.startswith("|"))]
+    found = pages(pieces, lambda some: _height(some, size), room, evenly=False)
+    return [Slide(kind, heading, "\n\n".join(page), notes) for page in found]
