@@ -93,9 +93,15 @@ def test_tables_and_conclusions_are_projected_with_their_credit_and_what_was_lef
     )
     _, point, result = slides_of(notebook)
     rows = "| site | score |\n| --- | --- |\n| C3\\|\\<b\\> | 80% |"
-    assert result.text == f"We compare two sites.\n\n{rows}\n\nC3 is the better."
+    assert result.text == f"> We compare two sites.\n\n{rows}\n\nC3 is the better."
     assert result.credit == "Data: a laboratory."
     assert point.text == "" and "left out" in point.notes and "failed here" in point.notes
+
+
+def test_a_sentence_that_announces_a_table_leaves_the_figure_before_it():
+    parts = figure(), said("**Figure 1.1.** A wave."), said("By site:"), table(["site"], [["C3"]])
+    *_, drawn, tabled = slides_of(chapter_of(*parts))
+    assert drawn.text == "**Figure 1.1.** A wave." and tabled.text.startswith("By site:\n\n| site")
 
 
 def test_a_figure_with_no_prose_near_it_is_described_in_its_notes():

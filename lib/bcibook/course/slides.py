@@ -35,7 +35,7 @@ _SLIDERS = re.compile(r" In JupyterLab, (a slider|sliders) [^.]*\.")
 _LEANS_ON_THE_LAST = re.compile(
     r"(It|Its|They|Their|Th(is|at|ese|ose|en)|So|But|And|Yet|Such|Here|He|His|She|Her)\b"
 )
-_LEAST_FIGURE, _MOST_FOOTNOTES, _MOST_LEAD = 400, 100, 200
+_LEAST_FIGURE, _MOST_FOOTNOTES, _MOST_LEAD = 450, 100, 200
 """Pixels."""
 
 
@@ -215,6 +215,8 @@ def _results(heading: str, run: list[_Block], before: str, notes: str, credits: 
             credits.append(block.text)
         elif groups and (block.kind == "said" or (block.kind == "table" and _introduces(groups[-1]))):
             groups[-1].append(block)
+        elif groups and block.kind == "table" and groups[-1][-1].text.endswith(":") and groups[-1][1:]:
+            groups.append([groups[-1].pop(), block])
         else:
             groups.append([block])
     for number, group in enumerate(groups):
@@ -229,6 +231,7 @@ def _results(heading: str, run: list[_Block], before: str, notes: str, credits: 
             # A table has no caption, and a number needs its question, so the prose's last words stand above them.
             spare = min(_MOST_LEAD, room_under(heading) - taken - _height(texts, MEDIUM))
             lead = [_ending(before, spare)] if not number and before and _is_paragraph(before) else []
+            lead = [f"> {' '.join(one.split())}" for one in lead]
             first, *others = _paged("result", heading, lead + texts, notes, taken)
         yield from (first._replace(credit="\n\n".join(footnote)), *others)
 
@@ -257,7 +260,7 @@ def _paged(kind: str, heading: str, blocks: list[str], notes: str, taken: float 
     size = {"point": 1.15 * LARGE, "text": LARGE}.get(kind, MEDIUM)
     room = room_under(heading) - taken - (40 if kind == "point" else 0)
     # A long table leaves room for the words that lead to it.
-    lead = min(height(blocks[0], size), room / 3) if blocks[1:] and _is_paragraph(blocks[0]) else 0
+    lead = min(height(blocks[0], size), room / 3) if blocks[1:] and not blocks[0].startswith("|") else 0
     pieces = [piece for block in blocks for piece in cut(block, size, room - lead * block.startswith("|"))]
     found = pages(pieces, lambda some: _height(some, size), room, evenly=False)
     return [Slide(kind, heading, "\n\n".join(page), notes) for page in found]
