@@ -50,6 +50,10 @@ def test_a_windows_folder_is_warned_of_from_about_120_characters():
     )
 
 
+def test_the_course_comes_with_the_book_that_its_quizzes_link_to():
+    assert "book" in [job.name for job in graph_for({}).target("course")]
+
+
 def seed_of(config):
     return graph_for(config).job("assignments").arguments[0]
 

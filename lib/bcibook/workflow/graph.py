@@ -93,7 +93,9 @@ class Graph:
         if name == "exercises":
             return [self.job("exercises", chapter) for chapter in chapter_paths()]
         if name == "course":
-            return [self.job("slides"), *([self.job("assignments")] if _beside("assignments/*.py") else [])]
+            # The quizzes link to the book's sections.
+            kit = ["slides", "book", *(["assignments"] if _beside("assignments/*.py") else [])]
+            return list(map(self.job, kit))
         jobs = [*map(self.job, ("book", "ledger", "provenance")), *self.tables(self.experiments)]
         return jobs + [job for part in ("figures", "exercises", "course") for job in self.target(part)]
 
@@ -263,7 +265,7 @@ class Graph:
             "function": "bcibook.course.assignments.write_course",
             "arguments": (self.study.seed if self.course_seed is None else self.course_seed,),
             "outputs": [self.layout.course / "assignments" / "README.md"],
-            "code": _beside("assignments/*.py"),
+            "code": [*_beside("assignments/*.py"), *sorted((PACKAGE / "course" / "marking").glob("*.py"))],
             # Whether the seed is the teacher's counts, as only a run that has something to do remembers one.
             "settings": [self.course_seed, numerical_versions()],
             "editable": True,
