@@ -202,7 +202,10 @@ def files(tmp_path_factory):
     return folder, meant
 
 
-@pytest.mark.parametrize("fitting", [None, [], ["rest=rest"], ["--method", "maica"], ["--method", "knn"]])
+@pytest.mark.parametrize(
+    "fitting",
+    [None, [], ["rest=rest"], ["--method", "maica"], ["--method", "knn"], ["--method", "committee"]],
+)
 def test_the_prior_and_saved_decoders_send_each_command_once_to_the_table_and_the_lamps(
     files, fitting, tmp_path, capsys
 ):
@@ -218,7 +221,8 @@ def test_the_prior_and_saved_decoders_send_each_command_once_to_the_table_and_th
     commands = table.dropna(subset="command")[["time", "command"]].to_numpy().tolist()
     said = answered(commands, [(onset, length + 2, hand) for onset, length, hand in meant])
     assert sum(one == [hand] for one, (*_, hand) in zip(said, meant, strict=True)) >= 3
-    assert len(commands) <= 6 < table["decision"].count() / 10
+    # A minute is too short to show the rate, which the longer tests do. This allows twice its two false alarms.
+    assert len(commands) <= len(meant) + 4 < table["decision"].count() / 10
     # At this speed a command may overtake the one before it.
     assert 0 < len(lamps.moves) <= len(commands) and lamps.moves[-1] == commands[-1][1]
 

@@ -78,7 +78,7 @@ class Decoder:
     @property
     def votes(self) -> bool:
         """Whether its shares count votes, which may be unanimous, and are no probabilities."""
-        return isinstance(self.model, OnlineDecoder)
+        return isinstance(self.model, FourierNeighbour | TreeDecoder)
 
     @property
     def adaptable(self) -> FewElectrodeDecoder:

@@ -2,12 +2,13 @@
 
 import warnings
 from collections import deque
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bcibook.methods.live.evidence import Switch, rest_needed, threshold_for
+from bcibook.methods.live.evidence import LEAK, Switch, rest_needed, threshold_for
 from bcibook.recordings.imagery import REST
 
 if TYPE_CHECKING:  # record and replay would otherwise wait seconds for libraries that only decoding needs
@@ -47,8 +48,6 @@ class IdleState:
         self.false_alarms, self.warm_up = false_alarms, warm_up or rest_needed(false_alarms)
         self.classes = [name for name in decoder.classes if name != REST]
         self.cued_in_warm_up = False
-        # Where shares are votes, a unanimous one is only a step beyond the next, and not infinitely sure.
-        self._least_share = 0.03 if decoder.votes else 1e-30
         self._decoder, self._hop, self._window = decoder, hop, window
         self._every = max(round(1 / hop), 1)
         self._length = max(round((self.warm_up - window) / hop), 2)
@@ -139,21 +138,26 @@ class IdleState:
 
     def _measure_rest(self) -> None:
         self._power = np.median([one.power for one in self._recent], axis=0)
-        (_, least), (self._centre, spread) = map(_centre_and_spread, (self._first, self._recent))
+        (_, least), (self._centre, spread) = map(self._centre_and_spread, (self._first, self._recent))
         self._spread = np.maximum(least, spread)
 
+    def _centre_and_spread(self, windows: Iterable[_Seen]) -> tuple[np.ndarray, np.ndarray]:
+        """The median score, and the mean distance from it, scaled to equal the deviation of a normal score."""
+        scores = np.array([one.scores for one in windows])
+        centre = scores.mean(axis=0) if self._decoder.votes else np.median(scores, axis=0)
+        spread = np.sqrt(np.pi / 2) * np.abs(scores - centre).mean(axis=0)
+        if (
+            self._decoder.votes
+        ):  # no vote is more than unanimous, and that must still be able to outrun the leak
+            spread = np.clip((1 - centre) / (2 * LEAK), spread / 2, spread)
+        return centre, np.maximum(spread, 1e-9)
+
     def _scores(self, shares: np.ndarray) -> np.ndarray:
-        """The log odds of each class that is a command."""
-        shares = np.maximum(shares, self._least_share)
-        odds = shares / ((1 - np.eye(len(shares))) @ shares)
-        return np.log(odds[[name != REST for name in self._decoder.classes]])
+        """The log odds of each class that is a command, or its share of the votes."""
+        if not self._decoder.votes:
+            shares = np.maximum(shares, 1e-30)
+            shares = np.log(shares / ((1 - np.eye(len(shares))) @ shares))
+        return shares[[name != REST for name in self._decoder.classes]]
 
     def _age(self, step: int) -> float:
         return (self._steps - step) * self._hop
-
-
-def _centre_and_spread(windows: "list[_Seen] | deque[_Seen]") -> tuple[np.ndarray, np.ndarray]:
-    """The median score, and the mean distance from it, scaled to equal the deviation of a normal score."""
-    scores = np.array([one.scores for one in windows])
-    centre = np.median(scores, axis=0)
-    return centre, np.maximum(np.sqrt(np.pi / 2) * np.abs(scores - centre).mean(axis=0), 1e-9)
