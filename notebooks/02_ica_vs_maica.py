@@ -55,8 +55,10 @@ from bcibook.methods.separation.maica import extend
 from bcibook.methods.separation.maica_rivals import block_rows, delay_rows, eemd_rows, wavelet_rows
 from bcibook.methods.separation.unmixing import rank, recovery, separate, similarity
 from bcibook.plots import separation as draw
-from bcibook.plots.scores import dot_plot
-from bcibook.prose import listing, say, show
+from bcibook.plots.conclusions import EYES, by_interval, leak_account, region, standings
+from bcibook.plots.features import points_gained
+from bcibook.plots.scores import dot_plot, estimate
+from bcibook.prose import counted, listing, say, show
 
 book = Chapter("02_ica_vs_maica", study, subject)
 
@@ -76,12 +78,12 @@ A = np.array([[1.0, 0.5], [0.6, 1.0]])
 channels = A @ sources
 
 # %%
-panels = {
+two_by_two = {
     "Sources": {"blinks": blinks[:1000], "rhythm": rhythm[:1000]},
     "Channels": {"1": channels[0, :1000], "2": channels[1, :1000]},
 }
 caption = "Each channel holds some of each source, so neither shows one alone."
-book.figure(draw.trace_panels(panels, 250), "mixing", caption, simulated=True)
+book.figure(draw.trace_panels(two_by_two, 250), "mixing", caption, simulated=True)
 
 # %% [markdown]
 # With the sources $s$ and the channels $x$ as rows, that was one matrix product, and another would undo it:
@@ -117,8 +119,8 @@ def whitener(x, n=None):
     return (directions[:, strongest] / np.sqrt(variances[strongest])).T
 
 
-channels = channels - channels.mean(axis=1, keepdims=True)
-white = whitener(channels) @ channels
+centred = channels - channels.mean(axis=1, keepdims=True)
+white = whitener(centred) @ centred
 
 # %% [markdown]
 # That is half the job. Plot one white signal against the other, and you have a cloud of points that stays white however
@@ -146,17 +148,21 @@ def turn(degrees):
     return np.array([[cos, -sin], [sin, cos]])
 
 
+# %%
 angles = np.arange(90)
 contrasts = [contrast(turn(angle) @ white) for angle in angles]
 turned = turn(angles[np.argmax(contrasts)]) @ white
 
 # %%
-clouds = {"Channels": channels, "Whitened": white, "Turned": turned}
+clouds = {"Channels": centred, "Whitened": white, "Turned": turned}
 caption = "Each dot is one moment. The rotation of highest contrast lines the cloud up with the axes."
 book.figure(draw.rotation_search(clouds, angles, contrasts), "rotation", caption, simulated=True)
-before, after = recovery(sources, white).min(), recovery(sources, turned).min()
-assert after > 0.99
-say(f"The worse of the two sources has r = {before:.2f} after whitening, and {after:.3f} after turning.")
+r_white, r_turned = recovery(sources, white).min(), recovery(sources, turned).min()
+assert r_turned > 0.99
+say(
+    f"The worse of the two sources has r = {r_white:.2f} after whitening, and {r_turned:.3f} after turning. "
+    "Whitening alone leaves them mixed, and the rotation finishes the job."
+)
 
 # %% [markdown]
 # The dark edge of each cloud is the rhythm alone, and each blink sweeps out from that edge and back. In the last
@@ -211,6 +217,7 @@ def ica(x, seed, n=None):
     return W @ x, np.linalg.pinv(W)
 
 
+# %%
 sounds, microphones = voices()
 heard, _ = ica(microphones, seed=0)
 agreement = recovery(FastICA(random_state=0).fit_transform(microphones.T).T, heard).min()
@@ -218,19 +225,23 @@ assert agreement > 0.99
 say(f"Each of scikit-learn's components matches one of ours; the worst match has r = {agreement:.3f}.")
 
 # %%
-panels = {
-    "Sources": dict(zip(["low voice", "middle voice", "high voice", "hiss"], sounds, strict=True)),
+voice_names = ["low voice", "middle voice", "high voice", "hiss"]
+party = {
+    "Sources": dict(zip(voice_names, sounds, strict=True)),
     "Microphones": dict(zip("1234", microphones, strict=True)),
     "Components": dict(zip("1234", heard, strict=True)),
 }
 caption = "FastICA recovers four sounds from four microphones, in an order of its own."
-book.figure(draw.trace_panels(panels, 4000), "voices", caption, simulated=True)
+book.figure(draw.trace_panels(party, 4000), "voices", caption, simulated=True)
+say(
+    f"From top to bottom, the sources come back as components {listing(similarity(sounds, heard).argmax(axis=1) + 1)}, "
+    f"the worst with r = {recovery(sounds, heard).min():.3f}."
+)
 
 # %% [markdown]
-# Pick a voice on the left, and find its syllables again on the right. You will meet other algorithms by name. Infomax
-# (Bell and Sejnowski 1995) and Picard (Ablin et al. 2018) reach much the same answer by other steps. **SOBI**
-# (Belouchrani et al. 1997) uses a different clue: it makes the components uncorrelated at several time lags. Its
-# sources may be Gaussian, so long as their spectra differ.
+# You will meet other algorithms by name. Infomax (Bell and Sejnowski 1995) and Picard (Ablin et al. 2018) reach much
+# the same answer by other steps. **SOBI** (Belouchrani et al. 1997) uses a different clue: it makes the components
+# uncorrelated at several time lags. Its sources may be Gaussian, so long as their spectra differ.
 #
 # > **In short.** FastICA finds the rotation by repeating one cheap step from a random start. It returns at most as many
 # > components as there are channels.
@@ -239,7 +250,7 @@ book.figure(draw.trace_panels(panels, 4000), "voices", caption, simulated=True)
 # ## Finding a blink
 #
 # A head has far more sources than a cap has electrodes, so on EEG the model is never quite true. Yet a source that is
-# large and far from Gaussian still gets a component to itself, and blinks are both. We take the featured person's first
+# large and far from Gaussian can get a component to itself, and blinks are both. We take the featured person's first
 # minute, and filter out the slow drift, which would use up components. We ask for 15, or fewer if the recording's
 # **rank**, its number of independent channels, is lower.
 
@@ -271,6 +282,10 @@ say(
     f"{1 - cleaned[site].var() / eeg[site].var():.0%} of the variance."
 )
 
+# %% [markdown]
+# A blink component has its pattern at the forehead, and its trace is quiet between brief, large bumps. Always look at
+# both before you remove anything: a loose electrode is spiky too, but its pattern is a single dot.
+
 # %%
 traces = {
     f"{names[site]}, recorded": eeg[site],
@@ -281,11 +296,15 @@ caption = (
     "The spikiest component: where it lies on the scalp, and what it adds to the channel that hears it best."
 )
 book.figure(draw.cleaning_plot(traces, sfreq, patterns[:, spiky], names), "blink", caption)
+if kurtosis[spiky] < 5:
+    say("Even this component is little spikier than a Gaussian, so ICA has isolated no blinks here.")
+elif region(names[site]) == EYES:
+    say("It is spiky, and strongest near the eyes: the two marks of a blink.")
+else:
+    say(f"It is spiky, but {names[site]} is {region(names[site])}, so it may be something other than blinks.")
 
 # %% [markdown]
-# A blink component has its pattern at the forehead, and its trace is quiet between brief, large bumps. Always look at
-# both before you remove anything: a loose electrode is spiky too, but its pattern is a single dot. Notice that ICA
-# was given neither the electrodes' positions nor any example of a blink. In your own work, `mne.preprocessing.ICA`
+# ICA was given neither the electrodes' positions nor any example of a blink. In your own work, `mne.preprocessing.ICA`
 # does these steps and draws such maps.
 #
 # > **In short.** ICA is good at large, spiky artifacts such as blinks. Recognise a component by its pattern and its
@@ -317,6 +336,7 @@ def smooth(x, window):
     return filtfilt(np.ones(window) / window, 1, x)
 
 
+# %%
 windows = [3, 5, 8, 12]
 impulse = np.zeros(4001)
 impulse[2000] = 1
@@ -325,7 +345,7 @@ caption = "Each window scales the ten sinusoids (dots) differently, as an electr
 book.figure(draw.gain_plot(responses, SINUSOID_SFREQ, SINUSOID_HZ), "gains", caption, simulated=True)
 
 # %% [markdown]
-# Follow one curve: its dots are the proportions in one smoothed copy. Two channels and four copies of each make ten
+# The dots of one curve are the proportions in one smoothed copy. Two channels and four copies of each make ten
 # different mixtures of ten sources, and ICA's model is true again. **MAICA** is just that: extend the channels with
 # their smoothed copies, then unmix.
 
@@ -350,14 +370,15 @@ attempts = [ica(rows, book.seed + start)[0] for start in range(starts)]
 best = max(attempts, key=contrast)
 successes = sum(recovery(tones, attempt).min() > 0.9 for attempt in attempts)
 say(
-    f"{successes} of {starts} starts recover all ten sources with r above 0.9. In the start of highest contrast, the "
-    f"worst source has r = {recovery(tones, best).min():.3f}."
+    f"{successes} of {counted(starts, 'start')} recover all ten sources with r above 0.9. In the start of highest "
+    f"contrast, the worst source has r = {recovery(tones, best).min():.3f}."
+    + (" Too few starts: raise `starts`." if successes == 0 else "")
 )
 
 # %%
 by_hz = np.argsort(SINUSOID_HZ)
 nearest = similarity(tones, best).argmax(axis=1)
-panels = {
+ten_from_two = {
     "Sources": {f"{SINUSOID_HZ[k]:g} Hz": tones[k, :250] for k in by_hz},
     "Mixtures": {"1": mixtures[0, :250], "2": mixtures[1, :250]},
     "MAICA's components": {f"{SINUSOID_HZ[k]:g} Hz": best[nearest[k], :250] for k in by_hz},
@@ -365,25 +386,28 @@ panels = {
 caption = (
     "Ten sinusoids from two mixtures. Each component is drawn level with its source, and may be upside down."
 )
-book.figure(draw.trace_panels(panels, SINUSOID_SFREQ), "sinusoids", caption, simulated=True)
+book.figure(draw.trace_panels(ten_from_two, SINUSOID_SFREQ), "sinusoids", caption, simulated=True)
 
 # %% [markdown]
 # The library's `MAICA` extends, restarts and unmixes in one call, and is used like scikit-learn's `FastICA`. We check
-# it against ours, and then remove the 50 Hz tone as if it were mains hum.
+# it against ours.
 
 # %%
 maica = MAICA(windows, random_state=book.seed)
 found = maica.fit_transform(mixtures.T).T
 assert recovery(tones, found).min() > 0.98
-say(
-    f"Each of the library's components matches one of ours; the worst has r = {recovery(found, best).min():.3f}."
-)
+say(f"Matched with ours, the worst of the library's components has r = {recovery(found, best).min():.3f}.")
 
+# %% [markdown]
+# To remove a source, set its component to zero and mix the rest again. We treat the 50 Hz tone as mains hum.
+
+# %%
 hum = tones[SINUSOID_HZ.index(50)]
-found[similarity(hum, found).argmax()] = 0
-quiet = maica.inverse_transform(found.T).T
-before, after = similarity(hum, mixtures[0]).item(), similarity(hum, quiet[0]).item()
-say(f"The first sensor's correlation with the 50 Hz source goes from {before:.2f} to {after:.2f}.")
+without_hum = found.copy()
+without_hum[similarity(hum, found).argmax()] = 0
+quiet = maica.inverse_transform(without_hum.T).T
+r_humming, r_quiet = similarity(hum, mixtures[0]).item(), similarity(hum, quiet[0]).item()
+say(f"The first sensor's correlation with the 50 Hz source goes from {r_humming:.2f} to {r_quiet:.2f}.")
 
 # %% [markdown]
 # > **In short.** MAICA gives ICA smoothed copies of the channels as if they were extra electrodes. For pure sinusoids
@@ -401,32 +425,42 @@ say(f"The first sensor's correlation with the 50 Hz source goes from {before:.2f
 book.needs("imagery")
 
 # %%
-maica = MAICA(random_state=book.seed)
+alone = MAICA(random_state=book.seed)
 with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-    parts = maica.fit_transform(eeg[[site]].T)
+    parts = alone.fit_transform(eeg[[site]].T)
 parts[:, 0] = 0
-by_maica = maica.inverse_transform(parts)[:, 0]
-settled = "settled" if maica.converged_ else "did not settle, so another seed would give other components"
-say(f"MAICA chose {len(maica.windows_)} windows, and its search {settled}.")
+by_maica = alone.inverse_transform(parts)[:, 0]
+settled = "settled" if alone.converged_ else "did not settle, so another seed would give other components"
+say(f"MAICA chose {counted(len(alone.windows_), 'window')}, and its search {settled}.")
 
 # %% [markdown]
 # Any method needs a plain rival. Blinks are slow, so ours is a filter that cuts everything below 4 Hz. Nobody knows the
-# true blink-free signal, but ICA on all the channels is our best guess, and we measure the distance from that.
+# true blink-free signal. ICA on all the channels is our best guess, though a rough one if they are few, and we measure
+# the root-mean-square distance from that.
 
 # %%
 versions = {"recorded": eeg[site], "MAICA": by_maica, "4 Hz filter": bandpass(eeg[site], sfreq, 4, 30)}
+distance = {name: np.std(trace - cleaned[site]) for name, trace in versions.items()}
+lead = distance["MAICA"] - distance["4 Hz filter"]  # the filter's, in µV
+if min(distance, key=distance.get) == "recorded":
+    outcome = "Neither MAICA nor the filter improves on the recorded channel."
+elif abs(lead) < max(1, 0.05 * distance["MAICA"]):
+    outcome = "MAICA does about as well as the plain filter."
+else:
+    outcome = "The plain filter beats MAICA." if lead > 0 else "MAICA beats the plain filter."
+
+# %%
 caption = "One channel cleaned with no help from the others, and by ICA on them all."
 book.figure(
     draw.cleaning_plot(versions | {"ICA, all channels": cleaned[site]}, sfreq), "one_channel", caption
 )
-distances = [f"{np.std(trace - cleaned[site]):.0f} µV ({name})" for name, trace in versions.items()]
-say(f"The root-mean-square distance from the bottom trace is {listing(distances)}.")
+gaps = listing(f"{microvolts:.0f} µV ({name})" for name, microvolts in distance.items())
+say(f"The distance from the bottom trace is {gaps}. **{outcome}**")
 
 # %% [markdown]
-# Look at how much of each blink survives. Where MAICA and the filter do about equally well, that is no accident. A
-# weighted sum of smoothed copies of one channel is that channel passed through some filter. *MAICA designs filters; it
-# adds no measurement.* What shares a frequency with the blink goes out with it, whereas a second electrode can tell
-# two sources apart by where they are.
+# A filter is a fair rival, because MAICA is one too. A weighted sum of smoothed copies of one channel is that channel
+# passed through some filter. *MAICA designs filters; it adds no measurement.* What shares a frequency with the blink
+# goes out with it, whereas a second electrode can tell two sources apart by where they are.
 #
 # The ten sinusoids were the best case in two ways. They had no noise, which unmixing nearly equal rows magnifies. And
 # each had one frequency, so smoothing only rescaled it; a broader source changes shape, and is no longer the same
@@ -437,17 +471,39 @@ say(f"The root-mean-square distance from the bottom trace is {listing(distances)
 book.needs("maica_map")
 
 # %%
+spoilt = book.table("maica_map")
+by_noise = spoilt.query("bandwidth == 0").pivot_table("mean_r", "noise", "method")
+by_width = spoilt.query("noise == 0").pivot_table("mean_r", "bandwidth", "method")
+noises, widths = (edge.index[edge["filter bank"] > edge["MAICA"]] for edge in (by_noise, by_width))
+defeats = [f"at {100 * noise:g}% noise" for noise in noises[:1]]
+defeats += [f"at a bandwidth of {width:g} Hz" for width in widths[:1]]
+
+# %%
 methods = ["MAICA", "MAICA with SOBI", "filter bank", "ceiling", "plain ICA"]
-caption = "Noise and broader sources both wear away MAICA's lead. The thesis's test is the leftmost point."
-book.figure(draw.spoiling_plot(book.table("maica_map"), methods), "spoilt", caption, simulated=True)
+caption = "The ten sources with more noise (left) and more bandwidth (right). The thesis's test is the leftmost point."
+book.figure(draw.spoiling_plot(spoilt, methods), "spoilt", caption, simulated=True)
+pure, broad = by_width.iloc[0], by_width.iloc[-1]
+say(
+    f"On pure tones MAICA has r = {pure['MAICA']:.2f}, and the filter bank {pure['filter bank']:.2f}. "
+    + (
+        f"**The filter bank overtakes MAICA {listing(defeats)}.**"
+        if defeats
+        else "The bank never overtakes it."
+    )
+)
+say(
+    f"At {broad.name:g} Hz, MAICA has {broad['MAICA']:.2f} where the ceiling is {broad['ceiling']:.2f}; with SOBI in "
+    f"place of the contrast it has {broad['MAICA with SOBI']:.2f}."
+)
 
 # %% [markdown]
-# On the right, MAICA falls well below the ceiling. The rows still hold the sources, but a tone that wanders is nearly
-# Gaussian, so the contrast cannot find it. SOBI, which goes by spectra, holds up better. The filter bank is lucky here,
-# since ten sources over five bands and two sensors leave about one to each output.
+# What MAICA leaves below the ceiling is still in its rows. But a tone that wanders is nearly Gaussian, so the contrast
+# cannot find it, whereas SOBI goes by spectra. The filter bank has some luck here, since ten sources over five bands
+# and two sensors leave about one to each output.
 #
 # Last, everyone in the study. We plant a known source in two channels of each person's EEG, and score each method by
-# its best output, which in practice you would still have to identify. The filter bank now has the usual EEG bands.
+# its best output, which in practice you would still have to identify. The filter bank now has the usual EEG bands. We
+# call a lead of two hundredths or less a tie.
 
 # %%
 book.needs("imagery", "planted_sources")
@@ -455,20 +511,35 @@ book.needs("imagery", "planted_sources")
 # %%
 planted = book.table("planted_sources").pivot_table("r", "source", "method", sort=False)
 planted = planted.rename_axis(index="Planted source", columns="Method")
-caption = "Which method best recovers a source planted in two EEG channels depends on the source. Means over subjects."
+margin = planted["MAICA"] - planted["filter bank"]
+duel = {
+    "The filter bank beats MAICA on": margin.index[margin < -0.02],
+    "MAICA beats the filter bank on": margin.index[margin > 0.02],
+    "They tie on": margin.index[margin.abs() <= 0.02],
+}
+
+# %%
+caption = "How well each method recovers a source planted in two EEG channels. Means over subjects."
 book.figure(draw.heat_tables({"": planted}, "r with the source", limits=(0.4, 1)), "planted", caption)
+say(" ".join(f"{words} **{listing(kinds)}**." for words, kinds in duel.items() if len(kinds)))
 winners = planted.idxmax(axis=1)
-say(" ".join(f"Best for {listing(kinds.index)}: **{method}**." for method, kinds in winners.groupby(winners)))
+tops = listing(f"{method} ({', '.join(kinds.index)})" for method, kinds in winners.groupby(winners))
+say(f"The highest r of each row, however narrowly, goes to {tops}.")
+
+# %% [markdown]
+# The mu rhythm matters most, since an imagery BCI lives on that signal.
+
+# %%
 mu = planted.loc["mu rhythm"]
 say(
-    f"For the mu rhythm, MAICA gives r = {mu['MAICA']:.2f}, and the untouched channels {mu['untouched']:.2f}."
+    f"For the mu rhythm, MAICA gives r = {mu['MAICA']:.2f}, the untouched channels {mu['untouched']:.2f}, and the "
+    f"filter bank {mu['filter bank']:.2f}."
+    + (" So here **MAICA is worse than doing nothing**." if mu["MAICA"] < mu["untouched"] - 0.02 else "")
 )
 
 # %% [markdown]
-# A lead of a hundredth or two is a tie. The mu rhythm's row matters most, since an imagery BCI lives on that signal.
-#
-# > **In short.** MAICA's components are filtered mixtures of the channels, and hold no new information. It suits steady
-# > tones and blinks better than brain rhythms, and the rival to beat is a fixed filter.
+# > **In short.** MAICA's components are filtered mixtures of the channels, and hold no new information. It needs
+# > sources that are far from Gaussian, such as steady tones and blinks, and the rival to beat is a fixed filter.
 
 # %% [markdown]
 # ## Audit: what the thesis claims
@@ -486,18 +557,30 @@ say(
 # His singers' recordings are not public, so we use our generated voices, and score the worst source. *Deflation*
 # finds one row at a time, and *symmetric* FastICA is the one we wrote. *Cumulants* are statistics like kurtosis; for
 # that family we use JADE (Cardoso and Souloumiac 1993) where he used CuBICA; Kernel ICA is by Bach and Jordan (2002).
-# The computers differ, so compare only the order of the times. Our verdicts on speed rest on a count that is the same
-# on every machine: the *multiply-adds*, each one multiplication and one addition, of the iterations that were run.
+# His computer was not ours, so the times do not compare. Our verdicts on speed rest on a count that is the same on
+# every machine: the *multiply-adds*, each one multiplication and one addition, of the iterations that were run.
 
 # %%
 book.needs("voice_separation")
 
 # %%
 sung = book.table("voice_separation").query("noisy").groupby("algorithm", sort=False)
-ours = pd.DataFrame({"r": sung["worst_r"].mean(), "seconds": sung["cpu_seconds"].median()})
-ours["million multiply-adds"] = sung["million_multiply_adds"].median()
-theirs = pd.DataFrame(published.VOICES, index=["his r", "his seconds"]).T
-show(ours.join(theirs), {"r": ".4f", "his r": ".4f", "million multiply-adds": ",.0f"})
+singing = pd.DataFrame({"r": sung["worst_r"].mean(), "seconds": sung["cpu_seconds"].median()})
+singing["million multiply-adds"] = sung["million_multiply_adds"].median()
+his_singing = pd.DataFrame(published.VOICES, index=["his r", "his seconds"]).T
+show(singing.join(his_singing), {"r": ".4f", "his r": ".4f", "million multiply-adds": ",.0f"})
+
+# %%
+failing, work = singing.index[singing["r"] < 0.9], singing["million multiply-adds"]
+say(
+    (
+        f"Here r stays below 0.9 for {listing(failing)}"
+        if len(failing)
+        else "Here every algorithm separates the voices"
+    )
+    + f"; in his runs, {listing(his_singing.index[his_singing['his r'] < 0.9])} did not. Kernel ICA takes "
+    f"{work['Kernel ICA'] / work['symmetric FastICA']:,.0f} times the multiply-adds of symmetric FastICA."
+)
 book.claims("M18")
 
 # %% [markdown]
@@ -515,12 +598,19 @@ book.needs("sinusoid_windows")
 # %%
 searches = book.table("sinusoid_windows").rename(columns={"rows_without_p3": "rows without P3"})
 show(searches[["floor", "windows", "rows", "rows without P3"]])
+with_p3, without_p3 = (searches["floor"][searches[column] == 10] for column in ("rows", "rows without P3"))
+say(
+    f"Of these {len(searches)} floors, {len(with_p3)} give ten rows, the true number of sources; without P3 the count "
+    f"is right for {len(without_p3)}."
+)
+
+# %%
 book.claims("M1", "M2")
 
 # %% [markdown]
 # ### Four rivals
 #
-# The thesis compares four other ways to make rows, each at the settings that it found best. *Delay embedding* adds
+# The thesis compares four other ways to make rows, each at the parameters that it found best. *Delay embedding* adds
 # shifted copies. *Single-channel ICA* stacks consecutive blocks of a channel. *EEMD-ICA* adds oscillations peeled off
 # from fastest to slowest (Wu and Huang 2009), and *wavelet ICA* adds wavelet details, about an octave each.
 
@@ -529,51 +619,72 @@ book.needs("sinusoid_recovery", "rival_grids")
 
 # %%
 rivals = {"Delays": delay_rows, "Single-channel": block_rows, "EEMD": eemd_rows, "Wavelet": wavelet_rows}
-panels = {}
-for name, make_rows in rivals.items():
-    found = separate(make_rows(mixtures), "fastica", random_state=book.seed).sources
-    nearest = similarity(tones[:, : found.shape[1]], found).argmax(axis=1)
-    panels[name] = {f"{SINUSOID_HZ[k]:g} Hz": found[nearest[k], :200] for k in by_hz}
+unmixed_by = {
+    name: separate(make_rows(mixtures), "fastica", random_state=book.seed).sources
+    for name, make_rows in rivals.items()
+}
+matches = {name: similarity(tones[:, : y.shape[1]], y) for name, y in unmixed_by.items()}
+
+# %%
+waves = {
+    name: {f"{SINUSOID_HZ[k]:g} Hz": y[matches[name][k].argmax(), :200] for k in by_hz}
+    for name, y in unmixed_by.items()
+}
 caption = (
     "Each rival's component nearest to each source, in one run. An uneven wave means sources still mixed."
 )
-book.figure(draw.trace_panels(panels, SINUSOID_SFREQ), "rival_waves", caption, simulated=True)
+book.figure(draw.trace_panels(waves, SINUSOID_SFREQ), "rival_waves", caption, simulated=True)
+clean = listing(f"{np.sum(r.max(axis=1) >= 0.9)} ({name})" for name, r in matches.items())
+say(f"Of the ten sources, this run recovers {clean} with r of 0.9 or more.")
 
 # %% [markdown]
 # One run proves little, so we summarise many random starts; a blank cell is one that the thesis does not print. The
-# table counts the sources with r of 0.9 or more. EEMD's time depends on a setting that the thesis does not give.
+# table counts the sources with r of 0.9 or more. EEMD's time depends on a parameter that the thesis does not give.
 # We count multiply-adds only for MAICA and the delays, whose speeds he compares.
 
 # %%
 scores = book.table("sinusoid_recovery")
 single = scores.query("unmixing == 'one start'")
-theirs = pd.DataFrame(published.SINUSOID_R, index=SINUSOID_HZ).sort_index().T
-ours = single.pivot_table("r", "method", "hz", "median").rename_axis(columns="Source (Hz)")
-tables = {"In the thesis": theirs, "Ours": ours}
+his_r = pd.DataFrame(published.SINUSOID_R, index=SINUSOID_HZ).sort_index().T
+our_r = single.pivot_table("r", "method", "hz", "median").rename_axis(columns="Source (Hz)")
+both_r = {"In the thesis": his_r, "Ours": our_r}
 caption = "Each sinusoid's best correlation: the thesis's single runs, and our medians over random starts."
-book.figure(draw.heat_tables(tables, "r with the source", columns=1), "rivals", caption, simulated=True)
+book.figure(draw.heat_tables(both_r, "r with the source", columns=1), "rivals", caption, simulated=True)
+say(
+    f"Averaged over the sources, the best row is “{his_r.mean(axis=1).idxmax()}” in the thesis, and "
+    f"“{our_r.mean(axis=1).idxmax()}” in ours."
+)
 
 # %%
 by_method = single.groupby("method")
 costs = by_method[["million_multiply_adds", "cpu_seconds"]].median()
 costs.loc["delays, 86 rows"] = costs.loc["delays, 86 components"]  # he unmixes all 86; their rank is 20
-counts = {"sources": 10 * by_method["recovered"].mean(), "his sources": (theirs >= 0.9).sum(axis=1)}
+counts = {"sources": 10 * by_method["recovered"].mean(), "his sources": (his_r >= 0.9).sum(axis=1)}
 counts["million multiply-adds"] = costs["million_multiply_adds"]
 times = {"seconds": costs["cpu_seconds"], "his seconds": pd.Series(published.SINUSOID_SECONDS)}
-show(
-    pd.DataFrame(counts | times).loc[list(published.SINUSOID_SECONDS)],
-    {"sources": ".1f", "his sources": ".0f", "million multiply-adds": ",.0f"},
+league = pd.DataFrame(counts | times).loc[list(published.SINUSOID_SECONDS)]
+show(league, {"sources": ".1f", "his sources": ".0f", "million multiply-adds": ",.0f"})
+
+# %%
+one_start, best_rival = league["sources"]["MAICA, 10 rows"], league["sources"].drop("MAICA, 10 rows").max()
+grids = book.table("rival_grids")
+say(
+    f"From one start, MAICA {'leads' if one_start > best_rival else 'does not lead'}: it recovers {one_start:.1f} "
+    f"sources on average, and the best rival {best_rival:.1f}. In single runs at {len(grids)} points of his parameter "
+    f"grids, no rival recovers more than {grids['recovered'].max()}."
 )
 
 # %%
-grids = book.table("rival_grids")
-bank = scores.query("method == 'filter bank' and unmixing == 'none'")
+bank = 10 * scores.query("method == 'filter bank' and unmixing == 'none'")["recovered"].mean()
 restarted = 10 * scores.query("unmixing == 'restarts'").groupby("method")["recovered"].mean()
 say(
-    f"In single runs at {len(grids)} settings from his grids, no rival recovers more than "
-    f"{grids['recovered'].max()}. With restarts, MAICA recovers {restarted['MAICA, 10 rows']:.0f} and the longer "
-    f"delay embedding {restarted['delays, 86 rows']:.0f}. Our fixed filter bank, with no ICA at all, recovers "
-    f"{10 * bank['recovered'].mean():.0f}."
+    f"With restarts, MAICA recovers {restarted['MAICA, 10 rows']:.0f} and the longer delay embedding "
+    f"{restarted['delays, 86 rows']:.0f}. Our fixed filter bank, with no ICA at all, recovers {bank:.0f}"
+    + (
+        ", so MAICA needs its restarts to beat a filter."
+        if one_start <= bank < restarted["MAICA, 10 rows"]
+        else "."
+    )
 )
 book.claims("M3", "M4", "M5", "M6")
 
@@ -591,10 +702,19 @@ book.needs("graz", "graz_genetic", "graz_lasso", "graz_pairs", "graz_pairs_by_st
 # %%
 book.recording("graz")
 bred = book.table("graz_genetic").query("labels == 'real' and tested_on == 'training half'")
-table = bred.pivot_table("accuracy", "signals", "protocol", sort=False)
-table = table.rename(columns={"as_published": "as published", "leak_free": "leak-free"})
-table.insert(0, "thesis", pd.DataFrame(published.GRAZ_GENETIC).mean() / 100)
-show(table, ".1%")
+graz = bred.pivot_table("accuracy", "signals", "protocol", sort=False)
+graz = graz.rename(columns={"as_published": "as published", "leak_free": "leak-free"})
+graz.insert(0, "thesis", pd.DataFrame(published.GRAZ_GENETIC).mean() / 100)
+show(graz, ".1%")
+
+# %%
+by_ica = 100 * (graz["leak-free"].drop("raw") - graz["leak-free"]["raw"])
+by_leak = 100 * (graz["as published"] - graz["leak-free"])
+say(
+    f"Leak-free, ICA adds {by_ica.min():+.1f} to {by_ica.max():+.1f} points to the raw channels. The leak adds "
+    f"{by_leak.min():+.1f} to {by_leak.max():+.1f}"
+    + (", more than any ICA does." if by_leak.min() > by_ica.max() else ".")
+)
 
 # %% [markdown]
 # He then names each component after the channel that it follows best, and asks which are needed. Here the LASSO
@@ -602,7 +722,14 @@ show(table, ".1%")
 # pure noise to soak up artifacts, though theory expects ICA to hand those back unchanged.
 
 # %%
-show(book.table("graz_pairs").pivot_table("r", "signals", "channel", sort=False).add_prefix("r with "), ".2f")
+follows = book.table("graz_pairs").pivot_table("r", "signals", "channel", sort=False)
+show(follows.add_prefix("r with "), ".2f")
+say(
+    f"The components follow C3 and C4 with r of at least {follows[['C3', 'C4']].min(axis=None):.2f}, and Cz with at "
+    f"most {follows['Cz'].max():.2f}."
+)
+
+# %%
 hands = book.table("graz_pairs_by_start").query("channel != 'Cz' and signals != 'with noise channels'")
 close = hands.groupby(["signals", "start"], sort=False)["r"].min().gt(0.9).groupby("signals", sort=False)
 say(
@@ -612,16 +739,24 @@ say(
 
 # %%
 lasso = book.table("graz_lasso").query("labels == 'real'")
-tables = {"In the thesis": pd.DataFrame(published.GRAZ_LASSO, index=published.GRAZ_SUBSETS)}
-for protocol, title in (("as_published", "Ours, as published"), ("leak_free", "Ours, leak-free")):
-    tables[title] = lasso[lasso["protocol"] == protocol].pivot_table(
-        "accuracy", "subset", "signals", sort=False
-    )
+kept = {"In the thesis": pd.DataFrame(published.GRAZ_LASSO, index=published.GRAZ_SUBSETS)} | {
+    title: lasso[lasso["protocol"] == protocol].pivot_table("accuracy", "subset", "signals", sort=False)
+    for protocol, title in (("as_published", "Ours, as published"), ("leak_free", "Ours, leak-free"))
+}
 short = {"deflation": "defl.", "symmetric": "sym.", "Infomax": "Info.", "with noise channels": "noise"}
-for title, table in tables.items():
-    tables[title] = 100 * table.rename(columns=short).rename_axis(index="Signals kept", columns="Unmixing")
+percent = {
+    title: 100 * table.rename(columns=short).rename_axis(index="Signals kept", columns="Unmixing")
+    for title, table in kept.items()
+}
+
+# %%
 caption = "Down a column is the worth of the electrodes; along a row, that of ICA. A cell is uncertain by 4-8 points."
-book.figure(draw.heat_tables(tables, "Accuracy (%)", limits=(50, 95), spec=".0f"), "graz_lasso", caption)
+book.figure(draw.heat_tables(percent, "Accuracy (%)", limits=(50, 95), spec=".0f"), "graz_lasso", caption)
+down, along = (np.ptp(percent["Ours, leak-free"].mean(axis=axis)) for axis in (1, 0))
+say(
+    f"Leak-free, the means of the rows span {down:.0f} points, and those of the columns {along:.0f}."
+    + (" Which signals are kept matters far more than how they are unmixed." if down > 3 * along else "")
+)
 
 # %% [markdown]
 # All that is one person and one seed. Another seed gives other folds, other starts of ICA and other noise, and its
@@ -659,17 +794,26 @@ book.needs("imagery", "component_pairing")
 
 # %%
 pairing = book.table("component_pairing")
-real = pairing.query("labels == 'real'")
-ax = dot_plot(real, "signals", hue="protocol", chance=real["chance"].mean(), published=published.PAIRING)
+paired = pairing.query("labels == 'real'")
+ax = dot_plot(paired, "signals", hue="protocol", chance=paired["chance"].mean(), published=published.PAIRING)
 caption = (
     "Two channels against the components paired with them. Circles are subjects; bars are 95 % intervals."
 )
 book.figure(ax, "pairing", caption)
-leaky = pairing.query("ica and protocol == 'as_published'").groupby("labels")["accuracy"].mean()
+nested = paired.query("protocol == 'leak_free' and signals != 'scaled only'")
+pairing_gain = points_gained(
+    nested.assign(signals=np.where(nested["ica"], "ICA", "raw")), "signals", "ICA", "raw"
+)
 say(
-    f"As published, the components score {leaky['real']:.0%}, and with shuffled labels {leaky['shuffled']:.0%}. "
-    f"We have {real['n_trials'].median():.0f} trials a person and he had 200; the fewer the trials, the more "
-    "features picked on all of them flatter."
+    f"Leak-free, the components differ from the two channels by {pairing_gain:+z.1f} points on average, so pairing "
+    + by_interval(pairing_gain, "helps.", "does harm.", "is not shown to help.")
+)
+
+# %%
+say(f"Averaged over these sets of channels, pairing {leak_account(pairing.query('ica'))}")
+say(
+    f"We have {paired['n_trials'].median():.0f} trials a person and he had 200. The fewer the trials, the more it "
+    "flatters to pick features on all of them."
 )
 
 # %% [markdown]
@@ -707,19 +851,20 @@ say(
 
 # %%
 five = extend(unfiltered(executed, published.FIVE_CHANNELS), published.FIVE_CHANNEL_WINDOWS)
+given = {"64-channel ICA": unfiltered(executed, executed.ch_names), "5-channel MAICA": five}
+outputs = {name: separate(x, "fastica", random_state=book.seed).sources for name, x in given.items()}
+picked = {name: traits(executed, y)[["eyes", "mains", "pulse"]].idxmax() for name, y in outputs.items()}
+
+# %%
 span = slice(round(10 * executed.sfreq), round(25 * executed.sfreq))
-panels, peaked = {}, []
-for name, given in {
-    "64-channel ICA": unfiltered(executed, executed.ch_names),
-    "5-channel MAICA": five,
-}.items():
-    found = separate(given, "fastica", random_state=book.seed).sources
-    chosen = traits(executed, found)[["eyes", "mains", "pulse"]].idxmax()
-    panels[name] = {trait: found[k, span] for trait, k in chosen.items()}
-    peaked.append(f"{np.mean(found[chosen['eyes']] ** 4):.0f} for {name}")
+artifacts = {name: {trait: y[k, span] for trait, k in picked[name].items()} for name, y in outputs.items()}
 caption = "The component that scores highest on each measure, over the 15 seconds that the thesis shows."
-book.figure(draw.trace_panels(panels, executed.sfreq), "artifacts", caption)
-say(f"The eye component's kurtosis, which grows as blinks stand out, is {listing(peaked)}.")
+book.figure(draw.trace_panels(artifacts, executed.sfreq), "artifacts", caption)
+peaked = {name: np.mean(y[picked[name]["eyes"]] ** 4) for name, y in outputs.items()}
+say(
+    f"The eye component's kurtosis is {listing(f'{value:.0f} for {name}' for name, value in peaked.items())}. "
+    f"By that measure, blinks stand out more in {max(peaked, key=peaked.get)}."
+)
 
 # %% [markdown]
 # Such scores cannot decide a claim, for a channel that was never unmixed may score as well as a component. He also
@@ -732,12 +877,16 @@ say(
     f"For the eyes, MAICA's best component scores {eyes['5-channel MAICA']:.2f}, and the best of the five channels "
     f"as recorded {eyes['5 channels untouched']:.2f}."
 )
-unseen = book.table("five_channel_pairs").groupby("channel")[["r", "untouched"]].median()
-for name in ("Iz", "AF8"):
-    r, untouched = unseen.loc[name]
+
+# %%
+unseen = book.table("five_channel_pairs").groupby("channel")[["r", "untouched"]].median().loc[["Iz", "AF8"]]
+for unseen_name, (r_component, r_channel) in unseen.iterrows():
     say(
-        f"{name} has r = {r:.2f} with its component, and {untouched:.2f} with the closest of the five channels."
+        f"{unseen_name} has r = {r_component:.2f} with its component, and {r_channel:.2f} with the closest of the "
+        "five channels."
     )
+if (unseen["untouched"] > unseen["r"]).all():
+    say("So a recorded channel follows each of them better than MAICA's component does.")
 
 # %%
 book.needs()
@@ -763,6 +912,13 @@ caption = (
     "Accuracy from two channels after each kind of cleaning. Circles are subjects; bars are 95 % intervals."
 )
 book.figure(ax, "two_channels", caption)
+cleanings = two.query("protocol == 'leak_free'")
+changes = {name: points_gained(cleanings, "method", name, "no ICA") for name in cleanings["method"].unique()}
+uncleaned = estimate(cleanings.query("method == 'no ICA'"))
+say(
+    f"Leak-free, the uncleaned channels score {uncleaned:.0%}. "
+    + standings({name: gain for name, gain in changes.items() if name != "no ICA"}, "no cleaning")
+)
 
 # %% [markdown]
 # Two channels and a few dozen trials may hold too little to improve on. So, where the study allows, we add two tests
@@ -776,14 +932,31 @@ if book.has("motor_pairs_pipeline"):
     tests["several pairs"] = (book.table("motor_pairs_pipeline"), "subject")
 if book.has("graz", "graz_two_channels"):
     tests["Graz"] = (book.table("graz_two_channels"), "trial")
-summary = []
-for name, (table, unit) in tests.items():
-    table = table.query("protocol == 'leak_free' and labels == 'real'")
-    wide = table.pivot_table("accuracy", unit, "method")
+
+
+# %%
+def outcome_of(table, unit):
+    """The accuracy without ICA, MAICA's gain on it, and the share of trials that MAICA alters."""
+    free = table.query("protocol == 'leak_free' and labels == 'real'")
+    wide = free.pivot_table("accuracy", unit, "method")
     gain = mean_interval(100 * (wide["MAICA"] - wide["no ICA"]))
-    summary.append((name, wide["no ICA"].mean(), gain, table.query("method == 'MAICA'")["altered"].mean()))
-summary = pd.DataFrame(summary, columns=["test", "no ICA", "MAICA's gain (points)", "trials altered"])
+    return wide["no ICA"].mean(), gain, free.query("method == 'MAICA'")["altered"].mean()
+
+
+summary = pd.DataFrame(
+    [(name, *outcome_of(*test)) for name, test in tests.items()],
+    columns=["test", "no ICA", "MAICA's gain (points)", "trials altered"],
+)
 show(summary, {"no ICA": ".0%", "MAICA's gain (points)": "+.1f", "trials altered": ".0%"})
+
+# %%
+helped = summary["test"][[gain.high > gain.low > 0 for gain in summary["MAICA's gain (points)"]]]
+if not summary["trials altered"].any():
+    say("MAICA alters no trial here, so it can neither help nor harm.")
+elif len(helped):
+    say(f"MAICA's gain is clear of zero for: {listing(helped)}.")
+else:
+    say("In no test is MAICA shown to improve accuracy.")
 
 # %% [markdown]
 # To compare his windows and his timing, we cut the recordings to the shape of his trials, 10 s at 256 Hz.
@@ -839,15 +1012,15 @@ from bcibook.selfcheck import self_check
 my_windows = [5, 15, 40]  # SOLUTION
 
 # %% tags=["check"]
-tones = np.sin(2 * np.pi * np.outer([3, 20, 60, 140], np.linspace(0, 1, 1000)))
-channel = tones.sum(axis=0) + 0.05 * np.random.default_rng(0).normal(size=1000)
+four_tones = np.sin(2 * np.pi * np.outer([3, 20, 60, 140], np.linspace(0, 1, 1000)))
+channel = four_tones.sum(axis=0) + 0.05 * np.random.default_rng(0).normal(size=1000)
 with self_check(my_windows):
     assert len(my_windows) <= 3, "Fewer will do: the channel itself is one of the rows."
     assert len(set(my_windows)) == 3, "Four sources need four different rows."
     assert all(c in range(2, 334) for c in my_windows), (
         "A window is a whole number of samples, from 2 to 333."
     )
-    r = recovery(tones, MAICA(my_windows, random_state=0).fit_transform(channel[:, None]).T)
+    r = recovery(four_tones, MAICA(my_windows, random_state=0).fit_transform(channel[:, None]).T)
     assert r.min() > 0.95 or max(my_windows) > 20, "Windows so short treat the slow tones almost alike."
     assert r.min() > 0.95, "Some tones get nearly the same gains. Do your windows all cancel the fast ones?"
 
@@ -928,10 +1101,10 @@ def line_up(first, second):
 # minute of EEG from eight electrodes, and tells you how much of the forehead's signal is one component.
 
 # %%
-recording = practice_recording("imagery")
+practice = practice_recording("imagery")
 sites = ["Fp1", "Fp2", "F3", "F4", "C3", "C4", "O1", "O2"]
-minute = recording.runs()[0].get_data(sites, tmax=60) * 1e6
-unmixed = separate(bandpass(minute, recording.sfreq, 1, 30), random_state=0)
+minute = practice.runs()[0].get_data(sites, tmax=60) * 1e6
+unmixed = separate(bandpass(minute, practice.sfreq, 1, 30), random_state=0)
 
 
 # %% tags=["exercise"]
@@ -945,17 +1118,17 @@ def shares(patterns, components):
 
 # %% tags=["check"]
 with self_check():
-    A, y = unmixed.mixing, unmixed.sources
-    got = shares(A, y)
-    assert np.shape(got) == A.shape, "Give one row for each channel and one column for each component."
+    mixing, y = unmixed.mixing, unmixed.sources
+    got = shares(mixing, y)
+    assert np.shape(got) == mixing.shape, "Give one row for each channel and one column for each component."
     assert np.allclose(np.sum(got, axis=1), 1, atol=0.001), "It is each channel's shares that must sum to 1."
     for k in range(len(y)):
-        lost = 1 - np.var(A @ y - np.outer(A[:, k], y[k]), axis=1) / np.var(A @ y, axis=1)
+        lost = 1 - np.var(mixing @ y - np.outer(mixing[:, k], y[k]), axis=1) / np.var(mixing @ y, axis=1)
         assert np.allclose(got[:, k], lost, atol=0.001), (
             "A pattern scales amplitude. How does variance scale?"
         )
     sizes = np.arange(1.0, len(y) + 1)
-    rescaled = shares(A / sizes, y * sizes[:, None])
+    rescaled = shares(mixing / sizes, y * sizes[:, None])
     assert np.allclose(rescaled, got, atol=0.001), (
         "A larger component with a smaller pattern must change nothing."
     )
@@ -1003,8 +1176,8 @@ def amuse(white):
 # %% tags=["check"]
 noise = np.random.default_rng(0).normal(size=(3, 20001))
 echoes = noise[:, 1:] + np.array([[0.9, 0, 0.5], [0.6, 0, 0], [0, -0.7, -0.4]]) @ noise[:, :-1]
-white = np.linalg.solve(np.linalg.cholesky(np.cov(echoes)), echoes)
-sources, mixtures = ten_sinusoids()
+white_echoes = np.linalg.solve(np.linalg.cholesky(np.cov(echoes)), echoes)
+sinusoids, sensors = ten_sinusoids()
 
 
 def left_over(y):
@@ -1014,15 +1187,17 @@ def left_over(y):
 
 
 with self_check():
-    rotation = amuse(white)
+    rotation = amuse(white_echoes)
     assert np.shape(rotation) == (3, 3), "Return a square matrix, not the components."
     assert np.allclose(rotation @ rotation.T, np.eye(3)), "That is no rotation. Is your matrix symmetric?"
-    assert left_over(rotation.T @ white) > 0.01 or left_over(rotation @ white) < 0.01, (
+    assert left_over(rotation.T @ white_echoes) > 0.01 or left_over(rotation @ white_echoes) < 0.01, (
         "Nearly: np.linalg.eigh returns its eigenvectors as columns."
     )
-    assert left_over(rotation @ white) < 0.01, "Use a lag of exactly one sample, and add the transpose."
-    found = MAICA([3, 5, 8, 12], unmixing=amuse).fit_transform(mixtures.T).T
-    assert recovery(sources, found).min() > 0.999, "It must work for any number of rows and samples."
+    assert left_over(rotation @ white_echoes) < 0.01, (
+        "Use a lag of exactly one sample, and add the transpose."
+    )
+    by_amuse = MAICA([3, 5, 8, 12], unmixing=amuse).fit_transform(sensors.T).T
+    assert recovery(sinusoids, by_amuse).min() > 0.999, "It must work for any number of rows and samples."
 
 
 # %% tags=["mistake"]

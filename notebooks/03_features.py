@@ -33,7 +33,7 @@
 # %% tags=["parameters"]
 study = "demo"  # "demo", "public", or the path of your study file
 subject = None  # the featured subject; None takes the book's choice
-site = "C3"  # the electrode of the one-channel examples; the nearest one stands in if it is absent
+site = "C3"  # the electrode of the one-channel examples; the nearest one is used if it is absent
 n_sines = 8  # terms in the sum of sines
 
 # %%
@@ -41,11 +41,12 @@ import numpy as np
 import pandas as pd
 import pywt
 from scipy import signal, stats
+from sklearn.base import clone
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from bcibook.chapter import Chapter
 from bcibook.electrodes import nearest_channels
-from bcibook.evaluation.intervals import Estimate
+from bcibook.evaluation.intervals import Estimate, wilson
 from bcibook.evaluation.protocols import accuracy, leak_free_folds
 from bcibook.experiments.preprocessing.channels_and_trials import live_channels
 from bcibook.methods.features import epoch_features as features
@@ -55,8 +56,9 @@ from bcibook.methods.features.sonkin_formulas import index_model, thumb_model
 from bcibook.methods.features.sum_of_sines import fit_sines
 from bcibook.methods.preprocessing.spatial_filters import common_average
 from bcibook.plots import features as draw
+from bcibook.plots.conclusions import HAND_AREA, by_interval, region, standings
 from bcibook.plots.scores import dot_plot, estimate
-from bcibook.prose import listing, say, show
+from bcibook.prose import counted, listing, say, show
 
 book = Chapter("03_features", study, subject)
 
@@ -99,13 +101,14 @@ def log_variance(x):
     return np.log(np.mean(centred**2, axis=-1))
 
 
+# %%
 time = np.arange(round(sfreq)) / round(sfreq)  # one second
 sine = 4 * np.sin(2 * np.pi * 10 * time)
 values = log_variance(trials.data)  # (trials, channels)
 assert np.isclose(log_variance(sine), np.log(8))
 assert np.allclose(values, features.variance(trials.data, "log")[..., 0])
 say(
-    f"A sine of 4 µV gives {log_variance(sine):.2f}, the logarithm of 8. On real trials, the book's function agrees."
+    f"A sine of 4 µV gives {log_variance(sine):.2f}, the logarithm of 8. On the trials, the book's function agrees."
 )
 
 # %% [markdown]
@@ -122,14 +125,28 @@ def effect_size(values, labels):
     return (one.mean(axis=0) - other.mean(axis=0)) / spread
 
 
+# %%
 effect = effect_size(values, trials.labels)
+strongest, at_pair = names[np.abs(effect).argmax()], effect[[names.index(name) for name in pair]]
+opposite = at_pair.min() < -0.5 and at_pair.max() > 0.5
+
+# %%
 caption = "Each trial as two numbers (left), and the electrodes at which log variance tells the classes apart (right)."
 book.figure(draw.separation(values, trials.labels, effect, names, pair), "separation", caption)
+say(
+    f"The effect is largest at **{strongest}**, which is {region(strongest)}. It is "
+    f"{listing(f'{size:+z.1f} at {name}' for name, size in zip(pair, at_pair, strict=True))}"
+    + (
+        ": opposite signs on the two sides, as physiology predicts for hands."
+        if opposite and all(region(name) == HAND_AREA for name in pair)
+        else ". Two imagined hands should give clear effects of opposite sign over the two hand areas, and we do not "
+        "see that here."
+    )
+)
 
 # %% [markdown]
-# For hands, look for two clouds on either side of a diagonal, and for a red and a blue spot over the two hand areas.
-# A spot at the forehead or a temple would point to eyes or muscle. Now we give LDA only the two numbers of the left
-# panel, and score it on held-out runs, as in chapter 1.
+# A spot at the forehead or a temple would point to eyes or muscle. Now we give LDA only the numbers of the left panel,
+# and score it on held-out runs, as in chapter 1.
 
 
 # %%
@@ -140,10 +157,12 @@ def score(values, rows):
     return accuracy(lda, columns, rows.labels, leak_free_folds(rows))
 
 
+# %%
+from_pair = score(log_variance(trials.pick(pair).data), trials)
+decodes = wilson(from_pair * len(trials), len(trials)).low > chance
 say(
-    f"The effect is largest at **{names[np.abs(effect).argmax()]}**. It is "
-    f"{listing(f'{effect[names.index(name)]:+z.1f} at {name}' for name in pair)}, and from these alone LDA gets "
-    f"**{score(log_variance(trials.pick(pair).data), trials):.0%}** of the trials right; chance is {chance:.0%}."
+    f"From {listing(pair)} alone, LDA gets **{from_pair:.0%}** of the trials right; chance is {chance:.0%}. "
+    + ("That is more than luck." if decodes else f"On {len(trials)} trials, that does not show any skill.")
 )
 
 # %% [markdown]
@@ -181,21 +200,23 @@ def spectrum(x, sfreq, taper="boxcar"):
 # zero, which removes the jump (Harris 1978). Our toy case is a sine of 1 µV at 15.5 Hz, with a faint one at 25 Hz.
 
 # %%
-toy = np.sin(2 * np.pi * 15.5 * time) + 0.01 * np.sin(2 * np.pi * 25 * time)
-tapers, spectra = {}, {}
-for name, taper in {"no taper": "boxcar", "Hann taper": "hann"}.items():
-    tapers[name] = signal.get_window(taper, len(toy))
-    hertz, spectra[name] = spectrum(toy, len(time), taper)
+two_sines = np.sin(2 * np.pi * 15.5 * time) + 0.01 * np.sin(2 * np.pi * 25 * time)
+kinds = {"no taper": "boxcar", "Hann taper": "hann"}
+tapers = {name: signal.get_window(taper, len(time)) for name, taper in kinds.items()}
+spectra = {name: spectrum(two_sines, len(time), taper)[1] for name, taper in kinds.items()}
+bins = np.arange(len(time) // 2 + 1)  # one second gives a bin at each whole hertz
+
+# %%
 caption = (
     "Without a taper, the strong sine spills over the faint one. A taper uncovers it, but widens the peaks."
 )
-book.figure(draw.taper_spill(tapers, hertz, spectra), "tapers", caption, simulated=True)
+book.figure(draw.taper_spill(tapers, bins, spectra), "tapers", caption, simulated=True)
 
 # %% [markdown]
 # A taper has a second price: it all but discards the samples near the ends.
 #
-# Now real EEG, without the band-pass. Like Kołodziej (2011), we cut each trial into one-second **windows**, half a
-# second apart, which makes the bins 1 Hz wide. We check our spectra against the book's, and average them by class.
+# Now the featured person, without the band-pass. Like Kołodziej (2011), we cut each trial into one-second **windows**,
+# half a second apart, which makes the bins 1 Hz wide. We check our spectra against the book's.
 
 # %%
 windows = recording.trials(tmin=0.5, channels=names, prepare=reference).pick(pair).windows(1.0, 0.5)
@@ -203,16 +224,33 @@ hertz, amplitudes = spectrum(windows.data, sfreq, "hann")  # (windows, channels,
 library = features.fft_magnitudes(windows.data, sfreq, (0, 40), taper="hann")
 shown = slice(2, library.shape[-1])
 assert np.allclose(amplitudes[..., shown], library[..., shown])
-caption = "The mean spectrum of each class. Only the bins at which the curves part carry information."
-book.figure(
-    draw.class_spectra(hertz[shown], amplitudes[..., shown], windows.labels, pair), "spectra", caption
-)
 say(f"Our spectra of all {len(windows)} windows equal the book's.")
 
 # %% [markdown]
-# For hands, the curves should part around the mu and beta peaks, and swap places from one electrode to the other.
-# Elsewhere they run together, and those bins would give a classifier only noise.
-#
+# For hands, the classes' mean spectra should part around the mu and beta peaks, and swap places from one electrode to
+# the other. Bins at which they run together would give a classifier only noise.
+
+# %%
+gap = amplitudes[windows.labels == first].mean(axis=0) - amplitudes[windows.labels == second].mean(axis=0)
+widest = hertz[shown][np.abs(gap[:, shown]).argmax(axis=1)].round()  # for each electrode
+in_rhythms = (widest >= 8) & (widest <= 30)
+
+# %%
+caption = "The mean spectrum of each class, with the mu and beta bands shaded."
+book.figure(
+    draw.class_spectra(hertz[shown], amplitudes[..., shown], windows.labels, pair), "spectra", caption
+)
+say(
+    f"The curves of {first} and {second} part most at "
+    f"{listing(f'{hz:.0f} Hz on {name}' for hz, name in zip(widest, pair, strict=True))}"
+    + (
+        ", within mu and beta."
+        if in_rhythms.all()
+        else ". A gap outside mu and beta is more likely noise or an artifact."
+    )
+)
+
+# %% [markdown]
 # > **In short.** A spectrum gives the amplitude at each frequency, in bins one over the duration apart. A taper stops a
 # > strong rhythm from spilling into distant bins, at the price of wider peaks.
 #
@@ -235,26 +273,39 @@ def band_power(x, sfreq, low, high):
     return np.sum(amplitudes[..., inside] ** 2 / 2, axis=-1)
 
 
-toy = sine + 2 * np.sin(2 * np.pi * 20 * time)
-mu, beta = band_power(toy, len(time), 8, 13), band_power(toy, len(time), 14, 30)
-assert np.allclose([mu, beta, mu + beta], [8, 2, toy.var()])
+# %%
+chord = sine + 2 * np.sin(2 * np.pi * 20 * time)
+mu, beta = band_power(chord, len(time), 8, 13), band_power(chord, len(time), 14, 30)
+assert np.allclose([mu, beta, mu + beta], [8, 2, chord.var()])
 assert np.allclose(
     band_power(windows.data, sfreq, 8, 13), features.band_power(windows.data, sfreq, [(8, 13)])[..., 0]
 )
 say(
-    f"Mu holds {mu:.1f} and beta {beta:.1f}, which add up to the variance, {toy.var():.1f}. The book's function agrees."
+    f"Mu holds {mu:.1f} and beta {beta:.1f}, which add up to the variance, {chord.var():.1f}. "
+    "The book's function agrees."
 )
 
 # %% [markdown]
-# Which bands separate the real classes? Here is the effect size of log band power. Expect less than for whole trials,
-# since one second gives a rougher estimate than several.
+# Which bands separate the person's classes? Here is the effect size of log band power. It tends to be less than for
+# whole trials, since one second gives a rougher estimate than several.
 
 # %%
 bands = {"1-7 Hz": (1, 7), "mu, 8-13 Hz": (8, 13), "beta, 14-30 Hz": (14, 30), "31-40 Hz": (31, 40)}
-effects = {}
-for name, (low, high) in bands.items():
-    effects[name] = effect_size(np.log(band_power(windows.data, sfreq, low, high)), windows.labels)
-show(pd.DataFrame(effects, index=pair).T.rename_axis("band"), "+z.1f")
+log_powers = {name: np.log(band_power(windows.data, sfreq, *band)) for name, band in bands.items()}
+effects = pd.DataFrame({name: effect_size(x, windows.labels) for name, x in log_powers.items()}, index=pair)
+show(effects.T.rename_axis("band"), "+z.1f")
+
+# %%
+slow_band, mu_band, beta_band, fast_band = effects.abs().max()
+inside, outside = max(mu_band, beta_band), max(slow_band, fast_band)
+say(
+    f"Sign aside, the effect reaches {inside:.1f} in mu and beta, and {outside:.1f} outside them. "
+    + (
+        "So the classes differ mainly in the rhythms that imagery should change."
+        if inside > max(0.5, 1.5 * outside)
+        else "So the rhythms that imagery should change do not stand out here."
+    )
+)
 
 # %% [markdown]
 # > **In short.** Band power adds up the squared bins of a band. It is the variance that a band-pass would leave, and
@@ -270,15 +321,21 @@ show(pd.DataFrame(effects, index=pair).T.rename_axis("band"), "+z.1f")
 # %%
 [channel] = nearest_channels([site], names)
 broad = recording.trials(tmin=0.5, channels=[channel]).data[0, 0, : len(time)]
+
+# %%
 octaves = features.wavelet_bands(sfreq)
 details, slow = [], broad - broad.mean()
 for _ in octaves:
     slow, fast = pywt.dwt(slow, "db4", mode="periodization")
     details.append(fast)
-caption = (
-    f"One second of {channel} as wavelet details, each on its own scale. Faster levels are finer in time."
-)
+
+# %%
+caption = f"One second of {channel} as wavelet details, each on its own scale."
 book.figure(draw.wavelet_levels(details, octaves, windows.duration), "wavelet_levels", caption)
+say(
+    f"Faster levels are finer in time: d1 has {len(details[0])} coefficients, and d{len(details)} only "
+    f"{len(details[-1])}."
+)
 
 # %% [markdown]
 # Kołodziej's own contribution was to describe each level by three statistics. With $z$ the level's coefficients less
@@ -302,7 +359,7 @@ say(
 
 # %% [markdown]
 # The figure holds two warnings. The slow levels have too few coefficients for a trustworthy skewness or kurtosis. And
-# the fastest lie above 30 Hz, with muscle and mains hum, so a classifier that gains from them may be reading the jaw.
+# the fastest reach above 30 Hz, with muscle and mains hum, so a classifier that gains from them may be reading the jaw.
 #
 # > **In short.** A wavelet transform splits a signal into octaves that keep their timing. A level's variance is a band
 # > power, and its kurtosis says whether that power came in bursts.
@@ -332,10 +389,11 @@ def autoregression(x, order):
 # windows. On a long signal the two should agree.
 
 # %%
-rng = np.random.default_rng(book.seed)
-made = rng.normal(size=2000)  # the errors
-for t in range(2, len(made)):
-    made[t] += 1.6 * made[t - 1] - 0.8 * made[t - 2]
+made = np.random.default_rng(book.seed).normal(size=2000)  # the errors
+for step in range(2, len(made)):
+    made[step] += 1.6 * made[step - 1] - 0.8 * made[step - 2]
+
+# %%
 ours, louder = autoregression(made, 2), autoregression(10 * made, 2)
 burg = features.ar_coefficients(made, 2)
 assert np.allclose(ours, [1.6, -0.8], atol=0.08) and np.allclose(ours, burg, atol=0.01)
@@ -350,18 +408,23 @@ say(
 # for eight. Here are two orders on our second of EEG.
 
 # %%
-hertz, amplitude = spectrum(broad, sfreq, "hann")
-curves = {"Fourier": amplitude[2:]}
+curves = {"Fourier": spectrum(broad, sfreq, "hann")[1][2:]}
 for order in (4, 16):
     # SciPy wants the equation as x[t] - a1 x[t-1] - ... = e[t], hence the minus sign.
-    _, gain = signal.freqz(1, [1, *-autoregression(broad, order)], hertz[2:], fs=sfreq)
+    gain = signal.freqz(1, [1, *-autoregression(broad, order)], hertz[2:], fs=sfreq)[1]
     curves[f"AR of order {order}"] = np.abs(gain)
+
+# %%
 relative = {name: curve / stats.gmean(curve) for name, curve in curves.items()}
 ax = draw.lines(
     draw.panels(1), hertz[2:], relative, xlabel="Frequency (Hz)", ylabel="Relative amplitude", yscale="log"
 )
 book.figure(
     ax, "autoregression", "An AR model is a smoothed spectrum; its order sets how much detail it keeps."
+)
+rough, coarse, fine = (len(signal.find_peaks(curve)[0]) for curve in curves.values())
+say(
+    f"The Fourier spectrum has {rough} peaks here. Order 16 draws {fine}, and order 4 draws {coarse or 'none'}."
 )
 
 # %% [markdown]
@@ -397,7 +460,7 @@ def curve_length(x, sfreq):
 
 # %% [markdown]
 # A flat line at 3 µV for 100 ms has an area of 0.3 µV s and a length of 50. After that toy case, we check the first
-# piece of each real window against the book's functions, which slide along the whole.
+# piece of each of the person's windows against the book's functions, which slide along the whole.
 
 # %%
 flat, pieces = np.full(51, 3.0), windows.data[..., : round(0.1 * sfreq)]
@@ -406,7 +469,7 @@ assert np.allclose(area(pieces, sfreq), features.sliding_area(windows.data, sfre
 assert np.allclose(curve_length(pieces, sfreq), features.curve_length(windows.data, sfreq)[..., 0])
 say(
     f"The line gives {area(flat, 500):.1f} and {curve_length(flat, 500):.0f}. "
-    "On real pieces, the book's functions agree."
+    "On the person's pieces, the book's functions agree."
 )
 
 # %% [markdown]
@@ -415,21 +478,21 @@ say(
 
 # %%
 tones, starts = np.arange(1, 30.1, 0.25), np.linspace(0, 2 * np.pi, 24, endpoint=False)
-areas, lengths = [], []
-for tone in tones:
-    waves = 10 * np.sin(2 * np.pi * tone * np.arange(51) / 500 + starts[:, None])
-    areas.append(np.abs(area(waves, 500)).mean())
-    lengths.append(curve_length(waves, 500).mean())
-relative = {"size of the area": areas / np.max(areas), "curve length": lengths / np.max(lengths)}
+phases = 2 * np.pi * tones[:, None, None] * np.arange(51) / 500 + starts[:, None]  # (tones, starts, samples)
+areas = np.abs(area(10 * np.sin(phases), 500)).mean(axis=1)
+lengths = curve_length(10 * np.sin(phases), 500).mean(axis=1)
+
+# %%
+responses = {"size of the area": areas / areas.max(), "curve length": lengths / lengths.max()}
 ax = draw.lines(
-    draw.panels(1), tones, relative, xlabel="Frequency (Hz)", ylabel="Share of the largest response"
+    draw.panels(1), tones, responses, xlabel="Frequency (Hz)", ylabel="Share of the largest response"
 )
 book.figure(ax, "area_and_length", "Area sees slow waves, and length grows with frequency.", simulated=True)
 
 # %% [markdown]
 # Area vanishes whenever whole cycles fit the piece, and in 100 ms that first happens at 10 Hz: it is nearly blind to
 # mu. What it sees are slow waves that keep the same timing in every trial. Length grows with amplitude as well as
-# with frequency, so it can stand in for the power of the faster rhythms.
+# with frequency, so it follows the power of the faster rhythms.
 #
 # > **In short.** Area follows slow waves and their timing, and misses mu. Curve length grows with the amplitude and
 # > frequency of a rhythm, so it behaves much like band power.
@@ -437,7 +500,7 @@ book.figure(ax, "area_and_length", "Area sees slow waves, and length grows with 
 # ## Which family wins?
 #
 # Each kind of feature is a **family** of columns for the classifier. We give every family the same one-second windows
-# of our two channels. Area and length get them at 0.5-30 Hz, as in Sonkin's work.
+# of the same channels. Area and length get them at 0.5-30 Hz, as in Sonkin's work.
 
 # %%
 wide = (
@@ -454,19 +517,30 @@ families = {
 }
 
 # %%
-rows = []
-for family, values in families.items():
-    rows.append({"family": family, "columns": values[0].size, "accuracy": score(values, windows)})
-show(pd.DataFrame(rows), ".0%")
+columns = pd.Series({family: x[0].size for family, x in families.items()})
+scores = pd.Series({family: score(x, windows) for family, x in families.items()})
+show(pd.DataFrame({"columns": columns, "accuracy": scores}).rename_axis("family"), ".0%")
+
+# %%
+winner, over_variance = scores.idxmax(), 100 * (scores.max() - scores["log variance"])
+if wilson(scores.max() * len(trials), len(trials)).low <= chance:
+    say(f"On {len(trials)} trials no family is clearly above chance, so their order means little.")
+elif winner == "log variance":
+    say("**Log variance, the smallest family, does best.** No other gains anything from its extra columns.")
+else:
+    say(
+        f"**The best family is {winner}**, with {columns[winner]} columns. It leads log variance, which has "
+        f"{columns['log variance']}, by {over_variance:.1f} points."
+    )
+say(f"Area, which is nearly blind to the rhythms, scores {scores['area']:.0%} where chance is {chance:.0%}.")
 
 # %% [markdown]
-# Read the accuracy beside the number of columns. Every column needs a weight, learnt from the same few trials, so a
-# larger family must bring new information just to break even. Area cannot see the rhythms, so expect it near chance,
-# on either side.
+# Every column needs a weight, learnt from the same few trials, so a larger family must bring new information just to
+# break even.
 #
 # That was one person. The book has made a like comparison for every subject and task, on Kołodziej's eight electrodes
-# or their stand-ins. It decides on single windows with no new reference, so expect lower scores, and compare the
-# families only with each other. Its *variance* is under a square root, as Kołodziej prefers, in place of our logarithm.
+# or those nearest to them. It takes no new reference, so its scores do not compare with those above. Its *variance* is
+# under a square root, as Kołodziej prefers, in place of our logarithm.
 
 # %%
 book.needs("imagery", "plain_families")
@@ -474,17 +548,27 @@ book.needs("imagery", "plain_families")
 # %%
 taught = ["variance", "log band power", "FFT", "wavelets", "AR", "area", "curve length"]
 plain = book.table("plain_families").query("labels == 'real'").set_index("family").loc[taught].reset_index()
+means = {family: estimate(part) for family, part in plain.groupby("family")}
+best, worst = max(means, key=means.get), min(means, key=means.get)
+
+# %%
 caption = (
     "Each family's accuracy on held-out runs. Dots are subjects; diamonds are means, with 95 % intervals."
 )
 book.figure(dot_plot(plain, "family", chance=chance), "plain_families", caption)
-means = {family: estimate(part) for family, part in plain.groupby("family")}
-best, worst = max(means, key=means.get), min(means, key=means.get)
 say(f"The means run from **{best}**, at {means[best]:.0%}, down to **{worst}**, at {means[worst]:.0%}.")
 
 # %% [markdown]
-# Where intervals overlap, do not take the order to heart.
-#
+# Those intervals include the differences between people. For a sharper test, we set each family against variance
+# within each person.
+
+# %%
+against_variance = {family: draw.points_gained(plain, "family", family, "variance") for family in taught[1:]}
+say(standings(against_variance, "variance"))
+if not any(gain.low > 0 for gain in against_variance.values()):
+    say("So **no larger family is shown to earn its extra columns** in this study.")
+
+# %% [markdown]
 # > **In short.** Compare families on the same windows and folds. Start with log variance or band power, and make any
 # > larger family earn its extra columns.
 #
@@ -509,7 +593,9 @@ say(f"The means run from **{best}**, at {means[best]:.0%}, down to **{worst}**, 
 book.needs("imagery")
 
 # %%
-inputs = pd.DataFrame(rng.uniform(-3, 3, (100, 2)), columns=["a", "b"])
+draws = np.random.default_rng(book.seed)
+draws.normal(size=2000)  # pass over the draws that made the autoregression's errors
+inputs = pd.DataFrame(draws.uniform(-3, 3, (100, 2)), columns=["a", "b"])
 law = 3 + 2 * inputs["a"] * inputs["b"] - np.sin(inputs["a"])
 found = MultigeneRegressor(max_genes=2, target_rmse=1e-6, random_state=book.seed).fit(inputs, law)
 say(f"At generation {len(found.history_) - 1}, the search returns `{found.formula_}`.")
@@ -523,29 +609,32 @@ say(f"At generation {len(found.history_) - 1}, the search returns `{found.formul
 stretch = recording.trials(tmin=0.5, tmax=1.3, band=(0.5, 30), channels=[channel]).data[0, 0]
 epoch = stretch[: round(0.6 * sfreq)]
 x = np.arange(1.0, len(epoch) + 1)[:, None]
+
+# %%
 fastest = 2 * np.pi * 30 / sfreq  # sin(fastest * x) is a rhythm of 30 Hz
 generations = 40 if book.quick else 200
 search = MultigeneRegressor(
     generations=generations, constant_range=(-fastest, fastest), random_state=book.seed
-)
-search = search.fit(x, epoch)
-small = search.front_[len(search.front_) // 3]
+).fit(x, epoch)
+small, largest = search.front_[len(search.front_) // 3], search.front_[-1]
+small_fit, largest_fit = (1 - formula.rmse**2 / epoch.var() for formula in (small, largest))
 
 # %%
 left, right = draw.panels(width_ratios=[3, 2])
 draw.epoch_fits(left, epoch, sfreq, {"largest formula": search.predict(x), "a small one": small.predict(x)})
-draw.size_front(right, search.front_, {"a small one": (small.size, 1 - small.rmse**2 / epoch.var())})
-book.figure(
-    left,
-    "formula_fit",
-    f"Two evolved formulas for an epoch of {channel}. On the front, fit is bought with size.",
+draw.size_front(right, search.front_, {"a small one": (small.size, small_fit)})
+caption = f"Two evolved formulas for an epoch of {channel}. On the front, fit is bought with size."
+book.figure(left, "formula_fit", caption)
+say(
+    f"With {small.size} nodes a formula explains {small_fit:.0%} of the variance, and it takes {largest.size} to reach "
+    f"{largest_fit:.0%}."
 )
-say(f"The small one, with {small.size} nodes, is `{small}`.")
+say(f"The small one is `{small}`.")
 
 # %% [markdown]
-# Read the front from the left, and stop where it flattens. A term $\sin cx$ is a rhythm of $c f_s / 2\pi$ hertz, where
-# $f_s$ is the sampling rate. But a formula that fits an epoch has not explained it: with enough terms it would fit
-# noise as well. Nor is it yet a feature, since the next epoch will give a formula of another form.
+# A sensible choice is the formula at which the front flattens. A term $\sin cx$ is a rhythm of $c f_s / 2\pi$ hertz,
+# where $f_s$ is the sampling rate. But a formula that fits an epoch has not explained it: with enough terms it would
+# fit noise as well. Nor is it yet a feature, since the next epoch will give a formula of another form.
 #
 # > **In short.** Symbolic regression evolves a formula that fits a signal, trading size against error. A close fit
 # > alone does not show that the formula has learnt anything about the brain.
@@ -555,8 +644,8 @@ say(f"The small one, with {small.size} nodes, is `{small}`.")
 # The methods have now been taught, and you can skip to the summary. This part tests what Kołodziej and Sonkin report of
 # them; open a claim's card for its rule and figures. Some cards repeat their test on **pink noise**, whose power falls
 # with frequency as EEG's does. A claim that holds there too is true of the mathematics, and says nothing special about
-# the brain. The cards on Kołodziej's claims add the study's further full caps, so they may rest on more people than
-# the figures do.
+# the brain. The cards on Kołodziej's claims add the study's further full caps, if it has any, so they may rest on more
+# people than the figures do.
 #
 # > **In short.** We repeat Kołodziej's ranking of feature families with and without its leaks, and measure how well and
 # > how fast Sonkin's formulas fit, with noise as a control.
@@ -577,8 +666,10 @@ book.needs("imagery", "searched_families")
 # %%
 searched = book.table("searched_families")
 thesis = {"variance": 0.709, "FFT": 0.789, "wavelets": 0.785, "AR": 0.520}
-left, right = draw.panels(height=3.1, sharex=True, sharey=True)
 real, shuffled = searched.query("labels == 'real'"), searched.query("labels == 'shuffled'")
+
+# %%
+left, right = draw.panels(height=3.1, sharex=True, sharey=True)
 dot_plot(real, "family", hue="protocol", chance=chance, published=thesis, ax=left)
 dot_plot(shuffled, "family", hue="protocol", chance=chance, ax=right, legend=False)
 left.set_title("Real labels")
@@ -587,13 +678,21 @@ caption = "Forward selection with QDA. The stars are Kołodziej's Table 9.11, fo
 book.figure(left, "searched_families", caption)
 
 # %%
-lead = {}
-for way, rows in searched.groupby(["protocol", "labels"]):
-    lead[way] = draw.points_gained(rows, "family", "FFT", "variance")
+lead = {
+    key: draw.points_gained(rows, "family", "FFT", "variance")
+    for key, rows in searched.groupby(["protocol", "labels"])
+}
 say(
     f"As published, the FFT's lead over variance is {lead['as_published', 'real']:+z.1f} points; on shuffled labels "
-    f"it is {lead['as_published', 'shuffled']:+z.1f}. Leak-free, it is {lead['leak_free', 'real']:+z.1f}."
+    f"it is {lead['as_published', 'shuffled']:+z.1f}. Leak-free, it is {lead['leak_free', 'real']:+z.1f}. "
+    + ("So the leak alone puts the FFT ahead. " if lead["as_published", "shuffled"].low > 0 else "")
+    + "Without the leak, "
+    + by_interval(
+        lead["leak_free", "real"], "the FFT wins.", "variance wins.", "neither is shown to be better."
+    )
 )
+
+# %%
 book.claims("K5")
 
 # %% [markdown]
@@ -608,13 +707,23 @@ book.claims("K5")
 book.needs("imagery", "tapers_and_scales")
 
 # %%
-cost = {}
-for way, rows in book.table("tapers_and_scales").groupby(["protocol", "labels"]):
-    cost[way] = draw.points_gained(rows, "variant", "none", "hann")
+cost = {
+    key: draw.points_gained(rows, "variant", "none", "hann")
+    for key, rows in book.table("tapers_and_scales").groupby(["protocol", "labels"])
+}
 say(
     f"Leaving out the Hann taper gains {cost['as_published', 'real']:+z.1f} points as published, "
-    f"{cost['as_published', 'shuffled']:+z.1f} on shuffled labels, and {cost['leak_free', 'real']:+z.1f} leak-free."
+    f"{cost['as_published', 'shuffled']:+z.1f} on shuffled labels, and {cost['leak_free', 'real']:+z.1f} leak-free. "
+    + (
+        "So the taper does seem harmful when there is nothing to learn. "
+        if cost["as_published", "shuffled"].low > 0
+        else ""
+    )
+    + "Without the leak, it "
+    + by_interval(cost["leak_free", "real"], "does harm.", "helps.", "is not shown to matter.")
 )
+
+# %%
 book.claims("K15")
 
 # %% [markdown]
@@ -630,6 +739,10 @@ book.needs("area_and_length")
 # %%
 parts = book.table("area_and_length").pivot_table("correlation", "feature", "part")
 show(parts[["slow", "fast"]].rename(columns={"slow": "with 0.5-8 Hz", "fast": "with 8-30 Hz"}), ".2f")
+followed = parts[["slow", "fast"]].idxmax(axis=1)
+say(f"Area follows mainly the {followed['area']} part, and curve length the {followed['curve length']} part.")
+
+# %%
 book.claims("S16")
 
 # %% [markdown]
@@ -657,6 +770,8 @@ draw.lines(right, 2 * samples, {"as printed": index_model(samples)}, title="Inde
 book.figure(
     left, "printed_models", "Sonkin's two formulas. The thumb's steep climb suggests a misprinted sign."
 )
+
+# %%
 turns = np.array([19.07, 19.06, 18.81]) / (2 * np.pi)
 seen = [f"{frequency:.1f}" for frequency in 500 * np.abs(turns - turns.round())]
 say(f"At 500 Hz, the thumb's rates of 19.07 and 19.06, and the finger's 18.81, pass for {listing(seen)} Hz.")
@@ -673,10 +788,13 @@ budget = (
 )
 tree = single_tree_regressor(**budget, const_range=(-fastest, fastest), random_state=book.seed)
 genes = MultigeneRegressor(**budget, constant_range=(-fastest, fastest), random_state=book.seed)
+
+# %%
 target = stats.zscore(epoch)  # a single tree cannot easily find the scale, so we remove it
+by_tree, by_genes = (clone(model).fit(x, target).score(x, target) for model in (tree, genes))
 say(
-    f"The best single tree explains {tree.fit(x, target).score(x, target):.0%} of the variance, "
-    f"and the best multigene formula {genes.fit(x, target).score(x, target):.0%}."
+    f"The best single tree explains {by_tree:.0%} of the variance, and the best multigene formula {by_genes:.0%}. "
+    f"On this epoch, the multigene form {'earns' if by_genes > by_tree else 'does not earn'} its keep."
 )
 
 # %% [markdown]
@@ -691,6 +809,19 @@ book.needs("epoch_formulas")
 # %%
 explained = book.table("epoch_formulas").groupby("model", sort=False).apply(estimate, "explained")
 show(explained.map(Estimate.clip).rename("variance explained"), ".0%")
+
+# %%
+fit = explained.map(lambda result: result.value)
+without_sines = fit[["multigene without sine", "polynomial"]].max()
+say(
+    f"Keeping to the printed size costs {100 * (fit['multigene'] - fit['multigene, printed size']):.0f} of the "
+    f"{100 * fit['multigene']:.0f} points of fit. The better fit without sines explains {without_sines:.0%}"
+    + (
+        ", so on average the sines matter more than the size."
+        if without_sines < fit["multigene, printed size"] - 0.1
+        else "."
+    )
+)
 book.claims("S1", "S2")
 
 # %% [markdown]
@@ -708,11 +839,19 @@ book.needs("imagery")
 
 # %%
 sines, times = fit_sines(epoch, sfreq, n_sines), np.arange(len(stretch)) / sfreq
+misses = (stretch - sines.predict(times)) ** 2
+within, beyond = np.sqrt(misses[: len(epoch)].mean()), np.sqrt(misses[len(epoch) :].mean())
+
+# %%
 left, right = draw.panels(width_ratios=[3, 2])
-draw.epoch_fits(left, stretch, sfreq, {f"{n_sines} sines": sines.predict(times)})
+draw.epoch_fits(left, stretch, sfreq, {counted(n_sines, "sine"): sines.predict(times)})
 left.axvspan(600, 800, color="0.93", zorder=0)
 draw.sine_terms(right, sines, times[: len(epoch)])
 book.figure(left, "sine_fit", "A sum of sines and its terms. The fit has not seen the shaded part.")
+say(
+    f"The root-mean-square error is {within:.1f} µV within the epoch, and {beyond:.1f} µV after it"
+    + (": the sines do not go on as the EEG does." if beyond > 2 * within else ".")
+)
 
 # %% [markdown]
 # A close fit is cheap. A signal of duration $T$ and bandwidth $B$ holds only about $2BT$ independent numbers, which
@@ -731,6 +870,12 @@ say(
     f"the polynomial explains {share['polynomial']:.0%} of the EEG. Over the next 100 ms, the sines' squared error is "
     f"{1 - forecast:.1f} times that of simply guessing the epoch's mean."
 )
+if share["sines on noise"] > share["sines"] - 0.02 and forecast <= 0:
+    say(
+        "So the sines fit noise about as well as EEG, and foresee nothing: a close fit says nothing about the brain."
+    )
+
+# %%
 book.claims("S3")
 
 # %% [markdown]
@@ -745,20 +890,23 @@ book.needs("epoch_formulas", "committee_latency")
 
 # %%
 searching = book.table("epoch_formulas")["cpu_seconds"].mean()
-cost = book.table("committee_latency").mean(numeric_only=True)
+latency = book.table("committee_latency").mean(numeric_only=True)
 say(
-    f"Searching two channels takes at least {cost['search_multiplications'] / 1e6:,.0f} million multiplications, and "
-    f"the committee's answer {cost['multiplications'] / 1e6:.2f} million. On the computer that ran the experiment, "
-    f"that was {2000 * searching:,.0f} ms against {1000 * cost['cpu_seconds']:.0f} ms."
+    f"Searching two channels takes at least {latency['search_multiplications'] / 1e6:,.0f} million multiplications, "
+    f"and the committee's answer {latency['multiplications'] / 1e6:.2f} million: the search is "
+    f"{latency['search_multiplications'] / latency['multiplications']:,.0f} times the work, or more. On the computer "
+    f"that ran the experiment, that was {2000 * searching:,.0f} ms against {1000 * latency['cpu_seconds']:.0f} ms."
 )
+
+# %%
 book.claims("S4")
 
 # %% [markdown]
 # ### Do formulas help a classifier?
 #
 # *This test is our extension.* Sonkin suggested the sines' coefficients as features, but never tried them. We do, on
-# 600 ms epochs of C3, Cz and C4 or their stand-ins, against log power in four bands. Since "the third sine" may be mu
-# in one epoch and something slower in the next, we also pool the amplitudes by band. (The quick budget fits four
+# 600 ms epochs of C3, Cz and C4 or the nearest electrodes, against log power in four bands. Since "the third sine" may
+# be mu in one epoch and something slower in the next, we also pool the amplitudes by band. (The quick budget fits four
 # sines.) Last, gplearn evolves four formulas *of the band powers* that correlate with the class. That step learns
 # from labels, so it is repeated inside every training fold.
 
@@ -766,14 +914,20 @@ book.claims("S4")
 book.needs("imagery", "formula_features")
 
 # %%
-real = book.table("formula_features").query("labels == 'real'")
-powers = estimate(real.query("features == 'band power'"))
+tried = book.table("formula_features").query("labels == 'real'")
+powers = estimate(tried.query("features == 'band power'"))
 doubt = "" if powers.low > chance else " It is not shown to decode, so a tie with it says nothing."
 say(f"Band power scores {powers:.0%}, where chance is {chance:.0%}.{doubt} The others differ from it by:")
-gains = []
-for name in real["features"].unique()[1:]:
-    gains.append({"features": name, "points": draw.points_gained(real, "features", name, "band power")})
-show(pd.DataFrame(gains), "+z.1f")
+
+# %%
+gains = {
+    name: draw.points_gained(tried, "features", name, "band power") for name in tried["features"].unique()[1:]
+}
+show(pd.DataFrame(gains.items(), columns=["features", "points"]), "+z.1f")
+ahead = [name for name, gain in gains.items() if gain.high > gain.low > 0]
+say(f"Shown to beat band power: {listing(ahead)}." if ahead else "None of them is shown to beat band power.")
+
+# %%
 book.claims("S17")
 
 # %% [markdown]
@@ -815,8 +969,8 @@ window = 0.08  # SOLUTION
 with self_check(window):
     assert 0.001 <= window <= 1, "Give the length in seconds; it is less than one."
     t = np.linspace(0, window, 2001)
-    for rhythm, hertz in {"hum": 50, "mu rhythm": 12.5}.items():
-        leftover = abs(np.trapezoid(np.exp(2j * np.pi * hertz * t), t)) / window  # at the worst phase
+    for rhythm, frequency in {"hum": 50, "mu rhythm": 12.5}.items():
+        leftover = abs(np.trapezoid(np.exp(2j * np.pi * frequency * t), t)) / window  # at the worst phase
         assert leftover < 0.002, f"The {rhythm} still gets through. A wave cancels only over whole cycles."
     assert window < 0.1, "That works, but a shorter piece does too."
 
@@ -845,7 +999,7 @@ window = 80
 # why?
 
 # %%
-recording = practice_recording("imagery")
+practice = practice_recording("imagery")
 
 
 # %% tags=["exercise"]
@@ -874,13 +1028,13 @@ with self_check():
     assert np.allclose(laterality(square_and_sine), 1 / 3, atol=0.01), (
         "Right for sines, but not for other shapes. Power is the mean of the squared samples."
     )
-    trials = recording.trials(tmin=0.5, band=(8, 30), prepare=common_average).pick(["C3", "C4"])
-    index = laterality(trials.data)
-    right = np.mean((index > np.median(index)) == (trials.labels == "left"))
-    assert right >= 0.7, (
+    hands = practice.trials(tmin=0.5, band=(8, 30), prepare=common_average).pick(["C3", "C4"])
+    index = laterality(hands.data)
+    correct = np.mean((index > np.median(index)) == (hands.labels == "left"))
+    assert correct >= 0.7, (
         "The index does not separate the hands. It must work for any number of trials and samples."
     )
-    print(f"A threshold at the median, which uses no labels, gets {right:.0%} of the trials right.")
+    print(f"A threshold at the median, which uses no labels, gets {correct:.0%} of the trials right.")
 
 
 # %% tags=["mistake"]

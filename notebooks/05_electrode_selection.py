@@ -53,13 +53,14 @@ from bcibook.methods.preprocessing.filters import gentle_bandpass
 from bcibook.methods.selection.personal_tuning import accuracy_map, area_and_length
 from bcibook.methods.selection.ranking import fisher_scores
 from bcibook.plots import selection as draw
-from bcibook.plots.scores import dot_plot, estimate
+from bcibook.plots.conclusions import BACK, EYES, HAND_AREA, by_interval, leak_account, region
+from bcibook.plots.features import points_gained
+from bcibook.plots.scores import dot_plot
 from bcibook.plots.style import SKY
-from bcibook.prose import listing, say, show
+from bcibook.prose import counted, listing, say, show
 from bcibook.recordings.montage import CAP_32
 
 book = Chapter("05_electrode_selection", study, subject)
-rng = np.random.default_rng(book.seed)
 
 # %% [markdown]
 # ## Ranking features one at a time
@@ -93,21 +94,26 @@ def fisher_ratio(first, second):
 
 # %%
 toy_names, toy_y = np.array(["signal", "copy", "reference", "noise"]), np.arange(400) % 2
-hum, own = 2 * rng.normal(size=400), 0.3 * rng.normal(size=(4, 400))
+draws = np.random.default_rng(book.seed).normal(size=(5, 400))
+hum, own = 2 * draws[0], 0.3 * draws[1:]
 signal = 2 * toy_y + hum + own[0]
 toy = np.column_stack([signal, signal + own[1] / 3, hum + own[2], own[3]])
 
+# %%
 ratios = fisher_ratio(toy[toy_y == 0], toy[toy_y == 1])
 assert np.allclose(ratios, fisher_scores(toy, toy_y))
 show(pd.Series(ratios, toy_names, name="Fisher's ratio"), ".2f")
-say("The library's `fisher_scores` gives the same four numbers.")
+say(
+    f"The ranking puts the {' and the '.join(toy_names[np.sort(np.argsort(-ratios)[:2])])} on top, and gives the "
+    f"reference only {ratios[2]:.2f}. The library's `fisher_scores` gives the same four numbers."
+)
 
 # %% [markdown]
 # From here on we use the library's, which also takes more than two classes, by adding the scores of all pairs.
 #
-# Now a recording, on 32 standard sites if the cap has them. We subtract the average of all electrodes (chapter 1), so
-# that each keeps what is local to it. Then we cut the trials into one-second windows, and take each window's spectrum.
-# We settled on this reference after seeing the featured subject's ranking, so their scores here are optimistic.
+# Now a recording, on 32 standard sites if the cap has them. With eight electrodes or more we subtract their average
+# (chapter 1), so that each keeps what is local to it. We settled on this reference after seeing the ranking of
+# PhysioNet's S007, so that person's scores here are optimistic.
 
 # %%
 book.needs("imagery")
@@ -122,28 +128,37 @@ def average_reference(x):
     return x - x.mean(axis=0) if len(x) >= 8 else x  # a few electrodes make a poor average
 
 
+# %% [markdown]
+# Then we cut the trials into one-second windows, and take each window's spectrum.
+
+# %%
 windows = recording.trials(tmin=0.5, channels=cap, prepare=average_reference).windows(1.0, 0.5)
 spectra = fft_magnitudes(windows.data, windows.sfreq, band=(1, 40))  # (windows, electrodes, frequencies)
 hertz = fft_frequencies(windows.data.shape[-1], windows.sfreq, band=(1, 40))
 
 # %% [markdown]
 # A selector wants a table with one column a feature, so we flatten the spectra, score the columns, and fold the scores
-# back into electrodes by frequencies.
+# back into electrodes by frequencies. Imagined hands should light up the mu rhythm, at 8-13 Hz, and often beta, near
+# 20-25 Hz, around C3 and C4.
 
 # %%
 X = spectra.reshape(len(windows), -1)
 fisher = fisher_scores(X, windows.labels).reshape(len(cap), len(hertz))
+electrode, frequency = np.unravel_index(fisher.argmax(), fisher.shape)
+best_site, best_hz = cap[electrode], round(hertz[frequency])
+
+# %%
 caption = "A ranking shows at which electrodes and frequencies the classes differ. Brighter is better."
 book.figure(draw.score_maps(fisher, cap, hertz, "Fisher's ratio"), "fisher", caption)
-
-electrode, frequency = np.unravel_index(fisher.argmax(), fisher.shape)
-best = f"{hertz[frequency]:.0f} Hz on {cap[electrode]}"
-say(f"For telling apart {listing(windows.classes)}, the best of {X.shape[1]:,} features is {best}.")
+say(
+    f"For telling apart {listing(windows.classes)}, the best of {X.shape[1]:,} features is {best_hz} Hz on {best_site}."
+)
+if region(best_site) == HAND_AREA and 8 <= best_hz <= 30:
+    say("That is a motor rhythm's frequency, over a hand area, and the ranking was told of neither.")
+else:
+    say(f"{best_site} is {region(best_site)}. Only 8-30 Hz over a hand area would point to imagined hands.")
 
 # %% [markdown]
-# Imagined hands should light up the mu rhythm, at 8-13 Hz, and often beta, near 20-25 Hz, around C3 and C4. If they do
-# here, the ranking has found the motor strip without being told that there is one.
-#
 # Always look at this map, because a ranking rewards *any* difference. A peak at 1-3 Hz on the forehead (Fp1, Fp2, F7,
 # F8) is the eyes, glancing towards a cue on one side of the screen. A peak at the highest frequencies on the temples
 # is muscle. Either can classify well and say nothing about the brain.
@@ -205,15 +220,20 @@ power, y = np.log(filtered.data.var(axis=-1)), filtered.labels  # (trials, elect
 fewest = np.unique(y, return_counts=True)[1].min()
 size, inner = min(n_electrodes, len(cap)), int(np.clip(fewest // 2, 2, 5))
 
+# %%
 search = ForwardSelector("lda", size, cv=inner).fit(power, y)
-steps = {"Electrode added": np.array(cap)[search.order_], "The search's score": search.scores_}
-show(pd.DataFrame(steps), ".0%")
+added = np.array(cap)[search.order_]
+show(pd.DataFrame({"Electrode added": added, "The search's score": search.scores_}), ".0%")
+needed = search.scores_.round(9).argmax() + 1
+say(
+    f"The first pick, {added[0]}, is {region(added[0])}. The score is highest after {counted(needed, 'pick')}"
+    + (f", so the search has no evidence for {listing(added[needed:])}." if needed < size else ".")
+)
 
 # %% [markdown]
-# Expect the first pick over a hand area. A later one may lie elsewhere, because it serves as a reference, or because
-# it was lucky. Once the score stops rising, the picks mean nothing: many candidates tie, and the first in the list
-# wins, which is often on the forehead. The scores are cross-validated, so it is tempting to report the last as our
-# accuracy. We must not.
+# A later pick may lie far from the hand areas, because it serves as a reference, or because it was lucky. Once the
+# score stops rising, many candidates tie, and the first in the list wins, which is often on the forehead. The scores
+# are cross-validated, so it is tempting to report the last as our accuracy. We must not.
 #
 # > **In short.** Forward selection keeps adding the feature that helps most beside those already chosen. Unlike a
 # > ranking, it passes over copies and finds features that are useful only in company.
@@ -229,15 +249,17 @@ show(pd.DataFrame(steps), ".0%")
 # Then we test its picks on 1,000 more.
 
 # %%
-noise, coin = rng.normal(size=(1100, 1000)), np.arange(1100) % 2
+noise = np.random.default_rng(book.seed).normal(size=(1102, 1000))[2:]  # the first two rows made the toy
+coin = np.arange(1100) % 2
 lucky = ForwardSelector("lda", 8, cv=5).fit(noise[:100], coin[:100])
 fresh = []
 for count in range(1, 9):
-    kept = noise[:, lucky.order_[:count]]
-    fresh.append(LDA().fit(kept[:100], coin[:100]).score(kept[100:], coin[100:]))
+    picked = noise[:, lucky.order_[:count]]
+    fresh.append(LDA().fit(picked[:100], coin[:100]).score(picked[100:], coin[100:]))
 
-curves = {"the search's own cross-validation": lucky.scores_, "rows it never saw": fresh}
-ax = draw.search_course(curves, "Features picked from 1,000", chance=0.5)
+# %%
+curse = {"the search's own cross-validation": lucky.scores_, "rows it never saw": fresh}
+ax = draw.search_course(curse, "Features picked from 1,000", chance=0.5)
 book.figure(ax, "winners_curse", "A search finds skill in pure noise, and new data do not.", simulated=True)
 say(f"The search reports {lucky.scores_[-1]:.0%}. On new rows its features score {fresh[-1]:.0%}.")
 
@@ -265,32 +287,41 @@ def nested_accuracy(X, y, folds):
 # is the habit to take away.
 
 # %%
-folds = leak_free_folds(filtered)  # each leaves one run out
+folds = leak_free_folds(filtered)  # whole runs are held out, where there are enough
 nested = nested_accuracy(power, y, folds)
 pipeline = make_pipeline(ForwardSelector("lda", size, cv=inner), LDA())
 assert np.isclose(nested, cross_val_score(pipeline, power, y, cv=folds).mean())
-say(f"Nested, the search for {size} electrodes scores {nested:.0%}, by our loop and by the pipeline alike.")
+say(
+    f"Nested, the search for {counted(size, 'electrode')} scores {nested:.0%}, by our loop and by the pipeline alike."
+)
 
 # %% [markdown]
 # Has the repair worked? With the labels shuffled there is nothing to learn, so an honest score must fall to chance. We
 # average five shuffles.
 
 # %%
-own_scores, nested_scores = [], []
-for seed in range(5):
-    shuffled = shuffle_by_trial(filtered, book.seed + seed)
-    own_scores.append(ForwardSelector("lda", size, cv=inner).fit(power, shuffled).scores_[-1])
-    nested_scores.append(nested_accuracy(power, shuffled, folds))
+shuffles = [shuffle_by_trial(filtered, book.seed + repeat) for repeat in range(5)]
+own_shuffled = np.mean([ForwardSelector("lda", size, cv=inner).fit(power, s).scores_[-1] for s in shuffles])
+nested_shuffled = np.mean([nested_accuracy(power, s, folds) for s in shuffles])
 
-real, control = [search.scores_[-1], nested], [np.mean(own_scores), np.mean(nested_scores)]
-show(pd.DataFrame({"Real labels": real, "Shuffled": control}, ["The search's score", "Nested"]), ".0%")
+# %%
+both_labels = {"Real labels": [search.scores_[-1], nested], "Shuffled": [own_shuffled, nested_shuffled]}
+show(pd.DataFrame(both_labels, ["The search's score", "Nested"]), ".0%")
 chance = 1 / len(filtered.classes)
-say(f"Chance is {chance:.0%}, and each figure rests on {len(y)} trials.")
+say(
+    f"Chance is {chance:.0%}, and each figure rests on {len(y)} trials. With nothing to learn, the search still "
+    f"reports {own_shuffled:.0%}"
+    + (
+        f", and nesting brings that down to {nested_shuffled:.0%}. "
+        if own_shuffled > nested_shuffled
+        else ". "
+    )
+    + f"**The accuracy to report is the nested {nested:.0%}.**"
+)
 
 # %% [markdown]
-# Read the shuffled column first: what the search's score has above chance there is the curse. The figure to report is
-# the nested one on real labels. The folds may well choose different electrodes, so it measures the *procedure* and not
-# one montage. To get a montage to wear, run the search once more on all the trials, and quote the nested figure for it.
+# The folds may well choose different electrodes, so a nested figure measures the *procedure* and not one montage. To
+# get a montage to wear, run the search once more on all the trials, and quote the nested figure for it.
 #
 # > **In short.** The score that a search maximised is not its accuracy, even if it was cross-validated. Repeat the
 # > whole search inside every training fold, and test on trials that had no say in it.
@@ -305,7 +336,7 @@ say(f"Chance is {chance:.0%}, and each figure rests on {len(y)} trials.")
 
 
 # %%
-def child_of(mother, father, n_columns):
+def child_of(mother, father, n_columns, rng):
     cut = rng.integers(1, len(mother))
     genes = np.concatenate([mother[:cut], father[cut:]])
     mutates = rng.random(len(genes)) < 0.05
@@ -318,13 +349,14 @@ def child_of(mother, father, n_columns):
 
 
 # %%
-def evolve(fitness, n_columns, size, count=60, rounds=30):
+def evolve(fitness, n_columns, size, seed, count=60, rounds=30):
+    rng = np.random.default_rng(seed)
     subsets = list(rng.integers(n_columns, size=(count, size)))
     odds = np.arange(1, count + 1) / np.arange(1, count + 1).sum()
     for _ in range(rounds):
         subsets.sort(key=fitness)  # the fittest comes last
         couples = rng.choice(count, size=(count - 1, 2), p=odds)
-        subsets = [subsets[-1]] + [child_of(subsets[a], subsets[b], n_columns) for a, b in couples]
+        subsets = [subsets[-1]] + [child_of(subsets[a], subsets[b], n_columns, rng) for a, b in couples]
     return max(subsets, key=fitness)
 
 
@@ -341,9 +373,10 @@ def n_useful(genes):
     return len(useful & set(genes))
 
 
-ours = evolve(n_useful, n_columns=40, size=4)
+ours = evolve(n_useful, n_columns=40, size=4, seed=book.seed)
 
-lottery, classes = rng.normal(size=(2000, 40)), np.arange(2000) % 2
+# %%
+lottery, classes = np.random.default_rng(book.seed).normal(size=(2000, 40)), np.arange(2000) % 2
 lottery[:, list(useful)] += classes[:, None]
 breeder = GeneticSelector("lda", 4, cv=5, population=60, generations=30, random_state=book.seed)
 theirs = breeder.fit(lottery, classes).get_support(indices=True)
@@ -352,8 +385,8 @@ say(f"Of the 4 useful columns, our search finds {n_useful(ours)} and the library
 # %% [markdown]
 # Breeding beats guessing because a partly right subset is rewarded, and crossover joins the right parts of two. It is
 # still a matter of chance, and can miss. `GeneticSelector` is built on the DEAP library (Fortin et al. 2012). We now
-# set it on the spectra, to find 30 features for QDA, the relative of LDA that gives each class a covariance of its
-# own. Its folds keep a trial's windows together.
+# set it on the spectra, to find up to 30 features for QDA, the relative of LDA that gives each class a covariance of
+# its own. Its folds keep a trial's windows together.
 
 # %%
 n_features, inner_folds = min(30, X.shape[1] // 2), trial_folds(windows)
@@ -361,13 +394,18 @@ bred = GeneticSelector(
     "qda", n_features, cv=inner_folds, population=population, generations=generations, random_state=book.seed
 ).fit(X, windows.labels)
 
-curves = {"best subset": bred.history_[:, 0], "mean of the population": bred.history_[:, 1]}
-ax = draw.search_course(curves, "Generation", chance, first=0, second=SKY)
-book.figure(ax, "generations", "Breeding raises fitness, but neither curve is an honest accuracy.")
+# %%
+fittest, average = bred.history_[:, 0], bred.history_[:, 1]
+course = {"best subset": fittest, "mean of the population": average}
+ax = draw.search_course(course, "Generation", chance, first=0, second=SKY)
+book.figure(ax, "generations", "Fitness as the search goes on. Neither curve is an honest accuracy.")
+say(
+    f"In {counted(generations, 'generation')}, the best subset goes from {fittest[0]:.0%} to {fittest[-1]:.0%}, and the "
+    f"population's mean from {average[0]:.0%} to {average[-1]:.0%}."
+)
 
 # %% [markdown]
-# The best subset improves step by step, and the population follows it. But the curves would climb on noise too: the
-# harder a search looks, the more luck it finds.
+# A rise proves nothing, for the curves would climb on noise too: the harder a search looks, the more luck it finds.
 #
 # > **In short.** A genetic search breeds subsets by crossover and mutation, and favours the fitter as parents. It can
 # > undo an early choice, but it tries so many subsets that it must be nested like any other search.
@@ -375,7 +413,7 @@ book.figure(ax, "generations", "Breeding raises fitness, but neither curve is an
 # %% [markdown]
 # ## From features to electrodes
 #
-# These 30 features are scattered over the cap, and we want a few electrodes. So each selected feature casts a **vote**
+# Those features may lie anywhere on the cap, and we want a few electrodes. So each selected feature casts a **vote**
 # for the electrode that it was measured on, and those with most votes win. We hold the election for all three
 # selectors.
 
@@ -384,22 +422,46 @@ ranked = np.argsort(-fisher.ravel())  # forward selection gives a tie to the fir
 forward = ForwardSelector("lda", n_features, cv=inner_folds).fit(X[:, ranked], windows.labels)
 picks = {"Ranking": ranked[:n_features], "Forward": ranked[forward.order_], "Genetic": bred.get_support(True)}
 
-votes, in_mu, is_mu = {}, [], (hertz >= 8) & (hertz <= 13)
-for name, columns in picks.items():
-    electrodes, frequencies = np.unravel_index(columns, fisher.shape)
-    votes[name] = np.bincount(electrodes, minlength=len(cap))
-    in_mu.append(f"{is_mu[frequencies].mean():.0%} ({name.lower()})")
+# %%
+places = {name: np.unravel_index(columns, fisher.shape) for name, columns in picks.items()}
+votes = {name: np.bincount(electrodes, minlength=len(cap)) for name, (electrodes, _) in places.items()}
+top_three = {name.lower(): np.sort(tally)[-3:].sum() for name, tally in votes.items()}
 
 # %%
 figure = draw.map_panels(votes, cap, "Votes", limits=(0, np.max(list(votes.values()))), marks=3)
 book.figure(figure, "votes", "Each selected feature votes for its electrode. The leaders are named.")
-say(f"The share of picks in the mu band is {listing(in_mu)}. Random picks would give {is_mu.mean():.0%}.")
+if len(cap) > 3:
+    say(
+        f"Of {n_features} votes, the three leaders get {listing(f'{n} ({name})' for name, n in top_three.items())}."
+        + (
+            " The ranking's votes gather most."
+            if top_three["ranking"] > sorted(top_three.values())[1]
+            else ""
+        )
+    )
 
 # %% [markdown]
-# A ranking piles its votes where the effect is, since it is happy to take copies. Even so, an electrode with many fair
-# features outvotes one with a single excellent feature. The searches tend to spread theirs.
-# Once they hold the few features that matter, the other picks go to references and to luck, and each of those has a
-# full vote. On a flat map the leaders deserve no trust. The cleverer search need not give the better montage.
+# Do the picks at least fall in the mu band, where imagery should put them?
+
+# %%
+is_mu = (hertz >= 8) & (hertz <= 13)
+in_mu = {name.lower(): is_mu[frequencies].mean() for name, (_, frequencies) in places.items()}
+astray = [name for name, share in in_mu.items() if share < is_mu.mean() + 0.05]
+say(
+    f"The share of picks in the mu band is {listing(f'{share:.0%} ({name})' for name, share in in_mu.items())}. "
+    f"Random picks would give {is_mu.mean():.0%}. "
+    + (
+        f"So {listing(astray)} picks favour mu little or not at all."
+        if astray
+        else "So all three lean towards mu."
+    )
+)
+
+# %% [markdown]
+# A ranking tends to pile its votes where the effect is, since it is happy to take copies. Even so, an electrode with
+# many fair features outvotes one with a single excellent feature. Once a search holds the few features that matter, its
+# other picks go to references and to luck, and each of those has a full vote. On a flat map the leaders deserve no
+# trust. The cleverer search need not give the better montage.
 #
 # > **In short.** To turn features into a montage, let each vote for its electrode. Trust the result only if the votes
 # > gather in a few places.
@@ -418,8 +480,8 @@ say(f"The share of picks in the mu band is {listing(in_mu)}. Random picks would 
 # C3 and C4 are free, six other motor sites cost about 2, and the rest cost 8. The decoder then classifies with LDA in
 # the tangent space (chapter 4), in five bands from 8 to 32 Hz.
 #
-# So far our features have relied on an average over the whole cap, which someone who wears four electrodes does not
-# have. The decoder uses no such reference. To prove it, our nested loop erases all other electrodes before it predicts.
+# An average reference needs the whole cap, which someone who wears four electrodes does not have. The decoder uses no
+# such reference. To prove it, our nested loop erases all other electrodes before it predicts.
 
 # %%
 trials = recording.trials()  # unfiltered, from the cue on
@@ -447,13 +509,24 @@ def montage_figure(electrodes=size):
     return draw.fold_montages(*choose_and_test(electrodes), trials.ch_names, chance)
 
 
+def montage_sentence(electrodes=size):
+    montages, result = choose_and_test(electrodes)
+    always = [name for name in montages[0] if all(name in montage for montage in montages)]
+    return (
+        f"With {counted(electrodes, 'electrode')} it is right on {result:.0%} of {len(trials)} trials, which "
+        f"{'beats' if result.low > chance else 'is not shown to beat'} chance. "
+        + (f"Every fold chooses {listing(always)}." if always else "No electrode is chosen by every fold.")
+    )
+
+
+# %%
 caption = "The electrodes that each fold chooses, and their accuracy on trials that had no say in the choice."
 book.sliders(montage_figure, "montage", caption, electrodes=range(1, min(len(cap), 12) + 1))
-say(f"With {size} electrodes it is right on {choose_and_test(size)[1]:.0%} of {len(trials)} trials.")
+say(montage_sentence())
 
 # %% [markdown]
-# With the slider, start from one electrode and watch how soon the gains become smaller than the interval. Compare the
-# heads, too. Where the folds disagree, the data cannot tell those electrodes apart, and any of them may do.
+# Where the folds disagree, the data cannot tell those electrodes apart, and any of them may do. And a gain from one
+# more electrode that is small beside the interval may be luck.
 #
 # > **In short.** With few trials, start from anatomy, and leave the motor strip only on strong evidence. Judge a
 # > montage on held-out trials, with no help from the electrodes that it leaves out.
@@ -462,8 +535,8 @@ say(f"With {size} electrodes it is right on {choose_and_test(size)[1]:.0%} of {l
 # ## Does choosing pay?
 #
 # Now everyone, in a nested contest. Each method chooses electrodes from the training runs, and chapter 4's
-# tangent-space classifier is tested on those electrodes alone. We average over the study's tasks. Scores are
-# **balanced**: the mean of the accuracies within each class.
+# tangent-space classifier is tested on those electrodes alone. We average over the study's tasks, and leave out any
+# method that its cap does not allow. Scores are **balanced**: the mean of the accuracies within each class.
 #
 # - Three rivals need no data: *random* electrodes, the eight that Kołodziej (2011) recommends, and a *fixed motor*
 #   montage. That takes C3 and C4, then Cz and CPz, then CP3, CP4, FC3 and FC4, or their neighbours on a sparser cap.
@@ -483,56 +556,94 @@ if book.has("fixed_montages"):
     contest = pd.concat([contest, book.table("fixed_montages").assign(method="fixed")])
 contest["Method"] = contest["method"].map(draw.CONTESTANTS)
 
+# %%
 sizes = contest.query("method == 'decoder'")["size"]
 at_most = min(4, contest["n_channels"].min() - 1)
 few = max(sizes[sizes <= at_most], default=sizes.min())
 at_few = contest.query("size == @few or method == 'all'")
+standing = at_few.query("method != 'all'").groupby("Method")["accuracy"].mean()
+
+# %%
 caption = (
     f"Nested accuracy on {few} electrodes, beside the whole cap. Circles are people; bars are 95 % intervals."
 )
 book.figure(dot_plot(at_few, "Method", chance=contest["chance"].mean()), "contest", caption)
+say(
+    f"On {few} electrodes, the means run from {standing.max():.0%} ({standing.idxmax()}) down to "
+    f"{standing.min():.0%} ({standing.idxmin()})."
+)
 
 # %% [markdown]
-# The table has a column for each number of electrodes. People differ far more than methods do, so under it we compare
-# each person with themselves.
+# The table has a column for each number of electrodes. On a larger montage even random electrodes tend to land near the
+# motor strip.
 
 # %%
 means = contest.query("method != 'all'").pivot_table("accuracy", "Method", "size", sort=False)
 show(means.sort_index(axis=1), ".0%")
+spread = 100 * (means.max() - means.min())[means.count() > 2].sort_index()
+if len(spread) > 1:
+    say(
+        f"The best and the worst method are {spread.iloc[0]:.0f} points apart with {spread.index[0]} electrodes, and "
+        f"{spread.iloc[-1]:.0f} with {spread.index[-1]}."
+        + (
+            " **The fewer the electrodes, the more the choice matters.**"
+            if (spread.diff().dropna() < 0).all()
+            else ""
+        )
+    )
 
+# %% [markdown]
+# People differ, so from here on we set each person against themselves. What does giving up the whole cap cost?
+
+# %%
 people = at_few.pivot_table("accuracy", "subject", "method")
 people["free"] = people.filter(["welch", "forward", "genetic", "map", "riemann"]).mean(axis=1)
+people = people.dropna(axis=1)
 rivals = {"random": "random electrodes", "free": "the five selectors that follow the data alone"}
 rivals |= {"motor": "the fixed motor montage", "decoder": "the decoder, choosing"}
-lines = [
-    f"The whole cap scores {people['all'].mean():.0%}. With {few} electrodes, the change in points is:\n"
-]
-for method in people.dropna(axis=1).filter(list(rivals)):
-    lines.append(f"- {rivals[method]}: {mean_interval(100 * (people[method] - people['all'])):+.1f}")
-say("\n".join(lines))
-if "fixed" in people and people["fixed"].notna().all():
+changes = {rivals[one]: mean_interval(100 * (people[one] - people["all"])) for one in people.filter(rivals)}
+
+# %%
+say(
+    f"The whole cap scores {people['all'].mean():.0%}. With {few} electrodes, the change in points is:\n\n"
+    + "\n".join(f"- {name}: {change:+.1f}" for name, change in changes.items())
+)
+losers = [name for name, change in changes.items() if change.low < change.high < 0]
+say(f"The loss is clear for {listing(losers)}." if losers else "None of these is a clear loss.")
+
+# %% [markdown]
+# A selector earns its keep only if it beats the fixed motor montage, which costs nothing. The decoder brings its own
+# classifier, so its fair rival is itself on the fixed sites.
+
+# %%
+if "free" in people and "motor" in people:
+    over_motor = mean_interval(100 * (people["free"] - people["motor"]))
+    say(
+        f"Against the fixed motor montage, the five selectors gain {over_motor:+.1f} points on average. "
+        f"So here **the data {by_interval(over_motor, 'beat', 'lose to', 'are not shown to beat')} anatomy**."
+    )
+if "fixed" in people:
     gain = mean_interval(100 * (people["decoder"] - people["fixed"]))
-    answer = "pays" if gain.low > 0 else "is not shown to pay"
+    answer = by_interval(gain, "pays", "does harm", "is not shown to pay")
     say(f"Against the same decoder on fixed sites, choosing gains {gain:+.1f} points. So here it {answer}.")
 
 # %%
-scores, featured = people["decoder"], book.featured("imagery")
-if len(scores) > 1 and featured in scores:
-    say(f"People's scores with the decoder run from {scores.min():.0%} to {scores.max():.0%}.")
-    who = "the featured person" if book.is_counterpart("imagery") else "whom we have followed so far"
-    say(f"{featured}, {who}, has {scores[featured]:.0%}.")
+by_person, featured = people["decoder"], book.featured("imagery")
+if len(by_person) == 1:
+    say(f"All this rests on one person, {by_person.index[0]}; it takes several to rank the methods.")
 else:
-    say(f"For {listing(scores.index)}, each of only {contest['n_trials'].min()} trials moves these figures.")
+    say(f"People's scores with the decoder run from {by_person.min():.0%} to {by_person.max():.0%}.")
+if len(by_person) > 1 and featured in by_person:
+    who = "the featured person" if book.is_counterpart("imagery") else "whom we have followed so far"
+    say(f"{featured}, {who}, has {by_person[featured]:.0%}.")
 
 # %% [markdown]
-# A selector earns its keep only if it beats the fixed motor montage, which costs nothing. For the decoder, compare
-# *choosing* with *fixed sites*, since the classifier must be the same. Ask where a winner puts its electrodes: at the
-# back of the head it may be reading the cue on the screen (the audit has the maps). Read along the rows too: the more
-# electrodes, the less the choice tends to matter, since even random ones then land near the motor strip.
+# A winner that puts its electrodes at the back of the head may be reading the cue on the screen; the audit has the
+# maps.
 #
 # The winner's curse applies to us as well. We tried 26 variants of the decoder on PhysioNet's subjects 1 to 5, the
-# fixed motor montage among them, and later designed its prior on all seven. So the public study's figures here are
-# optimistic, although every fold is clean. Chapter 9 gives the fair test, on people who played no part in either.
+# fixed motor montage among them, and later designed its prior on all seven. So its figures on those people are
+# optimistic, although every fold is clean. The fair test is on people who played no part in either (chapter 9).
 #
 # > **In short.** Before trusting a selector, compare it with random electrodes and with a fixed montage over the motor
 # > strip, on many people and with every choice nested.
@@ -561,28 +672,30 @@ book.needs("imagery", "feature_curves")
 
 # %%
 by_size = book.table("feature_curves")
-stars = {("lda", "random"): 0.55, ("lda", "welch"): 0.69, ("lda", "forward"): 0.763, ("qda", "forward"): 0.95}
+curve_stars = {
+    ("lda", "random"): 0.55,
+    ("lda", "welch"): 0.69,
+    ("lda", "forward"): 0.763,
+    ("qda", "forward"): 0.95,
+}
 caption = (
     "Only the part of an orange curve above the grey one can be owed to the labels. Accuracy is on single windows; "
     "dots are people and bands are 95 % intervals."
 )
-book.figure(draw.feature_panels(by_size, stars), "feature_curves", caption)
+book.figure(draw.feature_panels(by_size, curve_stars), "feature_curves", caption)
 
 # %%
 last = by_size["classifier"].iloc[-1]
-largest = draw.three_ways(by_size).query("method == 'forward' and classifier == @last and size == size.max()")
-way = {name: estimate(rows) for name, rows in largest.groupby("way")}
-say(
-    f"Forward selection of {largest['size'].max()} features with {last.upper()} scores {way['as_published']:.0%} "
-    f"as published, {way['shuffled']:.0%} the same way on shuffled labels, and {way['leak_free']:.0%} leak-free."
-)
+largest = by_size.query("method == 'forward' and classifier == @last and size == size.max()")
+say(f"Forward selection of {largest['size'].max()} features with {last.upper()} {leak_account(largest)}")
 book.claims("K6", "K7", "K9")
 
 # %% [markdown]
 # Kołodziej was wary himself, and noted that the features behind his best score did not carry over to other sessions.
-# Where every blue curve lies near chance, single windows with no average reference hold too little to rank the methods.
-# The cards add the study's further full caps, and say *no signal* if that is not enough. Three channels would be no
-# test, however well they decode: his searches chose among the bins of 32. His own recordings may have held more.
+# Methods that are at chance leak-free cannot be ranked, and single windows with no average reference hold little. So
+# the cards add the study's further full caps, if it has any, and say *no signal* if that is not enough. Three channels
+# would be no test, however well they decode: his searches chose among the bins of 32. His own recordings may have held
+# more.
 #
 # ### The genetic search
 #
@@ -596,10 +709,13 @@ book.needs("imagery", "genetic_search")
 # %%
 genetic = draw.three_ways(book.table("genetic_search"))
 genetic["features"] = genetic["family"] + ", " + genetic["montage"]
-stars = {"FFT, all": 0.76, "FFT, four": 0.77, "wavelet, all": 0.901, "wavelet, four": 0.895}
-ax = dot_plot(genetic, "features", hue="way", chance=genetic["chance"].mean(), published=stars)
+genetic_stars = {"FFT, all": 0.76, "FFT, four": 0.77, "wavelet, all": 0.901, "wavelet, four": 0.895}
+ax = dot_plot(genetic, "features", hue="way", chance=genetic["chance"].mean(), published=genetic_stars)
 caption = "The genetic search, on all electrodes and on four. Circles are people; bars are 95 % intervals."
 book.figure(ax, "genetic", caption)
+say(f"Averaged over these rows, the search {leak_account(genetic)}")
+
+# %%
 say(f"Each search here bred {genetic['subsets'].max():,} subsets; each of the thesis's bred about 50,000.")
 book.claims("K8")
 
@@ -615,9 +731,25 @@ choosable = book.has("montage_choice") and book.table("montage_choice").eval("si
 book.needs("imagery", "montage_choice", when=choosable, reason="so few channels leave nothing to choose")
 
 # %%
-figure = draw.choice_maps(book.table("montage_choice"), book.recording("imagery").ch_names)
+choices, whole_cap = book.table("montage_choice"), book.recording("imagery").ch_names
 caption = "How often the data alone choose each electrode, over all people and folds of the first task."
-book.figure(figure, "choices", caption)
+book.figure(draw.choice_maps(choices, whole_cap), "choices", caption)
+
+# %%
+shares = draw.choice_shares(choices, whole_cap)[1]
+regions = pd.Series([region(name) for name in whole_cap])
+by_region = pd.DataFrame(shares).groupby(regions).sum() / pd.DataFrame(shares).sum()
+for place in by_region.index.intersection([HAND_AREA, BACK], sort=False)[::-1]:
+    here = by_region.loc[place]
+    say(
+        f"Electrodes {place} are {np.mean(regions == place):.0%} of the cap. They get from {here.min():.0%} of the "
+        f"choices ({here.idxmin()}) to {here.max():.0%} ({here.idxmax()})."
+        + (
+            " That last method may be reading the cue."
+            if place == BACK and here.max() > 2 * np.mean(regions == place)
+            else ""
+        )
+    )
 
 # %% [markdown]
 # ### Eight electrodes against 32
@@ -630,9 +762,17 @@ book.needs("imagery", "cap_against_eight")
 
 # %%
 eight = draw.three_ways(book.table("cap_against_eight")).replace({"all": "whole cap", "eight": "his eight"})
-stars = {"whole cap": 0.994, "his eight": 0.96}
-ax = dot_plot(eight, "montage", hue="way", chance=eight["chance"].mean(), published=stars)
+eight_stars = {"whole cap": 0.994, "his eight": 0.96}
+ax = dot_plot(eight, "montage", hue="way", chance=eight["chance"].mean(), published=eight_stars)
 book.figure(ax, "eight", "Kołodziej's comparison of up to 32 electrodes with eight, on single windows.")
+say(f"The whole cap {leak_account(eight[eight['montage'] == 'whole cap'])}")
+
+# %%
+from_eight = points_gained(eight.query("way == 'leak_free'"), "montage", "his eight", "whole cap")
+say(
+    f"Leak-free, going down to his eight changes accuracy by {from_eight:+z.1f} points, "
+    + by_interval(from_eight, "a clear gain.", "a clear loss.", "which is not shown to be a loss.")
+)
 book.claims("K1")
 
 # %% [markdown]
@@ -649,17 +789,26 @@ smooth = recording.trials(
     tmin=0.5, channels=cap, prepare=lambda x: gentle_bandpass(x, recording.sfreq, 0.5, 30, recording.mains)
 )
 epochs = smooth.windows(0.6, 0.6)
-features, maps = area_and_length(epochs.data, epochs.sfreq), {}
-for name, labels in {"Real labels": epochs.labels, "Shuffled": shuffle_by_trial(epochs, book.seed)}.items():
-    maps[name] = 100 * accuracy_map(features, labels, trial_folds(epochs))
+features = area_and_length(epochs.data, epochs.sfreq)
+labellings = {"Real labels": epochs.labels, "Shuffled": shuffle_by_trial(epochs, book.seed)}
+maps = {
+    name: 100 * accuracy_map(features, labels, trial_folds(epochs)) for name, labels in labellings.items()
+}
 
+# %%
 values = np.concatenate(list(maps.values()))
 figure = draw.map_panels(maps, cap, "Accuracy (%)", limits=(values.min(), values.max()))
 book.figure(figure, "accuracy_map", "Each channel's accuracy alone. Even shuffled labels give a best two.")
+peak = cap[maps["Real labels"].argmax()]
+say(
+    f"The best channel scores {maps['Real labels'].max():.0f}% on real labels, and luck alone gives a best of "
+    f"{maps['Shuffled'].max():.0f}%. It is {peak}, {region(peak)}"
+    + (", so it may be reading a glance at the cue." if region(peak) == EYES else ".")
+)
 
 # %% [markdown]
-# Areas follow slow waves, so this map need not agree with our ranking, and a peak near the eyes may be a glance at the
-# cue. His full procedure chooses a spatial transform (chapter 1), the best two of 19 channels, and a window's length.
+# Areas follow slow waves, so this map need not agree with our ranking. His full procedure chooses a spatial transform
+# (chapter 1), the best two of 19 channels, and a window's length.
 # Each transform mixes the whole cap, so his two *channels* still need 19 *electrodes*.
 
 # %%
@@ -669,13 +818,14 @@ caption = (
     "the last tunes the transform and window; the rest use current source density, if the cap allows it."
 )
 book.figure(draw.tuning_panels(tuning), "tuning", caption)
+say(f"The tuned pair {leak_account(tuning[tuning['variant'] == 'tuned'])}")
 
 # %%
 pairs = tuning.pivot_table("accuracy", ["way", "subject"], "variant")
 if "best 2 of 9" in pairs:
     worse = (pairs["best 2"] < pairs["best 2 of 9"]).groupby("way").sum()
     say(
-        f"Choosing among 19 channels does worse than among nine for {worse['as_published']} of "
+        f"Choosing among all the channels does worse than among nine for {worse['as_published']} of "
         f"{tuning['subject'].nunique()} people as published, and for {worse['leak_free']} leak-free."
     )
 book.claims("S13", "S14")
@@ -837,22 +987,22 @@ def stop_and_test(X, y, train, test):
 with self_check():
     for seed in range(4):
         rng = np.random.default_rng(seed)
-        X, y, rows = rng.normal(size=(100, 15)), np.arange(100) % 2, rng.permutation(100)
-        X[:, :3] += 1.2 * y[:, None]
+        data, labels, rows = rng.normal(size=(100, 15)), np.arange(100) % 2, rng.permutation(100)
+        data[:, :3] += 1.2 * labels[:, None]
         train, test = rows[:50], rows[50:]
-        columns, accuracy = stop_and_test(X, y, train, test)
-        spoilt = np.where(np.isin(np.arange(100), test), 1 - y, y)
-        again, _ = stop_and_test(X, spoilt, train, test)
+        columns, accuracy = stop_and_test(data, labels, train, test)
+        spoilt = np.where(np.isin(np.arange(100), test), 1 - labels, labels)
+        again, _ = stop_and_test(data, spoilt, train, test)
         assert set(columns) == set(again), "Changing the test labels changed your columns. That is a leak."
-        search = ForwardSelector("lda", 6, cv=5).fit(X[train], y[train])
-        assert set(columns) == set(search.order_[: len(columns)]), (
+        six = ForwardSelector("lda", 6, cv=5).fit(data[train], labels[train])
+        assert set(columns) == set(six.order_[: len(columns)]), (
             "Keep the search's first picks, from `order_`."
         )
-        assert len(columns) - 1 == search.scores_.argmax(), (
+        assert len(columns) - 1 == six.scores_.argmax(), (
             "Stop at the first highest score, and include that pick."
         )
-        kept = X[:, list(columns)]
-        assert np.isclose(accuracy, LDA().fit(kept[train], y[train]).score(kept[test], y[test])), (
+        kept = data[:, list(columns)]
+        assert np.isclose(accuracy, LDA().fit(kept[train], labels[train]).score(kept[test], labels[test])), (
             "An honest accuracy comes from fitting on the training rows and scoring on the test rows."
         )
 
@@ -916,12 +1066,12 @@ def reference_scores(active, candidates, labels):
 with self_check():
     found = np.asarray(reference_scores(at_c3, candidates, practice.labels))
     assert found.shape == (len(others),), "Give one score a candidate: the variance is taken over time."
-    hum = np.random.default_rng(0).normal(size=at_c3.shape) * 50
-    assert np.allclose(reference_scores(at_c3 + hum, candidates + hum, practice.labels), found), (
+    common = np.random.default_rng(0).normal(size=at_c3.shape) * 50
+    assert np.allclose(reference_scores(at_c3 + common, candidates + common, practice.labels), found), (
         "A hum that both electrodes share should cancel. Subtract the signals, and not their powers."
     )
-    power = np.column_stack([(at_c3[:, 0] - one).var(axis=1) for one in candidates.swapaxes(0, 1)])
-    assert np.allclose(found, fisher_scores(np.log(power), practice.labels), atol=1e-3), (
+    variances = np.column_stack([(at_c3[:, 0] - one).var(axis=1) for one in candidates.swapaxes(0, 1)])
+    assert np.allclose(found, fisher_scores(np.log(variances), practice.labels), atol=1e-3), (
         "The feature is the logarithm of the variance of the difference, with one value a trial."
     )
     print("The best references for C3:", *np.array(others)[np.argsort(-found)[:3]])

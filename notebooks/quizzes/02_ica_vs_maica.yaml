@@ -33,7 +33,7 @@
     - answer: Blinks come from the forehead, and ICA uses the electrodes' positions to find them.
       why: ICA is never given the positions. We use them afterwards, to recognise a component by its pattern.
 - section: "MAICA: more rows from moving averages"
-  question: Why can a smoothed copy of a channel stand in for a new electrode when the sources are pure sinusoids?
+  question: Why can a smoothed copy of a channel take the place of a new electrode when the sources are pure sinusoids?
   right:
     answer: Smoothing only rescales each sinusoid, so the copy is the same sources in new proportions.
     why: That is all that ICA needs of a new row. A broader source changes shape, and then the model is only approximate.

@@ -170,8 +170,8 @@ def fold_montages(
     return figure
 
 
-def choice_maps(table: pd.DataFrame, names: Sequence[str]) -> Any:
-    """The table ``montage_choice``: how often each selector has an electrode among its eight, or fewer."""
+def choice_shares(table: pd.DataFrame, names: Sequence[str]) -> tuple[int, dict[str, np.ndarray]]:
+    """From ``montage_choice``, a size of eight or fewer, and by selector the % of folds that choose each electrode."""
     rows = table.query("task == task.iloc[0] and method in ['welch', 'forward', 'genetic', 'map', 'riemann']")
     size = max(rows["size"][rows["size"] <= 8], default=rows["size"].min())
     shares = {}
@@ -179,6 +179,12 @@ def choice_maps(table: pd.DataFrame, names: Sequence[str]) -> Any:
         folds = ";".join(own["electrodes"]).split(";")
         chosen = [np.isin(names, fold.split(",")) for fold in folds]
         shares[MONTAGE_METHODS[str(method)]] = 100 * np.mean(chosen, axis=0)
+    return size, shares
+
+
+def choice_maps(table: pd.DataFrame, names: Sequence[str]) -> Any:
+    """The table ``montage_choice``: how often each selector has an electrode among its eight, or fewer."""
+    size, shares = choice_shares(table, names)
     most = max(share.max() for share in shares.values())
     return map_panels(shares, names, f"Among the {size} chosen (% of folds)", limits=(0, most), marks=3)
 
