@@ -400,8 +400,8 @@ course = {"best subset": fittest, "mean of the population": average}
 ax = draw.search_course(course, "Generation", chance, first=0, second=SKY)
 book.figure(ax, "generations", "Fitness as the search goes on. Neither curve is an honest accuracy.")
 say(
-    f"In {counted(generations, 'generation')}, the best subset goes from {fittest[0]:.0%} to {fittest[-1]:.0%}, and the "
-    f"population's mean from {average[0]:.0%} to {average[-1]:.0%}."
+    f"In {counted(generations, 'generation')}, the best subset goes from {fittest[0]:.0%} to {fittest[-1]:.0%}, and "
+    f"the population's mean from {average[0]:.0%} to {average[-1]:.0%}."
 )
 
 # %% [markdown]
@@ -586,8 +586,8 @@ if len(spread) > 1:
         f"The best and the worst method are {spread.iloc[0]:.0f} points apart with {spread.index[0]} electrodes, and "
         f"{spread.iloc[-1]:.0f} with {spread.index[-1]}."
         + (
-            " **The fewer the electrodes, the more the choice matters.**"
-            if (spread.diff().dropna() < 0).all()
+            " **The method matters more when the electrodes are few.**"
+            if spread.iloc[0] > 1.5 * spread.iloc[-1]
             else ""
         )
     )
@@ -745,7 +745,7 @@ for place in by_region.index.intersection([HAND_AREA, BACK], sort=False)[::-1]:
         f"Electrodes {place} are {np.mean(regions == place):.0%} of the cap. They get from {here.min():.0%} of the "
         f"choices ({here.idxmin()}) to {here.max():.0%} ({here.idxmax()})."
         + (
-            " That last method may be reading the cue."
+            " That last method favours them, far as they are from the motor strip."
             if place == BACK and here.max() > 2 * np.mean(regions == place)
             else ""
         )
