@@ -54,6 +54,7 @@ from bcibook.methods.preprocessing.filters import bandpass
 from bcibook.methods.separation.maica import extend
 from bcibook.methods.separation.maica_rivals import block_rows, delay_rows, eemd_rows, wavelet_rows
 from bcibook.methods.separation.unmixing import rank, recovery, separate, similarity
+from bcibook.parameters import whole_number
 from bcibook.plots import separation as draw
 from bcibook.plots.conclusions import EYES, by_interval, leak_account, region, standings
 from bcibook.plots.features import points_gained
@@ -61,6 +62,7 @@ from bcibook.plots.scores import dot_plot, estimate
 from bcibook.prose import counted, listing, say, show
 
 book = Chapter("02_ica_vs_maica", study, subject)
+n_starts = whole_number("starts", starts, 1)
 
 # %% [markdown]
 # ## Electrodes hear mixtures
@@ -277,8 +279,8 @@ artifact = np.outer(patterns[:, spiky], components[spiky])
 cleaned = eeg - artifact
 site = np.abs(patterns[:, spiky]).argmax()
 say(
-    f"The spikiest of {len(components)} components has a kurtosis of {kurtosis[spiky]:.0f}, against a median of "
-    f"{np.median(kurtosis):.1f}. It is strongest at {names[site]}, where removing it takes away "
+    f"The spikiest of {counted(len(components), 'component')} has a kurtosis of {kurtosis[spiky]:.0f}, against a "
+    f"median of {np.median(kurtosis):.1f}. It is strongest at {names[site]}, where removing it takes away "
     f"{1 - cleaned[site].var() / eeg[site].var():.0%} of the variance."
 )
 
@@ -296,7 +298,8 @@ caption = (
     "The spikiest component: where it lies on the scalp, and what it adds to the channel that hears it best."
 )
 book.figure(draw.cleaning_plot(traces, sfreq, patterns[:, spiky], names), "blink", caption)
-if kurtosis[spiky] < 5:
+stands_out = kurtosis[spiky] > 5
+if not stands_out:
     say("Even this component is little spikier than a Gaussian, so ICA has isolated no blinks here.")
 elif region(names[site]) == EYES:
     say("It is spiky, and strongest near the eyes: the two marks of a blink.")
@@ -366,11 +369,11 @@ say(
 # sources.
 
 # %%
-attempts = [ica(rows, book.seed + start)[0] for start in range(starts)]
+attempts = [ica(rows, book.seed + start)[0] for start in range(n_starts)]
 best = max(attempts, key=contrast)
 successes = sum(recovery(tones, attempt).min() > 0.9 for attempt in attempts)
 say(
-    f"{successes} of {counted(starts, 'start')} recover all ten sources with r above 0.9. In the start of highest "
+    f"{successes} of {counted(n_starts, 'start')} recover all ten sources with r above 0.9. In the start of highest "
     f"contrast, the worst source has r = {recovery(tones, best).min():.3f}."
     + (" Too few starts: raise `starts`." if successes == 0 else "")
 )
@@ -442,7 +445,9 @@ say(f"MAICA chose {counted(len(alone.windows_), 'window')}, and its search {sett
 versions = {"recorded": eeg[site], "MAICA": by_maica, "4 Hz filter": bandpass(eeg[site], sfreq, 4, 30)}
 distance = {name: np.std(trace - cleaned[site]) for name, trace in versions.items()}
 lead = distance["MAICA"] - distance["4 Hz filter"]  # the filter's, in µV
-if min(distance, key=distance.get) == "recorded":
+if not stands_out or len(components) == 1:
+    outcome = "But ICA has set no blinks apart here, so that trace is no yardstick."
+elif min(distance, key=distance.get) == "recorded":
     outcome = "Neither MAICA nor the filter improves on the recorded channel."
 elif abs(lead) < max(1, 0.05 * distance["MAICA"]):
     outcome = "MAICA does about as well as the plain filter."
@@ -581,6 +586,11 @@ say(
     + f"; in his runs, {listing(his_singing.index[his_singing['his r'] < 0.9])} did not. Kernel ICA takes "
     f"{work['Kernel ICA'] / work['symmetric FastICA']:,.0f} times the multiply-adds of symmetric FastICA."
 )
+
+# %%
+book.needs()
+
+# %%
 book.claims("M18")
 
 # %% [markdown]
@@ -603,6 +613,9 @@ say(
     f"Of these {len(searches)} floors, {len(with_p3)} give ten rows, the true number of sources; without P3 the count "
     f"is right for {len(without_p3)}."
 )
+
+# %%
+book.needs()
 
 # %%
 book.claims("M1", "M2")
@@ -652,7 +665,7 @@ caption = "Each sinusoid's best correlation: the thesis's single runs, and our m
 book.figure(draw.heat_tables(both_r, "r with the source", columns=1), "rivals", caption, simulated=True)
 say(
     f"Averaged over the sources, the best row is “{his_r.mean(axis=1).idxmax()}” in the thesis, and "
-    f"“{our_r.mean(axis=1).idxmax()}” in ours."
+    f"“{our_r.reindex(his_r.index).mean(axis=1).idxmax()}” in ours."
 )
 
 # %%
@@ -686,6 +699,11 @@ say(
         else "."
     )
 )
+
+# %%
+book.needs()
+
+# %%
 book.claims("M3", "M4", "M5", "M6")
 
 # %% [markdown]

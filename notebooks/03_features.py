@@ -55,12 +55,17 @@ from bcibook.methods.features.multigene import MultigeneRegressor
 from bcibook.methods.features.sonkin_formulas import index_model, thumb_model
 from bcibook.methods.features.sum_of_sines import fit_sines
 from bcibook.methods.preprocessing.spatial_filters import common_average
+from bcibook.parameters import electrode, one_of, whole_number
 from bcibook.plots import features as draw
 from bcibook.plots.conclusions import HAND_AREA, by_interval, region, standings
 from bcibook.plots.scores import dot_plot, estimate
 from bcibook.prose import counted, listing, say, show
+from bcibook.recordings.montage import has_position
 
 book = Chapter("03_features", study, subject)
+own_names = [] if has_position(str(site)) else book.recording("imagery").ch_names
+wanted_site = electrode("site", site, own_names)
+terms = whole_number("n_sines", n_sines, 1)
 
 # %% [markdown]
 # ## Log variance
@@ -114,7 +119,8 @@ say(
 # %% [markdown]
 # How well does one feature separate two classes? Its **effect size** is the distance between the classes' means,
 # counted in standard deviations within a class. At 0 they coincide; at 2, a threshold between them is right about five
-# times in six. We compute it at every electrode, so that the data are free to disagree with physiology.
+# times in six. Luck alone gives up to about $4/\sqrt{n}$ on $n$ trials. We compute it at every electrode, so that the
+# data are free to disagree with physiology.
 
 
 # %%
@@ -128,7 +134,8 @@ def effect_size(values, labels):
 # %%
 effect = effect_size(values, trials.labels)
 strongest, at_pair = names[np.abs(effect).argmax()], effect[[names.index(name) for name in pair]]
-opposite = at_pair.min() < -0.5 and at_pair.max() > 0.5
+luck = 4 / np.sqrt(len(trials))
+opposite = at_pair.min() < -luck and at_pair.max() > luck
 
 # %%
 caption = "Each trial as two numbers (left), and the electrodes at which log variance tells the classes apart (right)."
@@ -302,8 +309,8 @@ say(
     f"Sign aside, the effect reaches {inside:.1f} in mu and beta, and {outside:.1f} outside them. "
     + (
         "So the classes differ mainly in the rhythms that imagery should change."
-        if inside > max(0.5, 1.5 * outside)
-        else "So the rhythms that imagery should change do not stand out here."
+        if inside > max(luck, 1.5 * outside)
+        else "So the rhythms that imagery should change are not shown to stand out here."
     )
 )
 
@@ -319,7 +326,10 @@ say(
 # half as many coefficients as the level before. PyWavelets does the splitting, here with the wavelet called db4.
 
 # %%
-[channel] = nearest_channels([site], names)
+usable = wanted_site if has_position(wanted_site) else one_of("site", site, names)
+[channel] = nearest_channels([usable], names)
+if channel != wanted_site:
+    say(f"The recording has no working {wanted_site}, so we use {channel}.")
 broad = recording.trials(tmin=0.5, channels=[channel]).data[0, 0, : len(time)]
 
 # %%
@@ -565,7 +575,9 @@ say(f"The means run from **{best}**, at {means[best]:.0%}, down to **{worst}**, 
 # %%
 against_variance = {family: draw.points_gained(plain, "family", family, "variance") for family in taught[1:]}
 say(standings(against_variance, "variance"))
-if not any(gain.low > 0 for gain in against_variance.values()):
+if plain["subject"].nunique() == 1:
+    say("With one person, such a test can show nothing.")
+elif not any(gain.high > gain.low > 0 for gain in against_variance.values()):
     say("So **no larger family is shown to earn its extra columns** in this study.")
 
 # %% [markdown]
@@ -693,6 +705,9 @@ say(
 )
 
 # %%
+book.needs()
+
+# %%
 book.claims("K5")
 
 # %% [markdown]
@@ -724,6 +739,9 @@ say(
 )
 
 # %%
+book.needs()
+
+# %%
 book.claims("K15")
 
 # %% [markdown]
@@ -741,6 +759,9 @@ parts = book.table("area_and_length").pivot_table("correlation", "feature", "par
 show(parts[["slow", "fast"]].rename(columns={"slow": "with 0.5-8 Hz", "fast": "with 8-30 Hz"}), ".2f")
 followed = parts[["slow", "fast"]].idxmax(axis=1)
 say(f"Area follows mainly the {followed['area']} part, and curve length the {followed['curve length']} part.")
+
+# %%
+book.needs()
 
 # %%
 book.claims("S16")
@@ -814,14 +835,19 @@ show(explained.map(Estimate.clip).rename("variance explained"), ".0%")
 fit = explained.map(lambda result: result.value)
 without_sines = fit[["multigene without sine", "polynomial"]].max()
 say(
-    f"Keeping to the printed size costs {100 * (fit['multigene'] - fit['multigene, printed size']):.0f} of the "
-    f"{100 * fit['multigene']:.0f} points of fit. The better fit without sines explains {without_sines:.0%}"
+    f"Keeping to the printed size takes the fit from {fit['multigene']:.0%} to {fit['multigene, printed size']:.0%}. "
+    f"The better of the two fits without sines explains {without_sines:.0%}"
     + (
         ", so on average the sines matter more than the size."
         if without_sines < fit["multigene, printed size"] - 0.1
         else "."
     )
 )
+
+# %%
+book.needs()
+
+# %%
 book.claims("S1", "S2")
 
 # %% [markdown]
@@ -838,13 +864,14 @@ book.claims("S1", "S2")
 book.needs("imagery")
 
 # %%
-sines, times = fit_sines(epoch, sfreq, n_sines), np.arange(len(stretch)) / sfreq
+whole_number("n_sines", terms, 1, len(epoch) // 3)  # a sine has three numbers to fit
+sines, times = fit_sines(epoch, sfreq, terms), np.arange(len(stretch)) / sfreq
 misses = (stretch - sines.predict(times)) ** 2
 within, beyond = np.sqrt(misses[: len(epoch)].mean()), np.sqrt(misses[len(epoch) :].mean())
 
 # %%
 left, right = draw.panels(width_ratios=[3, 2])
-draw.epoch_fits(left, stretch, sfreq, {counted(n_sines, "sine"): sines.predict(times)})
+draw.epoch_fits(left, stretch, sfreq, {counted(terms, "sine"): sines.predict(times)})
 left.axvspan(600, 800, color="0.93", zorder=0)
 draw.sine_terms(right, sines, times[: len(epoch)])
 book.figure(left, "sine_fit", "A sum of sines and its terms. The fit has not seen the shaded part.")
@@ -876,6 +903,9 @@ if share["sines on noise"] > share["sines"] - 0.02 and forecast <= 0:
     )
 
 # %%
+book.needs()
+
+# %%
 book.claims("S3")
 
 # %% [markdown]
@@ -897,6 +927,9 @@ say(
     f"{latency['search_multiplications'] / latency['multiplications']:,.0f} times the work, or more. On the computer "
     f"that ran the experiment, that was {2000 * searching:,.0f} ms against {1000 * latency['cpu_seconds']:.0f} ms."
 )
+
+# %%
+book.needs()
 
 # %%
 book.claims("S4")
@@ -926,6 +959,9 @@ gains = {
 show(pd.DataFrame(gains.items(), columns=["features", "points"]), "+z.1f")
 ahead = [name for name, gain in gains.items() if gain.high > gain.low > 0]
 say(f"Shown to beat band power: {listing(ahead)}." if ahead else "None of them is shown to beat band power.")
+
+# %%
+book.needs()
 
 # %%
 book.claims("S17")

@@ -52,6 +52,7 @@ from bcibook.methods.features.epoch_features import fft_frequencies, fft_magnitu
 from bcibook.methods.preprocessing.filters import gentle_bandpass
 from bcibook.methods.selection.personal_tuning import accuracy_map, area_and_length
 from bcibook.methods.selection.ranking import fisher_scores
+from bcibook.parameters import whole_number
 from bcibook.plots import selection as draw
 from bcibook.plots.conclusions import BACK, EYES, HAND_AREA, by_interval, leak_account, region
 from bcibook.plots.features import points_gained
@@ -61,6 +62,11 @@ from bcibook.prose import counted, listing, say, show
 from bcibook.recordings.montage import CAP_32
 
 book = Chapter("05_electrode_selection", study, subject)
+wanted = whole_number("n_electrodes", n_electrodes, 1)
+effort = {
+    "population": whole_number("population", population, 2),
+    "generations": whole_number("generations", generations, 1),
+}
 
 # %% [markdown]
 # ## Ranking features one at a time
@@ -154,7 +160,7 @@ say(
     f"For telling apart {listing(windows.classes)}, the best of {X.shape[1]:,} features is {best_hz} Hz on {best_site}."
 )
 if region(best_site) == HAND_AREA and 8 <= best_hz <= 30:
-    say("That is a motor rhythm's frequency, over a hand area, and the ranking was told of neither.")
+    say("That is where imagined hands should show: over a hand area, at the frequency of a motor rhythm.")
 else:
     say(f"{best_site} is {region(best_site)}. Only 8-30 Hz over a hand area would point to imagined hands.")
 
@@ -218,7 +224,9 @@ say(
 filtered = recording.trials(tmin=0.5, band=(8, 30), channels=cap, prepare=average_reference)
 power, y = np.log(filtered.data.var(axis=-1)), filtered.labels  # (trials, electrodes)
 fewest = np.unique(y, return_counts=True)[1].min()
-size, inner = min(n_electrodes, len(cap)), int(np.clip(fewest // 2, 2, 5))
+size, inner = min(wanted, len(cap)), int(np.clip(fewest // 2, 2, 5))
+if size < wanted:
+    say(f"`n_electrodes` can be from 1 to {len(cap)} on this cap, so we choose {size} and not {wanted}.")
 
 # %%
 search = ForwardSelector("lda", size, cv=inner).fit(power, y)
@@ -309,7 +317,7 @@ both_labels = {"Real labels": [search.scores_[-1], nested], "Shuffled": [own_shu
 show(pd.DataFrame(both_labels, ["The search's score", "Nested"]), ".0%")
 chance = 1 / len(filtered.classes)
 say(
-    f"Chance is {chance:.0%}, and each figure rests on {len(y)} trials. With nothing to learn, the search still "
+    f"Chance is {chance:.0%}, and each figure rests on {len(y)} trials. With nothing to learn, the search "
     f"reports {own_shuffled:.0%}"
     + (
         f", and nesting brings that down to {nested_shuffled:.0%}. "
@@ -390,9 +398,9 @@ say(f"Of the 4 useful columns, our search finds {n_useful(ours)} and the library
 
 # %%
 n_features, inner_folds = min(30, X.shape[1] // 2), trial_folds(windows)
-bred = GeneticSelector(
-    "qda", n_features, cv=inner_folds, population=population, generations=generations, random_state=book.seed
-).fit(X, windows.labels)
+bred = GeneticSelector("qda", n_features, cv=inner_folds, **effort, random_state=book.seed).fit(
+    X, windows.labels
+)
 
 # %%
 fittest, average = bred.history_[:, 0], bred.history_[:, 1]
@@ -487,6 +495,7 @@ say(
 trials = recording.trials()  # unfiltered, from the cue on
 
 
+# %%
 @cache
 def choose_and_test(count):
     """Each fold's montage, and the accuracy on the held-out trials."""
@@ -506,23 +515,19 @@ def choose_and_test(count):
 
 # %%
 def montage_figure(electrodes=size):
-    return draw.fold_montages(*choose_and_test(electrodes), trials.ch_names, chance)
-
-
-def montage_sentence(electrodes=size):
     montages, result = choose_and_test(electrodes)
     always = [name for name in montages[0] if all(name in montage for montage in montages)]
-    return (
+    sentence = (
         f"With {counted(electrodes, 'electrode')} it is right on {result:.0%} of {len(trials)} trials, which "
         f"{'beats' if result.low > chance else 'is not shown to beat'} chance. "
         + (f"Every fold chooses {listing(always)}." if always else "No electrode is chosen by every fold.")
     )
+    return draw.fold_montages(montages, result, trials.ch_names, chance), sentence
 
 
 # %%
 caption = "The electrodes that each fold chooses, and their accuracy on trials that had no say in the choice."
 book.sliders(montage_figure, "montage", caption, electrodes=range(1, min(len(cap), 12) + 1))
-say(montage_sentence())
 
 # %% [markdown]
 # Where the folds disagree, the data cannot tell those electrodes apart, and any of them may do. And a gain from one
@@ -565,13 +570,17 @@ standing = at_few.query("method != 'all'").groupby("Method")["accuracy"].mean()
 
 # %%
 caption = (
-    f"Nested accuracy on {few} electrodes, beside the whole cap. Circles are people; bars are 95 % intervals."
+    f"Nested accuracy on {counted(few, 'electrode')}, beside the whole cap. "
+    "Circles are people; bars are 95 % intervals."
 )
 book.figure(dot_plot(at_few, "Method", chance=contest["chance"].mean()), "contest", caption)
-say(
-    f"On {few} electrodes, the means run from {standing.max():.0%} ({standing.idxmax()}) down to "
-    f"{standing.min():.0%} ({standing.idxmin()})."
-)
+if few < contest["n_channels"].max():
+    say(
+        f"On {few} electrodes, the means run from {standing.max():.0%} ({standing.idxmax()}) down to "
+        f"{standing.min():.0%} ({standing.idxmin()})."
+    )
+else:
+    say("So small a cap leaves nothing to choose: these rows differ only in their classifiers.")
 
 # %% [markdown]
 # The table has a column for each number of electrodes. On a larger montage even random electrodes tend to land near the
@@ -598,18 +607,18 @@ if len(spread) > 1:
 # %%
 people = at_few.pivot_table("accuracy", "subject", "method")
 people["free"] = people.filter(["welch", "forward", "genetic", "map", "riemann"]).mean(axis=1)
-people = people.dropna(axis=1)
+by_person, people = people["decoder"].dropna(), people.dropna(axis=1)
 rivals = {"random": "random electrodes", "free": "the five selectors that follow the data alone"}
 rivals |= {"motor": "the fixed motor montage", "decoder": "the decoder, choosing"}
 changes = {rivals[one]: mean_interval(100 * (people[one] - people["all"])) for one in people.filter(rivals)}
 
 # %%
 say(
-    f"The whole cap scores {people['all'].mean():.0%}. With {few} electrodes, the change in points is:\n\n"
-    + "\n".join(f"- {name}: {change:+.1f}" for name, change in changes.items())
+    f"The whole cap scores {people['all'].mean():.0%}. With {counted(few, 'electrode')}, the change in "
+    "points is:\n\n" + "\n".join(f"- {name}: {change:+.1f}" for name, change in changes.items())
 )
 losers = [name for name, change in changes.items() if change.low < change.high < 0]
-say(f"The loss is clear for {listing(losers)}." if losers else "None of these is a clear loss.")
+say(f"The loss is clear for {listing(losers)}." if losers else "None of these is shown to be a loss.")
 
 # %% [markdown]
 # A selector earns its keep only if it beats the fixed motor montage, which costs nothing. The decoder brings its own
@@ -622,13 +631,13 @@ if "free" in people and "motor" in people:
         f"Against the fixed motor montage, the five selectors gain {over_motor:+.1f} points on average. "
         f"So here **the data {by_interval(over_motor, 'beat', 'lose to', 'are not shown to beat')} anatomy**."
     )
-if "fixed" in people:
+if "fixed" in people and "decoder" in people:
     gain = mean_interval(100 * (people["decoder"] - people["fixed"]))
     answer = by_interval(gain, "pays", "does harm", "is not shown to pay")
     say(f"Against the same decoder on fixed sites, choosing gains {gain:+.1f} points. So here it {answer}.")
 
 # %%
-by_person, featured = people["decoder"], book.featured("imagery")
+featured = book.featured("imagery")
 if len(by_person) == 1:
     say(f"All this rests on one person, {by_person.index[0]}; it takes several to rank the methods.")
 else:
@@ -688,6 +697,11 @@ book.figure(draw.feature_panels(by_size, curve_stars), "feature_curves", caption
 last = by_size["classifier"].iloc[-1]
 largest = by_size.query("method == 'forward' and classifier == @last and size == size.max()")
 say(f"Forward selection of {largest['size'].max()} features with {last.upper()} {leak_account(largest)}")
+
+# %%
+book.needs()
+
+# %%
 book.claims("K6", "K7", "K9")
 
 # %% [markdown]
@@ -717,6 +731,11 @@ say(f"Averaged over these rows, the search {leak_account(genetic)}")
 
 # %%
 say(f"Each search here bred {genetic['subsets'].max():,} subsets; each of the thesis's bred about 50,000.")
+
+# %%
+book.needs()
+
+# %%
 book.claims("K8")
 
 # %% [markdown]
@@ -773,6 +792,11 @@ say(
     f"Leak-free, going down to his eight changes accuracy by {from_eight:+z.1f} points, "
     + by_interval(from_eight, "a clear gain.", "a clear loss.", "which is not shown to be a loss.")
 )
+
+# %%
+book.needs()
+
+# %%
 book.claims("K1")
 
 # %% [markdown]
@@ -801,8 +825,8 @@ figure = draw.map_panels(maps, cap, "Accuracy (%)", limits=(values.min(), values
 book.figure(figure, "accuracy_map", "Each channel's accuracy alone. Even shuffled labels give a best two.")
 peak = cap[maps["Real labels"].argmax()]
 say(
-    f"The best channel scores {maps['Real labels'].max():.0f}% on real labels, and luck alone gives a best of "
-    f"{maps['Shuffled'].max():.0f}%. It is {peak}, {region(peak)}"
+    f"The best channel scores {maps['Real labels'].max():.0f}% on real labels, against "
+    f"{maps['Shuffled'].max():.0f}% for the best on shuffled ones. It is {peak}, {region(peak)}"
     + (", so it may be reading a glance at the cue." if region(peak) == EYES else ".")
 )
 
@@ -828,10 +852,12 @@ if "best 2 of 9" in pairs:
         f"Choosing among all the channels does worse than among nine for {worse['as_published']} of "
         f"{tuning['subject'].nunique()} people as published, and for {worse['leak_free']} leak-free."
     )
-book.claims("S13", "S14")
 
 # %%
 book.needs()
+
+# %%
+book.claims("S13", "S14")
 
 # %% [markdown]
 # ## Summary

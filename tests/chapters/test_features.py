@@ -55,6 +55,14 @@ def test_the_toy_cases_give_their_known_answers(small):
     assert steady < 3 < 5 < burst
 
 
-def test_missing_electrodes_get_their_nearest_stand_ins():
+def test_missing_electrodes_give_way_to_the_nearest():
     assert nearest_channels(["C3", "Cz", "C4"], ["O1", "FC4", "Cz", "CP3"]) == ["CP3", "Cz", "FC4"]
     assert nearest_channels(["C3", "Cz", "C4"], ["one", "two"]) == ["one", "two"]
+
+
+def test_the_chapter_concludes_that_the_planted_effect_lies_where_it_was_planted(small):
+    text = small.text("03_features")
+    assert re.search(r"largest at \*\*C[34]\*\*, which is over a hand area", text)
+    assert "opposite signs on the two sides" in text and "That is more than luck" in text
+    assert "the classes differ mainly in the rhythms" in text
+    assert "Area follows mainly the slow part, and curve length the fast part" in text

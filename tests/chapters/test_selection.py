@@ -129,3 +129,10 @@ def test_the_held_out_run_has_no_say_in_the_choice():
 
     assert choices(clean, 0) == choices(spoilt, 0)
     assert choices(clean, 1) != choices(spoilt, 1)
+
+
+def test_the_accuracy_that_the_chapter_says_to_report_is_the_nested_one(small):
+    text = small.text(CHAPTER)
+    nested = re.search(r"electrodes scores (\d+%), by our loop", text)[1]
+    assert f"The accuracy to report is the nested {nested}" in text
+    assert re.search(r"Every fold chooses [^.]*C[34]", text)

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -146,3 +148,17 @@ def test_the_experiment_cleans_as_the_estimator_does_and_its_control_alters_the_
     by_rule, blindly = ((cleaned[name] != x[1:]).any(axis=(1, 2)) for name in ("MAICA", "random rejection"))
     assert by_rule.any() and not by_rule[1::2].any()
     np.testing.assert_array_equal(blindly, by_rule)
+
+
+def test_the_chapter_says_where_a_filter_beats_maica(small):
+    text = small.text("02_ica_vs_maica")
+    by_maica, by_filter = map(int, re.search(r"(\d+) µV \(MAICA\) and (\d+) µV \(4 Hz", text).groups())
+    if abs(by_maica - by_filter) > 1:
+        assert ("The plain filter beats MAICA" in text) == (by_filter < by_maica)
+    if by_maica == by_filter:
+        assert "MAICA does about as well as the plain filter" in text
+    planted = small.table("planted_sources").pivot_table("r", "source", "method")
+    named = re.search(r"The filter bank beats MAICA on \*\*(.*?)\*\*", text)[1]
+    assert "mu rhythm" in named
+    for source, r in planted.iterrows():
+        assert (source in named) == (r["filter bank"] > r["MAICA"] + 0.02)

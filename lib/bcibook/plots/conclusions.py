@@ -62,7 +62,10 @@ def leak_account(table: pd.DataFrame) -> str:
         f"scores {published:.0%} as published, {shuffled:.0%} the same way on shuffled labels, and "
         f"{free:.0%} leak-free."
     )
-    if shuffled.low > chance and shuffled.value - chance > (published.value - chance) / 2:
+    if (
+        min(shuffled.low, published.value) > chance
+        and shuffled.value - chance > (published.value - chance) / 2
+    ):
         text += " So most of the published score's lead over chance needs no labels: it is leak."
     if not free.low > chance:
         text += " Leak-free, it is not shown to beat chance."
