@@ -119,8 +119,8 @@ say(
 # %% [markdown]
 # How well does one feature separate two classes? Its **effect size** is the distance between the classes' means,
 # counted in standard deviations within a class. At 0 they coincide; at 2, a threshold between them is right about five
-# times in six. Luck alone gives up to about $4/\sqrt{n}$ on $n$ trials. We compute it at every electrode, so that the
-# data are free to disagree with physiology.
+# times in six. Luck alone seldom gives more than $4/\sqrt{n}$ on $n$ trials. We compute it at every electrode, so that
+# the data are free to disagree with physiology.
 
 
 # %%
