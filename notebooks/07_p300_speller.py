@@ -18,18 +18,16 @@
 # **Can a person write by doing nothing but paying attention?**
 #
 # Imagery asks the user to produce a signal. The P300 comes unasked: wait for a rare event among common ones, and a
-# positive wave follows it over the top and back of your head. In chapter 0 that wave gave away a digit. Flash letters
-# in place of digits and you have a keyboard, if you can find the wave in a few flashes. Here we build one, and
-# then audit a thesis that claims to need only three electrodes and no calibration.
+# positive wave follows it. In chapter 0 that wave gave away a digit. Flash letters instead and you have a keyboard. We
+# build one, and then audit a thesis that claims to need only three electrodes and no calibration.
 #
 # You will learn to
 #
-# - bring a response out of the noise by baseline correction and averaging;
-# - score a single flash with shrinkage LDA, and judge the scores by their AUC;
-# - add up weak scores until they spell a word;
-# - stop flashing as soon as the answer is sure;
+# - bring a response out of the noise by averaging;
+# - score a single flash with shrinkage LDA;
+# - add up weak scores until they spell a word, and stop as soon as the answer is sure;
 # - choose the few electrodes that give a key in seconds;
-# - say what wavelets, matching pursuit and an autoencoder offer instead.
+# - type nothing when the user means nothing.
 #
 # Allow an hour, and half an hour for the exercises.
 
@@ -37,13 +35,16 @@
 study = "demo"  # "demo", "public", or the path of your study file
 subject = None  # the featured subject; None takes the book's choice
 wavelet = "db4"  # for the worked example; the tables always use db4
-n_atoms = 4
+n_atoms = 4  # from 1 to 12, for the worked example
 
 # %%
+from copy import deepcopy
+
 import numpy as np
 import pandas as pd
 import pywt
 from scipy.special import softmax
+from scipy.stats import norm, rankdata
 from sklearn.covariance import ledoit_wolf_shrinkage
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.metrics import roc_auc_score
@@ -53,24 +54,29 @@ from bcibook.decoders.p300_detector import shrinkage_lda
 from bcibook.electrodes import P300_SITES
 from bcibook.evaluation.intervals import mean_interval, wilson
 from bcibook.evaluation.seeds import seed_margin, widened
+from bcibook.methods.p300.idle import evidence, evidence_needed, key_evidence
 from bcibook.methods.p300.matching_pursuit import matching_pursuit
 from bcibook.methods.p300.spelling import choose_symbol, choose_when_sure, mean_scores, split_words
 from bcibook.methods.p300.waveforms import p300_window, subtract_baseline
+from bcibook.parameters import one_of, whole_number
 from bcibook.plots import p300 as draw
 from bcibook.plots.scores import dot_plot, estimate
 from bcibook.prose import counted, listing, say, show
 
 book = Chapter("07_p300_speller", study, subject)
+family = one_of("wavelet", wavelet, pywt.wavelist(kind="discrete"))
+whole_number("n_atoms", n_atoms, 1, 12)
+modern = ["shrinkage LDA", "xDAWN + tangent space", "P300Detector"]
 
 # %% [markdown]
 # ## A response out of the noise
 #
-# We return to the digit game, Guess the Number (Mouček et al. 2017). A child picks a digit and counts it as the digits
-# 1 to 9 flash in random order. A flash of that digit is a **target**, and any other is a **non-target**. We cut an
-# epoch from 100 ms before each flash to 800 ms after.
+# In Guess the Number (Mouček et al. 2017), a child picks a digit and counts it as the digits 1 to 9 flash in random
+# order. A flash of that digit is a **target**, and any other is a **non-target**. We cut an epoch from 100 ms before
+# each flash to 800 ms after.
 #
-# Electrodes drift, so every epoch starts at a different level, which says nothing about the flash. **Baseline
-# correction** subtracts from each channel its mean before the flash, when the brain cannot yet have responded.
+# Electrodes drift, so every epoch starts at a different level. **Baseline correction** subtracts from each channel its
+# mean before the flash, when the brain cannot yet have responded.
 
 
 # %%
@@ -80,8 +86,7 @@ def remove_baseline(x, times):
 
 
 # %% [markdown]
-# We correct one person's epochs, check the result against the library's, and sort them by class. The P300 is usually
-# largest at Pz, so we look there if we can.
+# We correct one person's epochs, and look at Pz, where the P300 is usually largest.
 
 # %%
 usable = book.has("oddball", "p300_evoked")
@@ -94,14 +99,15 @@ epochs = book.recording("oddball").trials(-0.1, 0.8)
 corrected = remove_baseline(epochs.data, epochs.times)
 assert np.allclose(corrected, subtract_baseline(epochs.data, epochs.sfreq, epochs.times[0]), atol=0.01)
 
+# %%
 site = "Pz" if "Pz" in epochs.ch_names else epochs.ch_names[-1]
 at_site = corrected[:, epochs.ch_names.index(site)]
 targets, others = at_site[epochs.labels == "target"], at_site[epochs.labels == "nontarget"]
 say(f"Our correction equals the library's. There are {len(targets)} targets and {len(others)} non-targets.")
 
 # %% [markdown]
-# Now average the first $n$ targets, sample by sample. To see what noise alone can do, we also average the non-targets
-# in groups of $n$. The curves are smoothed a little for drawing.
+# Now average the first $n$ targets. To see what noise alone can do, we also average the non-targets in groups of $n$.
+# The curves are smoothed for drawing.
 
 # %%
 most = min(len(targets), len(others))
@@ -119,17 +125,16 @@ caption = "Averaging shrinks the background and keeps whatever follows every fla
 book.sliders(averages, "averaging", caption, flashes=range(1, most + 1))
 
 # %% [markdown]
-# On the left, the grey curves show how far a single epoch wanders with no target in it, so one bump proves little.
-# Going right, they draw together, and what the target curve keeps above them, from about 300 ms on, is the P300. A wave
-# that is locked to an event in this way is an **event-related potential** (ERP). In MNE,
-# `Epochs(..., baseline=(None, 0)).average()` makes one.
+# Single epochs wander widely, so one bump proves little. Averaged, the grey curves draw together, and what the target
+# curve keeps above them is the P300. A wave that is locked to an event in this way is an **event-related potential**
+# (ERP). In MNE, `Epochs(..., baseline=(None, 0)).average()` makes one.
 #
-# Why does it work? Each epoch is the same response $s(t)$ plus background EEG of standard deviation $\sigma$. The
-# background knows nothing of the flash, so it is as often up as down, and partly cancels. The mean of $n$ epochs is
+# Each epoch is the same response $s(t)$ plus background EEG of standard deviation $\sigma$. The background is as often
+# up as down, and partly cancels. The mean of $n$ epochs is
 #
 # $$\bar x(t) = s(t) + \text{noise of size } \sigma / \sqrt{n}.$$
 #
-# Try it on pure noise of 20 µV. We expect 20, 10, 5 and 2.5 µV to be left.
+# From pure noise of 20 µV, we expect 20, 10, 5 and 2.5 µV to be left.
 
 # %%
 noise = np.random.default_rng(book.seed).normal(scale=20, size=(64, 5000))
@@ -142,8 +147,7 @@ say(f"The means of 1, 4, 16 and 64 epochs hold {listing(left)} of noise.")
 #
 # ## Does everyone have a P300?
 #
-# One person proves little, least of all one picked for a clear response. Here is the same average for everyone. The
-# lower row is the **difference wave**, targets less non-targets.
+# Here is the same average for everyone. The lower row is the **difference wave**, targets less non-targets.
 
 # %%
 book.needs("oddball", "p300_evoked")
@@ -153,6 +157,7 @@ evoked = book.table("p300_evoked")
 caption = "Only the difference between the classes can reveal a target. Bands are 95 % intervals over people."
 book.figure(draw.evoked_plot(evoked), "evoked", caption)
 
+# %% tags=["hide-input"]
 channel = evoked["channel"].iloc[-1]
 late = evoked.query("channel == @channel and 0.3 <= time <= 0.6")
 means = late.pivot_table("microvolts", index="subject", columns="label")
@@ -163,10 +168,8 @@ if len(gaps) > 1:
     say(f"It is positive in {(gaps > 0).sum()} of {len(gaps)} people, and runs {spread}.")
 
 # %% [markdown]
-# Whatever the upper curves share, be it the sight of a flash or a slow slide downwards, cannot tell the classes apart.
-# In the lower row, look for a broad positive wave. Despite its name it often peaks well after 300 ms. On a headband,
-# with no electrode on top of the head, it can be small or even negative. (The shaded window is the part that the
-# thesis uses.)
+# Despite its name, the wave often peaks well after 300 ms. On a headband, with no electrode on top of the head, it can
+# be small or even negative.
 #
 # > **In short.** The P300 is the difference between the responses to targets and to non-targets. Its size and timing
 # > vary from person to person.
@@ -174,29 +177,24 @@ if len(gaps) > 1:
 # ## Spelling a word
 #
 # A **speller** shows an alphabet, and the user counts the flashes of the symbol that they want. One round in which
-# everything flashes once is a **sweep**, and the sweeps spent on one symbol are a **selection**. Flashing 27 symbols
-# one at a time makes a long sweep. Farwell and Donchin (1988) flashed whole rows and columns, so that 12 flashes cover
-# 36 symbols, and the wanted one lies where the two targets cross.
+# everything flashes once is a **sweep**, and the sweeps spent on one symbol are a **selection**. To shorten the sweep,
+# Farwell and Donchin (1988) flashed whole rows and columns: 12 flashes cover 36 symbols, and the wanted one lies where
+# the two targets cross.
 
 # %%
 book.needs()
 
 # %%
 alt = "Two grids of letters. In the left one only P is lit; in the right one, the whole row from M to R."
-book.figure(
-    draw.displays_plot(),
-    "displays",
-    "Two ways to flash the letter P. The left layout is our reading of the thesis's.",
-    alt=alt,
-)
+caption = "Two ways to flash the letter P. The left layout is our reading of the thesis's."
+book.figure(draw.displays_plot(), "displays", caption, alt=alt)
 
 # %% [markdown]
-# The demo study simulates the left display, with a flash a second. The public study has real recordings of the right
-# one, from the Wadsworth Center, with a flash every 175 ms.
+# The demo study simulates the left display, with a flash a second. The public study has Wadsworth Center recordings of
+# the right one, with a flash every 175 ms.
 #
-# Let us see a speller work before we take it apart. First comes **calibration**: the user copies known words, so that
-# we know which flashes were targets. We hold out the runs that the publisher kept for testing, or else the last run,
-# and use at most eight electrodes.
+# First comes **calibration**: the user copies known words, so that we know which flashes were targets. We hold out the
+# publisher's test runs, or else the last run.
 
 # %%
 book.needs("speller", "p300_calibrated")
@@ -212,47 +210,46 @@ y_train, y_test = train.labels == "target", test.labels == "target"
 say(f"We calibrate on {len(train)} flashes, {y_train.sum()} of them targets, at {listing(train.ch_names)}.")
 
 # %% [markdown]
-# A **detector** gives each epoch a score, higher for a likely target. We fit the library's, and score the held-out
-# flashes. We also note which symbols each flash lit, and which flashes belong to each selection.
+# A **detector** gives each epoch a score, higher for a likely target. We fit the library's.
 
 # %%
 detector = shrinkage_lda(train.sfreq).fit(train.data, y_train)
 library_scores = detector.decision_function(test.data)
 
+# %% [markdown]
+# We note what each flash lit and which selection it belongs to. Then `choose_symbol` names the symbol whose flashes
+# scored best.
+
+# %%
 lit = speller.lit(test)  # (flashes, symbols): True where the flash lit the symbol
 number = speller.flashes["selection"].to_numpy()[test.trial]
 selections = [np.flatnonzero(number == n) for n in np.unique(number)]
 wanted = [speller.selections[n].symbol for n in np.unique(number)]
 
-# %% [markdown]
-# For each selection, `choose_symbol` names the symbol whose flashes scored best. It is never told the answer.
-
 # %%
-text = {"The user wanted": " ".join(wanted)}
+spelt = {}
 for sweeps in sorted({1, 2, 3, speller.repetitions}):
-    chosen = []
-    for rows in selections:
-        best = choose_symbol(library_scores[rows], lit[rows], repetitions=sweeps)
-        chosen.append(speller.symbols[best])
-    text[f"After sweep {sweeps}"] = " ".join(chosen)
-show(pd.Series(text, name="Symbols"))
+    best = [choose_symbol(library_scores[rows], lit[rows], repetitions=sweeps) for rows in selections]
+    spelt[sweeps] = np.array(speller.symbols)[best]
+text = {f"After sweep {sweeps}": " ".join(symbols) for sweeps, symbols in spelt.items()}
+show(pd.Series({"The user wanted": " ".join(wanted)} | text, name="Symbols"))
+
+# %% tags=["hide-input"]
+at_first, at_last = (np.sum(spelt[sweeps] == wanted) for sweeps in (1, speller.repetitions))
 say(
-    f"After all {speller.repetitions} sweeps, {np.sum(np.array(chosen) == wanted)} of {len(wanted)} symbols are right."
+    f"After all {speller.repetitions} sweeps, {at_last} of {len(wanted)} symbols are right, against {at_first} after "
+    f"one.{' More sweeps mend mistakes.' * bool(at_last > at_first)}"
 )
 
 # %% [markdown]
-# Read down the table to see what more sweeps do to the mistakes. Those symbols came from EEG alone. The next two
-# sections write out the two steps.
-#
 # > **In short.** A speller is calibrated on known words. It then scores every flash, and types the symbol whose
 # > flashes scored best.
 #
 # ## Scoring one flash
 #
-# An epoch holds hundreds of samples a channel, too many to learn a weight for each. But the P300 is slow, and
-# neighbouring samples say much the same. So we **decimate**: smooth, and keep fewer samples. The simplest way is to
-# keep the mean of every 50 ms. These means, for all the channels in a row, are the features. Unlike the band powers of
-# imagery they keep their sign, for this wave goes the same way at the same time after every target.
+# An epoch holds too many samples to learn a weight for each. But the P300 is slow, so we **decimate**: we keep the mean
+# of every 50 ms. These means are the features. Unlike band powers they keep their sign, for this wave goes the same way
+# after every target.
 
 # %%
 book.needs("speller", "p300_calibrated")
@@ -273,13 +270,13 @@ say(f"The {train.data[0].size:,} samples of an epoch become {X_train.shape[1]} f
 
 # %% [markdown]
 # The obvious score is an epoch's likeness to the difference wave, $\mu_T - \mu_N$, where $\mu$ is a class's mean. LDA
-# improves on it by also using $S$, the covariance of the noise, which says how features rise and fall together:
+# also uses $S$, the covariance of the noise, which says how features rise and fall together:
 #
 # $$w = S^{-1}(\mu_T - \mu_N), \qquad \text{score}(x) = w^\top \left(x - \tfrac12(\mu_T + \mu_N)\right).$$
 #
-# The catch is that 100 features have some 5,000 covariances. From a short calibration, some directions will look
-# almost free of noise by luck, and $S^{-1}$ will bet heavily on them. **Shrinkage** hedges that bet. It blends $S$
-# with the covariance of unrelated features that all have the mean variance $\nu$:
+# But 100 features have some 5,000 covariances. In a short calibration, some directions look free of noise by luck, and
+# $S^{-1}$ bets heavily on them. **Shrinkage** blends $S$ with the covariance of unrelated features that all have the
+# mean variance $\nu$:
 #
 # $$S \leftarrow (1 - \gamma)\, S + \gamma\, \nu I.$$
 #
@@ -300,21 +297,22 @@ def fit_lda(X, is_target, gamma=None):
 
 
 # %% [markdown]
-# Take a toy with two electrodes that share a large background, while only the first sees the response. The best score
-# is the first less the second, which cancels the background. Does LDA find that?
+# In this toy, two electrodes share a large background and only the first sees the response. The best score is the
+# first less the second.
 
 # %%
-rng = np.random.default_rng(book.seed)
+toy_rng = np.random.default_rng(book.seed)
 toy_targets = np.arange(3000) % 6 == 0
-toy = 10 * rng.normal(size=(3000, 1)) + rng.normal(size=(3000, 2))
+toy = 10 * toy_rng.normal(size=(3000, 1)) + toy_rng.normal(size=(3000, 2))
 toy[toy_targets, 0] += 5
 w, _ = fit_lda(toy, toy_targets)
 say(f"The weights are in the ratio 1 to {w[1] / w[0]:.1f}.")
 
 # %% [markdown]
-# So an electrode with no response can still earn a large weight, by measuring the noise. Now for the real flashes.
-# Most are non-targets, so always answering "no" would look accurate. We judge the scores by their **AUC** instead: the
-# chance that a random target outscores a random non-target. Guessing gives 0.5, and a perfect detector 1.
+# So an electrode with no response can earn a large weight, by measuring the noise.
+#
+# Most real flashes are non-targets, so always answering "no" would look accurate. We judge scores by their **AUC**
+# instead: the chance that a random target outscores a random non-target. Guessing gives 0.5, and a perfect detector 1.
 
 # %%
 w, middle = fit_lda(X_train, y_train)
@@ -322,44 +320,49 @@ scores = (X_test - middle) @ w
 caption = "Scores of held-out flashes. Wherever the classes overlap, one flash cannot settle the matter."
 book.figure(draw.scores_plot(scores, y_test), "scores", caption)
 
-theirs = LinearDiscriminantAnalysis(solver="lsqr", shrinkage=0.1).fit(X_train, y_train)
-assert np.allclose(fit_lda(X_train, y_train, gamma=0.1)[0], theirs.coef_[0])
+# %%
+reference = LinearDiscriminantAnalysis(solver="lsqr", shrinkage=0.1).fit(X_train, y_train)
+assert np.allclose(fit_lda(X_train, y_train, gamma=0.1)[0], reference.coef_[0])
 say(
     f"Our detector has an AUC of {roc_auc_score(y_test, scores):.2f}, and the library's, which smooths with a "
     f"filter, {roc_auc_score(y_test, library_scores):.2f}. At the same shrinkage, our weights equal scikit-learn's."
 )
 
 # %% [markdown]
-# What did shrinkage buy? We fit again with none and with too much, on the whole calibration and on its first symbol
-# alone.
+# What did shrinkage buy? We vary it, on the whole calibration and on its first symbol alone.
 
 # %%
 per_sweep = len(speller.stimuli)
 lengths = {"AUC, one symbol": per_sweep * speller.repetitions, "AUC, all": len(train)}
-aucs = pd.DataFrame()
+shrunk = pd.DataFrame()
 for name, gamma in {"None": 0, "Ledoit and Wolf's": None, "Complete": 1}.items():
     for column, n in lengths.items():
         weights, _ = fit_lda(X_train[:n], y_train[:n], gamma)
-        aucs.loc[name, column] = roc_auc_score(y_test, X_test @ weights)
-show(aucs.rename_axis("Shrinkage"), ".2f")
+        shrunk.loc[name, column] = roc_auc_score(y_test, X_test @ weights)
+show(shrunk.rename_axis("Shrinkage"), ".2f")
+
+# %% tags=["hide-input"]
+plain, hedged, blind = shrunk.to_numpy().round(2)
+short, long = hedged - plain
+moral = ": it matters when epochs are few" * bool(short > max(long, 0) + 0.02)
+say(
+    f"Shrinkage changes the AUC by {short:+.2f} after one symbol and by {long:+.2f} after all{moral}. Ignoring how the "
+    f"noise is shared, as complete shrinkage does, changes the latter by a further {blind[1] - hedged[1]:+.2f}."
+)
 
 # %% [markdown]
-# Compare the first two rows: shrinkage matters when epochs are few, and with many it may gain nothing. The last row
-# shows the cost of ignoring how the noise is shared.
-#
 # > **In short.** Decimate each epoch, and weigh its samples by LDA, which seeks the response and cancels shared
 # > noise. Shrinkage keeps the weights sensible when the calibration is short.
 #
 # ## From flashes to a symbol
 #
-# One score is weak evidence, so we add up the scores of all the flashes that lit a symbol, and choose the largest
-# total. For a linear detector this comes to the same as averaging those epochs and scoring the average, so the
-# $\sqrt{n}$ law is at work again.
+# One score is weak evidence, so we add up the scores of all the flashes that lit a symbol. For a linear detector this
+# is like scoring their average, so the $\sqrt{n}$ law is at work again.
 #
 # $$\text{total}(k) = \sum_{\text{flashes } i \text{ that lit } k} \text{score}(x_i)$$
 #
-# With `lit` as a matrix of ones and zeros, that is one product. In this toy grid, with A and B above C and D, the
-# bottom row and the left column score well, so the answer should be C.
+# That is one matrix product. In this toy grid, with A and B above C and D, the bottom row and the left column score
+# well, so the answer should be C.
 
 # %%
 book.needs("speller", "p300_calibrated")
@@ -380,18 +383,17 @@ def running_totals(scores, lit, per_sweep):
     return np.array([scores[:end] @ lit[:end] for end in ends])
 
 
-rows = selections[0]
-race = running_totals(scores[rows], lit[rows], per_sweep)
+# %%
+race = running_totals(scores[selections[0]], lit[selections[0]], per_sweep)
 caption = "Each symbol's total in the first held-out selection. The highest line is the one that gets typed."
 book.figure(draw.race_plot(race, speller.symbols, wanted[0], label="Total score"), "race", caption)
 
 # %% [markdown]
-# A non-target tends to score below zero, so most lines sink. On a grid, the symbols that share the target's row or
-# column share half of its flashes too. They sink less, or even rise, and are the likeliest mistakes. The library
-# takes means in place of totals, which stays fair if a flash is lost. Let us check that the two agree.
+# A non-target tends to score below zero, so most lines sink. On a grid, the symbols in the target's row or column share
+# half of its flashes, and are the likeliest mistakes. The library takes means, which stays fair if a flash is lost.
 
 # %%
-whole = rows[: len(race) * per_sweep]
+whole = selections[0][: len(race) * per_sweep]
 assert np.allclose(race[-1] / lit[whole].sum(axis=0), mean_scores(scores[whole], lit[whole]))
 say(
     f"Our totals, divided by the number of flashes, equal the library's means. They choose "
@@ -405,16 +407,14 @@ say(
 #
 # ## Flashing only until it is sure
 #
-# A fixed number of sweeps wastes time on easy symbols and gives up on hard ones. **Dynamic stopping** asks after each
-# sweep how probable each symbol is, and stops when one is probable enough.
+# A fixed number of sweeps wastes time on easy symbols and gives up on hard ones. **Dynamic stopping** ends a selection
+# when one symbol is probable enough.
 #
-# LDA makes that easy. If the noise is Gaussian, its score is a **log likelihood ratio**: a score of 2 says that a
-# target is $e^2$ times as likely as a non-target to give this epoch. The ratios of independent flashes multiply, so
-# their logarithms add, and our totals are those sums. If all symbols start out equally probable, Bayes' rule gives
+# If the noise is Gaussian, LDA's score is a **log likelihood ratio**: a score of 2 says that a target is $e^2$ times as
+# likely as a non-target to give this epoch. For independent flashes these add, as in our totals. If all symbols start
+# out equally probable, Bayes' rule gives the **softmax** of the totals:
 #
-# $$P(k) = \frac{e^{\text{total}(k)}}{\sum_j e^{\text{total}(j)}},$$
-#
-# which is called the **softmax** of the totals.
+# $$P(k) = \frac{e^{\text{total}(k)}}{\sum_j e^{\text{total}(j)}}.$$
 
 # %%
 book.needs("speller", "p300_calibrated", "p300_stopping")
@@ -432,36 +432,42 @@ def stop_when_sure(scores, lit, per_sweep, sure=0.95):
 
 # %% [markdown]
 # A rule that stops at 95 % should be right at least that often. We test it on made scores that are true log likelihood
-# ratios, for nine symbols of which the first is wanted.
+# ratios.
 
 # %%
-toy_lit = np.tile(np.eye(9), (15, 1))  # 15 sweeps
-made = rng.normal(loc=np.where(toy_lit[:, 0], 1, -1), scale=np.sqrt(2), size=(400, len(toy_lit)))
-choices, used = np.array([stop_when_sure(row, toy_lit, 9) for row in made]).T
+nine = np.tile(np.eye(9), (15, 1))  # 15 sweeps of nine symbols, of which the first is wanted
+rng = deepcopy(toy_rng)  # a copy, so that this cell draws the same scores each time it runs
+made = rng.normal(loc=np.where(nine[:, 0], 1, -1), scale=np.sqrt(2), size=(400, len(nine)))
+choices, used = np.array([stop_when_sure(row, nine, 9) for row in made]).T
 say(
     f"It is right in {np.mean(choices == 0):.0%} of {len(made)} selections, after {used.min()} to {used.max()} "
     f"sweeps, and {used.mean():.1f} on average."
 )
 
 # %% [markdown]
-# Real scores are seldom so honest, since a detector tends to be too sure of itself. The library's `choose_when_sure`
-# therefore works out their scale from the selection's own flashes. Here are both rules on the held-out symbols, with
-# the sweeps used in brackets.
+# A real detector tends to be too sure of itself, so the library's `choose_when_sure` takes the scale from the
+# selection's own flashes. Here are both rules, with the sweeps used in brackets.
 
 # %%
-ours, theirs = [], []
-for rows in selections:
-    ours.append(stop_when_sure(scores[rows], lit[rows], per_sweep))
-    theirs.append(choose_when_sure(scores[rows], lit[rows], 0.95))
+stopped = {
+    "Our rule": [stop_when_sure(scores[rows], lit[rows], per_sweep) for rows in selections],
+    "The library's": [choose_when_sure(scores[rows], lit[rows], 0.95) for rows in selections],
+}
 text = {"The user wanted": " ".join(wanted)}
-for name, outcomes in {"Our rule": ours, "The library's": theirs}.items():
+for name, outcomes in stopped.items():
     text[name] = " ".join(f"{speller.symbols[best]} ({sweeps})" for best, sweeps in outcomes)
 show(pd.Series(text, name="Symbols"))
 
+# %% tags=["hide-input"]
+best, taken = np.array(stopped["The library's"]).T
+say(
+    f"The library's rule gets {np.sum(np.array(speller.symbols)[best] == wanted)} of {len(wanted)} right, from "
+    f"{taken.mean():.1f} of the {speller.repetitions} sweeps on average."
+)
+
 # %% [markdown]
-# A few symbols can be lucky. So we now spell every run in the study, calibrating on that user's other runs, with the
-# library's rule and the `P300Detector` of the next section. To get more tries, we replay each selection starting from
-# its first sweep, from its second, and so on.
+# A few symbols can be lucky. So we spell every run with the library's rule and the next section's `P300Detector`,
+# calibrated on that user's other runs. Each selection is replayed from each of its sweeps.
 
 # %%
 stopping = book.table("p300_stopping")
@@ -472,63 +478,64 @@ caption = (
 )
 book.figure(draw.stopping_plot(rules), "stopping", caption)
 
+# %% tags=["hide-input"]
 sure = rules.loc["until sure", 0.95]
 fixed = rules.loc["fixed", round(sure["sweeps"])]
 users = counted(stopping["subject"].nunique(), "user")
+gains = sure["accuracy"] > fixed["accuracy"] + 0.02
 say(
     f"Over {len(stopping.groupby(['subject', 'selection']))} symbols from {users}, "
     f"stopping at 95 % gets {sure['accuracy']:.0%} "
-    f"right from {sure['sweeps']:.1f} sweeps on average. A fixed {fixed['sweeps']:.0f} get {fixed['accuracy']:.0%}."
+    f"right from {sure['sweeps']:.1f} sweeps on average. A fixed {fixed['sweeps']:.0f} get {fixed['accuracy']:.0%}. "
+    f"At about the same speed, stopping {'makes fewer mistakes' if gains else 'is hardly more accurate, if at all'}."
 )
 
 # %% [markdown]
-# Compare the curves at equal speed. Stopping can gain only if there are sweeps to spare, and when they run out it must
-# guess. It also falls short of its promise when an error repeats, as when a neighbouring row keeps catching the user's
-# eye. The formula takes each repeat for fresh evidence, and no number of sweeps averages it away. Such symbols make
-# the curves level off below 100 %.
+# Stopping gains only if there are sweeps to spare. It falls short of its promise when an error repeats, as when a
+# neighbouring row keeps catching the eye, for it takes each repeat as fresh evidence.
 #
 # > **In short.** The softmax of the totals says how probable each symbol is. Stopping when one is probable enough
 # > spends the sweeps where they are needed.
 #
 # ## Electrodes, detectors and other people
 #
-# Would a cleverer detector help? The usual rival is **xDAWN** (Rivet et al. 2009), which finds the mixtures of channels
-# in which the response stands out most. Each epoch's mixtures are stacked with those of the mean target, so that
-# their covariance says how alike the two are, and that is classified in the tangent space of chapter 4.
+# Would a cleverer detector help? **xDAWN** (Rivet et al. 2009) finds the mixtures of channels in which the response
+# stands out most. Their covariance with the mean target is classified in the tangent space of chapter 4.
 #
-# `P300Detector`, our own, averages the scores of these two and of a third. That is an LDA which assumes that two
-# samples share as much noise as any other two that are equally far apart (Sosulski and Tangermann 2022), leaving far
-# less to estimate. It also scales all epochs to the same overall amplitude, so that no blink outvotes the other
-# flashes. We chose its design on a headband recording, the Wadsworth calibration runs and the public study's digits,
-# so it is slightly flattered there, but not on the Wadsworth test words.
+# Our `P300Detector` averages these two with an LDA whose noise depends only on the lag between samples (Sosulski and
+# Tangermann 2022). It scales all epochs alike, so that no blink outvotes the other flashes. We designed it on a
+# headband recording, the Wadsworth calibration runs and the public study's digits, but not on the Wadsworth test words.
 #
-# Here is each one's AUC after calibration. Where the cap allows, we try Fz, Cz and Pz, our eight, and every electrode.
+# Here is each one's AUC on Fz, Cz and Pz, our eight sites and every electrode, where the cap allows.
 
 # %%
 book.needs("speller", "p300_calibrated")
 
 # %%
-modern = ["shrinkage LDA", "xDAWN + tangent space", "P300Detector"]
 calibrated = book.table("p300_calibrated").query("flashes == 3")
-table = calibrated.pivot_table("auc", index="method", columns="n_channels").loc[modern]
-show(table.add_suffix(" electrodes").rename_axis("Detector"), ".2f")
+by_montage = calibrated.pivot_table("auc", index="method", columns="n_channels").loc[modern]
+show(by_montage.add_suffix(" electrodes").rename_axis("Detector"), ".2f")
+
+# %% tags=["hide-input"]
+fewest, finest = by_montage.columns.min(), by_montage.mean().idxmax()
+from_sites, from_detector = (by_montage[finest] - by_montage[fewest]).mean(), np.ptp(by_montage[finest])
+say(f"On {finest} electrodes, the best detector leads the worst by {from_detector:.2f} in AUC.")
+if finest != fewest:
+    moral = " **The electrodes matter far more than the detector.**" * bool(from_sites > 3 * from_detector)
+    say(f"Going from {fewest} electrodes to {finest} gains {from_sites:.2f}.{moral}")
 for n_channels, rows in calibrated.query("method == 'P300Detector'").groupby("n_channels"):
     share = wilson(rows["correct"].sum(), len(rows))
     say(f"On {n_channels} electrodes, `P300Detector` gets {share:.0%} of choices right from three sweeps.")
 
 # %% [markdown]
-# Compare a step down the table, to another detector, with a step across it. The five added sites lie over the back of
-# the head, which responds to the flash that the user is *looking* at, so they help most those who can move their eyes.
-# (The intervals count each three sweeps as a separate choice.)
+# The intervals count each three sweeps as a separate choice.
 #
-# Could we skip calibration? In the digit game we train on the other people and test on the one held out. Recordings
-# that are alone, or have no symbols, are tested on their own held-out flashes.
+# Could we skip calibration? In the digit game we train on the other people and test on the one held out.
 
 # %%
 book.needs("oddball", "p300_detection")
 
 # %%
-modern = ["shrinkage LDA", "xDAWN + tangent space", "P300Detector"]
 detection = book.table("p300_detection").query("labels == 'real'")
 scheme = "within" if (detection["scheme"] == "within").any() else "across"
 detection = detection.query("scheme == @scheme")
@@ -537,7 +544,12 @@ ax.set_xlim(right=min(ax.get_xlim()[1], 1.01))
 tested = "people they have never seen" if scheme == "across" else "held-out flashes of the same person"
 book.figure(ax, "auc", f"Three detectors on {tested}. Dots are people; bars are 95 % intervals.")
 
-# %%
+# %% tags=["hide-input"]
+by_person = detection.query("method in @modern").pivot_table("auc", "subject", "method")
+if len(by_person) > 1:
+    among_people, among_detectors = np.ptp(by_person.mean(axis=1)), np.ptp(by_person.mean())
+    moral = ": the user matters more than the detector" * bool(among_people > 2 * among_detectors)
+    say(f"The people's AUCs span {among_people:.2f}, and the detectors' {among_detectors:.2f}{moral}.")
 guesses = detection.query("method == 'P300Detector' and block == 0")
 for n, rows in guesses.query("flashes in [3, 15]").groupby("flashes"):
     say(
@@ -545,24 +557,21 @@ for n, rows in guesses.query("flashes in [3, 15]").groupby("flashes"):
     )
 
 # %% [markdown]
-# Set the spread of the dots against the gaps between the rows. A person near 0.5 is one whose response the detector
-# does not recognise, and more flashes will do little for them.
-#
 # > **In short.** Good detectors tend to differ less than people and electrode sites do. Choose the sites well, and
 # > calibrate on the user if you can.
 #
 # ## A key in three seconds
 #
-# Many uses need no alphabet. Shaabani's **panel** has seven keys that flash one at a time, so a sweep takes a second
-# and a half. None of its users played a part in designing `P300Detector`. We calibrate on one run of a sitting, test on
-# the other, and try the sites that `bcibook fit --electrodes` takes for each count, beside the textbook's midline.
+# Many uses need no alphabet. Shaabani's **panel** has seven keys that flash one at a time, in sweeps of a second and a
+# half. None of its users helped to design `P300Detector`. We calibrate on one run of a sitting and test on the other,
+# with the sites that `bcibook fit --electrodes` takes and with the textbook's midline.
 
 # %%
 book.needs("panel", "panel_montages")
 
 # %% tags=["hide-input"]
 panel = book.table("panel_montages")
-keys, shuffled = panel.query("labels == 'real'"), panel.query("labels == 'shuffled'")
+keys, shuffled_keys = panel.query("labels == 'real'"), panel.query("labels == 'shuffled'")
 brief = keys.query("sweeps <= 2")["sweeps"].max() if keys["sweeps"].min() <= 2 else keys["sweeps"].min()
 quickly = keys.query("sweeps == @brief").sort_values(["advised", "size"], ascending=[False, True])
 ax = dot_plot(quickly, "electrodes", chance=keys["chance"].mean(), label="Keys right")
@@ -571,6 +580,8 @@ caption = (
     "intervals."
 )
 book.figure(ax, "panel", caption)
+
+# %% tags=["hide-input"]
 table = keys.pivot_table("accuracy", "electrodes", "sweeps").loc[quickly["electrodes"].unique()]
 show(table.rename(columns=lambda n: counted(n, "sweep")).rename_axis("Electrodes"), ".0%")
 
@@ -581,7 +592,7 @@ if len(four):
     say(
         f"{listing(four['electrodes'].iloc[0].split())} get **{estimate(four):.0%}** of keys right in "
         f"{four['seconds'].mean():.0f} seconds. Calibrated on shuffled labels, the largest montage gets "
-        f"{estimate(shuffled.query('sweeps == @brief')):.0%}."
+        f"{estimate(shuffled_keys.query('sweeps == @brief')):.0%}."
     )
 if {"PO7 PO8", "Pz Cz"} <= set(each):
     rear = mean_interval(100 * (each["PO7 PO8"] - each["Pz Cz"]))
@@ -589,18 +600,148 @@ if {"PO7 PO8", "Pz Cz"} <= set(each):
     say(f"PO7 and PO8 lead Pz and Cz by {rear:+.0f} points.{moral}")
 
 # %% [markdown]
-# We set the order of these sites after seeing the panel's results, so the smallest montages are a little flattered. And
-# PO7 and PO8 read the response to a key that is *looked at*. For someone who cannot move their eyes, the midline's rows
-# are the better guide, and probably still optimistic, since these users could look. Chapter 9 sets these figures
-# beside imagery's.
+# We ordered these sites after seeing the panel's results, so the smallest montages are a little flattered. And the back
+# of the head responds to a key that is *looked at*. For someone who cannot move their eyes, the midline's rows are the
+# better guide, and probably still optimistic.
 #
 # > **In short.** With a few keys, a few electrodes and a short calibration, a choice takes seconds. Much of that speed
 # > comes from the back of the head, and so probably from the gaze.
 #
-# ## Wavelets, atoms and an autoencoder
+# ## Typing nothing
 #
-# The speller thesis (author unknown, about 2018) fills the same two slots, features and classifier, in other ways. It
-# starts from 512 values a channel, one a millisecond from 175 ms on, and compares two ways to shorten them.
+# Our speller always types, since the softmax assumes that some key is meant. An **idle state** adds the answer
+# "nothing". A fixed threshold on the scores would do, until their level shifts.
+#
+# Ranks are safer. If no key is meant, and the keys flash in random order, every ranking of a selection's scores is
+# equally likely, whatever the detector or the user. So we replace each score by $z$, the value with the same rank in a
+# normal sample, and expect a meant key's to be higher by $d = 1.5$. The log likelihood ratio of "one of the $K$ keys"
+# to "none" is then
+#
+# $$\text{evidence} = \log \frac{1}{K} \sum_k e^{\text{total}(k)}, \qquad
+# \text{total}(k) = d \sum_{\text{flashes } i \text{ of } k} z_i - c,$$
+#
+# where the constant $c$ makes the ratio average 1 on noise.
+
+# %%
+book.needs()
+
+
+# %%
+def rank_totals(scores, d=1.5):
+    """Each key's total, before c is subtracted. scores is (sweeps, keys)."""
+    z = norm.ppf((rankdata(scores) - 0.5) / scores.size)
+    return d * z.reshape(scores.shape).sum(axis=0)
+
+
+# %% [markdown]
+# We make selections of ten sweeps, idle or with the first of seven keys meant, and check our totals against the
+# library's.
+
+# %%
+at_rest, intent = np.random.default_rng(book.seed).normal(size=(2, 4000, 10, 7))
+intent[..., 0] += 2
+assert np.ptp(rank_totals(intent[0]) - key_evidence(intent[0])) < 1e-9  # they differ only by c
+
+# %% [markdown]
+# Noise alone now sets the threshold: the level that 1 idle selection in 200 ever passes. We type once the evidence is
+# above it and one key is sure, or the sweeps run out. Below it, the answer is nothing.
+
+# %%
+needed = evidence_needed(1 / 200, sweeps=10, keys=7)
+resting, meaning = (np.transpose([evidence(x[:, :n]) for n in range(1, 11)]) for x in (at_rest, intent))
+caption = "Evidence that some key is meant, in made selections. It climbs if one is, and sinks if none is."
+book.figure(draw.evidence_plot(resting[:30], meaning[:30], needed), "evidence", caption, simulated=True)
+
+# %% tags=["hide-input"]
+false, caught = (np.mean(paths.max(axis=1) >= needed) for paths in (resting, meaning))
+say(f"The threshold is passed in {false:.1%} of the idle selections, and in {caught:.1%} of the others.")
+
+# %% [markdown]
+# In half of the panel's blocks no key is meant. Its recordings also open with a swing of millivolts, so we subtract a
+# parabola from any epoch that such drift swamps. The detector learns from the other run, and nothing else is fitted.
+
+# %%
+book.needs("panel", "p300_idle", "p300_idle_rules")
+
+# %% tags=["hide-input"]
+idle = book.table("p300_idle")
+caption = "A key or nothing, by the number of electrodes. Circles are people; bars are 95 % intervals."
+book.figure(draw.idle_plot(idle), "idle", caption)
+
+
+# %% tags=["hide-input"]
+def outcome(people):
+    """The mean over these people, and the counts behind it."""
+    return (
+        f"**{people['right'].mean():.0%} of commands are right, and {people['false_selections'].mean():.1%} of idle "
+        f"blocks give a key** (in all, {people['n_right'].sum()} of {people['n_commands'].sum()}, and "
+        f"{people['n_false'].sum()} of {people['n_idle'].sum()})"
+    )
+
+
+# %% tags=["hide-input"]
+headline = idle[idle["size"] == min(idle["size"], key=lambda size: abs(size - 4))]
+say(f"On {counted(headline['size'].iloc[0], 'electrode')}, averaged over people, {outcome(headline)}.")
+missed = (headline["n_commands"] - headline["n_right"] - headline["n_wrong"]).sum()
+took = f" A command takes {headline['seconds'].mean():.1f} seconds." * bool(headline["seconds"].notna().any())
+moral = " The response is too weak for so few sweeps." * bool(headline["right"].mean() < 0.5)
+say(f"Of the other commands, {missed} gave nothing and {headline['n_wrong'].sum()} a wrong key.{moral}{took}")
+
+# %% tags=["hide-input"]
+designed = headline["subject"].isin(book.designed_on("panel", "p300_idle"))
+if designed.any():
+    say(
+        f"We designed the rule on {listing(headline['subject'][designed])}, and fixed it before scoring anyone else."
+    )
+if designed.any() and not designed.all():
+    say(f"For the other {(~designed).sum()}, {outcome(headline[~designed])}.")
+
+# %% [markdown]
+# The simpler rival waits for every sweep, and asks for a mean score halfway between those of the calibration's classes.
+
+# %% tags=["hide-input"]
+rivals = book.table("p300_idle_rules").groupby(["rule", "labels"], sort=False).mean(numeric_only=True)
+columns = {"right": "Commands right", "false_selections": "Idle blocks with a key", "seconds": "Seconds"}
+table = rivals[list(columns)].rename(columns=columns).rename_axis(["Rule", "Labels"])
+show(table, dict(zip(columns.values(), [".0%", ".1%", ".1f"], strict=True)))
+
+# %% tags=["hide-input"]
+always, level, raw, ranked = (
+    rivals.loc[rule, "real"]
+    for rule in ("always types", "threshold, drift removed", "ranks", "ranks, drift removed")
+)
+say(
+    f"Removing drift changes the commands that ranks get right by {100 * (ranked['right'] - raw['right']):+.0f} points. "
+    f"Given the same help, the threshold gets {level['right']:.0%} right, with a key in {level['false_selections']:.1%} "
+    "of idle blocks."
+)
+if level["false_selections"] > ranked["false_selections"] + 0.05:
+    say("Unlike ranks, it does not stay silent when no key is meant.")
+if always["seconds"] < ranked["seconds"] < level["seconds"]:
+    say(
+        f"Ranks answer {level['seconds'] - ranked['seconds']:.0f} seconds sooner than it does, but "
+        f"{ranked['seconds'] - always['seconds']:.0f} later than a speller that always types: silence costs time."
+    )
+
+# %% [markdown]
+# `bcibook live --false-alarms` runs this rule. Its promise fails if a resting user stares at one key.
+#
+# > **In short.** Type only when one key's flashes outrank the rest by more than chance allows. You choose the rate of
+# > false selections, and pay for it in time, or in missed commands if the response is weak.
+#
+# ## Audit: what the thesis claims
+#
+# The method has now been taught, and you can skip to the summary. The speller thesis (author unknown, about 2018)
+# trained its detectors on 13 players of the digit game, at Fz, Cz and Pz. It gave them to new users of a 27-symbol
+# speller, and reported 88 % of characters right from three sweeps. Its speller recordings are not public.
+#
+# > **In short.** The thesis claims that wavelets and an autoencoder let a new user spell with no calibration. We test
+# > each part of that on other recordings.
+#
+# ### Wavelets, atoms and an autoencoder
+#
+# The thesis has other features and classifiers than ours. It starts from 512 values a channel, one a millisecond from
+# 175 ms on, and compares two ways to shorten them.
 #
 # The **discrete wavelet transform** (DWT) of chapter 3 smooths with a short filter and keeps every second value. Five
 # such levels leave 16 values, which hold roughly 0 to 16 Hz: decimation again, with a better filter. Three channels
@@ -613,7 +754,7 @@ book.needs("oddball", "p300_evoked", when=usable, reason=too_few)
 response = p300_window(targets, epochs.sfreq, epochs.times[0]).mean(axis=0)
 levels = [response]
 for _ in range(5):
-    slow, _fast = pywt.dwt(levels[-1], wavelet, mode="periodization")
+    slow, _fast = pywt.dwt(levels[-1], family, mode="periodization")
     levels.append(slow)
 caption = "Each wavelet level halves the values and keeps the slow shape. The ends wrap round, which shifts the wave."
 book.figure(draw.cascade_plot(levels), "cascade", caption)
@@ -634,9 +775,15 @@ ripples = 4 * np.exp(-np.pi * ((t - 48) / 16) ** 2) * np.cos(2 * np.pi * t / 4)
 found = matching_pursuit(bump + ripples, 2)
 show(pd.DataFrame({"Centre": found.shift, "Width": found.scale, "Cycles a sample": found.frequency}))
 
+# %% [markdown]
+# The same search describes the mean target.
+
+# %%
 atoms = matching_pursuit(response[::8], n_atoms)
 caption = "A few atoms rebuild the mean target. They are chosen by energy, the largest first."
 book.figure(draw.atoms_plot(response[::8], atoms.waves), "atoms", caption)
+rebuilt = 1 - np.sum((response[::8] - atoms.waves.sum(axis=0)) ** 2) / np.sum(response[::8] ** 2)
+say(f"With {counted(n_atoms, 'atom')}, {rebuilt:.0%} of its energy is rebuilt.")
 
 # %% [markdown]
 # In an average, the largest thing is the response. In a single epoch it may be a blink, which then gets the first atom.
@@ -644,18 +791,6 @@ book.figure(draw.atoms_plot(response[::8], atoms.waves), "atoms", caption)
 # The thesis's favourite classifier is a **stacked autoencoder** (SAE), a neural network with layers of 48, 24, 12 and 2
 # units. In **pretraining**, each hidden layer in turn learns, without labels, to squeeze its input into fewer numbers
 # from which that input can be rebuilt. Only then is the whole stack trained to tell targets from non-targets.
-#
-# > **In short.** Wavelets and matching pursuit are other ways to describe a slow wave by a few numbers. An autoencoder
-# > learns such a description from the data.
-#
-# ## Audit: what the thesis claims
-#
-# The method has now been taught, and you can skip to the summary. The thesis trained its detectors on 13 players of the
-# digit game, at Fz, Cz and Pz. It gave them to new users of a 27-symbol speller, and reported 88 % of characters right
-# from three sweeps. Its speller recordings are not public.
-#
-# > **In short.** The thesis claims that wavelets and an autoencoder let a new user spell with no calibration. We test
-# > each part of that on other recordings.
 #
 # ### The recordings
 #
@@ -709,10 +844,17 @@ caption = (
     "The thesis's ten detectors on people they have never seen. Dots are people; bars are 95 % intervals."
 )
 book.figure(ax, "two_by_five", caption)
+
+# %%
 favourite, shuffled = real.query("method == 'DWT + SAE1500'"), ten.query("labels == 'shuffled'")
 say(
     f"DWT + SAE1500 gets {estimate(favourite):.0%} right. Trained on shuffled labels the ten average "
     f"{estimate(shuffled):.0%}, and chance is {chance:.0%}."
+)
+ours = real.groupby("method")["accuracy"].mean()
+say(
+    f"Our ten run from {ours.min():.0%} to {ours.max():.0%}, and {(ours < pd.Series(published)[ours.index]).sum()} "
+    "of them fall short of the published value."
 )
 
 # %% [markdown]
@@ -740,6 +882,8 @@ caption = (
     f"Digits guessed from the averages of {len(right)} people. Chance allows for their favourite digits."
 )
 book.figure(draw.shares_plot(shares, averaged["chance"].mean()), "averages", caption)
+
+# %%
 top = max(shares, key=lambda method: shares[method].value)
 say(f"The highest is {top}, at {shares[top]:.0%}. The thesis's favourite has {shares['DWT + SAE1500']:.0%}.")
 
@@ -774,11 +918,18 @@ ax.set_xlim(right=min(ax.get_xlim()[1], 1.01))
 book.figure(
     ax, "features", "Wavelet level, wavelet family and matching pursuit, holding out each person (a dot)."
 )
+
+# %%
 aucs = variants.pivot_table("auc", index="subject", columns="variant")
 say(
     f"The thesis's wavelets reach {mean_interval(aucs['db4, level 5']):.2f}. Scaling the MP features to unit "
     f"length changes their AUC by {mean_interval(aucs['MP, 4 atoms, unit length'] - aucs['MP, 4 atoms']):+.3f}."
 )
+
+# %%
+book.needs()
+
+# %%
 book.claims("P8")
 
 # %% [markdown]
@@ -800,13 +951,18 @@ if (by_luck := at_five.loc["nontarget", "at_latency"]) > 0.5:
         f"Of non-targets with nothing planted, {by_luck:.0%} pass the thesis's test too, so such an atom is no "
         "sign of a P300."
     )
+
+# %%
+book.needs()
+
+# %%
 book.claims("P9")
 
 # %% [markdown]
 # ### Does pretraining help?
 #
 # Here is each classifier's AUC. Each network also has a twin (MLP) that starts from the same random weights and skips
-# pretraining. Compare the gain with the spread that the random seed alone causes.
+# pretraining.
 
 # %%
 book.needs("oddball", "p300_detection")
@@ -815,15 +971,25 @@ book.needs("oddball", "p300_detection")
 theirs = detection.query("method not in @modern")
 table = theirs.pivot_table("auc", index=["classifier", "subject"], columns="features", sort=False)
 show(table.groupby("classifier", sort=False).mean().rename_axis("Classifier"), ".2f")
+
+# %%
 runs = theirs.query("features == 'DWT'").pivot_table("auc", index=["subject", "repeat"], columns="classifier")
 gain = (runs["SAE1500"] - runs["MLP1500"]).groupby("subject").mean()
 say(f"With wavelets and 1500 steps, pretraining changes the AUC by {mean_interval(gain):+.3f}.")
 if theirs["repeat"].nunique() > 1:
     spread = runs["SAE1500"].groupby("subject").std().mean()
-    say(f"From seed to seed, the pretrained network's AUC has a standard deviation of {spread:.3f}.")
+    moral = " The seed matters more than pretraining does." * bool(spread > abs(gain.mean()))
+    say(f"From seed to seed, the pretrained network's AUC has a standard deviation of {spread:.3f}.{moral}")
+
+# %%
 training = theirs.query("features == 'DWT'").groupby("classifier")["cpu_fit"].mean()
 extra = training["SAE1500"] - training["SAE500"]
 say(f"On the computer that ran the experiment, 1500 steps took {extra:.2f} s longer than 500.")
+
+# %%
+book.needs()
+
+# %%
 book.claims("P4")
 
 # %% [markdown]
@@ -832,18 +998,18 @@ book.claims("P4")
 # Now the boldest step: train on the digit game, and hand the detector to a speller's user. The simulator draws the same
 # kind of P300 in both tasks, on the thesis's display: 27 symbols that flash one at a time, a second apart. The
 # Wadsworth speller flashes whole rows and columns every 175 ms, so its responses overlap. It shows how far a detector
-# carries, but cannot decide the thesis's claims. A detector is a template, so first compare the timing of the two
-# difference waves.
+# carries, but cannot decide the thesis's claims. A detector is a template, so the timing of the two
+# difference waves matters.
 
 # %%
 book.needs("speller", "oddball", "p300_evoked", "p300_transfer")
 
 # %%
-speller = book.recording("speller")
-shared = [name for name in evoked["channel"].unique() if name in speller.ch_names]
+user = book.recording("speller")
+shared = [name for name in evoked["channel"].unique() if name in user.ch_names]
 channel = "Cz" if "Cz" in shared else shared[-1]
 old = evoked.query("channel == @channel").pivot_table("microvolts", index="time", columns="label")
-cut = speller.trials(channels=[channel])
+cut = user.trials(channels=[channel])
 new = cut.data[cut.labels == "target", 0].mean(axis=0) - cut.data[cut.labels == "nontarget", 0].mean(axis=0)
 whose = "The simulated user's" if book.is_counterpart("speller") else "This user's"
 say(
@@ -914,6 +1080,14 @@ book.needs("p300_speed")
 # %%
 speed = book.table("p300_speed").pivot_table("characters_a_minute", index="sweeps", columns="spacing")
 show(speed.add_suffix(" s apart").rename_axis("Sweeps"), ".2f")
+say(
+    f"Even a perfect detector could type at most {speed.max().max():.1f} characters a minute on this display."
+)
+
+# %%
+book.needs()
+
+# %%
 book.claims("P10")
 
 # %% [markdown]
@@ -925,6 +1099,7 @@ book.claims("P10")
 # - Adding each symbol's scores turns weak evidence into a choice, and their softmax says when to stop flashing.
 # - To build a speller, flash rows and columns, include the back of the head, calibrate on the user and stop when sure.
 #   Chapter 8's `bcibook live` can run one.
+# - To type nothing when no key is meant, ask that one key's scores outrank the rest by more than chance allows.
 # - With few electrodes, start from PO7 and PO8, and add Pz and Cz.
 # - Name your detector before you see the test, and remember that a few dozen symbols leave a wide interval.
 

@@ -62,3 +62,16 @@
       why: That would make the speller flash for longer, and be right more often than it promised.
     - answer: Nothing is amiss, for a rule that stops early cannot be as accurate as it claims.
       why: If the scores are true log likelihood ratios, the rule is right at least as often as it claims.
+
+- section: Typing nothing
+  question: A speller types only when one key's flashes outrank the rest by more than chance allows. What could make it type too often for a resting user?
+  right:
+    answer: The user's eyes rest on one key, so its flashes draw a larger response.
+    why: The threshold supposes that every ranking is equally likely. A key that is looked at keeps ranking high.
+  wrong:
+    - answer: The detector's scores are all higher today than they were in the calibration.
+      why: That could pass a fixed threshold on the scores, but it leaves their ranks as they were.
+    - answer: A blink now and then gives some flash a score many times larger than any other.
+      why: However large, that score is only the top rank, and it falls on each key equally often.
+    - answer: The calibration was poor, so the detector's scores are little better than noise.
+      why: Noise is what the threshold was set on. A poor detector misses commands, and adds no false ones.

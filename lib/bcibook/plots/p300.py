@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from bcibook.evaluation.intervals import Estimate, bits_per_minute, mean_interval, wilson
 from bcibook.methods.preprocessing.filters import lowpass
+from bcibook.plots.scores import dot_plot
 from bcibook.plots.style import (
     BLACK,
     BLUE,
@@ -227,6 +228,33 @@ def stopping_plot(rules: pd.DataFrame) -> Any:
     as_percent(ax.yaxis)
     ax.legend(loc="lower left")
     return ax
+
+
+def evidence_plot(idle: np.ndarray, meant: np.ndarray, needed: float) -> Any:
+    """The evidence for a key (selections, sweeps) where none is meant and where one is, with its threshold."""
+    _, ax = plt.subplots(figsize=(WIDTH, 3.0))
+    sweeps = np.arange(1, idle.shape[1] + 1)
+    for paths, kind, name in ((idle, "nontarget", "no key is meant"), (meant, "target", "a key is meant")):
+        ax.plot(sweeps, paths.T, color=COLOURS[kind], lw=0.8, alpha=0.7)[0].set_label(name)
+    ax.axhline(needed, color=BLACK, ls="--", lw=1, label="threshold")
+    ax.set(xlabel="Sweeps", ylabel="Evidence (log likelihood ratio)", xticks=sweeps)
+    ax.figure.legend(loc="outside upper center", ncols=3)
+    return ax
+
+
+def idle_plot(table: pd.DataFrame) -> Any:
+    """From the table p300_idle: commands right and false selections, by the size of the montage."""
+    figure, axes = plt.subplots(1, 2, figsize=(WIDTH, 1.3 + 0.3 * table["size"].nunique()), sharey=True)
+    labels = {"right": "Commands right", "false_selections": "Idle blocks that gave a key"}
+    for ax, (column, label) in zip(axes, labels.items(), strict=True):
+        shares = table.assign(accuracy=table[column], montage=table["size"].astype(str))
+        dot_plot(shares, "montage", label=label, ax=ax, legend=False)
+    axes[0].set(xlim=(-0.03, 1.03), ylabel="Electrodes")
+    reach = max(0.1, 1.1 * table["false_selections"].max())
+    axes[1].set_xlim(-0.03 * reach, reach)
+    axes[1].axvline(table["false_share"].max(), label="the share of false selections allowed", **GUIDE)
+    figure.legend(loc="outside upper center")
+    return figure
 
 
 def shares_plot(shares: Mapping[str, Estimate], chance: float) -> Any:

@@ -16,6 +16,8 @@ from bcibook.methods.p300.spelling import symbol_probabilities
 
 SEPARATION = 1.5
 """How far a meant key's scores are expected to lie above the rest, in deviations of all the scores."""
+SURE = 0.95
+"""How probable a key must be against the others, to be typed before the last sweep."""
 
 _MOST_DRAWS, _MOST_RANKED = 40_000, 20_000_000  # made selections, and scores ranked in them: about a second
 _ROUNDING = 1e-9
@@ -71,7 +73,7 @@ def choose_or_wait(scores: np.ndarray, needed: float, sure: float, *, last: bool
     return best if last or symbol_probabilities(scores[usable], lit)[best] >= sure else None
 
 
-def choose_or_nothing(scores: np.ndarray, false_share: float, sure: float = 0.95) -> tuple[int | None, int]:
+def choose_or_nothing(scores: np.ndarray, false_share: float, sure: float = SURE) -> tuple[int | None, int]:
     """Dynamic stopping with an idle state: the key, or None if the sweeps ran out, and the sweeps that it took."""
     scores = np.asarray(scores, float)
     if scores.ndim != 2 or not scores.size:
