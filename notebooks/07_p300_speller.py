@@ -27,7 +27,8 @@
 # - score a single flash with shrinkage LDA;
 # - add up weak scores until they spell a word, and stop as soon as the answer is sure;
 # - choose the few electrodes that give a key in seconds;
-# - type nothing when the user means nothing.
+# - type nothing when the user means nothing;
+# - say what wavelets, matching pursuit and an autoencoder offer instead.
 #
 # Allow an hour, and half an hour for the exercises.
 
@@ -147,7 +148,8 @@ say(f"The means of 1, 4, 16 and 64 epochs hold {listing(left)} of noise.")
 #
 # ## Does everyone have a P300?
 #
-# Here is the same average for everyone. The lower row is the **difference wave**, targets less non-targets.
+# One person proves little, least of all one picked for a clear response. Here is the same average for everyone. The
+# lower row is the **difference wave**, targets less non-targets. The shaded window is the part that the thesis uses.
 
 # %%
 book.needs("oddball", "p300_evoked")
@@ -168,8 +170,9 @@ if len(gaps) > 1:
     say(f"It is positive in {(gaps > 0).sum()} of {len(gaps)} people, and runs {spread}.")
 
 # %% [markdown]
-# Despite its name, the wave often peaks well after 300 ms. On a headband, with no electrode on top of the head, it can
-# be small or even negative.
+# Whatever the upper curves share, such as the sight of a flash, cannot tell the classes apart. Despite its name, the
+# P300 often peaks well after 300 ms. On a headband, with no electrode on top of the head, it can be
+# small or even negative.
 #
 # > **In short.** The P300 is the difference between the responses to targets and to non-targets. Its size and timing
 # > vary from person to person.
@@ -467,7 +470,8 @@ say(
 
 # %% [markdown]
 # A few symbols can be lucky. So we spell every run with the library's rule and the next section's `P300Detector`,
-# calibrated on that user's other runs. Each selection is replayed from each of its sweeps.
+# calibrated on that user's other runs. To get more tries, we replay each selection starting from its first sweep, from
+# its second, and so on.
 
 # %%
 stopping = book.table("p300_stopping")
@@ -492,7 +496,8 @@ say(
 
 # %% [markdown]
 # Stopping gains only if there are sweeps to spare. It falls short of its promise when an error repeats, as when a
-# neighbouring row keeps catching the eye, for it takes each repeat as fresh evidence.
+# neighbouring row keeps catching the eye, for it takes each repeat as fresh evidence. Such symbols make the curves
+# level off below 100 %.
 #
 # > **In short.** The softmax of the totals says how probable each symbol is. Stopping when one is probable enough
 # > spends the sweeps where they are needed.
@@ -502,9 +507,11 @@ say(
 # Would a cleverer detector help? **xDAWN** (Rivet et al. 2009) finds the mixtures of channels in which the response
 # stands out most. Their covariance with the mean target is classified in the tangent space of chapter 4.
 #
-# Our `P300Detector` averages these two with an LDA whose noise depends only on the lag between samples (Sosulski and
-# Tangermann 2022). It scales all epochs alike, so that no blink outvotes the other flashes. We designed it on a
-# headband recording, the Wadsworth calibration runs and the public study's digits, but not on the Wadsworth test words.
+# Our `P300Detector` averages the scores of shrinkage LDA, of xDAWN and of a second LDA. That one assumes that the noise
+# shared by two samples depends only on the lag between them (Sosulski and Tangermann 2022), which leaves far less to
+# estimate. All epochs are scaled to one amplitude, so that no blink outvotes the other flashes. We designed it on a
+# headband recording, the Wadsworth calibration runs and the public study's digits, so it is slightly flattered there,
+# but not on the Wadsworth test words.
 #
 # Here is each one's AUC on Fz, Cz and Pz, our eight sites and every electrode, where the cap allows.
 
@@ -517,8 +524,8 @@ by_montage = calibrated.pivot_table("auc", index="method", columns="n_channels")
 show(by_montage.add_suffix(" electrodes").rename_axis("Detector"), ".2f")
 
 # %% tags=["hide-input"]
-fewest, finest = by_montage.columns.min(), by_montage.mean().idxmax()
-from_sites, from_detector = (by_montage[finest] - by_montage[fewest]).mean(), np.ptp(by_montage[finest])
+fewest, finest, shown = by_montage.columns.min(), by_montage.mean().idxmax(), by_montage.round(2)
+from_sites, from_detector = (shown[finest] - shown[fewest]).mean(), np.ptp(shown[finest])
 say(f"On {finest} electrodes, the best detector leads the worst by {from_detector:.2f} in AUC.")
 if finest != fewest:
     moral = " **The electrodes matter far more than the detector.**" * bool(from_sites > 3 * from_detector)
@@ -528,9 +535,11 @@ for n_channels, rows in calibrated.query("method == 'P300Detector'").groupby("n_
     say(f"On {n_channels} electrodes, `P300Detector` gets {share:.0%} of choices right from three sweeps.")
 
 # %% [markdown]
-# The intervals count each three sweeps as a separate choice.
+# The intervals count each three sweeps as a separate choice. Most of the five sites that our eight add lie over the back
+# of the head, which responds to the flash that the user is *looking* at.
 #
-# Could we skip calibration? In the digit game we train on the other people and test on the one held out.
+# Could we skip calibration? In the digit game we train on the other people and test on the one held out. Recordings
+# that are alone, or have no symbols, are tested on their own held-out flashes.
 
 # %%
 book.needs("oddball", "p300_detection")
@@ -601,8 +610,8 @@ if {"PO7 PO8", "Pz Cz"} <= set(each):
 
 # %% [markdown]
 # We ordered these sites after seeing the panel's results, so the smallest montages are a little flattered. And the back
-# of the head responds to a key that is *looked at*. For someone who cannot move their eyes, the midline's rows are the
-# better guide, and probably still optimistic.
+# of the head needs the gaze. For someone who cannot move their eyes, the midline's rows are the better guide, and
+# probably still optimistic, since these users could look. Chapter 9 sets these figures beside imagery's.
 #
 # > **In short.** With a few keys, a few electrodes and a short calibration, a choice takes seconds. Much of that speed
 # > comes from the back of the head, and so probably from the gaze.
@@ -697,7 +706,8 @@ if designed.any() and not designed.all():
     say(f"For the other {(~designed).sum()}, {outcome(headline[~designed])}.")
 
 # %% [markdown]
-# The simpler rival waits for every sweep, and asks for a mean score halfway between those of the calibration's classes.
+# Is all that needed? A plain threshold waits for every sweep, and asks for a mean score halfway between those of the
+# calibration's targets and non-targets. We try each rule with and without removing drift, and ours on shuffled labels.
 
 # %% tags=["hide-input"]
 rivals = book.table("p300_idle_rules").groupby(["rule", "labels"], sort=False).mean(numeric_only=True)
@@ -729,19 +739,10 @@ if always["seconds"] < ranked["seconds"] < level["seconds"]:
 # > **In short.** Type only when one key's flashes outrank the rest by more than chance allows. You choose the rate of
 # > false selections, and pay for it in time, or in missed commands if the response is weak.
 #
-# ## Audit: what the thesis claims
+# ## Wavelets, atoms and an autoencoder
 #
-# The method has now been taught, and you can skip to the summary. The speller thesis (author unknown, about 2018)
-# trained its detectors on 13 players of the digit game, at Fz, Cz and Pz. It gave them to new users of a 27-symbol
-# speller, and reported 88 % of characters right from three sweeps. Its speller recordings are not public.
-#
-# > **In short.** The thesis claims that wavelets and an autoencoder let a new user spell with no calibration. We test
-# > each part of that on other recordings.
-#
-# ### Wavelets, atoms and an autoencoder
-#
-# The thesis has other features and classifiers than ours. It starts from 512 values a channel, one a millisecond from
-# 175 ms on, and compares two ways to shorten them.
+# The speller thesis (author unknown, about 2018) has other features and classifiers than ours. It starts from 512
+# values a channel, one a millisecond from 175 ms on, and compares two ways to shorten them.
 #
 # The **discrete wavelet transform** (DWT) of chapter 3 smooths with a short filter and keeps every second value. Five
 # such levels leave 16 values, which hold roughly 0 to 16 Hz: decimation again, with a better filter. Three channels
@@ -783,7 +784,7 @@ atoms = matching_pursuit(response[::8], n_atoms)
 caption = "A few atoms rebuild the mean target. They are chosen by energy, the largest first."
 book.figure(draw.atoms_plot(response[::8], atoms.waves), "atoms", caption)
 rebuilt = 1 - np.sum((response[::8] - atoms.waves.sum(axis=0)) ** 2) / np.sum(response[::8] ** 2)
-say(f"With {counted(n_atoms, 'atom')}, {rebuilt:.0%} of its energy is rebuilt.")
+say(f"With {counted(n_atoms, 'atom')}, {rebuilt:.1%} of its energy is rebuilt.")
 
 # %% [markdown]
 # In an average, the largest thing is the response. In a single epoch it may be a blink, which then gets the first atom.
@@ -791,6 +792,18 @@ say(f"With {counted(n_atoms, 'atom')}, {rebuilt:.0%} of its energy is rebuilt.")
 # The thesis's favourite classifier is a **stacked autoencoder** (SAE), a neural network with layers of 48, 24, 12 and 2
 # units. In **pretraining**, each hidden layer in turn learns, without labels, to squeeze its input into fewer numbers
 # from which that input can be rebuilt. Only then is the whole stack trained to tell targets from non-targets.
+#
+# > **In short.** Wavelets and matching pursuit are other ways to describe a slow wave by a few numbers. An autoencoder
+# > learns such a description from the data.
+#
+# ## Audit: what the thesis claims
+#
+# The method has now been taught, and you can skip to the summary. The thesis trained its detectors on 13 players of the
+# digit game, at Fz, Cz and Pz. It gave them to new users of a 27-symbol speller, and reported 88 % of characters right
+# from three sweeps. Its speller recordings are not public.
+#
+# > **In short.** The thesis claims that wavelets and an autoencoder let a new user spell with no calibration. We test
+# > each part of that on other recordings.
 #
 # ### The recordings
 #
@@ -851,7 +864,7 @@ say(
     f"DWT + SAE1500 gets {estimate(favourite):.0%} right. Trained on shuffled labels the ten average "
     f"{estimate(shuffled):.0%}, and chance is {chance:.0%}."
 )
-ours = real.groupby("method")["accuracy"].mean()
+ours = real.pivot_table("accuracy", "subject", "method").mean()
 say(
     f"Our ten run from {ours.min():.0%} to {ours.max():.0%}, and {(ours < pd.Series(published)[ours.index]).sum()} "
     "of them fall short of the published value."
@@ -1026,8 +1039,8 @@ say(
 transfer = book.table("p300_transfer").query("labels == 'real' and flashes == 3")
 letters = transfer.query("protocol == 'leak_free' and classifier not in ['MLP500', 'MLP1500']")
 dots = letters.assign(accuracy=letters["correct"], subject=letters.groupby(["subject", "selection"]).ngroup())
-chance, star = 1 / transfer["n_symbols"].max(), {"DWT + SAE1500": 26 / 35}
-ax = dot_plot(dots, "method", chance=chance, published=star, label="Right after three sweeps")
+by_guessing, star = 1 / transfer["n_symbols"].max(), {"DWT + SAE1500": 26 / 35}
+ax = dot_plot(dots, "method", chance=by_guessing, published=star, label="Right after three sweeps")
 caption = (
     "Spelling with no calibration. Dots are selections, and bars 95 % intervals over those alone; the cards add the "
     "spread between training seeds. The star is for words."
@@ -1298,8 +1311,8 @@ with self_check(), np.errstate(all="ignore"):
         assert np.allclose(with_prior(0 * totals, prior), prior), (
             "With no evidence, the prior should come back."
         )
-        evidence = np.log(p / prior) - totals
-        assert np.allclose(evidence, evidence[0]), "A lead of 1 in the totals should multiply the odds by e."
+        surplus = np.log(p / prior) - totals
+        assert np.allclose(surplus, surplus[0]), "A lead of 1 in the totals should multiply the odds by e."
         for shift in (-5000, 5000):
             assert np.allclose(with_prior(totals + shift, prior), p), (
                 "Only differences between totals matter."

@@ -9,8 +9,8 @@ no recording of rest. The promise fails if one key draws a response unasked, as 
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import bdtr, gammaln, logsumexp, ndtri
-from scipy.stats import rankdata
+from scipy.special import gammaln, logsumexp, ndtri
+from scipy.stats import binom, rankdata
 
 from bcibook.methods.p300.spelling import symbol_probabilities
 
@@ -56,7 +56,7 @@ def evidence_needed(false_share: float, sweeps: int, keys: int) -> float:
     if not 0 < false_share <= 1:
         raise ValueError(f"false_share must be above 0 and at most 1, not {false_share}.")
     peaks = _idle_peaks(sweeps, keys)
-    safe = peaks[bdtr(np.arange(len(peaks)), len(peaks), false_share) <= 0.05]
+    safe = peaks[: int(binom.ppf(0.05, len(peaks), false_share))]
     return float(max(safe.min(initial=np.log(sweeps / false_share)), 0) + _ROUNDING)
 
 
