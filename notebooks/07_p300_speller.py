@@ -171,8 +171,8 @@ if len(gaps) > 1:
 
 # %% [markdown]
 # Whatever the upper curves share, such as the sight of a flash, cannot tell the classes apart. Despite its name, the
-# P300 often peaks well after 300 ms. On a headband, with no electrode on top of the head, it can be
-# small or even negative.
+# P300 often peaks well after 300 ms. On a headband, with no electrode on top of the head, it can be small or
+# even negative.
 #
 # > **In short.** The P300 is the difference between the responses to targets and to non-targets. Its size and timing
 # > vary from person to person.
@@ -535,8 +535,8 @@ for n_channels, rows in calibrated.query("method == 'P300Detector'").groupby("n_
     say(f"On {n_channels} electrodes, `P300Detector` gets {share:.0%} of choices right from three sweeps.")
 
 # %% [markdown]
-# The intervals count each three sweeps as a separate choice. Most of the five sites that our eight add lie over the back
-# of the head, which responds to the flash that the user is *looking* at.
+# The intervals count each three sweeps as a separate choice. Most of the five sites that our eight add lie over the
+# back of the head, which responds to the flash that the user is *looking* at.
 #
 # Could we skip calibration? In the digit game we train on the other people and test on the one held out. Recordings
 # that are alone, or have no symbols, are tested on their own held-out flashes.
@@ -652,8 +652,8 @@ intent[..., 0] += 2
 assert np.ptp(rank_totals(intent[0]) - key_evidence(intent[0])) < 1e-9  # they differ only by c
 
 # %% [markdown]
-# Noise alone now sets the threshold: the level that 1 idle selection in 200 ever passes. We type once the evidence is
-# above it and one key is sure, or the sweeps run out. Below it, the answer is nothing.
+# Noise alone now sets the threshold: the level that 1 idle selection in 200 ever passes. Above it, we type as soon as
+# one key is sure, or at the last sweep. If the evidence ends below it, the answer is nothing.
 
 # %%
 needed = evidence_needed(1 / 200, sweeps=10, keys=7)
@@ -694,7 +694,9 @@ say(f"On {counted(headline['size'].iloc[0], 'electrode')}, averaged over people,
 missed = (headline["n_commands"] - headline["n_right"] - headline["n_wrong"]).sum()
 took = f" A command takes {headline['seconds'].mean():.1f} seconds." * bool(headline["seconds"].notna().any())
 moral = " The response is too weak for so few sweeps." * bool(headline["right"].mean() < 0.5)
-say(f"Of the other commands, {missed} gave nothing and {headline['n_wrong'].sum()} a wrong key.{moral}{took}")
+say(
+    f"Of the other commands, {missed} gave nothing and {headline['n_wrong'].sum() or 'none'} a wrong key.{moral}{took}"
+)
 
 # %% tags=["hide-input"]
 designed = headline["subject"].isin(book.designed_on("panel", "p300_idle"))
@@ -703,7 +705,9 @@ if designed.any():
         f"We designed the rule on {listing(headline['subject'][designed])}, and fixed it before scoring anyone else."
     )
 if designed.any() and not designed.all():
-    say(f"For the other {(~designed).sum()}, {outcome(headline[~designed])}.")
+    say(
+        f"For the other {(~designed).sum()}, {outcome(headline[~designed])}. The sites were ordered on everyone."
+    )
 
 # %% [markdown]
 # Is all that needed? A plain threshold waits for every sweep, and asks for a mean score halfway between those of the
@@ -721,12 +725,14 @@ always, level, raw, ranked = (
     for rule in ("always types", "threshold, drift removed", "ranks", "ranks, drift removed")
 )
 say(
-    f"Removing drift changes the commands that ranks get right by {100 * (ranked['right'] - raw['right']):+.0f} points. "
-    f"Given the same help, the threshold gets {level['right']:.0%} right, with a key in {level['false_selections']:.1%} "
-    "of idle blocks."
+    f"Ranks get {ranked['right']:.0%} of commands right with drift removed, and {raw['right']:.0%} without. "
+    f"Given the same help, the threshold gets {level['right']:.0%} right, with a key in "
+    f"{level['false_selections']:.1%} of idle blocks."
 )
 if level["false_selections"] > ranked["false_selections"] + 0.05:
     say("Unlike ranks, it does not stay silent when no key is meant.")
+elif level["right"] >= ranked["right"]:
+    say("So here the threshold is about as good, though it promises no rate of false selections.")
 if always["seconds"] < ranked["seconds"] < level["seconds"]:
     say(
         f"Ranks answer {level['seconds'] - ranked['seconds']:.0f} seconds sooner than it does, but "

@@ -33,9 +33,8 @@ def test_with_no_response_there_is_one_silent_row_a_size():
 
 def test_a_run_that_swings_by_millivolts_is_still_read():
     recording = person(14)
-    for raw in recording.runs:
-        swing = 3e-3 * np.cos(2 * np.pi * raw.times / 12) * (raw.times < 100)
-        raw.apply_function(lambda x, swing=swing: x + swing)
+    raw = recording.runs[1]
+    raw.apply_function(lambda x: x + 5e-3 * np.cos(2 * np.pi * raw.times / 12))
     right = p300_idle_rules(recording, 0).query("labels == 'real'").set_index("rule")["right"]
     assert right["ranks, drift removed"] > right["ranks"] + 0.15
 
