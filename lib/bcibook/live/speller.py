@@ -78,7 +78,7 @@ class Speller:
             return self._choose_if_meant(self._false_alarms, stamp, last)
         merit = (symbol_probabilities if self._sure else mean_scores)(scores, lit)
         if last or (self._sure and merit.max() >= self._sure):
-            return Decision(stamp, self._symbols[merit.argmax()], cue=SELECTION)
+            return Decision(stamp, self._symbols[int(merit.argmax())], cue=SELECTION)
         return None
 
     def _choose_if_meant(self, false_alarms: float, stamp: float, last: bool) -> Decision | None:

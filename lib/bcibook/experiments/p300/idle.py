@@ -51,7 +51,7 @@ def p300_idle(
     """
     names, rows = recording.ch_names, []
     for size in sorted({min(size, len(names)) for size in sizes}):
-        sites, outcomes = p300_montage(names, size), []
+        sites, outcomes = p300_montage(names, size), list[_Outcome]()
         for train, test in _folds(recording, sites):
             scores = _fitted(train).decision_function(without_drift(test.data, test.sfreq))
             outcomes += _decide(recording, test, scores, partial(choose_or_nothing, false_share=false_share))
