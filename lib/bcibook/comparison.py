@@ -90,9 +90,9 @@ def compare(
             except StudyError:
                 raise
             except Exception as error:
-                # Its traceback holds the person's signals, and only the first is ever shown.
+                # A traceback keeps the person's signals in memory, and only the first one is ever shown.
                 failures[subject] = error.with_traceback(None) if failures else error
-        # Once a person, and not once a fold.
+        # Give each warning once for a person, and not once for each fold.
         for text, category in dict.fromkeys((str(one.message), one.category) for one in caught):
             warn(f"Subject {subject}: {text}", category)
     if not parts:

@@ -1,6 +1,6 @@
 """Which electrodes to use. The book's advice, ``bcibook fit`` and ``bcibook live`` all take their montages from here.
 
-A cap seldom has every site that is wanted, so the nearest channel stands in. ``match_sites`` is the one rule for that.
+A cap seldom has every site that is wanted, so the nearest channel is used. ``match_sites`` is the one rule for that.
 """
 
 import re
@@ -41,7 +41,7 @@ HAND_REACH = 0.06
 _CORE = 8
 _NEIGHBOUR_PRICE = 2.0
 _OUTSIDE_PRICE = 8.0
-_REACH = 0.03  # metres: a channel this far from the site it stands in for pays one nat more
+_REACH = 0.03  # metres: a channel this far from its site costs one nat more
 
 
 def distances(sites: Sequence[str], ch_names: Sequence[str]) -> np.ndarray:
@@ -84,7 +84,7 @@ def placed_channels(sites: Sequence[str], ch_names: Sequence[str]) -> list[str]:
 
 
 def motor_prices(ch_names: Sequence[str], count: int) -> np.ndarray:
-    """What each channel costs in a montage of ``count``, in nats: little if it is the nearest to a motor site."""
+    """Each channel's prior penalty, in nats, for a montage of ``count``. It is low for those nearest a motor site."""
     price = np.full(len(ch_names), _OUTSIDE_PRICE)
     for site, channel, metres in match_sites(MOTOR_SITES[: max(count, _CORE)], ch_names):
         asked = (_NEIGHBOUR_PRICE if site > 1 else 0) + 0.1 * site + (metres / _REACH) ** 2

@@ -1,4 +1,4 @@
-"""The errors a user can mend. Each message names the cause and the remedy."""
+"""The errors that a user can correct. Each message names the cause and the remedy."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -27,7 +27,7 @@ class MissingChannelsError(NotApplicableError):
 
 
 def suggest(name: object, known: Iterable[object]) -> str:
-    """Say what would be right in place of ``name``: the nearest of ``known``, then all of them."""
+    """A hint for a wrong ``name``: the most similar of ``known``, then all of them."""
     options = [str(option) for option in known]
     by_lower = {option.lower(): option for option in options}
     close = get_close_matches(str(name).lower(), by_lower, n=1)

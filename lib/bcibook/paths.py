@@ -75,7 +75,7 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def _replace(scratch: Path, path: Path) -> None:
-    """Windows refuses while any program has either file open, as a virus scanner does for a moment."""
+    """Rename, with retries: Windows refuses while any program, such as a virus scanner, has either file open."""
     for pause in _PAUSES:
         time.sleep(pause)
         with suppress(PermissionError):

@@ -26,7 +26,7 @@ from bcibook.workflow.state import Judge
 
 
 class Report:
-    """What ``Chapter`` is to a chapter. Run by hand, it measures the people itself unless ``results`` has that."""
+    """The report notebook's counterpart of ``Chapter``. Run by hand, it computes whatever ``results`` lacks."""
 
     def __init__(self, study: str, dataset: str | None = None, results: str = "results") -> None:
         task, _ = taken_over() or (None, None)
@@ -75,7 +75,7 @@ class Report:
         say(f"**Figure {number}.** {caption}")
 
     def versions(self, *packages: str) -> str:
-        """Those of Python and of these packages, as part of a sentence."""
+        """The versions of Python and of these packages, as part of a sentence."""
         return listing(
             [f"Python {platform.python_version()}", *(f"{one} {version(one)}" for one in packages)]
         )

@@ -145,7 +145,8 @@ class Study(_File):
         return limited(self.datasets[dataset].load(subject), self.channels)
 
     def examines(self, dataset: str) -> bool:
-        """Whether a data set's subjects must be tried before use. A simulated one can only lack the ``channels``."""
+        """Whether a data set's subjects must be test-read before use. A simulated one can only lack the ``channels``.
+        """
         return bool(self.channels) or not self.datasets[dataset].simulated
 
     def seed_for(self, subject: str) -> int:
@@ -218,7 +219,7 @@ def _spare_inputs_were_eeg(file: _File, path: Path) -> bool:
 
 
 def _as_stored(file: _StoredFile) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The keys of the study that made the stored results, and the two that only this kind of study has."""
+    """The keys of the study that made the stored results, plus this study's ``stored`` and ``counterparts``."""
     try:
         provenance = json.loads((file.stored / "provenance.json").read_bytes())
         made, seed = provenance["study"], provenance["seeds"]["study"]

@@ -21,7 +21,7 @@ class _LimitError(Exception):
 
 
 class _Loader(yaml.SafeLoader):
-    """PyYAML would let the second of two equal keys win in silence, and a few aliases fill the memory."""
+    """A YAML loader that refuses duplicate keys, which PyYAML accepts, and aliases that would fill the memory."""
 
     def __init__(self, stream: bytes) -> None:
         super().__init__(stream)

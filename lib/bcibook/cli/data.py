@@ -145,7 +145,7 @@ def _download(needs: list[_Need]) -> None:
     with tqdm(total=total, desc="Downloading", unit="B", unit_scale=True, mininterval=0.5) as bar:
         errors = [str(error) for error in download(wanted, _Bar(bar))]
         if not errors:
-            bar.total = bar.n  # it may have been an estimate
+            bar.total = bar.n  # the total may have been an estimate
     _name_some("Failed", errors)
     if errors:
         tell("", "What has arrived is kept. Run the same command again to go on.")
@@ -171,12 +171,12 @@ def _name_some(label: str, lines: Iterable[str]) -> None:
 
 
 def _listed_size(entry: Entry) -> int | None:
-    """The size of what is at a file's address, which the list does not give for an archive."""
+    """The size of the download for a file. data/sources.tsv does not give it for an archive."""
     return None if entry.member else entry.size
 
 
 def _origin(url: str) -> str:
-    """Whose copy it is: the host, and on GitHub the repository."""
+    """Who hosts the file: the server's name, and on GitHub the repository."""
     parts = urlsplit(url)
     if parts.hostname in ("github.com", "raw.githubusercontent.com"):
         return "/".join(["github.com", *parts.path.split("/")[1:3]])

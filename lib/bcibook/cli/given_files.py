@@ -1,4 +1,4 @@
-"""The recordings that the words of a command name, in order; and the files among them that are not read."""
+"""The recordings that a command's arguments name, in order, and the named files that are not read."""
 
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
@@ -22,7 +22,7 @@ _SHELL_ORDERS: tuple[Callable[[str], str], ...] = (str, lambda word: re.sub(r"[\
 
 
 def recordings(words: Sequence[str], labels: Sequence[str] = ()) -> list[Path]:
-    """Each recording once, by its full path. The files that ``labels`` name are no recordings."""
+    """Each recording once, by its full path. The files that ``labels`` name are not counted as recordings."""
     return _as_given(_by_number(words), labels)
 
 
@@ -44,7 +44,7 @@ def _as_given(words: Sequence[str], labels: Sequence[str]) -> list[Path]:
 
 
 def reordered(words: Sequence[str]) -> list[str]:
-    """The words in the order in which they are taken, if that is not the one given."""
+    """The arguments in the order in which they are read, if that differs from the order given."""
     return ordered if (ordered := _by_number(words)) != list(words) else []
 
 
@@ -70,7 +70,7 @@ def _numbers(path: Path) -> tuple[int, ...]:
 
 
 def passed_over(words: Sequence[str], labels: Sequence[str], chosen: Collection[Path]) -> list[Path]:
-    """What was named, or lies in a folder that was, and may hold data but belongs to none of the ``chosen`` runs."""
+    """The named files, and those in named folders, that may hold data but belong to none of the ``chosen`` runs."""
     used = {file for file in _label_files(labels) if file}
     for path in chosen:
         used.add(path)
@@ -113,7 +113,7 @@ def _full(path: Path) -> Path:
 
 
 def _by_number(words: Sequence[str]) -> list[str]:
-    """Undo a shell's day1, day10, day2. Words that are in any other order were typed so, and stay."""
+    """Turn a shell's day1, day10, day2 into numerical order. Any other order was typed on purpose, and is kept."""
     ordered = list(words)
     for spell in _SHELL_ORDERS:
         rising: list[list[str]] = []

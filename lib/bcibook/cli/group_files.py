@@ -13,7 +13,7 @@ from bcibook.recordings.formats.folders import recordings_in
 def everyones_files(args: argparse.Namespace, ignored: Collection[Path]) -> Files:
     """The source that ``bcibook study`` would write, without the ``ignored`` paths.
 
-    A folder with no recording is a person all the same, whom the report then names as left out.
+    A folder with no recording still counts as a person, whom the report then lists as left out.
     """
     given = [path for word in args.files for path in options.expand(word) or [Path(word)]]
     given = [path for path in given if path.resolve() not in ignored]
@@ -33,7 +33,7 @@ def everyones_files(args: argparse.Namespace, ignored: Collection[Path]) -> File
 
 
 def _led_by_a_readable_person(args: argparse.Namespace, subjects: dict[str, list[Path]]) -> Files:
-    """What the options leave unsaid, such as a trial's length, is taken from the first person who can be read."""
+    """Take the options that were not given, such as a trial's length, from the first person who can be read."""
     reasons = []
     for first, paths in subjects.items():
         try:

@@ -1,4 +1,4 @@
-"""Libraries keep caches and settings under the home folder, which in a container often cannot be written to."""
+"""Libraries keep caches and configuration in the home folder, which is often read-only in a container."""
 
 import atexit
 import os
@@ -17,7 +17,7 @@ _FOLDERS = {
 
 
 def stand_in_for_home() -> None:
-    """Point each of those that cannot be written to at a temporary folder. One that the user has set stays."""
+    """Point each cache that cannot be written to at a temporary folder, unless the user has set its location."""
     home = Path(os.path.expanduser("~"))
     if lacking := [
         name for name, usual in _FOLDERS.items() if not (os.environ.get(name) or _is_writable(home / usual))

@@ -160,7 +160,7 @@ def one_of(subjects: list[str], wanted: str | None) -> str:
 
 
 def _trial_length(source: ImageryFiles, paths: list[Path]) -> float:
-    """As long as the first run marks its cues to last, else four seconds; never past a cut trial or the next cue."""
+    """The duration that the first run gives its cues, else four seconds; never past a cut trial or the next cue."""
     for path in paths:
         if cues := find_cues(raw := source.read(path).raw, path, source.events, _USUAL_TRIAL)[0]:
             marked = float(np.median([cue.length for cue in cues]))

@@ -69,7 +69,7 @@ def run(args: argparse.Namespace) -> int:
     work.mkdir(parents=True, exist_ok=True)
     page = layout.report(dataset) / REPORT_PAGE
     before = stamp(page)
-    # A copy of the book from a release that had no report has no rules for one, and the package's book serves.
+    # A copy of the book from a release with no report lacks the rules for one, so the package's book is used.
     command = snakemake_command(page.as_posix(), book_file(REPORT_NOTEBOOK).parents[1].resolve(), args.cores)
     command += [*profile, "--config", f"study={study.path}", f"results={work.as_posix()}"]
     status = subprocess.call(
@@ -96,14 +96,14 @@ def _check_folder(folder: Path, force: bool) -> None:
 
 
 def _checksums(folder: Path) -> dict[str, str]:
-    """Of the page and the table, as they were last written there."""
+    """The checksums of the page and the table, as this command last wrote them."""
     with suppress(OSError, ValueError):
         return dict(read_json(folder / _WORK / _CHECKSUMS))
     return {}
 
 
 def _written_in(folder: Path) -> set[Path]:
-    """What an earlier report wrote, which the pattern that names the recordings may now find as well."""
+    """The files that an earlier report wrote, which the pattern for the recordings may now match too."""
     names = {*_OUTPUTS, _WORK}
     only_ours = (folder / _WORK).is_dir() and {path.name for path in folder.iterdir()} <= names
     return {(folder / name).resolve() for name in names} | ({folder.resolve()} if only_ours else set())

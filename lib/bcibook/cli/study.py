@@ -1,4 +1,4 @@
-"""``bcibook study``: try the recordings, then write a study file that explains itself."""
+"""``bcibook study``: check that the recordings can be read, then write a commented study file."""
 
 import argparse
 import re
@@ -161,7 +161,7 @@ def _yaml(value: object) -> str:
 
 def _relative(path: PurePath, folder: PurePath) -> str:
     """A relative path if the recording is near the study, so that the two can be moved together."""
-    # The root is shared by everything, and so is near nothing.
+    # Every path is under the root, so sharing only the root does not count as near.
     for steps, above in enumerate([folder, *folder.parents][:-1][:3]):
         if path.is_relative_to(above):
             relative = "../" * steps + path.relative_to(above).as_posix()

@@ -31,7 +31,7 @@ class Entry(NamedTuple):
 def listed(folder: str) -> dict[str, Entry]:
     """The files of the set that is kept in this folder, by their path below the data folder, in the list's order.
 
-    The list of the book being worked in comes first. The package's serves a copy that lacks the list, or the set.
+    The list in the reader's copy of the book comes first. The package's is used if that lacks the list or the set.
     """
     for path in (book_folder() / _LIST, installed_book() / _LIST):
         if path.is_file() and (entries := _read(path, path.stat().st_mtime_ns).get(folder)):

@@ -1,4 +1,4 @@
-"""What the paths of a lab's files say: whose each is, of which day, and in what order they come."""
+"""Reading the person, the day and the order of runs from the paths of a lab's files."""
 
 import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
@@ -69,7 +69,7 @@ def run_names(paths: Sequence[PurePath]) -> list[str]:
 
 
 def doubts(person: str, paths: Sequence[PurePath], sessions: Sequence[str], *, dated: bool) -> list[str]:
-    """Notes on a person's files whose paths suggest other people or days than the study gives them.
+    """Warnings where the paths of a person's files suggest other people or days than the study gives them.
 
     ``dated`` says that the files were given sessions.
     """
@@ -111,7 +111,7 @@ def _only_by_letters(first: str, second: str) -> bool:
 
 
 def _differing(paths: Mapping[_Key, _Parts]) -> dict[_Key, _Parts]:
-    """Each path without the parts that tell it from no other. If all are equal, the last part that says anything."""
+    """Each path without the parts that all share. If the paths are then equal, the last informative part."""
     distinct = set(paths.values())
     if len(distinct) < 2:
         return {key: (_telling(own) or ("me",))[-1:] for key, own in paths.items()}
@@ -129,7 +129,7 @@ def _telling(parts: Iterable[str]) -> _Parts:
 
 
 def _named(parts: Mapping[_Key, _Parts]) -> dict[_Key, str]:
-    """By its last part where those all differ, and else by all."""
+    """A name for each path: its last part if those all differ, else all its parts."""
     distinct = set(parts.values())
     first = -1 if len({own[-1] for own in distinct}) == len(distinct) else 0
     return {key: "/".join(own[first:]) for key, own in parts.items()}

@@ -31,7 +31,7 @@ Span = tuple[float, float]
 
 @dataclass
 class Runs:
-    """One person's runs, made alike and annotated with their cues, and what the reader should be told."""
+    """One person's runs, with the same channels and rate and annotated with their cues, and notes for the user."""
 
     by_name: dict[str, mne.io.BaseRaw]
     cues: dict[str, list[Cue]]
@@ -75,7 +75,7 @@ def require_rate(held: Runs) -> None:
 
 
 def why_too_short(held: Runs, span: Span, delay: float, *, flashes: bool) -> str:
-    """If a file's cut trials do not hold ``span``, say so, and what would do."""
+    """If a file's cut trials are shorter than ``span``, a message that says so and gives a remedy."""
     for name, raw in held.by_name.items():
         room = room_around(raw, [cue._replace(onset=cue.onset - delay) for cue in held.cues[name]])
         slack = 0.5 / raw.info["sfreq"]
@@ -121,7 +121,7 @@ def judge_pace(held: Runs, duration: float) -> list[str]:
 
 
 def judge_classes(held: Runs, classes: Collection[str], span: Span, too_short: str) -> list[str]:
-    """Refuse too few trials, and warn of what would make an accuracy mean less than it seems to."""
+    """Refuse too few trials, and warn of designs that confound the class with the run or with time."""
     by_run, lost, trials = [], {}, set()
     for name, raw in held.by_name.items():
         good = windows_at(raw, [cue.onset for cue in held.cues[name]], *span).usable
@@ -159,7 +159,7 @@ def judge_classes(held: Runs, classes: Collection[str], span: Span, too_short: s
 
 
 def judge_channels(held: Runs, span: Span) -> list[str]:
-    """Warn of a channel that is taken for EEG and gives the class away."""
+    """Warn of a channel that is read as EEG but reveals the class by itself, as a marker channel does."""
     rows, labels = [], []
     for name, raw in held.by_name.items():
         eeg, cues = channels_of(raw, "eeg"), held.cues[name]

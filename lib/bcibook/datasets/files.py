@@ -103,7 +103,7 @@ class Files(Source):
         self._in_a_study = bool(context)
 
     def __eq__(self, other: object) -> bool:
-        """The same keys are the same source, whether a study or the command line gave them."""
+        """Sources with equal keys are equal, whether a study or the command line gave them."""
         return type(other) is type(self) and dict(other) == dict(self)
 
     @field_validator("subjects")
@@ -279,7 +279,7 @@ class Files(Source):
         return held, said, cue_account.of_person(classes, counts, paths)
 
     def _read_as(self, name: str, path: Path) -> Reading:
-        """A refusal begins with the file's name; ``name`` has the folders that tell it from the other runs."""
+        """Read a file. An error begins with ``name``, which has the folders that tell it from the other runs."""
         try:
             return self.read(path)
         except RecordingError as error:

@@ -135,7 +135,7 @@ def _training(subject: str) -> list[str]:
 
 
 def _present(stem: str) -> str:
-    """The name under which a file is in a data folder, or nothing."""
+    """The name under which a file is found in a data folder; empty if it is absent."""
     path = find_data(f"{stem}.asc", f"{stem}.csv")
     return stem + path.suffix if path.exists() else ""
 

@@ -112,7 +112,7 @@ def _read_task(subject: str, task: str) -> list[mne.io.BaseRaw]:
 
 
 def _promised_size(path: Path) -> int:
-    """The length in bytes that an EDF file's header gives it. MNE reads a shorter file, as far as it goes."""
+    """The file's length in bytes according to its EDF header. MNE reads a truncated file without an error."""
     with path.open("rb") as file:
         fixed = file.read(256)
         n_records, n_signals = int(fixed[236:244]), int(fixed[252:256])

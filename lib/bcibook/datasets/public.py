@@ -42,7 +42,7 @@ class PublicSource(Source):
         raise NotImplementedError
 
     def flaws(self, subject: str) -> list[str]:
-        """Read the subject in full, and return what is amiss in the recording."""
+        """Read the subject in full, and return notes on any faults in the recording."""
         return super().check(subject)
 
     @property
@@ -127,7 +127,7 @@ def differs(path: Path, entry: Entry) -> bool:
 
 
 def side_by_side(names: Sequence[str]) -> list[Path]:
-    """Place files of one folder that refer to each other, as BrainVision's do, and so cannot be spread over two.
+    """The paths of files that refer to each other, as BrainVision's do, and so must be in one folder.
 
     They are in the first data folder that holds them all, or else in the one that receives downloads.
     """

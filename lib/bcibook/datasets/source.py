@@ -63,12 +63,12 @@ class Source(BaseModel):
             raise MissingDataError(f"{', '.join(missing)} not found. {self.how_to_get}")
 
     def check(self, subject: str) -> list[str]:
-        """Prove that the subject can be read in full, and return what the reader should be warned of."""
+        """Read the subject in full, and return the warnings for the user."""
         self.load(subject)
         return []
 
     def describe(self, subject: str) -> dict[str, Any]:
-        """The keys that shape this subject's data. Other subjects are left out, so adding one reruns nothing."""
+        """The keys that affect this subject's data. Other subjects are left out, so adding one reruns nothing."""
         keys = self.model_dump(mode="json")
         subjects = keys.pop("subjects", None)
         return keys | ({"subject": subjects.get(subject)} if isinstance(subjects, dict) else {})

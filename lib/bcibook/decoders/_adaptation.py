@@ -1,4 +1,4 @@
-"""All that ``FewElectrodeDecoder`` keeps in order to follow a signal and learn from labels. Its size is bounded."""
+"""The state with which ``FewElectrodeDecoder`` tracks drift and learns from labels. Its size is bounded."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
@@ -21,14 +21,15 @@ from bcibook.methods.live.recentring import MEMORY, UNLABELLED, Day
 
 _FADING = 3.0  # seconds; the two hemispheres differ most soon after the cue
 _LESSONS = 600
-_SETTLING = 30  # later epochs that a labelled one waits for, before its centre is fixed for good
-# The correlation between the scores of an epoch's two halves: what noise may reach, and what earns full confidence.
+_SETTLING = 30  # epochs after a labelled one, at which its centre is fixed
+# The correlation between the scores of an epoch's two halves: the most that noise gives, and the least that gives full
+# confidence.
 _BY_CHANCE, _STEADY = 0.05, 0.35
-_BENEFIT_OF_DOUBT = 6  # epochs' worth of belief that the signal is steady
+_BENEFIT_OF_DOUBT = 6  # the weight, in epochs, of the prior belief that the halves agree
 
 
 class Summaries(NamedTuple):
-    """Matrix logarithms of epochs' band covariances: what is centred on, what is classified, and the two halves."""
+    """Matrix logarithms of epochs' band covariances: for recentring, for classifying, and for each half."""
 
     anchors: np.ndarray
     logs: np.ndarray
@@ -36,10 +37,10 @@ class Summaries(NamedTuple):
 
 
 def summarise(x: np.ndarray, sfreq: float, *, with_prior: bool) -> Summaries:
-    """An epoch is the log-Euclidean mean of its crops, which a brief artifact moves little.
+    """Summarise each epoch as the log-Euclidean mean of its crops, which a brief artifact moves little.
 
-    Without the prior, the summaries match what the discriminant was trained on: crops that count alike, centred
-    on the covariance of the whole epoch.
+    Without the prior, the summaries match what the discriminant was trained on: equally weighted crops, centred on the
+    covariance of the whole epoch.
     """
     pieces = crops(x.shape[-1], sfreq)
     stretches = [*pieces, *halves(x.shape[-1], sfreq), *crops(x.shape[-1], sfreq, np.inf)]
@@ -55,10 +56,11 @@ def summarise(x: np.ndarray, sfreq: float, *, with_prior: bool) -> Summaries:
 
 @dataclass
 class Adaptation:
-    """Weights on recentred tangent vectors, and the memory from which they and the centre come.
+    """Linear weights on recentred tangent vectors, and the stored epochs from which they and the centre come.
 
-    ``rule`` and ``weights`` have a row for each class against the others, with the intercept last. A ``lesson`` is
-    a labelled epoch's features. Today's latest ones are still ``waiting`` for their centre to settle.
+    ``rule`` (the starting weights) and ``weights`` have a row for each class against the others, with the intercept
+    last. ``lessons`` are the features of labelled epochs. Today's latest labelled epochs are ``waiting`` until enough
+    later ones have arrived to fix their centre.
     """
 
     rule: np.ndarray
@@ -74,7 +76,7 @@ class Adaptation:
 
     @classmethod
     def starting(cls, rule: np.ndarray, likely: np.ndarray, day: Day) -> Self:
-        """Before any label."""
+        """The state before any label has been given."""
         lessons, none = np.empty((0, rule.shape[1])), np.empty(0, int)
         return cls(rule, likely, rule, day, lessons, none, day.logs[:0], none, np.empty((0, 2, len(rule))))
 
@@ -84,7 +86,7 @@ class Adaptation:
         return self._steadiness() * (n_classes - 1) / n_classes * features @ self.weights.T
 
     def train(self, epochs: Summaries, labels: np.ndarray, groups: np.ndarray) -> None:
-        """Learn from finished runs or days, each seen from its own centre."""
+        """Learn from finished runs or days, each recentred on its own mean."""
         n_classes, everything = len(self.rule), Day.of(epochs.anchors, labels)
         centres, trust = everything.centres(epochs.anchors, n_classes)
         for group in np.unique(groups):
@@ -106,7 +108,7 @@ class Adaptation:
             day, waiting, places = self.day.with_epoch(anchor, label), self.waiting, self.waiting_places - 1
             if label != UNLABELLED:
                 waiting, places = np.concatenate([waiting, log[None]]), np.append(places, -1)
-            # In one step, since a live session is saved wherever Ctrl-C stops it.
+            # Update the state in one step, since Ctrl-C may stop and save a live session at any line.
             self.day, self.waiting, self.waiting_places = day, waiting, places
             self._settle(self.waiting_places < -_SETTLING)
         if (labels != UNLABELLED).any():
@@ -114,7 +116,7 @@ class Adaptation:
             self._learn(np.vstack([self.lessons, features]), np.append(self.lesson_labels, answers))
 
     def new_day(self) -> None:
-        """Keep what the labels taught, and let the centre move quickly again."""
+        """Keep the learnt weights, and let the centre adapt quickly again."""
         if len(self.day.logs):
             self._settle(self.waiting_places < 0)
             self.day = Day.after(self.day.centre(len(self.rule)), self.day.reach)
@@ -180,10 +182,10 @@ class Adaptation:
         self.half_scores = np.concatenate([self.half_scores, scores])[-MEMORY:].copy()
 
     def _steadiness(self) -> float:
-        """A factor on the log odds, which changes no decision.
+        """A confidence factor on the log odds, which changes no decision.
 
-        A state of mind lasts through an epoch and noise does not. So where the two halves of recent epochs agree
-        no more than by chance, there is nothing to be sure of.
+        Imagery lasts through an epoch and noise does not. So the factor falls when the scores of the two halves of
+        recent epochs agree no more than by chance.
         """
         if (count := len(self.half_scores)) < 2:
             return 1.0
@@ -194,7 +196,7 @@ class Adaptation:
 
 
 def _features(logs: np.ndarray, centres: np.ndarray, trust: np.ndarray) -> np.ndarray:
-    """Tangent vectors and a constant, shrunk by the trust: a doubtful epoch neither convinces nor teaches."""
+    """Tangent vectors and a constant, scaled by ``trust``, so that a doubtful epoch has little effect."""
     vectors = tangent_vectors(matrix_function(logs, np.exp), inverse_root(centres))
     return trust[..., None] * np.concatenate([vectors, np.ones_like(vectors[..., :1])], axis=-1)
 

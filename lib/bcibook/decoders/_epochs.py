@@ -18,7 +18,7 @@ _MOST_OF_A_SPAN = 0.7
 
 
 class Layout(NamedTuple):
-    """The axes of some epochs. ``usable`` are the channels that record the brain and are not marked as bad."""
+    """The channels and times of some epochs. ``usable`` are the brain channels that are not marked as bad."""
 
     sfreq: float
     ch_names: list[str]
@@ -35,21 +35,21 @@ class Layout(NamedTuple):
         return bool(abs(self.sfreq - sfreq) <= _RATE_TOLERANCE * self.sfreq)
 
     def require_rate(self, sfreq: float | None) -> None:
-        """Refuse a decoder's ``sfreq`` that its training Epochs contradict."""
+        """Refuse a decoder's ``sfreq`` that differs from that of its training ``mne.Epochs``."""
         if sfreq is not None and not self.has_rate(sfreq):
             raise ValueError(
                 f"sfreq is {sfreq:g} Hz, but these Epochs are at {self.sfreq:g} Hz. Leave sfreq out."
             )
 
     def between(self, tmin: float, tmax: float) -> slice:
-        """The samples that it has from ``tmin`` up to ``tmax`` seconds."""
+        """The samples from ``tmin`` up to ``tmax`` seconds."""
         first, last = np.clip(np.round((np.array([tmin, tmax]) - self.tmin) * self.sfreq), 0, self.n_times)
         return slice(int(first), int(max(first, last)))
 
     def overlap(self, span: tuple[float, float], sfreq: float) -> tuple[float, int]:
-        """Where it begins to cover ``span``, which may have no end, and for how many samples at ``sfreq``.
+        """The start of the part of ``span`` that the epochs cover, and its length in samples at ``sfreq``.
 
-        Less than a second is an error, and less than most of the span gets a warning.
+        ``span`` may have no end. Less than a second is an error, and less than most of the span gets a warning.
         """
         start, stop = span
         first, last = max(start, self.tmin), min(stop, self.tmax)
@@ -65,7 +65,7 @@ class Layout(NamedTuple):
         return first, n_times
 
     def places(self, wanted: Sequence[str]) -> list[int | None]:
-        """Where each name is among the channels: as it is, or else in one other spelling."""
+        """The index of each name among the channels: as spelt, or else in its one other spelling."""
         spelt = [_plain(name) for name in self.ch_names]
 
         def place(name: str) -> int | None:
@@ -78,9 +78,9 @@ class Layout(NamedTuple):
     def trimmed(
         self, x: np.ndarray, names: Sequence[str], span: tuple[float, float], *others: int
     ) -> np.ndarray:
-        """Cut an array as these epochs were cut, on each axis that is as long as theirs, as from ``get_data``.
+        """Crop an array from ``get_data`` to these channels and times, on each axis that has the original length.
 
-        One with a channel for each of ``names``, or with one of the ``others`` counts, keeps its channels.
+        An array with a channel for each of ``names``, or with one of the ``others`` counts, keeps its channels.
         """
         if x.shape[1] == len(self.ch_names) and x.shape[1] not in (len(names), *others):
             x = x[:, [place for place in self.places(names) if place is not None]]
@@ -109,11 +109,11 @@ class Loaded:
     kept: np.ndarray
 
     def in_step(self, values: Any) -> Any:
-        """Labels or groups, less those of the epochs that loading dropped."""
+        """Labels or groups, without those of the epochs that loading dropped."""
         return np.asarray(values)[self.kept] if np.shape(values) == self.kept.shape else values
 
     def named(self, ch_names: Sequence[str]) -> Self:
-        """Give these names, in order, to channels whose own name no site and are none of them."""
+        """Rename the channels to ``names``, in order, if their own names are neither sites nor among ``names``."""
         own = self.layout.ch_names
         if (
             len(own) != len(ch_names)
@@ -144,7 +144,8 @@ class Loaded:
         return found
 
     def cut(self, names: Sequence[str], sfreq: float, tmin: float, n_times: int) -> np.ndarray:
-        """These channels at this rate, for ``n_times`` samples from ``tmin``. An end that is lacking is held level."""
+        """These channels at this rate, for ``n_times`` samples from ``tmin``. A missing end repeats the edge's value.
+        """
         places = self._places(names)
         if bad := [name for place in places if (name := self.layout.ch_names[place]) in self.bads]:
             warnings.warn(
@@ -171,7 +172,7 @@ class Loaded:
 
 
 def load(X: Any) -> Loaded | None:
-    """What Epochs hold, or a list of them, which is how scikit-learn splits them. None for anything else."""
+    """Load ``mne.Epochs``, or a list of them, which is how scikit-learn splits them. None for any other input."""
     if isinstance(X, np.ndarray):
         return None  # without importing MNE's epochs, which would delay a live decision
     parts = list(X) if isinstance(X, list | tuple) else [X]
@@ -206,7 +207,7 @@ def load(X: Any) -> Loaded | None:
 
 
 def _layout(epochs: "mne.BaseEpochs", bads: list[str]) -> Layout:
-    # A trigger channel holds the answer, and an eye channel may. MNE's default type, misc, says nothing either way.
+    # A trigger channel holds the label, and an eye channel may reveal it. MNE's default type, misc, may be EEG.
     kinds = dict(zip(epochs.ch_names, epochs.get_channel_types(), strict=True))
     wanted = _BRAIN if set(_BRAIN) & set(kinds.values()) else ("misc",)
     usable = [name for name, kind in kinds.items() if kind in wanted and name not in bads]

@@ -25,7 +25,7 @@ def encode(values: ArrayLike, n_trials: int, name: str) -> tuple[np.ndarray, np.
 
 
 def places_among(y: ArrayLike, n_trials: int, classes: np.ndarray) -> np.ndarray:
-    """Each label's index among classes that are already settled. A hand may be named in another way than theirs."""
+    """Each label's index among known classes. A hand may be spelt differently from its class."""
     found, index = encode(y, n_trials, "y")
     known = classes.tolist()
     by_hand = {hand: label for label in known if (hand := hand_of(label))}
@@ -47,7 +47,7 @@ def hand_of(label: Any) -> str | None:
 
 
 def stated_hands(hands: Mapping[str, Any]) -> tuple[Any, Any]:
-    """The left hand's label and the right's, from the decoder's setting."""
+    """The left hand's label and the right's, from the decoder's parameter ``hands``."""
     sides = {hand_of(name): label for name, label in hands.items()} if isinstance(hands, Mapping) else {}
     left, right = sides.get("left"), sides.get("right")
     if sides.keys() != set(HANDS) or left == right or isinstance(left, str) != isinstance(right, str):

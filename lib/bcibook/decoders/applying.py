@@ -135,7 +135,7 @@ def _scored(
 
 
 def _unaccounted(classes: Classes, counts: Counter[str], path: Path, *, typed: bool) -> list[str]:
-    """Notes on the events that give no row. Those of training need not all occur, but those just ``typed`` must."""
+    """Notes on the events that give no row. Events that the user ``typed`` must occur; those of training need not."""
     present = {label: [code for code in codes if matching(code, counts)] for label, codes in classes.items()}
     return cue_account.of_person(classes if typed else present, counts, [path])
 
@@ -161,9 +161,9 @@ def read_for(
     events: Classes | None = None,
     relabel: Relabel | None = None,
 ) -> tuple[mne.io.BaseRaw, list[str], Trace]:
-    """The decoder's electrodes at its rate, read as the training files were unless ``given`` says otherwise.
+    """Read the decoder's electrodes at its rate, with the options of training unless ``given`` overrides them.
 
-    With them come the warnings, and what a decoder would keep of the recording.
+    Also returns the warnings, and the signature by which a decoder recognises the recording later.
     """
     about = decoder.about
     reading, notes = _as_in_training(decoder, path, given)

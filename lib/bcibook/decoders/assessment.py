@@ -21,7 +21,7 @@ _DRAWS = 2
 def score(
     labels: np.ndarray, predicted: np.ndarray, n_classes: int, trial: np.ndarray | None = None
 ) -> Score:
-    """Balanced accuracy, so that always naming the commonest class earns chance and no more.
+    """Balanced accuracy, on which always answering the commonest class scores exactly chance.
 
     The interval is Wilson's, for the number of equally divided trials that would give the same variance.
     Rows that share a ``trial`` number are windows of one trial, and together are worth no more than one.
@@ -46,7 +46,8 @@ class LearningCurve(NamedTuple):
 
 @dataclass(frozen=True)
 class Assessment:
-    """Tests of the decoders that ``fit`` makes. If they ``adapt``, each follows its test trials without labels."""
+    """Cross-validation of the decoders that ``fit`` makes. With ``adapt``, each adapts to its test trials, unlabelled.
+    """
 
     trials: Trials
     fit: Callable[[Trials], Decoder]
@@ -81,7 +82,7 @@ class Assessment:
     def learning_curve(
         self, folds: Folds, predicted: np.ndarray, untrained: Callable[[Trials], Decoder] | None
     ) -> LearningCurve:
-        """Retrain on an eighth, a quarter and a half of each fold. ``predicted`` is what all of it gave."""
+        """Retrain on an eighth, a quarter and a half of each training fold. ``predicted`` is from the whole folds."""
         labels, size = self.trials.labels, np.mean([len(known) for known, _ in folds])
         rarest = min(min(Counter(labels[known].tolist()).values()) for known, _ in folds)
         right = {0.0: 1.0 * (self.predictions(folds, untrained) == labels)} if untrained else {}

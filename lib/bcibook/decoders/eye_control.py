@@ -1,4 +1,4 @@
-"""A control on an accuracy: people look at what they are cued to, and the eyes are far louder than the brain."""
+"""A control for eye movements: people look at the cue, and the eyes' signal is far larger than the brain's."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -100,10 +100,10 @@ class EyeControl:
 
     @cached_property
     def notes(self) -> list[str]:
-        """A warning, if slow frontal activity predicts the classes and the decoder's electrodes can see it.
+        """A warning, if slow frontal activity predicts the classes and can reach the decoder's electrodes.
 
-        An electrode beside the eyes always can. Of any other it is believed only if the decoder loses much of its
-        lead over chance without the eyes.
+        It always reaches an electrode beside the eyes. For other electrodes the warning is given only if the decoder
+        loses much of its lead over chance once the eyes are regressed out.
         """
         if not self.predicts:
             return []
@@ -127,7 +127,7 @@ class EyeControl:
 
     @cached_property
     def _ranks(self) -> np.ndarray:
-        """Of the slow features that vary. Ranks use no label, and keep one blink from outweighing all other trials."""
+        """The ranks of the slow features that vary. Ranks use no label, and limit the effect of one large blink."""
         if not self.channels:
             return np.empty(0)
         features = _slow_features(self._cut(self._slow_signals))
@@ -174,7 +174,7 @@ class EyeControl:
         return np.vstack([slow, np.pad(slow, [(0, 0), (lag, 0)], "edge")[:, :-lag]])
 
     def _cut(self, signals: Callable[[mne.io.BaseRaw], np.ndarray]) -> Trials:
-        """The rows of the assessment, cut from other signals that are made of each whole run."""
+        """The same trials as in ``assessment``, cut from the signals that ``signals`` computes from each whole run."""
 
         def remade(raw: mne.io.BaseRaw) -> mne.io.BaseRaw:
             info = mne.create_info(len(x := signals(raw)), raw.info["sfreq"], "eeg")

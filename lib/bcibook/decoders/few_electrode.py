@@ -1,4 +1,4 @@
-"""The book's answer: a motor-imagery decoder that reads only a few electrodes.
+"""The book's recommended motor-imagery decoder, which reads only a few electrodes.
 
 It joins ideas that are known to survive small training sets: an anatomical prior on where to look, a filter bank,
 and covariances in the tangent space. On these it trains a shrunk discriminant, or starts from what physiology says
@@ -77,7 +77,7 @@ class FewElectrodeDecoder(ClassifierMixin, BaseEstimator):
         The labels, sorted. Classes are taken to be equally likely, whatever their counts in training.
     """
 
-    # These defaults also stand in for what an earlier release's pickle lacks.
+    # These defaults also fill in the attributes that an earlier release's pickle lacks.
     prior: Literal["left_right"] | None = None
     hands: Mapping[str, Any] | None = None
     _adaptation: Adaptation | None = None
@@ -108,7 +108,7 @@ class FewElectrodeDecoder(ClassifierMixin, BaseEstimator):
     ) -> Self:
         """The left/right prior alone, ready to predict. It is at its best once ``adapt`` has seen ten epochs or so.
 
-        Without ``sfreq`` and ``ch_names`` it takes ``mne.Epochs``, and keeps to the first that it adapts to.
+        Without ``sfreq`` and ``ch_names`` it takes ``mne.Epochs``, and reads both from the first that it adapts to.
         """
         decoder = cls(sfreq, ch_names, n_electrodes, "left_right", hands)
         decoder.classes_ = np.sort(HANDS if hands is None else stated_hands(hands))
@@ -116,7 +116,7 @@ class FewElectrodeDecoder(ClassifierMixin, BaseEstimator):
 
     def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
         """Choose the electrodes and train afresh. ``groups`` names each trial's run or day, to discount drift."""
-        # On a copy, so that a refusal leaves a fitted decoder as it was.
+        # Fit a copy, so that an error leaves a fitted decoder as it was.
         self.__dict__.update(vars(copy(self)._fit(X, y, groups)))
         return self
 
@@ -174,7 +174,7 @@ class FewElectrodeDecoder(ClassifierMixin, BaseEstimator):
         return softmax(scores, axis=1)
 
     def new_day(self) -> Self:
-        """Say that the cap was put on anew. What labels taught is kept, and ``adapt`` finds the new centre sooner."""
+        """Start a new session. What was learnt from labels is kept, and ``adapt`` finds the new centre sooner."""
         check_is_fitted(self)
         if self._adaptation:
             self._adaptation.new_day()
@@ -297,7 +297,7 @@ class FewElectrodeDecoder(ClassifierMixin, BaseEstimator):
         self.coef_, self.intercept_ = factor * coef, factor * intercept
 
     def _from_discriminant(self) -> Adaptation:
-        """The trained discriminant as the rule to start from, and its centre as yesterday's."""
+        """Start adaptation from the trained discriminant's weights, with its centre as that of an earlier day."""
         weights, n_classes = np.column_stack([self.coef_, self.intercept_]), len(self.classes_)
         rule = (weights - weights.mean(axis=0)) * n_classes / (n_classes - 1)
         return Adaptation.starting(rule, rule[:0], Day.after(-2 * matrix_function(self.whiteners_, np.log)))
@@ -316,7 +316,7 @@ class FewElectrodeDecoder(ClassifierMixin, BaseEstimator):
             )
 
     def _checked_names(self) -> list[str]:
-        """Check the settings, and give the channel names as plain strings."""
+        """Check the parameters, and give the channel names as plain strings."""
         _require_rate(self._rate)
         if not isinstance(self.n_electrodes, Integral) or self.n_electrodes < 1:
             raise ValueError(f"n_electrodes must be a whole number from 1, not {self.n_electrodes!r}.")
@@ -398,7 +398,7 @@ class FewElectrodeDecoder(ClassifierMixin, BaseEstimator):
 
 
 def _from_physiology(electrodes: Sequence[str], left: int) -> Adaptation:
-    """The rule for two classes, of which the left hand has the index ``left``."""
+    """The prior's weights for two classes, of which the left hand has the index ``left``."""
     contrasts = np.pad(lateral_contrasts(electrodes), [(0, 0), (0, 1)])
     rule = np.outer([1, -1] if left else [-1, 1], BAND_WEIGHTS @ contrasts)
     return Adaptation.starting(rule, contrasts, Day.blank(len(BANDS), len(electrodes)))

@@ -55,7 +55,7 @@ class Inputs(Stored):
 
 @dataclass(frozen=True)
 class Decoder:
-    """A fitted ``model`` of any kind, and ``about`` it what its input must be."""
+    """A fitted ``model`` of any kind. ``about`` describes the input that it needs."""
 
     about: Inputs
     model: FewElectrodeDecoder | P300Detector | OnlineDecoder
@@ -67,7 +67,7 @@ class Decoder:
 
     @property
     def span(self) -> float:
-        """The seconds of signal behind a decision that no cue asked for."""
+        """The seconds of signal that a decision uses when there are no cues."""
         return getattr(self.model, "span", None) or self.about.window[1] - self.about.window[0]
 
     @property

@@ -1,4 +1,4 @@
-"""A control on an accuracy: before its cue, a trial's class cannot be in the brain yet."""
+"""A control for leaks: a trial's class must not be predictable from the signal before its cue."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -23,14 +23,14 @@ _MARGIN = 0.1
 
 
 def told_before_the_cue(trials: Trials, imagery: bool, n_electrodes: int) -> list[str]:
-    """Test a decoder on the signal of ``before_the_cues``, and give a note if it can tell the class."""
+    """Cross-validate a decoder on ``pre_cue_trials``, and give a warning if it predicts the class."""
     try:
         fit = partial(fit_decoder, method="book" if imagery else "p300", n_electrodes=n_electrodes)
         predicted = Assessment(trials, fit, False).predictions(leak_free_folds(trials))
     except NotApplicableError:
         return []
-    # The last trial may linger, and by chance the order may alternate. Trials that repeat a class then count as
-    # much as those that change it, unless one kind is rare, as in a design of blocks.
+    # The previous trial's activity may persist, and by chance the classes may alternate. So trials that repeat a class
+    # get the same total weight as those that change it, unless one kind is rare, as in a block design.
     repeats = np.where(trials.labels == np.roll(trials.labels, 1), "/again", "/new")
     truth, cells = np.char.add(trials.labels, repeats), Counter(zip(trials.labels, repeats, strict=True))
     if len(cells) == 2 * len(trials.classes) and min(cells.values()) >= max(3, 0.04 * len(trials)):

@@ -75,7 +75,7 @@ class P300Detector(ClassifierMixin, BaseEstimator):
     The fitted model is a few plain arrays, which ``to_state`` and ``from_state`` carry through JSON.
     """
 
-    # These defaults stand in for what an earlier release's pickle lacks.
+    # These defaults fill in the attributes that an earlier release's pickle lacks.
     _version = 1
     _layout: Layout | None = None  # of the Epochs that it was fitted on
 
@@ -154,7 +154,7 @@ class P300Detector(ClassifierMixin, BaseEstimator):
         return self.classes_[positive.astype(int)]
 
     def to_state(self) -> dict[str, Any]:
-        """The settings and the fitted model, as numbers, strings and lists."""
+        """The parameters and the fitted model, as numbers, strings and lists."""
         check_is_fitted(self)
         return {
             "version": self._version,
@@ -201,7 +201,7 @@ class P300Detector(ClassifierMixin, BaseEstimator):
         return epochs.cut(names, layout.sfreq, start, round((stop - start) * layout.sfreq))
 
     def _as_in_training(self, epochs: Loaded) -> np.ndarray:
-        """The channels, rate and span that it was fitted on."""
+        """The epochs at the channels, rate and span that the detector was fitted on."""
         given, (channels, samples) = epochs.layout, self.epoch_shape_
         sfreq = _rate(self.sfreq, self._layout)
         start = _span(self._layout)[0] if self._layout else _START
@@ -263,7 +263,7 @@ def _rate(sfreq: float | None, layout: Layout | None) -> float:
 
 
 def _span(layout: Layout) -> tuple[float, float]:
-    """The seconds of such Epochs that are learnt from. As in MNE, the last time is included."""
+    """The span of these ``mne.Epochs`` that is used for training. As in MNE, the last time is included."""
     kept = layout.between(_START, _END + 1 / layout.sfreq)
     return layout.tmin + kept.start / layout.sfreq, layout.tmin + kept.stop / layout.sfreq
 

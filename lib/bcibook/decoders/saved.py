@@ -25,7 +25,7 @@ Base64 = Annotated[str, Field(pattern=r"^([A-Za-z0-9+/]{4})*([A-Za-z0-9+/]{2}==|
 
 
 class Score(Stored):
-    """The mean of the classes' hit rates, with its 95 % interval, and the trials of each class."""
+    """Balanced accuracy (the mean of the classes' hit rates), its 95 % interval, and each class's trial count."""
 
     accuracy: float
     low: float
@@ -43,7 +43,7 @@ class Score(Stored):
 
 
 class Trace(NamedTuple):
-    """What is kept to know a run again: an exact ``fingerprint``, and a ``sketch`` of the electrodes in use."""
+    """What identifies a run: an exact ``fingerprint``, and an approximate ``sketch`` of the electrodes in use."""
 
     fingerprint: str
     sketch: str
@@ -80,13 +80,16 @@ class SavedDecoder(Decoder):
 
     @property
     def doubts(self) -> list[str]:
-        """What to tell whoever is about to rely on it."""
+        """The warnings to show before the decoder is used."""
         failed = self.about.leak_free and not self.about.leak_free.beats_chance
         doubts = [f"When this decoder was fitted: {note}" for note in self.about.notes if TOO_GOOD in note]
         return ["This decoder was no better than chance when it was fitted."] if failed else doubts
 
     def adapted(self, score: Score | None, learnt_from: Sequence[Trace] = ()) -> "SavedDecoder":
-        """As it is saved after adapting. ``score``, of the trials that it met, stands in if it had none."""
+        """The decoder to save after adapting.
+
+        If it had no score, it takes ``score``, from the trials that it adapted to.
+        """
         update: dict[str, Any] = {
             "adapts": True,
             "trained_on": [*self.about.trained_on, *(run.fingerprint for run in learnt_from)],
@@ -99,7 +102,7 @@ class SavedDecoder(Decoder):
     def save(self, path: Path) -> None:
         """Write the JSON file that ``load_decoder`` opens."""
         state = self.model.to_state()
-        # The lowest version that holds it, so that earlier releases open all that they can use rightly.
+        # Write the lowest format version that can hold it, so that earlier releases open every file that they can use.
         version = max(state.get("format", 1), state.get("version", 1), 2 if self.about.adapts else 1)
         content = {"format": FORMAT, "version": version, **self.about.model_dump(), "model": state}
         lines = (

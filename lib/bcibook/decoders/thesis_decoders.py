@@ -80,7 +80,7 @@ class OnlineDecoder(ClassifierMixin, BaseEstimator):
 
     @classmethod
     def from_state(cls, state: Mapping[str, Any]) -> Self:
-        """Rebuild a decoder, and prove on a test signal that its arrays fit together."""
+        """Rebuild a decoder, and check on a test signal that its arrays fit together."""
         with reading_state():
             decoder = cls(float(state["sfreq"]), list(state["electrodes"]))
             decoder.electrodes_, decoder.classes_ = list(state["electrodes"]), np.array(state["classes"])
@@ -94,7 +94,7 @@ class OnlineDecoder(ClassifierMixin, BaseEstimator):
         return decoder
 
     def _windows(self, X: np.ndarray) -> np.ndarray:
-        """(epochs, windows, channels, samples). In a whole trial the time to react is passed over."""
+        """(epochs, windows, channels, samples). In a whole trial, the reaction time after the cue is skipped."""
         if self.span is None or self.hop is None:
             return X[:, None]
         width = round(self.span * self.sfreq)

@@ -21,7 +21,7 @@ from bcibook.recordings.twins import as_text, sketch
 
 
 class Training(NamedTuple):
-    """The decoder, and what else was learnt of it. With a single session there is no ``next_day``."""
+    """A fitted decoder, its score on a later day (None with a single session), and its learning curve."""
 
     decoder: SavedDecoder
     next_day: Score | None

@@ -14,7 +14,7 @@ _TOKEN = re.compile(r"""'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|`([^`]*)`|(\w+)""")
 
 
 def named_in(query: str | None) -> set[str]:
-    """The names that a pandas query uses. The text within its quotes names nothing."""
+    """The names that a pandas query uses, ignoring quoted text."""
     return {spaced or plain for spaced, plain in _TOKEN.findall(query or "")} - {""}
 
 
@@ -28,7 +28,7 @@ class _Stored(BaseModel):
 
 
 class Reference(_Stored):
-    """The rows of a table that must be above chance. With ``each``, every level of that column must be."""
+    """The table rows that a control requires to be above chance. With ``each``, every level of that column must be."""
 
     name: str
     table: str
@@ -96,7 +96,7 @@ class Criterion(_Stored):
         return [self.table, *([self.control.table] if isinstance(self.control, Reference) else [])]
 
     def names(self, column: str) -> bool:
-        """Whether its own queries choose among the values of a column."""
+        """Whether any of its queries uses this column."""
         return any(column in named_in(query) for query in (self.of, self.minus, self.divided_by))
 
     def read_from(self, tables: dict[str, str]) -> "Criterion":
@@ -108,7 +108,9 @@ class Criterion(_Stored):
 
 
 class Setting(_Stored):
-    """Other data or another pipeline for a claim: its criteria read from other ``tables``, or new ``criteria``."""
+    """Other data or another pipeline on which to test a claim: the same criteria on other ``tables``, or new
+    ``criteria``.
+    """
 
     name: str = ""
     tables: dict[str, str] = {}
@@ -124,14 +126,15 @@ class Setting(_Stored):
 class Claim(_Stored):
     """What a thesis says, the figure it published, and the criteria that decide it.
 
-    ``original_on`` names the sources that hold the thesis's own data; ``generated`` stands for made signals.
-    Only recordings that have its ``needs`` can decide it. Where the public study has none, ``obtainable`` says which
-    would do, or ``unobtainable`` why none can be had.
-    The thesis's pipeline is tried in the settings under ``prefer``, then as ``criteria`` has it, then in those
-    under ``otherwise``, and the first whose control passes decides. If none passes, the first of ``ours`` that does
-    is shown beside the verdict. ``on_noise`` is the same test on signals that no brain made. ``late_rule``
-    owns up to a rule that was written or changed after a first result. Where the rule or its data so changed,
-    ``first_verdict`` is the one given before, and ``what_changed`` says how and why.
+    ``original_on`` names the sources that hold the thesis's own data; ``generated`` means synthetic signals. Only
+    recordings that have its ``needs`` can decide it. Where the public study has none, ``obtainable`` says which would
+    do, or ``unobtainable`` why none can be had.
+
+    The data choices under ``prefer`` are tried first, then ``criteria`` itself, then those under ``otherwise``. The
+    first whose control passes decides. If none passes, the first of ``ours`` that does is shown beside the verdict.
+    ``on_noise`` is the same test on synthetic noise. ``late_rule`` marks a rule that was written or changed after a
+    first result. Where the rule or its data so changed, ``first_verdict`` is the one given before, and ``what_changed``
+    says how and why.
     """
 
     id: str
@@ -172,14 +175,14 @@ class Claim(_Stored):
         return self
 
     def criteria_in(self, setting: Setting | None) -> list[Criterion]:
-        """The criteria as a setting has them; for None, as the claim itself does."""
+        """The criteria under a data choice; for None, the claim's own."""
         if setting is None:
             return self.criteria
         return setting.criteria or [one.read_from(setting.tables) for one in self.criteria]
 
     @property
     def settings(self) -> list[Setting | None]:
-        """Where the thesis's pipeline is tried, in order."""
+        """The data choices on which the thesis's pipeline is tried, in order. None is the claim's own ``criteria``."""
         return [*self.prefer, None, *self.otherwise]
 
     @property
@@ -189,7 +192,7 @@ class Claim(_Stored):
 
     @property
     def pools(self) -> list[str]:
-        """The names under which it pools tables."""
+        """The names, such as "a + b", that pool several tables."""
         return [name for name in self._named if len(parts_of(name)) > 1]
 
     @property

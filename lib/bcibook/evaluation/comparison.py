@@ -52,7 +52,7 @@ class Pairing(NamedTuple):
 def pairings(
     table: pd.DataFrame, model: str | None = None, against: Sequence[str] | None = None, margin: float = 0.0
 ) -> list[Pairing]:
-    """Judge ``model`` against each of its rivals. By default, each that is no reference meets each that is."""
+    """Compare ``model`` with each of ``against``. By default, each of the user's models with each reference."""
     if lacking := [column for column in _COLUMNS if column not in table]:
         raise StudyError(f"The table lacks the columns {', '.join(lacking)}. Give one that `compare` made.")
     if not 0 <= margin < 0.5:

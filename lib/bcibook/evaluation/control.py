@@ -1,7 +1,7 @@
 """The control of a classification claim: does anything decode here at all?
 
-Two methods at chance are always equally good, and neither ever beats the other. So a claim is decided only where
-the leak-free score clears chance. A table supports this with the columns ``balanced`` (accuracy), ``chance`` and
+Two methods at chance are always equally good, and neither ever beats the other. So a claim is decided only where the
+leak-free score is above chance. A table supports this with the columns ``balanced`` (balanced accuracy), ``chance`` and
 ``n_tested`` (trials). For a choice among symbols it has ``correct``, and ``chance`` is a permutation null.
 """
 
@@ -74,7 +74,7 @@ def controls(
     if not criterion.control and (exempt or not compares):
         return []
     arms = [_scored(table, query, labels) for query in (criterion.of, criterion.minus)]
-    # Whoever has only one side is not in the comparison, and so says nothing about its signal.
+    # A person with only one of the two arms is not in the comparison, and so is left out of its control.
     if any(arm.empty for arm in arms) or not (both := {*arms[0]["subject"]} & {*arms[1]["subject"]}):
         return None
     arms = [arm[arm["subject"].isin(both)] for arm in arms]
@@ -91,7 +91,7 @@ def _scored(table: pd.DataFrame, query: str | None, labels: str) -> pd.DataFrame
 
 
 def _margin(criterion: Criterion) -> float:
-    """The loss that a claim of "no worse than" allows. A score nearer chance than that has no room to lose it."""
+    """The loss that a claim of "no worse than" allows. The score must be at least this far above chance."""
     above, below = criterion.above, criterion.below
     allows_a_tie = (above is None or above < 0) and (below is None or below > 0)
     if not allows_a_tie or criterion.value not in ("accuracy", "correct", "auc"):

@@ -17,7 +17,7 @@ class Effects(NamedTuple):
 def class_effects(features: np.ndarray, rows: Rows, seed: int, shuffles: int = 999) -> Effects:
     """Test (rows, ...) features against labels that are shuffled by trial.
 
-    Each is held to the largest share of any feature in a shuffle, so ``p`` allows for the search among them.
+    Each is compared with the largest share of any feature in each shuffle, so ``p`` is corrected for multiple tests.
     """
     x = features.reshape(len(features), -1)
     x = x - x.mean(axis=0)

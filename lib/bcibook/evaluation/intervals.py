@@ -54,7 +54,7 @@ def bounded_interval(values: ArrayLike, low: float = 0.0, high: float = 1.0) -> 
 
 
 def units_needed(distance: float, spread: float) -> float:
-    """How many units give Student's interval four chances in five of clearing a limit ``distance`` from the truth.
+    """How many units give Student's interval 80 % power to exclude a limit that is ``distance`` from the truth.
 
     ``spread`` is the standard deviation between units. Beyond ten thousand the answer is infinity.
     """

@@ -63,7 +63,7 @@ class Measure(NamedTuple):
 
     @property
     def spread(self) -> float:
-        """The standard deviation between units, or the least that so few trials could hide if that is more."""
+        """The standard deviation between units, but at least what sampling so few trials would give."""
         mean, n = self.estimate.value, self.estimate.n
         if has_no_spread(self.values):
             return max(mean - self.estimate.low, self.estimate.high - mean) * np.sqrt(n) / 2
@@ -72,7 +72,7 @@ class Measure(NamedTuple):
         return float(max(self.values.std(), least))
 
     def gap_to(self, other: "Measure") -> Estimate:
-        """By how much it exceeds the same quantity under another protocol, unit by unit."""
+        """The paired difference, unit by unit, from the same quantity under another protocol."""
         gaps = (self.values - other.values).dropna()
         if self.criterion.unit is None:
             return _exact(gaps)
@@ -159,7 +159,7 @@ def measure(
 
 
 def _trials(criterion: Criterion, rows: pd.DataFrame, values: pd.Series) -> int | None:
-    """How many right or wrong answers the values rest on; None if they are no such thing, or the table does not say."""
+    """The number of trials behind the values; None if they are not accuracies, or if the table does not say."""
     column, units = rows[criterion.value], values.index.names
     answers = criterion.value == "correct" or (
         criterion.value != "accuracy" and column.dtype.kind != "f" and column.isin((0, 1)).all()
@@ -184,7 +184,7 @@ def _exact(values: pd.Series) -> Estimate:
 def _over_units(
     values: pd.Series, style: str, trials: int | None, possible: tuple[float, float] | None = None
 ) -> Estimate:
-    """Student's interval, but never one narrower than the trials allow, nor one of no width."""
+    """Student's interval, widened to at least what the number of trials allows, and never of zero width."""
     if style == "percent" and trials == len(values) and values.isin((0, 1)).all():
         return wilson(values.sum(), trials)
     bounds = possible or ((0, 1) if style == "percent" else None)
@@ -193,7 +193,8 @@ def _over_units(
         narrowest = share_of if style == "percent" else gap_of
         found = at_least(found, narrowest(found.value, trials or ASSUMED_TRIALS * len(values)))
     elif has_no_spread(values):
-        # So large a share of units could differ and not have been drawn: a count by one, anything else by its size.
+        # All units agree, but up to this share of unseen ones could differ. Assume that a count would differ by one,
+        # and any other value by its own size.
         half = wilson(0, len(values)).high * (1 if found.value.is_integer() else abs(found.value))
         found = at_least(found, Estimate(0, -half, half, found.n))
     return found.clip(*bounds) if bounds else found

@@ -23,7 +23,7 @@ _FEEDBACK = "feedback from a decoder"
 
 
 def traits_table(dataset: str) -> str:
-    """The name of the table that says what a data set's recordings offer."""
+    """The name of the table that describes a data set's recordings."""
     return f"traits_{dataset}"
 
 
@@ -76,14 +76,14 @@ class Needs(BaseModel):
         return "; ".join(words for words, needed in wanted.items() if needed)
 
     def lacking(self, traits: Mapping[Any, Any]) -> list[str]:
-        """What one subject's recording has instead of each need that it does not meet. Unknown counts as unmet."""
+        """For each need that a recording does not meet, what it has instead. An unknown trait counts as unmet."""
         known = {name: value for name, value in traits.items() if not pd.isna(value)}
         if (form := known.get("form")) not in self.forms:
             return [f"only {_FORMS.get(str(form), 'signals of an unknown form')}"]
         return [*self._of_origin(known), *self._of_signal(known), *self._of_task(known)]
 
     def of_training(self) -> "Needs":
-        """Those that also bind a data set on which the method is only trained."""
+        """The needs that also apply to a data set on which the method is only trained."""
         kept = ("forms", "channels", "sites", "monopolar", "band", "spacing")
         return Needs(**{name: getattr(self, name) for name in kept})
 
@@ -127,7 +127,7 @@ class Needs(BaseModel):
 
 
 class Offer(NamedTuple):
-    """A data set behind a table: ``whose`` it is, its subjects' ``traits``, and whether the table ``tests`` them."""
+    """A data set behind a table: ``whose`` it is, its subjects' ``traits``, and whether the table ``tests`` on it."""
 
     whose: str
     traits: pd.DataFrame

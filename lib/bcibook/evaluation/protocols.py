@@ -1,4 +1,4 @@
-"""The ways the book splits data: as the theses did, and leak-free; each with true and with shuffled labels."""
+"""How the book splits data: as the theses did, and leak-free; each with real and with shuffled labels."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple, Protocol
@@ -45,7 +45,7 @@ def published_folds(labels: np.ndarray, seed: int, n_folds: int = 10) -> Folds:
 def trial_folds(rows: Rows, n_folds: int = 5) -> Folds:
     """Folds that keep trials whole. Each tests one consecutive share of every class's trials.
 
-    Rows that have a ``place`` are consecutive in that, and none is trained on while one that it overlaps is tested.
+    Rows that have a ``place`` are ordered by it, and a row that overlaps a test row is not trained on.
     """
     by_class = [np.unique(rows.trial[rows.labels == label]) for label in np.unique(rows.labels)]
     if (place := getattr(rows, "place", None)) is not None:
@@ -104,7 +104,7 @@ def _as_folds(tests: list[np.ndarray]) -> Folds:
 
 
 def shuffle_by_trial(rows: Rows, seed: int) -> np.ndarray:
-    """Deal the labels out again among the trials of each run. Windows of a trial still share one label.
+    """Permute the labels among the trials of each run. Windows of a trial still share one label.
 
     Runs that hold a single class are shuffled together, since shuffling within them would change nothing.
     """
@@ -147,9 +147,10 @@ def class_weights(y: np.ndarray) -> np.ndarray:
 
 
 def scores(truth: np.ndarray, right: np.ndarray, trial: np.ndarray) -> dict[str, float]:
-    """A table's columns for these test rows: accuracy, and all that a claim's control needs.
+    """A table's columns for these test rows: both accuracies, and all that a claim's control needs.
 
-    ``balanced`` is the mean of the classes' accuracies, so always naming the commonest earns ``chance`` and no more.
+    ``accuracy`` is the share of rows that are right. ``balanced`` is the mean of the classes' accuracies, on which
+    always answering the commonest class scores exactly ``chance``.
     """
     return {
         "accuracy": float(np.mean(right)),
@@ -160,7 +161,10 @@ def scores(truth: np.ndarray, right: np.ndarray, trial: np.ndarray) -> dict[str,
 
 
 class Way(NamedTuple):
-    """One way to measure: ``protocol`` is "as_published" or "leak_free", ``labels`` "real" or "shuffled"."""
+    """The labels and folds for one evaluation.
+
+    ``protocol`` is "as_published" or "leak_free", and ``labels`` is "real" or "shuffled".
+    """
 
     protocol: str
     labels: str
@@ -170,7 +174,7 @@ class Way(NamedTuple):
 
     @property
     def columns(self) -> dict[str, str]:
-        """The two table columns by which the claims ledger tells the ways apart."""
+        """The two table columns by which a claim selects this scheme's rows."""
         return {"protocol": self.protocol, "labels": self.labels}
 
     def scores(self, right: np.ndarray) -> dict[str, float]:
@@ -184,7 +188,7 @@ class Way(NamedTuple):
 
 
 def four_ways(rows: Rows, seed: int, n_folds: int = 10) -> Iterator[Way]:
-    """Both protocols, first with the real labels and then with labels shuffled by trial."""
+    """The four schemes: both protocols with the real labels, and then both with labels shuffled by trial."""
     for way in leak_free_ways(rows, seed):
         yield way._replace(protocol="as_published", folds=published_folds(way.y, seed, n_folds))
         yield way

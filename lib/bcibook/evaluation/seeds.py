@@ -1,4 +1,4 @@
-"""The part of an interval that is owed to the randomness of training.
+"""The part of an interval that comes from the randomness of training.
 
 Where each person has a model and a seed of their own, the spread between people includes it. Where one model is tested
 on many people or trials, its luck is common to them all, and shows only between repeats from other seeds.

@@ -14,7 +14,7 @@ Offers = Mapping[str, list[Offer]]
 
 
 class Data(NamedTuple):
-    """Each table of a claim ``whole``, and ``sifted`` by the claim's needs."""
+    """A claim's tables: ``whole``, and ``filtered`` to the subjects who meet the claim's needs."""
 
     whole: Tables
     sifted: Mapping[str, Sifted]
@@ -25,7 +25,7 @@ class Data(NamedTuple):
         return {name: one.rows for name, one in self.sifted.items()}
 
     def lacks(self, criteria: list[Criterion]) -> str:
-        """Why these criteria's recordings do not suit the claim; empty if someone's do."""
+        """Why these criteria's recordings do not suit the claim; empty if at least one subject's do."""
         return " ".join(dict.fromkeys(filter(None, (self.sifted[one.table].lacks for one in criteria))))
 
     def left_out(self, criteria: list[Criterion]) -> str:
@@ -34,7 +34,7 @@ class Data(NamedTuple):
 
 
 def data_for(claim: Claim, tables: Tables, offers: Offers | None = None) -> Data:
-    """A claim with needs must be given the ``offers`` of every table that it reads."""
+    """Pool and filter a claim's tables. A claim with needs must be given the ``traits`` behind each of them."""
     whole = {name: tables[name] for name in claim.tables}
     offers = offers or {}
     if claim.needs and (unknown := whole.keys() - offers.keys()):

@@ -38,7 +38,7 @@ class Decision(NamedTuple):
 
 
 class Evidence(NamedTuple):
-    """A claim's ``criteria`` in one setting, their leak-free measures, and the weakest of their controls."""
+    """A claim's ``criteria`` under one data choice, their leak-free measures, and the weakest of their controls."""
 
     name: str
     criteria: list[Criterion]
@@ -58,9 +58,10 @@ def choose(
     labels: str = "real",
     original: Collection[str] = (),
 ) -> Evidence | None:
-    """The first setting with signal, else the first that can be measured. The contrast plays no part.
+    """The evidence from the first data choice whose control passes, else from the first that can be measured.
 
-    A setting whose tables are all among ``original``, made from the author's own data, is tried first.
+    The claimed effect plays no part in this. A data choice whose tables are all among ``original``, made from the
+    author's own data, is tried first.
     """
 
     def stands_in(setting: Setting | None) -> bool:
@@ -83,7 +84,7 @@ def choose(
 
 
 def decide(claim: Claim, tables: Tables, why_missing: str = "", offers: Offers | None = None) -> Decision:
-    """Apply a claim's rule to the recordings that suit it, in the setting that ``choose`` gives."""
+    """Apply a claim's rule to the recordings that suit it, under the data choice that ``choose_evidence`` picks."""
     data = data_for(claim, tables, offers)
     return conclude(claim, choose(claim, claim.settings, data.suitable), data, why_missing)
 
@@ -135,7 +136,7 @@ def conclude(claim: Claim, evidence: Evidence | None, data: Data, why_missing: s
 
 
 def _undecided(claim: Claim, data: Data, why_missing: str) -> Decision:
-    """Why no setting gives a verdict: the recordings do not suit the claim, or its tables have no rows for it."""
+    """Why there is no verdict: the recordings do not suit the claim, or its tables have no rows for it."""
     if lacks := data.lacks(claim.criteria):
         reason = f"{lacks} It needs: {claim.needs}. {claim.obtainable or claim.unobtainable}".strip()
         return Decision("untestable" if claim.unobtainable else "not run", reason, lacks=lacks)
@@ -164,7 +165,7 @@ def _on_unsuitable(claim: Claim, data: Data) -> str:
 
 
 def _silent_pool(claim: Claim, evidence: Evidence, tables: Tables) -> str:
-    """Where the first people decide because the control failed once more were added, say so."""
+    """A sentence for when the control failed on the pooled people, so that the original people decide alone."""
     for setting in claim.prefer:
         pooled = any(one.table in claim.pools for one in claim.criteria_in(setting))
         found = choose(claim, [setting], tables) if pooled and setting.name != evidence.name else None
@@ -174,7 +175,7 @@ def _silent_pool(claim: Claim, evidence: Evidence, tables: Tables) -> str:
 
 
 def _added_alone(claim: Claim, evidence: Evidence, tables: Tables) -> str:
-    """Where people were pooled, the same test on those who were added: the first ones' result was known by then."""
+    """Where people were pooled, the same test on the added people alone, whose result was not known in advance."""
     added = {}
     for pool in {one.table for one in evidence.criteria} & set(claim.pools):
         added[pool] = tables[pool][~tables[pool]["subject"].isin(tables[parts_of(pool)[0]]["subject"])]
@@ -186,7 +187,7 @@ def _added_alone(claim: Claim, evidence: Evidence, tables: Tables) -> str:
 
 
 def shuffled_verdict(claim: Claim, tables: Tables) -> str:
-    """What the whole procedure, choice of setting included, concludes from labels that mean nothing."""
+    """The verdict that the whole procedure, the data choice included, gives on shuffled labels."""
     if (evidence := choose(claim, claim.settings, tables, "shuffled")) is None:
         return ""
     return _judge(evidence, _as_published(evidence, tables, "shuffled") if evidence.has_signal else [])[0]
@@ -262,7 +263,7 @@ def _to_settle(free: list[Measure]) -> str:
 
 
 def _beside(evidence: Evidence | None, tables: Tables | None = None) -> str:
-    """A test that stands beside the verdict, in a few sentences. With its ``tables`` it may be leak-dependent."""
+    """Describe a test that is shown beside the verdict. Only with ``tables`` can it come out as leak-dependent."""
     if evidence is None:
         return ""
     answer = _judge(evidence, _as_published(evidence, tables) if tables else [])[0]

@@ -1,4 +1,4 @@
-"""What the experiments share that repeat another one on the ``caps`` data, to add people to an open claim.
+"""Helpers for repeating an experiment on the ``caps`` data, which adds people to an undecided claim.
 
 A repeat keeps the settings of the experiment that it repeats, since the two tables are pooled. It leaves out only rows
 that no claim reads.
@@ -15,7 +15,7 @@ on_caps = partial(experiment, "caps", quick={"repeat": False})
 
 
 def wanted(recording: ImageryRecording, repeat: bool) -> ImageryRecording:
-    """The same recording, unless the study leaves the repeat out."""
+    """The same recording, or ``NotApplicableError`` if the study turns the repeat off."""
     if not repeat:
         raise NotApplicableError("the study does not repeat this on further people. The standard budget does")
     return recording

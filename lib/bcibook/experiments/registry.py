@@ -48,7 +48,7 @@ class Experiment:
 
     @property
     def group(self) -> str:
-        """Experiments of one module on one data set share a job, and so the cost of starting and reading."""
+        """The name of its job. Experiments of one module on one data set share a job, and so read the data once."""
         return f"{self.function.__module__.removeprefix('bcibook.experiments.')}-{self.dataset or 'once'}"
 
     def settings(self, budget: str, chosen: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""What the experiments share that repeat another one on the ``sessions`` data, where there is more to decode."""
+"""Helpers for repeating an experiment on the ``sessions`` data, where the signal is stronger."""
 
 from dataclasses import replace
 from functools import partial

@@ -10,7 +10,7 @@ _LOCK = threading.RLock()
 
 @contextmanager
 def seeded(seed: int) -> Iterator[None]:
-    """Seed the generator, keep other searches off it, and put it back."""
+    """Seed the generator, lock out other searches, and restore its state afterwards."""
     with _LOCK:
         state = random.getstate()
         random.seed(seed)

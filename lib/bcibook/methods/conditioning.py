@@ -1,4 +1,4 @@
-"""What the methods ask of their input, and the steps that bring it to a size that arithmetic can bear."""
+"""Checks on the methods' input, and scaling that keeps the arithmetic within range."""
 
 from typing import Any, Self
 
@@ -31,7 +31,7 @@ def varies(x: np.ndarray, axis: int = -1) -> np.ndarray:
 
 
 def require_spread(spread: np.ndarray) -> None:
-    """Refuse amplitudes, (trials, channels), that are all nil, or among which a channel drowns most others."""
+    """Refuse amplitudes, (trials, channels), that are all zero, or in which one channel dwarfs most others."""
     if float(spread.max()) <= _FAINTEST:
         raise NotApplicableError(_FLAT)
     usual = np.median(spread, axis=0)

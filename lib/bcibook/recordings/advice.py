@@ -1,4 +1,4 @@
-"""Advice names the command line's options. This says what they are called in a study file and in Python."""
+"""Error messages name command-line options. This rewords them for a study file and for Python."""
 
 import re
 
@@ -10,7 +10,7 @@ _OPTION = re.compile(r"(?<![\w-])--(sfreq|unit|channels|part|duration|delay|labe
 
 
 def for_a_study(message: str) -> str:
-    """The message with keys in place of options, which no command takes together with a study."""
+    """The message with a study's keys in place of options, since no command takes options together with a study."""
 
     def key(option: re.Match[str]) -> str:
         return f"`{option[1].replace('-', '_')}`"
@@ -20,6 +20,6 @@ def for_a_study(message: str) -> str:
 
 
 def for_python(message: str) -> str:
-    """The message, and which argument each option is."""
+    """The message, followed by the Python argument that each option corresponds to."""
     pairs = dict.fromkeys(f"--{key} is {key}=" for key in _OPTION.findall(message))
     return f"{message} (In Python, {listing(pairs)}.)" if pairs else message

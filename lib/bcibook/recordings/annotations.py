@@ -1,4 +1,4 @@
-"""A run's annotations, and which windows of it those that start with "BAD" spoil."""
+"""A run's annotations, and which windows are unusable because they touch one that starts with "BAD"."""
 
 from typing import NamedTuple
 
@@ -54,7 +54,7 @@ def bad_marks(raw: mne.io.BaseRaw) -> list[Mark]:
 
 
 def bad_samples(raw: mne.io.BaseRaw) -> list[slice]:
-    """The samples of each of ``bad_marks``. One of no length spoils the sample that it stands on."""
+    """The samples of each of ``bad_marks``. One of zero length covers the sample at its onset."""
     sfreq = raw.info["sfreq"]
     spans = ((round(onset * sfreq), max(round(length * sfreq), 1)) for onset, length, _ in bad_marks(raw))
     return [slice(max(first, 0), max(first + count, 0)) for first, count in spans]

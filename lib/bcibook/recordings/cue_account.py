@@ -1,4 +1,4 @@
-"""Sentences that account for every event of a person's runs which gives no trial."""
+"""Notes for the user on the events of a person's runs that give no trial."""
 
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
@@ -14,7 +14,7 @@ def tally(labels: Sequence[str]) -> str:
 
 
 def unused_events(classes: Classes, counts: Counter[str]) -> Counter[str]:
-    """Those of a person's events that no class asks for."""
+    """The events of a person that belong to no class."""
     used = {name for codes in classes.values() for code in codes for name in matching(code, counts)}
     return Counter({name: count for name, count in counts.items() if name not in used})
 

@@ -86,7 +86,7 @@ def other_spellings(classes: Classes, runs: Sequence[Collection[str]]) -> dict[s
 
 
 def answer_to(raw: mne.io.BaseRaw, classes: Classes) -> None:
-    """Rename, in place, each event that ``classes`` ask for by one of its other names."""
+    """Rename, in place, each event that has an alternative name which ``classes`` uses."""
     codes, held = [code for listed in classes.values() for code in listed], raw.annotations
 
     def wanted(name: str) -> bool:
@@ -97,7 +97,7 @@ def answer_to(raw: mne.io.BaseRaw, classes: Classes) -> None:
     ]
 
     def best(names: list[str]) -> str:
-        """The fullest name that is asked for as spelt, so that "square/rt" is not lost to "square"."""
+        """The longest name that ``classes`` uses as spelt, so that "square/rt" wins over "square"."""
         exact = max((name for name in names if name in codes), key=len, default="")
         return exact or next(filter(wanted, names), names[0])
 
@@ -192,7 +192,7 @@ def find_cues(
 
 
 def _too_soon(cues: Sequence[Cue], duration: float) -> float:
-    """The seconds within which a cue of the same class repeats the last. A change of class shows the true pace."""
+    """The seconds within which a second cue of the same class is a duplicate, judged by the gaps between classes."""
     gaps = np.diff([cue.onset for cue in cues])
     changes = gaps[np.array([a.label != b.label for a, b in pairwise(cues)], bool)]
     if not len(gaps):

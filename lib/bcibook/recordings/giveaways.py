@@ -1,4 +1,4 @@
-"""Channels that give the class away, as a marker or a motion sensor does when it is taken for an electrode."""
+"""Finding channels that reveal the class by themselves, as a marker or a motion sensor that is read as EEG does."""
 
 from collections.abc import Sequence
 from itertools import combinations
@@ -26,11 +26,11 @@ def summaries(epoch: np.ndarray) -> np.ndarray:
 
 
 def telling_channels(summary: np.ndarray, labels: np.ndarray, names: Sequence[str]) -> list[str]:
-    """A note on the channels whose ``summaries`` part two classes, by more than any rhythm of the brain would."""
+    """A warning on the channels whose ``channel_summaries`` separate two classes better than any brain rhythm would."""
     found = np.zeros(len(names), bool)
     for one, other in combinations(np.unique(labels), 2):
         a, b = summary[labels == one], summary[labels == other]
-        # Chance would part so few trials now and then.
+        # With so few trials, chance alone would sometimes separate the classes.
         if special.comb(len(a) + len(b), len(a)) < 2000 * len(names):
             continue
         (low_a, mid_a, high_a), (low_b, mid_b, high_b) = (

@@ -53,7 +53,7 @@ class ImageryRecording:
         return channels_of(self.runs()[0], "eeg")
 
     def pick(self, names: Sequence[str]) -> Self:
-        """The same recording, had only these channels been worn."""
+        """The same recording with only these channels."""
         names = require_channels(names, self.ch_names)
         return replace(self, loader=lambda task: [raw.copy().pick(names) for raw in self.runs(task)])
 

@@ -87,7 +87,7 @@ def _choose(lists: _Lists, column: str | None, sizes: Collection[int], counts: C
         raise RecordingError(
             f"It holds {held or 'no list'}, and the events are: {event_list(counts)}. Give one label for each trial."
         )
-    # Numbers that never come twice count the trials.
+    # A column of numbers with no repeats numbers the trials, and holds no labels.
     fitting = {name: labels for name, labels in fitting.items() if len({*labels}) < len(labels)} or fitting
     fitting = {name: labels for name, labels in fitting.items() if name.lower() in _USUAL} or fitting
     if len(fitting) > 1:

@@ -1,4 +1,4 @@
-"""A recording as it would be, had only some of its electrodes been worn."""
+"""Restricting a recording to some of its electrodes."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -10,7 +10,7 @@ from bcibook.wording import shortlist
 
 
 def limited(recording: Any, channels: Sequence[str]) -> Any:
-    """The recording with those of ``channels`` that it has, or as it is if none are named. No site stands in."""
+    """The recording with those of ``channels`` that it has, or whole if none are named. A missing site is left out."""
     if not channels:
         return recording
     if (kept := [name for name in recording.ch_names if name in channels]) == recording.ch_names:

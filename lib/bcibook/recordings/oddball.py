@@ -1,4 +1,4 @@
-"""One person's runs of flashes, some of which they were waiting for, and the epochs cut from them."""
+"""One person's runs of target and non-target flashes, and the epochs cut from them."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
@@ -100,7 +100,7 @@ class OddballRecording:
         return pd.DataFrame(rows, columns=["run", "onset", "stimulus", "selection", "label"])
 
     def pick(self, names: Sequence[str]) -> Self:
-        """The same recording, had only these channels been worn."""
+        """The same recording with only these channels."""
         names = require_channels(names, self.ch_names)
         return replace(self, runs=[raw.copy().pick(names) for raw in self.runs])
 

@@ -27,7 +27,7 @@ _ONES = np.array([byte.bit_count() for byte in range(256)], np.uint8)
 
 
 class _View(NamedTuple):
-    """A way to whiten: steps to average over, how far to hold back, and seconds to ignore at each end of a trial."""
+    """A whitening filter: the steps to average over, its ridge, and the seconds to ignore at each end of a trial."""
 
     smoothing: int
     ridge: float
@@ -91,7 +91,10 @@ def _search(white: np.ndarray, step: int, least: int) -> list[Overlap]:
 
 
 def _whiten(trials: np.ndarray, step: int, view: _View) -> np.ndarray:
-    """What the last few samples do not predict. Drift, hum and rhythms are alike in unrelated trials."""
+    """The residual of predicting each sample from the last few.
+
+    It lacks the drift, hum and rhythms that all trials share.
+    """
 
     def slopes(x: np.ndarray) -> np.ndarray:
         """(trials, channels, samples, taps), the latest last."""
@@ -115,7 +118,7 @@ def _whiten(trials: np.ndarray, step: int, view: _View) -> np.ndarray:
 
 
 def _patterns(signs: np.ndarray, channels: int, step: int) -> Iterator[np.ndarray]:
-    """Three kinds of key for each sample of each trial. Each has bits enough that few are equal by chance."""
+    """Three kinds of hash key for each sample of each trial. Each has enough bits that few are equal by chance."""
     count, length = signs.shape
 
     def keys(first: int, used: int, bits: int, spacing: int) -> np.ndarray:
@@ -137,7 +140,8 @@ def _patterns(signs: np.ndarray, channels: int, step: int) -> Iterator[np.ndarra
 
 
 def _suspects(keys: np.ndarray) -> np.ndarray:
-    """Columns of a lag, the trial that begins first, and the other. Each key is paired with the next equal one only."""
+    """Candidate overlaps, as columns of (lag, earlier trial, later trial). Each key is paired with the next equal one.
+    """
     order = np.argsort(keys, axis=None, kind="stable")
     ordered = keys.ravel()[order]
     equal = np.flatnonzero((ordered[1:] == ordered[:-1]) & (ordered[1:] > 0))  # a flat stretch has no signs

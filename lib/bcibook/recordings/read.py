@@ -1,4 +1,4 @@
-"""Read a recording in any supported format into an MNE object that can be trusted."""
+"""Read a recording in any supported format into a checked MNE object."""
 
 import os
 import re
@@ -41,7 +41,7 @@ _BINARY_ENDINGS = (".edf", ".bdf", ".gdf", ".xdf", ".npy", ".npz", ".xlsx")
 
 
 class UnforeseenError(RecordingError):
-    """The reader itself failed, on a file that may well be sound."""
+    """An unexpected error in the reader itself. The file may well be sound."""
 
 
 def read_recording(

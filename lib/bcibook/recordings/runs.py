@@ -56,7 +56,7 @@ def conform(raw: mne.io.BaseRaw, channels: Sequence[str], sfreq: float) -> mne.i
 
 
 def make_alike(runs: dict[str, mne.io.BaseRaw]) -> list[str]:
-    """Conform the runs, given by name, to what they share, and say what that cost."""
+    """Give the runs, by name, the channels and rate that they share, and return notes on what was dropped."""
     eeg = [channels_of(raw, "eeg") for raw in runs.values()]
     shared = [name for name in eeg[0] if all(name in own for own in eeg)]
     if not shared:

@@ -1,7 +1,7 @@
-"""What becomes of trials that share signal, so that no test is of something that was trained on.
+"""Handling trials that share signal, so that no fold tests on signal that it trained on.
 
-A copy is left out. Overlapping windows of one class count as one trial. Where they run on from class to class, as
-the epochs of quick flashes do, each keeps its place in that signal, by which the folds keep them apart.
+A copy is left out. Overlapping windows of one class count as one trial. Where windows of different classes overlap, as
+the epochs of quick flashes do, each keeps its position in the signal, by which the folds keep them apart.
 """
 
 from collections import Counter
@@ -122,7 +122,7 @@ def _signals(runs: Mapping[str, mne.io.BaseRaw], windows: Sequence[_Window], wid
 
 
 def _chains(count: int, overlaps: Sequence[Overlap]) -> list[_Chain]:
-    """Every window in its chain, in the order of the signal. The chains come in the order of the files."""
+    """Group overlapping windows into chains, each in the order of the signal. Chains come in the order of the files."""
     neighbours: list[list[tuple[int, int]]] = [[] for _ in range(count)]
     for first, second, lag, _ in overlaps:
         neighbours[first].append((second, lag))
@@ -143,7 +143,7 @@ def _chains(count: int, overlaps: Sequence[Overlap]) -> list[_Chain]:
 def _in_earlier_files(
     chains: Sequence[_Chain], windows: Sequence[_Window], width: int, notes: dict[str, list[str]]
 ) -> set[int]:
-    """The rows whose signal, or whose trial, an earlier file holds too. Whole files are what folds hold out."""
+    """The rows whose signal or trial is also in an earlier file. That would leak, since folds hold out whole files."""
     order, source = list(notes), dict[int, str]()
     for chain in chains:
         one_trial = len({windows[row].cue.label for _, row in chain}) == 1

@@ -1,4 +1,4 @@
-"""Labelled stretches of EEG that remember which trial and run they came from."""
+"""Labelled stretches of EEG, each with the number of its trial and its run."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -70,7 +70,7 @@ class Trials:
         return replace(self, place=place, **{name: getattr(self, name)[rows] for name in per_row})
 
     def regrouped(self, extras: Sequence[Mapping[str, Any]]) -> Self:
-        """With the ``place`` that each row's annotation gives, if any, and the number of its trial's first row."""
+        """A copy with each row's ``place`` and trial number taken from its annotation, where that has them."""
         if not all(PLACE in more for more in extras):
             return self
         _, first, of_row = np.unique([more[TRIAL] for more in extras], return_index=True, return_inverse=True)

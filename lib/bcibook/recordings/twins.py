@@ -1,8 +1,8 @@
 """Whether two runs hold the same signal, as when a device saves one run in two formats.
 
-Each run is reduced to a sketch: how its power flickers in narrow bands. No offset, gain, filter, rate or order of
-channels changes that, so sliding sketches past each other proposes where two runs may overlap. Runs with the same
-cues flicker a little alike, so the phases then decide: only a copy keeps step with its original over many hertz.
+Each run is reduced to a sketch: the fluctuations of its power in narrow bands, which no offset, gain, filter, rate or
+order of channels changes. Cross-correlating sketches proposes where two runs may overlap. Runs with the same cues
+fluctuate a little alike, so the phases then decide: only a copy is phase-locked to its original over many hertz.
 """
 
 import base64
@@ -133,8 +133,8 @@ def resembles(one: Sketch, texts: Sequence[str]) -> bool:
             )
             chance = 1.5 / np.sqrt(ours.shape[1])
             by_band = np.mean(ours * theirs, axis=1) - np.where(later > 3 * chance, later, chance)
-            # There are no phases to ask. A rhythm that follows the cues fills two bands; a copy, however narrowly
-            # it was filtered, at least three neighbours.
+            # The text holds no phases to check. But a rhythm that follows the cues fills two bands, and a copy, however
+            # narrowly it was filtered, at least three neighbouring ones.
             if np.median(by_band) > 0.2 or ndimage.minimum_filter1d(by_band, 3, mode="constant").max() > 0.3:
                 return True
     return one.closed is not None and resembles(one.closed, texts)
@@ -189,7 +189,7 @@ def _keep_step(ours: mne.io.BaseRaw, theirs: mne.io.BaseRaw, starts: np.ndarray,
     for nudge in (0, -1, 1, -2, 2, -3, 3):
         turned = _phases(theirs, starts + lag + nudge / 16).conj().swapaxes(1, 2)
         locked = np.abs(phases @ turned) > 0.9 * len(starts)
-        # Hum and other steady tones keep step a second later too, and prove nothing.
+        # Hum and other steady tones are also phase-locked a second later, so they are no evidence of a copy.
         later = np.abs(phases @ np.roll(turned, 2, axis=1))
         locked &= later < max(0.45 * len(starts), 1.5 * len(starts) ** 0.5)
         # The fewer the frames, the more frequencies lock by chance.

@@ -1,4 +1,4 @@
-"""Files' checksums. Each is remembered for as long as the file's size and times say that nothing has touched it."""
+"""Checksums of files, cached for as long as a file's size and times stay the same."""
 
 import hashlib
 from contextlib import suppress
@@ -13,7 +13,7 @@ _known: dict[str, tuple[Stamp, str]] = {}
 
 
 def stamp(path: Path) -> Stamp:
-    """What any write to a file changes, even one that restores its date. Empty if there is no such file."""
+    """A file's size and times, which any write changes, even one that restores its date. Empty if it is absent."""
     try:
         found = path.stat()
     except OSError:
@@ -36,7 +36,7 @@ def checksum(path: Path) -> str:
 
 
 def recall(path: Path) -> None:
-    """Take in what an earlier process remembered, so that large recordings are not read at every build."""
+    """Load the cache of an earlier process, so that large recordings are not read at every build."""
     with suppress(OSError, ValueError, TypeError, AttributeError):
         _known.update({name: (tuple(then), value) for name, (then, value) in read_json(path).items()})
 

@@ -53,9 +53,9 @@ def imported_by(tree: ast.AST, package: str = "") -> Iterator[str]:
 
 
 def _files(modules: Iterable[str]) -> set[Path]:
-    """An old path counts with the module that it forwards to, and a name that is no module not at all."""
+    """The files of these modules. An old path adds the module that it forwards to; other names are ignored."""
     names = (name for module in modules for name in (module, new_home(module)) if name)
-    # The downloader shapes no result, since checksums fix what it fetches.
+    # The downloader affects no result, since checksums fix what it fetches.
     return {
         path for name in names if not name.startswith("bcibook.datasets.download") and (path := _file(name))
     }

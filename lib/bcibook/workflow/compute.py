@@ -21,7 +21,7 @@ from bcibook.workflow.task import Task, cause_of
 
 
 def subjects_of(experiment: Experiment, study: Study) -> list[str]:
-    """Who has a job. Without its data an experiment still has one, which records why the table is empty."""
+    """The subjects that get a job. An experiment with no data still gets one, which records why its table is empty."""
     source = study.datasets.get(experiment.dataset or "")
     return source.subject_ids() if source else [ONCE]
 
@@ -62,7 +62,7 @@ def run_group(task: Task, group: str, subject: str) -> None:
 
 
 def leave_out(task: Task, group: str, subject: str, cause: str) -> None:
-    """In place of a job that died, parts with no rows."""
+    """The fallback for a job that died: write its parts with no rows."""
     parts = {
         one.name: _part(one, task.study, subject, pd.DataFrame(), "", cause) for one in members_of(group)
     }

@@ -32,7 +32,7 @@ class _Flow:
     def __init__(self) -> None:
         self.figures: dict[str, FigureSource] = {}
         self._origins: dict[str, Origins] = {"plt": set()}
-        # Axes go by many names, so all that meets any of those from one `plt.subplots` counts for them all.
+        # Axes have many aliases, so whatever is drawn on one of those from a `plt.subplots` counts for them all.
         self._canvases: dict[tuple[str, str], Origins] = {}
 
     def follow(self, statements: list[ast.stmt]) -> None:
@@ -98,7 +98,7 @@ class _Flow:
             self._change(target, origins)
 
     def _change(self, part: ast.expr, origins: Origins) -> None:
-        """As by `rows.append(x)` or `panels[k] = x`, which add to what a variable had."""
+        """Follow a statement such as `rows.append(x)` or `panels[k] = x`, which adds to a variable's inputs."""
         while isinstance(part, ast.Attribute | ast.Subscript):
             part = part.value
         if isinstance(part, ast.Name) and part.id in self._origins:

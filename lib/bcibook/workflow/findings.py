@@ -39,7 +39,7 @@ class Measured(BaseModel):
 
 
 class Findings(BaseModel):
-    """All that a report shows. ``rows`` go by table, ``gaps`` by table and then person, and the rest by person."""
+    """All that a report shows. ``rows`` is keyed by table, ``gaps`` by table and person, and the rest by person."""
 
     rows: dict[str, list[dict[str, Any]]] = {}
     files: dict[str, list[str]] = {}
@@ -54,7 +54,7 @@ class Findings(BaseModel):
 
 
 def measure(study: Study, inventory: Inventory, dataset: str, subject: str) -> Measured:
-    """Without an accuracy the person is left out. Any other table that cannot be made costs only itself."""
+    """Make one person's tables. If the main one fails the person is left out; if another does, only it is."""
     if why := inventory.why_not(dataset, subject):
         return Measured(left_out=why)
     source, made = study.datasets[dataset], Measured()
@@ -105,7 +105,7 @@ def gather(study: Study, inventory: Inventory, dataset: str, people: Mapping[str
 
 
 def _shared_folder(files: Iterable[Path]) -> str:
-    """What all these paths begin with. A report is for mailing, and need not say where its recordings lie."""
+    """The folder that all these paths share. It is cut from messages, since a report may be sent to others."""
     with suppress(ValueError):  # no files, or several drives
         shared = Path(os.path.commonpath([path.parent for path in files]))
         return f"{shared}{os.sep}" if shared.name else ""
@@ -120,7 +120,7 @@ def write_person(task: Task, dataset: str, subject: str) -> None:
 
 
 def leave_out(task: Task, dataset: str, subject: str, cause: str) -> None:
-    """In place of a job that died, a person with no rows."""
+    """The fallback for a job that died: write the person as left out."""
     made = Measured(left_out=f"The analysis failed. {cause}")
     write_json(task.out.person(dataset, subject), made.model_dump())
 

@@ -14,12 +14,12 @@ _VARIABLE = "BCIBOOK_TASK"
 
 @contextmanager
 def handed_over(task: Task, tables: Sequence[str]) -> Iterator[dict[str, str]]:
-    """Yield the environment in which ``taken_over`` gives this task, and the tables that were made for it."""
+    """Yield the environment variables that pass this task, and the names of its tables, to a notebook."""
     with TemporaryDirectory() as folder:
         Path(folder, "task").write_bytes(pickle.dumps((task, list(tables))))
         yield {_VARIABLE: str(Path(folder, "task"))}
 
 
 def taken_over() -> tuple[Task, list[str]] | None:
-    """None in a notebook that is run by hand."""
+    """The task and the names of its tables; None in a notebook that is run by hand."""
     return pickle.loads(Path(os.environ[_VARIABLE]).read_bytes()) if _VARIABLE in os.environ else None

@@ -21,7 +21,7 @@ _STATUSES = {
 
 
 def examine(study: Study, dataset: str, subject: str) -> dict[str, Any]:
-    """A subject's receipt. Its ``status`` is "read", or else says what stands in the way."""
+    """Test-read a subject. The result's ``status`` is "read", or else names the obstacle."""
     source, channels = study.datasets[dataset], study.channels
     try:
         source.fetch(subject)
@@ -40,21 +40,22 @@ def examine(study: Study, dataset: str, subject: str) -> dict[str, Any]:
 
 
 def write_receipt(task: Task, dataset: str, subject: str) -> None:
-    """The job that examines a subject. A failed download is always worth another try."""
+    """The job that test-reads a subject. A failed download is tried again by the next build."""
     receipt = examine(task.study, dataset, subject)
     task.retry = receipt["status"] == "not downloaded"
     write_json(task.out.receipt(dataset, subject), receipt)
 
 
 def leave_out(task: Task, dataset: str, subject: str, cause: str) -> None:
-    """The receipt of a subject whose examination itself failed."""
+    """The fallback for a job that died: record the subject as failed."""
     write_json(task.out.receipt(dataset, subject), {"status": "failed", "notes": [cause], "sha256": {}})
 
 
 class Inventory:
-    """What can be read of a study; or, if its results are stored, what was read to make them.
+    """Which subjects of a study can be read; or, if its results are stored, which were read to make them.
 
-    A job's receipts are up to date. Elsewhere, give ``is_current``: a subject is examined anew if it says no.
+    Inside a job the saved checks are up to date. Elsewhere, give ``is_current``: a subject for which it returns False
+    is read again.
     """
 
     def __init__(

@@ -24,7 +24,7 @@ FORMAT = 1
 
 
 def versions() -> dict[str, str]:
-    """Of Python, and of every package that is installed."""
+    """The versions of Python and of every installed package."""
     packages = sorted((found.name, found.version) for found in distributions() if found.name)
     return {"python": platform.python_version()} | dict(packages)
 
@@ -50,7 +50,7 @@ def arithmetic() -> str:
 
 
 def write_provenance(task: Task, run: dict[str, Any]) -> None:
-    """The job. Stored results keep their own account, to which ``run`` is added."""
+    """The job that writes provenance.json. Stored results keep their own provenance, to which ``run`` is added."""
     if task.study.stored:
         account = read_json(Layout(task.study.stored).provenance) | {"redrawn": run}
     else:

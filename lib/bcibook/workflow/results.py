@@ -123,7 +123,10 @@ class Results:
         return self._data[repr(claim)]
 
     def _offers(self, table: str) -> list[Offer]:
-        """What each data set behind a table offers. An experiment tests its own, or else its last cohort."""
+        """The traits of each data set behind a table.
+
+        An experiment tests on its own data set, or else on its last cohort.
+        """
         experiment, offers = self._graph.experiment(table), []
         for name in (one for one in experiment.datasets if one in self.study.datasets):
             source = self.study.datasets[name]

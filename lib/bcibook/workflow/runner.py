@@ -21,7 +21,7 @@ from bcibook.workflow.workers import JobError, Workers
 
 
 class Runner:
-    """``planned`` has the stamps of the code when the build was planned. A worker may have imported it since then."""
+    """Runs jobs. ``planned`` has the stamps of the code files when the build was planned, to notice later edits."""
 
     def __init__(self, study: Study, layout: Layout, planned: Mapping[Path, Stamp]) -> None:
         self._study, self._layout, self._planned = study, layout, planned
@@ -31,7 +31,7 @@ class Runner:
         self._owner = layout.root / "jobs" / "owner.txt"
 
     def take_over(self, build: str) -> None:
-        """Make the results this build's. What a killed one began is dropped, as is all that its jobs still deliver."""
+        """Claim the results folder for this build. The unfinished and late output of a killed build is discarded."""
         self.build = build
         write_text(self._owner, build)
         shutil.rmtree(self._layout.scratch, ignore_errors=True)
@@ -60,14 +60,14 @@ class Runner:
                 if _recordings(job).keys() - watched.keys():
                     # Files have arrived, as by a download, and the job may not have seen them all.
                     return self.run(job)
-                # Whatever a kill leaves of the next steps is then not current.
+                # So if the next steps are killed, what they leave does not count as current.
                 layout.record(job.name).unlink(missing_ok=True)
                 record.files = self._put_in_place(job, out)
         write_text(layout.record(job.name), record.model_dump_json(indent=1))
         return record
 
     def _attempt(self, job: Job, out: Layout) -> tuple[Record, bool]:
-        """How the job went, and whether it left its results or a stand-in for them."""
+        """How the job went, and whether it wrote its results or its fallback's placeholder."""
         log, task = self._layout.log(job.name), Task(self._study, self._layout, out)
         try:
             task = self.workers.call(log, job.function, task, *job.arguments)
@@ -88,7 +88,8 @@ class Runner:
         root, made = self._layout.root, {}
         new = {path.relative_to(out.root).as_posix(): path for path in _files_in([out.root])}
         if job.editable:
-            # People use these without another build, so a kill may leave some missing but never two runs' mixed.
+            # People use these files without another build, so a kill may leave some missing, but never a mix of two
+            # runs.
             for name in new:
                 (root / name).unlink(missing_ok=True)
         for name, path in new.items():

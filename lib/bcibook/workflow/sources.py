@@ -132,7 +132,7 @@ def read_chapter(path: Path) -> ChapterSource:
 
 
 def _datasets(tree: ast.Module) -> set[str]:
-    """A name may reach ``book`` through a variable, so every mention counts."""
+    """The data sets that a chapter may use. A name may reach ``book`` through a variable, so every mention counts."""
     nodes = list(ast.walk(tree))
     picked = {node.value for node in nodes if isinstance(node, ast.Subscript)}
     if any(

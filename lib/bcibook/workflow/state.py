@@ -1,4 +1,4 @@
-"""A result carries the state that made it, and is current if, and only if, that is today's state.
+"""Whether a result is current: it is if, and only if, the state recorded with it equals today's state.
 
 A job's record lies among the results. Dates play no part, and nor does anything under .snakemake/.
 """
@@ -16,7 +16,7 @@ from bcibook.workflow.layout import Layout, digest
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """One step of a build, with all that shapes what it makes."""
+    """One step of a build, with everything that affects its output."""
 
     name: str
     what: str
@@ -63,7 +63,7 @@ def state_of(job: Job, layout: Layout) -> str:
 
 
 def is_as_recorded(job: Job, layout: Layout) -> bool:
-    """Whether the job last ran in today's state, be it with a failure or not."""
+    """Whether the job last ran in today's state, with or without a failure."""
     return record_of(job, layout).state == state_of(job, layout)
 
 

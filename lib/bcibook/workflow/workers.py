@@ -73,12 +73,12 @@ class Workers:
 
 
 def _serve(line: Any) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the build hears Ctrl-C, and stops its workers
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the build handles Ctrl-C, and stops its workers
     os.environ.update(ONE_THREAD)
     threading.Thread(target=_end_with_the_build, daemon=True).start()
     _print_to(Path(os.devnull))
     faulthandler.enable()
-    tqdm.set_lock(threading.RLock())  # its own is a semaphore, of which Python warns when a worker is stopped
+    tqdm.set_lock(threading.RLock())  # tqdm's default lock is a semaphore, which Python warns of at a stop
     from bcibook.workflow.task import cause_of
 
     while True:

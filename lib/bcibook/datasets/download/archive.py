@@ -1,4 +1,4 @@
-"""Taking listed files out of a zip archive. Its own names only find a file, and never say where it is written."""
+"""Extracting listed files from a zip archive. Names in the archive never decide where a file is written."""
 
 import hashlib
 import zlib

@@ -17,17 +17,17 @@ _TIMEOUT = 60
 
 
 class Progress:
-    """Is told how a download goes. This one shows nothing."""
+    """Receives a download's progress. This base class shows nothing."""
 
     def advance(self, count: int) -> None:
-        """So many more bytes are on the disk; fewer, if the count is negative."""
+        """Add ``count`` bytes to those on the disk. The count is negative when a download starts over."""
 
     def wait(self, cause: str, seconds: float) -> None:
         """A try has failed, and the next follows after a pause."""
 
 
 class TransferError(Exception):
-    """Why an address gave nothing of use, and what to do, as the start of a sentence for the reader."""
+    """A download failed. The message gives the cause and the remedy, as the start of a sentence."""
 
     def __init__(self, cause: str, remedy: str = "Run again later") -> None:
         super().__init__(cause)
@@ -39,7 +39,7 @@ class ServerError(TransferError):
 
 
 class UnavailableError(ServerError):
-    """The server cannot be reached, or asks to be left alone. Its other files will fare no better."""
+    """The server cannot be reached or is limiting requests, so its other files are not tried."""
 
 
 class _TooLongError(Exception):
@@ -82,7 +82,7 @@ class _Attempt:
         self.asked_wait: float | None = None
 
     def run(self, url: str) -> ServerError | None:
-        """Return the failure if another try may mend it, and raise it if none will."""
+        """Return the failure if another try may succeed, and raise it otherwise."""
         # A range counts the bytes as they are sent, so they must not be compressed on the way.
         headers = {"Accept-Encoding": "identity"} | ({"Range": f"bytes={self._held}-"} if self._held else {})
         download = pooch.HTTPDownloader(

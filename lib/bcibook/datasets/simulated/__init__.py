@@ -1,1 +1,1 @@
-"""Made recordings whose ground truth is known."""
+"""Simulated recordings whose ground truth is known."""

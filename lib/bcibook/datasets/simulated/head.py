@@ -61,7 +61,7 @@ def background(
     rng: np.random.Generator, patterns: np.ndarray, n: int, sfreq: float, slope: float
 ) -> np.ndarray:
     """Unit-variance activity of many independent dipoles whose power falls as 1/f to the ``slope``."""
-    # Gaussian sources are known by their scalp covariance, so one signal a channel stands for them all.
+    # Gaussian sources are fully described by their scalp covariance, so one signal a channel is enough.
     values, vectors = np.linalg.eigh(patterns @ patterns.T)
     root = (vectors * np.sqrt(np.maximum(values, 0) / values.mean())) @ vectors.T
     gain = np.maximum(fft.rfftfreq(n, 1 / sfreq), 1.0) ** (-slope / 2)

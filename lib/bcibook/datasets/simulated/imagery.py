@@ -147,7 +147,7 @@ class Person:
         rng, sfreq, n, names = self._rng(task, run, 2), self.settings.sfreq, self._n_samples, self.ch_names
         sources = self.sources(task, run)
 
-        # The cap never sits twice in one place, so each electrode hears the brain a little better or worse.
+        # The cap sits differently each time, so each electrode's gain on the brain's signal varies a little.
         contact = self._today(run, 1, len(names), 0.15)[:, None]
 
         def on_scalp(sites: list[str]) -> np.ndarray:
@@ -170,7 +170,7 @@ class Person:
         )
 
     def _looks(self, task: str, run: int) -> np.ndarray:
-        """Where the eyes point, from about 1 for the cue on the left to about -1. One cue in five draws no look."""
+        """The direction of gaze, from about 1 (cue on the left) to about -1. The eyes ignore one cue in five."""
         rng, sfreq, course = self._rng(task, run, 3), self.settings.sfreq, np.zeros(self._n_samples)
         for onset, label in zip(*self.cues(task, run), strict=True):
             side = {"left": 1, "right": -1}.get(label, 0) * bool(self.settings.gaze) * (rng.random() > 0.2)
@@ -183,7 +183,7 @@ class Person:
         return round((self.settings.trials_per_run * (_PAUSE + _IMAGERY) + _PAUSE) * self.settings.sfreq)
 
     def _today(self, run: int, stream: int, count: int, spread: float) -> np.ndarray:
-        """Factors that are the same throughout a session, and 1 in the first."""
+        """Random factors for day-to-day drift: constant within a session, and 1 in the first."""
         day = run // self.settings.runs
         rng = np.random.default_rng([self.settings.seed, self.number, 0, day, stream])
         return np.exp(bool(day) * self.settings.drift * rng.normal(0, spread, count))
@@ -208,7 +208,7 @@ def _draw_person(settings: SimulatedImagery, number: int) -> Person:
         np.r_[outward + rng.normal(0, 0.12, outward.shape), directions],
     )
     patterns = {site: gain[: len(names), k] / gain[modelled.index(site), k] for k, site in enumerate(sites)}
-    # Steps of the golden ratio spread any number of subjects evenly from poor to gifted.
+    # Steps of the golden ratio spread any number of subjects evenly from a weak effect to a strong one.
     skill = (0.8 + 0.618034 * (number - 1)) % 1
     return Person(
         number,

@@ -59,7 +59,7 @@ def voices(*, noisy: bool = True, seed: int = 0) -> tuple[np.ndarray, np.ndarray
 
 
 def intruders(samples: int, sfreq: float, *, seed: int = 0) -> dict[str, np.ndarray]:
-    """Five kinds of source to plant in EEG, each with unit variance, from a steady line to broad bursts."""
+    """Five kinds of source to add to EEG, each with unit variance, from a steady tone to broadband bursts."""
     rng, t = np.random.default_rng(seed), np.arange(samples) / sfreq
 
     def noise(low: float, high: float) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""What the sites of common headsets give, in recordings from laboratory electrodes. No site stands in for another."""
+"""Accuracy at the sites of common headsets, in laboratory recordings. A site that is missing is left out."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
@@ -23,7 +23,7 @@ BOARDS = {"Ganglion": 4, "Cyton": 8}
 def _table(
     names: Sequence[str], advised: Sequence[str], score: Callable[[list[str]], dict[str, Any]]
 ) -> pd.DataFrame:
-    """A row for each ``headset`` of whose ``n_sites`` the recording has any, with the ``electrodes`` that it has."""
+    """A row for each ``headset`` that shares a site with the recording. ``electrodes`` are the shared sites."""
 
     def rows() -> Iterator[dict[str, Any]]:
         for headset, sites in (
@@ -59,7 +59,7 @@ def headset_imagery(recording: ImageryRecording, seed: int) -> pd.DataFrame:
 
 @experiment("panel")
 def headset_keys(recording: OddballRecording, seed: int, *, sweeps: PositiveInt = 2) -> pd.DataFrame:
-    """A key of the panel from so many ``sweeps``, after a calibration."""
+    """Accuracy on the panel's keys after this many ``sweeps``, with a calibrated detector."""
     sweeps = min(sweeps, recording.repetitions or sweeps)
     return _table(recording.ch_names, P300_SITES, lambda sites: next(key_rows(recording, sites, [sweeps])))
 

@@ -1,4 +1,4 @@
-"""Stand-ins for a thesis's classes, which are more than two and equally frequent."""
+"""Three or more equally frequent classes, as the theses had, from recordings with two classes and rest."""
 
 from collections.abc import Callable
 from contextlib import suppress

@@ -45,7 +45,7 @@ _Features = Callable[[np.ndarray], np.ndarray]
 
 
 class _Session(NamedTuple):
-    """``features`` goes by the preprocessing and the kind of feature."""
+    """One session's rows. ``features`` is keyed by the preprocessing and the kind of feature."""
 
     number: int
     rows: Labelled
@@ -180,7 +180,7 @@ def _signal_features(windows: Trials, rhythms: np.ndarray, seed: int) -> dict[tu
     def signals(fit: tuple[int, ...]) -> np.ndarray:
         if not fit:
             return windows.data
-        # Unsettled components still span the same signals.
+        # Components that have not converged still span the same signals.
         with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
             return ICAUnmixer(random_state=seed).fit(rhythms[list(fit)]).filters_ @ windows.data
 

@@ -98,7 +98,7 @@ def _pairs(recording: ImageryRecording, rest: bool) -> Iterator[tuple[str, Trial
 
 
 class _Tester:
-    """Trains and tests the learners on one pair's epochs, in one way."""
+    """Trains and tests the learners on the epochs of one pair of classes, under one evaluation scheme."""
 
     def __init__(self, epochs: Trials, way: Way, restarts: int, seed: int) -> None:
         self._epochs, self._way, self._restarts, self._seed = epochs, way, restarts, seed
@@ -135,6 +135,6 @@ class _Tester:
         return [max(answers, key=partial(self._inner_hits, learner, train)) for train, _ in way.folds]
 
     def _inner_hits(self, learner: str, train: np.ndarray, ms: int) -> int:
-        """Half of a training part is too little to stack out of fold, so these committees stack in sample."""
+        """Inner cross-validation. Half a training part is too small to stack out of fold, so it stacks in sample."""
         halves = trial_folds(Labelled(self._way.y[train], self._epochs.run[train], self._way.trial[train]), 2)
         return sum(int(self.right(learner, ms, _SHIFT, 1, train[a], train[b], None).sum()) for a, b in halves)

@@ -1,1 +1,1 @@
-"""What the recordings offer a claim, whatever its chapter."""
+"""Tables that describe the recordings, against which the claims' needs are checked."""

@@ -1,7 +1,7 @@
 """Each recording's channels, band and timing, against which a claim's needs are checked.
 
-A table for each kind of data has a row a subject; ``evaluation.needs`` reads them. What a signal cannot show is a
-setting, which a study declares.
+Each kind of data has a table with a row a subject, which ``evaluation.needs`` reads. What cannot be measured from the
+signal is a setting of the experiment, which a study declares.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -47,7 +47,7 @@ def usable_band(stretches: Iterable[np.ndarray], sfreq: float) -> tuple[float, f
     strong = hertz[level > _FAINTEST * np.median(level[rhythms])]
     if not len(strong):
         return np.nan, np.nan
-    # Beyond a wider gap than a notch's lies only hum, or an offset that the window has spread.
+    # Power beyond a gap that is wider than a notch is only mains hum, or leakage from an offset.
     pieces = np.split(strong, np.flatnonzero(np.diff(strong) > 2 + hertz[1]) + 1)
     band = max(pieces, key=lambda piece: np.sum((piece >= _RHYTHMS[0]) & (piece <= _RHYTHMS[1])))
     return round(float(band[0]), 1), round(float(band[-1]), 1)

@@ -167,7 +167,7 @@ def _trials(recording: ImageryRecording | OddballRecording, task: str | None, cu
 
 
 def _same_trials(cuts: dict[_Cut, Trials]) -> dict[_Cut, Trials]:
-    """A trial that one cut loses, to the end of a run or to a bad stretch, is left out of all."""
+    """Keep only the trials that every cut has. One may be lost to the end of a run or to a bad stretch."""
     shared = list(set.intersection(*(set(trials.trial.tolist()) for trials in cuts.values())))
     kept = {cut: trials[np.isin(trials.trial, shared)] for cut, trials in cuts.items()}
     if len(next(iter(kept.values())).classes) < 2:
@@ -198,7 +198,7 @@ def _completed(model: Any, trials: Trials, seed: int) -> Any:
 
 
 def _scores(name: str, model: Any, x: np.ndarray, ways: list[Way]) -> list[dict[str, float]]:
-    """A model that refuses three axes, as scikit-learn's own do, gets each trial's samples as one row."""
+    """A model's scores. One that refuses 3-D input, as scikit-learn's own do, gets each trial flattened to a row."""
     try:
         with mne.use_log_level("error"):
             return [way.test(model, x) for way in ways]

@@ -1,4 +1,4 @@
-"""Entries to two BCI competitions. Every setting is chosen by cross-validation within the training data."""
+"""Entries to two BCI competitions. Every parameter is chosen by cross-validation within the training data."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -42,7 +42,7 @@ WINNER = {"1": 0.7960, "2": 0.7031, "3": 0.5602}  # Galán, Oliva and Guàrdia
 
 
 class _Option(NamedTuple):
-    """One way to set up an entry."""
+    """One candidate set of parameters for an entry."""
 
     entry: str
     model: str = "LDA"

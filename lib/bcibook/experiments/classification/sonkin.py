@@ -75,7 +75,9 @@ def committees(
     seeds: PositiveInt = 3,
     pair: tuple[str, str] = _PAIR,
 ) -> pd.DataFrame:
-    """Tables 2-3 and Figs 26-33, on a ``pair`` of channels. Window, shift and k leave 100 ms, 50 % and 1 one at a time.
+    """Tables 2-3 and Figs 26-33, on a ``pair`` of channels.
+
+    It varies the window, the shift and k one at a time, from defaults of 100 ms, 50 % and 1.
 
     Two protocols lie between the usual pair. Both have leak-free folds and stack in sample; "picked_on_test"
     keeps the best of ``restarts`` networks by its test score, and "in_sample" trains each network once.
@@ -305,7 +307,7 @@ def _tuned(epochs: Trials, y: np.ndarray, folds: Folds, windows_ms: tuple[int, .
 
 
 def _ways(epochs: Trials, seed: int, n_splits: int) -> list[Way]:
-    """The four ways, each with at most ``n_splits`` of its folds. The thesis itself makes one split."""
+    """The four evaluation schemes, each with at most ``n_splits`` of its folds. The thesis makes one split."""
     return [way._replace(folds=way.folds[-n_splits:]) for way in four_ways(epochs, seed, _N_FOLDS)]
 
 

@@ -1,4 +1,4 @@
-"""Kołodziej's way of testing: electrodes, sessions, and a projection fitted before the split."""
+"""Kołodziej's protocol: his electrodes, his sessions, and a projection fitted before the split."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any, Self
@@ -28,7 +28,7 @@ def thesis_channels(present: Sequence[str], wanted: Sequence[str]) -> list[str]:
 
 
 def enough(trials: Trials) -> Trials:
-    """The same trials, if there are enough to split twice."""
+    """The same trials, or ``NotApplicableError`` if they are too few for nested cross-validation."""
     if np.unique(trials.labels, return_counts=True)[1].min() < _FEWEST_TRIALS:
         raise NotApplicableError(f"it needs at least {_FEWEST_TRIALS} trials of every class")
     return trials
@@ -68,7 +68,7 @@ def holdouts(session: np.ndarray) -> Folds:
 
 
 class _Distinct(VarianceThreshold):
-    """Drops flat and copied features: shrinkage would lend their empty directions a class difference."""
+    """Drops flat and copied features, in whose empty directions shrinkage would create a class difference."""
 
     def fit(self, X: np.ndarray, y: Any = None) -> Self:
         distinct = {column.tobytes(): index for index, column in enumerate(X.T)}

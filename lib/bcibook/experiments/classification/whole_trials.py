@@ -1,4 +1,4 @@
-"""Ours: the pipeline that stands in where a thesis's own decodes nothing. It decides once a trial, by shrunk LDA."""
+"""Our fallback pipeline, for where a thesis's own decodes nothing. It decides once a trial, by shrinkage LDA."""
 
 from functools import partial
 

@@ -1,4 +1,4 @@
-"""What a cue at the side of the screen does to the signal: when, where, and how much of it each pipeline lives on."""
+"""What a cue at the side of the screen does to the signal: when, where, and how much each pipeline relies on it."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -76,7 +76,7 @@ def gaze_waves(recording: ImageryRecording, seed: int) -> pd.DataFrame:
 
 @experiment("cohort")
 def gaze_sites(recording: ImageryRecording, seed: int) -> pd.DataFrame:
-    """Each ``electrode``'s slow wave, in left trials less right ones, and the accuracy of it less its twin's."""
+    """Each ``electrode``'s slow wave in left minus right trials, and the accuracy of it minus its mirror site."""
     trials = hand_trials(recording, -_BEFORE, _WAVE[1])
     trials, rows = trials.pick(filter(has_position, trials.ch_names)), []
     for name, size in zip(trials.ch_names, _left_less_right(slow_wave(trials), trials.labels), strict=True):
@@ -124,7 +124,7 @@ def eye_controls(recording: ImageryRecording, seed: int) -> pd.DataFrame:
 
 @experiment("imagery")
 def eye_controls_imagery(recording: ImageryRecording, seed: int) -> pd.DataFrame:
-    """The two rules of one number, on the people whom the rest of the book studies."""
+    """The rules that use one difference of two sites, on the people whom the rest of the book studies."""
     trials = hand_trials(recording, -_BEFORE, _WAVE[1])
     return pd.DataFrame(
         {"pair": " ".join(one.ch_names)} | _one_number(one, one.ch_names) for one in _pairs_in(trials)
@@ -161,7 +161,10 @@ def _cross_validated(trials: Trials, model: Any, X: np.ndarray) -> Score:
 
 
 def _one_number(trials: Trials, pair: Sequence[str], start: float = 0.0) -> Score:
-    """The front of the eye is positive, so a look to the left raises the left site and lowers the right."""
+    """Classify by the slow wave at a pair's left site minus its right.
+
+    The front of the eye is positive, so a look to the left raises that difference.
+    """
     left, right = slow_wave(trials.pick(pair), start).T
     return scored(trials, (left > right) == (trials.labels == "left"))
 

@@ -1,4 +1,4 @@
-"""Our control: the tests of Sonkin's formulas and features, on pink noise that no brain made."""
+"""Our control: the tests of Sonkin's formulas and features, on synthetic pink noise."""
 
 from collections.abc import Callable
 from functools import partial

@@ -1,4 +1,4 @@
-"""What the left/right prior is worth with no labels and with a few, on a later day, and when things go wrong."""
+"""The left/right prior's accuracy with no labels and with a few, on a later day, and after faults."""
 
 from collections.abc import Iterator
 from copy import deepcopy
@@ -150,7 +150,7 @@ def mishaps(recording: ImageryRecording, seed: int, *, folds: PositiveInt = 5) -
             )
             row = {"mishap": mishap, "sure": during.max(axis=1).mean()}
             rows.append(row | scored(held_out, hits(decoder, held_out)))
-        # Noise is free, so there is four times as much of it to test on.
+        # Noise costs nothing to make, so the test set is four times as large.
         taught, day, noise = (
             part.with_data(rng.normal(size=part.data.shape))
             for part in (known, known, trials[np.tile(test, 4)])

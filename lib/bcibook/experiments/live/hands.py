@@ -53,13 +53,13 @@ def hits(decoder: FewElectrodeDecoder, test: Trials, *, adapt: bool = True) -> n
 
 
 def scored(test: Trials, right: np.ndarray) -> dict[str, float]:
-    """A table's columns for these answers. The accuracy is balanced."""
+    """A table's columns for these answers: the ``balanced`` accuracy, ``chance`` and ``n_trials``."""
     found = scores(test.labels, right, test.trial)
     return {"accuracy": found["balanced"], "chance": found["chance"], "n_trials": len(test)}
 
 
 def score_decoder(trials: Trials, decoder: str) -> dict[str, float]:
-    """The score of one of the three. With no labels it takes the trials in order; trained, it is tested leak-free."""
+    """The score of one ``decoder``. With no labels it takes the trials in order; trained, it is tested leak-free."""
     if decoder == NO_LABELS:
         return scored(trials, hits(untrained(trials), trials))
     folds, prior = leak_free_folds(trials), decoder == PRIOR_TRAINED

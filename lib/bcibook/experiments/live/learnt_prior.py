@@ -74,7 +74,7 @@ def learnt_prior_sessions(
 
 
 def _sites(people: People, size: int) -> list[str]:
-    """The first person's motor montage, less any site whose twin is not in it."""
+    """The first person's motor montage, without any site whose mirror site is not in it."""
     if len(people) < 2:
         raise NotApplicableError("it needs two or more people")
     montage = motor_montage(

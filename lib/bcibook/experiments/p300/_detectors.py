@@ -97,7 +97,10 @@ def all_detectors(train: Epochs, seed: int, repeats: int, *, shuffled: bool = Tr
 def _fit(
     names: Sequence[str], X: np.ndarray, y: np.ndarray, balanced: np.ndarray, seed: int
 ) -> Iterator[tuple[str, Any, float]]:
-    """Fisher's discriminant needs no ``balanced`` sample, and with 192 features it needs every epoch it can get."""
+    """Fit the named classifiers on the ``balanced`` sample.
+
+    Fisher's discriminant gets every epoch, since it needs no balancing and has 192 features to estimate.
+    """
     models = {
         "FLD": LinearDiscriminantAnalysis(priors=[0.5, 0.5]),
         "SVM01": SVC(kernel="linear", C=0.1),
@@ -121,7 +124,7 @@ def _fit(
 def with_chance(table: pd.DataFrame) -> pd.DataFrame:
     """Add ``scored``, which marks decisions from the thesis's three flashes, and ``chance``, their null.
 
-    That is how often a method would name a decision's target if its decisions were dealt out again at random. People
+    The null is how often a method would name a decision's target if its decisions were permuted at random. People
     favour some digits, so it can be far above one over the number of symbols.
     """
     if "chosen" not in table:
@@ -135,7 +138,7 @@ def with_chance(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def wavelet_lead(table: pd.DataFrame) -> pd.Series:
-    """On each scored decision made with wavelets, its ``correct`` less that of the same one with matching pursuit."""
+    """For each scored decision, ``correct`` with wavelets minus ``correct`` with matching pursuit."""
     same = [
         key
         for key in ("subject", "classifier", "repeat", "labels", "selection", "flashes", "block")

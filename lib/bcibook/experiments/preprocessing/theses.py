@@ -206,7 +206,7 @@ def sonkin_transforms_by_trial(
 
 
 def _references(recording: ImageryRecording) -> tuple[list[str], dict[str, np.ndarray]]:
-    """Sonkin's 19 channels or their stand-ins, and the weights of the transforms that need no fitting."""
+    """Sonkin's 19 channels or the nearest ones, and the weights of the transforms that need no fitting."""
     placed = [name for name in live_channels(recording) if has_position(name)]
     if len(names := placed_channels(TEN_TWENTY, placed) or placed) < 4:
         raise NotApplicableError("it needs four electrodes with standard names")

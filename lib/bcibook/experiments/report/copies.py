@@ -1,4 +1,4 @@
-"""One run given as two people's would count twice. Each person's job keeps sketches, by which that is found."""
+"""Finding a run that is given for two people, and so would count twice, from the sketches of each person's runs."""
 
 import hashlib
 from collections import Counter
@@ -18,12 +18,12 @@ _SOME = 0.2  # of a person's trials
 
 
 def sketches_of(person: Person) -> dict[str, Any]:
-    """As plain data, by file. Only a reader's own files are compared."""
+    """The sketches of a person's runs as plain data, by file. Only a reader's own files are compared."""
     return {str(path): _plain(one) for path, one in person.held.sketches.items()} if person.held else {}
 
 
 def copies_among(source: Source, sketches: Mapping[str, Mapping[str, Any]]) -> dict[str, str]:
-    """Each person who has a run of someone before them, with that in words. ``sketches`` go by person."""
+    """A message for each person who has the same run as an earlier person. ``sketches`` is keyed by person."""
     if not isinstance(source, Files) or len(sketches) < 2:
         return {}
     owner = {file: subject for subject, own in sketches.items() for file in own}
@@ -41,13 +41,13 @@ def copies_among(source: Source, sketches: Mapping[str, Mapping[str, Any]]) -> d
 
 
 def trial_digests(person: Person) -> list[str]:
-    """One for each trial, whatever its offset. Cut trials may be too short for the sketches."""
+    """A digest of each trial that ignores its offset. Cut trials may be too short for the sketches."""
     steps = np.diff(person.trials.data[:, 0].astype(float)).round(1) + 0.0  # which leaves no negative zero
     return [hashlib.sha256(row.tobytes()).hexdigest()[:12] for row in steps if row.any()]
 
 
 def repeated_trials(digests: Mapping[str, Sequence[str]]) -> dict[str, str]:
-    """Each person who has many trials of someone before them, with that in words."""
+    """A message for each person who shares many trials with an earlier person."""
     owner, found = dict[str, str](), {}
     for subject, own in digests.items():
         for other, count in Counter(owner[one] for one in own if one in owner).most_common(1):

@@ -27,7 +27,7 @@ _HEADSET = 6  # channels, up to which every pair is tried
 
 
 def electrode_counts(person: Person) -> pd.DataFrame:
-    """The ``accuracy`` of a decoder that may read ``size`` electrodes, of which it has ``used`` some or all.
+    """The ``balanced`` accuracy of a decoder that may read ``size`` electrodes, and how many it ``used``.
 
     For imagery it chooses them inside each training fold. For flashes they are the nearest to the book's sites.
     """
@@ -41,7 +41,7 @@ def electrode_counts(person: Person) -> pd.DataFrame:
 
 
 def fixed_montages(person: Person) -> pd.DataFrame:
-    """The ``accuracy`` of each candidate ``montage``, on the ``electrodes`` that the person has at or nearest to it."""
+    """The ``balanced`` accuracy of each candidate ``montage``, on the person's ``electrodes`` at or nearest to it."""
     rows = []
     for montage, channels in _candidates(person.trials.ch_names, person.flashes).items():
         try:
@@ -66,9 +66,10 @@ def _candidates(names: Sequence[str], flashes: bool) -> dict[str, list[str]]:
 
 
 def best_fixed(table: pd.DataFrame, most: int) -> pd.DataFrame:
-    """Each person's row of ``fixed_montages`` for the montage, of ``most`` electrodes or fewer, that the others favour.
+    """Each person's row of ``fixed_montages`` for the montage of at most ``most`` electrodes that is best for the
+    others.
 
-    A person's own scores play no part in that choice, so their accuracy on it is an honest one.
+    A person's own scores play no part in that choice, so their accuracy on it is unbiased.
     """
     table = table[table["size"] <= most]
     rows = []

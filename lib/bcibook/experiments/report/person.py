@@ -91,7 +91,7 @@ class Person:
         return self.training.decoder.about.notes
 
     def accuracy(self, channels: Sequence[str], n_electrodes: int) -> float:
-        """Leak-free and balanced, for a decoder that may read ``n_electrodes`` of these channels."""
+        """The leak-free balanced accuracy of a decoder that may read ``n_electrodes`` of these channels."""
         key = frozenset(channels), min(n_electrodes, len(channels))
         if key not in self._accuracies:
             self._accuracies[key] = self._tested(self.trials.pick(channels), self.folds, key[1])

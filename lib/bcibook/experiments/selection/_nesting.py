@@ -51,7 +51,7 @@ def without_signals(rows: Trials) -> Trials:
 def scored(rows: list[dict[str, Any]], trials: Trials) -> pd.DataFrame:
     """Pool the ``accuracy`` of rows that agree in all else: by ``weight`` within a ``label``, then over labels.
 
-    The result is balanced accuracy, so chance is one over the number of classes however many trials each has.
+    The result is the ``balanced`` accuracy, whose chance is one over the number of classes.
     """
     table = pd.DataFrame(rows)
     keys = [column for column in table if column not in ("accuracy", "weight", "label")]

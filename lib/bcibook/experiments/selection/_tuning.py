@@ -108,5 +108,5 @@ def _variants(
         yield f"best {count}", order[:count]
     if names == TEN_TWENTY:
         yield "best 2 of 9", order[np.isin(order, [names.index(name) for name in _NINE])][:2]
-    if {"C3", "Cz"} <= set(names):  # the pair on the thesis's settings screen
+    if {"C3", "Cz"} <= set(names):  # the pair in the thesis's screenshot of its program
         yield "C3 and Cz", np.array([names.index("C3"), names.index("Cz")])

@@ -27,7 +27,7 @@ def fixed_montages(
     *,
     sizes: Annotated[tuple[Annotated[int, Field(ge=2)], ...], Field(min_length=1)] = (2, 4, 8),
 ) -> pd.DataFrame:
-    """The book's decoder, leak-free, for someone who owns only the named ``electrodes``. Accuracy is balanced."""
+    """The book's decoder's leak-free ``balanced`` accuracy, for someone who owns only the named ``electrodes``."""
     rows = []
     for task in recording.tasks:
         trials = recording.trials(task).without_flat()

@@ -100,9 +100,9 @@ def five_channel_traits(recording: ImageryRecording, seed: int, *, starts: Posit
 def five_channel_pairs(recording: ImageryRecording, seed: int, *, starts: PositiveInt = 20) -> pd.DataFrame:
     """Figure 6.2.2: each of MAICA's components, paired with the one channel of the cap that it follows best.
 
-    ``standing`` is the share of the other pairs that a pair's ``r`` beats. Every channel has a row for its best pair,
-    with a standing of 0 if no component chose it. ``untouched`` is the channel's best correlation with one of the five,
-    which takes no unmixing at all.
+    ``standing`` is the share of the other pairs whose ``r`` is lower than this pair's. Every channel has a row for its
+    best pair, with a standing of 0 if no component chose it. ``untouched`` is the channel's best correlation with one
+    of the five, which takes no unmixing at all.
     """
     everything, five = (unfiltered(recording, names) for names in (recording.ch_names, FIVE_CHANNELS))
     extended, tables = extend(five, FIVE_CHANNEL_WINDOWS), []

@@ -74,7 +74,7 @@ def _smoothed(mixtures: np.ndarray, floor: float) -> np.ndarray:
 
 
 def _smoothed_work(mixtures: np.ndarray, floor: float) -> float:
-    """The work of ``_smoothed``."""
+    """The multiply-adds that ``_smoothed`` takes."""
     windows, tried = search_windows(mixtures[0], min_similarity=floor)
     return smoothing_work(mixtures.shape[1], len(mixtures) * len(windows), tried)
 
@@ -143,7 +143,7 @@ def sinusoid_recovery(seed: int, *, starts: PositiveInt = 40, ensemble: Positive
 
 @experiment(None, quick={"points": 2, "ensemble": 5}, thesis={"points": 1000, "ensemble": 100})
 def rival_grids(seed: int, *, points: PositiveInt = 12, ensemble: PositiveInt = 10) -> pd.DataFrame:
-    """The thesis's search for each rival's best settings, on at most ``points`` evenly spread settings each."""
+    """The thesis's grid search for each rival's best parameters, on at most ``points`` evenly spread grid points."""
     sources, mixtures = ten_sinusoids()
     evens = range(2, 51, 2)
     wavelets = [name for family in ("db", "coif", "sym", "bior") for name in pywt.wavelist(family)]

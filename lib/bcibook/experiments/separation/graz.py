@@ -100,9 +100,8 @@ def graz_genetic(
 ) -> pd.DataFrame:
     """Study 3: a genetic search picks 1-6 of 252 band powers, from the channels or from three kinds of ICA.
 
-    The thesis gives no settings for its search. Its ``fitness`` is the SVM's accuracy; LDA's takes a
-    thousandth of the time. ``spread`` is the standard deviation of accuracy over the runs. Shuffled labels
-    get one run.
+    The thesis gives no parameters for its search. Its ``fitness`` is the SVM's accuracy; LDA's takes a thousandth of
+    the time. ``spread`` is the standard deviation of accuracy over the runs. Shuffled labels get one run.
     """
     judge = "lda" if fitness == "lda" else make_pipeline(StandardScaler(), SVC(kernel="linear"))
     x, rows = _with_noise(trials, seed), []

@@ -120,7 +120,7 @@ def clean_two_channels(trials: Trials, seed: int) -> dict[str, np.ndarray]:
 
 
 def score_two_channels(trials: Trials, seed: int) -> list[dict]:
-    """Section 6.3's classifier after each cleaning: a row for each method, way of measuring and trial."""
+    """Section 6.3's classifier after each cleaning: a row for each method, evaluation scheme and trial."""
     rows, scored = [], trials[1:]
     ways = list(four_ways(scored, seed))
     for method, x in clean_two_channels(trials, seed).items():

@@ -1,4 +1,4 @@
-"""Górski's settings and printed results, which the chapter sets beside its own."""
+"""Górski's parameters and printed results, which the chapter shows beside its own."""
 
 _ = float("nan")
 

@@ -1,4 +1,4 @@
-"""What the choice of a frequency and an interval is worth, on any ``Headset``: the tables behind J7 to J10 and J13."""
+"""What choosing a frequency and an interval gains, on any ``Headset``: the tables behind J7 to J10 and J13."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -17,7 +17,7 @@ from bcibook.recordings.trials import Trials
 
 
 def relabelled(headset: Headset, seed: int, shuffles: int) -> Iterator[tuple[str, np.ndarray, Folds]]:
-    """The real labels and then each shuffle, as which trials are left-handed, with leak-free folds."""
+    """The real labels and then each shuffle, as a mask of the left-hand trials, each with leak-free folds."""
     trials = headset.trials
     yield "real", headset.is_left, leak_free_folds(trials)
     for shuffle in range(shuffles):

@@ -74,7 +74,7 @@ def _csp_input(headset: Headset) -> tuple[Any, np.ndarray]:
 
 @experiment("imagery")
 def tree_variants(recording: ImageryRecording, seed: int, *, shuffles: PositiveInt = 20) -> pd.DataFrame:
-    """Accuracy of the method and its variants, with the best setting picked on the scored trials or on other runs."""
+    """Accuracy of the method and its variants, calibrated on the scored trials or on other runs."""
     headset = as_headset(recording)
     trials, power = headset.trials, headset.power()
     labellings = list(relabelled(headset, seed, shuffles))

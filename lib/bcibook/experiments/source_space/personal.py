@@ -17,7 +17,7 @@ from bcibook.recordings.imagery import ImageryRecording
 def tree_personal(
     seed: int, imagery: Mapping[str, ImageryRecording], *, shuffles: PositiveInt = 20
 ) -> pd.DataFrame:
-    """Accuracy with one's own best setting, and with the setting that is best on average for everyone else."""
+    """Accuracy with one's own best frequency and interval, and with those that are best for everyone else."""
     people = {}
     for subject in imagery:
         with suppress(NotApplicableError):  # the per-subject tables name them, with the reason

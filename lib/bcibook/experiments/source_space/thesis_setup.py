@@ -24,7 +24,7 @@ FREQUENCIES = (12, 20, 22)
 
 @dataclass(frozen=True)
 class Headset:
-    """Unfiltered trials of the two hands on the channels that stand in for the thesis's, and where those lie."""
+    """Unfiltered trials of the two hands on the channels nearest to the thesis's, and where those lie."""
 
     trials: Trials
     electrodes: np.ndarray

@@ -1,7 +1,7 @@
 """The thesis's method with one thing changed at a time, and the scoring that all its variants share.
 
-The method learns no weights. So each variant is computed once, as a balance for every trial and setting, and
-any split or shuffle only has to pick a setting.
+The method learns no weights. So each variant is computed once, as a balance for every trial, frequency and interval,
+and any split or shuffle only has to pick a frequency and an interval.
 """
 
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,4 @@
-"""A shrunk linear discriminant that learns from every crop of a trial, and how far its scores can be believed.
+"""Shrinkage LDA that learns from every crop of a trial, and the calibration of its scores.
 
 ``features`` is (trials, crops, features), and ``labels`` numbers the classes from 0.
 """

@@ -77,7 +77,7 @@ class EEGNetClassifier(ClassifierMixin, BaseEstimator):
                 n_outputs=len(self.classes_),
                 n_times=x.shape[2],
                 kernel_length=max(round(_KERNEL * self.sfreq), _SHORTEST_KERNEL),
-                drop_prob=0.0,  # _drop does it
+                drop_prob=0.0,  # dropout is applied by _drop
                 # At the default of 0.01, the running means lag behind a training of a few hundred steps.
                 batch_norm_momentum=0.1,
                 final_layer_with_constraint=True,
@@ -178,7 +178,7 @@ def import_deep() -> tuple[Any, Any]:
 
 @contextmanager
 def _one_thread(torch: Any) -> Iterator[None]:
-    """So that sums are added in one order however many cores there are."""
+    """Use one thread, so that sums are added in one order however many cores there are."""
     before = torch.get_num_threads()
     torch.set_num_threads(1)
     try:

@@ -54,8 +54,8 @@ class RunningLDA(BaseEstimator):
 def recentre(log_evidence: np.ndarray, usual: np.ndarray, patience: float) -> np.ndarray:
     """Remove a new session's bias from (steps, classes), with no labels, assuming the classes take turns.
 
-    The bias is the mean so far of the excess over ``usual``, the mean evidence in training. It is believed
-    slowly, as if ``patience`` unbiased steps had come first.
+    The bias is the running mean of the excess over ``usual``, the mean evidence in training. It is shrunk towards zero,
+    as if ``patience`` unbiased steps had come first.
     """
     steps = np.arange(1, len(log_evidence) + 1)[:, None]
     return log_evidence - np.cumsum(log_evidence - usual, axis=0) / (patience + steps)

@@ -26,7 +26,7 @@ _compiled = njit(cache=True, error_model="numpy", nogil=True)
 
 
 def coarsen(X: np.ndarray) -> np.ndarray:
-    """Round standardised values far below their noise, and far above what two machines' features differ by."""
+    """Round standardised values to a step far below their noise, so that machines that round differently agree."""
     return np.rint(np.asarray(X, float) / _STEP) * _STEP
 
 

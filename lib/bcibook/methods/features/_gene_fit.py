@@ -20,7 +20,7 @@ RMSE_STEP = 2.0**-20
 
 @njit(cache=True)
 def unit_column(centred: np.ndarray, length: float) -> np.ndarray:
-    """The values over their ``length``, rounded."""
+    """The values divided by their ``length``, and rounded."""
     column = np.empty(len(centred))
     for t in range(len(centred)):
         column[t] = np.rint(centred[t] / length / _COLUMN_STEP) * _COLUMN_STEP

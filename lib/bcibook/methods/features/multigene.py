@@ -44,10 +44,9 @@ _REMEMBERED = 256
 class MultigeneRegressor(RegressorMixin, BaseEstimator):
     """Search for a formula f(x) = w_0 + w_1 g_1(x) + ... + w_d g_d(x) that fits the data.
 
-    Evolution shapes the genes g_i, which are small expression trees; least squares gives the weights. The
-    operators are Sonkin's. He reports none of his settings, so the defaults are ours, and so is the
-    simplification of every new gene. Constants are drawn, not optimised: scale the inputs so that useful
-    constants lie in ``constant_range``.
+    Evolution shapes the genes g_i, which are small expression trees; least squares gives the weights. The operators are
+    Sonkin's. He reports none of his parameters, so the defaults are ours, and so is the simplification of every new
+    gene. Constants are drawn, not optimised: scale the inputs so that useful constants lie in ``constant_range``.
 
     Flat inputs are ignored, and so is a gene that the others explain. ``fit`` raises ``ValueError`` for data
     beyond 1e±100, and for an input whose offset is 1e10 or more times its variation.

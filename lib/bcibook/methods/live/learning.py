@@ -1,9 +1,9 @@
-"""Logistic regression that starts from a rule, and leaves it only as far as the labels earn.
+"""Bayesian logistic regression whose prior mean is a given weight vector, the ``rule``.
 
-Nobody knows beforehand how well the rule fits a person. So the regression is solved under several beliefs: that
-the rule is nearly right or far off, that the person's bands are the usual ones or not, and that the pattern is
-reversed. The solutions are averaged, each weighted by how well it explains the labels (its evidence, by Laplace's
-approximation; MacKay 1992). No penalty is left to tune.
+How well the rule fits a person is not known beforehand. So the regression is solved under several priors: that the rule
+is nearly right or far off, that the person's bands are the usual ones or not, and that the pattern is reversed. The
+solutions are averaged, each weighted by its marginal likelihood (by Laplace's approximation; MacKay 1992). With few
+labels the weights stay near the rule, and no penalty has to be tuned.
 """
 
 from itertools import product

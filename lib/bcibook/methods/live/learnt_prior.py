@@ -40,7 +40,7 @@ def recentred(logs: np.ndarray, known: int) -> np.ndarray:
 
 
 def rule_from_others(tangents: np.ndarray, is_right: np.ndarray, mirror: Sequence[int]) -> np.ndarray:
-    """Weights on ``as_vectors(tangents)``. ``mirror`` gives each channel's twin on the other side of the head.
+    """Learn weights on ``as_vectors(tangents)``. ``mirror`` gives the index of each channel's mirror site.
 
     A mirrored head must give the opposite answer, which halves what has to be learnt.
     """

@@ -1,4 +1,4 @@
-"""Follow the centre of today's covariances without labels (Zanini et al. 2018), and stay unmoved by faults.
+"""Track the mean of today's covariances without labels (Zanini et al. 2018), robustly against faults.
 
 An epoch is the matrix logarithm of its covariance in each band, (bands, channels, channels). The centre is a mean
 of recent epochs, but only of those that are *like* the one in hand. So artifacts, or the time that an electrode
@@ -15,7 +15,7 @@ MEMORY = 60
 """An epoch's weight falls by a factor of e over this many later ones."""
 
 _KEPT = 150
-_YESTERDAY = 4.0  # the number of epochs that an earlier centre counts for
+_YESTERDAY = 4.0  # the weight, in epochs, of an earlier day's centre
 _FEW = 2.5  # a group of less weight is too small to have a centre
 # Epochs are alike if no electrode's log power differs by more than the reach, which follows the person's own
 # spread. Its floor lies above the difference between classes, so that a class never becomes a group.
@@ -36,21 +36,21 @@ class Day:
 
     @classmethod
     def blank(cls, n_bands: int, n_channels: int) -> Self:
-        """A day on which nothing has been seen."""
+        """A day with no epochs yet."""
         return cls(np.empty((0, n_bands, n_channels, n_channels)), np.empty(0), np.empty(0, int))
 
     @classmethod
     def after(cls, centre: np.ndarray, reach: float = _MOST_REACH) -> Self:
-        """A day that starts from an earlier centre, and soon outweighs it."""
+        """A day that starts from an earlier centre, which new epochs soon outweigh."""
         return cls(centre[None], np.array([_YESTERDAY]), np.array([UNLABELLED]), reach)
 
     @classmethod
     def of(cls, logs: np.ndarray, labels: np.ndarray) -> Self:
-        """A finished day, all of whose epochs count alike."""
+        """A finished day, whose epochs have equal weights."""
         return cls(logs, np.ones(len(logs)), labels, _reach(logs, _MOST_REACH))
 
     def with_epoch(self, log: np.ndarray, label: int = UNLABELLED) -> Self:
-        """This day, one epoch later."""
+        """A copy with one more epoch."""
         logs = np.concatenate([self.logs, log[None]])[-_KEPT:]
         weights = np.append(self.weights * np.exp(-1 / MEMORY), 1)[-_KEPT:]
         labels = np.append(self.labels, label)[-_KEPT:]
@@ -74,7 +74,7 @@ class Day:
         alone = own_weight < min(_FEW, self.weights.sum() / 2)
         if alone.any():
             group[alone] = self._near(_levels(self.logs[[self._commonest()]]))
-        # Looking again from the middle of the group keeps an epoch at its edge from pulling the centre its way.
+        # A second pass, from the middle of the group, keeps an epoch at the group's edge from biasing the centre.
         again = self._near(group @ _levels(self.logs) / group.sum(axis=1, keepdims=True))
         group = np.where(again.any(axis=1, keepdims=True), again, group)
         share = np.where(alone, own_weight, group.sum(axis=1)) / self.weights.sum()
@@ -90,14 +90,14 @@ class Day:
         return int(self._near(_levels(self.logs)).sum(axis=1).argmax())
 
     def _calmness(self, group: np.ndarray) -> np.ndarray:
-        """1, or less if an electrode's power swings more within the group than a brain would make it."""
+        """A factor on the trust: 1, or less if an electrode's power varies more within the group than EEG does."""
         levels, shares = _levels(self.logs), group / group.sum(axis=1, keepdims=True)
         own = levels - np.median(levels, axis=1, keepdims=True)
         variance = (shares @ own**2 - (shares @ own) ** 2).max(axis=1)
         return (_ERRATIC**2 / np.maximum(variance, _ERRATIC**2)) ** 2
 
     def _balance(self, n_classes: int) -> np.ndarray:
-        """Factors that make the labelled classes count about equally, so that a run of one moves nothing."""
+        """Weights that balance the labelled classes, so that a streak of one class does not move the centre."""
         known = self.labels != UNLABELLED
         totals = np.bincount(self.labels[known], self.weights[known], n_classes) + 1
         return np.where(known, totals.min() / totals[self.labels], 1)
@@ -109,7 +109,10 @@ def _levels(logs: np.ndarray) -> np.ndarray:
 
 
 def _reach(logs: np.ndarray, otherwise: float) -> float:
-    """Steps between neighbours measure the spread, since a lasting change makes only one large step."""
+    """How far apart two epochs of one group may be.
+
+    It is set by the steps between neighbouring epochs, since a lasting change makes only one large step.
+    """
     if len(logs) <= _ENOUGH_STEPS:
         return otherwise
     step = np.quantile(np.abs(np.diff(_levels(logs), axis=0)), 0.75, axis=0).max()

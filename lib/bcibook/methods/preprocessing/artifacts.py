@@ -1,4 +1,4 @@
-"""Finding and removing what the brain did not make. Signals are in microvolts, with time on the last axis."""
+"""Finding and removing artifacts. Signals are in microvolts, with time on the last axis."""
 
 import re
 from collections.abc import Sequence

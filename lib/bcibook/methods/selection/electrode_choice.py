@@ -38,7 +38,7 @@ def riemannian_montages(
     require_spread(np.sqrt(np.einsum("tcc->tc", covariances)))
     if np.linalg.matrix_rank(covariances, hermitian=True).min() < covariances.shape[1]:
         raise NotApplicableError("A covariance is singular. Shrink them, and leave out any flat trial.")
-    # Shrinkage lends a flat channel the others' power, and with it their difference between the classes.
+    # Shrinkage gives a flat channel some of the others' power, and so some of their class difference.
     kept, montages = np.flatnonzero(covariances.any(axis=0).sum(axis=0) > 1), {}
     sizes = sorted(sizes, reverse=True)
     if len(kept) < min(max(sizes, default=0), covariances.shape[1]):

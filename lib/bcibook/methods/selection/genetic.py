@@ -19,7 +19,7 @@ _Scorer = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 
 class GeneticSelector(SubsetSearch):
-    """Breed subsets of columns for cross-validated accuracy. The defaults are the thesis's settings.
+    """A genetic search for the subset of columns with the best cross-validated accuracy. The defaults are the thesis's.
 
     Where the thesis is silent we chose: the roulette wheel is weighted by rank, mutation acts on each gene,
     a repeated gene is redrawn, and the best subset always survives. Under "lda" and "qda", a subset that

@@ -11,7 +11,7 @@ from bcibook.methods.conditioning import require_features, standardised
 
 
 def lasso_columns(X: np.ndarray, y: np.ndarray, n_features: int) -> list[int]:
-    """The columns of ``X``, (rows, features), that are in use when the easing penalty first admits that many.
+    """The columns of ``X``, (rows, features), at the first point of the LASSO path that has that many.
 
     Columns are standardised first. With more than two classes, each is regressed against the rest, and they
     take turns to name a column. Fewer come back if the labels are fitted exactly with fewer.

@@ -1,8 +1,8 @@
 """Choose electrodes from anatomy first and from the data second.
 
-A few dozen trials cannot rank 64 channels: the best-looking channel is often a lucky one. So each channel
-has a price, in nats, that its evidence must pay. Channels over the sensorimotor strip are cheap, and any
-other has to show an effect that chance would hardly produce.
+A few dozen trials cannot rank 64 channels: the best-looking channel is often a lucky one. So each channel has a prior
+penalty, in nats, which is subtracted from its evidence. The penalty is low over the sensorimotor strip, and any other
+channel has to show an effect that chance would hardly produce.
 """
 
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from scipy.special import logsumexp
 
 from bcibook.electrodes import motor_prices
 
-_TRUST = 0.8  # the share of a log likelihood ratio that is believed: g / (1 + g) for Zellner's g = 4
+_TRUST = 0.8  # shrinkage of the log likelihood ratio: g / (1 + g) for Zellner's g = 4
 
 
 def choose_electrodes(
@@ -23,7 +23,7 @@ def choose_electrodes(
     n_electrodes: int,
     first: Sequence[int] = (),
 ) -> list[int]:
-    """Pick ``first``, then channels one by one for the evidence they add, less their anatomical price.
+    """Pick ``first``, then channels one by one by the evidence that they add, minus their anatomical penalty.
 
     ``covariances`` is (trials, bands, channels, channels), with no flat channel; ``y`` and ``runs`` hold an
     integer for each trial. A candidate is first stripped of what the chosen channels already predict of it.
@@ -67,7 +67,7 @@ def _partial_out(covariances: np.ndarray, chosen: list[int]) -> None:
 def _log_likelihood_ratio(features: np.ndarray, y: np.ndarray, runs: np.ndarray) -> np.ndarray:
     """How much better class and run together explain each feature than run alone, in nats.
 
-    Differences between runs earn nothing, so an electrode that dries out cannot pass for an informative one.
+    Differences between runs do not count, so an electrode that dries out is not mistaken for an informative one.
     """
     columns = features.reshape(len(features), -1)
     by_run, by_class = np.eye(runs.max() + 1)[runs], np.eye(y.max() + 1)[y]

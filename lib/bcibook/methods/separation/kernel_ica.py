@@ -1,8 +1,7 @@
 """Kernel ICA with the kernel generalised variance (Bach and Jordan 2002), one pair of rows at a time.
 
-Two signals are independent when no function of one correlates with any function of the other. Here the
-functions are sums of Gaussian bumps on a fixed grid, which stands in for the paper's incomplete Cholesky
-factor.
+Two signals are independent when no function of one correlates with any function of the other. Here the functions are
+sums of Gaussian bumps on a fixed grid, in place of the paper's incomplete Cholesky factor.
 """
 
 from itertools import combinations

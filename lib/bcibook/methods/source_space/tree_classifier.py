@@ -72,7 +72,8 @@ def is_correct(balances: np.ndarray, is_left: np.ndarray) -> np.ndarray:
 
 
 def calibrate(balances: np.ndarray, is_left: np.ndarray, *, learn_sign: bool = False) -> Setting:
-    """The one setting, for both hands, that gets most of these trials right. The first wins a tie."""
+    """The frequency and interval, the same for both hands, that get most of these trials right. The first wins a tie.
+    """
     signs = (1, -1) if learn_sign else (1,)
     hits = np.array([is_correct(sign * balances, is_left).sum(axis=0) for sign in signs])
     which, frequency, interval = np.unravel_index(hits.argmax(), hits.shape)
@@ -83,8 +84,8 @@ class SpanningTreeClassifier(ClassifierMixin, BaseEstimator):
     """Decide between the left and the right hand by spanning forests over reconstructed sources.
 
     ``X`` is (trials, frequencies, frames, channels): power, as in the thesis, or the complex output of
-    ``frame_spectra``, which unlike power does obey the lead field. Fitting learns no weights. It picks one
-    frequency and one interval, ``setting_``, for all trials, so a trial's label never bears on its decision.
+    ``frame_spectra``, which unlike power does obey the lead field. Fitting learns no weights. It picks one frequency
+    and one interval, ``calibration_``, for all trials, so a trial's label never bears on its decision.
 
     Parameters
     ----------
@@ -129,7 +130,7 @@ class SpanningTreeClassifier(ClassifierMixin, BaseEstimator):
         return self._t_matrices(spectra, self._intervals(spectra))
 
     def balances(self, X: ArrayLike) -> np.ndarray:
-        """Evidence for the left hand at every setting, (trials, frequencies, intervals). Needs no fitting."""
+        """Evidence for the left hand, (trials, frequencies, intervals). Needs no fitting."""
         spectra = _checked(X)
         # A few trials at a time: the graphs take a hundred times the memory of the spectra.
         parts = np.array_split(spectra, -(-len(spectra) // 32))

@@ -40,7 +40,7 @@ _FEWEST = 32
 
 @dataclass(frozen=True)
 class _Around:
-    """The values that belong with the samples called ``name``, and the ``labels`` that the user named."""
+    """The arrays that belong with the samples called ``name``, and the ``labels`` that the user named."""
 
     values: Values
     name: str
@@ -82,7 +82,7 @@ class _Around:
             if x.ndim == 2 and x.dtype.kind != "U":
                 one_hot = np.isin(x, (0, 1)).all() and (x.sum(axis=1) == 1).all()
                 x = x.argmax(axis=1) if one_hot else x[:, 0]
-            # Names that never come twice are the channels'.
+            # A list of names with no repeats holds channel names, not labels.
             if x.ndim == 1 and len(x) in counts and (named or x.dtype.kind != "U" or len(set(x)) < len(x)):
                 return x
         return None
@@ -265,7 +265,8 @@ def _continuous(around: _Around, signals: Signals, times: np.ndarray | None) -> 
     length, sfreq = signals.data.shape[1], signals.sfreq
 
     def firsts(name: str, onsets: np.ndarray) -> np.ndarray:
-        """Seconds and samples are told by the name, or else by which would spread over the recording."""
+        """Onsets as samples. The variable's name says whether they are seconds, or else which unit spans the recording.
+        """
         if re.search("pos|latency|sample", _word(name)):
             return onsets - float(around.base)
         if times is not None and times[0] > 0 and times[0] <= np.median(onsets) <= times[-1]:

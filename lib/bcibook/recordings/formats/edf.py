@@ -133,7 +133,7 @@ def read_gdf(path: Path) -> Signals:
 
 
 def _mended(stack: ExitStack, name: str, content: bytes) -> Path:
-    """A scratch copy that MNE can read, for as long as ``stack`` is open."""
+    """A repaired temporary copy that MNE can read, which lasts as long as ``stack`` is open."""
     path = Path(stack.enter_context(TemporaryDirectory()), f"mended.{name.lower()}")
     path.write_bytes(content)
     return path

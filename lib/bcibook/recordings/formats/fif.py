@@ -12,7 +12,7 @@ from bcibook.recordings.formats.parsing import parsed_by
 from bcibook.recordings.formats.through_mne import from_epochs, from_raw
 from bcibook.recordings.intake.signals import Signals
 
-# By the words of mne.what, which says "proj" of any file that is cut short.
+# Keyed by what mne.what returns. It returns "proj" for any truncated file.
 _CONTENTS = {
     "evoked": "averages",
     "ica": "an ICA decomposition",
@@ -49,7 +49,7 @@ def read_fif(path: Path) -> Signals:
 
 
 def _require_an_end(path: Path) -> None:
-    """Each tag says where the next one is. MNE would follow a loop of them for ever."""
+    """Refuse a file whose tags point to each other in a loop, which MNE would follow for ever."""
     with parsed_by("gzip"), (gzip.open if path.suffix == ".gz" else open)(path, "rb") as file:
         seen = {place := 0}
         while file.seek(place) == place and len(tag := file.read(16)) == 16:

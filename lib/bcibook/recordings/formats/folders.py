@@ -82,14 +82,14 @@ def files_of(path: Path) -> list[Path]:
 
 
 def _is_neuroscans(path: Path) -> bool:
-    """Neuroscan's epochs end in .eeg, as BrainVision's samples do."""
+    """Whether an .eeg file holds Neuroscan's epochs, and not BrainVision's samples."""
     with suppress(OSError), path.open("rb") as file:
         return file.read(11) == b"Version 3.0"
     return False
 
 
 def _with_vendors(folder: Path, found: list[Path]) -> list[Path]:
-    """Add the recordings in vendors' formats, but for those that lie there exported as well."""
+    """Add the recordings in vendors' formats, unless an export of the same recording lies beside them."""
     exported = {path.stem for path in [*found, *folder.glob("*.easy")] if path.suffix.lower() not in _LOGS}
     native = [
         path

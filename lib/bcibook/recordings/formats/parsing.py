@@ -10,7 +10,7 @@ from bcibook.errors import RecordingError
 
 @contextmanager
 def parsed_by(library: str) -> Iterator[None]:
-    """Wrap a library's parser, and nothing of ours. Parsers fail on damaged files in every possible way."""
+    """Turn any exception of a library's parser into ``RecordingError``. Wrap only the library's call, not our code."""
     try:
         yield
     except (RecordingError, MemoryError, PermissionError):

@@ -69,7 +69,7 @@ def side_tables(path: Path) -> dict[str, Path]:
 
 
 def _marked_by(table: Path, own: str, end: str) -> list[Path]:
-    """The recordings whose markers a device's list would hold."""
+    """The recordings that a device's list of markers may belong to."""
     pattern = re.compile(re.escape(table.name.removesuffix(end)) + own + r"\.\w+")
     return [other for other in table.absolute().parent.iterdir() if pattern.fullmatch(other.name)]
 

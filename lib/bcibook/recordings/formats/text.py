@@ -179,7 +179,7 @@ def _listed_events(table: Table, listed: dict[Any, int], clock: Clock) -> list[E
 def _written_events(
     table: Table, column: int, label: str, kind: str | None, places: np.ndarray, notes: list[str]
 ) -> list[Event]:
-    """The events of a column of words, or of words and codes. Unless it is named for markers, they bear its name."""
+    """The events in a column of text. They are prefixed with the column's name, unless it is a marker column."""
     names = np.full(len(places), "", object)
     coded = np.flatnonzero(np.isfinite(table.values[column]) & (table.values[column] != 0))
     names[coded] = [code_name(code) for code in table.values[column, coded]]

@@ -16,7 +16,7 @@ from bcibook.recordings.intake.triggers import behaviour
 
 
 class Columns(NamedTuple):
-    """A label a column, with what else is known. ``former`` are the labels that the table alone would give."""
+    """Each column's label, and what else is known of it. ``former`` are the labels without knowledge of the device."""
 
     labels: list[str]
     former: list[str] | None = None
@@ -46,7 +46,7 @@ def name_columns(layout: Layout, table: Table, device: Device, channels: Channel
 
 
 def by_contents(table: Table, channels: Channels | None = None) -> list[str]:
-    """Ch1, Ch2 and so on, but for the columns that behave as no electrode does or that the user calls a time."""
+    """Label the columns Ch1, Ch2 and so on, except those that do not behave like EEG or that the user calls a time."""
     width = len(table.values)
     said: list[str | None] = [None] * width
     if channels and not isinstance(channels, Mapping) and len(channels) == width:

@@ -208,7 +208,7 @@ def _late_columns(path: Path, encoding: str, rows: list[list[str]], separator: s
 
 
 def _fitness(rows: list[list[str]]) -> tuple[float, int]:
-    """The right separator leaves the most numbers; with none to choose between, the most columns."""
+    """A score for a separator: the share of cells that it leaves as numbers, and then the number of columns."""
     cells = [cell for row in rows for cell in row if cell.lower() not in BLANKS]
     width = median_low(map(len, rows)) if rows else 0
     share = sum(map(is_number, cells)) / max(len(cells), 1)

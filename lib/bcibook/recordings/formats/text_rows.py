@@ -184,7 +184,7 @@ def _parse(lines: list[str], numbers: np.ndarray, layout: Layout, verbatim: froz
 
 
 def _numbers(cells: np.ndarray, decimal: str, lines: np.ndarray) -> np.ndarray:
-    """Read numbers as a spreadsheet may dress them: grouped in thousands, or with the other decimal mark."""
+    """Parse numbers as a spreadsheet may format them: grouped in thousands, or with the other decimal mark."""
     other = "," if decimal == "." else "."
     values = np.full(len(cells), np.nan)
     doubtful, other_is_decimal = [], False

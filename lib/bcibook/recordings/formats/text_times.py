@@ -47,7 +47,7 @@ def read_stamps(table: Table, column: int, spelt: str) -> tuple[np.ndarray, floa
 
 
 def last_timed_row(table: Table, column: int, stamps: np.ndarray, label: str) -> int:
-    """A row with a word for its time, such as a spreadsheet's total, may end the table but not stand within it."""
+    """The last row with a valid time. Text such as a spreadsheet's total is allowed at the table's end only."""
     rows, cells = table.texts[column]
     timed, wordy = np.flatnonzero(np.isfinite(stamps)), np.flatnonzero(np.isnan(stamps[rows]))
     if not len(timed) or not len(wordy):

@@ -1,4 +1,4 @@
-"""Files that are not read here, named for what they are, with what to do about each."""
+"""Formats that are recognised but not supported, with advice for each."""
 
 import re
 from pathlib import Path

@@ -69,7 +69,7 @@ def _unlisted(replaced: list[Event], signals: Signals) -> list[str]:
 def _trials(
     signals: Signals, stim: dict[str, np.ndarray], lost: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, dict[int, int]]:
-    """Each trial's first sample, the samples that a column calls no trial, and the ends of trials before gaps."""
+    """Each trial's first sample, the samples that a column marks as outside any trial, and trial ends before gaps."""
     starts = [0, *(round(event.first) for event in signals.events if event.name == BOUNDARY)]
     pause, ends = np.zeros_like(lost), {}
     for label, x in zip(signals.labels, signals.data, strict=True):

@@ -1,4 +1,4 @@
-"""From a file's own numbers and words to an MNE recording: names, types, units, events and faults."""
+"""From the raw contents of a file to an MNE recording: names, types, units, events and faults."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -60,7 +60,7 @@ class Layout(NamedTuple):
 def interpret(
     signals: Signals, unit: str | None, channels: Channels | None, *, spare_as_eeg: bool = False
 ) -> Reading:
-    """Settle all that a file leaves open."""
+    """Work out the names, types, units, events and faults that a file leaves open."""
     sfreq = signals.sfreq
     if not 1e-3 < sfreq < 1e6:
         raise RecordingError(f"The file gives a rate of {sfreq:g} Hz. Give the true one with --sfreq.")
@@ -143,12 +143,12 @@ def gains_to_volts(
 
 
 def device_of(signals: Signals) -> Device:
-    """The device that the format's parser knew, or else the one that the labels tell."""
+    """The device that the format's parser recognised, or else the one that the labels suggest."""
     return signals.device or recognise(signals.labels)
 
 
 def _stated_kinds(signals: Signals, device: Device) -> list[str | None]:
-    """The file's types, corrected where a channel that is not named for a site shows itself to be no electrode."""
+    """The file's channel types, corrected where a channel with no site's name does not behave like an electrode."""
     parsed = [parse_label(label) for label in signals.labels]
     sites_only = device.sites_only and any(has_position(label.name) for label in parsed)
     kinds = list(signals.types)

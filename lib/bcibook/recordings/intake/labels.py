@@ -73,7 +73,7 @@ def is_time(label: str) -> bool:
 
 
 def without_eeg(labels: list[str]) -> RecordingError:
-    """The refusal of channels of which none is EEG."""
+    """The error for a recording in which no channel is EEG."""
     motion = any(
         re.search(f"{_MOTION}|^[qxyz]$", words(text)) for label in labels for text in (label, label.lower())
     )
@@ -201,8 +201,8 @@ def choose_channels(
 ) -> list[tuple[int, str, str]]:
     """Apply the user's ``channels``; give (row, name, type) for each channel that stays.
 
-    A channel also answers to its ``former`` label, and then keeps that name. In a ``live`` stream, a name for every
-    channel renames them all, even if they are named for sites.
+    A channel can also be chosen by its ``former`` label, and then keeps that name. In a ``live`` stream, a name for
+    every channel renames them all, even if they are named for sites.
     """
     plain, holder = _unique(former) if former else names, "stream" if live else "file"
 

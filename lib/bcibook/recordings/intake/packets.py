@@ -1,4 +1,4 @@
-"""Stamps that tell when a radio packet arrived. Only a packet's last sample is on time; the others waited for it."""
+"""Timestamps that record when a radio packet arrived. They are right only for each packet's last sample."""
 
 import numpy as np
 
@@ -13,12 +13,12 @@ def packet_ends(t: np.ndarray, period: float) -> np.ndarray | None:
 def lost_packets(index: np.ndarray, t: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, float] | None:
     """The samples lost before each row, and the time that a sample takes, if losses are frequent.
 
-    Frequent losses look like a slower clock. They can be told from one where packets keep a beat: then the wait
-    for each is a whole number of beats, and the beats that bring nothing were lost.
+    Frequent losses look like a slower clock. The two can be told apart if packets are sent at a fixed period: each wait
+    is then a whole number of periods, and the periods with no packet are losses.
     """
     waits, sizes = np.diff(t[ends]), np.diff(index[ends])
     size, period = int(np.median(sizes)), float(np.median(waits / sizes))
-    # A beat of one unit of the last digit is the rounding of the stamps.
+    # A period of one unit of the last digit is only the rounding of the stamps.
     if period <= 0 or abs(np.log10(size * period) - round(np.log10(size * period))) < 1e-3:
         return None
     for _ in range(2):
@@ -39,5 +39,5 @@ def lost_packets(index: np.ndarray, t: np.ndarray, ends: np.ndarray) -> tuple[np
 
 
 def evenly_spread(lost: np.ndarray) -> bool:
-    """Whether losses come like clockwork, as the seeming ones do where a computer's timer is coarse."""
+    """Whether losses are evenly spaced, as the apparent ones are where a computer's timer is coarse."""
     return bool(np.ptp(np.cumsum(lost - lost.mean())) < 2.5 * lost[lost > 0].min())

@@ -105,7 +105,7 @@ def mains_shares(data: list[np.ndarray], sfreq: float) -> tuple[float | None, np
 
 
 def assess(data: list[np.ndarray], names: list[str], sfreq: float) -> list[str]:
-    """Remarks on good EEG channels, in volts, that a better set-up would mend. None of them stops an analysis."""
+    """Notes on faults in usable EEG channels, in volts, that a better set-up would avoid. None stops an analysis."""
     if not names:
         return []
     sizes = np.array([amplitude(x, sfreq) for x in data])

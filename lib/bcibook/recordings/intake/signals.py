@@ -1,4 +1,4 @@
-"""What a format's reader hands over: the file's own numbers and words, not yet interpreted."""
+"""What a format's parser returns: the file's values and labels, not yet interpreted."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field

@@ -27,7 +27,7 @@ def stretches(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def behaviour(x: np.ndarray) -> str | None:
-    """For a channel that behaves as no electrode does, "Counter", "Time", "Flag" or "Marker"; else None."""
+    """"Counter", "Time", "Flag" or "Marker" for a channel that behaves as one; None for a possible electrode."""
     head = np.diff(x[:512])
     if min(np.mean(head > 0), np.mean(head < 0)) > 0.2:
         return None
@@ -49,7 +49,7 @@ def behaviour(x: np.ndarray) -> str | None:
 
 
 def sends_cues(x: np.ndarray, codes: int) -> bool:
-    """Whether a channel keeps turning to at least so many ``codes``, where a true status seldom changes."""
+    """Whether a channel repeatedly switches to at least this many ``codes``. A true status seldom changes."""
     if len(x) < 2 or behaviour(x) != "Marker":
         return False
     plain = np.nan_to_num(x)
@@ -136,7 +136,7 @@ def held_events(names: np.ndarray, places: np.ndarray) -> list[Event]:
 def one_a_trial(
     held: list[Event], trials: np.ndarray, sfreq: float, *, guess: bool
 ) -> tuple[list[Event], list[str]]:
-    """Part the events that are held over several trials, as when one class comes twice in a row.
+    """Split the events that last for several trials, as when one class comes twice in a row.
 
     Where ``trials`` are not known, ``guess`` finds them if each label lasts a whole number of the same length.
     """

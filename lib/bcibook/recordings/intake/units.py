@@ -1,4 +1,4 @@
-"""Which unit a file's numbers are in. Headers are often blank or wrong; the size of scalp EEG is not."""
+"""Which unit a file's numbers are in. Headers are often blank or wrong, so it is checked against EEG's usual size."""
 
 import re
 
