@@ -3,7 +3,7 @@ import pytest
 from sklearn.neural_network import MLPClassifier
 from sklearn.utils.estimator_checks import check_estimator
 
-from bcibook.methods.p300.autoencoder import StackedAutoencoder, _backpropagate, _squared_error
+from bcibook.methods.p300.autoencoder import StackedAutoencoder, _loss_and_gradients, _squared_error
 
 
 def low_rank(rows=200):
@@ -34,11 +34,11 @@ def test_pretraining_changes_the_hidden_layers_only_and_sees_no_labels():
 def test_the_reconstruction_gradient_equals_finite_differences():
     rng = np.random.default_rng(0)
     X, layers = rng.normal(size=(9, 4)), [rng.normal(size=(5, 3)), rng.normal(size=(4, 4))]
-    value, gradients = _backpropagate(layers, X, X, _squared_error)
+    value, gradients = _loss_and_gradients(layers, X, X, _squared_error)
     for layer, gradient in zip(layers, gradients, strict=True):
         for index in np.ndindex(layer.shape):
             layer[index] += 1e-7
-            slope = (_backpropagate(layers, X, X, _squared_error)[0] - value) / 1e-7
+            slope = (_loss_and_gradients(layers, X, X, _squared_error)[0] - value) / 1e-7
             layer[index] -= 1e-7
             assert slope == pytest.approx(gradient[index], abs=1e-4)
 

@@ -11,6 +11,8 @@ from sklearn.utils import check_random_state
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from bcibook.methods._backpropagation import backpropagate
+
 # A layer is one (inputs + 1, outputs) matrix whose last row is the bias.
 _Layers = list[np.ndarray]
 _Loss = Callable[[np.ndarray, np.ndarray], tuple[float, np.ndarray]]
@@ -103,7 +105,7 @@ class StackedAutoencoder(ClassifierMixin, BaseEstimator):
         curve = []
         with np.errstate(over="ignore", invalid="ignore"):
             for _ in range(steps):
-                value, gradients = _backpropagate(layers, X, wanted, loss)
+                value, gradients = _loss_and_gradients(layers, X, wanted, loss)
                 if not np.isfinite(value):
                     raise ValueError(
                         "Training diverged. Scale the rows to unit length or lower learning_rate."
@@ -131,17 +133,20 @@ def _forward(layers: _Layers, X: np.ndarray) -> Iterator[np.ndarray]:
         yield X if layer is layers[-1] else np.maximum(X, 0, out=X)
 
 
-def _backpropagate(layers: _Layers, X: np.ndarray, wanted: np.ndarray, loss: _Loss) -> tuple[float, _Layers]:
+def _loss_and_gradients(
+    layers: _Layers, X: np.ndarray, wanted: np.ndarray, loss: _Loss
+) -> tuple[float, _Layers]:
     *inputs, output = _forward(layers, X)
     value, error = loss(output, wanted)
     ones = np.ones(len(X), error.dtype)  # a product sums tall, thin columns faster than sum() does
-    gradients = [np.empty_like(layer) for layer in layers]
-    for depth in reversed(range(len(layers))):
-        gradients[depth][:-1] = inputs[depth].T @ error
-        gradients[depth][-1] = ones @ error
-        if depth:
-            error = error @ layers[depth][:-1].T
-            error *= inputs[depth] > 0
+
+    def gradient_of(error: np.ndarray, given: np.ndarray, out: np.ndarray) -> None:
+        out[:-1], out[-1] = given.T @ error, ones @ error
+
+    slopes, gradients = [hidden > 0 for hidden in inputs[1:]], [np.empty_like(layer) for layer in layers]
+    backpropagate(
+        layers, inputs, slopes, error, gradients, gradient_of, lambda layer, error: error @ layer[:-1].T
+    )
     return value, gradients
 
 
