@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -54,12 +55,26 @@ def compare(
 
     Returns
     -------
-    A row for each ``subject``, ``model`` and kind of ``labels`` ("real" or "shuffled"), with the balanced
-    ``accuracy``, its ``chance``, ``n_trials``, and whether the model is a ``reference``. Whoever cannot be read or
-    scored is named in a warning, and with the reason in ``attrs["left_out"]``.
+    A row for each ``subject``, ``model`` and kind of ``labels`` ("real" or "shuffled"), with the ``balanced``
+    accuracy, its ``chance``, ``n_trials``, and whether the model is a ``reference``. ``accuracy`` repeats ``balanced``.
+    Whoever cannot be read or scored is named in a warning, and with the reason in ``attrs["left_out"]``.
     """
     check_models(models)
     study = study if isinstance(study, Study) else load_study(study)
+    people = _people_to_score(study, dataset, subjects)
+    score = partial(compare_recording, models, references=references, task=task, band=band, window=window)
+    parts, failures = _score_everyone(
+        study, dataset, people if tell else progress(people, "Comparing"), score, tell
+    )
+    table = pd.concat(parts, names=["subject"]).reset_index("subject").reset_index(drop=True)
+    table.attrs = {"simulated": study.datasets[dataset].simulated, "left_out": {}}
+    for subject, failure in failures.items():
+        why = table.attrs["left_out"][subject] = sentence(cause_of(failure))
+        _warn(tell, f"Subject {subject} is left out. {why}", RuntimeWarning, depth=1)
+    return table
+
+
+def _people_to_score(study: Study, dataset: str, subjects: Iterable[str] | None) -> list[str]:
     if dataset not in study.datasets:
         raise StudyError(
             f"The study {study.name} has no data set {dataset!r}. {suggest(dataset, study.datasets)}"
@@ -72,21 +87,22 @@ def compare(
         raise StudyError("`subjects` is empty. Name someone, or leave it out.")
     for subject in people:
         source.require(subject)
+    return people
 
-    def warn(text: str, category: type[Warning] = RuntimeWarning) -> None:
-        if tell:
-            tell(text)
-        else:
-            warnings.warn(text, category, stacklevel=3)
 
+def _score_everyone(
+    study: Study,
+    dataset: str,
+    people: Iterable[str],
+    score: Callable[[Any, int], pd.DataFrame],
+    tell: Callable[[str], Any] | None,
+) -> tuple[dict[str, pd.DataFrame], dict[str, Exception]]:
+    """The rows of those who could be scored, and the errors of the rest. If nobody could, it raises the first."""
     parts, failures = {}, dict[str, Exception]()
-    for subject in people if tell else progress(people, "Comparing"):
+    for subject in people:
         with warnings.catch_warnings(record=True) as caught, mne.use_log_level("error"):
             try:
-                recording, seed = _load(study, dataset, subject), study.seed_for(subject)
-                parts[subject] = compare_recording(
-                    models, recording, seed, references=references, task=task, band=band, window=window
-                )
+                parts[subject] = score(_load(study, dataset, subject), study.seed_for(subject))
             except StudyError:
                 raise
             except Exception as error:
@@ -94,19 +110,23 @@ def compare(
                 failures[subject] = error.with_traceback(None) if failures else error
         # Give each warning once for a person, and not once for each fold.
         for text, category in dict.fromkeys((str(one.message), one.category) for one in caught):
-            warn(f"Subject {subject}: {text}", category)
-    if not parts:
-        first, more = next(iter(failures.values())), f"Nobody could be scored; this is why for {people[0]}."
-        if isinstance(first, RecordingError | NotApplicableError):
-            raise type(first)(f"{more} {sentence(str(first))}") from first
-        first.add_note(more)
-        raise first
-    table = pd.concat(parts, names=["subject"]).reset_index("subject").reset_index(drop=True)
-    table.attrs = {"simulated": source.simulated, "left_out": {}}
-    for subject, failure in failures.items():
-        why = table.attrs["left_out"][subject] = sentence(cause_of(failure))
-        warn(f"Subject {subject} is left out. {why}")
-    return table
+            _warn(tell, f"Subject {subject}: {text}", category)
+    if parts:
+        return parts, failures
+    subject, first = next(iter(failures.items()))
+    more = f"Nobody could be scored; this is why for {subject}."
+    if isinstance(first, RecordingError | NotApplicableError):
+        raise type(first)(f"{more} {sentence(str(first))}") from first
+    first.add_note(more)
+    raise first
+
+
+def _warn(tell: Callable[[str], Any] | None, text: str, category: type[Warning], *, depth: int = 2) -> None:
+    """Tell or warn. The warning points at the caller of ``compare``, which is ``depth`` calls above this one."""
+    if tell:
+        tell(text)
+    else:
+        warnings.warn(text, category, stacklevel=depth + 2)
 
 
 def simulated_stand_in(study: Study, people: int) -> Study:

@@ -2,6 +2,7 @@
 
 import argparse
 import re
+from collections.abc import Callable
 from pathlib import Path, PurePath
 from typing import get_args
 
@@ -93,7 +94,16 @@ def study_text(source: Files, folder: Path, name: str, budget: str) -> str:
         "    source: files",
         "    # Each person's runs, in the order recorded. Paths start from this file's folder.",
         "    subjects:",
+        *_subject_lines(source, written),
+        *_event_lines(source, written),
+        *_optional_lines(source),
     ]
+    return "\n".join(lines) + "\n"
+
+
+def _subject_lines(source: Files, written: Callable[[Path], str]) -> list[str]:
+    """Each person's files, under their sessions if they have any."""
+    lines = []
     for subject, paths in source.subjects.items():
         lines.append(f"      {_yaml(subject)}:")
         days = source.sessions_of(subject)
@@ -101,7 +111,12 @@ def study_text(source: Files, folder: Path, name: str, budget: str) -> str:
             lines += [f"        {_yaml(day)}:"] if day else []
             own = (path for path, its in zip(paths, days, strict=True) if its == day)
             lines += [f"        {'  ' * bool(day)}- {written(path)}" for path in own]
-    lines += [
+    return lines
+
+
+def _event_lines(source: Files, written: Callable[[Path], str]) -> list[str]:
+    """The classes with their events, any files of labels, and the files that are not read."""
+    lines = [
         "    # Each class, and the events that mark it; `bcibook inspect FILE` lists them.",
         "    events:",
     ]
@@ -118,6 +133,12 @@ def study_text(source: Files, folder: Path, name: str, budget: str) -> str:
     if source.passed_over:
         lines += ["    # Found among the files given, and not read. The book names them.", "    passed_over:"]
         lines += [f"      - {written(path)}" for path in source.passed_over]
+    return lines
+
+
+def _optional_lines(source: Files) -> list[str]:
+    """The keys that may be left out. One with no value is written as a comment, with an example."""
+    lines = []
     keys = [
         ("duration", "Seconds of imagery after each cue.", 4.0),
         ("delay", "Seconds from an event to the moment that the cue appears.", 0.0),
@@ -142,7 +163,7 @@ def study_text(source: Files, folder: Path, name: str, budget: str) -> str:
                 f"    # {comment}",
                 f"    # {key}: {_yaml(example)}" if value is None else f"    {key}: {_yaml(value)}",
             ]
-    return "\n".join(lines) + "\n"
+    return lines
 
 
 def _yaml(value: object) -> str:

@@ -64,23 +64,12 @@ def apply(
     With ``adapt`` the decoder begins a new day and follows the recording; with ``learn`` it is also told each
     cue's class, once it has answered.
     """
-    about = decoder.about
     raw, notes, trace = read_for(decoder, path, reading, events, relabel)
-    tmin, tmax = (0.0, decoder.span) if hop and about.task == "imagery" else about.window
-    classes, counts = events or about.events, event_counts(raw)
-    cues, said = ([], []) if hop else find_cues(raw, path, classes, tmax)
-    cues = [cue._replace(onset=cue.onset + about.delay) for cue in cues]
-    if not hop and (events or (not cues and (counts or about.task == "oddball"))):
-        try:
-            require_events(classes, counts, [path])
-        except RecordingError as error:
-            slide = ", or classify all along with --hop" if about.task == "imagery" else ""
-            raise RecordingError(f"{path.name}: {error} Name the cues with --events{slide}.") from None
-    if cues:
-        notes += _unaccounted(classes, counts, path, typed=bool(events))
+    tmin, tmax = (0.0, decoder.span) if hop and decoder.about.task == "imagery" else decoder.about.window
+    cues, said = ([], []) if hop else _marked_cues(decoder, raw, path, events, tmax)
     if not cues and not said:
         step = hop or tmax
-        onsets = np.arange(-tmin, raw.n_times / about.sfreq - tmax + 1e-6, step)
+        onsets = np.arange(-tmin, raw.n_times / decoder.about.sfreq - tmax + 1e-6, step)
         cues = [Cue(float(onset), 0.0, "", "") for onset in onsets]
         said = [] if hop else [f"It has no events, so it was cut into consecutive windows of {step:g} s."]
     notes += said
@@ -95,29 +84,60 @@ def apply(
         notes.append(
             f"The signal ends or is bad in {counted(len(cues) - len(whole), 'row')}, left without a prediction."
         )
-    x = raw.get_data() * 1e6
+    labels = [cues[row].label if learn else "" for row in whole] if adapt else None
+    odds, said = _classify(decoder, raw.get_data() * 1e6, firsts[whole], width, labels)
+    notes += said
+
+    columns, rows = _table(decoder, cues, dict(zip(whole, odds, strict=True)))
+    known = {cues[row]: rows[row]["predicted"] for row in whole if cues[row].label in decoder.classes}
+    result, said = _scored(decoder, raw, known) if known else (None, [])
+    return Predictions(columns, rows, result, notes + said, trace)
+
+
+def _marked_cues(
+    decoder: SavedDecoder, raw: mne.io.BaseRaw, path: Path, events: Classes | None, duration: float
+) -> tuple[list[Cue], list[str]]:
+    """The recording's cues, moved by the decoder's delay, and notes. One with events but no cue is refused."""
+    about = decoder.about
+    classes, counts = events or about.events, event_counts(raw)
+    cues, notes = find_cues(raw, path, classes, duration)
+    if events or (not cues and (counts or about.task == "oddball")):
+        try:
+            require_events(classes, counts, [path])
+        except RecordingError as error:
+            slide = ", or classify all along with --hop" if about.task == "imagery" else ""
+            raise RecordingError(f"{path.name}: {error} Name the cues with --events{slide}.") from None
+    unused = _unaccounted(classes, counts, path, typed=bool(events)) if cues else []
+    return [cue._replace(onset=cue.onset + about.delay) for cue in cues], unused + notes
+
+
+def _classify(
+    decoder: SavedDecoder, x: np.ndarray, firsts: np.ndarray, width: int, labels: list[str] | None
+) -> tuple[np.ndarray, list[str]]:
+    """Each window's probabilities, and the decoder's warnings. Given ``labels``, even empty ones, it adapts."""
     with warnings.catch_warnings(record=True, action="always") as caught:
-        if adapt:
-            labels = [cues[row].label if learn else "" for row in whole]
-            odds = _follow(decoder, x, firsts[whole], width, labels)
+        if labels is not None:
+            odds = _follow(decoder, x, firsts, width, labels)
         else:
-            batches = np.array_split(firsts[whole], -(-len(whole) // _BATCH))
+            batches = np.array_split(firsts, -(-len(firsts) // _BATCH))
             odds = np.concatenate(
                 [decoder.probabilities(np.array([x[:, a : a + width] for a in batch])) for batch in batches]
             )
-    notes += list(dict.fromkeys(str(warning.message) for warning in caught or ()))
+    return odds, list(dict.fromkeys(str(warning.message) for warning in caught or ()))
 
+
+def _table(
+    decoder: SavedDecoder, cues: list[Cue], odds: dict[int, np.ndarray]
+) -> tuple[list[str], list[dict[str, Any]]]:
+    """The columns, and a row a cue. ``odds`` has the probabilities of the rows that were classified."""
     shares = [f"p_{name}" for name in decoder.classes]
     rows: list[dict[str, Any]] = [
         {"onset": cue.onset, "event": cue.event, "label": cue.label} for cue in cues
     ]
-    for row, chances in zip(whole, odds, strict=True):
+    for row, chances in odds.items():
         rows[row]["predicted"] = decoder.choose(chances) or "no decision"
         rows[row] |= dict(zip(shares, chances.round(6).tolist(), strict=True))
-    known = {cues[row]: rows[row]["predicted"] for row in whole if cues[row].label in decoder.classes}
-    result, said = _scored(decoder, raw, known) if known else (None, [])
-    notes += said
-    return Predictions(["onset", "event", "label", "predicted", *shares], rows, result, notes, trace)
+    return ["onset", "event", "label", "predicted", *shares], rows
 
 
 def _scored(

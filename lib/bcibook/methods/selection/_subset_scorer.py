@@ -134,6 +134,8 @@ _define(operator.add, "fadd")
 _define(operator.sub, "fsub")
 _define(operator.mul, "fmul")
 
+_step = njit(error_model="numpy", inline="always")
+
 
 @njit(cache=True, error_model="numpy")
 def _score(
@@ -156,58 +158,94 @@ def _score(
 
     ``table`` and ``factor`` hold lower triangles, row after row. ``places`` are the subsets' rows in ``table``.
     """
-    n_classes, n_folds = prior_cost.shape
-    n_subsets, size = subsets.shape
-    for k in range(n_subsets):
-        # Fetching all covariances first lets the waits for memory overlap.
-        for i in range(size):
-            row, source = i * (i + 1) // 2, places[k, i] * (places[k, i] + 1) // 2
-            for g in range(0, table.shape[1], WIDTH):
-                for j in range(i + 1):
-                    store(factor, (row + j, g), load(table, (source + places[k, j], g)))
+    for k in range(len(subsets)):
+        _fetch_covariances(table, places[k], factor)
+        _factorise(factor, table.shape[1], subsets[k], floor, scale, redundant[k])
+        _class_costs(test, subsets[k], means, prior_cost, factor, scale, white, cost)
+        _count_hits(cost, truth, hits[k])
 
-        # Cholesky factors, a lane for each class in each fold. ``scale`` is 1 / diagonal; zero drops a column.
-        for i in range(size):
-            row = i * (i + 1) // 2
-            for g in range(0, table.shape[1], WIDTH):
-                for j in range(i + 1):
-                    total, above = load(factor, (row + j, g)), j * (j + 1) // 2
-                    for m in range(j):
-                        total = total - load(factor, (row + m, g)) * load(factor, (above + m, g))
-                    store(factor, (row + j, g), total * load(scale, (j, g)) if j < i else total)
-            for fold in range(n_folds):
-                usable = True
-                for label in range(n_classes):
-                    usable &= factor[row + i, label * n_folds + fold] > floor[label, fold, subsets[k, i]]
-                redundant[k, fold] += not usable
-                for g in range(fold, n_classes * n_folds, n_folds):
-                    scale[i, g] = 1 / math.sqrt(factor[row + i, g]) if usable else 0.0
 
-        # Whiten the test rows, a lane for each. A class costs their squared length plus its log determinant.
-        for label in range(n_classes):
-            for fold in range(n_folds):
-                g, offset, product = label * n_folds + fold, prior_cost[label, fold], 1.0
-                for i in range(size):
-                    product *= scale[i, g] if scale[i, g] > 0 else 1.0
-                    if product > 1e100 or i == size - 1:  # logarithms are slow, so take few
-                        offset, product = offset - 2 * math.log(product), 1.0
-                for t in range(0, test.shape[2], WIDTH):
-                    for i in range(size):
-                        column = subsets[k, i]
-                        store(white, (i, 0), load(test, (fold, column, t)) - means[label, fold, column])
-                    length = load(white, (0, 0)) * 0.0
-                    for i in range(size):
-                        row = i * (i + 1) // 2
-                        total = load(white, (i, 0))
-                        for j in range(i):
-                            total = total - load(white, (j, 0)) * factor[row + j, g]
-                        total = total * scale[i, g]
-                        store(white, (i, 0), total)
-                        length = length + total * total
-                    store(cost, (label, fold, t), length + offset)
+@_step
+def _fetch_covariances(table: np.ndarray, places: np.ndarray, factor: np.ndarray) -> None:
+    """Copy one subset's covariances into ``factor``. Fetching them all first lets the waits for memory overlap."""
+    for i in range(len(places)):
+        row, source = i * (i + 1) // 2, places[i] * (places[i] + 1) // 2
+        for g in range(0, table.shape[1], WIDTH):
+            for j in range(i + 1):
+                store(factor, (row + j, g), load(table, (source + places[j], g)))
+
+
+@_step
+def _factorise(
+    factor: np.ndarray,
+    n_lanes: int,
+    subset: np.ndarray,
+    floor: np.ndarray,
+    scale: np.ndarray,
+    redundant: np.ndarray,
+) -> None:
+    """Cholesky factors in place, a lane for each class in each fold. ``scale`` is 1 / diagonal; zero drops a column."""
+    n_classes, n_folds = floor.shape[:2]
+    for i in range(len(subset)):
+        row = i * (i + 1) // 2
+        for g in range(0, n_lanes, WIDTH):
+            for j in range(i + 1):
+                total, above = load(factor, (row + j, g)), j * (j + 1) // 2
+                for m in range(j):
+                    total = total - load(factor, (row + m, g)) * load(factor, (above + m, g))
+                store(factor, (row + j, g), total * load(scale, (j, g)) if j < i else total)
         for fold in range(n_folds):
-            for t in range(truth.shape[1]):
-                best = 0
-                for label in range(1, n_classes):
-                    best = label if cost[label, fold, t] < cost[best, fold, t] else best
-                hits[k, fold] += best == truth[fold, t]
+            usable = True
+            for label in range(n_classes):
+                usable &= factor[row + i, label * n_folds + fold] > floor[label, fold, subset[i]]
+            redundant[fold] += not usable
+            for g in range(fold, n_classes * n_folds, n_folds):
+                scale[i, g] = 1 / math.sqrt(factor[row + i, g]) if usable else 0.0
+
+
+@_step
+def _class_costs(
+    test: np.ndarray,
+    subset: np.ndarray,
+    means: np.ndarray,
+    prior_cost: np.ndarray,
+    factor: np.ndarray,
+    scale: np.ndarray,
+    white: np.ndarray,
+    cost: np.ndarray,
+) -> None:
+    """Whiten the test rows, a lane for each. A class costs their squared length plus its log determinant."""
+    n_classes, n_folds = prior_cost.shape
+    size = len(subset)
+    for label in range(n_classes):
+        for fold in range(n_folds):
+            g, offset, product = label * n_folds + fold, prior_cost[label, fold], 1.0
+            for i in range(size):
+                product *= scale[i, g] if scale[i, g] > 0 else 1.0
+                if product > 1e100 or i == size - 1:  # logarithms are slow, so take few
+                    offset, product = offset - 2 * math.log(product), 1.0
+            for t in range(0, test.shape[2], WIDTH):
+                for i in range(size):
+                    column = subset[i]
+                    store(white, (i, 0), load(test, (fold, column, t)) - means[label, fold, column])
+                length = load(white, (0, 0)) * 0.0
+                for i in range(size):
+                    row = i * (i + 1) // 2
+                    total = load(white, (i, 0))
+                    for j in range(i):
+                        total = total - load(white, (j, 0)) * factor[row + j, g]
+                    total = total * scale[i, g]
+                    store(white, (i, 0), total)
+                    length = length + total * total
+                store(cost, (label, fold, t), length + offset)
+
+
+@_step
+def _count_hits(cost: np.ndarray, truth: np.ndarray, hits: np.ndarray) -> None:
+    """Count, by fold, the test rows whose cheapest class is the true one."""
+    for fold in range(len(truth)):
+        for t in range(truth.shape[1]):
+            best = 0
+            for label in range(1, len(cost)):
+                best = label if cost[label, fold, t] < cost[best, fold, t] else best
+            hits[fold] += best == truth[fold, t]

@@ -116,7 +116,59 @@ def find_layout(path: Path) -> Layout:
     return layout if encoding == layout.encoding else _layout(path, encoding)
 
 
+@dataclass(frozen=True)
+class _Head:
+    """The first ``lines`` of a file. ``filled`` numbers those with content, and ``whole`` says that all was read.
+
+    ``sample`` is some late ones, which are surely samples, and ``rows`` their cells. ``numeric`` lists the columns
+    that mostly hold numbers there.
+    """
+
+    lines: list[str]
+    whole: bool
+    filled: list[int]
+    sample: list[str]
+    spaced: bool
+    separator: str
+    rows: list[list[str]]
+    numeric: list[int]
+
+
 def _layout(path: Path, encoding: str) -> Layout:
+    head = _read_head(path, encoding)
+    lines, separator, rows = head.lines, head.separator, head.rows
+    fewest = median_low(_used(row) for row in rows)
+    named, widest = _late_columns(
+        path, encoding, [split(lines[number], separator) for number in head.filled], separator
+    )
+    fewest = min(fewest, named or fewest)
+    start = _first_samples(head, fewest)
+    if _numbers_the_columns(split(lines[start], separator), rows):
+        lines[start], start = "", start + 1
+    top, header, units, start = _find_header(lines, separator, start, fewest)
+
+    width = max(median_low(map(len, rows)), widest)
+    check_shape(width)
+    if len(header) == fewest - 1:
+        if not all(row[0].isdigit() for row in rows):
+            raise _mismatch(top, len(header), fewest)
+        header = ["", *header]  # R leaves the column of row numbers unnamed
+    if not header:
+        _check_without_header(head, width)
+    width = max(width, len(header))
+    line_bytes = len("".join(head.sample).encode(encoding, "replace")) / len(head.sample) + 1
+    check_shape(width, path.stat().st_size / line_bytes * 0.8)
+    header, units = (
+        cells + [""] * (width - len(cells)) if cells else [] for cells in (header, units[:width])
+    )
+    preamble = "\n".join(lines[:top])
+    return Layout(
+        encoding, separator, _decimal_mark(head), preamble, header, units, start, width, fewest, head.spaced
+    )
+
+
+def _read_head(path: Path, encoding: str) -> _Head:
+    """Read the first lines, and choose the separator from the last of them."""
     with open_text(path, encoding) as file:
         text = file.read(_HEAD_CHARACTERS)
     lines = text.split("\n", _HEAD_LINES)
@@ -139,55 +191,45 @@ def _layout(path: Path, encoding: str) -> Layout:
         raise RecordingError(
             "No table of numbers was found. A text recording has one row a sample, one column a channel."
         )
-    fewest = median_low(_used(row) for row in rows)
-    named, widest = _late_columns(
-        path, encoding, [split(lines[number], separator) for number in filled], separator
-    )
-    fewest = min(fewest, named or fewest)
+    return _Head(lines, len(text) < _HEAD_CHARACTERS, filled, sample, spaced, separator, rows, numeric)
 
-    def is_samples(cells: list[str]) -> bool:
-        held = [cells[c] for c in numeric if c < len(cells) and cells[c].lower() not in BLANKS]
+
+def _first_samples(head: _Head, fewest: int) -> int:
+    """The first line that has enough cells, and only numbers or blanks in the numeric columns."""
+    for number in head.filled:
+        cells = split(head.lines[number], head.separator)
+        held = [cells[c] for c in head.numeric if c < len(cells) and cells[c].lower() not in BLANKS]
         missing = any(cell.lower() == "nan" for cell in cells)
-        return len(cells) >= fewest and all(map(is_number, held)) and (bool(held) or missing)
+        if len(cells) >= fewest and all(map(is_number, held)) and (held or missing):
+            return number
+    return head.filled[-1]
 
-    start = next((number for number in filled if is_samples(split(lines[number], separator))), filled[-1])
-    first = split(lines[start], separator)
-    # The column numbers that pandas writes as a header, unless the values really are whole numbers.
-    counting = [cell for cell in first if cell]
-    numbered = counting in ([str(n + base) for n in range(len(counting))] for base in (0, 1))
-    if numbered and not all(cell.lstrip("-").isdigit() for row in rows for cell in row if cell):
-        lines[start], start = "", start + 1
-    top, header, units, start = _find_header(lines, separator, start, fewest)
 
-    width = max(median_low(map(len, rows)), widest)
-    check_shape(width)
-    if len(header) == fewest - 1:
-        if not all(row[0].isdigit() for row in rows):
-            raise _mismatch(top, len(header), fewest)
-        header = ["", *header]  # R leaves the column of row numbers unnamed
-    if (
-        not header
-        and separator == ","
-        and any(re.search(r",0\d+(,|$)", line) and "." not in line for line in sample)
+def _numbers_the_columns(first: list[str], rows: list[list[str]]) -> bool:
+    """Whether ``first`` is the header 0, 1, 2... that pandas writes, and not a row of whole-numbered samples."""
+    cells = [cell for cell in first if cell]
+    counts = cells in ([str(n + base) for n in range(len(cells))] for base in (0, 1))
+    return counts and not all(cell.lstrip("-").isdigit() for row in rows for cell in row if cell)
+
+
+def _check_without_header(head: _Head, width: int) -> None:
+    """Refuse the two faults that a header would have ruled out: ambiguous commas, and one row a channel."""
+    if head.separator == "," and any(
+        re.search(r",0\d+(,|$)", line) and "." not in line for line in head.sample
     ):
         raise RecordingError(
             "Commas seem to mark both the decimals and the columns. Save the table with semicolons between columns."
         )
-    if not header and len(filled) < min(width, _HEAD_LINES // 2) and len(text) < _HEAD_CHARACTERS:
+    if head.whole and len(head.filled) < min(width, _HEAD_LINES // 2):
         raise RecordingError(
-            f"The table has {width} columns and only {len(filled)} rows. Save it with one column a channel."
+            f"The table has {width} columns and only {len(head.filled)} rows. Save it with one column a channel."
         )
-    width = max(width, len(header))
-    line_bytes = len("".join(sample).encode(encoding, "replace")) / len(sample) + 1
-    check_shape(width, path.stat().st_size / line_bytes * 0.8)
-    marks = [re.sub(r"[^.,]", "", row[c])[-1:] for row in rows for c in numeric if c < len(row)]
-    decimal = "," if marks.count(",") > marks.count(".") else "."
-    header, units = (
-        cells + [""] * (width - len(cells)) if cells else [] for cells in (header, units[:width])
-    )
-    return Layout(
-        encoding, separator, decimal, "\n".join(lines[:top]), header, units, start, width, fewest, spaced
-    )
+
+
+def _decimal_mark(head: _Head) -> str:
+    """The mark that most often comes last in a number."""
+    marks = [re.sub(r"[^.,]", "", row[c])[-1:] for row in head.rows for c in head.numeric if c < len(row)]
+    return "," if marks.count(",") > marks.count(".") else "."
 
 
 def _late_columns(path: Path, encoding: str, rows: list[list[str]], separator: str) -> tuple[int, int]:
