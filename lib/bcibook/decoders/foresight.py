@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Sequence
 from functools import partial
-from itertools import product
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from bcibook.evaluation.protocols import leak_free_folds
 from bcibook.recordings.annotations import windows_at
 from bcibook.recordings.giveaways import TOO_GOOD
 from bcibook.recordings.imagery import REST
-from bcibook.recordings.trials import Trials, channel_blocks
+from bcibook.recordings.trials import Trials, cut_windows
 
 _MARGIN = 0.1
 """Seconds left out before the cue, into which a filter may have smeared the response."""
@@ -62,10 +61,6 @@ def before_the_cues(held: Runs, source: Files, channels: Sequence[str]) -> Trial
     if len(rows) < 10 or len({row[1] for row in rows}) < 2:
         return None
     firsts, labels, runs, sessions = (np.array(column) for column in zip(*rows, strict=True))
-    data = np.empty((count := len(rows), len(channels), width))
-    for run, block in product(np.unique(runs), channel_blocks(len(channels))):
-        x = raws[run].get_data(list(channels[block]))
-        for row in np.flatnonzero(runs == run):
-            data[row, block] = x[:, firsts[row] : firsts[row] + width] * 1e6
+    data, count = cut_windows(raws, channels, runs, firsts, width), len(rows)
     sfreq = raws[0].info["sfreq"]
     return Trials(data, labels, runs, np.arange(count), np.zeros(count), sfreq, list(channels), sessions)

@@ -11,7 +11,7 @@ from scipy import signal
 from bcibook.errors import NotApplicableError, suggest
 from bcibook.recordings.annotations import marks, windows_at
 from bcibook.recordings.runs import channels_of
-from bcibook.recordings.trials import Trials, channel_blocks, require_channels
+from bcibook.recordings.trials import Trials, cut_windows, require_channels
 
 REST = "rest"
 _SLACK = 0.25  # seconds; the brain takes longer to answer the next cue
@@ -101,27 +101,18 @@ class ImageryRecording:
             raise NotApplicableError(f"the recording has no {' or '.join(absent)} trial that spans {span}")
         firsts, labels, in_run, numbers = (np.array(column) for column in zip(*rows, strict=True))
 
-        def signals(raw: mne.io.BaseRaw, block: slice) -> np.ndarray:
-            x = raw.get_data(picks=names[block])
-            x *= 1e6
+        def process(x: np.ndarray) -> np.ndarray:
             x = x if prepare is None else prepare(x)
             if band is not None:
                 x = signal.sosfiltfilt(signal.butter(4, band, "bandpass", fs=sfreq, output="sos"), x)
             return x
 
-        data = None
-        for run in np.unique(in_run):
-            for block in channel_blocks(len(names)) if prepare is None else [slice(None)]:
-                x = signals(runs[run], block)
-                if data is None:
-                    data = np.empty((len(rows), len(names) if prepare is None else len(x), width), x.dtype)
-                for row in np.flatnonzero(in_run == run):
-                    data[row, block] = x[:, firsts[row] : firsts[row] + width]
+        data = cut_windows(
+            runs, names, in_run, firsts, width, process=process, mixes_channels=prepare is not None
+        )
         start = np.full(len(rows), round(tmin * sfreq) / sfreq)
         session = np.array(self.sessions or [0] * len(runs))[in_run]
-        trials = Trials(np.asarray(data), labels, in_run, numbers, start, sfreq, names, session).regrouped(
-            extras
-        )
+        trials = Trials(data, labels, in_run, numbers, start, sfreq, names, session).regrouped(extras)
         return (
             trials[np.argsort(trials.trial, kind="stable")] if (np.diff(trials.trial) < 0).any() else trials
         )

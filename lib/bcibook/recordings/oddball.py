@@ -12,7 +12,7 @@ import pandas as pd
 from bcibook.errors import NotApplicableError, RecordingError, suggest
 from bcibook.recordings.annotations import Windows, marks, windows_at
 from bcibook.recordings.runs import channels_of
-from bcibook.recordings.trials import PLACE, Trials, channel_blocks, require_channels
+from bcibook.recordings.trials import PLACE, Trials, cut_windows, require_channels
 
 TARGET, NONTARGET, UNKNOWN = "target", "nontarget", "unknown"
 IDLE = ""
@@ -134,13 +134,7 @@ class OddballRecording:
         if flashes.empty:
             raise NotApplicableError(f"the recording has no flash with signal from {tmin:g} to {tmax:g} s")
         run, firsts = flashes["run"].to_numpy(), firsts[flashes.index]
-        data = np.empty((len(flashes), len(names), width), np.float32)
-        for number in np.unique(run):
-            for block in channel_blocks(len(names)):
-                x = self.runs[number].get_data(picks=names[block])
-                x *= 1e6
-                for row in np.flatnonzero(run == number):
-                    data[row, block] = x[:, firsts[row] : firsts[row] + width]
+        data = cut_windows(self.runs, names, run, firsts, width, dtype=np.float32)
         labels = flashes["label"].to_numpy(str)
         start = np.full(len(data), round(tmin * self.sfreq) / self.sfreq)
         session = np.array(self.sessions or [0] * len(self.runs))[run]

@@ -1,6 +1,6 @@
 """Labelled stretches of EEG, each with the number of its trial and its run."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import compress
 from typing import Any, Self
@@ -28,6 +28,35 @@ def require_channels(wanted: Iterable[str], present: Collection[str]) -> list[st
 def channel_blocks(count: int) -> list[slice]:
     """A few channels at a time, so that cutting a run never needs a copy of all of it."""
     return [slice(first, first + _CHANNELS_AT_ONCE) for first in range(0, count, _CHANNELS_AT_ONCE)]
+
+
+def cut_windows(
+    runs: Sequence[mne.io.BaseRaw],
+    channels: Sequence[str],
+    run: np.ndarray,
+    firsts: np.ndarray,
+    width: int,
+    *,
+    process: Callable[[np.ndarray], np.ndarray] = np.asarray,
+    mixes_channels: bool = False,
+    dtype: type | None = None,
+) -> np.ndarray:
+    """(rows, channels, ``width``) in microvolts. Row i starts at sample ``firsts[i]`` of ``runs[run[i]]``.
+
+    Each whole run is first passed through ``process``, a few channels at a time. One that ``mixes_channels`` gets all
+    of them at once, and may return another number of them.
+    """
+    data = None
+    for number in np.unique(run):
+        for block in [slice(None)] if mixes_channels else channel_blocks(len(channels)):
+            x = runs[number].get_data(picks=list(channels[block]))
+            x *= 1e6
+            x = process(x)
+            if data is None:
+                data = np.empty((len(run), len(x if mixes_channels else channels), width), dtype or x.dtype)
+            for row in np.flatnonzero(run == number):
+                data[row, block] = x[:, firsts[row] : firsts[row] + width]
+    return np.empty((len(run), len(channels), width), dtype) if data is None else data
 
 
 @dataclass(frozen=True, repr=False)
