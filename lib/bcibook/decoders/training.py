@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
+from bcibook.datasets.file_runs import Runs
 from bcibook.datasets.files import FLASH_EPOCH, Files
 from bcibook.datasets.source import Source
 from bcibook.decoders.assessment import Assessment, LearningCurve, score
@@ -13,7 +14,7 @@ from bcibook.decoders.foresight import before_the_cues, told_before_the_cue
 from bcibook.decoders.saved import About, Options, SavedDecoder, Score, untrained
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import Folds, leak_free_folds
-from bcibook.recordings.imagery import REST
+from bcibook.recordings.imagery import REST, ImageryRecording
 from bcibook.recordings.limiting import limited
 from bcibook.recordings.oddball import UNKNOWN, OddballRecording
 from bcibook.recordings.trials import Trials
@@ -28,6 +29,30 @@ class Training(NamedTuple):
     curve: LearningCurve
 
 
+class PersonRuns(NamedTuple):
+    """One person's ``recording``. ``held`` has the runs as they were read, if they are a reader's own files."""
+
+    source: Source
+    subject: str
+    recording: ImageryRecording | OddballRecording
+    held: Runs | None
+
+
+class Untested(NamedTuple):
+    """A decoder fitted to every trial, and what its tests need. It holds no whole run.
+
+    ``about`` is what to save with it, and ``pre_cue`` the signal before each cue of a reader's own files.
+    """
+
+    decoder: Decoder
+    assessment: Assessment
+    folds: Folds
+    about: dict[str, Any]
+    pre_cue: Trials | None
+    n_electrodes: int
+    prior: str | None
+
+
 def train(
     source: Source,
     subject: str,
@@ -38,63 +63,37 @@ def train(
     adapt: bool = False,
     only: Sequence[str] = (),
 ) -> Training:
-    """Test on held-out runs, choosing the electrodes anew in each fold; then fit on every trial.
+    """Test on held-out runs, choosing the electrodes anew in each fold; and fit on every trial.
 
     ``only`` names the channels that may be used; by default all may.
     """
-    decoder, assessment, folds, about, before = _fitted(
-        source, subject, n_electrodes, method, prior, adapt, only
-    )
-    trials, predicted = assessment.trials, assessment.predictions(folds)
-    about["leak_free"] = score(trials.labels, predicted, len(trials.classes), trials.trial)
-    if before and about["leak_free"].beats_chance:
-        about["notes"] += told_before_the_cue(before, decoder.about.task == "imagery", n_electrodes)
-
-    def prior_alone(known: Trials) -> SavedDecoder:
-        return untrained(known.sfreq, known.without_flat().ch_names, {}, known.duration, n_electrodes)
-
-    return Training(
-        SavedDecoder(About.model_validate(dict(decoder.about) | about), decoder.model),
-        assessment.next_day(),
-        assessment.learning_curve(folds, predicted, prior_alone if prior else None),
-    )
+    # Nothing here keeps the whole runs, so their memory is freed before the folds copy the trials.
+    untested = fit_person(read_person(source, subject, only), n_electrodes, method, prior, adapt)[0]
+    return cross_validate(untested)
 
 
-def _fitted(
-    source: Source,
-    subject: str,
-    n_electrodes: int,
-    method: str | None,
-    prior: str | None,
-    adapt: bool,
-    only: Sequence[str],
-) -> tuple[Decoder, Assessment, Folds, dict[str, Any], Trials | None]:
-    """All that needs the whole runs, which are let go before the folds copy the trials.
-
-    That is the decoder, its tests, what to save with it, and for a reader's files the signal before each cue.
-    """
-    about: dict[str, Any] = {"notes": []}
+def read_person(source: Source, subject: str, only: Sequence[str] = ()) -> PersonRuns:
+    """The first step of ``train``: read the recording."""
     if isinstance(source, Files):
         held = source.runs_of(subject)
-        recording = source.recording(held)
-        endings = sorted({path.suffix.lower() for path in source.subjects[subject]})
-        reading = Options(
-            sfreq=source.sfreq, unit=source.unit, channels=source.channels, part=source.part, endings=endings
-        )
-        about = {"events": source.events, "delay": source.delay, "reading": reading}
-        about |= {"trained_on": held.fingerprints, "notes": held.notes}
-    else:
-        source.fetch(subject)
-        recording = source.load(subject)
+        return PersonRuns(source, subject, limited(source.recording(held), only), held)
+    source.fetch(subject)
+    return PersonRuns(source, subject, limited(source.load(subject), only), None)
 
-    recording = limited(recording, only)
-    oddball = isinstance(recording, OddballRecording)
-    method = method or ("p300" if oddball else "book")
-    if oddball != (method == "p300"):
-        task = "flashes, which only p300 decodes" if oddball else "imagery, and p300 is for flashes"
-        raise NotApplicableError(f"These recordings are {task}. Leave --method out.")
+
+def fit_person(
+    person: PersonRuns,
+    n_electrodes: int,
+    method: str | None = None,
+    prior: str | None = None,
+    adapt: bool = False,
+) -> tuple[Untested, EyeControl]:
+    """The second step of ``train``, and the last that needs the whole runs: fit, and control for the eyes."""
+    source, recording, held = person.source, person.recording, person.held
+    about = _about_the_files(person)
+    method = _method_for(recording, method)
     channels = electrodes_for(method, recording.ch_names, n_electrodes)
-    if oddball:
+    if isinstance(recording, OddballRecording):
         if len(channels) > n_electrodes:
             about["notes"].append(
                 "The channels have no standard names, so all are used. Choose with --channels."
@@ -113,11 +112,54 @@ def _fitted(
         "adapts": adapt,
         "protocol": f"on {_kept_whole(trials, folds)} left out of training",
     }
-    about["notes"] += EyeControl(recording, assessment, folds, decoder.about.electrodes).notes
-    if not isinstance(source, Files):
-        return decoder, assessment, folds, about, None
-    about["sketches"] = [as_text(sketch(raw, decoder.about.electrodes)) for raw in held.by_name.values()]
-    return decoder, assessment, folds, about, before_the_cues(held, source, channels)
+    eyes, pre_cue = EyeControl(recording, assessment, folds, decoder.about.electrodes), None
+    about["notes"] += eyes.notes
+    if held and isinstance(source, Files):
+        about["sketches"] = [as_text(sketch(raw, decoder.about.electrodes)) for raw in held.by_name.values()]
+        pre_cue = before_the_cues(held, source, channels)
+    return Untested(decoder, assessment, folds, about, pre_cue, n_electrodes, prior), eyes
+
+
+def cross_validate(untested: Untested) -> Training:
+    """The last step of ``train``: the leak-free score, that on a later day, and the learning curve."""
+    decoder, assessment, folds, about, pre_cue, n_electrodes, prior = untested
+    trials, predicted = assessment.trials, assessment.predictions(folds)
+    result, notes = score(trials.labels, predicted, len(trials.classes), trials.trial), about["notes"]
+    if pre_cue and result.beats_chance:
+        notes = notes + told_before_the_cue(pre_cue, decoder.about.task == "imagery", n_electrodes)
+
+    def prior_alone(known: Trials) -> SavedDecoder:
+        return untrained(known.sfreq, known.without_flat().ch_names, {}, known.duration, n_electrodes)
+
+    saved = dict(decoder.about) | about | {"leak_free": result, "notes": notes}
+    return Training(
+        SavedDecoder(About.model_validate(saved), decoder.model),
+        assessment.next_day(),
+        assessment.learning_curve(folds, predicted, prior_alone if prior else None),
+    )
+
+
+def _about_the_files(person: PersonRuns) -> dict[str, Any]:
+    """What a decoder's file keeps of how a reader's own files were read."""
+    source, held = person.source, person.held
+    if not (held and isinstance(source, Files)):
+        return {"notes": []}
+    endings = sorted({path.suffix.lower() for path in source.subjects[person.subject]})
+    reading = Options(
+        sfreq=source.sfreq, unit=source.unit, channels=source.channels, part=source.part, endings=endings
+    )
+    about = {"events": source.events, "delay": source.delay, "reading": reading}
+    return about | {"trained_on": held.fingerprints, "notes": list(held.notes)}
+
+
+def _method_for(recording: ImageryRecording | OddballRecording, method: str | None) -> str:
+    """The method that was asked for, if it suits the recording; by default the book's."""
+    oddball = isinstance(recording, OddballRecording)
+    method = method or ("p300" if oddball else "book")
+    if oddball != (method == "p300"):
+        task = "flashes, which only p300 decodes" if oddball else "imagery, and p300 is for flashes"
+        raise NotApplicableError(f"These recordings are {task}. Leave --method out.")
+    return method
 
 
 def _kept_whole(trials: Trials, folds: Folds) -> str:

@@ -8,15 +8,14 @@ import mne
 import numpy as np
 
 from bcibook.datasets.file_runs import Runs
-from bcibook.datasets.files import FLASH_EPOCH, Files
+from bcibook.datasets.files import FLASH_EPOCH
 from bcibook.datasets.source import Source
 from bcibook.decoders.assessment import Assessment, score
 from bcibook.decoders.eye_control import EyeControl
 from bcibook.decoders.fitted import fit_decoder
-from bcibook.decoders.training import Training, train
+from bcibook.decoders.training import PersonRuns, Training, Untested, cross_validate, fit_person, read_person
 from bcibook.evaluation.protocols import Folds, leak_free_folds, shuffle_by_trial
 from bcibook.recordings.imagery import REST, ImageryRecording
-from bcibook.recordings.limiting import limited
 from bcibook.recordings.oddball import UNKNOWN, OddballRecording
 from bcibook.recordings.trials import Trials
 
@@ -36,21 +35,27 @@ class Person:
     _accuracies: dict[tuple[frozenset[str], int], float] = field(default_factory=dict, repr=False)
 
     @cached_property
-    def training(self) -> Training:
-        """What ``bcibook fit`` finds, so that the two commands give one accuracy."""
-        return train(self.source, self.subject, n_electrodes=N_ELECTRODES, only=self.only)
+    def _read(self) -> PersonRuns:
+        return read_person(self.source, self.subject, self.only)
 
     @cached_property
+    def _fitted(self) -> tuple[Untested, EyeControl]:
+        return fit_person(self._read, N_ELECTRODES)
+
+    @cached_property
+    def training(self) -> Training:
+        """What ``bcibook fit`` finds, by the same steps, so that the two commands give one accuracy."""
+        return cross_validate(self._fitted[0])
+
+    @property
     def held(self) -> Runs | None:
         """The runs as they were read, if they are a reader's own files."""
-        return self.source.runs_of(self.subject) if isinstance(self.source, Files) else None
+        return self._read.held
 
-    @cached_property
+    @property
     def recording(self) -> ImageryRecording | OddballRecording:
         """The person's runs, with only the channels that may be used."""
-        if self.held and isinstance(self.source, Files):
-            return limited(self.source.recording(self.held), self.only)
-        return limited(self.source.load(self.subject), self.only)
+        return self._read.recording
 
     @property
     def flashes(self) -> bool:
@@ -65,6 +70,8 @@ class Person:
     @cached_property
     def trials(self) -> Trials:
         """The decoder's trials, at every channel."""
+        if (fitted_on := self._fitted[0].assessment.trials).ch_names == self.recording.ch_names:
+            return fitted_on
         if isinstance(self.recording, OddballRecording):
             trials = self.recording.trials(*FLASH_EPOCH)
             return trials[trials.labels != UNKNOWN] if UNKNOWN in trials.labels else trials
@@ -80,17 +87,17 @@ class Person:
         """Those of the decoder that is fitted to all the trials."""
         return self.training.decoder.about.electrodes
 
-    @cached_property
+    @property
     def eyes(self) -> EyeControl:
         """The eye control of that decoder."""
-        return EyeControl(self.recording, self._assessment(self.trials), self.folds, self.electrodes)
+        return self._fitted[1]
 
     @property
     def notes(self) -> list[str]:
         """The warnings on the person's files and accuracy."""
         return self.training.decoder.about.notes
 
-    def accuracy(self, channels: Sequence[str], n_electrodes: int) -> float:
+    def balanced_accuracy(self, channels: Sequence[str], n_electrodes: int) -> float:
         """The leak-free balanced accuracy of a decoder that may read ``n_electrodes`` of these channels."""
         key = frozenset(channels), min(n_electrodes, len(channels))
         if key not in self._accuracies:
@@ -103,10 +110,7 @@ class Person:
         shuffles = (replace(self.trials, labels=one) for one in labels)
         return [self._tested(one, leak_free_folds(one), N_ELECTRODES) for one in shuffles]
 
-    def _assessment(self, trials: Trials, n_electrodes: int = N_ELECTRODES) -> Assessment:
-        fit = partial(fit_decoder, method="p300" if self.flashes else "book", n_electrodes=n_electrodes)
-        return Assessment(trials, fit, False)
-
     def _tested(self, trials: Trials, folds: Folds, n_electrodes: int) -> float:
-        predicted = self._assessment(trials, n_electrodes).predictions(folds)
+        fit = partial(fit_decoder, method="p300" if self.flashes else "book", n_electrodes=n_electrodes)
+        predicted = Assessment(trials, fit, False).predictions(folds)
         return score(trials.labels, predicted, len(np.unique(trials.labels))).accuracy
