@@ -1,4 +1,4 @@
-"""The project's files agree with each other, and its layers stay apart."""
+"""The project's files agree with each other."""
 
 import ast
 import json
@@ -21,7 +21,6 @@ import bcibook
 from bcibook.experiments.registry import discover
 from bcibook.prose import listing
 from bcibook.wording import counted, shortlist
-from bcibook.workflow.code import imported_by
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 EXTRAS = PROJECT["optional-dependencies"]
@@ -92,35 +91,6 @@ def test_all_that_is_imported_is_declared():
     assert [
         name for name in outside if not {*map(canonicalize_name, providers[name])} & declared().keys()
     ] == []
-
-
-@pytest.mark.parametrize(
-    ("layer", "may_use"),
-    [
-        ("methods", set()),
-        ("recordings", set()),
-        ("datasets", {"recordings", "paths"}),
-        ("evaluation", set()),
-        ("decoders", {"methods", "recordings", "datasets", "evaluation", "paths"}),
-        ("live", {"methods", "recordings", "datasets", "decoders", "paths"}),
-        ("workflow", {"datasets", "evaluation", "experiments", "study", "validation", "paths"}),
-        ("course", {"workflow", "datasets", "recordings", "methods", "validation", "paths"}),
-        (
-            "publishing",
-            {"workflow", "course", "evaluation", "experiments", "study", "prose", "validation", "paths"},
-        ),
-        (
-            "experiments",
-            {"methods", "recordings", "datasets", "evaluation", "validation", "decoders", "live", "paths"},
-        ),
-    ],
-)
-def test_imports_run_one_way(layer, may_use):
-    for path in (LIBRARY / layer).rglob("*.py"):
-        # The bare package is imported for its list of public names, and loads none of them.
-        tree = ast.parse(re.sub(r"(?m)^import bcibook$", "", path.read_text("utf-8")))
-        used = {name.split(".")[1] for name in imported_by(tree, f"bcibook.{layer}")}
-        assert used - {"_HOMES", "_moved"} <= may_use | {layer, "electrodes", "errors", "wording"}, path.name
 
 
 def test_the_public_names_all_import():

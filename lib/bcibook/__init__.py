@@ -1,6 +1,17 @@
 """The library behind *Few Electrodes*, an executable book on EEG brain-computer interfaces.
 
-The names listed in ``__all__`` are the public interface.
+The names listed in ``__all__`` are the public interface. The library has three parts.
+
+**The helper** is all that one must know to write a chapter: ``chapter``, ``prose``, ``selfcheck``, ``practice``,
+``study`` and ``evaluation``. Behind those, ``workflow``, ``publishing`` and ``course`` build the book, with
+``design_people``, ``errors``, ``paths``, ``validation`` and ``wording``. The helper ends there: it holds no method, no
+experiment and no reader of recordings.
+
+**The theses** are what the chapters teach and test: ``methods``, ``experiments`` and ``plots``, each with a package or
+module a chapter, and the ``datasets`` and ``electrodes`` that they use.
+
+**The toolkit** is for a reader's own headset and files: ``recordings``, ``decoders``, ``live``, ``comparison``,
+``report``, ``report_jobs`` and the ``cli``.
 """
 
 from importlib import import_module

@@ -14,6 +14,10 @@ class MissingDataError(RecordingError):
     """A data set is not on this machine and cannot be downloaded."""
 
 
+class DownloadError(MissingDataError):
+    """A download failed. The workflow tries it again on its next run."""
+
+
 class StudyError(ValueError):
     """A study file, a claim or a parameter is wrong."""
 

@@ -3,9 +3,9 @@
 import errno
 import os
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from pathlib import Path
+from pathlib import Path, PurePath
 
 PACKAGE = Path(__file__).resolve().parent
 _PAUSES = (0, 0.05, 0.2, 0.75)
@@ -60,6 +60,18 @@ def find_data(*names: str) -> Path:
     """The first of these relative names that exists in a data folder, else where the first would be put."""
     candidates = (folder / name for folder in data_folders() for name in names)
     return next((path for path in candidates if path.exists()), download_folder() / names[0])
+
+
+def run_names(paths: Sequence[PurePath]) -> list[str]:
+    """Each file's name, with as many of its folders as tell it from the others."""
+    names = []
+    for path in paths:
+        others = [other.parts for other in paths if other.name == path.name and other != path]
+        depth = 1
+        while any(other[-depth:] == path.parts[-depth:] for other in others):
+            depth += 1
+        names.append(PurePath(*path.parts[-depth:]).as_posix())
+    return names
 
 
 @contextmanager

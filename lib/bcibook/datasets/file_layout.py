@@ -6,6 +6,7 @@ from itertools import pairwise
 from pathlib import PurePath
 from typing import TypeVar
 
+from bcibook.paths import run_names
 from bcibook.wording import shortlist
 
 _Key = TypeVar("_Key", bound=Hashable)
@@ -54,18 +55,6 @@ def sessions_of(paths: Sequence[PurePath], by: str) -> list[str]:
     """The session of each of one person's files, if each "folder" or each "file" is one."""
     names = _named(_differing({path: (path if by == "file" else path.parent).parts for path in paths}))
     return [names[path] for path in paths]
-
-
-def run_names(paths: Sequence[PurePath]) -> list[str]:
-    """Each file's name, with as many of its folders as tell it from the others."""
-    names = []
-    for path in paths:
-        others = [other.parts for other in paths if other.name == path.name and other != path]
-        depth = 1
-        while any(other[-depth:] == path.parts[-depth:] for other in others):
-            depth += 1
-        names.append(PurePath(*path.parts[-depth:]).as_posix())
-    return names
 
 
 def doubts(person: str, paths: Sequence[PurePath], sessions: Sequence[str], *, dated: bool) -> list[str]:

@@ -1,30 +1,35 @@
-"""One person's own runs, and whether their design can give an accuracy that means what it seems to."""
+"""From one person's own files to their runs, refusing or warning of a design that would mislead."""
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 import mne
 import numpy as np
 
+from bcibook.datasets import file_layout
 from bcibook.errors import RecordingError
+from bcibook.paths import run_names
+from bcibook.recordings import cue_account
 from bcibook.recordings.annotations import BOUNDARY, bad_marks, marks, windows_at
-from bcibook.recordings.cue_account import of_lost_trials
-from bcibook.recordings.cues import Cue
+from bcibook.recordings.cues import Classes, Cue, event_counts, find_cues, other_spellings, require_events
 from bcibook.recordings.giveaways import summaries, telling_channels
 from bcibook.recordings.imagery import REST
 from bcibook.recordings.intake.limits import LOWEST_RATE
-from bcibook.recordings.runs import channels_of
-from bcibook.recordings.shared_trials import Origin
+from bcibook.recordings.oddball import NONTARGET, TARGET
+from bcibook.recordings.read import Reading
+from bcibook.recordings.runs import channels_of, fingerprint, make_alike, require_distinct
+from bcibook.recordings.shared_trials import Origin, settle_sharing
 from bcibook.recordings.trials import PLACE, TRIAL, channel_blocks
-from bcibook.recordings.twins import Sketch
+from bcibook.recordings.twins import Sketch, sketch
 from bcibook.wording import counted, shortlist
 
 FEWEST_TRIALS, ENOUGH_TRIALS = 5, 20
 SHORTEST_IMAGERY = 1.0
-"""Seconds."""
+"""The shortest trial of imagery, in seconds."""
 
 Span = tuple[float, float]
 
@@ -50,6 +55,124 @@ class Runs:
             extras = [origin and {TRIAL: origin.trial, PLACE: origin.place} for origin in origins]
             columns = ([mark[part] for mark in kept] for part in range(3))
             raw.set_annotations(mne.Annotations(*columns, extras=extras), verbose="error")
+
+
+class RunFiles(NamedTuple):
+    """One person's files, and how to read them. The fields that are keys of ``Files`` mean what they do there."""
+
+    subject: str
+    paths: list[Path]
+    sessions: list[str]
+    passed_over: list[Path]
+    read: Callable[[Path], Reading]
+    events: Classes
+    any_spelling: bool
+    delay: float
+    window: Span
+    flashes: bool
+
+
+def assemble_runs(files: RunFiles) -> Runs:
+    """Read and check a person's files, or raise ``RecordingError`` if they hold too little to learn from."""
+    held, by_file, unused = _read_with_cues(files)
+    require_rate(held)
+    shared = _merge_runs(held, files) if held.by_name else []
+    try:
+        design = _check_design(held, files)
+    except RecordingError as error:
+        raise RecordingError(" ".join([str(error), *shared[:3], *unused])) from None
+    held.notes = [
+        *_grouped_notes(by_file),
+        *held.notes,
+        *shared,
+        *design,
+        *judge_channels(held, files.window),
+        *file_layout.doubts(files.subject, files.paths, files.sessions, dated=any(files.sessions)),
+        *unused,
+    ]
+    if files.passed_over:
+        held.notes.append(
+            f"Found among the files given, and not read: {shortlist(run_names(files.passed_over))}. "
+            "To use a recording among these, name it."
+        )
+    held.annotate()
+    return held
+
+
+def _read_with_cues(files: RunFiles) -> tuple[Runs, dict[str, list[str]], list[str]]:
+    """The runs that have cues, the notes on each file, and those on the person's events."""
+    paths, names = files.paths, run_names(files.paths)
+    readings = [_read_as(name, path, files.read) for name, path in zip(names, paths, strict=True)]
+    by_run = [event_counts(reading.raw) for reading in readings]
+    counts = sum(by_run, Counter[str]())
+    spelt = other_spellings(files.events, by_run) if files.any_spelling else {}
+    classes: Classes = {label: [*codes, *spelt.get(label, [])] for label, codes in files.events.items()}
+    try:
+        require_events(classes, counts, paths)
+    except RecordingError as error:
+        hints = next((reading.no_events for reading in readings if reading.no_events), [])
+        raise RecordingError(" ".join([str(error), *hints])) from None
+    unused = cue_account.unused_events(classes, counts)
+    held, by_file = Runs({}, {}, [], [], [], {}), {}
+    for path, name, reading, own, day in zip(paths, names, readings, by_run, files.sessions, strict=True):
+        cues, notes = find_cues(reading.raw, path, classes, files.window[1], known=counts)
+        notes += [
+            f"Its event {event!r} is taken for {label}, which other runs spell differently."
+            for label, events in spelt.items()
+            for event in events
+            if event in own
+        ]
+        by_file[name] = reading.notes + notes + cue_account.of_run(classes, own, cues, unused)
+        if cues:
+            held.by_name[name] = reading.raw
+            held.cues[name] = [cue._replace(onset=cue.onset + files.delay) for cue in cues]
+            held.sessions.append(day)
+            held.fingerprints.append(fingerprint(reading.raw))
+            held.sketches[path] = sketch(reading.raw)
+    return held, by_file, cue_account.of_person(classes, counts, paths)
+
+
+def _read_as(name: str, path: Path, read: Callable[[Path], Reading]) -> Reading:
+    """Read a file. An error begins with ``name``, which has the folders that tell it from the other runs."""
+    try:
+        return read(path)
+    except RecordingError as error:
+        if str(error).startswith(f"{path.name}: "):
+            error.args = (name + str(error).removeprefix(path.name),)
+        raise
+
+
+def _merge_runs(held: Runs, files: RunFiles) -> list[str]:
+    """Give the runs the same channels and rate, in place, and return notes on the signal that their trials share."""
+    sketches = dict(zip(held.by_name, held.sketches.values(), strict=True))
+    repeating = require_distinct(sketches, held.fingerprints, held.by_name.__getitem__)
+    held.notes += make_alike(held.by_name)
+    sharing = settle_sharing(held.by_name, held.cues, files.window, flashes=files.flashes)
+    held.cues, held.origins = sharing.cues, sharing.origins
+    # Where the repeats are whole trials, the folds keep them apart, so that note replaces the warning.
+    return _grouped_notes({name: [note] for name, note in repeating.items()} | sharing.notes)
+
+
+def _grouped_notes(by_run: dict[str, list[str]]) -> list[str]:
+    """Each note once, after the names of the runs that it is about."""
+    where: dict[str, list[str]] = {}
+    for name, notes in by_run.items():
+        for note in notes:
+            where.setdefault(note, []).append(name)
+    return [f"{shortlist(names, 4)}: {note}" for note, names in where.items()]
+
+
+def _check_design(held: Runs, files: RunFiles) -> list[str]:
+    """Refuse cues that cannot give an accuracy, and return warnings on those that may give a misleading one."""
+    too_short = why_too_short(held, files.window, files.delay, flashes=files.flashes)
+    pace = [] if files.flashes or too_short else judge_pace(held, files.window[1])
+    notes = judge_classes(held, files.events, files.window, too_short) + pace
+    counts = Counter(cue.label for cues in held.cues.values() for cue in cues)
+    if files.flashes and counts[TARGET] > counts[NONTARGET]:
+        notes.append(
+            "Targets outnumber the other flashes, though they should be rare. Are the two events swapped?"
+        )
+    return notes
 
 
 def room_around(raw: mne.io.BaseRaw, cues: Collection[Cue]) -> Span | None:
@@ -133,7 +256,7 @@ def judge_classes(held: Runs, classes: Collection[str], span: Span, too_short: s
         }
     counts = Counter(label for label, _ in trials)
     tally = shortlist(f"{counts[label]} of {label}" for label in classes)
-    notes, fewest = of_lost_trials(lost, span[1]), min(counts[label] for label in classes)
+    notes, fewest = cue_account.of_lost_trials(lost, span[1]), min(counts[label] for label in classes)
     if fewest < FEWEST_TRIALS:
         raise RecordingError(
             too_short

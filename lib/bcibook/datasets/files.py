@@ -16,29 +16,12 @@ from pydantic import (
     model_validator,
 )
 
-from bcibook.datasets import file_layout
-from bcibook.datasets.file_runs import (
-    SHORTEST_IMAGERY,
-    Runs,
-    judge_channels,
-    judge_classes,
-    judge_pace,
-    require_rate,
-    why_too_short,
-)
+from bcibook.datasets.file_runs import SHORTEST_IMAGERY, RunFiles, Runs, assemble_runs
 from bcibook.datasets.source import Source, StudyPath
 from bcibook.errors import RecordingError
-from bcibook.recordings import cue_account
 from bcibook.recordings.advice import for_a_study
 from bcibook.recordings.annotations import is_bad
-from bcibook.recordings.cues import (
-    Classes,
-    answer_to,
-    event_counts,
-    find_cues,
-    other_spellings,
-    require_events,
-)
+from bcibook.recordings.cues import answer_to
 from bcibook.recordings.formats.folders import files_of, main_file
 from bcibook.recordings.imagery import REST, ImageryRecording
 from bcibook.recordings.intake.quality import mains_shares
@@ -46,9 +29,7 @@ from bcibook.recordings.intake.units import check_unit
 from bcibook.recordings.label_files import apply_labels
 from bcibook.recordings.oddball import NONTARGET, TARGET, OddballRecording
 from bcibook.recordings.read import Reading, examine
-from bcibook.recordings.runs import channels_of, fingerprint, make_alike, require_distinct
-from bcibook.recordings.shared_trials import settle_sharing
-from bcibook.recordings.twins import sketch
+from bcibook.recordings.runs import channels_of
 from bcibook.wording import shortlist
 
 FLASH_EPOCH = (-0.1, 0.8)
@@ -194,98 +175,27 @@ class Files(Source):
 
         Advice names the keys of a study, or else the command line's options.
         """
+        self.require(subject)
+        files = RunFiles(
+            subject,
+            self.subjects[subject],
+            self.sessions_of(subject),
+            self._passed_over_near(subject),
+            self.read,
+            self.events,
+            self.any_spelling,
+            self.delay,
+            self.window,
+            flashes=self.window == FLASH_EPOCH,
+        )
         worded = for_a_study if self._in_a_study else str
         try:
-            held = self._runs_of(subject)
+            held = assemble_runs(files)
         except RecordingError as error:
             error.args = (worded(str(error)),)
             raise
         held.notes = list(map(worded, held.notes))
         return held
-
-    def _runs_of(self, subject: str) -> Runs:
-        self.require(subject)
-        held, said, unused = self._with_cues(subject)
-        require_rate(held)
-        shared = []
-        if held.by_name:
-            sketches = dict(zip(held.by_name, held.sketches.values(), strict=True))
-            repeating = require_distinct(sketches, held.fingerprints, held.by_name.__getitem__)
-            held.notes += make_alike(held.by_name)
-            sharing = settle_sharing(held.by_name, held.cues, self.window, flashes=self._flashes)
-            held.cues, held.origins = sharing.cues, sharing.origins
-            # Where the trials show what repeats, the folds see to it.
-            by_run = {name: [note] for name, note in repeating.items()} | sharing.notes
-            shared = _gathered(by_run)
-        try:
-            design = self._judge_design(held)
-        except RecordingError as error:
-            raise RecordingError(" ".join([str(error), *shared[:3], *unused])) from None
-        days, dated = self.sessions_of(subject), any(self.sessions_of(subject))
-        held.notes = [
-            *_gathered(said),
-            *held.notes,
-            *shared,
-            *design,
-            *judge_channels(held, self.window),
-            *file_layout.doubts(subject, self.subjects[subject], days, dated=dated),
-            *unused,
-        ]
-        if passed_over := self._passed_over_near(subject):
-            held.notes.append(
-                f"Found among the files given, and not read: {shortlist(file_layout.run_names(passed_over))}. "
-                "To use a recording among these, name it."
-            )
-        held.annotate()
-        return held
-
-    @property
-    def _flashes(self) -> bool:
-        return self.window == FLASH_EPOCH
-
-    def _with_cues(self, subject: str) -> tuple[Runs, dict[str, list[str]], list[str]]:
-        """The runs that have cues, the notes on each file, and those on the person's events."""
-        paths = self.subjects[subject]
-        names = file_layout.run_names(paths)
-        readings = [self._read_as(name, path) for name, path in zip(names, paths, strict=True)]
-        by_run = [event_counts(reading.raw) for reading in readings]
-        counts = sum(by_run, Counter[str]())
-        spelt = other_spellings(self.events, by_run) if self.any_spelling else {}
-        classes: Classes = {label: codes + spelt.get(label, []) for label, codes in self.events.items()}
-        try:
-            require_events(classes, counts, paths)
-        except RecordingError as error:
-            hints = next((reading.no_events for reading in readings if reading.no_events), [])
-            raise RecordingError(" ".join([str(error), *hints])) from None
-        unused = cue_account.unused_events(classes, counts)
-        held, said = Runs({}, {}, [], [], [], {}), {}
-        for path, name, reading, own, day in zip(
-            paths, names, readings, by_run, self.sessions_of(subject), strict=True
-        ):
-            cues, notes = find_cues(reading.raw, path, classes, self.window[1], known=counts)
-            notes += [
-                f"Its event {event!r} is taken for {label}, which other runs spell differently."
-                for label, events in spelt.items()
-                for event in events
-                if event in own
-            ]
-            said[name] = reading.notes + notes + cue_account.of_run(classes, own, cues, unused)
-            if cues:
-                held.by_name[name] = reading.raw
-                held.cues[name] = [cue._replace(onset=cue.onset + self.delay) for cue in cues]
-                held.sessions.append(day)
-                held.fingerprints.append(fingerprint(reading.raw))
-                held.sketches[path] = sketch(reading.raw)
-        return held, said, cue_account.of_person(classes, counts, paths)
-
-    def _read_as(self, name: str, path: Path) -> Reading:
-        """Read a file. An error begins with ``name``, which has the folders that tell it from the other runs."""
-        try:
-            return self.read(path)
-        except RecordingError as error:
-            if str(error).startswith(f"{path.name}: "):
-                error.args = (name + str(error).removeprefix(path.name),)
-            raise
 
     def _passed_over_near(self, subject: str) -> list[Path]:
         """Those of ``passed_over`` that lie no nearer to another person's files."""
@@ -299,20 +209,6 @@ class Files(Source):
         return [
             path for path in self.passed_over if path.parts not in anyones and reach([path]) & anyones <= ours
         ]
-
-    def _judge_design(self, held: Runs) -> list[str]:
-        too_short = why_too_short(held, self.window, self.delay, flashes=self._flashes)
-        pace = [] if self._flashes or too_short else judge_pace(held, self.window[1])
-        return judge_classes(held, self.events, self.window, too_short) + pace
-
-
-def _gathered(by_run: dict[str, list[str]]) -> list[str]:
-    """Each note once, after the names of the runs that it is about."""
-    where: dict[str, list[str]] = {}
-    for name, notes in by_run.items():
-        for note in notes:
-            where.setdefault(note, []).append(name)
-    return [f"{shortlist(names, 4)}: {note}" for note, names in where.items()]
 
 
 class ImageryFiles(Files):
@@ -382,12 +278,3 @@ class OddballFiles(Files):
 
     def recording(self, held: Runs) -> OddballRecording:
         return OddballRecording(list(held.by_name.values()), run_names=list(held.by_name))
-
-    def _judge_design(self, held: Runs) -> list[str]:
-        notes = super()._judge_design(held)
-        counts = Counter(cue.label for cues in held.cues.values() for cue in cues)
-        if counts[TARGET] > counts[NONTARGET]:
-            notes.append(
-                "Targets outnumber the other flashes, though they should be rare. Are the two events swapped?"
-            )
-        return notes

@@ -13,10 +13,10 @@ from bcibook.recordings.intake.labels import parse_label, words
 class Device(NamedTuple):
     """A family of files or streams.
 
-    ``signs`` is a pattern that tells it, in the lower-case text above a table followed by a last line of the
+    ``signs`` is a pattern that identifies it, in the lower-case text above a table followed by a last line of the
     channels' ``words``, parted by commas; ``without_eeg``, no channel may be named as an electrode.
 
-    - ``unit`` stands in where the file states none. With ``sites_only``, a channel not named for a site is no EEG.
+    - ``unit`` is used where the file states none. With ``sites_only``, a channel not named for a site is no EEG.
     - ``interval_index`` names a channel that numbers the markers, and turns negative where one ends.
     - ``side_table`` is a pattern for the end of a recording's stem, and the end that its list of markers has in
       that place. ``motion_file`` ends the name of a second file, of other sensors.

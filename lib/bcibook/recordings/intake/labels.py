@@ -3,13 +3,15 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from bcibook.errors import RecordingError, suggest
-from bcibook.recordings.intake.signals import Channels
 from bcibook.recordings.montage import has_position, standard_name
 from bcibook.wording import shortlist
+
+Channels = Sequence[str] | Mapping[str, str]
+"""The ``channels`` of ``read_recording``: names, or a mapping from old names to new."""
 
 SKIP = "-"
 """In a list of names, stands for a channel that is not wanted."""

@@ -1,17 +1,12 @@
 """What a format's parser returns: the file's values and labels, not yet interpreted."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from bcibook.recordings.intake.devices import Device
-
-Channels = Sequence[str] | Mapping[str, str]
-"""The ``channels`` of ``read_recording``: names, or a mapping from old names to new."""
+from bcibook.recordings.intake.devices import Device
 
 ELECTRODES = ("eeg", "eog", "ecg", "emg")
 """The types of channel that are in volts."""
@@ -54,7 +49,7 @@ class Signals:
     bads: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     started: datetime | None = None
-    device: "Device | None" = None
+    device: Device | None = None
     held: list[list[Event]] = field(default_factory=list)
     listed: list[Event] = field(default_factory=list)
     listed_by_device: bool = False

@@ -27,7 +27,7 @@ def stretches(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def behaviour(x: np.ndarray) -> str | None:
-    """"Counter", "Time", "Flag" or "Marker" for a channel that behaves as one; None for a possible electrode."""
+    """ "Counter", "Time", "Flag" or "Marker" for a channel that behaves as one; None for a possible electrode."""
     head = np.diff(x[:512])
     if min(np.mean(head > 0), np.mean(head < 0)) > 0.2:
         return None
