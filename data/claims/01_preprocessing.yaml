@@ -87,13 +87,13 @@
   rule: With the two best of 19 outputs for each transform, CSD beats each of the other two.
   note: >-
     The classes are the study's own, not four or five movements of one hand, so the five-class part is not tested
-    separately. LDA maps the outputs. The WAR weights and the spline settings are ours. With slow waves let in, what
+    separately. LDA maps the outputs. The WAR weights and the spline parameters are ours. With slow waves let in, what
     decodes may partly be the response to the cue, or a glance towards it. CSD weakens such widespread waves, and may
     lose for that reason; we did not test this. Unlike an accuracy, a comparison of transforms needs no beat, only that
     something decodes.
   first_verdict: inconclusive
   what_changed: >-
-    It was first decided on PhysioNet's first seven people. We then added 16 people with full caps, in a setting that
+    It was first decided on PhysioNet's first seven people. We then added 16 people with full caps, in a data choice that
     was fixed before their result was seen.
   criteria:
     - {name: over WAR, table: sonkin_transforms, of: transform == 'CSD', minus: transform == 'WAR', above: 0}

@@ -51,7 +51,7 @@
 - id: M4
   section: Four rivals
   claim: >-
-    At their best settings, four rival methods recover fewer sinusoids than MAICA, and in his runs at most half.
+    With their best parameters, four rival methods recover fewer sinusoids than MAICA, and in his runs at most half.
   published: delay embedding 5, single-channel ICA 1, EEMD-ICA 4, wavelet ICA 4 (Górski, Table 6.1.10)
   original_on: [generated]
   needs: {forms: [generated]}
@@ -168,9 +168,11 @@
     This rule came after the result: we had seen both correlations, and the claim had failed under a threshold of ours
     and under a pairing that uses each channel only once.
   criteria:
-    - {name: pairs that Iz beats, table: five_channel_pairs, value: standing, unit: start, above: 0.75, show: percent,
+    - {name: other pairs that agree less closely than Iz and its component,
+       table: five_channel_pairs, value: standing, unit: start, above: 0.75, show: percent,
        of: "channel == 'Iz'"}
-    - {name: pairs that AF8 beats, table: five_channel_pairs, value: standing, unit: start, above: 0.75, show: percent,
+    - {name: other pairs that agree less closely than AF8 and its component,
+       table: five_channel_pairs, value: standing, unit: start, above: 0.75, show: percent,
        of: "channel == 'AF8'"}
 
 - id: M10
@@ -189,13 +191,13 @@
   published: 1.5 points in cross-validation and 6.4 points online (Górski, Table 6.3.2)
   needs: {sites: [C3, C4], monopolar: true, band: [1, 30]}
   rule: Accuracy with MAICA exceeds accuracy without it.
-  note: A held-out run stands in for the online session. The thesis had 200 trials of 10 s a person.
+  note: A held-out run takes the place of the online session. The thesis had 200 trials of 10 s a person.
   late_rule: true
   first_verdict: inconclusive
   what_changed: >-
     The control came after the first result. We then tried Graz set 2b, which decodes, and saw only afterwards that it
     is no test: its bipolar channels have already lost what they share, so next to nothing is rejected. We then added
-    16 people with full caps, in a setting that was fixed before their result was seen.
+    16 people with full caps, in a data choice that was fixed before their result was seen.
   criteria:
     - {name: MAICA minus no ICA, table: two_channel_pipeline, of: "method == 'MAICA'", minus: "method == 'no ICA'", above: 0}
   prefer:
@@ -242,7 +244,7 @@
   original_on: [graz]
   needs: {sites: [C3, Cz, C4], band: [8, 30], seconds: 6}
   rule: ICA gains less than two points, and accuracy varies less between runs of the genetic search.
-  note: The search's settings are ours. Below the thesis budget it is steered by LDA, and the SVM scores its choice.
+  note: The search's parameters are ours. Below the thesis budget it is steered by LDA, and the SVM scores its choice.
   late_rule: true
   first_verdict: inconclusive
   what_changed: Its interval left out the randomness of training, and now includes the spread between seeds.

@@ -37,7 +37,7 @@
   note: The thesis names no classifier for these remarks, and no shape for the Kaiser taper; we use β = 5.
   first_verdict: inconclusive
   what_changed: >-
-    It was first decided on PhysioNet's first seven people. We then added 16 people with full caps, in a setting that
+    It was first decided on PhysioNet's first seven people. We then added 16 people with full caps, in a data choice that
     was fixed before their result was seen.
   criteria:
     - {name: none minus Hamming, table: tapers_and_scales, of: variant == 'none', minus: variant == 'hamming', above: 0}
@@ -56,7 +56,7 @@
   needs: {sites: [C3], band: [0.5, 30]}
   rule: The best formula of at most 36 nodes explains at least three quarters of an epoch's variance.
   note: >-
-    The thesis gives neither an error nor its search settings, so the bar and the settings are ours. We set the bar
+    The thesis gives neither an error nor its search's parameters, so the bar and the parameters are ours. We set the bar
     after a pilot on another run of the first PhysioNet subject.
   criteria:
     - name: variance explained

@@ -11,9 +11,10 @@
   first_verdict: inconclusive
   what_changed: >-
     The first rule asked only that the eight stay above chance. The control took the place of that, after the first
-    result. We then added 16 people with full caps, in a setting that was fixed before their result was seen.
+    result. We then added 16 people with full caps, in a data choice that was fixed before their result was seen.
   criteria:
-    - {name: whole cap minus the eight, table: cap_against_eight, of: montage == 'all', minus: montage == 'eight', below: 0.07}
+    - {name: whole cap minus the eight, table: cap_against_eight, value: balanced,
+       of: montage == 'all', minus: montage == 'eight', below: 0.07}
   prefer:
     - name: these recordings and the further full caps
       tables: {cap_against_eight: cap_against_eight + cap_against_eight_caps}
@@ -41,17 +42,20 @@
   criteria:
     - name: Welch minus random
       table: feature_curves
+      value: balanced
       of: method == 'welch' and classifier == 'lda' and size == 50
       minus: method == 'random' and classifier == 'lda' and size == 50
       above: 0
     - name: Welch minus Fisher
       table: feature_curves
+      value: balanced
       of: method == 'welch' and classifier == 'lda' and size == 50
       minus: method == 'fisher' and classifier == 'lda' and size == 50
       above: -0.05
       below: 0.05
     - name: Welch minus correlation
       table: feature_curves
+      value: balanced
       of: method == 'welch' and classifier == 'lda' and size == 50
       minus: method == 'correlation' and classifier == 'lda' and size == 50
       above: 0
@@ -79,6 +83,7 @@
   criteria:
     - name: forward minus Welch
       table: feature_curves
+      value: balanced
       of: method == 'forward' and classifier == 'lda' and size == 50
       minus: method == 'welch' and classifier == 'lda' and size == 50
       above: 0
@@ -108,11 +113,13 @@
   criteria:
     - name: wavelet minus FFT
       table: genetic_search
+      value: balanced
       of: family == 'wavelet' and montage == 'all'
       minus: family == 'FFT' and montage == 'all'
       above: 0
     - name: all electrodes minus four
       table: genetic_search
+      value: balanced
       of: family == 'wavelet' and montage == 'all'
       minus: family == 'wavelet' and montage == 'four'
       below: 0.05
@@ -122,7 +129,7 @@
 
 - id: K9
   section: Rankings against forward selection
-  claim: The telling features cluster at 9-11 and 20-23 Hz, on C3, C4, Cz and CP1.
+  claim: The informative features cluster at 9-11 and 20-23 Hz, on C3, C4, Cz and CP1.
   published: >-
     Peaks in plots of the Fisher score, and the four electrodes with most votes
     (Kołodziej 2011, Figures 7.9-7.13 and 7.25)
@@ -136,7 +143,7 @@
     further full caps, the control is on those people alone, since the book's decoder was designed on the first.
   first_verdict: inconclusive
   what_changed: >-
-    It was first decided on PhysioNet's first seven people. We then added 16 people with full caps, in a setting that
+    It was first decided on PhysioNet's first seven people. We then added 16 people with full caps, in a data choice that
     was fixed before their result was seen.
   criteria:
     - name: mean rank of the 28 features
@@ -160,17 +167,18 @@
   rule: >-
     The best 4, 6, 9 and 19 channels gain at most 2 points of balanced accuracy, on average, over the best 2 and 3.
   note: >-
-    A shrunk linear discriminant stands in for his committee. His channels are current source densities, so each is
+    A shrunk linear discriminant replaces his committee. His channels are current source densities, so each is
     computed from all 19 electrodes. With slow waves let in, what decodes may partly be a glance towards the cue.
   late_rule: true
   first_verdict: leak-dependent
   what_changed: >-
     The first rule asked that two or three channels be above chance. The control took the place of that, and balanced
-    accuracy that of accuracy, after the first result. We then added 16 people with full caps, in a setting that was
+    accuracy that of accuracy, after the first result. We then added 16 people with full caps, in a data choice that was
     fixed before their result was seen.
   criteria:
     - name: more channels minus two or three
       table: personal_tuning
+      value: balanced
       of: size > 3
       minus: variant in ['best 2', 'best 3']
       below: 0.02
@@ -196,10 +204,11 @@
     a gain could be a glance towards the cue.
   first_verdict: inconclusive
   what_changed: >-
-    It was first decided on PhysioNet's first seven people. We then added 16 people with full caps, in a setting that
+    It was first decided on PhysioNet's first seven people. We then added 16 people with full caps, in a data choice that
     was fixed before their result was seen.
   criteria:
-    - {name: 19 candidates minus nine, table: personal_tuning, of: variant == 'best 2', minus: variant == 'best 2 of 9', above: 0}
+    - {name: 19 candidates minus nine, table: personal_tuning, value: balanced,
+       of: variant == 'best 2', minus: variant == 'best 2 of 9', above: 0}
   prefer:
     - name: these recordings and the further full caps
       tables: {personal_tuning: personal_tuning + personal_tuning_caps}

@@ -1,14 +1,14 @@
 - id: J1
   section: Does it work on a headset?
   claim: The spanning trees tell the left hand from the right without electrodes over the motor strip.
-  published: 85.7 and 87.1 % at the best settings, 80.6 % over all eight (Jagodzińska-Szymańska 2019, Tables 5-8 and 13-16)
+  published: 85.7 and 87.1 % at the best frequency and interval, 80.6 % over all eight (Jagodzińska-Szymańska 2019, Tables 5-8 and 13-16)
   needs: {monopolar: true, band: [12, 22], seconds: 5, sites: [AF3, F7, F3, FC5, T7, P7, O1, O2, P8, T8, FC6, F4, F8,
           AF4]}
   obtainable: IDIAP's raw signals, which must be fetched by hand, would suit it (the source idiap_raw).
-  rule: Accuracy reaches 70 %, which is ten points short of her mean over all settings.
+  rule: Accuracy reaches 70 %, which is ten points short of her mean over all frequencies and intervals.
   note: >-
-    "As published" keeps the best setting on the scored trials, as her headline figures do. In fairness, her best test
-    settings were also her best training settings. Her headset, cue and participants differ from ours. Her best
+    "As published" keeps the best calibration on the scored trials, as her headline figures do. In fairness, her best test
+    frequencies and intervals were also her best in training. Her headset, cue and participants differ from ours. Her best
     interval ends 5 s after the cue.
   first_verdict: fails
   what_changed: It was first decided on PhysioNet's trials of 4 s, which end before the interval of her best result.
@@ -170,15 +170,15 @@
   needs: {monopolar: true, band: [12, 22], seconds: 5, sites: [AF3, F7, F3, FC5, T7, P7, O1, O2, P8, T8, FC6, F4, F8,
           AF4]}
   obtainable: IDIAP's raw signals, which must be fetched by hand, would suit it (the source idiap_raw).
-  rule: A person's own setting beats the one that is best for the other people by at least 2 points.
-  note: Best settings differ on pure noise too, so we ask whether the difference is worth anything.
+  rule: A person's own frequency and interval beat those that are best for the other people by at least 2 points.
+  note: The best ones differ on pure noise too, so we ask whether the difference is worth anything.
   first_verdict: inconclusive
   what_changed: >-
     It was first decided on PhysioNet's first seven people. We then moved it to Graz set 2b, which decodes better and
     gave “inconclusive”, but which has three bipolar channels for her 14 sites. PhysioNet's trials, in turn, end
     before her later intervals.
   criteria:
-    - name: own setting minus the others'
+    - name: own calibration minus the others'
       table: tree_personal
       of: setting == 'own'
       minus: setting == 'borrowed'
@@ -292,7 +292,7 @@
 - id: J13
   section: What calibration is worth
   claim: The method needs little training data.
-  published: stated without figures; her training set had 160 measurements a setting (Jagodzińska-Szymańska 2019, section 4.4)
+  published: stated without figures; her training set had 160 measurements for each frequency and interval (Jagodzińska-Szymańska 2019, section 4.4)
   needs: {monopolar: true, band: [12, 22], seconds: 5, sites: [AF3, F7, F3, FC5, T7, P7, O1, O2, P8, T8, FC6, F4, F8,
           AF4]}
   obtainable: IDIAP's raw signals, which must be fetched by hand, would suit it (the source idiap_raw).

@@ -1,7 +1,7 @@
 - {thesis: "Górski", item: "Tables 4.1.1.1, 4.1.2.1, 4.1.2.2", shows: "ICA algorithms on mixed voices, with times", section: "The algorithms on mixed voices",
    approximated: "generated voices in the place of recorded ones, JADE for CuBICA, and only the worst source of each algorithm"}
 - {thesis: "Górski", item: "Table 4.2.1.1", shows: "Graz: raw channels and ICA, genetic selection", section: "Plain ICA on three channels",
-   approximated: "his data, but our settings for the search, and means over the numbers of features"}
+   approximated: "his data, but our parameters for the search, and means over the numbers of features"}
 - {thesis: "Górski", item: "Tables 4.2.2.2-4.2.2.4", shows: "Graz: correlation of components with channels", section: "Plain ICA on three channels", regenerated: true}
 - {thesis: "Górski", item: "Tables 4.2.2.5, 4.2.3.1", shows: "Graz: subsets of signals and noise channels, LASSO selection", section: "Plain ICA on three channels", figure: "graz_lasso", regenerated: true}
 - {thesis: "Górski", item: "Table 4.3.1", shows: "Components paired with C3 and C4, 15 sets of channels", section: "Which component is C3?", figure: "pairing",
@@ -9,7 +9,7 @@
 - {thesis: "Górski", item: "Figures 6.1.1-6.1.3", shows: "Ten sinusoids, their mixtures and MAICA's components", section: "MAICA: more rows from moving averages", figure: "sinusoids", regenerated: true}
 - {thesis: "Górski", item: "Tables 6.1.2-6.1.9", shows: "Each sinusoid's best correlation, MAICA and four rivals", section: "Four rivals", figure: "rivals",
    approximated: "his signals, but medians over random starts in the place of one run, and our windows"}
-- {thesis: "Górski", item: "Figures 6.1.4-6.1.5", shows: "MAICA's components at two other settings", not_regenerated: "These waveforms are not drawn. How well each sinusoid is recovered at those settings is with Tables 6.1.2-6.1.9."}
+- {thesis: "Górski", item: "Figures 6.1.4-6.1.5", shows: "MAICA's components at two other sets of parameters", not_regenerated: "These waveforms are not drawn. How well each sinusoid is recovered at those settings is with Tables 6.1.2-6.1.9."}
 - {thesis: "Górski", item: "Figures 6.1.6-6.1.10", shows: "The rivals' components", section: "Four rivals", figure: "rival_waves",
    approximated: "our random start, one of his two delay embeddings, and only the component nearest to each source"}
 - {thesis: "Górski", item: "Table 6.1.10", shows: "Sources recovered and time, by method", section: "Four rivals",

@@ -145,8 +145,7 @@ class Study(_File):
         return limited(self.datasets[dataset].load(subject), self.channels)
 
     def examines(self, dataset: str) -> bool:
-        """Whether a data set's subjects must be test-read before use. A simulated one can only lack the ``channels``.
-        """
+        """Whether a data set's subjects must be test-read first. A simulated one can only lack the ``channels``."""
         return bool(self.channels) or not self.datasets[dataset].simulated
 
     def seed_for(self, subject: str) -> int:

@@ -76,7 +76,7 @@ def test_a_setting_is_chosen_by_its_control_whatever_the_contrast():
         (noise, noise, ("no signal", "")),
     ]:
         decision = decide(claim(GAIN, otherwise=[other]), {"t": first, "u": second})
-        assert (decision.verdict, decision.setting) == found
+        assert (decision.verdict, decision.data_choice) == found
 
 
 def test_our_pipeline_stands_beside_no_signal_and_never_changes_a_verdict():

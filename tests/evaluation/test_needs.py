@@ -70,7 +70,7 @@ def test_unsuitable_data_is_passed_over_even_if_nothing_else_decodes(suitable, v
     both = claim(GAIN, needs=EIGHT, prefer=[{"name": "other days", "tables": {"t": "u"}}])
     tables, offers = {"t": study(*suitable), "u": study(0.9, 0.8)}, {"t": [offer()], "u": [offer(channels=3)]}
     decision = decide(both, tables, offers=offers)
-    assert (decision.verdict, decision.setting) == (verdict, "")
+    assert (decision.verdict, decision.data_choice) == (verdict, "")
     assert decision.ours.startswith("Other days: fails.") and "only 3 channels" in decision.ours
 
 
@@ -108,7 +108,7 @@ def test_a_pool_counts_each_person_once_and_reports_the_added_alone():
         pd.concat([study(0.9, 0.5, people=2), others(study(0.7, 0.8, people=6, seed=1))]),
     )
     decision = decide(claim(GAIN, prefer=[POOL]), {"t": first, "u": more})
-    assert (decision.verdict, decision.setting, decision.n) == ("holds", "with more", 15)
+    assert (decision.verdict, decision.data_choice, decision.n) == ("holds", "with more", 15)
     assert decision.added_alone.startswith("Over 6 people: holds.")
 
 
@@ -125,7 +125,7 @@ def test_a_pool_counts_each_person_once_and_reports_the_added_alone():
 def test_without_a_sound_pool_the_first_people_decide(more, theirs):
     tables, offers = {"t": study(0.6, 0.7), "u": more}, {"t": [offer()], "u": [theirs]}
     decision = decide(claim(GAIN, needs=EIGHT, prefer=[POOL]), tables, offers=offers)
-    assert (decision.verdict, decision.setting, decision.n, decision.added_alone) == ("holds", "", 9, "")
+    assert (decision.verdict, decision.data_choice, decision.n, decision.added_alone) == ("holds", "", 9, "")
     assert ("the control failed, so fewer people decide" in decision.reason) == (
         more["accuracy"].mean() < 0.5
     )
@@ -143,6 +143,8 @@ def test_every_shipped_claim_states_needs_that_can_be_checked():
 def test_every_shipped_interval_over_trials_of_one_trained_model_counts_its_seeds():
     shared = {"p300_detection", "p300_averages", "p300_transfer"}
     for one in load_claims():
-        for criterion in (own for setting in [*one.settings, *one.ours] for own in one.criteria_in(setting)):
+        for criterion in (
+            own for choice in [*one.data_choices, *one.ours] for own in one.criteria_in(choice)
+        ):
             if criterion.unit in ("trial", "n_features") or criterion.table in shared:
                 assert criterion.seeds, one.id

@@ -130,7 +130,7 @@ def _summarise(layout: Layout, dataset: str) -> None:
         interval = f"95% interval {row['low']:.0%} to {row['high']:.0%}; shuffled {row['shuffled']:.0%}"
         doubt = " The eyes may explain it." if row["eyes_may_explain"] else ""
         doubt = doubt or (" It may not come from the brain." if row["doubtful"] else "")
-        tell("Subject", f"{row['subject']}: {row['accuracy']:.0%} ({interval}).{doubt}")
+        tell("Subject", f"{row['subject']}: {row['balanced']:.0%} ({interval}).{doubt}")
     warn(f"Subject {subject} is left out. {why}" for subject, why in found["left_out"].items())
 
 

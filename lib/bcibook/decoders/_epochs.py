@@ -144,8 +144,7 @@ class Loaded:
         return found
 
     def cut(self, names: Sequence[str], sfreq: float, tmin: float, n_times: int) -> np.ndarray:
-        """These channels at this rate, for ``n_times`` samples from ``tmin``. A missing end repeats the edge's value.
-        """
+        """These channels at this rate, for ``n_times`` samples from ``tmin``. A missing end repeats the edge."""
         places = self._places(names)
         if bad := [name for place in places if (name := self.layout.ch_names[place]) in self.bads]:
             warnings.warn(

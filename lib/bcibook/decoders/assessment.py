@@ -46,8 +46,7 @@ class LearningCurve(NamedTuple):
 
 @dataclass(frozen=True)
 class Assessment:
-    """Cross-validation of the decoders that ``fit`` makes. With ``adapt``, each adapts to its test trials, unlabelled.
-    """
+    """Cross-validation of the decoders that ``fit`` makes. With ``adapt``, each adapts to its unlabelled tests."""
 
     trials: Trials
     fit: Callable[[Trials], Decoder]

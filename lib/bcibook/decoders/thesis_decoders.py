@@ -269,13 +269,13 @@ class TreeDecoder(OnlineDecoder):
             raise ValueError("The spanning tree tells left from right, so it takes two classes. Keep two.")
         inverse = thesis_inverse(np.asarray(self.places))
         tree = SpanningTreeClassifier(inverse, learn_sign=list(self.classes_) != ["left", "right"])
-        setting = tree.fit(self._power(x), codes).setting_
+        calibration = tree.fit(self._power(x), codes).calibration_
         self.__dict__.pop("_tree", None)
         return {
             "places": self.places,
-            "frequency": setting.frequency,
+            "frequency": calibration.frequency,
             "interval": tree.interval_,
-            "sign": setting.sign,
+            "sign": calibration.sign,
         }
 
     @cached_property

@@ -9,7 +9,7 @@ from bcibook.evaluation.needs import Needs
 
 Verdict = Literal["holds", "leak-dependent", "fails", "inconclusive", "no signal", "untestable", "not run"]
 
-_ACCURACIES = ("accuracy", "correct")
+_ACCURACIES = ("accuracy", "balanced", "correct")
 _TOKEN = re.compile(r"""'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|`([^`]*)`|(\w+)""")
 
 
@@ -108,9 +108,7 @@ class Criterion(_Stored):
 
 
 class Setting(_Stored):
-    """Other data or another pipeline on which to test a claim: the same criteria on other ``tables``, or new
-    ``criteria``.
-    """
+    """Other data or another pipeline for a claim: the same criteria on other ``tables``, or new ``criteria``."""
 
     name: str = ""
     tables: dict[str, str] = {}
@@ -170,18 +168,18 @@ class Claim(_Stored):
             raise ValueError("give `obtainable` or `unobtainable`, not both")
         if (self.obtainable or self.unobtainable) and not self.needs:
             raise ValueError("say under `needs` what the recordings must have")
-        if not all(setting.name for setting in self.ours):
+        if not all(choice.name for choice in self.ours):
             raise ValueError("say under `name` how each pipeline of `ours` departs from the thesis's")
         return self
 
-    def criteria_in(self, setting: Setting | None) -> list[Criterion]:
+    def criteria_in(self, choice: Setting | None) -> list[Criterion]:
         """The criteria under a data choice; for None, the claim's own."""
-        if setting is None:
+        if choice is None:
             return self.criteria
-        return setting.criteria or [one.read_from(setting.tables) for one in self.criteria]
+        return choice.criteria or [one.read_from(choice.tables) for one in self.criteria]
 
     @property
-    def settings(self) -> list[Setting | None]:
+    def data_choices(self) -> list[Setting | None]:
         """The data choices on which the thesis's pipeline is tried, in order. None is the claim's own ``criteria``."""
         return [*self.prefer, None, *self.otherwise]
 
@@ -197,6 +195,6 @@ class Claim(_Stored):
 
     @property
     def _named(self) -> list[str]:
-        settings = [*self.settings, *self.ours, self.on_noise]
-        criteria = (one for setting in settings for one in self.criteria_in(setting))
+        data_choices = [*self.data_choices, *self.ours, self.on_noise]
+        criteria = (one for choice in data_choices for one in self.criteria_in(choice))
         return list(dict.fromkeys(name for one in criteria for name in one.tables))

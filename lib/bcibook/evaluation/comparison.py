@@ -24,7 +24,7 @@ _MEANINGS = {
 class Pairing(NamedTuple):
     """The claim that ``model`` beats the one ``against`` it, or is worse by no more than ``margin``.
 
-    ``differences`` has each person's gain in accuracy, and ``shuffled`` is its mean on shuffled labels.
+    ``differences`` has each person's gain in balanced accuracy, and ``shuffled`` is its mean on shuffled labels.
     """
 
     model: str
@@ -74,8 +74,16 @@ def pairings(
 
 def _judged(table: pd.DataFrame, model: str, rival: str, margin: float) -> Pairing:
     rows = table[table["model"].isin([model, rival])]
+    # A table that an earlier `compare` made has the balanced accuracy only under the name `accuracy`.
     rows = rows.assign(own=rows["model"] == model, balanced=rows["accuracy"])
-    gain = Criterion(name=f"{model} less {rival}", table="scores", of="own", minus="not own", above=-margin)
+    gain = Criterion(
+        name=f"{model} less {rival}",
+        table="scores",
+        value="balanced",
+        of="own",
+        minus="not own",
+        above=-margin,
+    )
     if (real := measure(gain, rows)) is None:
         raise StudyError(
             f"Nobody has a score with real labels from both {model} and {rival}. Score them together."

@@ -26,7 +26,7 @@ from bcibook.evaluation.trial_counts import (
 )
 
 FEWEST_PEOPLE = 5
-"""With fewer, the control's interval is over their trials, and speaks of these people only."""
+"""With fewer, the control's interval is over their trials, and holds for these people only."""
 
 
 class Control(NamedTuple):
@@ -94,7 +94,7 @@ def _margin(criterion: Criterion) -> float:
     """The loss that a claim of "no worse than" allows. The score must be at least this far above chance."""
     above, below = criterion.above, criterion.below
     allows_a_tie = (above is None or above < 0) and (below is None or below > 0)
-    if not allows_a_tie or criterion.value not in ("accuracy", "correct", "auc"):
+    if not allows_a_tie or criterion.value not in ("accuracy", "balanced", "correct", "auc"):
         return 0.0
     return max(abs(limit) for limit in (above, below) if limit is not None)
 

@@ -161,10 +161,11 @@ def measure(
 def _trials(criterion: Criterion, rows: pd.DataFrame, values: pd.Series) -> int | None:
     """The number of trials behind the values; None if they are not accuracies, or if the table does not say."""
     column, units = rows[criterion.value], values.index.names
+    is_accuracy = criterion.value in ("accuracy", "balanced")
     answers = criterion.value == "correct" or (
-        criterion.value != "accuracy" and column.dtype.kind != "f" and column.isin((0, 1)).all()
+        not is_accuracy and column.dtype.kind != "f" and column.isin((0, 1)).all()
     )
-    if not (answers or criterion.value in ("accuracy", "balanced")) or criterion.reduce in ("sum", "std"):
+    if not (answers or is_accuracy) or criterion.reduce in ("sum", "std"):
         return None
     if units[-1] in SINGLE_TRIALS:
         return len(values)

@@ -160,6 +160,15 @@ def scores(truth: np.ndarray, right: np.ndarray, trial: np.ndarray) -> dict[str,
     }
 
 
+def balanced_columns(balanced: Any) -> dict[str, Any]:
+    """The columns of a table that has only the balanced accuracy: ``balanced``, and a copy named ``accuracy``.
+
+    The copy is for released notebooks, which read it under that name. These are the only tables in which ``accuracy``
+    is not the plain share of right answers, and new code reads ``balanced``.
+    """
+    return {"accuracy": balanced, "balanced": balanced}
+
+
 class Way(NamedTuple):
     """The labels and folds for one evaluation.
 

@@ -10,7 +10,7 @@ from bcibook.evaluation.needs import Offer, Sifted, sift
 
 Tables = Mapping[str, pd.DataFrame]
 Offers = Mapping[str, list[Offer]]
-"""For each table, the data sets that it was made from. A table of made signals has none."""
+"""For each table, the data sets that it was made from. A table of synthetic signals has none."""
 
 
 class Data(NamedTuple):
@@ -34,7 +34,7 @@ class Data(NamedTuple):
 
 
 def data_for(claim: Claim, tables: Tables, offers: Offers | None = None) -> Data:
-    """Pool and filter a claim's tables. A claim with needs must be given the ``traits`` behind each of them."""
+    """Pool and filter a claim's tables. A claim with needs must be given the ``traits`` behind each."""
     whole = {name: tables[name] for name in claim.tables}
     offers = offers or {}
     if claim.needs and (unknown := whole.keys() - offers.keys()):

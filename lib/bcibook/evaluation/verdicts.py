@@ -30,7 +30,7 @@ class Decision(NamedTuple):
     control_score: str = ""
     to_settle: str = ""
     shuffled_verdict: str = ""
-    setting: str = ""
+    data_choice: str = ""
     ours: str = ""
     on_noise: str = ""
     lacks: str = ""
@@ -53,7 +53,7 @@ class Evidence(NamedTuple):
 
 def choose(
     claim: Claim,
-    settings: Iterable[Setting | None],
+    data_choices: Iterable[Setting | None],
     tables: Tables,
     labels: str = "real",
     original: Collection[str] = (),
@@ -64,19 +64,19 @@ def choose(
     author's own data, is tried first.
     """
 
-    def stands_in(setting: Setting | None) -> bool:
-        return any(part not in original for one in claim.criteria_in(setting) for part in parts_of(one.table))
+    def uses_stand_ins(choice: Setting | None) -> bool:
+        return any(part not in original for one in claim.criteria_in(choice) for part in parts_of(one.table))
 
     first = None
-    for setting in sorted(settings, key=stands_in):
-        criteria = claim.criteria_in(setting)
+    for choice in sorted(data_choices, key=uses_stand_ins):
+        criteria = claim.criteria_in(choice)
         if len(free := _measured(criteria, tables, "leak_free", labels)) < len(criteria):
             continue
         found = [controls(one, tables, labels) for one in criteria]
         if None in found:
             continue
         weakest = min((one for own in found for one in own or ()), key=lambda one: one.slack, default=None)
-        evidence = Evidence(setting.name if setting else "", criteria, free, weakest)
+        evidence = Evidence(choice.name if choice else "", criteria, free, weakest)
         if evidence.has_signal:
             return evidence
         first = first or evidence
@@ -86,7 +86,7 @@ def choose(
 def decide(claim: Claim, tables: Tables, why_missing: str = "", offers: Offers | None = None) -> Decision:
     """Apply a claim's rule to the recordings that suit it, under the data choice that ``choose_evidence`` picks."""
     data = data_for(claim, tables, offers)
-    return conclude(claim, choose(claim, claim.settings, data.suitable), data, why_missing)
+    return conclude(claim, choose(claim, claim.data_choices, data.suitable), data, why_missing)
 
 
 def conclude(claim: Claim, evidence: Evidence | None, data: Data, why_missing: str = "") -> Decision:
@@ -128,7 +128,7 @@ def conclude(claim: Claim, evidence: Evidence | None, data: Data, why_missing: s
         control_score=str(control or ""),
         to_settle=_to_settle(free) if verdict == "inconclusive" else "",
         shuffled_verdict=shuffled_verdict(claim, tables) if control else "",
-        setting=evidence.name,
+        data_choice=evidence.name,
         ours=f"{pipeline} {_on_unsuitable(claim, data)}".strip(),
         on_noise=_beside(choose(claim, [claim.on_noise], tables)) if claim.on_noise else "",
         added_alone=_added_alone(claim, evidence, tables),
@@ -155,9 +155,9 @@ def _on_unsuitable(claim: Claim, data: Data) -> str:
     """What the rule gives on each data set that cannot decide the claim."""
     said = []
     # The claim's own criteria have no name, so they come first, right after the reason that names their data.
-    for setting in sorted([*claim.settings, *claim.ours], key=lambda one: bool(one and one.name)):
-        if (lacks := data.lacks(claim.criteria_in(setting))) and (
-            found := choose(claim, [setting], data.whole)
+    for choice in sorted([*claim.data_choices, *claim.ours], key=lambda one: bool(one and one.name)):
+        if (lacks := data.lacks(claim.criteria_in(choice))) and (
+            found := choose(claim, [choice], data.whole)
         ):
             name = found.name[:1].upper() + found.name[1:] if found.name else "The same test"
             said.append(f"{_beside(found._replace(name=name), data.whole)} {lacks}")
@@ -166,11 +166,11 @@ def _on_unsuitable(claim: Claim, data: Data) -> str:
 
 def _silent_pool(claim: Claim, evidence: Evidence, tables: Tables) -> str:
     """A sentence for when the control failed on the pooled people, so that the original people decide alone."""
-    for setting in claim.prefer:
-        pooled = any(one.table in claim.pools for one in claim.criteria_in(setting))
-        found = choose(claim, [setting], tables) if pooled and setting.name != evidence.name else None
+    for choice in claim.prefer:
+        pooled = any(one.table in claim.pools for one in claim.criteria_in(choice))
+        found = choose(claim, [choice], tables) if pooled and choice.name != evidence.name else None
         if found and found.control and not found.control.passed:
-            return f"With {setting.name} the control failed, so fewer people decide: {found.control}."
+            return f"With {choice.name} the control failed, so fewer people decide: {found.control}."
     return ""
 
 
@@ -188,7 +188,7 @@ def _added_alone(claim: Claim, evidence: Evidence, tables: Tables) -> str:
 
 def shuffled_verdict(claim: Claim, tables: Tables) -> str:
     """The verdict that the whole procedure, the data choice included, gives on shuffled labels."""
-    if (evidence := choose(claim, claim.settings, tables, "shuffled")) is None:
+    if (evidence := choose(claim, claim.data_choices, tables, "shuffled")) is None:
         return ""
     return _judge(evidence, _as_published(evidence, tables, "shuffled") if evidence.has_signal else [])[0]
 

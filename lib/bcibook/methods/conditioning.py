@@ -114,7 +114,7 @@ class FeatureScaler(StandardScaler):
     """A pipeline's first step: a ``StandardScaler`` that is fitted only on usable features."""
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
-        """Apply :func:`require_features` and :func:`require_noise`, then learn each column's mean and spread."""
+        """Apply :func:`require_features` and :func:`require_noise`, then fit the scaler."""
         require_features(x := np.asarray(X, float))
         require_noise(x, y)
         return super().fit(X, y, sample_weight)

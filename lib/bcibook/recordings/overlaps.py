@@ -13,7 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
 MOST_CHANNELS = 8
-"""As many as are looked at, so that the signs of one sample fill a byte."""
+"""The most channels that are searched, so that the signs of one sample fill a byte."""
 
 _RATE, _ORDER = 128, 6
 """The whitening filter has this many taps, spaced as at this rate."""
@@ -140,8 +140,7 @@ def _patterns(signs: np.ndarray, channels: int, step: int) -> Iterator[np.ndarra
 
 
 def _suspects(keys: np.ndarray) -> np.ndarray:
-    """Candidate overlaps, as columns of (lag, earlier trial, later trial). Each key is paired with the next equal one.
-    """
+    """Candidate overlaps as columns of (lag, earlier trial, later trial). A key is paired with the next equal one."""
     order = np.argsort(keys, axis=None, kind="stable")
     ordered = keys.ravel()[order]
     equal = np.flatnonzero((ordered[1:] == ordered[:-1]) & (ordered[1:] > 0))  # a flat stretch has no signs

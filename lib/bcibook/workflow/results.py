@@ -25,7 +25,9 @@ from bcibook.workflow.task import Task
 
 LEDGER_COLUMNS = ["id", "chapter", "claim", "published", "data", *Decision._fields[2:6], "verdict", "reason"]
 LEDGER_COLUMNS += ["rule", "note", "section", *Decision._fields[6:], "tested_on", "late_rule"]
-LEDGER_COLUMNS += ["first_verdict", "what_changed", "needs"]
+LEDGER_COLUMNS += ["first_verdict", "what_changed", "needs", "data_choice"]
+# `setting` is the released name of `data_choice`. It keeps its place and its values.
+LEDGER_COLUMNS[LEDGER_COLUMNS.index("data_choice")] = "setting"
 
 # No signal shows that a channel is bipolar. These are the sources, and MOABB's data sets, whose publishers say so.
 _BIPOLAR = {"graz_2b", "BNCI2014_004"}
@@ -87,7 +89,7 @@ class Results:
         if not why and (failed := [one for name in used for one in self.failures(name)]):
             decision = decision._replace(reason=" ".join([decision.reason, "It lacks results:", *failed]))
         basis = {"data": data, "tested_on": self._credits(evidence), "needs": str(claim.needs or "")}
-        return dict(claim) | decision._asdict() | basis
+        return dict(claim) | decision._asdict() | basis | {"setting": decision.data_choice}
 
     def both_ways(self, claims: list[Claim]) -> pd.DataFrame:
         """One row for each criterion that is measured both as published and leak-free, with the two values."""

@@ -17,7 +17,7 @@ from bcibook.workflow.figures import FigureSource, figures_in
 from bcibook.workflow.layout import digest
 
 REPORT_NOTEBOOK = "notebooks/report.py"
-"""It lies among the chapters and is run as they are, but is no part of the book."""
+"""The report's notebook. It lies among the chapters and is run as they are, but is no part of the book."""
 
 _PARAMETERS = re.compile(
     r'^# %%[^\n]* tags=\[[^\n]*"parameters"[^\n]*\n(.*?)(?=^# %%|\Z)', re.MULTILINE | re.DOTALL

@@ -22,7 +22,7 @@ class Job:
     what: str
     """The job in words, to follow "Failed:"."""
     function: str
-    """As in "bcibook.workflow.jobs.table". It is given a ``Task`` and ``arguments``."""
+    """As in "bcibook.workflow.tables.write_table". It is given a ``Task`` and ``arguments``."""
     arguments: tuple[Any, ...]
     outputs: Sequence[Path]
     """The files that it always makes, and that Snakemake knows of."""
@@ -35,7 +35,7 @@ class Job:
     folders: Sequence[Path] = ()
     """Folders that hold what it makes and nothing else."""
     fallback: str = ""
-    """If the book can do without the job: a function that is also given the cause of failure, and writes a stand-in."""
+    """If the book can do without the job: a function that is also given why it failed, and writes a placeholder."""
     editable: bool = False
     """Whether people work in what it makes, so that an edit is no reason to make it again."""
 

@@ -41,7 +41,8 @@ def test_a_dip_in_power_looks_like_a_peak():
 
 def test_calibration_finds_the_planted_setting():
     model = SpanningTreeClassifier(INVERSE).fit(*planted())
-    assert model.setting_.frequency == 1 and model.interval_ == (4, 6)
+    assert model.setting_ is model.calibration_
+    assert model.calibration_.frequency == 1 and model.interval_ == (4, 6)
     assert model.score(*planted(seed=1)) == 1
     assert cross_val_score(model, *planted(), cv=2, scoring="roc_auc").min() == 1
 

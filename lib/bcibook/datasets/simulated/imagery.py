@@ -95,7 +95,7 @@ class Person:
     patterns: dict[str, np.ndarray] = field(repr=False)
     """Each source's weight on every channel, by the site it lies under: C3, C4, Cz (motor), O1, O2 (alpha)."""
     background_patterns: np.ndarray = field(repr=False)
-    settings: SimulatedImagery = field(repr=False)
+    simulator: SimulatedImagery = field(repr=False)
 
     def electrodes(self, task: str = "left_right") -> list[str]:
         """For each patch that tells the task's classes apart, the channel on which it is strongest."""
@@ -105,13 +105,13 @@ class Person:
 
     def cues(self, task: str = "left_right", run: int = 0) -> tuple[np.ndarray, np.ndarray]:
         """The onsets in seconds and the classes of one run's trials."""
-        n = self.settings.trials_per_run
+        n = self.simulator.trials_per_run
         labels = self._rng(task, run, 0).permutation(np.repeat(_CLASSES[task], n // 2))
         return _PAUSE + np.arange(n) * (_PAUSE + _IMAGERY), labels
 
     def sources(self, task: str = "left_right", run: int = 0) -> dict[str, np.ndarray]:
         """The time course in µV of each source in ``patterns``."""
-        rng, sfreq, n = self._rng(task, run, 1), self.settings.sfreq, self._n_samples
+        rng, sfreq, n = self._rng(task, run, 1), self.simulator.sfreq, self._n_samples
         during, after = np.zeros((2, len(_PATCHES), n))
         for onset, label in zip(*self.cues(task, run), strict=True):
             # People react late, try harder on some trials than others, and now and then do nothing.
@@ -120,7 +120,7 @@ class Person:
             during[:, start:stop] = effort
             after[:, stop + round(0.4 * sfreq) : stop + round(1.6 * sfreq)] = effort
         during, after = ndimage.uniform_filter1d(
-            self.settings.effect * np.array([during, after]), int(sfreq / 2)
+            self.simulator.effect * np.array([during, after]), int(sfreq / 2)
         )
         drop = np.minimum(self.desynchronisation * during, 0.95)
 
@@ -144,7 +144,7 @@ class Person:
 
     def parts(self, task: str = "left_right", run: int = 0) -> dict[str, np.ndarray]:
         """What one run is the sum of, each (channels, samples) in µV."""
-        rng, sfreq, n, names = self._rng(task, run, 2), self.settings.sfreq, self._n_samples, self.ch_names
+        rng, sfreq, n, names = self._rng(task, run, 2), self.simulator.sfreq, self._n_samples, self.ch_names
         sources = self.sources(task, run)
 
         # The cap sits differently each time, so each electrode's gain on the brain's signal varies a little.
@@ -165,38 +165,38 @@ class Person:
             "sensor": 1.5 * rng.standard_normal((len(names), n)),
         } | (
             {"gaze": head.glances(names, gaze * self._looks(task, run))}
-            if (gaze := self.settings.gaze)
+            if (gaze := self.simulator.gaze)
             else {}
         )
 
     def _looks(self, task: str, run: int) -> np.ndarray:
         """The direction of gaze, from about 1 (cue on the left) to about -1. The eyes ignore one cue in five."""
-        rng, sfreq, course = self._rng(task, run, 3), self.settings.sfreq, np.zeros(self._n_samples)
+        rng, sfreq, course = self._rng(task, run, 3), self.simulator.sfreq, np.zeros(self._n_samples)
         for onset, label in zip(*self.cues(task, run), strict=True):
-            side = {"left": 1, "right": -1}.get(label, 0) * bool(self.settings.gaze) * (rng.random() > 0.2)
+            side = {"left": 1, "right": -1}.get(label, 0) * bool(self.simulator.gaze) * (rng.random() > 0.2)
             start, stop = (round((onset + rng.uniform(*span)) * sfreq) for span in ((0.18, 0.3), (0.6, 1.3)))
             course[start:stop] = side * rng.uniform(0.6, 1.4)
         return ndimage.uniform_filter1d(course, round(0.05 * sfreq))
 
     @property
     def _n_samples(self) -> int:
-        return round((self.settings.trials_per_run * (_PAUSE + _IMAGERY) + _PAUSE) * self.settings.sfreq)
+        return round((self.simulator.trials_per_run * (_PAUSE + _IMAGERY) + _PAUSE) * self.simulator.sfreq)
 
     def _today(self, run: int, stream: int, count: int, spread: float) -> np.ndarray:
         """Random factors for day-to-day drift: constant within a session, and 1 in the first."""
-        day = run // self.settings.runs
-        rng = np.random.default_rng([self.settings.seed, self.number, 0, day, stream])
-        return np.exp(bool(day) * self.settings.drift * rng.normal(0, spread, count))
+        day = run // self.simulator.runs
+        rng = np.random.default_rng([self.simulator.seed, self.number, 0, day, stream])
+        return np.exp(bool(day) * self.simulator.drift * rng.normal(0, spread, count))
 
     def _rng(self, task: str, run: int, stream: int) -> np.random.Generator:
         return np.random.default_rng(
-            [self.settings.seed, self.number, 1 + list(_CLASSES).index(task), run, stream]
+            [self.simulator.seed, self.number, 1 + list(_CLASSES).index(task), run, stream]
         )
 
 
-def _draw_person(settings: SimulatedImagery, number: int) -> Person:
-    rng = np.random.default_rng([settings.seed, number])
-    names = _CAPS[settings.channels] if isinstance(settings.channels, int) else settings.channels
+def _draw_person(simulator: SimulatedImagery, number: int) -> Person:
+    rng = np.random.default_rng([simulator.seed, number])
+    names = _CAPS[simulator.channels] if isinstance(simulator.channels, int) else simulator.channels
     sites = _PATCHES + _ALPHA
     outward = head.unit(head.unit(positions(sites)) + rng.normal(0, 0.05, (len(sites), 3)))
     places, directions = head.background_dipoles(rng)
@@ -221,13 +221,13 @@ def _draw_person(settings: SimulatedImagery, number: int) -> Person:
         ch_names=list(names),
         patterns=patterns,
         background_patterns=gain[: len(names), len(sites) :],
-        settings=settings,
+        simulator=simulator,
     )
 
 
 def _record(person: Person, task: str) -> list[mne.io.BaseRaw]:
-    info, runs = make_info(person.ch_names, person.settings.sfreq), []
-    for run in range(person.settings.runs * person.settings.sessions):
+    info, runs = make_info(person.ch_names, person.simulator.sfreq), []
+    for run in range(person.simulator.runs * person.simulator.sessions):
         raw = mne.io.RawArray(1e-6 * np.asarray(sum(person.parts(task, run).values())), info, verbose="error")
         onsets, labels = person.cues(task, run)
         cues = mne.Annotations(np.r_[onsets, onsets - _PAUSE], _IMAGERY, [*labels, *[REST] * len(labels)])

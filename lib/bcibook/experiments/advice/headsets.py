@@ -17,7 +17,7 @@ from bcibook.recordings.imagery import ImageryRecording
 from bcibook.recordings.oddball import OddballRecording
 
 BOARDS = {"Ganglion": 4, "Cyton": 8}
-"""Boards whose electrodes go wherever they are put, which here is where the book advises; and how many they take."""
+"""The channel counts of boards with freely placed electrodes, which are scored at the sites that the book advises."""
 
 
 def _table(

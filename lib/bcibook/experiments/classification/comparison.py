@@ -15,7 +15,7 @@ from sklearn.preprocessing import FunctionTransformer
 from bcibook.decoders.few_electrode import FewElectrodeDecoder
 from bcibook.decoders.p300_detector import P300Detector, shrinkage_lda
 from bcibook.errors import NotApplicableError, StudyError, suggest
-from bcibook.evaluation.protocols import Way, leak_free_ways
+from bcibook.evaluation.protocols import Way, balanced_columns, leak_free_ways
 from bcibook.methods.classification.reference_pipelines import csp_lda, tangent_space
 from bcibook.methods.preprocessing.filters import bandpass
 from bcibook.recordings.imagery import ImageryRecording
@@ -91,7 +91,7 @@ def compare_recording(
             about = {
                 "model": name,
                 "labels": way.labels,
-                "accuracy": one["balanced"],
+                **balanced_columns(one["balanced"]),
                 "chance": one["chance"],
             }
             rows.append(about | {"n_trials": one["n_tested"], "reference": name not in models})

@@ -86,8 +86,8 @@ def committees(
     usual = (_WINDOW_MS, _SHIFT, 1)
     varied = [(ms, _SHIFT, 1) for ms in windows_ms] + [(_WINDOW_MS, shift, 1) for shift in shifts]
     cases = [(learner, *usual) for learner in ("heterogeneous", "homogeneous", "RBF SVM", "linear SVM")]
-    for setting in [*varied, *((_WINDOW_MS, _SHIFT, k) for k in sums)]:
-        cases += [("homogeneous", *setting), ("RBF SVM", *setting)]
+    for variation in [*varied, *((_WINDOW_MS, _SHIFT, k) for k in sums)]:
+        cases += [("homogeneous", *variation), ("RBF SVM", *variation)]
     rows = []
     for task, repeat in product(recording.tasks, range(repeats)):
         epochs, rng = paced_epochs(recording, task, pair), np.random.default_rng(seed + repeat)

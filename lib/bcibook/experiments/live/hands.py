@@ -11,7 +11,7 @@ import numpy as np
 from bcibook.decoders.few_electrode import FewElectrodeDecoder
 from bcibook.electrodes import HAND_REACH, MOTOR_SITES, distances
 from bcibook.errors import NotApplicableError
-from bcibook.evaluation.protocols import leak_free_folds, scores
+from bcibook.evaluation.protocols import Rows, balanced_columns, leak_free_folds, scores
 from bcibook.methods.live.hand_rule import HANDS
 from bcibook.recordings.imagery import REST, ImageryRecording
 from bcibook.recordings.trials import Trials
@@ -52,10 +52,10 @@ def hits(decoder: FewElectrodeDecoder, test: Trials, *, adapt: bool = True) -> n
     return decoder.classes_[shares.argmax(axis=1)] == test.labels
 
 
-def scored(test: Trials, right: np.ndarray) -> dict[str, float]:
+def scored(test: Rows, right: np.ndarray) -> dict[str, float]:
     """A table's columns for these answers: the ``balanced`` accuracy, ``chance`` and ``n_trials``."""
     found = scores(test.labels, right, test.trial)
-    return {"accuracy": found["balanced"], "chance": found["chance"], "n_trials": len(test)}
+    return balanced_columns(found["balanced"]) | {"chance": found["chance"], "n_trials": len(right)}
 
 
 def score_decoder(trials: Trials, decoder: str) -> dict[str, float]:

@@ -9,9 +9,9 @@ from pydantic import Field
 
 from bcibook.electrodes import motor_montage
 from bcibook.errors import NotApplicableError
-from bcibook.evaluation.protocols import Labelled, leak_free_folds, scores, shuffle_by_trial
+from bcibook.evaluation.protocols import Labelled, leak_free_folds, shuffle_by_trial
 from bcibook.experiments.eyes.cleaning import AS_RECORDED, CONTROLS, cleaned_trials, mirror_site
-from bcibook.experiments.live.hands import NO_LABELS, PRIOR_TRAINED, score_decoder, suits_the_prior
+from bcibook.experiments.live.hands import NO_LABELS, PRIOR_TRAINED, score_decoder, scored, suits_the_prior
 from bcibook.experiments.registry import experiment, progress
 from bcibook.methods.features.band_covariances import as_vectors
 from bcibook.methods.live.learnt_prior import epoch_logs, recentred, rule_from_labels, rule_from_others
@@ -42,10 +42,10 @@ def learnt_prior(seed: int, people: People, *, size: Annotated[int, Field(ge=2)]
         name: [(logs, rows._replace(labels=shuffle_by_trial(rows, seed + k))) for logs, rows in days]
         for k, (name, days) in enumerate(held[AS_RECORDED].items())
     }
-    ways = [(control, "real", own) for control, own in held.items()] + [(AS_RECORDED, "shuffled", shuffled)]
+    cases = [(control, "real", own) for control, own in held.items()] + [(AS_RECORDED, "shuffled", shuffled)]
     return pd.DataFrame(
         row | {"electrodes": " ".join(sites), "control": control, "labels": labels}
-        for control, labels, own in ways
+        for control, labels, own in cases
         if len(own) > 1
         for row in _across_people(own, sites)
     )
@@ -100,12 +100,8 @@ def _across_people(people: Mapping[str, list[Sitting]], sites: list[str]) -> Ite
             for session, sitting in enumerate(people[name]):
                 for decoder, said_right in _answers(sitting, rule).items():
                     rows = sitting[1]
-                    found = scores(rows.labels, said_right == (rows.labels == "right"), rows.trial)
-                    yield {"subject": name, "session": session, "decoder": decoder} | {
-                        "accuracy": found["balanced"],
-                        "chance": found["chance"],
-                        "n_trials": len(said_right),
-                    }
+                    right = said_right == (rows.labels == "right")
+                    yield {"subject": name, "session": session, "decoder": decoder} | scored(rows, right)
 
 
 def _answers(sitting: Sitting, rule: np.ndarray) -> dict[str, np.ndarray]:

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from itertools import combinations
+from typing import Any
 
 import pandas as pd
 
 from bcibook.decoders.fitted import electrodes_for
 from bcibook.electrodes import KOLODZIEJ_EIGHT, MOTOR_SITES, P300_SITES, placed_channels
 from bcibook.errors import NotApplicableError
+from bcibook.evaluation.protocols import balanced_columns
 from bcibook.experiments.report.person import Person
 
 _COUNTS = (1, 2, 4, 8, 16)
@@ -36,8 +38,8 @@ def electrode_counts(person: Person) -> pd.DataFrame:
         channels = electrodes_for("p300", names, size) if person.flashes else names
         if person.flashes:  # where the channels have no places, all are given
             channels = channels[:size]
-        rows.append((size, min(size, len(channels)), person.accuracy(channels, size)))
-    return pd.DataFrame(rows, columns=["size", "used", "accuracy"])
+        rows.append((size, min(size, len(channels)), person.balanced_accuracy(channels, size)))
+    return _table(rows, ["size", "used"])
 
 
 def fixed_montages(person: Person) -> pd.DataFrame:
@@ -46,11 +48,22 @@ def fixed_montages(person: Person) -> pd.DataFrame:
     for montage, channels in _candidates(person.trials.ch_names, person.flashes).items():
         try:
             rows.append(
-                (montage, len(channels), " ".join(channels), person.accuracy(channels, len(channels)))
+                (
+                    montage,
+                    len(channels),
+                    " ".join(channels),
+                    person.balanced_accuracy(channels, len(channels)),
+                )
             )
         except NotApplicableError:
             continue  # as when these channels are flat
-    return pd.DataFrame(rows, columns=["montage", "size", "electrodes", "accuracy"])
+    return _table(rows, ["montage", "size", "electrodes"])
+
+
+def _table(rows: Sequence[tuple[Any, ...]], columns: list[str]) -> pd.DataFrame:
+    """Each row ends in its balanced accuracy."""
+    table = pd.DataFrame(rows, columns=[*columns, "balanced"])
+    return table.assign(**balanced_columns(table.pop("balanced")))
 
 
 def _candidates(names: Sequence[str], flashes: bool) -> dict[str, list[str]]:
@@ -86,6 +99,6 @@ def merits(table: pd.DataFrame) -> pd.Series:
     Of two that are equally good, the smaller comes first.
     """
     table = table.sort_values("size", kind="stable")
-    lead = table["accuracy"] - table.groupby("subject")["accuracy"].transform("mean")
+    lead = table["balanced"] - table.groupby("subject")["balanced"].transform("mean")
     total = lead.groupby(table["montage"], sort=False).sum() / max(table["subject"].nunique(), 1)
     return total.round(9).sort_values(ascending=False, kind="stable")

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bcibook.decoders.saved import Score
+from bcibook.evaluation.protocols import balanced_columns
 from bcibook.experiments.report.montages import electrode_counts, fixed_montages
 from bcibook.experiments.report.person import Person
 from bcibook.experiments.report.signals import class_averages, effects, quality
@@ -21,7 +22,7 @@ def people(person: Person) -> pd.DataFrame:
     row = {
         "n_trials": sum(result.trials.values()),
         "electrodes": " ".join(about.electrodes),
-        "accuracy": result.accuracy,
+        **balanced_columns(result.accuracy),
         "low": result.low,
         "high": result.high,
         "shuffled": float(np.mean(shuffled)),

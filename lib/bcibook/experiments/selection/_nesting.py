@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from bcibook.evaluation.protocols import Folds, Way, trial_folds
+from bcibook.evaluation.protocols import Folds, Way, balanced_columns, trial_folds
 from bcibook.recordings.trials import Trials
 
 
@@ -59,5 +59,5 @@ def scored(rows: list[dict[str, Any]], trials: Trials) -> pd.DataFrame:
     sums = table.groupby([*keys, "label"], sort=False).sum()
     balanced = (sums["accuracy"] / sums["weight"]).groupby(keys, sort=False).mean()
     chance = 1 / len(trials.classes)
-    pooled = pd.DataFrame({"accuracy": balanced, "balanced": balanced, "above_chance": balanced - chance})
+    pooled = pd.DataFrame(balanced_columns(balanced) | {"above_chance": balanced - chance})
     return pooled.reset_index().assign(chance=chance, n_trials=len(np.unique(trials.trial)))

@@ -9,7 +9,7 @@ from pydantic import Field
 from bcibook.decoders.few_electrode import FewElectrodeDecoder
 from bcibook.electrodes import MOTOR_SITES, motor_montage
 from bcibook.errors import NotApplicableError
-from bcibook.evaluation.protocols import leak_free_ways
+from bcibook.evaluation.protocols import balanced_columns, leak_free_ways
 from bcibook.experiments.registry import experiment
 from bcibook.methods.features.epoch_features import band_power
 from bcibook.methods.preprocessing.spatial_filters import laplacian
@@ -37,7 +37,7 @@ def fixed_montages(
             sites = motor_montage(placed, size)
             score = way.test(FewElectrodeDecoder(trials.sfreq, sites), trials.pick(sites).data)
             row = {"task": task, "size": size, "electrodes": " ".join(sites), "n_trials": len(trials)}
-            rows.append(row | score | {"accuracy": score["balanced"]})
+            rows.append(row | score | balanced_columns(score["balanced"]))
     if not rows:
         raise NotApplicableError(f"it needs {min(sizes)} electrodes on or beside the motor strip")
     return pd.DataFrame(rows)
@@ -58,7 +58,8 @@ def site_accuracies(recording: ImageryRecording, seed: int) -> pd.DataFrame:
         for way in leak_free_ways(trials, seed):
             right = montage_hits(np.log(power + 1e-12), way.y, way.folds, np.arange(len(names))[:, None])
             rows += [
-                (task, way.labels, name, way.scores(own)["balanced"])
+                {"task": task, "labels": way.labels, "electrode": name}
+                | balanced_columns(way.scores(own)["balanced"])
                 for name, own in zip(names, right, strict=True)
             ]
-    return pd.DataFrame(rows, columns=["task", "labels", "electrode", "accuracy"])
+    return pd.DataFrame(rows)

@@ -9,7 +9,7 @@ from scipy.stats import rankdata
 
 from bcibook.electrodes import KOLODZIEJ_EIGHT
 from bcibook.errors import NotApplicableError
-from bcibook.evaluation.protocols import Way, four_ways, hits, leak_free_ways
+from bcibook.evaluation.protocols import Way, balanced_columns, four_ways, hits, leak_free_ways
 from bcibook.experiments.registry import experiment, progress
 from bcibook.experiments.repeats import repeated, shortened
 from bcibook.experiments.selection._nesting import Stage, scored, stages, without_signals
@@ -100,9 +100,13 @@ def genetic_search(
 
     def search(features: np.ndarray, y: np.ndarray, stage: Stage) -> tuple[list[dict[str, Any]], np.ndarray]:
         X = features.reshape(len(y), -1)
-        settings: dict[str, Any] = {"cv": stage.within, "population": population, "generations": generations}
+        parameters: dict[str, Any] = {
+            "cv": stage.within,
+            "population": population,
+            "generations": generations,
+        }
         subsets = [
-            GeneticSelector("qda", min(30, X.shape[1]), random_state=seed + run, **settings)
+            GeneticSelector("qda", min(30, X.shape[1]), random_state=seed + run, **parameters)
             .fit(X[stage.seen], y[stage.seen])
             .get_support(indices=True)
             for run in range(runs)
@@ -239,7 +243,7 @@ def _cap_trials(recording: ImageryRecording, task: str) -> Trials:
 
 
 def _row(task: str, trials: Trials, way: Way, montage: str, score: dict[str, float]) -> dict[str, Any]:
-    balanced = {"accuracy": score["balanced"], "above_chance": score["balanced"] - score["chance"]}
+    balanced = balanced_columns(score["balanced"]) | {"above_chance": score["balanced"] - score["chance"]}
     return {"task": task, **way.columns, "montage": montage, "n_trials": len(trials)} | score | balanced
 
 

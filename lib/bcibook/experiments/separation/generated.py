@@ -107,7 +107,7 @@ def sinusoid_recovery(seed: int, *, starts: PositiveInt = 40, ensemble: Positive
     }
     making_work = {method: _smoothed_work(mixtures, floor) for method, floor in _FLOORS.items()}
     making_work |= dict.fromkeys(["delays, 10 rows", "delays, 86 rows", _UNREDUCED], 0.0)  # only copying
-    ways: dict[str, tuple[Callable, int]] = {
+    unmixers: dict[str, tuple[Callable, int]] = {
         "one start": (separate, starts),
         "restarts": (
             partial(separate, method="picard", n_starts=10, init="second_order"),
@@ -116,7 +116,7 @@ def sinusoid_recovery(seed: int, *, starts: PositiveInt = 40, ensemble: Positive
         "SOBI": (partial(separate, method="sobi"), 1),
     }
     eemd_rows(mixtures[:1, :50], ensemble=1)  # imports and compiles, untimed
-    for unmix, _ in ways.values():
+    for unmix, _ in unmixers.values():
         unmix(mixtures, random_state=0)
 
     rows = []
@@ -125,7 +125,7 @@ def sinusoid_recovery(seed: int, *, starts: PositiveInt = 40, ensemble: Positive
         extended = make(mixtures)
         making = time.process_time() - began
         results = [("none", 0, extended, 0.0, np.nan)]
-        for unmixing, (unmix, count) in ways.items():
+        for unmixing, (unmix, count) in unmixers.items():
             # That variant is slow, and serves only to time the thesis's procedure.
             for start in range(min(count, 5 * (unmixing == "one start")) if method == _UNREDUCED else count):
                 began = time.process_time()
@@ -170,8 +170,8 @@ def rival_grids(seed: int, *, points: PositiveInt = 12, ensemble: PositiveInt = 
     for method, (make, grid) in grids.items():
         for k in progress(np.unique(np.linspace(0, len(grid) - 1, points).astype(int)), method):
             r = recovery(sources, separate(make(mixtures, **grid[k]), random_state=seed).sources)
-            setting = ", ".join(f"{name} {value}" for name, value in grid[k].items())
-            rows.append((method, setting, int(np.sum(r >= RECOVERED)), r.mean()))
+            parameters = ", ".join(f"{name} {value}" for name, value in grid[k].items())
+            rows.append((method, parameters, int(np.sum(r >= RECOVERED)), r.mean()))
     return pd.DataFrame(rows, columns=["method", "setting", "recovered", "mean_r"])
 
 

@@ -121,7 +121,10 @@ def graz_genetic(
                             X[fit.seen], y[fit.seen]
                         )
                         scored = _score(X[:, search.get_support()], y, fit)
-                        rows += [(way, on, labels, name, n, run, *outcome) for way, on, *outcome in scored]
+                        rows += [
+                            (protocol, on, labels, name, n, run, *outcome)
+                            for protocol, on, *outcome in scored
+                        ]
     keys = [*_COLUMNS, "n_features"]
     table = pd.DataFrame(rows, columns=[*keys, "run", "trial", "accuracy"])
     spread = table.groupby([*keys, "run"])["accuracy"].mean().groupby(keys).std().rename("spread")
@@ -141,7 +144,9 @@ def graz_lasso(trials: Trials, seed: int, *, n_features: PositiveInt = 6) -> pd.
                 X = powers(covariances, weights[[trials.ch_names.index(one) for one in subset.split()]])
                 for labels, y in _labellings(trials, seed).items():
                     scored = _score(X[:, lasso_columns(X[fit.seen], y[fit.seen], n_features)], y, fit)
-                    rows += [(way, on, labels, name, subset, *outcome) for way, on, *outcome in scored]
+                    rows += [
+                        (protocol, on, labels, name, subset, *outcome) for protocol, on, *outcome in scored
+                    ]
     table = pd.DataFrame(rows, columns=[*_COLUMNS, "subset", "trial", "accuracy"])
     return _balanced(table, trials)
 

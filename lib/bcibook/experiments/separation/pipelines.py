@@ -24,7 +24,7 @@ from bcibook.recordings.trials import Trials
 TWELVE_BANDS = [(8, 13), (13, 30), *pairwise([8, 9, 10, 11, 12, 13, 17, 20, 23, 26, 30])]
 FOUR_BANDS = list(pairwise([8, 13, 18, 24, 30]))
 EEG_EDGES = (4, 8, 13, 18, 24, 30)
-"""The filter bank that stands in for MAICA in our controls."""
+"""The filter bank that replaces MAICA in our controls."""
 
 
 def second_covariances(x: np.ndarray, sfreq: float) -> np.ndarray:

@@ -100,7 +100,7 @@ def personal_table(people: Mapping[str, Trials], seed: int, shuffles: int) -> pd
     """See ``tree_personal``. Each person is given ``as_balances``."""
     if len(people) < 2:
         raise NotApplicableError(
-            "comparing people's settings needs two or more with left and right hand trials"
+            "comparing people's calibrations needs two or more with left and right hand trials"
         )
     shared, rows = min(trials.data.shape[2] for trials in people.values()), []
     for shuffle in range(shuffles + 1):
@@ -117,9 +117,12 @@ def personal_table(people: Mapping[str, Trials], seed: int, shuffles: int) -> pd
                 total - right.mean(axis=0), 9
             ).argmax()  # rounding keeps one's own score out of ties
             borrowed = shares(right.reshape(len(right), -1)[:, best], is_left)
-            ways = {"as_published": in_sample(np.arange(len(trials))), "leak_free": leak_free_folds(trials)}
-            for way, folds in ways.items():
-                row = {"subject": subject, "protocol": way, "labels": labels, "n_trials": len(trials)}
+            protocols = {
+                "as_published": in_sample(np.arange(len(trials))),
+                "leak_free": leak_free_folds(trials),
+            }
+            for protocol, folds in protocols.items():
+                row = {"subject": subject, "protocol": protocol, "labels": labels, "n_trials": len(trials)}
                 rows += [
                     row | {"setting": "own"} | own.score(is_left, folds),
                     row | {"setting": "borrowed"} | borrowed,

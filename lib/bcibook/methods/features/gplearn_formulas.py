@@ -9,11 +9,11 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 
-def single_tree_regressor(**settings: Any) -> SymbolicRegressor:
+def single_tree_regressor(**parameters: Any) -> SymbolicRegressor:
     """gplearn's regressor with Sonkin's functions and error, for a target of unit variance.
 
     It mutates more often than gplearn does by default, since crossover alone rarely brings a new frequency.
-    ``settings`` go to `gplearn.genetic.SymbolicRegressor`.
+    ``parameters`` go to `gplearn.genetic.SymbolicRegressor`.
     """
     defaults = {
         "function_set": ("add", "sub", "mul", "div", "sin"),
@@ -24,7 +24,7 @@ def single_tree_regressor(**settings: Any) -> SymbolicRegressor:
         "p_point_mutation": 0.1,
         "feature_names": ["x"],
     }
-    return SymbolicRegressor(**{**defaults, **settings})
+    return SymbolicRegressor(**{**defaults, **parameters})
 
 
 class EvolvedFeatures(TransformerMixin, BaseEstimator):

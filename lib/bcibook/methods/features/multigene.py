@@ -111,7 +111,7 @@ class MultigeneRegressor(RegressorMixin, BaseEstimator):
 
     def fit(self, X: Any, y: Any) -> Self:
         """Evolve a formula for ``y`` (samples,) from ``X`` (samples, inputs)."""
-        self._check_settings()
+        self._check_parameters()
         X, y = validate_data(self, X, y, dtype=float, y_numeric=True)
         default_names = ["x"] if X.shape[1] == 1 else [f"x{column}" for column in range(X.shape[1])]
         names = tuple(getattr(self, "feature_names_in_", default_names))
@@ -141,7 +141,7 @@ class MultigeneRegressor(RegressorMixin, BaseEstimator):
                 for formula in self.front_
             ]
 
-    def _check_settings(self) -> None:
+    def _check_parameters(self) -> None:
         if isinstance(self.functions, str) or not len(self.functions):
             raise ValueError(f"functions must list names, such as ('add', 'sin'), not {self.functions!r}.")
         for name in self.functions:
@@ -219,33 +219,33 @@ def _first_entrant(n: int, k: int) -> int:
 class _Search:
     """One run of the evolution."""
 
-    def __init__(self, settings: MultigeneRegressor, X: np.ndarray, y: np.ndarray) -> None:
-        self.settings = settings
+    def __init__(self, regressor: MultigeneRegressor, X: np.ndarray, y: np.ndarray) -> None:
+        self.regressor = regressor
         self.inputs = list(np.ascontiguousarray(X.T))
         self.y = y
         self.level, self.spread = (float(y.mean()), float(y.std())) if np.ptp(y) else (float(y[0]), 0.0)
         self.target = unit_column(y - self.level, self.spread * math.sqrt(len(y)) or 1.0).tobytes()
-        self.kept = np.empty(settings.max_genes, bool)
+        self.kept = np.empty(regressor.max_genes, bool)
         self.best_of_size: dict[int, _Model] = {}
         self.n_formulas = 0
-        self.functions = [FUNCTIONS[name] for name in dict.fromkeys(settings.functions)]
+        self.functions = [FUNCTIONS[name] for name in dict.fromkeys(regressor.functions)]
         # None is a place for a constant, drawn once the tree is grown.
         self.leaves = [*map(Input, range(X.shape[1])), *[None] * max(X.shape[1] // 2, 1)]
         # A population soon holds few distinct genes, so breeding often makes what it has made before.
         self.gene, self.model = lru_cache(_REMEMBERED)(self._gene), lru_cache(_REMEMBERED)(self._model)
 
     def run(self) -> np.ndarray:
-        settings = self.settings
-        size = settings.population_size
-        n_pairs = min(max(round(size * (1 - settings.elite_fraction) / 2), 1), size // 2)
+        regressor = self.regressor
+        size = regressor.population_size
+        n_pairs = min(max(round(size * (1 - regressor.elite_fraction) / 2), 1), size // 2)
         self.model(())
         population = [self.random_model() for _ in range(size)]
         self.n_formulas += size
         history = []
-        for generation in range(settings.generations + 1):
+        for generation in range(regressor.generations + 1):
             population.sort(key=_rank)
             history.append(self.spread * math.sqrt(population[0].error))
-            if history[-1] <= settings.target_rmse or generation == settings.generations:
+            if history[-1] <= regressor.target_rmse or generation == regressor.generations:
                 break
             pool = population.copy()
             pairs = [(self.tournament(pool), self.tournament(pool)) for _ in range(n_pairs)]
@@ -255,13 +255,13 @@ class _Search:
 
     def tournament(self, pool: list[_Model]) -> _Model:
         """Take out the best of a few distinct entrants. The pool is sorted, so that is the first of them."""
-        return pool.pop(_first_entrant(len(pool), min(self.settings.tournament_size, len(pool))))
+        return pool.pop(_first_entrant(len(pool), min(self.regressor.tournament_size, len(pool))))
 
     def breed(self, a: _Model, b: _Model) -> tuple[_Model, _Model]:
         draw = random.random()
-        if draw < self.settings.p_mutation or not (a.genes and b.genes):
+        if draw < self.regressor.p_mutation or not (a.genes and b.genes):
             return self.mutate(a), self.mutate(b)
-        if draw < self.settings.p_mutation + self.settings.p_crossover:
+        if draw < self.regressor.p_mutation + self.regressor.p_crossover:
             return self.swap_subtrees(a, b) if random.random() < 0.5 else self.swap_genes(a, b)
         return a, b
 
@@ -273,7 +273,7 @@ class _Search:
         tree = model.genes[at].tree
         constants = [place for place, node in enumerate(tree) if type(node) is Constant]
         if constants and random.random() < 0.5:
-            fresh = random.uniform(*self.settings.constant_range)
+            fresh = random.uniform(*self.regressor.constant_range)
             draw = random.random()
             graft: Tree = [constant(0 if draw < 0.1 else 1 if draw < 0.2 else fresh)]
             branch = subtree(tree, constants[below(len(constants))])
@@ -292,7 +292,7 @@ class _Search:
         (i, j), (k, m) = (sorted(random.sample(range(len(parent.genes) + 1), 2)) for parent in (a, b))
         children = [*a.genes[:i], *b.genes[k:m], *a.genes[j:]], [*b.genes[:k], *a.genes[i:j], *b.genes[m:]]
         for genes in children:
-            while len(genes) > self.settings.max_genes:
+            while len(genes) > self.regressor.max_genes:
                 del genes[below(len(genes))]
         return self.model(tuple(children[0])), self.model(tuple(children[1]))
 
@@ -301,13 +301,13 @@ class _Search:
         return model if gene is None else self.model((*model.genes[:at], gene, *model.genes[at + 1 :]))
 
     def grow(self, height: int) -> Tree:
-        low, high = self.settings.constant_range
+        low, high = self.regressor.constant_range
         tree = formulas.grow(self.functions, self.leaves, height)
         return tuple([node or constant(random.uniform(low, high)) for node in tree])
 
     def random_model(self) -> _Model:
-        genes = (self.gene(self.grow(3)) for _ in range(2 * self.settings.max_genes))
-        return self.model(tuple(islice(filter(None, genes), self.settings.max_genes)))
+        genes = (self.gene(self.grow(3)) for _ in range(2 * self.regressor.max_genes))
+        return self.model(tuple(islice(filter(None, genes), self.regressor.max_genes)))
 
     def _gene(self, tree: Tree) -> _Gene | None:
         """Simplify and evaluate a tree; None if it is too large or constant, overflows or divides by zero."""
@@ -315,7 +315,7 @@ class _Search:
             tree = formulas.strip_scale(formulas.simplify(tree))
             if (
                 type(tree[0]) is Constant
-                or sum([node.arity > 0 for node in tree]) > self.settings.max_functions
+                or sum([node.arity > 0 for node in tree]) > self.regressor.max_functions
             ):
                 return None
             values = formulas.evaluate(tree, self.inputs)

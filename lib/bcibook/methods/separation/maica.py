@@ -173,7 +173,7 @@ class MAICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Choose the windows and learn the unmixing from ``X``, (samples, channels)."""
-        self._check_settings()
+        self._check_parameters()
         x = self._channels(X, reset=True)
         channels = len(x)
         # The fewest rows that any choice of windows gives; the true count is checked once they are known.
@@ -253,7 +253,7 @@ class MAICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         require_finite(X)
         return np.ascontiguousarray(X.T)
 
-    def _check_settings(self) -> None:
+    def _check_parameters(self) -> None:
         if self.windows is not None:
             windows = list(self.windows) if np.ndim(self.windows) == 1 else [None]
             whole = all(isinstance(w, Real) and float(w).is_integer() and float(w) >= 2 for w in windows)

@@ -72,8 +72,7 @@ def is_correct(balances: np.ndarray, is_left: np.ndarray) -> np.ndarray:
 
 
 def calibrate(balances: np.ndarray, is_left: np.ndarray, *, learn_sign: bool = False) -> Setting:
-    """The frequency and interval, the same for both hands, that get most of these trials right. The first wins a tie.
-    """
+    """The frequency and interval, one for both hands, that get most of these trials right. The first wins a tie."""
     signs = (1, -1) if learn_sign else (1,)
     hits = np.array([is_correct(sign * balances, is_left).sum(axis=0) for sign in signs])
     which, frequency, interval = np.unravel_index(hits.argmax(), hits.shape)
@@ -156,10 +155,17 @@ class SpanningTreeClassifier(ClassifierMixin, BaseEstimator):
         require_features(np.abs(spectra).reshape(-1, spectra.shape[-1]))
         self.classes_, self.undecided_ = classes, undecided
         self.left_ = classes[0] if self.left is None else self.left
-        self.setting_ = calibrate(self.balances(spectra), labels == self.left_, learn_sign=self.learn_sign)
-        self.interval_ = self._intervals(spectra)[self.setting_.interval]
+        self.calibration_ = calibrate(
+            self.balances(spectra), labels == self.left_, learn_sign=self.learn_sign
+        )
+        self.interval_ = self._intervals(spectra)[self.calibration_.interval]
         self.n_frequencies_ = spectra.shape[1]
         return self
+
+    @property
+    def setting_(self) -> Setting:
+        """The name under which released notebooks read ``calibration_``."""
+        return self.calibration_
 
     def decision_function(self, X: ArrayLike) -> np.ndarray:
         """Evidence for ``classes_[1]``; zero where there is no decision."""
@@ -178,8 +184,8 @@ class SpanningTreeClassifier(ClassifierMixin, BaseEstimator):
             raise ValueError(
                 f"X has {spectra.shape[1]} frequencies, but calibration had {self.n_frequencies_}."
             )
-        t = self._t_matrices(spectra[:, self.setting_.frequency], [self.interval_])
-        return self.setting_.sign * self._balance(t)[:, 0]
+        t = self._t_matrices(spectra[:, self.calibration_.frequency], [self.interval_])
+        return self.calibration_.sign * self._balance(t)[:, 0]
 
     def _intervals(self, spectra: np.ndarray) -> Sequence[Interval]:
         return thesis_intervals(spectra.shape[2]) if self.intervals is None else self.intervals

@@ -265,8 +265,7 @@ def _continuous(around: _Around, signals: Signals, times: np.ndarray | None) -> 
     length, sfreq = signals.data.shape[1], signals.sfreq
 
     def firsts(name: str, onsets: np.ndarray) -> np.ndarray:
-        """Onsets as samples. The variable's name says whether they are seconds, or else which unit spans the recording.
-        """
+        """Onsets in samples. Their unit is the one in their name, or else the one that spans the recording."""
         if re.search("pos|latency|sample", _word(name)):
             return onsets - float(around.base)
         if times is not None and times[0] > 0 and times[0] <= np.median(onsets) <= times[-1]:

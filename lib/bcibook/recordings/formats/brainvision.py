@@ -20,7 +20,7 @@ from bcibook.recordings.intake.limits import check_shape
 from bcibook.recordings.intake.signals import Event, Signals
 from bcibook.wording import counted
 
-# Type, description, position, length, channel and date. It is read from the right, so commas may stand in the text.
+# Type, description, position, length, channel and date. It is read from the right, so commas may occur in the text.
 _MARKER = re.compile(r"([^,]*),(.*?),\s*(-?\d{1,15}),\s*(\d{0,15})(?:,\s*-?\d{0,4}(?:,\s*(\d{14,20})?)?)?\s*")
 
 

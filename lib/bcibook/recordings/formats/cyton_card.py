@@ -47,7 +47,7 @@ def read_card(path: Path) -> Signals:
     if not parts:
         raise RecordingError("This table from an SD card has no whole row. Copy it again.")
     notes = [
-        f"An SD card states no settings: {CARD_RATE:g} Hz and a gain of 24 are assumed. --sfreq and --unit override."
+        f"An SD card has no header: {CARD_RATE:g} Hz and a gain of 24 are assumed. --sfreq and --unit override."
     ]
     notes += [f"Rows that are cut short or damaged were left out: {skipped}."] if skipped else []
     labels = [f"EXG Channel {n}" for n in range(count)]

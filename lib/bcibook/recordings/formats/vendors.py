@@ -107,7 +107,7 @@ VENDORS = (
     Vendor("CTF", (".ds",), partial(_mne, "ctf"), folder=True),
 )
 _SHARED_ENDINGS = (".dat", ".data")
-"""Tables of text also have these, so only a header tells."""
+"""Text tables also have these endings, so the format is recognised only by its header."""
 
 
 def vendor_of(path: Path) -> Vendor | None:
