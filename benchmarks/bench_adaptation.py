@@ -29,7 +29,7 @@ NEEDS = ("PhysioNet", "Graz 2b")
 _PENALTIES, _TRADE_OFFS = (0.01, 0.1, 1), (0.3, 0.7)
 
 Protocol = Callable[[Trials, Trials, np.ndarray], np.ndarray]
-"""From a person's earlier days, today, and which of today's labels are known, to (settings, today's answers)."""
+"""From a person's earlier days, today, and which of today's labels are known, to (parameters, today's answers)."""
 
 
 def _covariances(trials: Trials) -> np.ndarray:

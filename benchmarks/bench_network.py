@@ -57,10 +57,10 @@ def _rows(restarts: int) -> Iterator[Row]:
     pilot = race({"ours": best_of_ours}, rounds=1)["ours"]
     ladders = (
         {
-            f"{solver}, {n} steps, the quickest to our loss": partial(best_of_theirs, settings, n)
+            f"{solver}, {n} steps, the quickest to our loss": partial(best_of_theirs, parameters, n)
             for n in lengths(200)
         }
-        for solver, settings in SOLVERS.items()
+        for solver, parameters in SOLVERS.items()
     )
     peers.update(filter(None, [cheapest(ladders, pilot.result, 15 * median(pilot.seconds))]))
     timings = race({"ours": best_of_ours, **peers})

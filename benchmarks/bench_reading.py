@@ -13,10 +13,10 @@ import pandas as pd
 from harness import Row, race
 from scipy import fft
 
+from bcibook.recordings.duplicate_runs import find_duplicates, sketch
 from bcibook.recordings.montage import CAP_32
 from bcibook.recordings.overlaps import find_overlaps
 from bcibook.recordings.read import examine
-from bcibook.recordings.twins import find_twins, sketch
 
 NEEDS = ()
 _RATE, _USUAL_MINUTES = 250, 3
@@ -78,7 +78,7 @@ def _rows(
 
 
 def _twins(runs: dict[str, mne.io.BaseRaw]) -> int:
-    return len(list(find_twins({name: sketch(raw) for name, raw in runs.items()}, runs.__getitem__)))
+    return len(list(find_duplicates({name: sketch(raw) for name, raw in runs.items()}, runs.__getitem__)))
 
 
 def _correlated_pairs(runs: dict[str, mne.io.BaseRaw]) -> int:

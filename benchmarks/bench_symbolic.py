@@ -19,7 +19,7 @@ NEEDS = ("PhysioNet", "pyoperon")
 N_EPOCHS, GPLEARN_GENERATIONS = 4, 10
 # Populations, and steps of Levenberg-Marquardt on each formula's constants. Larger populations and more steps
 # were slower to every goal.
-OPERON_SETTINGS = [(30, 5), (100, 3), (30, 2), (100, 0)]
+OPERON_PARAMETERS = [(30, 5), (100, 3), (30, 2), (100, 0)]
 
 
 def operon(population: int, tuning: int, generations: int, seed: int) -> Any:
@@ -79,7 +79,7 @@ def run() -> Iterator[Row]:
                 )
                 for n in lengths(1000)
             }
-            for population, tuning in OPERON_SETTINGS
+            for population, tuning in OPERON_PARAMETERS
         )
         if not (found := cheapest(ladders, pilot.result, 2 * median(pilot.seconds))):
             yield Row(task, pilot, "pyoperon", None, note="it does not reach our error in twice our time")

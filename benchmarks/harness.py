@@ -100,7 +100,7 @@ def cheapest(ladders: Iterable[Mapping[str, Work]], goal: float, patience: float
 
 
 def lengths(most: int) -> list[int]:
-    """The rungs of a ladder, from 1 to about ``most``. They lie 20 % apart, so little of a run is wasted."""
+    """Iteration counts to try, from 1 to about ``most``. They lie 20 % apart, so little of a run is wasted."""
     return sorted({round(1.2**power) for power in range(math.ceil(math.log(most, 1.2)) + 1)})
 
 

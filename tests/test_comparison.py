@@ -10,7 +10,7 @@ from sklearn.linear_model import LinearRegression, RidgeClassifier
 from sklearn.pipeline import make_pipeline
 
 from bcibook import FewElectrodeDecoder, compare, compare_recording, plot_comparison
-from bcibook.comparison import simulated_stand_in
+from bcibook.comparison import simulated_counterparts
 from bcibook.errors import MissingDataError, NotApplicableError, StudyError
 from bcibook.evaluation.intervals import mean_interval
 from bcibook.experiments.classification.reference_pipelines import reference_decoder
@@ -125,7 +125,7 @@ def test_stored_results_download_nothing_and_are_simulated_only_on_request(tmp_p
     monkeypatch.setenv("BCIBOOK_WORK", str(tmp_path))
     with pytest.raises(MissingDataError, match="bcibook data"):
         compare(MINE, "published")
-    table = compare(MINE, simulated_stand_in(load_study("published"), 2), dataset="cohort", references=[])
+    table = compare(MINE, simulated_counterparts(load_study("published"), 2), dataset="cohort", references=[])
     assert set(table["subject"]) == {"sim1", "sim2"} and table.attrs["simulated"]
     assert not list(tmp_path.iterdir())
 

@@ -10,7 +10,7 @@ from bcibook.datasets.simulated.imagery import SimulatedImagery
 from bcibook.datasets.simulated.panel import SimulatedPanel
 from bcibook.decoders.fitted import electrodes_for
 from bcibook.electrodes import HEADSETS, motor_montage, nearest_channels, p300_montage, placed_channels
-from bcibook.experiments.live.first_minute import prior_montages
+from bcibook.experiments.live.with_the_prior import prior_montages
 from bcibook.experiments.p300.keys import panel_montages
 from bcibook.experiments.selection.placement import fixed_montages
 from bcibook.recordings.montage import CAP_32, CAP_64, TEN_TWENTY, has_position

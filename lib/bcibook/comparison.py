@@ -129,7 +129,7 @@ def _warn(tell: Callable[[str], Any] | None, text: str, category: type[Warning],
         warnings.warn(text, category, stacklevel=depth + 2)
 
 
-def simulated_stand_in(study: Study, people: int) -> Study:
+def simulated_counterparts(study: Study, people: int) -> Study:
     """For a study of stored results: a study of its simulated counterparts, with this many people in each."""
     datasets = {name: one.model_copy(update={"subjects": people}) for name, one in study.counterparts.items()}
     return study.model_copy(update={"datasets": datasets, "stored": None, "counterparts": {}})

@@ -14,22 +14,22 @@ from bcibook.plots.showing import show_figure
 from bcibook.plots.style import use_style
 from bcibook.prose import inert, say
 from bcibook.publishing.links import reference_list
+from bcibook.report_jobs import Findings, gather, measure
 from bcibook.study import load_study
 from bcibook.wording import listing
-from bcibook.workflow.findings import Findings, gather, measure
 from bcibook.workflow.graph import Graph
-from bcibook.workflow.handover import taken_over
+from bcibook.workflow.handover import task_from_environment
 from bcibook.workflow.inventory import Inventory
 from bcibook.workflow.layout import Layout, read_json, slug
 from bcibook.workflow.reportable import FLASHES, dataset_to_report, reportable
-from bcibook.workflow.state import Judge
+from bcibook.workflow.state import ResultChecker
 
 
 class Report:
     """The report notebook's counterpart of ``Chapter``. Run by hand, it computes whatever ``results`` lacks."""
 
     def __init__(self, study: str, dataset: str | None = None, results: str = "results") -> None:
-        task, _ = taken_over() or (None, None)
+        task, _ = task_from_environment() or (None, None)
         self.study = task.study if task else load_study(study)
         self.dataset = dataset_to_report(self.study, dataset)
         self.source = self.study.datasets[self.dataset]
@@ -38,7 +38,7 @@ class Report:
         self._folder = (task.out if task else layout).report(self.dataset) / "figures"
         self._folder /= "" if task else "by_hand"
         self._figures: dict[str, int] = {}
-        if task or Judge(layout).is_current(Graph(self.study, layout).job("findings", self.dataset)):
+        if task or ResultChecker(layout).is_current(Graph(self.study, layout).job("findings", self.dataset)):
             self.findings = Findings(**read_json(layout.findings(self.dataset)))
         else:
             inventory = Inventory(self.study, layout, lambda *_: False)

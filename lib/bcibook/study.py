@@ -14,7 +14,7 @@ from bcibook.datasets.source import Source, StudyPath
 from bcibook.electrodes import HEADSETS
 from bcibook.errors import StudyError, suggest
 from bcibook.paths import book_folder, work_folder
-from bcibook.recordings.limiting import limited
+from bcibook.recordings.channel_subset import with_channels
 from bcibook.recordings.montage import standard_name
 from bcibook.validation import read_yaml, validate
 
@@ -142,7 +142,7 @@ class Study(_File):
 
     def load(self, dataset: str, subject: str) -> Any:
         """A subject's recording, with only the study's ``channels`` if it names any."""
-        return limited(self.datasets[dataset].load(subject), self.channels)
+        return with_channels(self.datasets[dataset].load(subject), self.channels)
 
     def examines(self, dataset: str) -> bool:
         """Whether a data set's subjects must be test-read first. A simulated one can only lack the ``channels``."""

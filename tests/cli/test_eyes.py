@@ -24,7 +24,7 @@ def test_a_muse_that_scores_by_gaze_is_warned_of_and_the_decoder_remembers(bcibo
     said = bcibook("fit", *cued_runs("me", 0, MUSE, gaze=60, tremor=30), *CLASSES)
     assert f"Verdict     {WARNING}" in said and "reads AF7 and AF8" in said
     decoder = load_decoder(Path("decoder.json"))
-    assert decoder.about.leak_free.accuracy > 0.9 and WARNING in " ".join(decoder.doubts)
+    assert decoder.about.leak_free.accuracy > 0.9 and WARNING in " ".join(decoder.cautions)
 
 
 @pytest.mark.parametrize(

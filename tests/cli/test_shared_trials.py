@@ -11,7 +11,7 @@ from sklearn.neighbors import KNeighborsClassifier
 
 from bcibook.decoders.saved import load_decoder
 from bcibook.evaluation.intervals import wilson
-from bcibook.evaluation.protocols import accuracy, leak_free_folds, leak_free_ways
+from bcibook.evaluation.protocols import accuracy, leak_free_folds, leak_free_schemes
 from bcibook.study import load_study
 
 IMAGERY, FLASHES = ("left=1", "right=0"), ("target=1", "nontarget=0")
@@ -56,9 +56,9 @@ def test_windows_of_one_trial_stay_together_with_real_and_shuffled_labels(bciboo
     assert "216 of its trials overlap" in printed and "count as 24 trials" in printed
     rows = trials()
     assert np.unique(rows.trial, return_counts=True)[1].tolist() == [9] * 24
-    for way in leak_free_ways(rows, 0):
-        assert not straddles(rows, way.folds)
-        assert accuracy(KNeighborsClassifier(1), rows.data.std(axis=-1), way.y, way.folds) < 0.7
+    for scheme in leak_free_schemes(rows, 0):
+        assert not straddles(rows, scheme.folds)
+        assert accuracy(KNeighborsClassifier(1), rows.data.std(axis=-1), scheme.y, scheme.folds) < 0.7
     assert straddles(rows, [(np.arange(0, 216, 2), np.arange(1, 216, 2))])
 
 
@@ -101,10 +101,10 @@ def test_shuffled_epochs_of_one_run_are_all_tested_and_never_beside_their_neighb
     (X, y), order = epochs_of_a_run(), np.random.default_rng(3).permutation(200)
     assert "overlap" in bcibook("study", save("a.npz", X[order], y[order], events), "--events", *events)
     rows = trials()
-    for way in leak_free_ways(rows, 0):
-        assert sorted(np.concatenate([test for _, test in way.folds])) == list(range(200))
-        assert not straddles(rows, way.folds)
-        assert min(len(train) for train, _ in way.folds) > 100
+    for scheme in leak_free_schemes(rows, 0):
+        assert sorted(np.concatenate([test for _, test in scheme.folds])) == list(range(200))
+        assert not straddles(rows, scheme.folds)
+        assert min(len(train) for train, _ in scheme.folds) > 100
 
 
 @BOTH

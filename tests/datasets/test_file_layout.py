@@ -2,7 +2,8 @@ from pathlib import PurePosixPath
 
 import pytest
 
-from bcibook.datasets.file_layout import people_of, run_names, sessions_of
+from bcibook.datasets.file_layout import people_of, sessions_of
+from bcibook.paths import run_names
 
 
 def paths(text, name=""):

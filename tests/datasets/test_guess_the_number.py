@@ -3,9 +3,8 @@ import pybv
 import pytest
 from datasets.serving import contents
 
-from bcibook.datasets.download import DownloadError
 from bcibook.datasets.guess_the_number import GuessTheNumber
-from bcibook.errors import MissingDataError, RecordingError
+from bcibook.errors import DownloadError, MissingDataError, RecordingError
 
 
 def write_school(folder, *, loose_lead=False):

@@ -3,8 +3,8 @@ import pybv
 import pytest
 from datasets.serving import contents
 
-from bcibook.datasets.download import DownloadError
 from bcibook.datasets.guess_the_number_averages import GuessTheNumberAverages
+from bcibook.errors import DownloadError
 
 
 @pytest.fixture

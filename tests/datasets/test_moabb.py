@@ -5,9 +5,8 @@ import sys
 import numpy as np
 import pytest
 
-from bcibook.datasets.download import DownloadError
 from bcibook.datasets.moabb import MoabbImagery, MoabbOddball
-from bcibook.errors import MissingDataError, RecordingError
+from bcibook.errors import DownloadError, MissingDataError, RecordingError
 
 pytestmark = pytest.mark.slow
 

@@ -9,9 +9,8 @@ import pytest
 from datasets.serving import Fault, contents
 
 from bcibook.datasets import physionet
-from bcibook.datasets.download import DownloadError
 from bcibook.datasets.physionet import PhysioNet
-from bcibook.errors import NotApplicableError, RecordingError
+from bcibook.errors import DownloadError, NotApplicableError, RecordingError
 
 NAME = "S042/S042R03.edf"
 SERVED = f"files/eegmmidb/1.0.0/{NAME}"

@@ -17,7 +17,7 @@ from bcibook.datasets.graz_2b import Graz2b
 from bcibook.datasets.physionet import PhysioNet
 from bcibook.datasets.simulated.imagery import SimulatedImagery
 from bcibook.evaluation.protocols import leak_free_folds
-from bcibook.experiments.live.first_minute import few_labels, later_days
+from bcibook.experiments.live.with_the_prior import few_labels, later_days
 from bcibook.recordings.montage import CAP_64
 
 NAMES = ["FC3", "C3", "Cz", "C4", "FC4"]

@@ -2,9 +2,9 @@ import numpy as np
 from scipy import stats
 
 from bcibook.evaluation.effects import class_effects
-from bcibook.evaluation.protocols import Labelled
+from bcibook.evaluation.protocols import RowLabels
 
-ROWS = Labelled(np.tile(["a", "b"], 20), np.repeat([0, 1], 20), np.arange(40))
+ROWS = RowLabels(np.tile(["a", "b"], 20), np.repeat([0, 1], 20), np.arange(40))
 
 
 def test_the_share_is_r_squared_and_only_a_planted_effect_is_significant():

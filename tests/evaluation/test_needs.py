@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from made_studies import GAIN, claim, study
 
-from bcibook.evaluation.needs import Needs, Offer, traits_table
+from bcibook.evaluation.needs import DatasetTraits, Needs, traits_table
 from bcibook.evaluation.verdicts import decide
 from bcibook.experiments.registry import discover
 from bcibook.workflow.sources import load_claims
@@ -17,8 +17,8 @@ EIGHT = {"channels": 8}
 POOL = {"name": "with more", "tables": {"t": "t + u"}}
 
 
-def offer(people=range(9), whose="the lab", tests=True, **traits):
-    return Offer(whose, pd.DataFrame([CAP | traits | {"subject": one} for one in people]), tests)
+def dataset(people=range(9), whose="the lab", tests=True, **traits):
+    return DatasetTraits(whose, pd.DataFrame([CAP | traits | {"subject": one} for one in people]), tests)
 
 
 def others(table):
@@ -49,7 +49,7 @@ def others(table):
 )
 def test_each_need_alone_keeps_a_clear_result_from_deciding(need, trait, said):
     needing, tables = claim(GAIN, needs=need), {"t": study(0.8, 0.7)}
-    met, unmet = (decide(needing, tables, offers={"t": [offer(**one)]}) for one in ({}, trait))
+    met, unmet = (decide(needing, tables, datasets={"t": [dataset(**one)]}) for one in ({}, trait))
     assert (met.verdict, met.lacks, met.ours) == ("fails", "", "")
     assert (unmet.verdict, unmet.leak_free) == ("not run", "")
     assert unmet.lacks == f"The lab cannot decide it, having {said}."
@@ -59,7 +59,8 @@ def test_each_need_alone_keeps_a_clear_result_from_deciding(need, trait, said):
 def test_a_claim_is_untestable_only_while_no_recording_suits_it():
     private = claim(GAIN, needs={"paced": True}, unobtainable="They are private.")
     lacking, own = (
-        decide(private, {"t": study(0.7, 0.8)}, offers={"t": [offer(paced=paced)]}) for paced in (False, True)
+        decide(private, {"t": study(0.7, 0.8)}, datasets={"t": [dataset(paced=paced)]})
+        for paced in (False, True)
     )
     assert lacking.verdict == "untestable" and lacking.reason.endswith("paced by a beat. They are private.")
     assert own.verdict == "holds"
@@ -68,16 +69,21 @@ def test_a_claim_is_untestable_only_while_no_recording_suits_it():
 @pytest.mark.parametrize(("suitable", "verdict"), [((0.7, 0.8), "holds"), ((0.5, 0.5), "no signal")])
 def test_unsuitable_data_is_passed_over_even_if_nothing_else_decodes(suitable, verdict):
     both = claim(GAIN, needs=EIGHT, prefer=[{"name": "other days", "tables": {"t": "u"}}])
-    tables, offers = {"t": study(*suitable), "u": study(0.9, 0.8)}, {"t": [offer()], "u": [offer(channels=3)]}
-    decision = decide(both, tables, offers=offers)
+    tables, datasets = (
+        {"t": study(*suitable), "u": study(0.9, 0.8)},
+        {"t": [dataset()], "u": [dataset(channels=3)]},
+    )
+    decision = decide(both, tables, datasets=datasets)
     assert (decision.verdict, decision.data_choice) == (verdict, "")
     assert decision.ours.startswith("Other days: fails.") and "only 3 channels" in decision.ours
 
 
 def test_only_the_people_who_suit_count_and_the_rest_are_named():
     table = pd.concat([study(0.7, 0.8, people=6), others(study(0.9, 0.5, people=3))])
-    traits = pd.concat([offer(range(6)).traits, offer([100, 101], channels=4).traits])
-    decision = decide(claim(GAIN, needs=EIGHT), {"t": table}, offers={"t": [Offer("the lab", traits)]})
+    traits = pd.concat([dataset(range(6)).traits, dataset([100, 101], channels=4).traits])
+    decision = decide(
+        claim(GAIN, needs=EIGHT), {"t": table}, datasets={"t": [DatasetTraits("the lab", traits)]}
+    )
     assert (decision.verdict, decision.n) == ("holds", 6)
     assert "101 (only 4 channels), 102 (unknown traits)" in decision.reason
 
@@ -90,15 +96,17 @@ def test_a_claim_about_one_recording_takes_no_other():
 def test_training_data_needs_the_signal_but_not_the_display():
     speller, tables = claim(GAIN, needs={"symbols": 27, "spacing": 0.8}), {"t": study(0.7, 0.8)}
     for teachers, verdict in (({"symbols": 9}, "holds"), ({"spacing": 0.2}, "not run")):
-        offers = {"t": [offer(["a"], tests=False, **teachers), offer()]}
-        assert decide(speller, tables, offers=offers).verdict == verdict
+        datasets = {"t": [dataset(["a"], tests=False, **teachers), dataset()]}
+        assert decide(speller, tables, datasets=datasets).verdict == verdict
 
 
 def test_needs_are_never_taken_on_trust():
     needing, tables = claim(GAIN, needs=EIGHT), {"t": study(0.7, 0.8)}
-    unknown = decide(needing, tables, offers={"t": [Offer("the lab", pd.DataFrame({"subject": []}))]})
+    unknown = decide(
+        needing, tables, datasets={"t": [DatasetTraits("the lab", pd.DataFrame({"subject": []}))]}
+    )
     assert (unknown.verdict, unknown.lacks) == ("not run", "Nothing says what the lab offers.")
-    with pytest.raises(ValueError, match="offers"):
+    with pytest.raises(ValueError, match="datasets"):
         decide(needing, tables)
 
 
@@ -115,16 +123,16 @@ def test_a_pool_counts_each_person_once_and_reports_the_added_alone():
 @pytest.mark.parametrize(
     ("more", "theirs"),
     [
-        (study(0.7, 0.8).iloc[:0], offer([])),
-        (others(study(0.7, 0.8)), offer(range(100, 109), whose="another lab")),
-        (others(study(0.7, 0.8)), offer(range(100, 109), channels=3)),
-        (others(study(0.4, 0.4)), offer(range(100, 109))),
+        (study(0.7, 0.8).iloc[:0], dataset([])),
+        (others(study(0.7, 0.8)), dataset(range(100, 109), whose="another lab")),
+        (others(study(0.7, 0.8)), dataset(range(100, 109), channels=3)),
+        (others(study(0.4, 0.4)), dataset(range(100, 109))),
     ],
     ids=["nobody", "other source", "unsuitable", "no signal"],
 )
 def test_without_a_sound_pool_the_first_people_decide(more, theirs):
-    tables, offers = {"t": study(0.6, 0.7), "u": more}, {"t": [offer()], "u": [theirs]}
-    decision = decide(claim(GAIN, needs=EIGHT, prefer=[POOL]), tables, offers=offers)
+    tables, datasets = {"t": study(0.6, 0.7), "u": more}, {"t": [dataset()], "u": [theirs]}
+    decision = decide(claim(GAIN, needs=EIGHT, prefer=[POOL]), tables, datasets=datasets)
     assert (decision.verdict, decision.data_choice, decision.n, decision.added_alone) == ("holds", "", 9, "")
     assert ("the control failed, so fewer people decide" in decision.reason) == (
         more["accuracy"].mean() < 0.5

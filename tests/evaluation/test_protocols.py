@@ -7,7 +7,7 @@ from sklearn.neighbors import KNeighborsClassifier
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import (
     accuracy,
-    four_ways,
+    evaluation_schemes,
     leak_free_folds,
     next_day_folds,
     scores,
@@ -60,9 +60,9 @@ def test_only_the_published_protocol_rewards_recognising_a_trial():
     rng = np.random.default_rng(0)
     rows = windows(list("ab") * 90, np.repeat([0, 1, 2], 60))
     X = rng.normal(size=(180, 6))[rows.trial] + 0.05 * rng.normal(size=(900, 6))
-    for way in four_ways(rows, 0):
-        score = accuracy(KNeighborsClassifier(1), X, way.y, way.folds)
-        assert score > 0.95 if way.protocol == "as_published" else abs(score - 0.5) < 0.12
+    for scheme in evaluation_schemes(rows, 0):
+        score = accuracy(KNeighborsClassifier(1), X, scheme.y, scheme.folds)
+        assert score > 0.95 if scheme.protocol == "as_published" else abs(score - 0.5) < 0.12
 
 
 def test_sessions_are_held_out_whole_and_tomorrow_never_trains_today():

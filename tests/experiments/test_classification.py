@@ -11,7 +11,7 @@ from bcibook.experiments.classification.kolodziej import hop_sweep
 from bcibook.experiments.classification.sonkin import drift_control
 from bcibook.experiments.classification.thesis_protocol import (
     holdouts,
-    session_ways,
+    session_schemes,
     sessions,
     thesis_channels,
 )
@@ -58,7 +58,7 @@ def test_graz_choices_ignore_the_test_half():
 def test_long_runs_are_split_one_by_one_and_short_ones_are_pooled():
     assert not sessions(made_trials(36, 4, runs=3).windows(1, 0.5)).any()
     windows = made_trials(36, 15, runs=3).windows(1, 0.5)
-    for folds in (next(session_ways(windows, 0, 10)).folds, holdouts(sessions(windows))):
+    for folds in (next(session_schemes(windows, 0, 10)).folds, holdouts(sessions(windows))):
         assert sorted(np.concatenate([test for _, test in folds])) == list(range(len(windows)))
         for train, test in folds:
             assert len({*windows.run[train], *windows.run[test]}) == 1 and not set(train) & set(test)

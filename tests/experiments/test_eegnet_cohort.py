@@ -13,7 +13,7 @@ from bcibook.errors import NotApplicableError, StudyError
 from bcibook.experiments import registry
 from bcibook.experiments.eyes import network
 from bcibook.experiments.eyes.network import eegnet_cohort
-from bcibook.methods.classification.eegnet import EEGNetClassifier, aligned
+from bcibook.methods.classification.eegnet import EEGNetClassifier, euclidean_alignment
 from bcibook.recordings.imagery import ImageryRecording
 from bcibook.recordings.montage import make_info
 from bcibook.study import load_study
@@ -172,12 +172,12 @@ def test_bad_input_is_refused_before_the_extra_is_needed(options, rows, why):
 def test_alignment_whitens_in_any_unit_and_keeps_the_sites_in_place():
     x = np.random.default_rng(0).normal(size=(20, 3, 100))
     mixed = np.array([[5, 1, 0], [1, 2, 0], [0, 0, 1]]) @ x + 1e3
-    found = aligned(mixed)
+    found = euclidean_alignment(mixed)
     np.testing.assert_allclose(np.mean(found @ found.mT, axis=0) / 100, np.eye(3), atol=1e-9)
-    np.testing.assert_allclose(aligned(1e-6 * mixed), found, atol=1e-6)
+    np.testing.assert_allclose(euclidean_alignment(1e-6 * mixed), found, atol=1e-6)
     assert np.corrcoef(found.ravel(), x.ravel())[0, 1] > 0.98
     mixed[:, 2] = 7
-    np.testing.assert_allclose(aligned(mixed)[:, 2], 0, atol=1e-9)
+    np.testing.assert_allclose(euclidean_alignment(mixed)[:, 2], 0, atol=1e-9)
 
 
 def test_without_the_extra_the_table_is_empty_and_says_why(monkeypatch, tmp_path):

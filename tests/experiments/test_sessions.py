@@ -4,7 +4,7 @@ import pytest
 from bcibook.datasets.simulated.imagery import SimulatedImagery
 from bcibook.errors import NotApplicableError
 from bcibook.experiments.classification.next_day import next_day
-from bcibook.experiments.repeats import shortened
+from bcibook.experiments.repeats import first_trials
 from bcibook.experiments.selection.placement import fixed_montages, site_accuracies
 
 
@@ -35,7 +35,7 @@ def test_the_next_day_is_decoded_only_if_there_is_an_effect():
 
 
 def test_a_repeat_takes_the_first_trials_of_every_day():
-    whole, short = days().trials(), shortened(days(), 10).trials()
+    whole, short = days().trials(), first_trials(days(), 10).trials()
     assert np.bincount(short.session).tolist() == [10, 10]
     np.testing.assert_allclose(short[short.run == 3].data, whole[whole.run == 3].data[:5])
 

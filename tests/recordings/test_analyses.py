@@ -26,7 +26,7 @@ from vendor_files import write_eeglab_epochs
 
 from bcibook import RecordingError, read_recording
 from bcibook.recordings.annotations import windows_at
-from bcibook.recordings.cues import answer_to, find_cues
+from bcibook.recordings.cues import find_cues, rename_to_requested
 from bcibook.recordings.formats.folders import files_of, recordings_in
 from bcibook.recordings.read import examine
 
@@ -36,7 +36,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:This filename")
 def trials(path, seconds=0.5, **classes):
     """The first sample of each usable trial, by class."""
     raw, classes = examine(path).raw, {label: [code] for label, code in classes.items()}
-    answer_to(raw, classes)
+    rename_to_requested(raw, classes)
     cues = find_cues(raw, path, classes, seconds)[0]
     firsts, _, usable = windows_at(raw, [cue.onset for cue in cues], 0, seconds)
     kept = [(cue.label, first) for cue, first, good in zip(cues, firsts, usable, strict=True) if good]

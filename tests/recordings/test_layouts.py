@@ -33,7 +33,7 @@ from recording_files import (
 )
 
 from bcibook import RecordingError, read_recording
-from bcibook.recordings.cues import answer_to
+from bcibook.recordings.cues import rename_to_requested
 from bcibook.recordings.formats.folders import files_of, recordings_in
 from bcibook.recordings.intake.devices import BRAINFLOW
 from bcibook.recordings.read import examine
@@ -213,7 +213,7 @@ def test_a_folder_that_mne_bids_wrote_has_the_events_that_it_reads(tmp_path):
 def test_an_event_answers_to_its_other_names(tmp_path, name, classes, found):
     raw = examine(LAYOUTS[name](tmp_path)[0]).raw
     before = [sample for sample, _ in events_of(raw)]
-    answer_to(raw, classes)
+    rename_to_requested(raw, classes)
     assert events_of(raw) == list(zip(before, found, strict=True))
 
 

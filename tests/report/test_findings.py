@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from collections import Counter
 
 import numpy as np
 import pandas as pd
@@ -9,12 +10,15 @@ import pytest
 from made_people import CAP, MUSE, cued_run, cued_runs
 from recording_files import oddball, write_edf
 
+from bcibook.datasets.files import Files, ImageryFiles
+from bcibook.decoders.eye_control import EyeControl
 from bcibook.errors import MissingDataError, StudyError
 from bcibook.experiments.registry import discover
 from bcibook.experiments.report.montages import best_fixed
+from bcibook.experiments.report.person import Person
 from bcibook.experiments.report.tables import TABLES
+from bcibook.report_jobs import gather, measure
 from bcibook.study import load_study
-from bcibook.workflow.findings import gather, measure
 from bcibook.workflow.inventory import Inventory
 from bcibook.workflow.layout import Layout
 from bcibook.workflow.reportable import dataset_to_report
@@ -112,8 +116,8 @@ def test_a_montage_is_chosen_without_the_person_that_it_is_scored_on():
     rows = [
         (who, *one, value) for who, own in scores.items() for one, value in zip(montages, own, strict=True)
     ]
-    table = pd.DataFrame(rows, columns=["subject", "montage", "size", "accuracy"])
-    assert best_fixed(table, 2)[["montage", "accuracy"]].to_numpy().tolist() == [
+    table = pd.DataFrame(rows, columns=["subject", "montage", "size", "balanced"])
+    assert best_fixed(table, 2)[["montage", "balanced"]].to_numpy().tolist() == [
         ["back", 0.5],
         ["front", 0.5],
         ["front", 0.5],
@@ -143,3 +147,19 @@ def test_short_trials_that_are_given_to_two_people_count_once(tmp_path):
     found = findings(tmp_path, subjects, keys={"events": {"left": "0", "right": "1"}, "duration": 1.5})
     assert list(found.left_out) == ["again"]
     assert "40 of the trials are copies of those of first" in found.left_out["again"]
+
+
+def test_a_persons_files_are_read_once_and_their_eyes_tested_once(tmp_path, monkeypatch):
+    calls = Counter()
+
+    def counting(name, function):
+        return lambda *arguments: calls.update([name]) or function(*arguments)
+
+    monkeypatch.setattr(Files, "runs_of", counting("reads", Files.runs_of))
+    monkeypatch.setattr(EyeControl, "__init__", counting("eye controls", EyeControl.__init__))
+    source = ImageryFiles(subjects={"me": cued_runs(tmp_path / "me", 3, MUSE, gaze=60, tremor=30)}, **HANDS)
+    person = Person(source, "me", budget="quick")
+    tables = {name: make(person) for name, make in TABLES.items()}
+    assert tables["people"]["eyes_predict"].all() and calls == {"reads": 1, "eye controls": 1}
+    for name in ("people", "electrode_counts", "fixed_montages"):
+        assert tables[name]["balanced"].equals(tables[name]["accuracy"])

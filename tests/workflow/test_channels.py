@@ -6,7 +6,7 @@ from checker import faults
 
 from bcibook.cli.main import main
 from bcibook.errors import MissingChannelsError, StudyError
-from bcibook.recordings.limiting import limited
+from bcibook.recordings.channel_subset import with_channels
 from bcibook.study import load_study
 from bcibook.workflow.inventory import Inventory
 from bcibook.workflow.layout import Layout
@@ -64,9 +64,9 @@ def test_fit_keeps_to_them(tmp_path, capsys):
 
 def test_cut_trials_are_used_whole_or_not_at_all(tmp_path):
     trials = load_study(study(tmp_path, "[C3, C4]")).load("imagery", "sim1").trials()
-    assert limited(trials, ["C4", "C3", "Cz"]) is trials
+    assert with_channels(trials, ["C4", "C3", "Cz"]) is trials
     with pytest.raises(MissingChannelsError, match="only with all its sites"):
-        limited(trials, ["C3"])
+        with_channels(trials, ["C3"])
 
 
 @pytest.mark.slow

@@ -26,7 +26,7 @@ from bcibook.paths import write_text
 from bcibook.workflow.checksums import stamp
 from bcibook.workflow.layout import Layout
 from bcibook.workflow.runner import Runner
-from bcibook.workflow.state import Job, Judge
+from bcibook.workflow.state import Job, ResultChecker
 from bcibook.workflow.workers import JobError
 
 NEEDS = {"a": [], "b": [], "c": ["a"], "d": ["b", "c"]}
@@ -79,7 +79,7 @@ class Mechanism(RuleBasedStateMachine):
 
     def build(self, last="d", meanwhile=lambda name, moment: None):
         """Run what is not current, as Snakemake is told to, and give the names of what ran."""
-        jobs, judge = self.jobs(), Judge(self.layout)
+        jobs, judge = self.jobs(), ResultChecker(self.layout)
         due = [job for name, job in jobs.items() if name <= last and not judge.is_current(job)]
         runner = Runner(None, self.layout, {path: stamp(path) for job in due for path in job.code})
 

@@ -27,12 +27,12 @@ def everyones_files(args: argparse.Namespace, ignored: Collection[Path]) -> File
     for path in empty:
         ambiguous = path.name in subjects or args.session_by == "folder"
         subjects[path.as_posix() if ambiguous else path.resolve().name] = [path.resolve()]
-    subjects = own_files.narrowed(subjects, args.subject)
-    source = _led_by_a_readable_person(args, subjects)
+    subjects = own_files.chosen_people(subjects, args.subject)
+    source = _options_from_first_readable(args, subjects)
     return own_files.in_sessions(source, args.session_by) if args.session_by else source
 
 
-def _led_by_a_readable_person(args: argparse.Namespace, subjects: dict[str, list[Path]]) -> Files:
+def _options_from_first_readable(args: argparse.Namespace, subjects: dict[str, list[Path]]) -> Files:
     """Take the options that were not given, such as a trial's length, from the first person who can be read."""
     reasons = []
     for first, paths in subjects.items():

@@ -16,7 +16,7 @@ _FOLDERS = {
 }
 
 
-def stand_in_for_home() -> None:
+def redirect_unwritable_caches() -> None:
     """Point each cache that cannot be written to at a temporary folder, unless the user has set its location."""
     home = Path(os.path.expanduser("~"))
     if lacking := [

@@ -10,7 +10,7 @@ import numpy as np
 from bcibook.cli import given_files, options
 from bcibook.cli.console import tell
 from bcibook.datasets import file_layout
-from bcibook.datasets.file_runs import SHORTEST_IMAGERY, room_around
+from bcibook.datasets.file_runs import SHORTEST_IMAGERY, cut_trial_span
 from bcibook.datasets.files import Files, ImageryFiles, OddballFiles, read_labelled
 from bcibook.errors import StudyError, suggest
 from bcibook.recordings.cues import event_choice, event_counts, find_cues
@@ -137,15 +137,15 @@ def _recordings(args: argparse.Namespace) -> list[Path]:
     return paths
 
 
-def narrowed(subjects: dict[str, list[Path]], wanted: str | None) -> dict[str, list[Path]]:
+def chosen_people(subjects: dict[str, list[Path]], wanted: str | None) -> dict[str, list[Path]]:
     """Everyone, or the one person that --subject names."""
     if not wanted:
         return subjects
-    chosen = one_of(list(subjects), wanted)
+    chosen = chosen_subject(list(subjects), wanted)
     return {chosen: subjects[chosen]}
 
 
-def one_of(subjects: list[str], wanted: str | None) -> str:
+def chosen_subject(subjects: list[str], wanted: str | None) -> str:
     """The subject that ``--subject`` names, with or without BIDS's "sub-"; or the only one."""
     if wanted is None:
         if len(subjects) > 1:
@@ -173,7 +173,7 @@ def _trial_length(source: ImageryFiles, paths: list[Path]) -> float:
                 else length
             )
             length = int(2 * length + 0.1) / 2
-            if room := room_around(raw, cues):
+            if room := cut_trial_span(raw, cues):
                 length = min(length, int(2 * (room[1] - source.delay + 0.5 / raw.info["sfreq"])) / 2)
             return max(length, SHORTEST_IMAGERY)
     return _USUAL_TRIAL

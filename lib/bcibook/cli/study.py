@@ -13,8 +13,8 @@ from bcibook.cli.console import command_line, tell, warn
 from bcibook.datasets.files import Files, ImageryFiles
 from bcibook.errors import RecordingError, StudyError
 from bcibook.paths import book_folder, write_text
+from bcibook.recordings.duplicate_runs import Sketch
 from bcibook.recordings.runs import require_distinct
-from bcibook.recordings.twins import Sketch
 from bcibook.study import FORMAT, Budget
 from bcibook.wording import counted, shortlist
 
@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     subjects = own_files.people(args, by=args.subject_by, name=args.subject)
-    subjects = own_files.narrowed(subjects, args.subject)
+    subjects = own_files.chosen_people(subjects, args.subject)
     source = own_files.source_from(args, subjects)
     if args.session_by:
         source = own_files.in_sessions(source, args.session_by)

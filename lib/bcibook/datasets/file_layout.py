@@ -57,7 +57,9 @@ def sessions_of(paths: Sequence[PurePath], by: str) -> list[str]:
     return [names[path] for path in paths]
 
 
-def doubts(person: str, paths: Sequence[PurePath], sessions: Sequence[str], *, dated: bool) -> list[str]:
+def path_warnings(
+    person: str, paths: Sequence[PurePath], sessions: Sequence[str], *, dated: bool
+) -> list[str]:
     """Warnings where the paths of a person's files suggest other people or days than the study gives them.
 
     ``dated`` says that the files were given sessions.
@@ -103,17 +105,17 @@ def _differing(paths: Mapping[_Key, _Parts]) -> dict[_Key, _Parts]:
     """Each path without the parts that all share. If the paths are then equal, the last informative part."""
     distinct = set(paths.values())
     if len(distinct) < 2:
-        return {key: (_telling(own) or ("me",))[-1:] for key, own in paths.items()}
+        return {key: (_informative_parts(own) or ("me",))[-1:] for key, own in paths.items()}
     shared = set.intersection(*map(set, distinct))
     start = next(k for k, level in enumerate([*zip(*distinct, strict=False), ()]) if len(set(level)) != 1)
     rest = {own: own[start:] or own[-1:] for own in distinct}
     unshared = {own: tuple(part for part in end if part not in shared) or end for own, end in rest.items()}
-    plain = {own: _telling(end) or end for own, end in unshared.items()}
+    plain = {own: _informative_parts(end) or end for own, end in unshared.items()}
     best = next((kept for kept in (plain, unshared, rest) if len(set(kept.values())) == len(distinct)), None)
     return {key: best[own] if best else own for key, own in paths.items()}
 
 
-def _telling(parts: Iterable[str]) -> _Parts:
+def _informative_parts(parts: Iterable[str]) -> _Parts:
     return tuple(part for part in parts if not _NOBODY.fullmatch(part) and not PurePath(part).anchor)
 
 

@@ -13,18 +13,18 @@ import numpy as np
 from bcibook.datasets import file_layout
 from bcibook.errors import RecordingError
 from bcibook.paths import run_names
-from bcibook.recordings import cue_account
+from bcibook.recordings import event_notes
 from bcibook.recordings.annotations import BOUNDARY, bad_marks, marks, windows_at
 from bcibook.recordings.cues import Classes, Cue, event_counts, find_cues, other_spellings, require_events
-from bcibook.recordings.giveaways import summaries, telling_channels
+from bcibook.recordings.duplicate_runs import Sketch, sketch
 from bcibook.recordings.imagery import REST
 from bcibook.recordings.intake.limits import LOWEST_RATE
+from bcibook.recordings.leak_checks import channel_summaries, leaking_channel_warnings
 from bcibook.recordings.oddball import NONTARGET, TARGET
 from bcibook.recordings.read import Reading
 from bcibook.recordings.runs import channels_of, fingerprint, make_alike, require_distinct
-from bcibook.recordings.shared_trials import Origin, settle_sharing
+from bcibook.recordings.shared_trials import Origin, resolve_shared_trials
 from bcibook.recordings.trials import PLACE, TRIAL, channel_blocks
-from bcibook.recordings.twins import Sketch, sketch
 from bcibook.wording import counted, shortlist
 
 FEWEST_TRIALS, ENOUGH_TRIALS = 5, 20
@@ -86,8 +86,8 @@ def assemble_runs(files: RunFiles) -> Runs:
         *held.notes,
         *shared,
         *design,
-        *judge_channels(held, files.window),
-        *file_layout.doubts(files.subject, files.paths, files.sessions, dated=any(files.sessions)),
+        *check_leaking_channels(held, files.window),
+        *file_layout.path_warnings(files.subject, files.paths, files.sessions, dated=any(files.sessions)),
         *unused,
     ]
     if files.passed_over:
@@ -112,7 +112,7 @@ def _read_with_cues(files: RunFiles) -> tuple[Runs, dict[str, list[str]], list[s
     except RecordingError as error:
         hints = next((reading.no_events for reading in readings if reading.no_events), [])
         raise RecordingError(" ".join([str(error), *hints])) from None
-    unused = cue_account.unused_events(classes, counts)
+    unused = event_notes.unused_events(classes, counts)
     held, by_file = Runs({}, {}, [], [], [], {}), {}
     for path, name, reading, own, day in zip(paths, names, readings, by_run, files.sessions, strict=True):
         cues, notes = find_cues(reading.raw, path, classes, files.window[1], known=counts)
@@ -122,14 +122,14 @@ def _read_with_cues(files: RunFiles) -> tuple[Runs, dict[str, list[str]], list[s
             for event in events
             if event in own
         ]
-        by_file[name] = reading.notes + notes + cue_account.of_run(classes, own, cues, unused)
+        by_file[name] = reading.notes + notes + event_notes.of_run(classes, own, cues, unused)
         if cues:
             held.by_name[name] = reading.raw
             held.cues[name] = [cue._replace(onset=cue.onset + files.delay) for cue in cues]
             held.sessions.append(day)
             held.fingerprints.append(fingerprint(reading.raw))
             held.sketches[path] = sketch(reading.raw)
-    return held, by_file, cue_account.of_person(classes, counts, paths)
+    return held, by_file, event_notes.of_person(classes, counts, paths)
 
 
 def _read_as(name: str, path: Path, read: Callable[[Path], Reading]) -> Reading:
@@ -147,7 +147,7 @@ def _merge_runs(held: Runs, files: RunFiles) -> list[str]:
     sketches = dict(zip(held.by_name, held.sketches.values(), strict=True))
     repeating = require_distinct(sketches, held.fingerprints, held.by_name.__getitem__)
     held.notes += make_alike(held.by_name)
-    sharing = settle_sharing(held.by_name, held.cues, files.window, flashes=files.flashes)
+    sharing = resolve_shared_trials(held.by_name, held.cues, files.window, flashes=files.flashes)
     held.cues, held.origins = sharing.cues, sharing.origins
     # Where the repeats are whole trials, the folds keep them apart, so that note replaces the warning.
     return _grouped_notes({name: [note] for name, note in repeating.items()} | sharing.notes)
@@ -165,8 +165,8 @@ def _grouped_notes(by_run: dict[str, list[str]]) -> list[str]:
 def _check_design(held: Runs, files: RunFiles) -> list[str]:
     """Refuse cues that cannot give an accuracy, and return warnings on those that may give a misleading one."""
     too_short = why_too_short(held, files.window, files.delay, flashes=files.flashes)
-    pace = [] if files.flashes or too_short else judge_pace(held, files.window[1])
-    notes = judge_classes(held, files.events, files.window, too_short) + pace
+    pace = [] if files.flashes or too_short else check_cue_spacing(held, files.window[1])
+    notes = check_classes(held, files.events, files.window, too_short) + pace
     counts = Counter(cue.label for cues in held.cues.values() for cue in cues)
     if files.flashes and counts[TARGET] > counts[NONTARGET]:
         notes.append(
@@ -175,7 +175,7 @@ def _check_design(held: Runs, files: RunFiles) -> list[str]:
     return notes
 
 
-def room_around(raw: mne.io.BaseRaw, cues: Collection[Cue]) -> Span | None:
+def cut_trial_span(raw: mne.io.BaseRaw, cues: Collection[Cue]) -> Span | None:
     """In a file of cut trials, the seconds that they usually hold before and after their cues."""
     sfreq = raw.info["sfreq"]
     joins = [round(mark.onset * sfreq) for mark in marks(raw) if mark.name == BOUNDARY]
@@ -200,7 +200,7 @@ def require_rate(held: Runs) -> None:
 def why_too_short(held: Runs, span: Span, delay: float, *, flashes: bool) -> str:
     """If a file's cut trials are shorter than ``span``, a message that says so and gives a remedy."""
     for name, raw in held.by_name.items():
-        room = room_around(raw, [cue._replace(onset=cue.onset - delay) for cue in held.cues[name]])
+        room = cut_trial_span(raw, [cue._replace(onset=cue.onset - delay) for cue in held.cues[name]])
         slack = 0.5 / raw.info["sfreq"]
         if room is None or (-room[0] - slack <= delay + span[0] and delay + span[1] <= room[1] + slack):
             continue
@@ -222,7 +222,7 @@ def why_too_short(held: Runs, span: Span, delay: float, *, flashes: bool) -> str
     return ""
 
 
-def judge_pace(held: Runs, duration: float) -> list[str]:
+def check_cue_spacing(held: Runs, duration: float) -> list[str]:
     """Refuse imagery whose trials mostly run into the next, and warn if a few do."""
     gaps = np.array([b.onset - a.onset for cues in held.cues.values() for a, b in pairwise(cues)])
     if not len(short := gaps[gaps < 0.9 * duration]):
@@ -243,7 +243,7 @@ def judge_pace(held: Runs, duration: float) -> list[str]:
     return [f"The next cue falls within {counted(len(short), 'trial')}. {remedy}"]
 
 
-def judge_classes(held: Runs, classes: Collection[str], span: Span, too_short: str) -> list[str]:
+def check_classes(held: Runs, classes: Collection[str], span: Span, too_short: str) -> list[str]:
     """Refuse too few trials, and warn of designs that confound the class with the run or with time."""
     by_run, lost, trials = [], {}, set()
     for name, raw in held.by_name.items():
@@ -256,7 +256,7 @@ def judge_classes(held: Runs, classes: Collection[str], span: Span, too_short: s
         }
     counts = Counter(label for label, _ in trials)
     tally = shortlist(f"{counts[label]} of {label}" for label in classes)
-    notes, fewest = cue_account.of_lost_trials(lost, span[1]), min(counts[label] for label in classes)
+    notes, fewest = event_notes.of_lost_trials(lost, span[1]), min(counts[label] for label in classes)
     if fewest < FEWEST_TRIALS:
         raise RecordingError(
             too_short
@@ -281,7 +281,7 @@ def judge_classes(held: Runs, classes: Collection[str], span: Span, too_short: s
     return notes
 
 
-def judge_channels(held: Runs, span: Span) -> list[str]:
+def check_leaking_channels(held: Runs, span: Span) -> list[str]:
     """Warn of a channel that is read as EEG but reveals the class by itself, as a marker channel does."""
     rows, labels = [], []
     for name, raw in held.by_name.items():
@@ -292,7 +292,7 @@ def judge_channels(held: Runs, span: Span) -> list[str]:
             x = raw.get_data(eeg[block])
             for row, first in enumerate(firsts[usable]):
                 # A marker's pulse may come just before the sample that its event is given.
-                own[row, block] = summaries(x[:, max(first - 2, 0) : first + width])
+                own[row, block] = channel_summaries(x[:, max(first - 2, 0) : first + width])
         rows.append(own)
         labels += [cues[row].label for row in np.flatnonzero(usable)]
-    return telling_channels(np.concatenate(rows), np.array(labels), eeg)
+    return leaking_channel_warnings(np.concatenate(rows), np.array(labels), eeg)

@@ -19,15 +19,15 @@ from pydantic import (
 from bcibook.datasets.file_runs import SHORTEST_IMAGERY, RunFiles, Runs, assemble_runs
 from bcibook.datasets.source import Source, StudyPath
 from bcibook.errors import RecordingError
-from bcibook.recordings.advice import for_a_study
 from bcibook.recordings.annotations import is_bad
-from bcibook.recordings.cues import answer_to
+from bcibook.recordings.cues import rename_to_requested
 from bcibook.recordings.formats.folders import files_of, main_file
 from bcibook.recordings.imagery import REST, ImageryRecording
 from bcibook.recordings.intake.quality import mains_shares
 from bcibook.recordings.intake.units import check_unit
 from bcibook.recordings.label_files import apply_labels
 from bcibook.recordings.oddball import NONTARGET, TARGET, OddballRecording
+from bcibook.recordings.option_names import for_a_study
 from bcibook.recordings.read import Reading, examine
 from bcibook.recordings.runs import channels_of
 from bcibook.wording import shortlist
@@ -167,7 +167,7 @@ class Files(Source):
         """One file, read with this source's options, and with its events under the names that ``events`` use."""
         options = self.model_dump(include={"sfreq", "unit", "channels", "part", "spare_as_eeg"})
         reading = read_labelled(path, options, self.labels.get(path), self.labels_for, self.labels_column)
-        answer_to(reading.raw, self.events)
+        rename_to_requested(reading.raw, self.events)
         return reading
 
     def runs_of(self, subject: str) -> Runs:

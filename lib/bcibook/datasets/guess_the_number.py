@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from bcibook.datasets.catalogue import listed
-from bcibook.datasets.public import ACCEPT_TERMS, MirroredSource, side_by_side
+from bcibook.datasets.public import ACCEPT_TERMS, MirroredSource, in_one_folder
 from bcibook.errors import MissingDataError, RecordingError, suggest
 from bcibook.paths import data_folders
 from bcibook.recordings.montage import make_info
@@ -49,7 +49,7 @@ class GuessTheNumber(MirroredSource):
         return [f"{folder}/{subject}.{kind}" for kind in ("vhdr", "vmrk", "eeg")] + [f"{folder}/info.txt"]
 
     def files(self, subject: str) -> list[Path]:
-        return side_by_side(self.names(subject)) if subject in _published() else super().files(subject)
+        return in_one_folder(self.names(subject)) if subject in _published() else super().files(subject)
 
     def fetch(self, subject: str) -> None:
         if subject not in _places():

@@ -10,7 +10,7 @@ from pydantic import Field, field_validator
 
 from bcibook.datasets.catalogue import listed
 from bcibook.datasets.guess_the_number import CHANNELS, GuessTheNumber, target_of
-from bcibook.datasets.public import ACCEPT_TERMS, MirroredSource, side_by_side
+from bcibook.datasets.public import ACCEPT_TERMS, MirroredSource, in_one_folder
 from bcibook.errors import RecordingError, suggest
 
 _FOLDER = "guess-the-number-averages"
@@ -74,7 +74,7 @@ class GuessTheNumberAverages(MirroredSource):
         return [name for name in listed(_FOLDER) if name.startswith(prefix)]
 
     def files(self, subject: str) -> list[Path]:
-        return side_by_side(self.names(subject))
+        return in_one_folder(self.names(subject))
 
     def load(self, subject: str) -> Averages:
         self.fetch(subject)

@@ -10,15 +10,14 @@ from typing import Annotated, Any, ClassVar, Literal
 import mne
 from pydantic import Field
 
-from bcibook.datasets.download import DownloadError
 from bcibook.datasets.source import Source
-from bcibook.errors import MissingDataError, RecordingError, suggest
+from bcibook.errors import DownloadError, MissingDataError, RecordingError, suggest
 from bcibook.recordings.annotations import is_bad, marks
+from bcibook.recordings.duplicate_runs import sketch
 from bcibook.recordings.imagery import REST, ImageryRecording
 from bcibook.recordings.montage import make_info, standard_name
 from bcibook.recordings.oddball import NONTARGET, TARGET, OddballRecording
 from bcibook.recordings.runs import channels_of, fingerprint, make_alike, require_distinct
-from bcibook.recordings.twins import sketch
 
 _HANDS = {"left_hand": "left", "right_hand": "right"}
 

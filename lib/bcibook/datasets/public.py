@@ -126,7 +126,7 @@ def differs(path: Path, entry: Entry) -> bool:
     return path.exists() and (not path.is_file() or pooch.file_hash(str(path)) != entry.sha256)
 
 
-def side_by_side(names: Sequence[str]) -> list[Path]:
+def in_one_folder(names: Sequence[str]) -> list[Path]:
     """The paths of files that refer to each other, as BrainVision's do, and so must be in one folder.
 
     They are in the first data folder that holds them all, or else in the one that receives downloads.

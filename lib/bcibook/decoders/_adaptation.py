@@ -16,7 +16,7 @@ from bcibook.methods.features.band_covariances import (
     tangent_vectors,
 )
 from bcibook.methods.features.covariances import matrix_function
-from bcibook.methods.live.learning import learn
+from bcibook.methods.live.logistic_with_prior import fit_with_prior
 from bcibook.methods.live.recentring import MEMORY, UNLABELLED, Day
 
 _FADING = 3.0  # seconds; the two hemispheres differ most soon after the cue
@@ -25,7 +25,7 @@ _SETTLING = 30  # epochs after a labelled one, at which its centre is fixed
 # The correlation between the scores of an epoch's two halves: the most that noise gives, and the least that gives full
 # confidence.
 _BY_CHANCE, _STEADY = 0.05, 0.35
-_BENEFIT_OF_DOUBT = 6  # the weight, in epochs, of the prior belief that the halves agree
+_PRIOR_WEIGHT = 6  # the weight, in epochs, of the prior belief that the halves agree
 
 
 class Summaries(NamedTuple):
@@ -83,7 +83,7 @@ class Adaptation:
     def scores(self, epochs: Summaries) -> np.ndarray:
         """(epochs, classes), whose softmax is the probabilities."""
         features, n_classes = _features(epochs.logs, *self._centres(epochs.anchors)), len(self.rule)
-        return self._steadiness() * (n_classes - 1) / n_classes * features @ self.weights.T
+        return self._confidence_factor() * (n_classes - 1) / n_classes * features @ self.weights.T
 
     def train(self, epochs: Summaries, labels: np.ndarray, groups: np.ndarray) -> None:
         """Learn from finished runs or days, each recentred on its own mean."""
@@ -167,7 +167,7 @@ class Adaptation:
 
     def _learn(self, features: np.ndarray, labels: np.ndarray) -> None:
         def against_the_rest(label: int) -> np.ndarray:
-            return learn(
+            return fit_with_prior(
                 features, labels == label, self.rule[label], self.likely, -np.log(len(self.rule) - 1)
             )
 
@@ -181,7 +181,7 @@ class Adaptation:
         scores = _features(both, centres[:, None], trust[:, None]) @ unit_weights.T
         self.half_scores = np.concatenate([self.half_scores, scores])[-MEMORY:].copy()
 
-    def _steadiness(self) -> float:
+    def _confidence_factor(self) -> float:
         """A confidence factor on the log odds, which changes no decision.
 
         Imagery lasts through an epoch and noise does not. So the factor falls when the scores of the two halves of
@@ -191,7 +191,7 @@ class Adaptation:
             return 1.0
         early, late = (self.half_scores - self.half_scores.mean(axis=0)).swapaxes(0, 1)
         agreement = 2 * np.sum(early * late) / (np.sum(early**2 + late**2) or 1)
-        believed = (count * agreement + _BENEFIT_OF_DOUBT * _STEADY) / (count + _BENEFIT_OF_DOUBT)
+        believed = (count * agreement + _PRIOR_WEIGHT * _STEADY) / (count + _PRIOR_WEIGHT)
         return float(np.clip((believed - _BY_CHANCE) / (_STEADY - _BY_CHANCE), 0.1, 1))
 
 

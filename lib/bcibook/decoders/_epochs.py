@@ -17,7 +17,7 @@ _RATE_TOLERANCE = 1e-3
 _MOST_OF_A_SPAN = 0.7
 
 
-class Layout(NamedTuple):
+class EpochsLayout(NamedTuple):
     """The channels and times of some epochs. ``usable`` are the brain channels that are not marked as bad."""
 
     sfreq: float
@@ -96,19 +96,19 @@ class Layout(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Loaded:
+class LoadedEpochs:
     """The ``data`` of Epochs, (epochs, channels, samples), with the name of each one's event.
 
     ``kept`` has an entry for each epoch that there was before loading, which is when MNE drops the bad ones.
     """
 
     data: np.ndarray
-    layout: Layout
+    layout: EpochsLayout
     bads: list[str]
     events: list[str]
     kept: np.ndarray
 
-    def in_step(self, values: Any) -> Any:
+    def without_dropped(self, values: Any) -> Any:
         """Labels or groups, without those of the epochs that loading dropped."""
         return np.asarray(values)[self.kept] if np.shape(values) == self.kept.shape else values
 
@@ -170,7 +170,7 @@ class Loaded:
         return [place for place in places if place is not None]
 
 
-def load(X: Any) -> Loaded | None:
+def load(X: Any) -> LoadedEpochs | None:
     """Load ``mne.Epochs``, or a list of them, which is how scikit-learn splits them. None for any other input."""
     if isinstance(X, np.ndarray):
         return None  # without importing MNE's epochs, which would delay a live decision
@@ -200,17 +200,19 @@ def load(X: Any) -> Loaded | None:
         kept.append(np.isin(before, part.selection))
     if not data:
         raise ValueError("These Epochs are empty. epochs.drop_log says why each was dropped.")
-    return Loaded(
+    return LoadedEpochs(
         data[0] if len(data) == 1 else np.concatenate(data), layout, bads, events, np.concatenate(kept)
     )
 
 
-def _layout(epochs: "mne.BaseEpochs", bads: list[str]) -> Layout:
+def _layout(epochs: "mne.BaseEpochs", bads: list[str]) -> EpochsLayout:
     # A trigger channel holds the label, and an eye channel may reveal it. MNE's default type, misc, may be EEG.
     kinds = dict(zip(epochs.ch_names, epochs.get_channel_types(), strict=True))
     wanted = _BRAIN if set(_BRAIN) & set(kinds.values()) else ("misc",)
     usable = [name for name, kind in kinds.items() if kind in wanted and name not in bads]
-    return Layout(float(epochs.info["sfreq"]), list(kinds), usable, float(epochs.tmin), len(epochs.times))
+    return EpochsLayout(
+        float(epochs.info["sfreq"]), list(kinds), usable, float(epochs.tmin), len(epochs.times)
+    )
 
 
 def _plain(name: str) -> str:

@@ -24,7 +24,7 @@ def encode(values: ArrayLike, n_trials: int, name: str) -> tuple[np.ndarray, np.
     return np.unique(array, return_inverse=True)
 
 
-def places_among(y: ArrayLike, n_trials: int, classes: np.ndarray) -> np.ndarray:
+def class_indices(y: ArrayLike, n_trials: int, classes: np.ndarray) -> np.ndarray:
     """Each label's index among known classes. A hand may be spelt differently from its class."""
     found, index = encode(y, n_trials, "y")
     known = classes.tolist()

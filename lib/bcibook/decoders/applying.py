@@ -12,17 +12,25 @@ import mne
 import numpy as np
 
 from bcibook.decoders.assessment import score
-from bcibook.decoders.saved import SavedDecoder, Score, Trace
+from bcibook.decoders.saved import RunSignature, SavedDecoder, Score
 from bcibook.errors import RecordingError
-from bcibook.recordings import cue_account
-from bcibook.recordings.advice import CUE_AT_THE_START
+from bcibook.recordings import event_notes
 from bcibook.recordings.annotations import windows_at
-from bcibook.recordings.cues import Classes, Cue, answer_to, event_counts, find_cues, matching, require_events
+from bcibook.recordings.cues import (
+    Classes,
+    Cue,
+    event_counts,
+    find_cues,
+    matching,
+    rename_to_requested,
+    require_events,
+)
+from bcibook.recordings.duplicate_runs import resembles, sketch, sketch_as_text
 from bcibook.recordings.intake.limits import LOWEST_RATE
+from bcibook.recordings.option_names import CUE_AT_THE_START
 from bcibook.recordings.read import Reading, examine
 from bcibook.recordings.runs import channels_of, conform, fingerprint
-from bcibook.recordings.shared_trials import settle_sharing
-from bcibook.recordings.twins import as_text, resembles, sketch
+from bcibook.recordings.shared_trials import resolve_shared_trials
 from bcibook.wording import counted, shortlist
 
 _BATCH = 256
@@ -44,7 +52,7 @@ class Predictions:
     rows: list[dict[str, Any]]
     score: Score | None
     notes: list[str]
-    trace: Trace
+    trace: RunSignature
 
 
 def apply(
@@ -145,7 +153,9 @@ def _scored(
 ) -> tuple[Score | None, list[str]]:
     """The accuracy, in which trials that share signal count as they do in training; and a note if any do."""
     about = decoder.about
-    sharing = settle_sharing({"": raw}, {"": list(predicted)}, about.window, flashes=about.task == "oddball")
+    sharing = resolve_shared_trials(
+        {"": raw}, {"": list(predicted)}, about.window, flashes=about.task == "oddball"
+    )
     notes = [_SHARED] if sharing.notes else []
     if not (cues := sharing.cues[""]):
         return None, notes
@@ -157,7 +167,7 @@ def _scored(
 def _unaccounted(classes: Classes, counts: Counter[str], path: Path, *, typed: bool) -> list[str]:
     """Notes on the events that give no row. Events that the user ``typed`` must occur; those of training need not."""
     present = {label: [code for code in codes if matching(code, counts)] for label, codes in classes.items()}
-    return cue_account.of_person(classes if typed else present, counts, [path])
+    return event_notes.of_person(classes if typed else present, counts, [path])
 
 
 def _follow(
@@ -180,7 +190,7 @@ def read_for(
     given: dict[str, Any],
     events: Classes | None = None,
     relabel: Relabel | None = None,
-) -> tuple[mne.io.BaseRaw, list[str], Trace]:
+) -> tuple[mne.io.BaseRaw, list[str], RunSignature]:
     """Read the decoder's electrodes at its rate, with the options of training unless ``given`` overrides them.
 
     Also returns the warnings, and the signature by which a decoder recognises the recording later.
@@ -193,7 +203,7 @@ def read_for(
             notes.append(relabel(raw))
         except RecordingError as error:
             raise RecordingError(f"{path.name}: {error}") from None
-    answer_to(raw, events or about.events)
+    rename_to_requested(raw, events or about.events)
     if absent := [name for name in about.electrodes if name not in eeg]:
         raise RecordingError(
             f"{path.name}: The decoder needs {shortlist(absent)}, but the file has {shortlist(eeg)}. "
@@ -221,7 +231,7 @@ def read_for(
     # A decoder has its own delay, which no option changes.
     as_trained = f"The cue is taken to come {about.delay:g} s into each trial, as in training."
     notes = [as_trained if note == CUE_AT_THE_START else note for note in reading.notes] + notes
-    return conform(raw, about.electrodes, about.sfreq), notes, Trace(digest, as_text(drawn))
+    return conform(raw, about.electrodes, about.sfreq), notes, RunSignature(digest, sketch_as_text(drawn))
 
 
 def _as_in_training(decoder: SavedDecoder, path: Path, given: dict[str, Any]) -> tuple[Reading, list[str]]:

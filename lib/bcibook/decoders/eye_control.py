@@ -22,8 +22,8 @@ from bcibook.evaluation.protocols import Folds, class_weights, predict
 from bcibook.methods.eyes.regression import regress_out
 from bcibook.methods.preprocessing.filters import lowpass
 from bcibook.recordings.annotations import marks
-from bcibook.recordings.giveaways import TOO_GOOD
 from bcibook.recordings.imagery import REST, ImageryRecording
+from bcibook.recordings.leak_checks import TOO_GOOD
 from bcibook.recordings.oddball import UNKNOWN, OddballRecording
 from bcibook.recordings.runs import channels_of
 from bcibook.recordings.trials import Trials

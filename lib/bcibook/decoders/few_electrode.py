@@ -18,11 +18,11 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.validation import check_is_fitted
 
 from bcibook.decoders._adaptation import Adaptation, Summaries, summarise
-from bcibook.decoders._epochs import Layout, Loaded, load
-from bcibook.decoders._labels import encode, hands_among, places_among, stated_hands
+from bcibook.decoders._epochs import EpochsLayout, LoadedEpochs, load
+from bcibook.decoders._labels import class_indices, encode, hands_among, stated_hands
 from bcibook.decoders._state import finite_array, reading_state
 from bcibook.electrodes import motor_montage
-from bcibook.methods.classification.crop_discriminant import confidence, discriminant
+from bcibook.methods.classification.crop_discriminant import discriminant, score_calibration
 from bcibook.methods.conditioning import require_finite, varies
 from bcibook.methods.features.band_covariances import (
     BANDS,
@@ -81,7 +81,7 @@ class FewElectrodeDecoder(ClassifierMixin, BaseEstimator):
     prior: Literal["left_right"] | None = None
     hands: Mapping[str, Any] | None = None
     _adaptation: Adaptation | None = None
-    _layout: Layout | None = None  # of the Epochs that it was fitted on
+    _layout: EpochsLayout | None = None  # of the Epochs that it was fitted on
     _span: tuple[float, float] = _FROM_THE_CUE  # the seconds that it learnt from
 
     def __init__(
@@ -128,7 +128,7 @@ class FewElectrodeDecoder(ClassifierMixin, BaseEstimator):
             epochs.layout.require_rate(self.sfreq)
             names, start = epochs.usable_among(names), max(epochs.layout.tmin, 0.0)
             self._span = start, np.inf
-            X, y, groups = self._cut(epochs, names), epochs.in_step(y), epochs.in_step(groups)
+            X, y, groups = self._cut(epochs, names), epochs.without_dropped(y), epochs.without_dropped(groups)
         x = self._checked_epochs(X)
         if x.shape[1] != len(names):
             raise ValueError(f"X has {x.shape[1]} channels, but ch_names lists {len(names)}. Name each one.")
@@ -228,7 +228,7 @@ class FewElectrodeDecoder(ClassifierMixin, BaseEstimator):
             if "span" in state:
                 decoder._span = tuple(finite_array(state, "span", (2,)).tolist())
             if "epochs" in state:
-                decoder._layout = Layout.from_state(state["epochs"])
+                decoder._layout = EpochsLayout.from_state(state["epochs"])
             decoder.electrodes_, decoder.classes_ = list(state["electrodes"]), np.array(state["classes"])
             if not set(decoder.electrodes_) <= set(decoder._checked_names()):
                 raise ValueError("its electrodes are not among its channels")
@@ -254,7 +254,7 @@ class FewElectrodeDecoder(ClassifierMixin, BaseEstimator):
             raise ValueError(_UNDESCRIBED)
         return self._layout.sfreq
 
-    def _placed(self, epochs: Loaded | None) -> Self:
+    def _placed(self, epochs: LoadedEpochs | None) -> Self:
         """Put the untrained prior on the best electrodes of these Epochs, or else of ``ch_names``."""
         self._layout = epochs.layout if epochs else None
         names = epochs.usable_among(self._checked_names()) if epochs else self._checked_names()
@@ -282,8 +282,8 @@ class FewElectrodeDecoder(ClassifierMixin, BaseEstimator):
         epochs = self._loaded(X)
         if not hasattr(self, "electrodes_"):
             self._placed(epochs)
-        x, y = self._chosen_channels(X, epochs), epochs.in_step(y) if epochs else y
-        labels = np.full(len(x), UNLABELLED) if y is None else places_among(y, len(x), self.classes_)
+        x, y = self._chosen_channels(X, epochs), epochs.without_dropped(y) if epochs else y
+        labels = np.full(len(x), UNLABELLED) if y is None else class_indices(y, len(x), self.classes_)
         self._adaptation = self._adaptation or self._from_discriminant()
         return self._adaptation, summarise(x, self._rate, with_prior=bool(self.prior)), labels
 
@@ -293,7 +293,7 @@ class FewElectrodeDecoder(ClassifierMixin, BaseEstimator):
         covariances = band_covariances(x, self._rate, crops(x.shape[-1], self._rate))
         features = tangent_vectors(self._floored(covariances), self.whiteners_)
         coef, intercept = discriminant(features, labels)
-        factor = confidence(features, labels)
+        factor = score_calibration(features, labels)
         self.coef_, self.intercept_ = factor * coef, factor * intercept
 
     def _from_discriminant(self) -> Adaptation:
@@ -351,17 +351,17 @@ class FewElectrodeDecoder(ClassifierMixin, BaseEstimator):
             )
         return x
 
-    def _loaded(self, X: ArrayLike) -> Loaded | None:
+    def _loaded(self, X: ArrayLike) -> LoadedEpochs | None:
         epochs = load(X)
         if epochs and self.ch_names is not None and np.ndim(self.ch_names) == 1:
             return epochs.named([str(name) for name in self.ch_names])
         return epochs
 
-    def _cut(self, epochs: Loaded, names: Sequence[str]) -> np.ndarray:
+    def _cut(self, epochs: LoadedEpochs, names: Sequence[str]) -> np.ndarray:
         _require_rate(epochs.layout.sfreq)
         return epochs.cut(names, self._rate, *epochs.layout.overlap(self._span, self._rate))
 
-    def _chosen_channels(self, X: ArrayLike, epochs: Loaded | None) -> np.ndarray:
+    def _chosen_channels(self, X: ArrayLike, epochs: LoadedEpochs | None) -> np.ndarray:
         if epochs:
             _require_finite(x := self._cut(epochs, self.electrodes_), self.electrodes_)
             return np.asarray(x, float)
@@ -387,7 +387,7 @@ class FewElectrodeDecoder(ClassifierMixin, BaseEstimator):
             given = classes[labels].tolist()
             hands = hands_among(given, events) if self.hands is None else stated_hands(self.hands)
             classes = np.sort(hands)
-            return classes, places_among(y, n_trials, classes), classes.tolist().index(hands[0])
+            return classes, class_indices(y, n_trials, classes), classes.tolist().index(hands[0])
         counts = np.bincount(labels)
         if len(classes) < 2 or counts.min() < 2:
             found = ", ".join(f"{count} of {name}" for name, count in zip(classes[:8], counts, strict=False))

@@ -36,13 +36,13 @@ _BOOK_HOP = 0.25
 _ONLY_THE_BOOKS = "Only the book's imagery decoder can adapt or start from the prior. Leave that option out."
 
 
-class Stored(BaseModel):
+class FileSection(BaseModel):
     """A part of a decoder's file. A later release may add keys in the same version, so unknown ones are ignored."""
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, extra="ignore")
 
 
-class Inputs(Stored):
+class Inputs(FileSection):
     """What a decoder takes. ``window`` is the seconds of an epoch around a cue that is moved by ``delay``."""
 
     task: Literal["imagery", "oddball"]

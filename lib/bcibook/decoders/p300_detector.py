@@ -20,13 +20,13 @@ from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 from sklearn.utils.validation import check_is_fitted
 
-from bcibook.decoders._epochs import Layout, Loaded, load
+from bcibook.decoders._epochs import EpochsLayout, LoadedEpochs, load
 from bcibook.decoders._state import reading_state
 from bcibook.methods.conditioning import (
     SignalStep,
     require_finite,
-    require_noise,
     require_signal,
+    require_within_class_variance,
     unit_length,
     whitening_axes,
 )
@@ -77,7 +77,7 @@ class P300Detector(ClassifierMixin, BaseEstimator):
 
     # These defaults fill in the attributes that an earlier release's pickle lacks.
     _version = 1
-    _layout: Layout | None = None  # of the Epochs that it was fitted on
+    _layout: EpochsLayout | None = None  # of the Epochs that it was fitted on
 
     def __init__(self, sfreq: float | None = None, *, high: float = 15.0, n_filters: int = 4) -> None:
         self.sfreq = sfreq
@@ -88,7 +88,7 @@ class P300Detector(ClassifierMixin, BaseEstimator):
         """Learn from (epochs, channels, samples), all channels in one unit, and one label an epoch."""
         layout = None
         if epochs := load(X):
-            X, y, layout = self._training_part(epochs), epochs.in_step(y), epochs.layout
+            X, y, layout = self._training_part(epochs), epochs.without_dropped(y), epochs.layout
         sfreq, X = _rate(self.sfreq, layout), _epochs(X)
         classes, index, counts = np.unique(y, return_inverse=True, return_counts=True)
         if np.shape(y) != (len(X),):
@@ -99,7 +99,7 @@ class P300Detector(ClassifierMixin, BaseEstimator):
         if self.n_filters < 1:
             raise ValueError(f"n_filters must be at least 1, not {self.n_filters}.")
         require_signal(X)
-        require_noise(X, y)
+        require_within_class_variance(X, y)
         x = unit_length(smooth_epochs(X, sfreq, high=self.high))
         self._version, self._layout = _STATE_VERSION, layout
         means = np.array([x[index == label].mean(axis=0) for label in (0, 1)])
@@ -178,7 +178,7 @@ class P300Detector(ClassifierMixin, BaseEstimator):
             detector = cls(**state["settings"])
             detector._version = state["version"]
             if "epochs" in state:
-                detector._layout = Layout.from_state(state["epochs"])
+                detector._layout = EpochsLayout.from_state(state["epochs"])
             for name in _ARRAYS:
                 setattr(detector, f"{name}_", np.array(state[name], float))
             detector.classes_, detector.offset_ = np.array(state["classes"]), float(state["offset"])
@@ -188,7 +188,7 @@ class P300Detector(ClassifierMixin, BaseEstimator):
                 raise ValueError("its values do not make a two-class model")
         return detector
 
-    def _training_part(self, epochs: Loaded) -> np.ndarray:
+    def _training_part(self, epochs: LoadedEpochs) -> np.ndarray:
         layout = epochs.layout
         layout.require_rate(self.sfreq)
         if not layout.tmin < _PEAK < layout.tmax:
@@ -200,7 +200,7 @@ class P300Detector(ClassifierMixin, BaseEstimator):
         names = epochs.usable_among(layout.ch_names)
         return epochs.cut(names, layout.sfreq, start, round((stop - start) * layout.sfreq))
 
-    def _as_in_training(self, epochs: Loaded) -> np.ndarray:
+    def _as_in_training(self, epochs: LoadedEpochs) -> np.ndarray:
         """The epochs at the channels, rate and span that the detector was fitted on."""
         given, (channels, samples) = epochs.layout, self.epoch_shape_
         sfreq = _rate(self.sfreq, self._layout)
@@ -254,7 +254,7 @@ def _tangent_steps(n_filters: int, target: int) -> list[Any]:
     ]
 
 
-def _rate(sfreq: float | None, layout: Layout | None) -> float:
+def _rate(sfreq: float | None, layout: EpochsLayout | None) -> float:
     if sfreq is not None:
         return sfreq
     if layout is None:
@@ -262,7 +262,7 @@ def _rate(sfreq: float | None, layout: Layout | None) -> float:
     return layout.sfreq
 
 
-def _span(layout: Layout) -> tuple[float, float]:
+def _span(layout: EpochsLayout) -> tuple[float, float]:
     """The span of these ``mne.Epochs`` that is used for training. As in MNE, the last time is included."""
     kept = layout.between(_START, _END + 1 / layout.sfreq)
     return layout.tmin + kept.start / layout.sfreq, layout.tmin + kept.stop / layout.sfreq

@@ -12,19 +12,19 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import Field, ValidationError
 
 from bcibook.decoders.few_electrode import FewElectrodeDecoder
-from bcibook.decoders.fitted import MODELS, Decoder, Inputs, Method, Stored
+from bcibook.decoders.fitted import MODELS, Decoder, FileSection, Inputs, Method
 from bcibook.decoders.p300_detector import P300Detector
 from bcibook.errors import RecordingError
 from bcibook.methods.live.hand_rule import HANDS
 from bcibook.paths import write_text
-from bcibook.recordings.giveaways import TOO_GOOD
+from bcibook.recordings.leak_checks import TOO_GOOD
 
 FORMAT, VERSION = "bcibook-decoder", 2
 _MOST_BYTES, _LONGEST_WINDOW = 10**9, 600
 Base64 = Annotated[str, Field(pattern=r"^([A-Za-z0-9+/]{4})*([A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?$")]
 
 
-class Score(Stored):
+class Score(FileSection):
     """Balanced accuracy (the mean of the classes' hit rates), its 95 % interval, and each class's trial count."""
 
     accuracy: float
@@ -42,14 +42,14 @@ class Score(Stored):
         return f"{self.accuracy:.0%} (95% interval {self.low:.0%} to {self.high:.0%}; chance is {self.chance:.0%})"
 
 
-class Trace(NamedTuple):
+class RunSignature(NamedTuple):
     """What identifies a run: an exact ``fingerprint``, and an approximate ``sketch`` of the electrodes in use."""
 
     fingerprint: str
     sketch: str
 
 
-class Options(Stored):
+class ReadOptions(FileSection):
     """How the training files were read, and their endings; new files of that kind are read the same way."""
 
     sfreq: float | None = None
@@ -59,11 +59,11 @@ class Options(Stored):
     endings: list[str] = Field(default_factory=list)
 
 
-class About(Inputs):
+class DecoderInfo(Inputs):
     """What the file says of a decoder besides its model. One that was never tested has no ``leak_free`` score."""
 
     method: Method
-    reading: Options = Options()
+    reading: ReadOptions = ReadOptions()
     trained_on: list[str] = Field(default_factory=list)
     sketches: list[Base64] = Field(default_factory=list)
     leak_free: Score | None = None
@@ -76,16 +76,16 @@ class About(Inputs):
 class SavedDecoder(Decoder):
     """A decoder that also knows how its files were read, and how well it scored leak-free."""
 
-    about: About
+    about: DecoderInfo
 
     @property
-    def doubts(self) -> list[str]:
+    def cautions(self) -> list[str]:
         """The warnings to show before the decoder is used."""
         failed = self.about.leak_free and not self.about.leak_free.beats_chance
         doubts = [f"When this decoder was fitted: {note}" for note in self.about.notes if TOO_GOOD in note]
         return ["This decoder was no better than chance when it was fitted."] if failed else doubts
 
-    def adapted(self, score: Score | None, learnt_from: Sequence[Trace] = ()) -> "SavedDecoder":
+    def adapted(self, score: Score | None, learnt_from: Sequence[RunSignature] = ()) -> "SavedDecoder":
         """The decoder to save after adapting.
 
         If it had no score, it takes ``score``, from the trials that it adapted to.
@@ -127,7 +127,7 @@ def untrained(
         model = FewElectrodeDecoder.pretrained(sfreq, list(ch_names), n_electrodes)
     except ValueError as error:
         raise RecordingError(f"{error} Check --channels and the rate.") from None
-    about = About(
+    about = DecoderInfo(
         task="imagery",
         sfreq=sfreq,
         electrodes=model.electrodes_,
@@ -149,7 +149,7 @@ def load_decoder(path: Path) -> SavedDecoder:
         )
     try:
         usual = "p300" if content.get("task") == "oddball" else "book"
-        about = About.model_validate({"method": usual} | content)
+        about = DecoderInfo.model_validate({"method": usual} | content)
         decoder = SavedDecoder(about, MODELS[about.method].from_state(content.get("model", {})))
         _require_agreement(decoder)
     except ValidationError as error:

@@ -18,7 +18,7 @@ from sklearn.svm import LinearSVC
 
 from bcibook.decoders._state import reading_state
 from bcibook.methods.classification.committee import Committee
-from bcibook.methods.classification.tanh_network import TanhNetwork, coarsen
+from bcibook.methods.classification.tanh_network import TanhNetwork, round_features
 from bcibook.methods.conditioning import require_features, require_signal
 from bcibook.methods.features.epoch_features import band_power, fft_magnitudes
 from bcibook.methods.preprocessing.filters import bandpass, gentle_bandpass
@@ -200,7 +200,7 @@ class PacedCommittee(OnlineDecoder):
         )  # in too small a unit, every curve is as long as its window
         self.committee_ = committee = Committee(random_state=0).fit(features, codes, trial)
         state = {"mean": committee.scaler_.mean_, "scale": committee.scaler_.scale_}
-        features = coarsen(committee.scaler_.transform(features))
+        features = round_features(committee.scaler_.transform(features))
         learners = [*committee.members_, (slice(None), committee.top_)]
         for name, (columns, learner) in zip(("net0", "svm0", "net1", "svm1", "top"), learners, strict=True):
             if isinstance(learner, TanhNetwork):

@@ -10,15 +10,15 @@ from bcibook.datasets.source import Source
 from bcibook.decoders.assessment import Assessment, LearningCurve, score
 from bcibook.decoders.eye_control import EyeControl
 from bcibook.decoders.fitted import Decoder, electrodes_for, fit_decoder
-from bcibook.decoders.foresight import before_the_cues, told_before_the_cue
-from bcibook.decoders.saved import About, Options, SavedDecoder, Score, untrained
+from bcibook.decoders.pre_cue_control import pre_cue_trials, pre_cue_warnings
+from bcibook.decoders.saved import DecoderInfo, ReadOptions, SavedDecoder, Score, untrained
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import Folds, leak_free_folds
+from bcibook.recordings.channel_subset import with_channels
+from bcibook.recordings.duplicate_runs import sketch, sketch_as_text
 from bcibook.recordings.imagery import REST, ImageryRecording
-from bcibook.recordings.limiting import limited
 from bcibook.recordings.oddball import UNKNOWN, OddballRecording
 from bcibook.recordings.trials import Trials
-from bcibook.recordings.twins import as_text, sketch
 
 
 class Training(NamedTuple):
@@ -76,9 +76,9 @@ def read_person(source: Source, subject: str, only: Sequence[str] = ()) -> Perso
     """The first step of ``train``: read the recording."""
     if isinstance(source, Files):
         held = source.runs_of(subject)
-        return PersonRuns(source, subject, limited(source.recording(held), only), held)
+        return PersonRuns(source, subject, with_channels(source.recording(held), only), held)
     source.fetch(subject)
-    return PersonRuns(source, subject, limited(source.load(subject), only), None)
+    return PersonRuns(source, subject, with_channels(source.load(subject), only), None)
 
 
 def fit_person(
@@ -115,8 +115,10 @@ def fit_person(
     eyes, pre_cue = EyeControl(recording, assessment, folds, decoder.about.electrodes), None
     about["notes"] += eyes.notes
     if held and isinstance(source, Files):
-        about["sketches"] = [as_text(sketch(raw, decoder.about.electrodes)) for raw in held.by_name.values()]
-        pre_cue = before_the_cues(held, source, channels)
+        about["sketches"] = [
+            sketch_as_text(sketch(raw, decoder.about.electrodes)) for raw in held.by_name.values()
+        ]
+        pre_cue = pre_cue_trials(held, source, channels)
     return Untested(decoder, assessment, folds, about, pre_cue, n_electrodes, prior), eyes
 
 
@@ -126,14 +128,14 @@ def cross_validate(untested: Untested) -> Training:
     trials, predicted = assessment.trials, assessment.predictions(folds)
     result, notes = score(trials.labels, predicted, len(trials.classes), trials.trial), about["notes"]
     if pre_cue and result.beats_chance:
-        notes = notes + told_before_the_cue(pre_cue, decoder.about.task == "imagery", n_electrodes)
+        notes = notes + pre_cue_warnings(pre_cue, decoder.about.task == "imagery", n_electrodes)
 
     def prior_alone(known: Trials) -> SavedDecoder:
         return untrained(known.sfreq, known.without_flat().ch_names, {}, known.duration, n_electrodes)
 
     saved = dict(decoder.about) | about | {"leak_free": result, "notes": notes}
     return Training(
-        SavedDecoder(About.model_validate(saved), decoder.model),
+        SavedDecoder(DecoderInfo.model_validate(saved), decoder.model),
         assessment.next_day(),
         assessment.learning_curve(folds, predicted, prior_alone if prior else None),
     )
@@ -145,7 +147,7 @@ def _about_the_files(person: PersonRuns) -> dict[str, Any]:
     if not (held and isinstance(source, Files)):
         return {"notes": []}
     endings = sorted({path.suffix.lower() for path in source.subjects[person.subject]})
-    reading = Options(
+    reading = ReadOptions(
         sfreq=source.sfreq, unit=source.unit, channels=source.channels, part=source.part, endings=endings
     )
     about = {"events": source.events, "delay": source.delay, "reading": reading}

@@ -107,7 +107,7 @@ class Criterion(_Stored):
         return self.model_copy(update={"table": tables.get(self.table, self.table), "control": control})
 
 
-class Setting(_Stored):
+class DataChoice(_Stored):
     """Other data or another pipeline for a claim: the same criteria on other ``tables``, or new ``criteria``."""
 
     name: str = ""
@@ -150,14 +150,14 @@ class Claim(_Stored):
     obtainable: str = ""
     unobtainable: str = ""
     criteria: list[Criterion] = []
-    prefer: list[Setting] = []
-    otherwise: list[Setting] = []
-    ours: list[Setting] = []
-    on_noise: Setting | None = None
+    prefer: list[DataChoice] = []
+    otherwise: list[DataChoice] = []
+    ours: list[DataChoice] = []
+    on_noise: DataChoice | None = None
     untestable: str = ""
 
     @model_validator(mode="after")
-    def _tested_or_excused(self) -> Self:
+    def _is_complete(self) -> Self:
         if bool(self.criteria) == bool(self.untestable):
             raise ValueError("give either `criteria` or, under `untestable`, the reason there are none")
         if self.criteria and not self.rule:
@@ -172,14 +172,14 @@ class Claim(_Stored):
             raise ValueError("say under `name` how each pipeline of `ours` departs from the thesis's")
         return self
 
-    def criteria_in(self, choice: Setting | None) -> list[Criterion]:
+    def criteria_in(self, choice: DataChoice | None) -> list[Criterion]:
         """The criteria under a data choice; for None, the claim's own."""
         if choice is None:
             return self.criteria
         return choice.criteria or [one.read_from(choice.tables) for one in self.criteria]
 
     @property
-    def data_choices(self) -> list[Setting | None]:
+    def data_choices(self) -> list[DataChoice | None]:
         """The data choices on which the thesis's pipeline is tried, in order. None is the claim's own ``criteria``."""
         return [*self.prefer, None, *self.otherwise]
 

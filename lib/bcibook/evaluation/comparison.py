@@ -21,7 +21,7 @@ _MEANINGS = {
 }
 
 
-class Pairing(NamedTuple):
+class PairedComparison(NamedTuple):
     """The claim that ``model`` beats the one ``against`` it, or is worse by no more than ``margin``.
 
     ``differences`` has each person's gain in balanced accuracy, and ``shuffled`` is its mean on shuffled labels.
@@ -49,9 +49,9 @@ class Pairing(NamedTuple):
         )
 
 
-def pairings(
+def paired_comparisons(
     table: pd.DataFrame, model: str | None = None, against: Sequence[str] | None = None, margin: float = 0.0
-) -> list[Pairing]:
+) -> list[PairedComparison]:
     """Compare ``model`` with each of ``against``. By default, each of the user's models with each reference."""
     if lacking := [column for column in _COLUMNS if column not in table]:
         raise StudyError(f"The table lacks the columns {', '.join(lacking)}. Give one that `compare` made.")
@@ -72,7 +72,7 @@ def pairings(
     return [_judged(table, one, other, margin) for one, other in pairs]
 
 
-def _judged(table: pd.DataFrame, model: str, rival: str, margin: float) -> Pairing:
+def _judged(table: pd.DataFrame, model: str, rival: str, margin: float) -> PairedComparison:
     rows = table[table["model"].isin([model, rival])]
     # A table that an earlier `compare` made has the balanced accuracy only under the name `accuracy`.
     rows = rows.assign(own=rows["model"] == model, balanced=rows["accuracy"])
@@ -91,7 +91,7 @@ def _judged(table: pd.DataFrame, model: str, rival: str, margin: float) -> Pairi
     rule = "The interval of the mean paired difference lies above the limit."
     claim = Claim(id="own", chapter="", claim=gain.name, published="", rule=rule, criteria=[gain])
     decision, shuffled = decide(claim, {"scores": rows}), measure(gain, rows, labels="shuffled")
-    return Pairing(
+    return PairedComparison(
         model,
         rival,
         margin,

@@ -112,10 +112,10 @@ def rows_of(table: pd.DataFrame, query: str | None, protocol: str, labels: str) 
             keep[keep] = named.eval(query, engine="python")
         return table[keep]
     except (KeyError, NameError, SyntaxError) as error:
-        raise StudyError(_misfit(query, table, error)) from error
+        raise StudyError(_mismatch_message(query, table, error)) from error
 
 
-def _misfit(what: object, table: pd.DataFrame, error: Exception) -> str:
+def _mismatch_message(what: object, table: pd.DataFrame, error: Exception) -> str:
     return (
         f"A claim's {what!r} does not fit its table ({error}). Its columns are: {', '.join(table.columns)}."
     )
@@ -138,7 +138,7 @@ def measure(
             groups = (side.groupby(keys or np.zeros(len(side)))[criterion.value] for side in kept)
             first, *second = (group.agg(criterion.reduce).astype(float) for group in groups)
         except KeyError as error:
-            raise StudyError(_misfit(criterion.name, table, error)) from error
+            raise StudyError(_mismatch_message(criterion.name, table, error)) from error
         found = first - second[0] if criterion.minus else first / second[0] if second else first
         return found[np.isfinite(found)]
 

@@ -126,7 +126,7 @@ class Needs(BaseModel):
             yield "no END"
 
 
-class Offer(NamedTuple):
+class DatasetTraits(NamedTuple):
     """A data set behind a table: ``whose`` it is, its subjects' ``traits``, and whether the table ``tests`` on it."""
 
     whose: str
@@ -134,7 +134,7 @@ class Offer(NamedTuple):
     tests: bool = True
 
 
-class Sifted(NamedTuple):
+class SuitableRows(NamedTuple):
     """A table's rows of suitable subjects, who was ``left_out``, and what the data ``lacks`` if nobody suits."""
 
     rows: pd.DataFrame
@@ -142,19 +142,19 @@ class Sifted(NamedTuple):
     lacks: str = ""
 
 
-def sift(needs: Needs, table: pd.DataFrame, offers: list[Offer]) -> Sifted:
+def keep_suitable(needs: Needs, table: pd.DataFrame, datasets: list[DatasetTraits]) -> SuitableRows:
     """Keep the subjects who have what the claim needs. One whose traits are not known is left out too."""
     left_out = []
-    for whose, traits, tests in offers:
+    for whose, traits, tests in datasets:
         wanted = needs if tests else needs.of_training()
         unmet = {row["subject"]: wanted.lacking(row) for row in traits.to_dict("records")}
         suitable = [subject for subject, lacks in unmet.items() if not lacks]
         if not unmet:
             lacks = f"Nothing says what {whose} offers." if len(table) else ""
-            return Sifted(table.iloc[:0], lacks=lacks)
+            return SuitableRows(table.iloc[:0], lacks=lacks)
         if not suitable:
             nearest = min(unmet.values(), key=len)
-            return Sifted(
+            return SuitableRows(
                 table.iloc[:0], lacks=sentence(f"{whose} cannot decide it, having {listing(nearest)}")
             )
         # A table may name other subjects than its data set does, as when a site holds many people.
@@ -162,4 +162,4 @@ def sift(needs: Needs, table: pd.DataFrame, offers: list[Offer]) -> Sifted:
             dropped = dict.fromkeys(table["subject"][~table["subject"].isin(suitable)])
             left_out += [f"{one} ({listing(unmet.get(one) or ['unknown traits'])})" for one in dropped]
             table = table[table["subject"].isin(suitable)]
-    return Sifted(table, f"Left out as unsuitable: {shortlist(left_out, 5)}." if left_out else "")
+    return SuitableRows(table, f"Left out as unsuitable: {shortlist(left_out, 5)}." if left_out else "")

@@ -24,7 +24,7 @@ class Rows(Protocol):
     def trial(self) -> np.ndarray: ...
 
 
-class Labelled(NamedTuple):
+class RowLabels(NamedTuple):
     """Rows without their signals, for the functions that split them."""
 
     labels: np.ndarray
@@ -169,7 +169,7 @@ def balanced_columns(balanced: Any) -> dict[str, Any]:
     return {"accuracy": balanced, "balanced": balanced}
 
 
-class Way(NamedTuple):
+class EvaluationScheme(NamedTuple):
     """The labels and folds for one evaluation.
 
     ``protocol`` is "as_published" or "leak_free", and ``labels`` is "real" or "shuffled".
@@ -196,16 +196,16 @@ class Way(NamedTuple):
         return self.scores(hits(model, X, self.y, self.folds))
 
 
-def four_ways(rows: Rows, seed: int, n_folds: int = 10) -> Iterator[Way]:
+def evaluation_schemes(rows: Rows, seed: int, n_folds: int = 10) -> Iterator[EvaluationScheme]:
     """The four schemes: both protocols with the real labels, and then both with labels shuffled by trial."""
-    for way in leak_free_ways(rows, seed):
-        yield way._replace(protocol="as_published", folds=published_folds(way.y, seed, n_folds))
-        yield way
+    for scheme in leak_free_schemes(rows, seed):
+        yield scheme._replace(protocol="as_published", folds=published_folds(scheme.y, seed, n_folds))
+        yield scheme
 
 
-def leak_free_ways(rows: Rows, seed: int) -> Iterator[Way]:
+def leak_free_schemes(rows: Rows, seed: int) -> Iterator[EvaluationScheme]:
     """The leak-free protocol alone, with the real labels and then with shuffled ones."""
     for name, y in (("real", rows.labels), ("shuffled", shuffle_by_trial(rows, seed))):
         session, place = getattr(rows, "session", None), getattr(rows, "place", None)
-        relabelled = Labelled(y, rows.run, rows.trial, session, place)
-        yield Way("leak_free", name, y, leak_free_folds(relabelled), rows.trial)
+        relabelled = RowLabels(y, rows.run, rows.trial, session, place)
+        yield EvaluationScheme("leak_free", name, y, leak_free_folds(relabelled), rows.trial)

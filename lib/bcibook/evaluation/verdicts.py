@@ -5,11 +5,11 @@ from typing import NamedTuple, get_args
 
 import numpy as np
 
-from bcibook.evaluation.claims import Claim, Criterion, Setting, Verdict, parts_of
+from bcibook.evaluation.claims import Claim, Criterion, DataChoice, Verdict, parts_of
 from bcibook.evaluation.control import Control, controls
 from bcibook.evaluation.intervals import units_needed
 from bcibook.evaluation.measures import Measure, has_protocols, measure
-from bcibook.evaluation.suitable import Data, Offers, Tables, data_for
+from bcibook.evaluation.suitable import ClaimTables, Tables, TraitsByTable, claim_tables
 
 VERDICTS: tuple[str, ...] = get_args(Verdict)
 _MANY = 1000
@@ -51,9 +51,9 @@ class Evidence(NamedTuple):
         return self.control is None or self.control.passed
 
 
-def choose(
+def choose_evidence(
     claim: Claim,
-    data_choices: Iterable[Setting | None],
+    data_choices: Iterable[DataChoice | None],
     tables: Tables,
     labels: str = "real",
     original: Collection[str] = (),
@@ -64,7 +64,7 @@ def choose(
     author's own data, is tried first.
     """
 
-    def uses_stand_ins(choice: Setting | None) -> bool:
+    def uses_stand_ins(choice: DataChoice | None) -> bool:
         return any(part not in original for one in claim.criteria_in(choice) for part in parts_of(one.table))
 
     first = None
@@ -83,13 +83,15 @@ def choose(
     return first
 
 
-def decide(claim: Claim, tables: Tables, why_missing: str = "", offers: Offers | None = None) -> Decision:
+def decide(
+    claim: Claim, tables: Tables, why_missing: str = "", datasets: TraitsByTable | None = None
+) -> Decision:
     """Apply a claim's rule to the recordings that suit it, under the data choice that ``choose_evidence`` picks."""
-    data = data_for(claim, tables, offers)
-    return conclude(claim, choose(claim, claim.data_choices, data.suitable), data, why_missing)
+    data = claim_tables(claim, tables, datasets)
+    return conclude(claim, choose_evidence(claim, claim.data_choices, data.suitable), data, why_missing)
 
 
-def conclude(claim: Claim, evidence: Evidence | None, data: Data, why_missing: str = "") -> Decision:
+def conclude(claim: Claim, evidence: Evidence | None, data: ClaimTables, why_missing: str = "") -> Decision:
     """The decision on this evidence. Every criterion must be met; one that is excluded is enough to fail."""
     if claim.untestable:
         return Decision("untestable", claim.untestable)
@@ -102,7 +104,7 @@ def conclude(claim: Claim, evidence: Evidence | None, data: Data, why_missing: s
         _as_published(evidence, tables),
         _measured(criteria, tables, "leak_free", "shuffled"),
     )
-    verdict, reason = _judge(evidence, published, _two_ways(criteria, tables))
+    verdict, reason = _judge(evidence, published, _has_both_protocols(criteria, tables))
     interval = next((one for one in free if one.unit), None)
     unit = interval.unit if interval else ""
 
@@ -112,10 +114,12 @@ def conclude(claim: Claim, evidence: Evidence | None, data: Data, why_missing: s
             for one in measures
         )
 
-    pipeline = _beside(choose(claim, claim.ours, tables)) if verdict == "no signal" else ""
+    pipeline = _side_test(choose_evidence(claim, claim.ours, tables)) if verdict == "no signal" else ""
     return Decision(
         verdict,
-        " ".join(filter(None, [reason, data.left_out(criteria), _silent_pool(claim, evidence, tables)])),
+        " ".join(
+            filter(None, [reason, data.left_out(criteria), _pool_without_signal(claim, evidence, tables)])
+        ),
         as_published=words(published),
         leak_free=words(free),
         shuffled_as_published=words(
@@ -130,12 +134,12 @@ def conclude(claim: Claim, evidence: Evidence | None, data: Data, why_missing: s
         shuffled_verdict=shuffled_verdict(claim, tables) if control else "",
         data_choice=evidence.name,
         ours=f"{pipeline} {_on_unsuitable(claim, data)}".strip(),
-        on_noise=_beside(choose(claim, [claim.on_noise], tables)) if claim.on_noise else "",
+        on_noise=_side_test(choose_evidence(claim, [claim.on_noise], tables)) if claim.on_noise else "",
         added_alone=_added_alone(claim, evidence, tables),
     )
 
 
-def _undecided(claim: Claim, data: Data, why_missing: str) -> Decision:
+def _undecided(claim: Claim, data: ClaimTables, why_missing: str) -> Decision:
     """Why there is no verdict: the recordings do not suit the claim, or its tables have no rows for it."""
     if lacks := data.lacks(claim.criteria):
         reason = f"{lacks} It needs: {claim.needs}. {claim.obtainable or claim.unobtainable}".strip()
@@ -151,24 +155,24 @@ def _undecided(claim: Claim, data: Data, why_missing: str) -> Decision:
     )
 
 
-def _on_unsuitable(claim: Claim, data: Data) -> str:
+def _on_unsuitable(claim: Claim, data: ClaimTables) -> str:
     """What the rule gives on each data set that cannot decide the claim."""
     said = []
     # The claim's own criteria have no name, so they come first, right after the reason that names their data.
     for choice in sorted([*claim.data_choices, *claim.ours], key=lambda one: bool(one and one.name)):
         if (lacks := data.lacks(claim.criteria_in(choice))) and (
-            found := choose(claim, [choice], data.whole)
+            found := choose_evidence(claim, [choice], data.whole)
         ):
             name = found.name[:1].upper() + found.name[1:] if found.name else "The same test"
-            said.append(f"{_beside(found._replace(name=name), data.whole)} {lacks}")
+            said.append(f"{_side_test(found._replace(name=name), data.whole)} {lacks}")
     return " ".join(said)
 
 
-def _silent_pool(claim: Claim, evidence: Evidence, tables: Tables) -> str:
+def _pool_without_signal(claim: Claim, evidence: Evidence, tables: Tables) -> str:
     """A sentence for when the control failed on the pooled people, so that the original people decide alone."""
     for choice in claim.prefer:
         pooled = any(one.table in claim.pools for one in claim.criteria_in(choice))
-        found = choose(claim, [choice], tables) if pooled and choice.name != evidence.name else None
+        found = choose_evidence(claim, [choice], tables) if pooled and choice.name != evidence.name else None
         if found and found.control and not found.control.passed:
             return f"With {choice.name} the control failed, so fewer people decide: {found.control}."
     return ""
@@ -182,13 +186,13 @@ def _added_alone(claim: Claim, evidence: Evidence, tables: Tables) -> str:
     if not added:
         return ""
     tables = {**tables, **added}
-    found = choose(claim, [Setting(criteria=evidence.criteria)], tables)
-    return _beside(found._replace(name=f"Over {found.free[0].estimate.n} people"), tables) if found else ""
+    found = choose_evidence(claim, [DataChoice(criteria=evidence.criteria)], tables)
+    return _side_test(found._replace(name=f"Over {found.free[0].estimate.n} people"), tables) if found else ""
 
 
 def shuffled_verdict(claim: Claim, tables: Tables) -> str:
     """The verdict that the whole procedure, the data choice included, gives on shuffled labels."""
-    if (evidence := choose(claim, claim.data_choices, tables, "shuffled")) is None:
+    if (evidence := choose_evidence(claim, claim.data_choices, tables, "shuffled")) is None:
         return ""
     return _judge(evidence, _as_published(evidence, tables, "shuffled") if evidence.has_signal else [])[0]
 
@@ -198,20 +202,20 @@ def _measured(criteria: list[Criterion], tables: Tables, protocol: str, labels: 
     return [one for one in found if one is not None]
 
 
-def _two_ways(criteria: list[Criterion], tables: Tables) -> bool:
+def _has_both_protocols(criteria: list[Criterion], tables: Tables) -> bool:
     return any(has_protocols(one, tables[one.table]) for one in criteria)
 
 
 def _as_published(evidence: Evidence, tables: Tables, labels: str = "real") -> list[Measure]:
-    if _two_ways(evidence.criteria, tables):
+    if _has_both_protocols(evidence.criteria, tables):
         return _measured(evidence.criteria, tables, "as_published", labels)
     return evidence.free
 
 
-def _judge(evidence: Evidence, published: list[Measure], two_ways: bool = False) -> tuple[str, str]:
+def _judge(evidence: Evidence, published: list[Measure], both_protocols: bool = False) -> tuple[str, str]:
     if not evidence.has_signal:
         return "no signal", "The control failed: too little is decoded here for the figures to say anything."
-    free, how = evidence.free, "Leak-free, the" if two_ways else "The"
+    free, how = evidence.free, "Leak-free, the" if both_protocols else "The"
     excluded, unsettled = (
         "; ".join(one.criterion.name for one in free if one.outcome == kind) for kind in ("excluded", "open")
     )
@@ -227,12 +231,12 @@ def _judge(evidence: Evidence, published: list[Measure], two_ways: bool = False)
         return "holds", f"{how} result lies within the claimed range."
     if len(published) < len(free) or any(one.outcome != "met" for one in published):
         return verdict, reason
-    if any(_owed_to_protocol(*pair) for pair in zip(published, free, strict=True)):
+    if any(_protocol_explains_support(*pair) for pair in zip(published, free, strict=True)):
         return "leak-dependent", f"Supported as published, and the protocol makes the difference. {reason}"
     return verdict, f"Supported as published, but the gap between the protocols may be chance. {reason}"
 
 
-def _owed_to_protocol(published: Measure, free: Measure) -> bool:
+def _protocol_explains_support(published: Measure, free: Measure) -> bool:
     """Whether, unit by unit, the published protocol moves an unmet quantity towards the claimed range."""
     gap, (low, high) = published.gap_to(free), free.limits
     return (free.estimate.low < low and gap.low > 0) or (free.estimate.high > high and gap.high < 0)
@@ -262,7 +266,7 @@ def _to_settle(free: list[Measure]) -> str:
     return f"about {count if count < 20 else float(f'{count:.2g}'):,.0f} {units}"
 
 
-def _beside(evidence: Evidence | None, tables: Tables | None = None) -> str:
+def _side_test(evidence: Evidence | None, tables: Tables | None = None) -> str:
     """Describe a test that is shown beside the verdict. Only with ``tables`` can it come out as leak-dependent."""
     if evidence is None:
         return ""

@@ -14,7 +14,7 @@ on_caps = partial(experiment, "caps", quick={"repeat": False})
 """``experiment``, for one that has the setting ``repeat``. The quick budget leaves it out."""
 
 
-def wanted(recording: ImageryRecording, repeat: bool) -> ImageryRecording:
+def require_repeat(recording: ImageryRecording, repeat: bool) -> ImageryRecording:
     """The same recording, or ``NotApplicableError`` if the study turns the repeat off."""
     if not repeat:
         raise NotApplicableError("the study does not repeat this on further people. The standard budget does")

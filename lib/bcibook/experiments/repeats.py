@@ -11,11 +11,11 @@ from bcibook.experiments.registry import experiment
 from bcibook.recordings.annotations import marks
 from bcibook.recordings.imagery import ImageryRecording
 
-repeated = partial(experiment, quick={"trials": 0}, thesis={"trials": 1000})
+repeat_experiment = partial(experiment, quick={"trials": 0}, thesis={"trials": 1000})
 """``experiment``, for one that has the setting ``trials``. The quick budget leaves it out."""
 
 
-def shortened(recording: ImageryRecording, trials: int) -> ImageryRecording:
+def first_trials(recording: ImageryRecording, trials: int) -> ImageryRecording:
     """The first ``trials`` of each session, shared among its runs. Zero leaves the experiment out."""
     if not trials:
         raise NotApplicableError(

@@ -30,7 +30,7 @@ def varies(x: np.ndarray, axis: int = -1) -> np.ndarray:
     return np.ptp(x, axis=axis) > np.float64(_FAINTEST)
 
 
-def require_spread(spread: np.ndarray) -> None:
+def require_comparable_amplitudes(spread: np.ndarray) -> None:
     """Refuse amplitudes, (trials, channels), that are all zero, or in which one channel dwarfs most others."""
     if float(spread.max()) <= _FAINTEST:
         raise NotApplicableError(_FLAT)
@@ -47,7 +47,7 @@ def require_signal(x: np.ndarray) -> None:
     """Refuse (trials, channels, samples) that are not finite, all flat, or not in one unit."""
     high, low = x.max(axis=-1).astype(float), x.min(axis=-1).astype(float)
     require_finite(np.array([high, low]))
-    require_spread(high - low)
+    require_comparable_amplitudes(high - low)
 
 
 def require_features(X: np.ndarray) -> None:
@@ -57,7 +57,7 @@ def require_features(X: np.ndarray) -> None:
         raise NotApplicableError("Every feature is flat. Check the electrodes and the unit of the recording.")
 
 
-def require_noise(X: np.ndarray, y: Any) -> None:
+def require_within_class_variance(X: np.ndarray, y: Any) -> None:
     """Refuse a class whose rows are all the same, since discriminants divide by the spread within a class."""
     for label in np.unique(y) if np.shape(y) == (len(X),) else ():
         rows = np.flatnonzero(np.asarray(y) == label)
@@ -104,9 +104,9 @@ class SignalStep(FunctionTransformer):
     """A pipeline's first step: a ``FunctionTransformer`` that is fitted only on usable signals."""
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        """Apply :func:`require_signal` and :func:`require_noise` to (trials, channels, samples)."""
+        """Apply :func:`require_signal` and :func:`require_within_class_variance` to (trials, channels, samples)."""
         require_signal(x := np.asarray(X))
-        require_noise(x, y)
+        require_within_class_variance(x, y)
         return super().fit(X, y)
 
 
@@ -114,7 +114,7 @@ class FeatureScaler(StandardScaler):
     """A pipeline's first step: a ``StandardScaler`` that is fitted only on usable features."""
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
-        """Apply :func:`require_features` and :func:`require_noise`, then fit the scaler."""
+        """Apply :func:`require_features` and :func:`require_within_class_variance`, then fit the scaler."""
         require_features(x := np.asarray(X, float))
-        require_noise(x, y)
+        require_within_class_variance(x, y)
         return super().fit(X, y, sample_weight)

@@ -85,7 +85,7 @@ def other_spellings(classes: Classes, runs: Sequence[Collection[str]]) -> dict[s
     return found
 
 
-def answer_to(raw: mne.io.BaseRaw, classes: Classes) -> None:
+def rename_to_requested(raw: mne.io.BaseRaw, classes: Classes) -> None:
     """Rename, in place, each event that has an alternative name which ``classes`` uses."""
     codes, held = [code for listed in classes.values() for code in listed], raw.annotations
 

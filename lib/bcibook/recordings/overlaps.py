@@ -26,7 +26,7 @@ _BATCH = 2**18
 _ONES = np.array([byte.bit_count() for byte in range(256)], np.uint8)
 
 
-class _View(NamedTuple):
+class _Whitening(NamedTuple):
     """A whitening filter: the steps to average over, its ridge, and the seconds to ignore at each end of a trial."""
 
     smoothing: int
@@ -36,7 +36,7 @@ class _View(NamedTuple):
 
 # The first finds the briefest overlap of exact windows. The second keeps to the strong frequencies and to a trial's
 # middle, which survive added noise, and a filter that was run over each window.
-_VIEWS = (_View(1, 0.003, 0), _View(3, 0.05, 0.08))
+_WHITENINGS = (_Whitening(1, 0.003, 0), _Whitening(3, 0.05, 0.08))
 
 
 class Overlap(NamedTuple):
@@ -52,7 +52,7 @@ def find_overlaps(trials: np.ndarray, sfreq: float) -> list[Overlap]:
     """Enough pairs to connect all that share signal, among (trials, channels, samples) of up to ``MOST_CHANNELS``."""
     step, width = max(round(sfreq / _RATE), 1), trials.shape[-1]
     found: dict[tuple[int, int], Overlap] = {}
-    for view in _VIEWS:
+    for view in _WHITENINGS:
         edge = round(view.edge * sfreq)
         lost = 2 * edge + (_ORDER + 2 * view.smoothing) * step
         least = max(_LEAST_SAMPLES * step, round(_LEAST_SHARE * width) - lost)
@@ -70,7 +70,7 @@ def _search(white: np.ndarray, step: int, least: int) -> list[Overlap]:
         signs |= (white[:, channel] > 0).astype(np.uint8) << channel
 
     suspects = np.unique(
-        np.concatenate([_suspects(keys) for keys in _patterns(signs, channels, step)], 1), axis=1
+        np.concatenate([_candidate_pairs(keys) for keys in _patterns(signs, channels, step)], 1), axis=1
     )
     lags, starts = np.unique(suspects[0], return_index=True)
     found = []
@@ -90,7 +90,7 @@ def _search(white: np.ndarray, step: int, least: int) -> list[Overlap]:
     return found
 
 
-def _whiten(trials: np.ndarray, step: int, view: _View) -> np.ndarray:
+def _whiten(trials: np.ndarray, step: int, view: _Whitening) -> np.ndarray:
     """The residual of predicting each sample from the last few.
 
     It lacks the drift, hum and rhythms that all trials share.
@@ -139,7 +139,7 @@ def _patterns(signs: np.ndarray, channels: int, step: int) -> Iterator[np.ndarra
     yield np.where(placed > 0, placed | np.arange(placed.shape[1], dtype=np.uint64) << np.uint64(32), 0)
 
 
-def _suspects(keys: np.ndarray) -> np.ndarray:
+def _candidate_pairs(keys: np.ndarray) -> np.ndarray:
     """Candidate overlaps as columns of (lag, earlier trial, later trial). A key is paired with the next equal one."""
     order = np.argsort(keys, axis=None, kind="stable")
     ordered = keys.ravel()[order]

@@ -12,7 +12,6 @@ import mne
 import numpy as np
 
 from bcibook.errors import RecordingError
-from bcibook.recordings.advice import for_python
 from bcibook.recordings.formats.array_files import load_matlab, load_numpy
 from bcibook.recordings.formats.arrays import read_arrays
 from bcibook.recordings.formats.bci2000 import read_bci2000
@@ -24,15 +23,17 @@ from bcibook.recordings.formats.fif import read_fif
 from bcibook.recordings.formats.folders import main_file, recordings_in
 from bcibook.recordings.formats.side_tables import apply_channel_table, read_event_table, side_tables
 from bcibook.recordings.formats.text import read_text
-from bcibook.recordings.formats.unread import is_foreign, what_it_is
+from bcibook.recordings.formats.unsupported import is_foreign, what_it_is
 from bcibook.recordings.formats.vendors import read_vendor, vendor_of
 from bcibook.recordings.formats.workbook import read_workbook
 from bcibook.recordings.formats.xdf import read_xdf
 from bcibook.recordings.intake.clock import Clock
 from bcibook.recordings.intake.interpret import Reading, interpret
+from bcibook.recordings.intake.labels import Channels
 from bcibook.recordings.intake.limits import check_file
-from bcibook.recordings.intake.signals import Channels, Signals
+from bcibook.recordings.intake.signals import Signals
 from bcibook.recordings.intake.units import check_unit
+from bcibook.recordings.option_names import for_python
 from bcibook.wording import shortlist
 
 _BY_ENDING = {".vhdr": read_brainvision, ".ahdr": read_brainvision, ".set": read_eeglab, ".fif": read_fif}

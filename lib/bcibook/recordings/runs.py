@@ -7,8 +7,8 @@ import mne
 import numpy as np
 
 from bcibook.errors import RecordingError
-from bcibook.recordings.giveaways import TOO_GOOD
-from bcibook.recordings.twins import Sketch, find_twins
+from bcibook.recordings.duplicate_runs import Sketch, find_duplicates
+from bcibook.recordings.leak_checks import TOO_GOOD
 from bcibook.wording import shortlist
 
 
@@ -33,7 +33,7 @@ def require_distinct(
         if (first := seen.setdefault(digest, name)) != name:
             raise RecordingError(f"{name} holds the same signal as {first}. {remedy}")
     notes = {}
-    for first, at, second, again in find_twins(sketches, load):
+    for first, at, second, again in find_duplicates(sketches, load):
         if first != second:
             raise RecordingError(
                 f"{second} holds the same signal as {first}: at {again:.1f} s it repeats what that has at {at:.1f} s. "

@@ -16,7 +16,7 @@ import numpy as np
 from bcibook.errors import RecordingError
 from bcibook.recordings.annotations import windows_at
 from bcibook.recordings.cues import Cue
-from bcibook.recordings.giveaways import TOO_GOOD
+from bcibook.recordings.leak_checks import TOO_GOOD
 from bcibook.recordings.overlaps import MOST_CHANNELS, Overlap, find_overlaps
 from bcibook.recordings.runs import channels_of
 from bcibook.wording import counted, shortlist
@@ -54,7 +54,7 @@ _Chain = list[tuple[int, int]]
 """Windows that are connected by shared signal: the sample of that signal at which each begins, and its row."""
 
 
-def settle_sharing(
+def resolve_shared_trials(
     runs: Mapping[str, mne.io.BaseRaw],
     cues: Mapping[str, list[Cue]],
     span: tuple[float, float],

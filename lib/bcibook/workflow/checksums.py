@@ -35,11 +35,11 @@ def checksum(path: Path) -> str:
     return value
 
 
-def recall(path: Path) -> None:
+def load_checksums(path: Path) -> None:
     """Load the cache of an earlier process, so that large recordings are not read at every build."""
     with suppress(OSError, ValueError, TypeError, AttributeError):
         _known.update({name: (tuple(then), value) for name, (then, value) in read_json(path).items()})
 
 
-def remember(path: Path) -> None:
+def save_checksums(path: Path) -> None:
     write_json(path, {name: known for name, known in list(_known.items()) if known[0] == stamp(Path(name))})

@@ -13,13 +13,13 @@ _VARIABLE = "BCIBOOK_TASK"
 
 
 @contextmanager
-def handed_over(task: Task, tables: Sequence[str]) -> Iterator[dict[str, str]]:
+def task_environment(task: Task, tables: Sequence[str]) -> Iterator[dict[str, str]]:
     """Yield the environment variables that pass this task, and the names of its tables, to a notebook."""
     with TemporaryDirectory() as folder:
         Path(folder, "task").write_bytes(pickle.dumps((task, list(tables))))
         yield {_VARIABLE: str(Path(folder, "task"))}
 
 
-def taken_over() -> tuple[Task, list[str]] | None:
+def task_from_environment() -> tuple[Task, list[str]] | None:
     """The task and the names of its tables; None in a notebook that is run by hand."""
     return pickle.loads(Path(os.environ[_VARIABLE]).read_bytes()) if _VARIABLE in os.environ else None

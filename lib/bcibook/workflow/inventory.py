@@ -3,9 +3,14 @@
 from collections.abc import Callable
 from typing import Any
 
-from bcibook.datasets.download import DownloadError
-from bcibook.datasets.file_layout import run_names
-from bcibook.errors import MissingChannelsError, MissingDataError, NotApplicableError, RecordingError
+from bcibook.errors import (
+    DownloadError,
+    MissingChannelsError,
+    MissingDataError,
+    NotApplicableError,
+    RecordingError,
+)
+from bcibook.paths import run_names
 from bcibook.study import Study
 from bcibook.wording import listing
 from bcibook.workflow.checksums import checksum
@@ -39,16 +44,18 @@ def examine(study: Study, dataset: str, subject: str) -> dict[str, Any]:
     return {"status": status, "notes": notes, "sha256": sha256}
 
 
-def write_receipt(task: Task, dataset: str, subject: str) -> None:
+def write_recording_check(task: Task, dataset: str, subject: str) -> None:
     """The job that test-reads a subject. A failed download is tried again by the next build."""
-    receipt = examine(task.study, dataset, subject)
-    task.retry = receipt["status"] == "not downloaded"
-    write_json(task.out.receipt(dataset, subject), receipt)
+    check = examine(task.study, dataset, subject)
+    task.retry = check["status"] == "not downloaded"
+    write_json(task.out.recording_check(dataset, subject), check)
 
 
 def leave_out(task: Task, dataset: str, subject: str, cause: str) -> None:
     """The fallback for a job that died: record the subject as failed."""
-    write_json(task.out.receipt(dataset, subject), {"status": "failed", "notes": [cause], "sha256": {}})
+    write_json(
+        task.out.recording_check(dataset, subject), {"status": "failed", "notes": [cause], "sha256": {}}
+    )
 
 
 class Inventory:
@@ -63,40 +70,40 @@ class Inventory:
     ) -> None:
         self._study, self._layout, self._is_current = study, layout, is_current
         stored = read_json(Layout(study.stored).provenance)["data"] if study.stored else {}
-        self._receipts: dict[tuple[str, str], dict[str, Any]] = {
+        self._recording_checks: dict[tuple[str, str], dict[str, Any]] = {
             (dataset, subject): one for dataset, own in stored.items() for subject, one in own.items()
         }
 
-    def receipt(self, dataset: str, subject: str) -> dict[str, Any]:
-        path = self._layout.receipt(dataset, subject)
+    def recording_check(self, dataset: str, subject: str) -> dict[str, Any]:
+        path = self._layout.recording_check(dataset, subject)
         if not self._study.examines(dataset):
             return {"status": "read", "notes": [], "sha256": {}}
-        if (dataset, subject) not in self._receipts:
+        if (dataset, subject) not in self._recording_checks:
             current = path.exists() and self._is_current(dataset, subject)
-            self._receipts[dataset, subject] = (
+            self._recording_checks[dataset, subject] = (
                 read_json(path) if current else examine(self._study, dataset, subject)
             )
-        return self._receipts[dataset, subject]
+        return self._recording_checks[dataset, subject]
 
     def subjects(self, dataset: str) -> list[str]:
         """The subjects that can be read."""
         listed = self._study.datasets[dataset].subject_ids() if dataset in self._study.datasets else []
-        return [subject for subject in listed if self.receipt(dataset, subject)["status"] == "read"]
+        return [subject for subject in listed if self.recording_check(dataset, subject)["status"] == "read"]
 
     def why_not(self, dataset: str, subject: str | None = None) -> str:
         """Why this subject, or else every subject, cannot be read; empty if there is no obstacle."""
         if dataset not in self._study.datasets:
             return self._study.why_absent(dataset)
         subjects = [subject] if subject else self._study.datasets[dataset].subject_ids()
-        if any(self.receipt(dataset, one)["status"] == "read" for one in subjects):
+        if any(self.recording_check(dataset, one)["status"] == "read" for one in subjects):
             return ""
-        return str(self.receipt(dataset, subjects[0])["notes"][0])
+        return str(self.recording_check(dataset, subjects[0])["notes"][0])
 
     def warnings(self, dataset: str) -> list[str]:
         """One line for each subject that is left out or has a flaw."""
         lines = []
         for subject in self._study.datasets[dataset].subject_ids():
-            receipt = self.receipt(dataset, subject)
-            state = "" if receipt["status"] == "read" else f" is left out ({receipt['status']})"
-            lines += [f"Subject {subject} of {dataset}{state}: {note}" for note in receipt["notes"]]
+            check = self.recording_check(dataset, subject)
+            state = "" if check["status"] == "read" else f" is left out ({check['status']})"
+            lines += [f"Subject {subject} of {dataset}{state}: {note}" for note in check["notes"]]
         return lines

@@ -29,7 +29,7 @@ def versions() -> dict[str, str]:
     return {"python": platform.python_version()} | dict(packages)
 
 
-def arithmetic() -> str:
+def rounding_digest() -> str:
     """A digest of how this machine rounds: that of some sums, products and functions, to their last bit."""
     rng, found = np.random.default_rng(0), hashlib.sha256()
     with threadpool_limits(1):
@@ -55,7 +55,7 @@ def write_provenance(task: Task, run: dict[str, Any]) -> None:
         account = read_json(Layout(task.study.stored).provenance) | {"redrawn": run}
     else:
         account = run | {
-            "arithmetic": arithmetic(),
+            "arithmetic": rounding_digest(),
             "data": describe_data(task.study, Inventory(task.study, task.layout)),
         }
     write_json(task.out.provenance, account, indent=2)
@@ -95,7 +95,9 @@ def describe_data(study: Study, inventory: Inventory) -> dict[str, Any]:
         raise MissingDataError(f"No recording of the study {study.name} could be read.\n{reasons}")
     return {
         name: {
-            subject: {key: inventory.receipt(name, subject)[key] for key in ("status", "notes", "sha256")}
+            subject: {
+                key: inventory.recording_check(name, subject)[key] for key in ("status", "notes", "sha256")
+            }
             for subject in source.subject_ids()
         }
         for name, source in study.datasets.items()

@@ -8,9 +8,9 @@ from tqdm import tqdm
 
 from bcibook.evaluation.claims import Claim, parts_of
 from bcibook.evaluation.measures import has_protocols, measure
-from bcibook.evaluation.needs import Offer, traits_table
-from bcibook.evaluation.suitable import Data, data_for
-from bcibook.evaluation.verdicts import Decision, Evidence, choose, conclude
+from bcibook.evaluation.needs import DatasetTraits, traits_table
+from bcibook.evaluation.suitable import ClaimTables, claim_tables
+from bcibook.evaluation.verdicts import Decision, Evidence, choose_evidence, conclude
 from bcibook.paths import write_text
 from bcibook.study import Study
 from bcibook.workflow import tables
@@ -19,7 +19,7 @@ from bcibook.workflow.graph import Graph
 from bcibook.workflow.inventory import Inventory
 from bcibook.workflow.layout import Layout, read_json
 from bcibook.workflow.sources import load_claims
-from bcibook.workflow.state import Judge
+from bcibook.workflow.state import ResultChecker
 from bcibook.workflow.stored import stored_table
 from bcibook.workflow.task import Task
 
@@ -43,7 +43,7 @@ class Results:
         self._tables: dict[str, tuple[str, dict[str, Any]]] = {}
         self._read = cache(self.table)  # claims share their tables, which a chapter might change
         # These go by a claim's whole content, since a reader may edit its rule while a notebook is open.
-        self._data: dict[str, Data] = {}
+        self._data: dict[str, ClaimTables] = {}
         self._evidence: dict[str, Evidence | None] = {}
         self._rows: dict[str, dict[str, Any]] = {}
 
@@ -81,7 +81,7 @@ class Results:
             dict.fromkeys(name for one in criteria for table in one.tables for name in parts_of(table))
         )
         why = next(filter(None, map(self.why_empty, used)), "")
-        decision = conclude(claim, evidence, self._data_for(claim), why)
+        decision = conclude(claim, evidence, self._tables_for(claim), why)
         data = self._origin(claim, evidence)
         if decision.verdict in ("fails", "leak-dependent") and data != "original":
             caveat = f"The data is {data}, so this refutes nothing about the author's own."
@@ -91,12 +91,12 @@ class Results:
         basis = {"data": data, "tested_on": self._credits(evidence), "needs": str(claim.needs or "")}
         return dict(claim) | decision._asdict() | basis | {"setting": decision.data_choice}
 
-    def both_ways(self, claims: list[Claim]) -> pd.DataFrame:
+    def by_protocol(self, claims: list[Claim]) -> pd.DataFrame:
         """One row for each criterion that is measured both as published and leak-free, with the two values."""
         rows = []
         for claim in claims:
             for free in evidence.free if (evidence := self._chosen(claim)) else ():
-                one, table = free.criterion, self._data_for(claim).sifted[free.criterion.table].rows
+                one, table = free.criterion, self._tables_for(claim).filtered[free.criterion.table].rows
                 if has_protocols(one, table) and (published := measure(one, table, "as_published")):
                     rows.append(
                         (claim.id, one.name, one.style, published.estimate.value, free.estimate.value)
@@ -111,33 +111,39 @@ class Results:
 
     def _chosen(self, claim: Claim) -> Evidence | None:
         if repr(claim) not in self._evidence:
-            tables = self._data_for(claim).suitable
+            tables = self._tables_for(claim).suitable
             original = [name for name in claim.tables if self._sources(name) <= set(claim.original_on)]
-            found = None if claim.untestable else choose(claim, claim.settings, tables, original=original)
+            found = (
+                None
+                if claim.untestable
+                else choose_evidence(claim, claim.data_choices, tables, original=original)
+            )
             self._evidence[repr(claim)] = found
         return self._evidence[repr(claim)]
 
-    def _data_for(self, claim: Claim) -> Data:
+    def _tables_for(self, claim: Claim) -> ClaimTables:
         if repr(claim) not in self._data:
             tables = {name: self._read(name) for name in claim.tables}
-            offers = {name: self._offers(name) for name in tables} if claim.needs else None
-            self._data[repr(claim)] = data_for(claim, tables, offers)
+            datasets = {name: self._traits_behind(name) for name in tables} if claim.needs else None
+            self._data[repr(claim)] = claim_tables(claim, tables, datasets)
         return self._data[repr(claim)]
 
-    def _offers(self, table: str) -> list[Offer]:
+    def _traits_behind(self, table: str) -> list[DatasetTraits]:
         """The traits of each data set behind a table.
 
         An experiment tests on its own data set, or else on its last cohort.
         """
-        experiment, offers = self._graph.experiment(table), []
+        experiment, datasets = self._graph.experiment(table), []
         for name in (one for one in experiment.datasets if one in self.study.datasets):
             source = self.study.datasets[name]
             traits = self._read(traits_table(name)).assign(source=source.source)
             if {source.source, getattr(source, "dataset", "")} & _BIPOLAR:
                 traits = traits.assign(bipolar=True)
             whose = source.credit.partition(" (")[0] or "your own data"
-            offers.append(Offer(whose, traits, name == (experiment.dataset or experiment.cohorts[-1])))
-        return offers
+            datasets.append(
+                DatasetTraits(whose, traits, name == (experiment.dataset or experiment.cohorts[-1]))
+            )
+        return datasets
 
     def _about(self, table: str, key: str) -> list[str]:
         """A list from the notes on a table, or on each table of a pool."""
@@ -176,7 +182,7 @@ class Results:
         return self._tables[name]
 
     def _is_current(self, kind: str, *arguments: str) -> bool:
-        return self._trusted or Judge(self.layout).is_current(self._graph.job(kind, *arguments))
+        return self._trusted or ResultChecker(self.layout).is_current(self._graph.job(kind, *arguments))
 
     def _compute(self, name: str) -> tuple[str, dict[str, Any]]:
         experiment = self._graph.experiment(name)

@@ -67,7 +67,7 @@ def is_as_recorded(job: Job, layout: Layout) -> bool:
     return record_of(job, layout).state == state_of(job, layout)
 
 
-class Judge:
+class ResultChecker:
     """Says which results are current. It looks at each once, so make a new one when files may have changed."""
 
     def __init__(self, layout: Layout) -> None:

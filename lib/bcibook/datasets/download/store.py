@@ -12,7 +12,6 @@ import pooch
 from filelock import FileLock
 
 from bcibook.datasets.catalogue import Entry
-from bcibook.datasets.download import DownloadError
 from bcibook.datasets.download.archive import unpack
 from bcibook.datasets.download.transfer import (
     Progress,
@@ -21,6 +20,7 @@ from bcibook.datasets.download.transfer import (
     UnavailableError,
     transfer,
 )
+from bcibook.errors import DownloadError
 from bcibook.paths import download_folder, replacing
 from bcibook.wording import shortlist
 

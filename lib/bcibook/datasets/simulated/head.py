@@ -85,7 +85,7 @@ def blinks(
     return np.outer(_near(ch_names, ["Fp1", "Fp2"], 0.04).sum(axis=1) / 1.25, course)
 
 
-def glances(ch_names: Sequence[str], course: np.ndarray) -> np.ndarray:
+def gaze_artifact(ch_names: Sequence[str], course: np.ndarray) -> np.ndarray:
     """The field of eyes that turn sideways. ``course`` is what F7 less F8 shows, in µV."""
     field = _near([*ch_names, "F7"], ["F7", "F8"], 0.05) @ [1, -1]
     return np.outer(field[:-1] / (2 * field[-1]), course)

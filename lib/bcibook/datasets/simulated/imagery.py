@@ -164,7 +164,7 @@ class Person:
             "drift": head.drift(rng, len(names), n, sfreq),
             "sensor": 1.5 * rng.standard_normal((len(names), n)),
         } | (
-            {"gaze": head.glances(names, gaze * self._looks(task, run))}
+            {"gaze": head.gaze_artifact(names, gaze * self._looks(task, run))}
             if (gaze := self.simulator.gaze)
             else {}
         )

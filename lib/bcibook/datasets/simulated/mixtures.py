@@ -58,7 +58,7 @@ def voices(*, noisy: bool = True, seed: int = 0) -> tuple[np.ndarray, np.ndarray
     return stack, _MICROPHONES[: len(stack), : len(stack)] @ stack
 
 
-def intruders(samples: int, sfreq: float, *, seed: int = 0) -> dict[str, np.ndarray]:
+def sources_to_plant(samples: int, sfreq: float, *, seed: int = 0) -> dict[str, np.ndarray]:
     """Five kinds of source to add to EEG, each with unit variance, from a steady tone to broadband bursts."""
     rng, t = np.random.default_rng(seed), np.arange(samples) / sfreq
 

@@ -6,16 +6,16 @@ from contextlib import suppress
 import numpy as np
 
 from bcibook.errors import NotApplicableError
-from bcibook.experiments.classification.thesis_protocol import enough
+from bcibook.experiments.classification.thesis_protocol import require_enough_trials
 from bcibook.recordings.imagery import REST
 from bcibook.recordings.trials import Trials
 
 
 def with_rest(cut: Callable[..., Trials]) -> Trials:
     """The trials that ``cut`` gives, with as many of rest as of an average class, if the recording has enough."""
-    trials = enough(cut())
+    trials = require_enough_trials(cut())
     with suppress(NotApplicableError):
-        return thinned(enough(cut(rest=True)), REST, round(len(trials) / len(trials.classes)))
+        return thinned(require_enough_trials(cut(rest=True)), REST, round(len(trials) / len(trials.classes)))
     return trials
 
 

@@ -14,9 +14,16 @@ from sklearn.exceptions import ConvergenceWarning
 from bcibook.datasets.idiap import IdiapRecording, Spectra
 from bcibook.electrodes import KOLODZIEJ_EIGHT, nearest_channels
 from bcibook.errors import NotApplicableError
-from bcibook.evaluation.protocols import Folds, Labelled, Way, four_ways, hits, trial_folds
+from bcibook.evaluation.protocols import (
+    EvaluationScheme,
+    Folds,
+    RowLabels,
+    evaluation_schemes,
+    hits,
+    trial_folds,
+)
 from bcibook.experiments.appendices._classes import with_rest
-from bcibook.experiments.classification.thesis_protocol import enough, holdouts, sessions
+from bcibook.experiments.classification.thesis_protocol import holdouts, require_enough_trials, sessions
 from bcibook.experiments.registry import experiment, progress
 from bcibook.methods.classification.classifier_families import make_classifier
 from bcibook.methods.classification.discriminant_components import discriminant_components
@@ -48,7 +55,7 @@ class _Session(NamedTuple):
     """One session's rows. ``features`` is keyed by the preprocessing and the kind of feature."""
 
     number: int
-    rows: Labelled
+    rows: RowLabels
     features: dict[tuple[str, str], _Features]
 
     @property
@@ -154,7 +161,7 @@ def _by_session(
     """The trials of the first task. A run is a session if it is about as long as his; else a day is."""
     task, classes = next(iter(recording.tasks.items()))
     cut = partial(recording.trials, task, band=band, channels=nearest_channels(montage, recording.ch_names))
-    trials = enough(cut())
+    trials = require_enough_trials(cut())
     long_runs = sessions(trials).any()
     if len(classes) == 2:
         trials = with_rest(cut)
@@ -162,8 +169,8 @@ def _by_session(
     return [trials[session == one] for one in np.unique(session)]
 
 
-def _labelled(windows: Trials) -> Labelled:
-    return Labelled(windows.labels, windows.run, windows.trial)
+def _labelled(windows: Trials) -> RowLabels:
+    return RowLabels(windows.labels, windows.run, windows.trial)
 
 
 def _signal_sessions(recording: ImageryRecording, seed: int) -> Iterator[_Session]:
@@ -204,7 +211,7 @@ def _spectra_sessions(recording: IdiapRecording) -> Iterator[_Session]:
             [np.flatnonzero(block == one)[Spectra.rows_per_second :: step] for one in np.unique(block)]
         )
         amplitudes = np.sqrt(session.power[kept]).reshape(len(kept), -1)
-        rows = Labelled(session.labels[kept], np.zeros(len(kept), int), block[kept])
+        rows = RowLabels(session.labels[kept], np.zeros(len(kept), int), block[kept])
         yield _Session(number, rows, {("none", "FFT"): partial(_as_given, amplitudes)})
 
 
@@ -212,37 +219,41 @@ def _as_given(X: np.ndarray, _fit: np.ndarray) -> np.ndarray:
     return X
 
 
-def _fits(way: Way) -> list[tuple[np.ndarray, Folds]]:
+def _fits(scheme: EvaluationScheme) -> list[tuple[np.ndarray, Folds]]:
     """The rows that the steps before the classifier learn from, each with the folds that are then tested."""
-    if way.protocol == "as_published":
-        return [(np.arange(len(way.y)), way.folds)]
-    return [(train, [(train, test)]) for train, test in way.folds]
+    if scheme.protocol == "as_published":
+        return [(np.arange(len(scheme.y)), scheme.folds)]
+    return [(train, [(train, test)]) for train, test in scheme.folds]
 
 
-def _scored(way: Way, parts: Sequence[tuple[np.ndarray, Folds]], classifier: str) -> dict[str, Any]:
+def _scored(
+    scheme: EvaluationScheme, parts: Sequence[tuple[np.ndarray, Folds]], classifier: str
+) -> dict[str, Any]:
     """A table's row for a classifier, given the features and the folds of each of ``_fits``."""
-    if min(len(train) for train, _ in way.folds) < 20:
+    if min(len(train) for train, _ in scheme.folds) < 20:
         raise NotApplicableError("a fold has fewer than 20 windows to train on")
     model = make_classifier(_CLASSIFIERS[classifier])
-    right = np.concatenate([hits(model, Z, way.y, folds) for Z, folds in parts])
-    return {"classifier": classifier, **way.columns, **way.scores(right)}
+    right = np.concatenate([hits(model, Z, scheme.y, folds) for Z, folds in parts])
+    return {"classifier": classifier, **scheme.columns, **scheme.scores(right)}
 
 
-def _projected(way: Way, features: _Features, n_components: int, seed: int) -> list[tuple[np.ndarray, Folds]]:
+def _projected(
+    scheme: EvaluationScheme, features: _Features, n_components: int, seed: int
+) -> list[tuple[np.ndarray, Folds]]:
     return [
-        (discriminant_components(features(fit), way.y, fit, n_components, seed), folds)
-        for fit, folds in _fits(way)
+        (discriminant_components(features(fit), scheme.y, fit, n_components, seed), folds)
+        for fit, folds in _fits(scheme)
     ]
 
 
-def _selected(way: Way, session: _Session, n_selected: int) -> list[tuple[np.ndarray, Folds]]:
+def _selected(scheme: EvaluationScheme, session: _Session, n_selected: int) -> list[tuple[np.ndarray, Folds]]:
     """As published, the search maximises the very score that is reported."""
     X, parts = session.spectra, []
-    for fit, folds in _fits(way):
+    for fit, folds in _fits(scheme):
         inner = folds
-        if way.protocol == "leak_free":
-            inner = trial_folds(Labelled(way.y[fit], session.rows.run[fit], way.trial[fit]))
-        search = ForwardSelector("qda", min(n_selected, X.shape[1]), cv=inner).fit(X[fit], way.y[fit])
+        if scheme.protocol == "leak_free":
+            inner = trial_folds(RowLabels(scheme.y[fit], session.rows.run[fit], scheme.trial[fit]))
+        search = ForwardSelector("qda", min(n_selected, X.shape[1]), cv=inner).fit(X[fit], scheme.y[fit])
         parts.append((search.transform(X), folds))
     return parts
 
@@ -252,22 +263,26 @@ def _errors(
 ) -> pd.DataFrame:
     rows = []
     for session, shuffle in product(every, range(shuffles)):
-        for way in progress(list(four_ways(session.rows, seed + shuffle, n_folds)), "session errors"):
-            if way.labels == "shuffled" or not shuffle:
-                rows += [session.columns | row for row in _pipelines(session, way, n_selected, seed)]
+        for scheme in progress(
+            list(evaluation_schemes(session.rows, seed + shuffle, n_folds)), "session errors"
+        ):
+            if scheme.labels == "shuffled" or not shuffle:
+                rows += [session.columns | row for row in _pipelines(session, scheme, n_selected, seed)]
     scores = ["accuracy", "balanced"]
     table = pd.DataFrame(rows)
     return table.groupby([key for key in table if key not in scores], as_index=False, sort=False).mean()
 
 
-def _pipelines(session: _Session, way: Way, n_selected: int, seed: int) -> Iterator[dict[str, Any]]:
+def _pipelines(
+    session: _Session, scheme: EvaluationScheme, n_selected: int, seed: int
+) -> Iterator[dict[str, Any]]:
     for (preprocessing, kind), features in session.features.items():
-        parts = _projected(way, features, _COMPONENTS[kind], seed)
+        parts = _projected(scheme, features, _COMPONENTS[kind], seed)
         about = {"preprocessing": preprocessing, "features": kind, "selection": "LDA"}
         for split in (split for split, own in _PROJECTED if own == kind):
-            tested = [(way, parts)]
-            if (split, way.protocol) == ("80/20", "as_published"):
-                fifths = way._replace(folds=holdouts(np.zeros(len(way.y), int)))
+            tested = [(scheme, parts)]
+            if (split, scheme.protocol) == ("80/20", "as_published"):
+                fifths = scheme._replace(folds=holdouts(np.zeros(len(scheme.y), int)))
                 tested = [(fifths, [(parts[0][0], fifths.folds)])]
                 if preprocessing == "none":
                     refitted = fifths._replace(protocol="refitted")
@@ -275,7 +290,7 @@ def _pipelines(session: _Session, way: Way, n_selected: int, seed: int) -> Itera
             for (how, own), classifier in product(tested, _PROJECTED[split, kind]):
                 yield about | {"split": split} | _scored(how, own, classifier)
     about = {"preprocessing": "none", "features": "FFT", "selection": "SFS", "split": "10-fold"}
-    yield about | _scored(way, _selected(way, session, n_selected), "QDA")
+    yield about | _scored(scheme, _selected(scheme, session, n_selected), "QDA")
 
 
 def _curves(
@@ -286,20 +301,22 @@ def _curves(
     most = min(X.shape[1] // 2, np.unique(session.rows.labels, return_counts=True)[1].min() // 3)
     if not (possible := [count for count in counts if count <= most]):
         raise NotApplicableError(f"the first session has too few windows for {min(counts)} components")
-    for way in progress(list(four_ways(session.rows, seed, n_folds)), "components"):
-        parts = _projected(way, partial(_as_given, X), max(possible), seed)
+    for scheme in progress(list(evaluation_schemes(session.rows, seed, n_folds)), "components"):
+        parts = _projected(scheme, partial(_as_given, X), max(possible), seed)
         for count, classifier in product(possible, classifiers):
-            score = _scored(way, [(Z[:, :count], folds) for Z, folds in parts], classifier)
+            score = _scored(scheme, [(Z[:, :count], folds) for Z, folds in parts], classifier)
             rows.append(session.columns | {"n_features": X.shape[1], "components": count} | score)
     return pd.DataFrame(rows)
 
 
 def _plane(session: _Session, seed: int) -> pd.DataFrame:
     tables = []
-    for way in four_ways(session.rows, seed):
-        fit = shown = np.arange(len(way.y))
-        if way.protocol == "leak_free":
-            fit, shown = trial_folds(session.rows._replace(labels=way.y), 2)[1]
-        first, second = discriminant_components(session.spectra, way.y, fit, 2, seed)[shown].T
-        tables.append(pd.DataFrame(way.columns | {"class": way.y[shown], "first": first, "second": second}))
+    for scheme in evaluation_schemes(session.rows, seed):
+        fit = shown = np.arange(len(scheme.y))
+        if scheme.protocol == "leak_free":
+            fit, shown = trial_folds(session.rows._replace(labels=scheme.y), 2)[1]
+        first, second = discriminant_components(session.spectra, scheme.y, fit, 2, seed)[shown].T
+        tables.append(
+            pd.DataFrame(scheme.columns | {"class": scheme.y[shown], "first": first, "second": second})
+        )
     return pd.concat(tables)

@@ -12,9 +12,9 @@ from pydantic import Field, PositiveInt
 from sklearn.svm import SVC
 
 from bcibook.electrodes import nearest_channels
-from bcibook.evaluation.protocols import Labelled, Way, four_ways, trial_folds
+from bcibook.evaluation.protocols import EvaluationScheme, RowLabels, evaluation_schemes, trial_folds
 from bcibook.experiments.appendices._classes import thinned, with_rest
-from bcibook.experiments.classification.thesis_protocol import enough
+from bcibook.experiments.classification.thesis_protocol import require_enough_trials
 from bcibook.experiments.registry import experiment, progress
 from bcibook.methods.classification.committee import Committee
 from bcibook.methods.classification.trial_sums import sum_trials
@@ -59,15 +59,15 @@ def pair_windows(
     rows = []
     for pair, epochs in progress(list(_pairs(recording, rest)), "pairs of classes"):
         about = {"pair": pair, "n_trials": len(np.unique(epochs.trial))}
-        for every_fold in four_ways(epochs, seed, _N_FOLDS):
-            way = every_fold._replace(folds=every_fold.folds[-n_splits:])
-            tester, answers = _Tester(epochs, way, restarts, seed), {}
+        for every_fold in evaluation_schemes(epochs, seed, _N_FOLDS):
+            scheme = every_fold._replace(folds=every_fold.folds[-n_splits:])
+            tester, answers = _Tester(epochs, scheme, restarts, seed), {}
             for case in dict.fromkeys(cases):
                 learner, ms, shift, k = case
-                own = way._replace(folds=way.folds[-summed_splits:]) if k > 1 else way
+                own = scheme._replace(folds=scheme.folds[-summed_splits:]) if k > 1 else scheme
                 answers[case] = [tester.right(*case, *fold) for fold in own.folds]
                 row = {"learner": learner, "choice": "fixed", "window_ms": ms, "shift": shift, "k": k}
-                rows.append(about | row | way.columns | own.scores(np.concatenate(answers[case])))
+                rows.append(about | row | scheme.columns | own.scores(np.concatenate(answers[case])))
             for learner in ("committee", "RBF SVM"):
                 by_window = {ms: answers[learner, ms, _SHIFT, 1] for ms in _TABLE_WINDOWS_MS}
                 chosen = tester.best_windows(learner, by_window)
@@ -79,7 +79,7 @@ def pair_windows(
                     "shift": _SHIFT,
                     "k": 1,
                 }
-                rows.append(about | row | way.columns | way.scores(right))
+                rows.append(about | row | scheme.columns | scheme.scores(right))
     return pd.DataFrame(rows)
 
 
@@ -89,7 +89,7 @@ def _pairs(recording: ImageryRecording, rest: bool) -> Iterator[tuple[str, Trial
     names = nearest_channels(("C3", "Cz"), recording.ch_names)
     for task, classes in recording.tasks.items():
         cut = partial(recording.trials, task, 0.5, channels=names, prepare=filters)
-        trials = with_rest(cut) if rest else enough(cut())
+        trials = with_rest(cut) if rest else require_enough_trials(cut())
         for pair in combinations([*classes, *sorted({*trials.classes} - {*classes})], 2):
             both = trials[np.isin(trials.labels, pair)]
             counts = {name: int(np.sum(both.labels == name)) for name in pair}
@@ -100,8 +100,8 @@ def _pairs(recording: ImageryRecording, rest: bool) -> Iterator[tuple[str, Trial
 class _Tester:
     """Trains and tests the learners on the epochs of one pair of classes, under one evaluation scheme."""
 
-    def __init__(self, epochs: Trials, way: Way, restarts: int, seed: int) -> None:
-        self._epochs, self._way, self._restarts, self._seed = epochs, way, restarts, seed
+    def __init__(self, epochs: Trials, scheme: EvaluationScheme, restarts: int, seed: int) -> None:
+        self._epochs, self._way, self._restarts, self._seed = epochs, scheme, restarts, seed
         self._single = cache(partial(two_spaces, epochs.data, epochs.sfreq))
 
     def right(
@@ -129,12 +129,14 @@ class _Tester:
 
     def best_windows(self, learner: str, answers: Mapping[int, Sequence[np.ndarray]]) -> list[int]:
         """The window for each fold. Only the thesis's protocol may look at each window's ``answers`` to the tests."""
-        way = self._way
-        if way.protocol == "as_published":
-            return [max(answers, key=lambda ms: np.concatenate(answers[ms]).sum())] * len(way.folds)
-        return [max(answers, key=partial(self._inner_hits, learner, train)) for train, _ in way.folds]
+        scheme = self._way
+        if scheme.protocol == "as_published":
+            return [max(answers, key=lambda ms: np.concatenate(answers[ms]).sum())] * len(scheme.folds)
+        return [max(answers, key=partial(self._inner_hits, learner, train)) for train, _ in scheme.folds]
 
     def _inner_hits(self, learner: str, train: np.ndarray, ms: int) -> int:
         """Inner cross-validation. Half a training part is too small to stack out of fold, so it stacks in sample."""
-        halves = trial_folds(Labelled(self._way.y[train], self._epochs.run[train], self._way.trial[train]), 2)
+        halves = trial_folds(
+            RowLabels(self._way.y[train], self._epochs.run[train], self._way.trial[train]), 2
+        )
         return sum(int(self.right(learner, ms, _SHIFT, 1, train[a], train[b], None).sum()) for a, b in halves)

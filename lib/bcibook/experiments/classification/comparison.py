@@ -15,7 +15,7 @@ from sklearn.preprocessing import FunctionTransformer
 from bcibook.decoders.few_electrode import FewElectrodeDecoder
 from bcibook.decoders.p300_detector import P300Detector, shrinkage_lda
 from bcibook.errors import NotApplicableError, StudyError, suggest
-from bcibook.evaluation.protocols import Way, balanced_columns, leak_free_ways
+from bcibook.evaluation.protocols import EvaluationScheme, balanced_columns, leak_free_schemes
 from bcibook.methods.classification.reference_pipelines import csp_lda, tangent_space
 from bcibook.methods.preprocessing.filters import bandpass
 from bcibook.recordings.imagery import ImageryRecording
@@ -51,7 +51,7 @@ def compare_recording(
 ) -> pd.DataFrame:
     """One person's rows of ``compare``, which explains the arguments. An experiment can return them as they are."""
     check_models(models)
-    whole, usual, offered = _offer(recording)
+    whole, usual, offered = _cuts_and_references(recording)
     chosen = list(
         offered if references is None else [references] if isinstance(references, str) else references
     )
@@ -70,16 +70,16 @@ def compare_recording(
     cuts |= {name: offered[name][0] for name in chosen}
     trials = _same_trials({cut: _trials(recording, task, cut) for cut in dict.fromkeys(cuts.values())})
     first = next(iter(trials.values()))
-    ways = list(leak_free_ways(first, seed))
+    schemes = list(leak_free_schemes(first, seed))
     if isinstance(recording, OddballRecording):
-        ways = [way._replace(y=(way.y == TARGET).astype(int)) for way in ways]
+        schemes = [scheme._replace(y=(scheme.y == TARGET).astype(int)) for scheme in schemes]
 
     rows = []
     for name, cut in cuts.items():
         own = trials[cut]
         try:
             model = _completed(models[name], own, seed) if name in models else offered[name][1](own)
-            scores = _scores(name, model, own.data, ways)
+            scores = _scores(name, model, own.data, schemes)
         except Exception as error:
             if name in models:
                 error.add_note(f"The model {name!r} was given an array of shape {own.data.shape}.")
@@ -87,10 +87,10 @@ def compare_recording(
                 raise
             warnings.warn(f"The reference {name} is left out: {error}", RuntimeWarning, stacklevel=2)
             continue
-        for way, one in zip(ways, scores, strict=True):
+        for scheme, one in zip(schemes, scores, strict=True):
             about = {
                 "model": name,
-                "labels": way.labels,
+                "labels": scheme.labels,
                 **balanced_columns(one["balanced"]),
                 "chance": one["chance"],
             }
@@ -123,7 +123,7 @@ def _range(name: str, given: Any, above: float = -np.inf) -> tuple[float, float]
     )
 
 
-def _offer(recording: Any) -> tuple[_Cut, _Cut, _References]:
+def _cuts_and_references(recording: Any) -> tuple[_Cut, _Cut, _References]:
     """The cut for the book's decoders, the cut for other models, and the references."""
     if isinstance(recording, ImageryRecording):
         margin = min(0.5, recording.duration / 4)
@@ -197,16 +197,16 @@ def _completed(model: Any, trials: Trials, seed: int) -> Any:
     return model.set_params(**filled) if filled else model
 
 
-def _scores(name: str, model: Any, x: np.ndarray, ways: list[Way]) -> list[dict[str, float]]:
+def _scores(name: str, model: Any, x: np.ndarray, schemes: list[EvaluationScheme]) -> list[dict[str, float]]:
     """A model's scores. One that refuses 3-D input, as scikit-learn's own do, gets each trial flattened to a row."""
     try:
         with mne.use_log_level("error"):
-            return [way.test(model, x) for way in ways]
+            return [scheme.test(model, x) for scheme in schemes]
     except NotApplicableError:
         raise
     except ValueError as refusal:
         try:
-            scores = [way.test(make_pipeline(FunctionTransformer(_rows), model), x) for way in ways]
+            scores = [scheme.test(make_pipeline(FunctionTransformer(_rows), model), x) for scheme in schemes]
         except Exception:
             raise refusal from None
     warnings.warn(

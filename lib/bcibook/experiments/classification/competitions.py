@@ -13,7 +13,7 @@ from sklearn.ensemble import ExtraTreesClassifier
 from sklearn.svm import SVC
 
 from bcibook.datasets.idiap import IdiapRecording, Spectra
-from bcibook.evaluation.protocols import Folds, Labelled, hits, scores, shuffle_by_trial, trial_folds
+from bcibook.evaluation.protocols import Folds, RowLabels, hits, scores, shuffle_by_trial, trial_folds
 from bcibook.experiments.classification.thesis_protocol import holdouts, reduced
 from bcibook.experiments.registry import experiment
 from bcibook.methods.classification.classifier_families import make_classifier
@@ -169,7 +169,7 @@ def _sessions(
     splits = dict.fromkeys(("as_published", "refitted"), holdouts(run[training]))
     splits["leak_free"] = [(np.flatnonzero(training), np.flatnonzero(~training))]
     yield "real", X, labels, block, splits
-    yield "shuffled", X, shuffle_by_trial(Labelled(labels, run, block), seed), block, splits
+    yield "shuffled", X, shuffle_by_trial(RowLabels(labels, run, block), seed), block, splits
 
 
 def _amplitudes(power: np.ndarray) -> np.ndarray:

@@ -10,17 +10,17 @@ from pydantic import Field, NonNegativeInt, PositiveFloat
 
 from bcibook.electrodes import KOLODZIEJ_EIGHT, nearest_channels
 from bcibook.evaluation.intervals import bits_per_minute
-from bcibook.evaluation.protocols import Labelled, four_ways, leak_free_ways, trial_folds
+from bcibook.evaluation.protocols import RowLabels, evaluation_schemes, leak_free_schemes, trial_folds
 from bcibook.experiments.classification.thesis_protocol import (
     REDUCTIONS,
-    enough,
     holdouts,
     reduced,
-    session_ways,
+    require_enough_trials,
+    session_schemes,
     sessions,
 )
 from bcibook.experiments.registry import experiment, progress
-from bcibook.experiments.repeats import repeated, shortened
+from bcibook.experiments.repeats import first_trials, repeat_experiment
 from bcibook.methods.classification.classifier_families import make_classifier
 from bcibook.methods.features.epoch_features import fft_magnitudes, variance
 from bcibook.recordings.imagery import ImageryRecording
@@ -62,11 +62,11 @@ def classifier_families(
     for task in recording.tasks:
         trials = _trials(recording, task, CAP_32, _BAND)
         windows, X = _features(trials, 1.0, hop, variance)
-        for way in progress(list(session_ways(windows, seed, n_folds)), f"classifiers, {task}"):
+        for scheme in progress(list(session_schemes(windows, seed, n_folds)), f"classifiers, {task}"):
             for name, (family, options) in _CLASSIFIERS.items():
                 if variants or name in _RANKED:
-                    score = way.test(make_classifier(family, seed=seed, **options), X)
-                    rows.append({"classifier": name, **way.columns, **_about(task, trials), **score})
+                    score = scheme.test(make_classifier(family, seed=seed, **options), X)
+                    rows.append({"classifier": name, **scheme.columns, **_about(task, trials), **score})
     return pd.DataFrame(rows)
 
 
@@ -84,13 +84,15 @@ def hop_sweep(
         trials = _trials(recording, task, KOLODZIEJ_EIGHT, _BAND)
         for hop in hops:
             windows, X = _features(trials, 1.0, hop, variance)
-            for way in session_ways(windows, seed, n_folds):
-                splits = {way.protocol: way.folds}
-                if way.protocol == "leak_free" and hop == min(hops):
-                    splits["whole_trials"] = trial_folds(Labelled(way.y, windows.run, windows.trial), n_folds)
+            for scheme in session_schemes(windows, seed, n_folds):
+                splits = {scheme.protocol: scheme.folds}
+                if scheme.protocol == "leak_free" and hop == min(hops):
+                    splits["whole_trials"] = trial_folds(
+                        RowLabels(scheme.y, windows.run, windows.trial), n_folds
+                    )
                 for protocol, folds in splits.items():
-                    score = way._replace(folds=folds).test(_knn(min(len(train) for train, _ in folds)), X)
-                    row = {"hop": hop, "protocol": protocol, "labels": way.labels}
+                    score = scheme._replace(folds=folds).test(_knn(min(len(train) for train, _ in folds)), X)
+                    row = {"hop": hop, "protocol": protocol, "labels": scheme.labels}
                     rows.append(row | _about(task, trials) | score)
     return pd.DataFrame(rows)
 
@@ -108,12 +110,12 @@ def window_sweep(
         trials = _trials(recording, task, CAP_32, _BAND)
         for length in sorted({min(length, trials.duration) for length in lengths}):
             windows, X = _features(trials, length, length / 2, variance)
-            for way in leak_free_ways(windows, seed):
-                knn = _knn(min(len(train) for train, _ in way.folds))
+            for scheme in leak_free_schemes(windows, seed):
+                knn = _knn(min(len(train) for train, _ in scheme.folds))
                 for name, model in (("k-NN", knn), ("LDA", make_classifier("lda"))):
-                    score = way.test(model, X)
+                    score = scheme.test(model, X)
                     rate = float(bits_per_minute(score["accuracy"], len(trials.classes), length))
-                    row = {"length": length, "classifier": name, "labels": way.labels}
+                    row = {"length": length, "classifier": name, "labels": scheme.labels}
                     rows.append(row | _about(task, trials) | score | {"bits_per_minute": rate})
     return pd.DataFrame(rows)
 
@@ -135,67 +137,71 @@ def projections(
         trials = _trials(recording, task, KOLODZIEJ_EIGHT, None)
         windows, X = _features(trials, 1.0, 0.5, partial(fft_magnitudes, sfreq=trials.sfreq, band=_BAND))
         fifths = holdouts(sessions(windows))
-        for way in four_ways(windows, seed):
+        for scheme in evaluation_schemes(windows, seed):
             splits = {"as_published": fifths, "refitted": fifths}
             for protocol, folds in (
-                {"leak_free": way.folds} if way.protocol == "leak_free" else splits
+                {"leak_free": scheme.folds} if scheme.protocol == "leak_free" else splits
             ).items():
                 for name in REDUCTIONS:
                     right: dict[str, list[np.ndarray]] = {family: [] for family in classifiers}
                     for Z, train, test in reduced(
-                        name, X, way.y, folds, on_everything=protocol == "as_published"
+                        name, X, scheme.y, folds, on_everything=protocol == "as_published"
                     ):
                         for family in classifiers:
                             model = _knn(len(train)) if family == "knn" else make_classifier(family)
                             right[family].append(
-                                model.fit(Z[train], way.y[train]).predict(Z[test]) == way.y[test]
+                                model.fit(Z[train], scheme.y[train]).predict(Z[test]) == scheme.y[test]
                             )
-                    row = {"reduction": name, "protocol": protocol, "labels": way.labels} | _about(
+                    row = {"reduction": name, "protocol": protocol, "labels": scheme.labels} | _about(
                         task, trials
                     )
                     rows += [
-                        row | {"classifier": family} | way._replace(folds=folds).scores(np.concatenate(own))
+                        row
+                        | {"classifier": family}
+                        | scheme._replace(folds=folds).scores(np.concatenate(own))
                         for family, own in right.items()
                     ]
     return pd.DataFrame(rows)
 
 
-@repeated("sessions")
+@repeat_experiment("sessions")
 def classifier_families_sessions(
     recording: ImageryRecording, seed: int, *, trials: NonNegativeInt = 30
 ) -> pd.DataFrame:
     """``classifier_families`` for the six that he ranks, tested on another day."""
-    return classifier_families(shortened(recording, trials), seed, hop=0.25, variants=False)
+    return classifier_families(first_trials(recording, trials), seed, hop=0.25, variants=False)
 
 
-@repeated("sessions")
+@repeat_experiment("sessions")
 def hop_sweep_sessions(
     recording: ImageryRecording, seed: int, *, trials: NonNegativeInt = 60
 ) -> pd.DataFrame:
     """``hop_sweep`` at the thesis's two hops. Sixty trials are as long as one of its sessions."""
-    return hop_sweep(shortened(recording, trials), seed, hops=(0.0625, 0.5))
+    return hop_sweep(first_trials(recording, trials), seed, hops=(0.0625, 0.5))
 
 
-@repeated("sessions")
+@repeat_experiment("sessions")
 def window_sweep_sessions(
     recording: ImageryRecording, seed: int, *, trials: NonNegativeInt = 60
 ) -> pd.DataFrame:
     """``window_sweep``, tested on another day."""
-    return window_sweep(shortened(recording, trials), seed)
+    return window_sweep(first_trials(recording, trials), seed)
 
 
-@repeated("sessions")
+@repeat_experiment("sessions")
 def projections_sessions(
     recording: ImageryRecording, seed: int, *, trials: NonNegativeInt = 60
 ) -> pd.DataFrame:
     """``projections`` with k-NN, which as published stays within a day and leak-free is tested on another."""
-    return projections(shortened(recording, trials), seed, classifiers=("knn",))
+    return projections(first_trials(recording, trials), seed, classifiers=("knn",))
 
 
 def _trials(
     recording: ImageryRecording, task: str, montage: list[str], band: tuple[float, float] | None
 ) -> Trials:
-    return enough(recording.trials(task, band=band, channels=nearest_channels(montage, recording.ch_names)))
+    return require_enough_trials(
+        recording.trials(task, band=band, channels=nearest_channels(montage, recording.ch_names))
+    )
 
 
 def _features(

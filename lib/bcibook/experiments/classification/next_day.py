@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from bcibook.decoders.few_electrode import FewElectrodeDecoder
-from bcibook.evaluation.protocols import hits, leak_free_folds, leak_free_ways, next_day_folds, scores
+from bcibook.evaluation.protocols import hits, leak_free_folds, leak_free_schemes, next_day_folds, scores
 from bcibook.experiments.registry import experiment
 from bcibook.recordings.imagery import ImageryRecording
 
@@ -19,11 +19,11 @@ def next_day(recording: ImageryRecording, seed: int) -> pd.DataFrame:
     next_day_folds(days)  # refuses a single session before anything is read
     trials, rows = recording.trials(), []
     decoder = FewElectrodeDecoder(trials.sfreq, trials.ch_names)
-    for way in leak_free_ways(trials, seed):
+    for scheme in leak_free_schemes(trials, seed):
         pairs = zip(next_day_folds(trials.session, memory=1), next_day_folds(trials.session), strict=True)
         for yesterday, (earlier, today) in pairs:
             splits = {"the day before": [yesterday]}
-            if way.labels == "real":
+            if scheme.labels == "real":
                 within = [(today[a], today[b]) for a, b in leak_free_folds(trials[today])]
                 splits = {"the same day": within} | splits | {"all earlier days": [(earlier, today)]}
             for trained_on, folds in splits.items():
@@ -31,10 +31,10 @@ def next_day(recording: ImageryRecording, seed: int) -> pd.DataFrame:
                 row = {
                     "session": trials.session[today[0]] + 1,
                     "trained_on": trained_on,
-                    "labels": way.labels,
+                    "labels": scheme.labels,
                 }
-                right = hits(decoder, trials.data, way.y, folds)
-                rows.append(row | scores(way.y[tested], right, tested) | {"n_trials": len(today)})
+                right = hits(decoder, trials.data, scheme.y, folds)
+                rows.append(row | scores(scheme.y[tested], right, tested) | {"n_trials": len(today)})
     return pd.DataFrame(rows)
 
 

@@ -5,9 +5,9 @@ from pydantic import NonNegativeInt
 
 from bcibook.decoders.few_electrode import FewElectrodeDecoder
 from bcibook.electrodes import KOLODZIEJ_EIGHT
-from bcibook.evaluation.protocols import accuracy, leak_free_folds, leak_free_ways
+from bcibook.evaluation.protocols import accuracy, leak_free_folds, leak_free_schemes
 from bcibook.experiments.registry import experiment
-from bcibook.experiments.repeats import repeated, shortened
+from bcibook.experiments.repeats import first_trials, repeat_experiment
 from bcibook.methods.classification.reference_pipelines import csp_lda, tangent_space
 from bcibook.recordings.imagery import ImageryRecording
 
@@ -39,13 +39,16 @@ def reference_decoder(recording: ImageryRecording, seed: int) -> pd.DataFrame:
         trials = recording.trials(task)
         decoder = FewElectrodeDecoder(trials.sfreq, trials.ch_names)
         about = {"task": task, "first_task": number == 0, "n_trials": len(trials)}
-        rows += [about | way.columns | way.test(decoder, trials.data) for way in leak_free_ways(trials, seed)]
+        rows += [
+            about | scheme.columns | scheme.test(decoder, trials.data)
+            for scheme in leak_free_schemes(trials, seed)
+        ]
     return pd.DataFrame(rows)
 
 
-@repeated("sessions")
+@repeat_experiment("sessions")
 def reference_decoder_sessions(
     recording: ImageryRecording, seed: int, *, trials: NonNegativeInt = 30
 ) -> pd.DataFrame:
     """``reference_decoder`` on the trials that every repeat on these recordings includes."""
-    return reference_decoder(shortened(recording, trials), seed)
+    return reference_decoder(first_trials(recording, trials), seed)

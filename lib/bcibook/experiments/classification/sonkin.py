@@ -12,18 +12,18 @@ from sklearn.svm import SVC
 
 from bcibook.electrodes import nearest_channels
 from bcibook.evaluation.protocols import (
+    EvaluationScheme,
     Folds,
-    Labelled,
-    Way,
+    RowLabels,
     accuracy,
-    four_ways,
+    evaluation_schemes,
     shuffle_by_trial,
     trial_folds,
 )
-from bcibook.experiments.classification.thesis_protocol import enough
+from bcibook.experiments.classification.thesis_protocol import require_enough_trials
 from bcibook.experiments.classification.whole_trials import sonkin_trials
 from bcibook.experiments.registry import experiment, progress
-from bcibook.experiments.repeats import repeated, shortened
+from bcibook.experiments.repeats import first_trials, repeat_experiment
 from bcibook.methods.classification.classifier_families import make_classifier
 from bcibook.methods.classification.committee import Committee
 from bcibook.methods.classification.trial_sums import sum_trials
@@ -47,7 +47,7 @@ _Windows = Annotated[tuple[Annotated[int, Field(ge=20, le=600)], ...], Field(min
 def paced_epochs(recording: ImageryRecording, task: str | None, montage: Sequence[str]) -> Trials:
     """600 ms epochs on a 700 ms beat, at 0.5-30 Hz and without the mains, from 0.5 s after the cue."""
     names = nearest_channels(montage, recording.ch_names)
-    return enough(sonkin_trials(recording, task, names)).windows(0.6, 0.7)
+    return require_enough_trials(sonkin_trials(recording, task, names)).windows(0.6, 0.7)
 
 
 @experiment(
@@ -91,18 +91,18 @@ def committees(
     rows = []
     for task, repeat in product(recording.tasks, range(repeats)):
         epochs, rng = paced_epochs(recording, task, pair), np.random.default_rng(seed + repeat)
-        for way in progress(_ways(epochs, seed + repeat, n_splits), f"committees, {task}"):
+        for scheme in progress(_limited_schemes(epochs, seed + repeat, n_splits), f"committees, {task}"):
             for learner, window_ms, shift, k in dict.fromkeys(cases):
-                protocols = [way.protocol]
-                if way.protocol == "leak_free" and learner == "heterogeneous":
+                protocols = [scheme.protocol]
+                if scheme.protocol == "leak_free" and learner == "heterogeneous":
                     protocols += ["picked_on_test", "in_sample"]
-                features = partial(_summed, epochs, way.y, window_ms, shift, k, rng)
+                features = partial(_summed, epochs, scheme.y, window_ms, shift, k, rng)
                 on_curve = learner in ("homogeneous", "RBF SVM") and (window_ms, shift) == usual[:2]
-                draws = seeds if on_curve and (way.protocol, way.labels) == ("leak_free", "real") else 1
+                draws = seeds if on_curve and (scheme.protocol, scheme.labels) == ("leak_free", "real") else 1
                 for protocol in protocols:
                     right = [
                         [
-                            _guess(
+                            _predict_test_part(
                                 learner,
                                 protocol,
                                 restarts,
@@ -111,15 +111,15 @@ def committees(
                                 features(b),
                                 epochs.trial[a],
                             )
-                            == way.y[b]
-                            for a, b in way.folds
+                            == scheme.y[b]
+                            for a, b in scheme.folds
                         ]
                         for start in seed + repeat + repeats * np.arange(draws)
                     ]
                     row = {"learner": learner, "window_ms": window_ms, "shift": shift, "k": k}
-                    row |= {"protocol": protocol, "labels": way.labels, "repeat": repeat}
+                    row |= {"protocol": protocol, "labels": scheme.labels, "repeat": repeat}
                     mean = np.mean([np.concatenate(one) for one in right], axis=0)
-                    rows.append(row | _about(task, epochs) | way.scores(mean))
+                    rows.append(row | _about(task, epochs) | scheme.scores(mean))
     return pd.DataFrame(rows)
 
 
@@ -141,19 +141,20 @@ def window_choice(
     for task in recording.tasks:
         epochs = paced_epochs(recording, task, pair)
         options = {ms: two_spaces(epochs.data, epochs.sfreq, ms) for ms in windows_ms}
-        for way in _ways(epochs, seed, n_splits):
-            on_test = [_ranked(options, way.y, way.folds)] * len(way.folds)
+        for scheme in _limited_schemes(epochs, seed, n_splits):
+            on_test = [_ranked(options, scheme.y, scheme.folds)] * len(scheme.folds)
             orders = {"as_published": on_test}
-            if way.protocol == "leak_free":
+            if scheme.protocol == "leak_free":
                 nested = [
-                    _ranked(options, way.y, _inner_folds(epochs, way.y, train)) for train, _ in way.folds
+                    _ranked(options, scheme.y, _inner_folds(epochs, scheme.y, train))
+                    for train, _ in scheme.folds
                 ]
                 orders = {"leak_free": nested, "picked_on_test": on_test}
             for protocol, (choice, place) in product(orders, {"best": 0, "worst": -1}.items()):
-                pairs = zip(orders[protocol], way.folds, strict=True)
-                right = [_svm_right(options[order[place]], way.y, *fold) for order, fold in pairs]
-                row = {"choice": choice, "protocol": protocol, "labels": way.labels}
-                rows.append(row | _about(task, epochs) | way.scores(np.concatenate(right)))
+                pairs = zip(orders[protocol], scheme.folds, strict=True)
+                right = [_svm_right(options[order[place]], scheme.y, *fold) for order, fold in pairs]
+                row = {"choice": choice, "protocol": protocol, "labels": scheme.labels}
+                rows.append(row | _about(task, epochs) | scheme.scores(np.concatenate(right)))
     return pd.DataFrame(rows)
 
 
@@ -178,46 +179,52 @@ def tuned_committee(
         epochs = paced_epochs(recording, task, TEN_TWENTY)
         if len(epochs.ch_names) >= _FEWEST_FOR_CSD and all(map(has_position, epochs.ch_names)):
             epochs = epochs.with_data(current_source_density(epochs.data, positions(epochs.ch_names)))
-        for way in _ways(epochs, seed, n_splits):
-            y, right = way.y, []
-            peeked = _tuned(epochs, y, way.folds, windows_ms) if way.protocol == "as_published" else None
-            for train, test in way.folds:
+        for scheme in _limited_schemes(epochs, seed, n_splits):
+            y, right = scheme.y, []
+            peeked = (
+                _tuned(epochs, y, scheme.folds, windows_ms) if scheme.protocol == "as_published" else None
+            )
+            for train, test in scheme.folds:
                 X = (
                     _tuned(epochs, y, _inner_folds(epochs, y, train), windows_ms)
                     if peeked is None
                     else peeked
                 )
                 parts = (X[train], y[train]), (X[test], y[test]), epochs.trial[train]
-                right.append(_guess("heterogeneous", way.protocol, restarts, seed, *parts) == y[test])
-            row = _about(task, epochs) | way.scores(np.concatenate(right))
+                right.append(
+                    _predict_test_part("heterogeneous", scheme.protocol, restarts, seed, *parts) == y[test]
+                )
+            row = _about(task, epochs) | scheme.scores(np.concatenate(right))
             rows.append(
-                {**way.columns, **row, "kappa": (row["balanced"] - row["chance"]) / (1 - row["chance"])}
+                {**scheme.columns, **row, "kappa": (row["balanced"] - row["chance"]) / (1 - row["chance"])}
             )
     return pd.DataFrame(rows)
 
 
-@repeated("sessions")
+@repeat_experiment("sessions")
 def committees_sessions(
     recording: ImageryRecording, seed: int, *, trials: NonNegativeInt = 30
 ) -> pd.DataFrame:
     """``committees`` on the hand areas. Thirty trials a day give about as many epochs as the thesis had."""
-    return committees(shortened(recording, trials), seed, windows_ms=(60, 140), sums=(5, 10, 20), pair=_HANDS)
+    return committees(
+        first_trials(recording, trials), seed, windows_ms=(60, 140), sums=(5, 10, 20), pair=_HANDS
+    )
 
 
-@repeated("sessions")
+@repeat_experiment("sessions")
 def window_choice_sessions(
     recording: ImageryRecording, seed: int, *, trials: NonNegativeInt = 30
 ) -> pd.DataFrame:
     """``window_choice`` on the hand areas."""
-    return window_choice(shortened(recording, trials), seed, pair=_HANDS)
+    return window_choice(first_trials(recording, trials), seed, pair=_HANDS)
 
 
-@repeated("sessions")
+@repeat_experiment("sessions")
 def tuned_committee_sessions(
     recording: ImageryRecording, seed: int, *, trials: NonNegativeInt = 30
 ) -> pd.DataFrame:
     """``tuned_committee``, tested on another day."""
-    return tuned_committee(shortened(recording, trials), seed)
+    return tuned_committee(first_trials(recording, trials), seed)
 
 
 @experiment("imagery")
@@ -233,11 +240,11 @@ def drift_control(recording: ImageryRecording, seed: int) -> pd.DataFrame:
         for label in epochs.classes:
             mine = epochs.labels == label
             late[mine] = epochs.trial[mine] > np.median(epochs.trial[mine])
-        dealt = shuffle_by_trial(Labelled(late, np.zeros_like(epochs.run), epochs.trial), seed)
+        dealt = shuffle_by_trial(RowLabels(late, np.zeros_like(epochs.run), epochs.trial), seed)
         X = two_spaces(epochs.pick(nearest_channels(_PAIR, epochs.ch_names)).data, epochs.sfreq)
         spread = variance(epochs.data, "log")[..., 0]
         for design, y in (("one class a block", late), ("interleaved", dealt)):
-            folds = trial_folds(Labelled(y, epochs.run, epochs.trial), _N_FOLDS)
+            folds = trial_folds(RowLabels(y, epochs.run, epochs.trial), _N_FOLDS)
             for model, score in (
                 ("committee, two channels", accuracy(Committee(cv=None, random_state=seed), X, y, folds)),
                 ("variance and LDA, whole cap", accuracy(make_classifier("lda"), spread, y, folds)),
@@ -266,7 +273,7 @@ def _summed(
     return two_spaces(sum_trials(epochs.data[rows], y[rows], k, rng), epochs.sfreq, window_ms, shift), y[rows]
 
 
-def _guess(
+def _predict_test_part(
     learner: str, protocol: str, restarts: int, seed: int, train: _Part, test: _Part, groups: np.ndarray
 ) -> np.ndarray:
     """Predict the test part. Only the two protocols that pick networks on it may see its labels."""
@@ -283,7 +290,7 @@ def _guess(
 
 
 def _inner_folds(epochs: Trials, y: np.ndarray, train: np.ndarray) -> Folds:
-    halves = trial_folds(Labelled(y[train], epochs.run[train], epochs.trial[train]), 2)
+    halves = trial_folds(RowLabels(y[train], epochs.run[train], epochs.trial[train]), 2)
     return [(train[fit], train[score]) for fit, score in halves]
 
 
@@ -306,9 +313,12 @@ def _tuned(epochs: Trials, y: np.ndarray, folds: Folds, windows_ms: tuple[int, .
     return by_window[_ranked(by_window, y, folds)[0]]
 
 
-def _ways(epochs: Trials, seed: int, n_splits: int) -> list[Way]:
+def _limited_schemes(epochs: Trials, seed: int, n_splits: int) -> list[EvaluationScheme]:
     """The four evaluation schemes, each with at most ``n_splits`` of its folds. The thesis makes one split."""
-    return [way._replace(folds=way.folds[-n_splits:]) for way in four_ways(epochs, seed, _N_FOLDS)]
+    return [
+        scheme._replace(folds=scheme.folds[-n_splits:])
+        for scheme in evaluation_schemes(epochs, seed, _N_FOLDS)
+    ]
 
 
 def _about(task: str, epochs: Trials) -> dict[str, Any]:

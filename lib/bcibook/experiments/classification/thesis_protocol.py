@@ -12,7 +12,7 @@ from sklearn.preprocessing import FunctionTransformer
 
 from bcibook.electrodes import nearest_channels
 from bcibook.errors import NotApplicableError
-from bcibook.evaluation.protocols import Folds, Way, four_ways, published_folds
+from bcibook.evaluation.protocols import EvaluationScheme, Folds, evaluation_schemes, published_folds
 from bcibook.methods.conditioning import FeatureScaler
 from bcibook.methods.selection.ranking import welch_scores
 from bcibook.recordings.trials import Trials
@@ -27,7 +27,7 @@ def thesis_channels(present: Sequence[str], wanted: Sequence[str]) -> list[str]:
     return nearest_channels(wanted, present)
 
 
-def enough(trials: Trials) -> Trials:
+def require_enough_trials(trials: Trials) -> Trials:
     """The same trials, or ``NotApplicableError`` if they are too few for nested cross-validation."""
     if np.unique(trials.labels, return_counts=True)[1].min() < _FEWEST_TRIALS:
         raise NotApplicableError(f"it needs at least {_FEWEST_TRIALS} trials of every class")
@@ -50,15 +50,17 @@ def sessions(windows: Trials) -> np.ndarray:
     return windows.run
 
 
-def session_ways(windows: Trials, seed: int, n_folds: int) -> Iterator[Way]:
-    """``four_ways``, with the thesis's shuffled folds drawn within each session."""
+def session_schemes(windows: Trials, seed: int, n_folds: int) -> Iterator[EvaluationScheme]:
+    """``evaluation_schemes``, with the thesis's shuffled folds drawn within each session."""
     session = sessions(windows)
     members = [np.flatnonzero(session == one) for one in np.unique(session)]
-    for way in four_ways(windows, seed, n_folds):
-        if way.protocol == "as_published":
-            inner = ((rows, fold) for rows in members for fold in published_folds(way.y[rows], seed, n_folds))
-            way = way._replace(folds=[(rows[train], rows[test]) for rows, (train, test) in inner])
-        yield way
+    for scheme in evaluation_schemes(windows, seed, n_folds):
+        if scheme.protocol == "as_published":
+            inner = (
+                (rows, fold) for rows in members for fold in published_folds(scheme.y[rows], seed, n_folds)
+            )
+            scheme = scheme._replace(folds=[(rows[train], rows[test]) for rows, (train, test) in inner])
+        yield scheme
 
 
 def holdouts(session: np.ndarray) -> Folds:

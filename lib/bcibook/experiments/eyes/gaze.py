@@ -82,7 +82,7 @@ def gaze_sites(recording: ImageryRecording, seed: int) -> pd.DataFrame:
     for name, size in zip(trials.ch_names, _left_less_right(slow_wave(trials), trials.labels), strict=True):
         rows.append({"electrode": name, "microvolts": size})
         if name[-1] in "13579" and mirror_site(name) in trials.ch_names:
-            rows[-1] |= _one_number(trials, (name, mirror_site(name)))
+            rows[-1] |= _site_difference_rule(trials, (name, mirror_site(name)))
     return pd.DataFrame(rows)
 
 
@@ -127,14 +127,15 @@ def eye_controls_imagery(recording: ImageryRecording, seed: int) -> pd.DataFrame
     """The rules that use one difference of two sites, on the people whom the rest of the book studies."""
     trials = hand_trials(recording, -_BEFORE, _WAVE[1])
     return pd.DataFrame(
-        {"pair": " ".join(one.ch_names)} | _one_number(one, one.ch_names) for one in _pairs_in(trials)
+        {"pair": " ".join(one.ch_names)} | _site_difference_rule(one, one.ch_names)
+        for one in _pairs_in(trials)
     )
 
 
 def _pipelines(names: list[str]) -> dict[str, Callable[..., Score]]:
     found: dict[str, Callable[..., Score]] = {
-        "F7 less F8, one number": partial(_one_number, pair=EYES),
-        "C3 less C4, one number": partial(_one_number, pair=_HANDS),
+        "F7 less F8, one number": partial(_site_difference_rule, pair=EYES),
+        "C3 less C4, one number": partial(_site_difference_rule, pair=_HANDS),
         "area and length, all sites": _area_and_length,
         "area and length, C3 and C4": lambda trials, start: _area_and_length(trials.pick(_HANDS), start),
         "spectra, eight sites": _spectra,
@@ -160,7 +161,7 @@ def _cross_validated(trials: Trials, model: Any, X: np.ndarray) -> Score:
     return scored(trials, predict(model, X, trials.labels, leak_free_folds(trials)) == trials.labels)
 
 
-def _one_number(trials: Trials, pair: Sequence[str], start: float = 0.0) -> Score:
+def _site_difference_rule(trials: Trials, pair: Sequence[str], start: float = 0.0) -> Score:
     """Classify by the slow wave at a pair's left site minus its right.
 
     The front of the eye is positive, so a look to the left raises that difference.

@@ -14,7 +14,7 @@ from scipy.signal import resample_poly
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import scores, shuffle_by_trial
 from bcibook.experiments.registry import Cohort, experiment, progress
-from bcibook.methods.classification.eegnet import EEGNetClassifier, aligned
+from bcibook.methods.classification.eegnet import EEGNetClassifier, euclidean_alignment
 from bcibook.methods.conditioning import centred, require_signal
 from bcibook.recordings.trials import Trials
 
@@ -57,7 +57,7 @@ def eegnet_cohort(
     rows: list[dict[str, Any]] = []
     for band, sites, labels in progress([*variants, ("raw", "all", "shuffled")], "Training"):
         trials = {subject: one[band].pick(montages[sites]) for subject, one in people.items()}
-        x = {subject: aligned(one.data) for subject, one in trials.items()}
+        x = {subject: euclidean_alignment(one.data) for subject, one in trials.items()}
         y = {
             subject: one.labels if labels == "real" else shuffle_by_trial(one, seed + number)
             for number, (subject, one) in enumerate(trials.items())

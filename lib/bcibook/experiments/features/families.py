@@ -9,9 +9,9 @@ from pydantic import NonNegativeInt, PositiveInt
 
 from bcibook.electrodes import KOLODZIEJ_EIGHT, nearest_channels
 from bcibook.errors import NotApplicableError
-from bcibook.evaluation.protocols import Way, four_ways, leak_free_ways
+from bcibook.evaluation.protocols import EvaluationScheme, evaluation_schemes, leak_free_schemes
 from bcibook.experiments.registry import experiment
-from bcibook.experiments.repeats import repeated, shortened
+from bcibook.experiments.repeats import first_trials, repeat_experiment
 from bcibook.methods.classification.classifier_families import make_classifier
 from bcibook.methods.features import epoch_features as features
 from bcibook.methods.preprocessing.filters import bandpass, lowpass
@@ -31,8 +31,8 @@ def _flat(x: np.ndarray) -> np.ndarray:
     return x.reshape(len(x), -1)
 
 
-def _row(task: str, windows: Trials, way: Way) -> dict[str, object]:
-    return {"task": task, **way.columns, "n_trials": len(np.unique(windows.trial))}
+def _row(task: str, windows: Trials, scheme: EvaluationScheme) -> dict[str, object]:
+    return {"task": task, **scheme.columns, "n_trials": len(np.unique(windows.trial))}
 
 
 def _thesis_families(recording: ImageryRecording, task: str) -> tuple[Trials, dict[str, np.ndarray]]:
@@ -53,18 +53,18 @@ def _search(
     return ForwardSelector("qda", int(min(most, X.shape[1], room)), cv=cv).fit(X, y, groups)
 
 
-def _nested(X: np.ndarray, way: Way, most: int) -> dict[str, float]:
+def _nested(X: np.ndarray, scheme: EvaluationScheme, most: int) -> dict[str, float]:
     right = []
-    for train, test in way.folds:
-        y, groups = way.y[train], way.trial[train]
+    for train, test in scheme.folds:
+        y, groups = scheme.y[train], scheme.trial[train]
         fewest = min(len(np.unique(groups[y == label])) for label in np.unique(y))
         if fewest < 2:
             raise NotApplicableError("a search inside each fold needs at least three trials of every class")
         search = _search(X[train], y, most, min(5, fewest), groups)
         columns = search.order_[: search.scores_.argmax() + 1]
         model = make_classifier("qda").fit(X[np.ix_(train, columns)], y)
-        right.append(model.predict(X[np.ix_(test, columns)]) == way.y[test])
-    return way.scores(np.concatenate(right))
+        right.append(model.predict(X[np.ix_(test, columns)]) == scheme.y[test])
+    return scheme.scores(np.concatenate(right))
 
 
 @experiment("imagery")
@@ -78,24 +78,26 @@ def searched_families(
     rows = []
     for task in recording.tasks:
         windows, families = _thesis_families(recording, task)
-        for way in four_ways(windows, seed):
+        for scheme in evaluation_schemes(windows, seed):
             for family, values in families.items():
-                if way.protocol == "as_published":
+                if scheme.protocol == "as_published":
                     score = {
-                        "accuracy": _search(_flat(values), way.y, n_features, way.folds, None).scores_.max()
+                        "accuracy": _search(
+                            _flat(values), scheme.y, n_features, scheme.folds, None
+                        ).scores_.max()
                     }
                 else:
-                    score = _nested(_flat(values), way, n_features)
-                rows.append({**_row(task, windows, way), "family": family, **score})
+                    score = _nested(_flat(values), scheme, n_features)
+                rows.append({**_row(task, windows, scheme), "family": family, **score})
     return pd.DataFrame(rows)
 
 
-@repeated("sessions")
+@repeat_experiment("sessions")
 def searched_families_sessions(
     recording: ImageryRecording, seed: int, *, trials: NonNegativeInt = 30
 ) -> pd.DataFrame:
     """``searched_families``, tested on another day."""
-    return searched_families(shortened(recording, trials), seed)
+    return searched_families(first_trials(recording, trials), seed)
 
 
 @experiment("imagery")
@@ -114,10 +116,10 @@ def plain_families(recording: ImageryRecording, seed: int) -> pd.DataFrame:
             "curve length": features.curve_length(broad, sfreq),
             "vertical length": features.curve_length(broad, sfreq, vertical_only=True),
         }
-        for way in leak_free_ways(raw, seed):
+        for scheme in leak_free_schemes(raw, seed):
             for family, values in families.items():
                 described = {"family": family, "per_channel": values.shape[-1]}
-                rows.append(_row(task, raw, way) | described | way.test(model, _flat(values)))
+                rows.append(_row(task, raw, scheme) | described | scheme.test(model, _flat(values)))
     return pd.DataFrame(rows)
 
 
@@ -131,8 +133,8 @@ def tapers_and_scales(recording: ImageryRecording, seed: int, *, n_folds: Positi
             ("taper", taper or "none"): features.fft_magnitudes(raw.data, raw.sfreq, taper=taper)
             for taper in (None, *features.TAPERS)
         } | {("scale", scale): features.variance(rhythms.data, scale) for scale in ("root", "log", "plain")}
-        for way in four_ways(raw, seed, n_folds):
-            neighbours = min(10, *(len(train) for train, _ in way.folds))
+        for scheme in evaluation_schemes(raw, seed, n_folds):
+            neighbours = min(10, *(len(train) for train, _ in scheme.folds))
             models = {
                 "LDA": make_classifier("lda", shrinkage="auto"),
                 "k-NN": make_classifier("knn", n_neighbors=neighbours),
@@ -140,7 +142,7 @@ def tapers_and_scales(recording: ImageryRecording, seed: int, *, n_folds: Positi
             for (choice, variant), values in variants.items():
                 for name, model in models.items():
                     described = {"choice": choice, "variant": variant, "classifier": name}
-                    rows.append(_row(task, raw, way) | described | way.test(model, _flat(values)))
+                    rows.append(_row(task, raw, scheme) | described | scheme.test(model, _flat(values)))
     return pd.DataFrame(rows)
 
 

@@ -12,7 +12,7 @@ from sklearn.preprocessing import StandardScaler
 
 from bcibook.electrodes import nearest_channels
 from bcibook.errors import NotApplicableError
-from bcibook.evaluation.protocols import accuracy, four_ways
+from bcibook.evaluation.protocols import accuracy, evaluation_schemes
 from bcibook.experiments.registry import experiment, progress
 from bcibook.methods.classification.classifier_families import make_classifier
 from bcibook.methods.classification.committee import Committee
@@ -199,14 +199,14 @@ def formula_features(
             "band power + sines": (lda, [power, sines]),
             "band power + evolved": (with_evolved, [power]),
         }
-        for way in four_ways(epochs, seed):
-            for name, (model, parts) in candidates.items() if way.protocol == "leak_free" else ():
+        for scheme in evaluation_schemes(epochs, seed):
+            for name, (model, parts) in candidates.items() if scheme.protocol == "leak_free" else ():
                 X = np.concatenate(parts, axis=-1).reshape(len(x), -1)
                 score = {
                     "n_trials": len(np.unique(epochs.trial)),
-                    "accuracy": accuracy(model, X, way.y, way.folds),
+                    "accuracy": accuracy(model, X, scheme.y, scheme.folds),
                 }
-                rows.append({"task": task, **way.columns, "features": name, **score})
+                rows.append({"task": task, **scheme.columns, "features": name, **score})
     return pd.DataFrame(rows)
 
 

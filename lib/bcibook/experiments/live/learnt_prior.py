@@ -9,7 +9,7 @@ from pydantic import Field
 
 from bcibook.electrodes import motor_montage
 from bcibook.errors import NotApplicableError
-from bcibook.evaluation.protocols import Labelled, leak_free_folds, shuffle_by_trial
+from bcibook.evaluation.protocols import RowLabels, leak_free_folds, shuffle_by_trial
 from bcibook.experiments.eyes.cleaning import AS_RECORDED, CONTROLS, cleaned_trials, mirror_site
 from bcibook.experiments.live.hands import NO_LABELS, PRIOR_TRAINED, score_decoder, scored, suits_the_prior
 from bcibook.experiments.registry import experiment, progress
@@ -19,7 +19,7 @@ from bcibook.recordings.imagery import ImageryRecording
 from bcibook.recordings.montage import has_position
 
 People = Mapping[str, ImageryRecording]
-Sitting = tuple[np.ndarray, Labelled]
+SessionLogs = tuple[np.ndarray, RowLabels]
 """One day's ``epoch_logs``, with their labels and runs."""
 
 _FOLDS = 5
@@ -28,7 +28,7 @@ _FOLDS = 5
 @experiment(None, cohorts=["cohort"])
 def learnt_prior(seed: int, people: People, *, size: Annotated[int, Field(ge=2)] = 6) -> pd.DataFrame:
     """The learnt rule's balanced accuracy, by ``decoder`` as in ``cohort_montages``, and under each ``control``."""
-    sites, held = _sites(people, size), {control: dict[str, list[Sitting]]() for control in CONTROLS}
+    sites, held = _sites(people, size), {control: dict[str, list[SessionLogs]]() for control in CONTROLS}
     for name in progress(people, "people"):
         recording = people[name]
         for control in CONTROLS:
@@ -36,7 +36,7 @@ def learnt_prior(seed: int, people: People, *, size: Annotated[int, Field(ge=2)]
                 trials = cleaned_trials(recording, control).pick(sites)
             except NotApplicableError:
                 continue
-            rows = Labelled(trials.labels, trials.run, trials.trial)
+            rows = RowLabels(trials.labels, trials.run, trials.trial)
             held[control][name] = [(epoch_logs(trials.data, trials.sfreq), rows)]
     shuffled = {
         name: [(logs, rows._replace(labels=shuffle_by_trial(rows, seed + k))) for logs, rows in days]
@@ -56,12 +56,12 @@ def learnt_prior_sessions(
     seed: int, people: People, *, size: Annotated[int, Field(ge=2)] = 6
 ) -> pd.DataFrame:
     """The same on each person's last two days, one ``session`` at a time, beside the decoder's own ``rule``."""
-    sites, held, rows = _sites(people, size), dict[str, list[Sitting]](), []
+    sites, held, rows = _sites(people, size), dict[str, list[SessionLogs]](), []
     for name in progress(people, "people"):
         trials = cleaned_trials(people[name], AS_RECORDED).pick(sites)
         days = [trials[trials.session == day] for day in np.unique(trials.session)[-2:]]
         held[name] = [
-            (epoch_logs(day.data, day.sfreq), Labelled(day.labels, day.run, day.trial)) for day in days
+            (epoch_logs(day.data, day.sfreq), RowLabels(day.labels, day.run, day.trial)) for day in days
         ]
         rows += [
             {"subject": name, "session": k, "decoder": decoder, "rule": "physiology"}
@@ -85,7 +85,7 @@ def _sites(people: People, size: int) -> list[str]:
     return sites
 
 
-def _across_people(people: Mapping[str, list[Sitting]], sites: list[str]) -> Iterator[dict[str, Any]]:
+def _across_people(people: Mapping[str, list[SessionLogs]], sites: list[str]) -> Iterator[dict[str, Any]]:
     names, mirror = list(people), [sites.index(mirror_site(name)) for name in sites]
     lessons = {
         name: [(recentred(logs, len(logs)), rows.labels) for logs, rows in people[name]] for name in names
@@ -104,7 +104,7 @@ def _across_people(people: Mapping[str, list[Sitting]], sites: list[str]) -> Ite
                     yield {"subject": name, "session": session, "decoder": decoder} | scored(rows, right)
 
 
-def _answers(sitting: Sitting, rule: np.ndarray) -> dict[str, np.ndarray]:
+def _answers(sitting: SessionLogs, rule: np.ndarray) -> dict[str, np.ndarray]:
     """Whether each trial is called "right": by the rule alone, and after the labels of the other runs."""
     logs, rows = sitting
     after_labels = np.empty(len(logs), bool)

@@ -13,9 +13,9 @@ from pydantic import NonNegativeInt, PositiveFloat, PositiveInt
 from bcibook.decoders.fitted import Decoder, electrodes_for, fit_decoder
 from bcibook.decoders.thesis_decoders import MaicaPair
 from bcibook.errors import NotApplicableError
-from bcibook.evaluation.protocols import leak_free_folds, leak_free_ways
+from bcibook.evaluation.protocols import leak_free_folds, leak_free_schemes
 from bcibook.experiments.registry import experiment, progress
-from bcibook.experiments.repeats import repeated, shortened
+from bcibook.experiments.repeats import first_trials, repeat_experiment
 from bcibook.live.offline import cues_of, replay
 from bcibook.recordings.imagery import REST, ImageryRecording
 from bcibook.recordings.trials import Trials
@@ -144,21 +144,21 @@ def _measures(decisions: pd.DataFrame, duration: float) -> Iterator[dict[str, An
             }
 
 
-@repeated("sessions")
+@repeat_experiment("sessions")
 def cursor_hits_sessions(
     recording: ImageryRecording, seed: int, *, trials: NonNegativeInt = 60
 ) -> pd.DataFrame:
     """Kołodziej's live decoder on a day that calibration never saw: how often most of a trial's decisions are right."""
-    cut = shortened(recording, trials).trials()
+    cut = first_trials(recording, trials).trials()
     cut = cut.pick(electrodes_for("knn", cut.ch_names))
     rows = []
-    for way in leak_free_ways(cut, seed):
+    for scheme in leak_free_schemes(cut, seed):
         right = []
-        for train, test in way.folds:
-            decoder = fit_decoder(replace(cut, labels=way.y)[train], "knn")
+        for train, test in scheme.folds:
+            decoder = fit_decoder(replace(cut, labels=scheme.y)[train], "knn")
             chosen = [decoder.choose(shares) or "" for shares in decoder.probabilities(cut.data[test])]
-            right.append(way.y[test] == chosen)
-        rows.append(way.columns | way.scores(np.concatenate(right)) | {"n_trials": len(cut)})
+            right.append(scheme.y[test] == chosen)
+        rows.append(scheme.columns | scheme.scores(np.concatenate(right)) | {"n_trials": len(cut)})
     return pd.DataFrame(rows).drop(columns="protocol")
 
 

@@ -13,7 +13,7 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.svm import SVC
 
 from bcibook.decoders.p300_detector import P300Detector, shrinkage_lda, xdawn_tangent
-from bcibook.experiments.p300._people import Epochs
+from bcibook.experiments.p300._people import DetectorInput
 from bcibook.methods.conditioning import require_features
 from bcibook.methods.p300.autoencoder import StackedAutoencoder
 from bcibook.methods.p300.spelling import choose_by_block, choose_symbol, choose_when_sure, repetition_of
@@ -44,14 +44,14 @@ class Detector:
         names = ("features", "classifier", "repeat", "labels", "cpu_fit")
         return {"method": method} | {name: getattr(self, name) for name in names}
 
-    def score(self, epochs: Epochs) -> np.ndarray:
+    def score(self, epochs: DetectorInput) -> np.ndarray:
         X = epochs.x if self.features == "epochs" else epochs.features[self.features] / self.scale
         if isinstance(self.model, StackedAutoencoder):
             return self.model.predict_proba(X)[:, 1]
         return self.model.decision_function(X)
 
 
-def modern_detectors(train: Epochs) -> Iterator[Detector]:
+def modern_detectors(train: DetectorInput) -> Iterator[Detector]:
     for name, make in (
         ("shrinkage LDA", shrinkage_lda),
         ("xDAWN + tangent space", xdawn_tangent),
@@ -63,7 +63,7 @@ def modern_detectors(train: Epochs) -> Iterator[Detector]:
 
 
 def thesis_detectors(
-    train: Epochs,
+    train: DetectorInput,
     seed: int,
     repeat: int = 0,
     *,
@@ -84,7 +84,9 @@ def thesis_detectors(
             yield Detector(features, name, model, seconds, scale, repeat, labels)
 
 
-def all_detectors(train: Epochs, seed: int, repeats: int, *, shuffled: bool = True) -> Iterator[Detector]:
+def all_detectors(
+    train: DetectorInput, seed: int, repeats: int, *, shuffled: bool = True
+) -> Iterator[Detector]:
     for repeat in range(repeats):
         yield from thesis_detectors(train, seed, repeat, classifiers=CLASSIFIERS + UNPRETRAINED)
     if shuffled:

@@ -23,7 +23,7 @@ Prepared = TypeVar("Prepared")
 
 
 @dataclass
-class Epochs:
+class DetectorInput:
     """What the detectors read: unfiltered epochs, whether each is a target, and the thesis's features."""
 
     x: np.ndarray
@@ -31,8 +31,10 @@ class Epochs:
     sfreq: float
     features: dict[str, np.ndarray] = field(default_factory=dict)
 
-    def __getitem__(self, rows: np.ndarray) -> "Epochs":
-        return Epochs(self.x[rows], self.y[rows], self.sfreq, {k: X[rows] for k, X in self.features.items()})
+    def __getitem__(self, rows: np.ndarray) -> "DetectorInput":
+        return DetectorInput(
+            self.x[rows], self.y[rows], self.sfreq, {k: X[rows] for k, X in self.features.items()}
+        )
 
 
 def thesis_window(trials: Trials) -> np.ndarray:
@@ -41,7 +43,9 @@ def thesis_window(trials: Trials) -> np.ndarray:
     return p300_window(held.data, held.sfreq, held.times[0])
 
 
-def prepare(trials: Trials, *, sfreq: float | None = None, features: Sequence[str] = ("DWT", "MP")) -> Epochs:
+def prepare(
+    trials: Trials, *, sfreq: float | None = None, features: Sequence[str] = ("DWT", "MP")
+) -> DetectorInput:
     """``sfreq`` resamples the epochs, so that people recorded at different rates can share a detector."""
     x, sfreq = trials.data, sfreq or trials.sfreq
     if sfreq != trials.sfreq:
@@ -50,13 +54,13 @@ def prepare(trials: Trials, *, sfreq: float | None = None, features: Sequence[st
         x = signal.resample_poly(x - x.mean(-1, keepdims=True), samples, x.shape[-1], axis=-1, padtype="line")
     extract: dict[str, Callable[[np.ndarray], np.ndarray]] = {"DWT": wavelet_features, "MP": pursuit_features}
     found = {name: extract[name](thesis_window(trials)) for name in features}
-    return Epochs(x, trials.labels == TARGET, sfreq, found)
+    return DetectorInput(x, trials.labels == TARGET, sfreq, found)
 
 
-def pool(parts: Sequence[Epochs]) -> Epochs:
+def pool(parts: Sequence[DetectorInput]) -> DetectorInput:
     features = {name: np.concatenate([part.features[name] for part in parts]) for name in parts[0].features}
     x, y = np.concatenate([part.x for part in parts]), np.concatenate([part.y for part in parts])
-    return Epochs(x, y, parts[0].sfreq, features)
+    return DetectorInput(x, y, parts[0].sfreq, features)
 
 
 def labelled(

@@ -9,7 +9,7 @@ from pydantic import PositiveInt
 from bcibook.datasets.guess_the_number_averages import Averages
 from bcibook.errors import NotApplicableError
 from bcibook.experiments.p300._detectors import all_detectors, auc, wavelet_lead, with_chance
-from bcibook.experiments.p300._people import MIDLINE, Epochs, pool, prepare
+from bcibook.experiments.p300._people import MIDLINE, DetectorInput, pool, prepare
 from bcibook.experiments.registry import experiment, progress
 from bcibook.recordings.oddball import NONTARGET, TARGET
 from bcibook.recordings.trials import Trials
@@ -38,7 +38,7 @@ def p300_averages(
     return with_chance(table).assign(wavelet_lead=wavelet_lead)
 
 
-def _epochs(site: Averages) -> Epochs:
+def _epochs(site: Averages) -> DetectorInput:
     """A site's averages as epochs from -0.1 to 0.8 s, nine a person."""
     x = site.data.reshape(-1, *site.data.shape[2:])[..., : round(0.9 * site.sfreq)]
     labels = np.where((site.targets[:, None] == _DIGITS).ravel(), TARGET, NONTARGET)

@@ -13,7 +13,7 @@ from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import leak_free_folds, scores
 from bcibook.experiments.p300._detectors import Selections, all_detectors, auc, wavelet_lead, with_chance
 from bcibook.experiments.p300._people import (
-    Epochs,
+    DetectorInput,
     People,
     labelled,
     leave_one_out,
@@ -42,7 +42,7 @@ def p300_detection(
     across, rows = len(names) > 1 and bool(channels), []
     sfreq = people[names[0]].sfreq
 
-    def load(name: str) -> tuple[Epochs, Selections]:
+    def load(name: str) -> tuple[DetectorInput, Selections]:
         recording = people[name]
         trials = labelled(recording, channels)
         return prepare(trials, sfreq=sfreq), Selections(recording, trials)

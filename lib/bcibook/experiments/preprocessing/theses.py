@@ -18,12 +18,12 @@ from sklearn.model_selection import StratifiedShuffleSplit
 from bcibook.electrodes import MOTOR_SITES, placed_channels
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import (
+    EvaluationScheme,
     Folds,
-    Way,
     class_weights,
-    four_ways,
+    evaluation_schemes,
     hits,
-    leak_free_ways,
+    leak_free_schemes,
     published_folds,
 )
 from bcibook.experiments.classification.whole_trials import sonkin_trials, trial_sizes
@@ -73,15 +73,17 @@ def variance_transforms(
             "n_trials": len(set(windows.trial)),
         }
         stride = max(round(0.5 / hop), 1)  # closer windows would only show a filter the same samples again
-        for way, name in product(
-            four_ways(windows, seed, n_folds), ("none", "whitening", "ICA", "CSP6", "CSP24")
+        for scheme, name in product(
+            evaluation_schemes(windows, seed, n_folds), ("none", "whitening", "ICA", "CSP6", "CSP24")
         ):
-            for fit, folds in _fits(way):
-                weights, converged = transforms.fit(name, fit[::stride], way.y)
+            for fit, folds in _fits(scheme):
+                weights, converged = transforms.fit(name, fit[::stride], scheme.y)
                 features = np.sqrt(np.abs(np.sum(weights @ covariances * weights, axis=-1)))
                 for classifier in ("knn", "lda"):
-                    row = where | {"transform": name, "classifier": classifier} | way.columns
-                    rows.append(row | _score(make_classifier(classifier), features, way.y, folds) | converged)
+                    row = where | {"transform": name, "classifier": classifier} | scheme.columns
+                    rows.append(
+                        row | _score(make_classifier(classifier), features, scheme.y, folds) | converged
+                    )
     return _pooled(rows)
 
 
@@ -95,13 +97,13 @@ def ranked_transforms(
         narrow, wide = (_three_classes(recording, task, band, hop) for band in ((8, 30), (0.5, 40)))
         early, late = np.split(np.arange(len(wide)), [round(0.8 * len(wide))])
         transforms = _Transforms(narrow.data, seed)
-        for way in four_ways(wide, seed):
+        for scheme in evaluation_schemes(wide, seed):
             for name in ("none", "ICA", "CSP24"):
-                for fit, folds in _fits(way, [(early, late)]):
-                    weights, converged = transforms.fit(name, fit, way.y)
+                for fit, folds in _fits(scheme, [(early, late)]):
+                    weights, converged = transforms.fit(name, fit, scheme.y)
                     for family, extract in (("FFT", fft_magnitudes), ("wavelet", wavelet_statistics)):
                         features = extract(weights @ wide.data, wide.sfreq).reshape(len(wide), -1)
-                        best = np.argsort(-welch_scores(features[fit], way.y[fit]))[:n_features]
+                        best = np.argsort(-welch_scores(features[fit], scheme.y[fit]))[:n_features]
                         for classifier in ("svm", "knn"):
                             row = {
                                 "task": task,
@@ -111,8 +113,8 @@ def ranked_transforms(
                                 "features": family,
                                 "classifier": classifier,
                             }
-                            score = _score(make_classifier(classifier), features[:, best], way.y, folds)
-                            rows.append(row | way.columns | score | converged)
+                            score = _score(make_classifier(classifier), features[:, best], scheme.y, folds)
+                            rows.append(row | scheme.columns | score | converged)
     return _pooled(rows)
 
 
@@ -134,10 +136,12 @@ def sonkin_bands(
                 "n_classes": len(trials.classes),
                 "n_trials": len(trials),
             }
-            for way in four_ways(trials, seed):
-                for _, folds in _fits(way, _random_splits(way.y, n_splits, seed)):
+            for scheme in evaluation_schemes(trials, seed):
+                for _, folds in _fits(scheme, _random_splits(scheme.y, n_splits, seed)):
                     for features in _epoch_features(trials):
-                        rows.append(row | way.columns | _judge(classifier, features, way.y, folds, seed))
+                        rows.append(
+                            row | scheme.columns | _judge(classifier, features, scheme.y, folds, seed)
+                        )
     return _pooled(rows)
 
 
@@ -150,19 +154,21 @@ def sonkin_transforms(
     for task in recording.tasks:
         trials = sonkin_trials(recording, task, names, span=_epoch_span(recording))
         transforms = _Transforms(trials.data, seed)
-        for way in four_ways(trials, seed):
-            for fit, folds in _fits(way, _random_splits(way.y, n_splits, seed)):
-                ica, converged = transforms.fit("Infomax", fit, way.y)
+        for scheme in evaluation_schemes(trials, seed):
+            for fit, folds in _fits(scheme, _random_splits(scheme.y, n_splits, seed)):
+                ica, converged = transforms.fit("Infomax", fit, scheme.y)
                 ica = ica * trials.data[fit].std()  # back to the size of a potential
                 inner = folds  # as published, the outputs are chosen on the splits that score them
-                if way.protocol == "leak_free":
-                    inner = [(fit[a], fit[b]) for a, b in published_folds(way.y[fit], seed, 5)]
+                if scheme.protocol == "leak_free":
+                    inner = [(fit[a], fit[b]) for a, b in published_folds(scheme.y[fit], seed, 5)]
                 for name, weights in (references | {"ICA": ica}).items():
                     for features in _epoch_features(trials.with_data(weights @ trials.data)):
-                        alone = montage_accuracies(features, way.y, inner, np.arange(len(weights))[:, None])
+                        alone = montage_accuracies(
+                            features, scheme.y, inner, np.arange(len(weights))[:, None]
+                        )
                         best = features[:, np.argsort(-alone, kind="stable")[:2]]
-                        row = {"task": task, "transform": name, **_about(trials), **way.columns}
-                        score = _judge(classifier, best, way.y, folds, seed)
+                        row = {"task": task, "transform": name, **_about(trials), **scheme.columns}
+                        score = _judge(classifier, best, scheme.y, folds, seed)
                         rows.append(row | score | (converged if name == "ICA" else {}))
     return _pooled(rows)
 
@@ -176,10 +182,10 @@ def sonkin_bands_by_trial(recording: ImageryRecording, seed: int) -> pd.DataFram
     for task, band in product(recording.tasks, _BANDS):
         trials = sonkin_trials(recording, task, names, band)
         features = trial_sizes(spatial.common_average(trials.data), trials.sfreq)
-        for way in leak_free_ways(trials, seed):
-            right = montage_hits(features, way.y, way.folds, [np.arange(len(names))])[0]
+        for scheme in leak_free_schemes(trials, seed):
+            right = montage_hits(features, scheme.y, scheme.folds, [np.arange(len(names))])[0]
             row = {"task": task, "band": "{:g}-{:g} Hz".format(*band), "n_trials": len(trials)}
-            rows.append(row | way.columns | way.scores(right))
+            rows.append(row | scheme.columns | scheme.scores(right))
     return pd.DataFrame(rows)
 
 
@@ -192,16 +198,16 @@ def sonkin_transforms_by_trial(
     for task in recording.tasks:
         trials = sonkin_trials(recording, task, names)
         transforms = _Transforms(trials.data, seed, max_samples=ica_samples, max_iter=50)
-        for way in leak_free_ways(trials, seed):
-            for train, test in way.folds:
-                inner = [(train[a], train[b]) for a, b in published_folds(way.y[train], seed, 5)]
+        for scheme in leak_free_schemes(trials, seed):
+            for train, test in scheme.folds:
+                inner = [(train[a], train[b]) for a, b in published_folds(scheme.y[train], seed, 5)]
                 for name, weights in (
-                    references | {"ICA": transforms.fit("Infomax", train, way.y)[0]}
+                    references | {"ICA": transforms.fit("Infomax", train, scheme.y)[0]}
                 ).items():
                     features = trial_sizes(weights @ trials.data, trials.sfreq)
-                    best = np.argsort(-accuracy_map(features, way.y, inner), kind="stable")[:2]
-                    row = {"task": task, "transform": name, **_about(trials), **way.columns}
-                    rows.append(row | _judge("lda", features[:, best], way.y, [(train, test)], seed))
+                    best = np.argsort(-accuracy_map(features, scheme.y, inner), kind="stable")[:2]
+                    row = {"task": task, "transform": name, **_about(trials), **scheme.columns}
+                    rows.append(row | _judge("lda", features[:, best], scheme.y, [(train, test)], seed))
     return _pooled(rows)
 
 
@@ -249,11 +255,11 @@ def _random_splits(y: np.ndarray, n_splits: int, seed: int) -> Folds:
     return list(StratifiedShuffleSplit(n_splits, test_size=0.3, random_state=seed).split(y, y))
 
 
-def _fits(way: Way, published: Folds | None = None) -> list[tuple[np.ndarray, Folds]]:
+def _fits(scheme: EvaluationScheme, published: Folds | None = None) -> list[tuple[np.ndarray, Folds]]:
     """The rows on which to fit the preprocessing, and the folds that each such fit serves."""
-    if way.protocol == "as_published":
-        return [(np.arange(len(way.y)), published or way.folds)]
-    return [(train, [(train, test)]) for train, test in way.folds]
+    if scheme.protocol == "as_published":
+        return [(np.arange(len(scheme.y)), published or scheme.folds)]
+    return [(train, [(train, test)]) for train, test in scheme.folds]
 
 
 class _Transforms:

@@ -11,7 +11,7 @@ import numpy as np
 from bcibook.datasets.files import Files
 from bcibook.datasets.source import Source
 from bcibook.experiments.report.person import Person
-from bcibook.recordings.twins import Sketch, find_twins
+from bcibook.recordings.duplicate_runs import Sketch, find_duplicates
 
 _STEPS = 20  # to one standard deviation; the search needs far less
 _SOME = 0.2  # of a person's trials
@@ -29,8 +29,8 @@ def copies_among(source: Source, sketches: Mapping[str, Mapping[str, Any]]) -> d
     owner = {file: subject for subject, own in sketches.items() for file in own}
     drawn = {file: _sketch(sketches[subject][file]) for file, subject in owner.items()}
     found: dict[str, str] = {}
-    for twins in find_twins(drawn, lambda file: source.read(Path(file)).raw):
-        first, second = sorted((twins.first, twins.second), key=list(owner).index)
+    for shared in find_duplicates(drawn, lambda file: source.read(Path(file)).raw):
+        first, second = sorted((shared.first, shared.second), key=list(owner).index)
         if owner[first] != owner[second]:
             found.setdefault(
                 owner[second],

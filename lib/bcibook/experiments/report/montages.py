@@ -87,13 +87,13 @@ def best_fixed(table: pd.DataFrame, most: int) -> pd.DataFrame:
     table = table[table["size"] <= most]
     rows = []
     for subject, own in table.groupby("subject", sort=False):
-        merit = merits(table[table["subject"] != subject])
+        merit = ranked_montages(table[table["subject"] != subject])
         if len(merit := merit[merit.index.isin(own["montage"])]):
             rows.append(own[own["montage"] == merit.index[0]].iloc[0])
     return pd.DataFrame(rows, columns=table.columns)
 
 
-def merits(table: pd.DataFrame) -> pd.Series:
+def ranked_montages(table: pd.DataFrame) -> pd.Series:
     """The montages, best first, by their mean lead over each person's own mean; a person who lacks one adds nothing.
 
     Of two that are equally good, the smaller comes first.

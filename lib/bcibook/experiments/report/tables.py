@@ -12,7 +12,7 @@ from bcibook.evaluation.protocols import balanced_columns
 from bcibook.experiments.report.montages import electrode_counts, fixed_montages
 from bcibook.experiments.report.person import Person
 from bcibook.experiments.report.signals import class_averages, effects, quality
-from bcibook.recordings.giveaways import casts_doubt
+from bcibook.recordings.leak_checks import is_leak_warning
 
 
 def people(person: Person) -> pd.DataFrame:
@@ -35,7 +35,7 @@ def people(person: Person) -> pd.DataFrame:
         "eyes_predict": eyes.predicts,
         "eyes_may_explain": bool(eyes.notes),
         **_columns("next_day", person.training.next_day),
-        "doubtful": any(map(casts_doubt, person.notes)),
+        "doubtful": any(map(is_leak_warning, person.notes)),
     }
     return pd.DataFrame([row])
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from bcibook.evaluation.protocols import Folds, Way, balanced_columns, trial_folds
+from bcibook.evaluation.protocols import EvaluationScheme, Folds, balanced_columns, trial_folds
 from bcibook.recordings.trials import Trials
 
 
@@ -33,13 +33,13 @@ class Stage(NamedTuple):
                 yield folds, {"label": label, "weight": sum(len(test) for _, test in folds)}
 
 
-def stages(rows: Trials, way: Way) -> Iterator[Stage]:
+def stages(rows: Trials, scheme: EvaluationScheme) -> Iterator[Stage]:
     """As published, one choice that sees everything; leak-free, a new choice inside every training fold."""
-    if way.protocol == "as_published":
-        yield Stage(np.arange(len(rows)), way.folds, way.folds)
+    if scheme.protocol == "as_published":
+        yield Stage(np.arange(len(rows)), scheme.folds, scheme.folds)
         return
-    labelled = without_signals(replace(rows, labels=way.y))
-    for train, test in way.folds:
+    labelled = without_signals(replace(rows, labels=scheme.y))
+    for train, test in scheme.folds:
         yield Stage(train, trial_folds(labelled[train]), [(train, test)])
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.model_selection import StratifiedShuffleSplit
 
-from bcibook.evaluation.protocols import Way, four_ways, leak_free_ways
+from bcibook.evaluation.protocols import EvaluationScheme, evaluation_schemes, leak_free_schemes
 from bcibook.experiments.classification.whole_trials import sonkin_trials, trial_sizes
 from bcibook.experiments.selection._nesting import Stage, scored, stages
 from bcibook.methods.preprocessing.spatial_filters import (
@@ -47,22 +47,22 @@ def tuning_table(
 
     rows: list[dict[str, Any]] = []
     choices = defaultdict(list)
-    for way in four_ways(epochs, seed):
-        if way.protocol == "as_published":
+    for scheme in evaluation_schemes(epochs, seed):
+        if scheme.protocol == "as_published":
             splitter = StratifiedShuffleSplit(n_splits, test_size=0.3, random_state=seed)
-            way = way._replace(folds=list(splitter.split(way.y, way.y)))
-        for stage in stages(epochs, way):
+            scheme = scheme._replace(folds=list(splitter.split(scheme.y, scheme.y)))
+        for stage in stages(epochs, scheme):
             signals = fixed | {"ICA": unmixer(tuple(stage.seen)).transform(epochs.data)}
-            choice = tune(signals, sfreq, way.y, stage.inner)
+            choice = tune(signals, sfreq, scheme.y, stage.inner)
             tuned = area_and_length(signals[choice.transform][:, choice.channels], sfreq, choice.window)
-            variants = {name: mapped[:, picks] for name, picks in _variants(mapped, way.y, stage, names)}
-            rows += _tested(variants | {"tuned": tuned}, way, stage)
+            variants = {name: mapped[:, picks] for name, picks in _variants(mapped, scheme.y, stage, names)}
+            rows += _tested(variants | {"tuned": tuned}, scheme, stage)
             pair = [f"IC{k + 1}" if choice.transform == "ICA" else names[k] for k in choice.channels]
-            choices[way.protocol, way.labels].append(
+            choices[scheme.protocol, scheme.labels].append(
                 f"{choice.transform} {'+'.join(pair)} {1000 * choice.window:.0f} ms"
             )
     table = scored(rows, epochs)
-    chosen = ["; ".join(choices[way]) for way in zip(table["protocol"], table["labels"], strict=True)]
+    chosen = ["; ".join(choices[scheme]) for scheme in zip(table["protocol"], table["labels"], strict=True)]
     return table.assign(choices=pd.Series(chosen).where(table["variant"] == "tuned"))
 
 
@@ -72,10 +72,10 @@ def by_trial_table(recording: ImageryRecording, task: str, seed: int) -> pd.Data
     trials = sonkin_trials(recording, task, names)
     rows: list[dict[str, Any]] = []
     mapped = trial_sizes(next(iter(_transformed(trials.data, names).values())), trials.sfreq)
-    for way in leak_free_ways(trials, seed):
-        for stage in stages(trials, way):
-            variants = {name: mapped[:, picks] for name, picks in _variants(mapped, way.y, stage, names)}
-            rows += _tested(variants, way, stage)
+    for scheme in leak_free_schemes(trials, seed):
+        for stage in stages(trials, scheme):
+            variants = {name: mapped[:, picks] for name, picks in _variants(mapped, scheme.y, stage, names)}
+            rows += _tested(variants, scheme, stage)
     return scored(rows, trials)
 
 
@@ -91,12 +91,14 @@ def _transformed(x: np.ndarray, names: list[str]) -> dict[str, np.ndarray]:
     return {"CSD": current_source_density(x, sites), "WAR": weighted_average_reference(x, sites)}
 
 
-def _tested(variants: dict[str, np.ndarray], way: Way, stage: Stage) -> Iterator[dict[str, Any]]:
+def _tested(
+    variants: dict[str, np.ndarray], scheme: EvaluationScheme, stage: Stage
+) -> Iterator[dict[str, Any]]:
     for variant, features in variants.items():
         size = features.shape[1]
-        for folds, part in stage.by_class(way.y):
-            score = montage_accuracies(features, way.y, folds, [np.arange(size)])[0]
-            yield way.columns | {"variant": variant, "size": size, "accuracy": score} | part
+        for folds, part in stage.by_class(scheme.y):
+            score = montage_accuracies(features, scheme.y, folds, [np.arange(size)])[0]
+            yield scheme.columns | {"variant": variant, "size": size, "accuracy": score} | part
 
 
 def _variants(

@@ -26,7 +26,7 @@ from bcibook.recordings.imagery import ImageryRecording
 from bcibook.recordings.trials import Trials
 
 
-class _Effort(NamedTuple):
+class _SearchBudget(NamedTuple):
     sizes: tuple[int, ...]
     random_draws: int
     population: int
@@ -60,7 +60,10 @@ def montage_choice(
     Every method but the decoder only chooses electrodes, which the tangent-space baseline then classifies.
     The decoder chooses from the whole cap here; ``fixed_montages`` has it on electrodes named beforehand.
     """
-    effort, rng = _Effort(sizes, random_draws, population, generations, runs), np.random.default_rng(seed)
+    effort, rng = (
+        _SearchBudget(sizes, random_draws, population, generations, runs),
+        np.random.default_rng(seed),
+    )
     return pd.concat(
         [_task_table(recording, task, effort, rng) for task in recording.tasks], ignore_index=True
     )
@@ -91,7 +94,7 @@ def personal_tuning_by_trial(recording: ImageryRecording, seed: int) -> pd.DataF
 
 
 def _task_table(
-    recording: ImageryRecording, task: str, effort: _Effort, rng: np.random.Generator
+    recording: ImageryRecording, task: str, effort: _SearchBudget, rng: np.random.Generator
 ) -> pd.DataFrame:
     raw = recording.trials(task).without_flat()  # a montage of flat channels has no covariance to classify
     trials = recording.trials(task, 0.5, recording.duration - 0.5, band=(8, 30), channels=raw.ch_names)
@@ -122,7 +125,7 @@ def _task_table(
 
 
 def _montages(
-    train: Trials, sizes: list[int], effort: _Effort, rng: np.random.Generator
+    train: Trials, sizes: list[int], effort: _SearchBudget, rng: np.random.Generator
 ) -> Iterator[tuple[str, np.ndarray]]:
     """Every method's channels at every size, chosen from the training trials alone."""
     names = train.ch_names
@@ -136,14 +139,16 @@ def _montages(
             yield "motor", np.array([names.index(name) for name in motor_montage(names, size)])
     orders = [
         *(("random", rng.permutation(len(names))) for _ in range(effort.random_draws)),
-        *_elections(train.windows(1.0, 0.5), effort, rng).items(),
+        *_channel_rankings(train.windows(1.0, 0.5), effort, rng).items(),
     ]
     yield from ((method, order[:size]) for method, order in orders for size in sizes if size <= len(order))
     kept = riemannian_montages(oas_covariances(train.data), train.labels, sizes)
     yield from (("riemann", channels) for channels in kept.values())
 
 
-def _elections(windows: Trials, effort: _Effort, rng: np.random.Generator) -> dict[str, np.ndarray]:
+def _channel_rankings(
+    windows: Trials, effort: _SearchBudget, rng: np.random.Generator
+) -> dict[str, np.ndarray]:
     """The channels, best first, by the votes of each feature selector and by Sonkin's accuracy map."""
     spectra = fft_magnitudes(windows.data, windows.sfreq)
     X, y = spectra.reshape(len(windows), -1), windows.labels

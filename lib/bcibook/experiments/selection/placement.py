@@ -9,7 +9,7 @@ from pydantic import Field
 from bcibook.decoders.few_electrode import FewElectrodeDecoder
 from bcibook.electrodes import MOTOR_SITES, motor_montage
 from bcibook.errors import NotApplicableError
-from bcibook.evaluation.protocols import balanced_columns, leak_free_ways
+from bcibook.evaluation.protocols import balanced_columns, leak_free_schemes
 from bcibook.experiments.registry import experiment
 from bcibook.methods.features.epoch_features import band_power
 from bcibook.methods.preprocessing.spatial_filters import laplacian
@@ -32,10 +32,10 @@ def fixed_montages(
     for task in recording.tasks:
         trials = recording.trials(task).without_flat()
         placed = [name for name in trials.ch_names if has_position(name)]
-        way = next(leak_free_ways(trials, seed))
+        scheme = next(leak_free_schemes(trials, seed))
         for size in (size for size in sizes if size <= len(placed) and set(placed) & set(MOTOR_SITES)):
             sites = motor_montage(placed, size)
-            score = way.test(FewElectrodeDecoder(trials.sfreq, sites), trials.pick(sites).data)
+            score = scheme.test(FewElectrodeDecoder(trials.sfreq, sites), trials.pick(sites).data)
             row = {"task": task, "size": size, "electrodes": " ".join(sites), "n_trials": len(trials)}
             rows.append(row | score | balanced_columns(score["balanced"]))
     if not rows:
@@ -55,11 +55,13 @@ def site_accuracies(recording: ImageryRecording, seed: int) -> pd.DataFrame:
         if len(names := [name for name in trials.ch_names if has_position(name)]) <= 8:
             raise NotApplicableError("a map needs more than eight electrodes with standard names")
         power = band_power(laplacian(trials.pick(names).data, positions(names)), trials.sfreq, _RHYTHMS)
-        for way in leak_free_ways(trials, seed):
-            right = montage_hits(np.log(power + 1e-12), way.y, way.folds, np.arange(len(names))[:, None])
+        for scheme in leak_free_schemes(trials, seed):
+            right = montage_hits(
+                np.log(power + 1e-12), scheme.y, scheme.folds, np.arange(len(names))[:, None]
+            )
             rows += [
-                {"task": task, "labels": way.labels, "electrode": name}
-                | balanced_columns(way.scores(own)["balanced"])
+                {"task": task, "labels": scheme.labels, "electrode": name}
+                | balanced_columns(scheme.scores(own)["balanced"])
                 for name, own in zip(names, right, strict=True)
             ]
     return pd.DataFrame(rows)

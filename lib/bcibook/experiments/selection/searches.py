@@ -9,9 +9,15 @@ from scipy.stats import rankdata
 
 from bcibook.electrodes import KOLODZIEJ_EIGHT
 from bcibook.errors import NotApplicableError
-from bcibook.evaluation.protocols import Way, balanced_columns, four_ways, hits, leak_free_ways
+from bcibook.evaluation.protocols import (
+    EvaluationScheme,
+    balanced_columns,
+    evaluation_schemes,
+    hits,
+    leak_free_schemes,
+)
 from bcibook.experiments.registry import experiment, progress
-from bcibook.experiments.repeats import repeated, shortened
+from bcibook.experiments.repeats import first_trials, repeat_experiment
 from bcibook.experiments.selection._nesting import Stage, scored, stages, without_signals
 from bcibook.methods.classification.classifier_families import make_classifier
 from bcibook.methods.features.epoch_features import (
@@ -50,9 +56,9 @@ def feature_curves(
     X = fft_magnitudes(windows.data, windows.sfreq, _BAND).reshape(len(windows), -1)
     counts = sorted({min(size, X.shape[1]) for size in sizes})
     rng, rows = np.random.default_rng(seed), []
-    for way in four_ways(windows, seed):
-        for stage in stages(windows, way):
-            seen, y = X[stage.seen], way.y[stage.seen]
+    for scheme in evaluation_schemes(windows, seed):
+        for stage in stages(windows, scheme):
+            seen, y = X[stage.seen], scheme.y[stage.seen]
             orders = {name: [np.argsort(-score(seen, y), kind="stable")] for name, score in _RANKINGS.items()}
             orders["random"] = [rng.permutation(X.shape[1]) for _ in range(random_draws)]
             for classifier in classifiers:
@@ -62,10 +68,10 @@ def feature_curves(
                 kept = [
                     (name, order[:n]) for name, draws in orders.items() for order in draws for n in counts
                 ]
-                for folds, part in stage.by_class(way.y):
-                    scores = subset_accuracies(classifier, X, way.y, [subset for _, subset in kept], folds)
+                for folds, part in stage.by_class(scheme.y):
+                    scores = subset_accuracies(classifier, X, scheme.y, [subset for _, subset in kept], folds)
                     rows += [
-                        way.columns
+                        scheme.columns
                         | {"classifier": classifier, "method": name, "size": len(subset), "accuracy": score}
                         | part
                         for (name, subset), score in zip(kept, scores, strict=True)
@@ -73,12 +79,12 @@ def feature_curves(
     return scored(rows, windows)
 
 
-@repeated("sessions")
+@repeat_experiment("sessions")
 def feature_curves_sessions(
     recording: ImageryRecording, seed: int, *, trials: NonNegativeInt = 60
 ) -> pd.DataFrame:
     """``feature_curves`` with LDA, tested on another day."""
-    return feature_curves(shortened(recording, trials), seed, classifiers=("lda",))
+    return feature_curves(first_trials(recording, trials), seed, classifiers=("lda",))
 
 
 @experiment(
@@ -118,16 +124,18 @@ def genetic_search(
         return results, electrode_votes(subsets, features.shape[1:])
 
     rows = []
-    tasks = [(way, stage) for way in four_ways(windows, seed) for stage in stages(windows, way)]
-    for way, stage in progress(tasks, "genetic searches"):
+    tasks = [
+        (scheme, stage) for scheme in evaluation_schemes(windows, seed) for stage in stages(windows, scheme)
+    ]
+    for scheme, stage in progress(tasks, "genetic searches"):
         for family, features in families.items():
-            described = way.columns | {"family": family, "subsets": population * (generations + 1)}
-            results, votes = search(features, way.y, stage)
+            described = scheme.columns | {"family": family, "subsets": population * (generations + 1)}
+            results, votes = search(features, scheme.y, stage)
             rows += [described | {"montage": "all"} | result for result in results]
             if len(votes) > 4:
-                welch = welch_scores(features[stage.seen].reshape(len(stage.seen), -1), way.y[stage.seen])
+                welch = welch_scores(features[stage.seen].reshape(len(stage.seen), -1), scheme.y[stage.seen])
                 four = by_votes(votes, welch.reshape(len(votes), -1).max(axis=1))[:4]
-                results, _ = search(features[:, four], way.y, stage)
+                results, _ = search(features[:, four], scheme.y, stage)
                 rows += [described | {"montage": "four"} | result for result in results]
     return scored(rows, windows)
 
@@ -155,16 +163,17 @@ def voted_four_by_trial(recording: ImageryRecording, seed: int) -> pd.DataFrame:
         windows = trials.with_data(common_average(trials.data)).windows(1.0, 0.5)
         for family, each in _families(windows).items():
             features = each.reshape(len(trials), -1, *each.shape[1:]).mean(axis=1)
-            for way in leak_free_ways(trials, seed):
+            for scheme in leak_free_schemes(trials, seed):
                 right: dict[str, list[np.ndarray]] = {"all": [], "four": []}
-                for fold in way.folds:
-                    X, leaders = best(features, way.y, fold[0])
-                    right["all"].append(hits(model, X, way.y, [fold]))
+                for fold in scheme.folds:
+                    X, leaders = best(features, scheme.y, fold[0])
+                    right["all"].append(hits(model, X, scheme.y, [fold]))
                     right["four"].append(
-                        hits(model, best(features[:, leaders[:4]], way.y, fold[0])[0], way.y, [fold])
+                        hits(model, best(features[:, leaders[:4]], scheme.y, fold[0])[0], scheme.y, [fold])
                     )
                 rows += [
-                    _row(task, trials, way, montage, way.scores(np.concatenate(own))) | {"family": family}
+                    _row(task, trials, scheme, montage, scheme.scores(np.concatenate(own)))
+                    | {"family": family}
                     for montage, own in right.items()
                 ]
     return pd.DataFrame(rows)
@@ -187,11 +196,13 @@ def feature_cluster(recording: ImageryRecording, seed: int) -> pd.DataFrame:
     trials, first = np.unique(windows.trial, return_index=True)
     means = np.array([X[windows.trial == trial].mean(axis=0) for trial in trials])
     rows = []
-    for way in four_ways(windows, seed):
+    for scheme in evaluation_schemes(windows, seed):
         scores = (
-            fisher_scores(means, way.y[first]) if way.protocol == "leak_free" else fisher_scores(X, way.y)
+            fisher_scores(means, scheme.y[first])
+            if scheme.protocol == "leak_free"
+            else fisher_scores(X, scheme.y)
         )
-        rows.append(way.columns | {"rank": (rankdata(scores)[inside].mean() - 0.5) / len(scores)})
+        rows.append(scheme.columns | {"rank": (rankdata(scores)[inside].mean() - 0.5) / len(scores)})
     return pd.DataFrame(rows)
 
 
@@ -208,8 +219,8 @@ def cap_against_eight(recording: ImageryRecording, seed: int) -> pd.DataFrame:
         windows = without_signals(trials)[np.repeat(np.arange(len(trials)), len(X) // len(trials))]
         montages = {"all": X, "eight": X[:, [trials.ch_names.index(name) for name in KOLODZIEJ_EIGHT]]}
         rows += [
-            _row(task, trials, way, montage, way.test(make_classifier("knn"), features))
-            for way in four_ways(windows, seed)
+            _row(task, trials, scheme, montage, scheme.test(make_classifier("knn"), features))
+            for scheme in evaluation_schemes(windows, seed)
             for montage, features in montages.items()
         ]
     return pd.DataFrame(rows)
@@ -224,7 +235,8 @@ def cap_against_eight_by_trial(recording: ImageryRecording, seed: int) -> pd.Dat
         for montage, names in {"all": trials.ch_names, "eight": KOLODZIEJ_EIGHT}.items():
             X = variance(common_average(trials.pick(names).data), "log")[..., 0]
             rows += [
-                _row(task, trials, way, montage, way.test(model, X)) for way in leak_free_ways(trials, seed)
+                _row(task, trials, scheme, montage, scheme.test(model, X))
+                for scheme in leak_free_schemes(trials, seed)
             ]
     return pd.DataFrame(rows)
 
@@ -242,9 +254,11 @@ def _cap_trials(recording: ImageryRecording, task: str) -> Trials:
     return recording.trials(task, 0.5, band=(8, 30), channels=_cap(recording))
 
 
-def _row(task: str, trials: Trials, way: Way, montage: str, score: dict[str, float]) -> dict[str, Any]:
+def _row(
+    task: str, trials: Trials, scheme: EvaluationScheme, montage: str, score: dict[str, float]
+) -> dict[str, Any]:
     balanced = balanced_columns(score["balanced"]) | {"above_chance": score["balanced"] - score["chance"]}
-    return {"task": task, **way.columns, "montage": montage, "n_trials": len(trials)} | score | balanced
+    return {"task": task, **scheme.columns, "montage": montage, "n_trials": len(trials)} | score | balanced
 
 
 def _cap(recording: ImageryRecording) -> list[str]:

@@ -12,7 +12,7 @@ from sklearn.svm import SVC
 
 from bcibook.electrodes import nearest_channels
 from bcibook.errors import NotApplicableError
-from bcibook.evaluation.protocols import Folds, class_weights, four_ways
+from bcibook.evaluation.protocols import Folds, class_weights, evaluation_schemes
 from bcibook.methods.conditioning import standardised, varies
 from bcibook.methods.features.epoch_features import band_power
 from bcibook.methods.preprocessing.filters import bandpass
@@ -122,16 +122,16 @@ def clean_two_channels(trials: Trials, seed: int) -> dict[str, np.ndarray]:
 def score_two_channels(trials: Trials, seed: int) -> list[dict]:
     """Section 6.3's classifier after each cleaning: a row for each method, evaluation scheme and trial."""
     rows, scored = [], trials[1:]
-    ways = list(four_ways(scored, seed))
+    schemes = list(evaluation_schemes(scored, seed))
     for method, x in clean_two_channels(trials, seed).items():
         X = band_power(x, trials.sfreq, FOUR_BANDS).reshape(len(x), -1)
         altered = (x != scored.data).any(axis=(1, 2))
-        for way in ways:
-            right = cross_validate(X, way.y, way.folds)
+        for scheme in schemes:
+            right = cross_validate(X, scheme.y, scheme.folds)
             rows += [
                 {
                     "method": method,
-                    **way.columns,
+                    **scheme.columns,
                     "trial": trial,
                     "altered": int(changed),
                     "accuracy": int(hit),
@@ -139,7 +139,7 @@ def score_two_channels(trials: Trials, seed: int) -> list[dict]:
                     "chance": 1 / len(scored.classes),
                 }
                 for trial, changed, hit, weight in zip(
-                    scored.trial, altered, right, class_weights(way.y), strict=True
+                    scored.trial, altered, right, class_weights(scheme.y), strict=True
                 )
             ]
     return rows

@@ -8,11 +8,11 @@ import pandas as pd
 from pydantic import NonNegativeInt, PositiveFloat, PositiveInt
 from scipy import signal
 
-from bcibook.datasets.simulated.mixtures import intruders
+from bcibook.datasets.simulated.mixtures import sources_to_plant
 from bcibook.errors import NotApplicableError
-from bcibook.evaluation.protocols import four_ways, leak_free_ways, scores
+from bcibook.evaluation.protocols import evaluation_schemes, leak_free_schemes, scores
 from bcibook.experiments.registry import experiment
-from bcibook.experiments.repeats import repeated, shortened
+from bcibook.experiments.repeats import first_trials, repeat_experiment
 from bcibook.experiments.separation.operation_counts import rejection_work
 from bcibook.experiments.separation.pipelines import (
     EEG_EDGES,
@@ -66,7 +66,8 @@ def motor_pairs_pipeline(recording: ImageryRecording, seed: int, *, n_pairs: Pos
             row = {"task": task, "method": method, "altered": altered, "n_trials": len(trials)}
             rhythms = bandpass(x, trials.sfreq, 8, 30)
             rows += [
-                row | way.columns | way.test(tangent_space(), rhythms) for way in leak_free_ways(trials, seed)
+                row | scheme.columns | scheme.test(tangent_space(), rhythms)
+                for scheme in leak_free_schemes(trials, seed)
             ]
     return pd.DataFrame(rows)
 
@@ -95,25 +96,25 @@ def component_pairing(recording: ImageryRecording, seed: int, *, repeats: Positi
             signals[f"+ {' '.join(subset)}"] = paired_components(
                 trials.pick(pair + subset).data, seed + repeat
             )
-        ways = list(four_ways(trials, seed + repeat))
+        schemes = list(evaluation_schemes(trials, seed + repeat))
         for name, x in signals.items():
             X = powers(second_covariances(x, trials.sfreq), np.eye(2))
-            for way in ways:
-                if way.protocol == "as_published":
-                    right = cross_validate(X[:, eight(X, way.y)], way.y, way.folds)
+            for scheme in schemes:
+                if scheme.protocol == "as_published":
+                    right = cross_validate(X[:, eight(X, scheme.y)], scheme.y, scheme.folds)
                 else:
-                    right = cross_validate(X, way.y, way.folds, eight)
-                row = {"signals": name, "ica": name.startswith("+"), "repeat": repeat, **way.columns}
-                rows.append(row | {"n_trials": len(trials)} | scores(way.y, right, way.trial))
+                    right = cross_validate(X, scheme.y, scheme.folds, eight)
+                row = {"signals": name, "ica": name.startswith("+"), "repeat": repeat, **scheme.columns}
+                rows.append(row | {"n_trials": len(trials)} | scores(scheme.y, right, scheme.trial))
     return pd.DataFrame(rows)
 
 
-@repeated("sessions")
+@repeat_experiment("sessions")
 def component_pairing_sessions(
     recording: ImageryRecording, seed: int, *, trials: NonNegativeInt = 40
 ) -> pd.DataFrame:
     """``component_pairing``, tested on another day."""
-    return component_pairing(shortened(recording, trials), seed)
+    return component_pairing(first_trials(recording, trials), seed)
 
 
 def _stretches(recording: ImageryRecording, most: int) -> np.ndarray:
@@ -173,7 +174,7 @@ def planted_sources(
     """
     rows = []
     for number, eeg in enumerate(_stretches(recording, stretches)):
-        for kind, source in intruders(eeg.shape[1], _SFREQ, seed=seed + number).items():
+        for kind, source in sources_to_plant(eeg.shape[1], _SFREQ, seed=seed + number).items():
             x = eeg + strength * eeg[0].std() * np.outer([1, 0.5], source)
             extended = extend(x, select_windows(x[0]))
             found = {

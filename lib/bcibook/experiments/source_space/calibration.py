@@ -10,7 +10,7 @@ import pandas as pd
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import Folds, leak_free_folds, shuffle_by_trial
 from bcibook.experiments.source_space.thesis_setup import FREQUENCIES, Headset
-from bcibook.experiments.source_space.variants import Variant, in_sample, shares, trained
+from bcibook.experiments.source_space.variants import Variant, accuracies, in_sample, trained
 from bcibook.methods.source_space.spanning_tree import across_midline, forest_balance, four_forests
 from bcibook.methods.source_space.tree_classifier import is_correct, thesis_intervals
 from bcibook.recordings.trials import Trials
@@ -31,7 +31,7 @@ def averaged(rows: list[dict[str, Any]], keys: list[str], headset: Headset) -> p
     return table.assign(chance=0.5, n_trials=len(headset.trials))
 
 
-def settings_table(headset: Headset, seed: int, shuffles: int) -> pd.DataFrame:
+def frequency_interval_table(headset: Headset, seed: int, shuffles: int) -> pd.DataFrame:
     """See ``tree_settings``."""
     power = headset.power()
     t = headset.classifier().t_matrices(power)
@@ -42,7 +42,7 @@ def settings_table(headset: Headset, seed: int, shuffles: int) -> pd.DataFrame:
         agreement = 0.5 + (lean[is_left].mean(axis=0) - lean[~is_left].mean(axis=0)) / 4
         rows += [
             {"frequency": frequency, "interval": f"{first}-{last}", "labels": labels}
-            | shares(right[:, f, i], is_left)
+            | accuracies(right[:, f, i], is_left)
             | {"sign_agreement": agreement[f, i]}
             for f, frequency in enumerate(FREQUENCIES)
             for i, (first, last) in enumerate(thesis_intervals(power.shape[2]))
@@ -59,7 +59,7 @@ def intervals_table(headset: Headset, seed: int, shuffles: int) -> pd.DataFrame:
     for labels, is_left, folds in relabelled(headset, seed, shuffles):
         for f, frequency in enumerate(FREQUENCIES):
             chosen = Variant("thesis method", "thesis", balances[:, [f]]).score(is_left, folds)
-            whichever = shares(is_correct(balances[:, f], is_left).mean(axis=1), is_left)
+            whichever = accuracies(is_correct(balances[:, f], is_left).mean(axis=1), is_left)
             row = {"frequency": frequency, "labels": labels}
             rows += [row | {"interval": "chosen"} | chosen, row | {"interval": "any"} | whichever]
     return averaged(rows, ["frequency", "interval", "labels"], headset)
@@ -116,7 +116,7 @@ def personal_table(people: Mapping[str, Trials], seed: int, shuffles: int) -> pd
             best = np.round(
                 total - right.mean(axis=0), 9
             ).argmax()  # rounding keeps one's own score out of ties
-            borrowed = shares(right.reshape(len(right), -1)[:, best], is_left)
+            borrowed = accuracies(right.reshape(len(right), -1)[:, best], is_left)
             protocols = {
                 "as_published": in_sample(np.arange(len(trials))),
                 "leak_free": leak_free_folds(trials),

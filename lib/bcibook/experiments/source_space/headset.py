@@ -10,14 +10,14 @@ from pydantic import Field, PositiveInt
 
 from bcibook.datasets.idiap import Spectra
 from bcibook.decoders.few_electrode import FewElectrodeDecoder
-from bcibook.evaluation.protocols import leak_free_ways
+from bcibook.evaluation.protocols import leak_free_schemes
 from bcibook.experiments.registry import experiment
 from bcibook.experiments.source_space.calibration import (
     averaged,
+    frequency_interval_table,
     intervals_table,
     learning_table,
     relabelled,
-    settings_table,
 )
 from bcibook.experiments.source_space.thesis_setup import FREQUENCIES, Headset, as_headset
 from bcibook.experiments.source_space.variants import Variant, in_sample, power_variants, trained
@@ -109,14 +109,16 @@ def laplacian_by_trial(recording: ImageryRecording, seed: int) -> pd.DataFrame:
             X = np.log(band_power(x, trials.sfreq, [(8, 13), (13, 30)]) + 1e-12).reshape(len(x), -1)
             row = {"task": task, "variant": variant, "n_trials": len(trials)}
             model = make_classifier("lda", shrinkage=0.5)
-            rows += [row | way.columns | way.test(model, X) for way in leak_free_ways(trials, seed)]
+            rows += [
+                row | scheme.columns | scheme.test(model, X) for scheme in leak_free_schemes(trials, seed)
+            ]
     return pd.DataFrame(rows)
 
 
 @experiment("imagery")
 def tree_settings(recording: ImageryRecording, seed: int, *, shuffles: PositiveInt = 20) -> pd.DataFrame:
     """Accuracy at each fixed frequency and interval, and how often a left-right t has the predicted sign."""
-    return settings_table(as_headset(recording), seed, shuffles)
+    return frequency_interval_table(as_headset(recording), seed, shuffles)
 
 
 @experiment("imagery")

@@ -10,13 +10,13 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from bcibook.datasets.idiap import IdiapRecording, Spectra
 from bcibook.errors import NotApplicableError
-from bcibook.evaluation.protocols import leak_free_ways, shuffle_by_trial
+from bcibook.evaluation.protocols import leak_free_schemes, shuffle_by_trial
 from bcibook.experiments.registry import experiment
 from bcibook.experiments.source_space.calibration import (
     as_balances,
+    frequency_interval_table,
     intervals_table,
     personal_table,
-    settings_table,
 )
 from bcibook.experiments.source_space.thesis_setup import FREQUENCIES, Headset
 from bcibook.experiments.source_space.variants import Variant, in_sample, power_variants, trained
@@ -75,29 +75,29 @@ def tree_idiap(
         windows = _windows(recording, frames)
         in_test = windows.run == len(recording.train)
         train, test = np.flatnonzero(~in_test), np.flatnonzero(in_test)
-        ways = {"as_published": in_sample(train), "leak_free": [(train, test)]}
+        schemes = {"as_published": in_sample(train), "leak_free": [(train, test)]}
         labellings = [("real", windows.labels)]
         labellings += [("shuffled", shuffle_by_trial(windows, seed + k)) for k in range(shuffles)]
-        scored = {way: len(np.unique(windows.trial[folds[0][1]])) for way, folds in ways.items()}
+        scored = {scheme: len(np.unique(windows.trial[folds[0][1]])) for scheme, folds in schemes.items()}
         rows += [
             {
                 "variant": variant.name,
                 "kind": variant.kind,
                 "frames": frames,
-                "protocol": way,
+                "protocol": scheme,
                 "labels": labels,
             }
             | variant.score(y == "left", folds)
-            | {"n_trials": scored[way]}
+            | {"n_trials": scored[scheme]}
             for variant in _variants(windows.data, everything=frames == 3)
             for labels, y in labellings
-            for way, folds in ways.items()
+            for scheme, folds in schemes.items()
         ]
         row = {"variant": "shrinkage LDA", "kind": "trained", "frames": frames, "protocol": "leak_free"}
         rows += [
             row
             | {"labels": labels, "n_trials": scored["leak_free"]}
-            | trained(*_lda(windows), y, ways["leak_free"])
+            | trained(*_lda(windows), y, schemes["leak_free"])
             for labels, y in labellings[:2]
         ]
     keys = ["variant", "kind", "frames", "protocol", "labels", "n_trials"]
@@ -141,7 +141,7 @@ def _as_headset(recording: IdiapRecording) -> Headset:
 @experiment("idiap")
 def tree_settings_idiap(recording: IdiapRecording, seed: int, *, shuffles: PositiveInt = 20) -> pd.DataFrame:
     """``tree_settings``, at all five of the thesis's intervals."""
-    return settings_table(_as_headset(recording), seed, shuffles)
+    return frequency_interval_table(_as_headset(recording), seed, shuffles)
 
 
 @experiment("idiap")
@@ -154,7 +154,9 @@ def tree_intervals_idiap(recording: IdiapRecording, seed: int, *, shuffles: Posi
 def tree_reference_idiap(recording: IdiapRecording, seed: int) -> pd.DataFrame:
     """The control of those tables: shrinkage LDA on the same stretches."""
     trials = _as_headset(recording).trials
-    return pd.DataFrame(way.columns | way.test(*_lda(trials)) for way in leak_free_ways(trials, seed))
+    return pd.DataFrame(
+        scheme.columns | scheme.test(*_lda(trials)) for scheme in leak_free_schemes(trials, seed)
+    )
 
 
 @experiment(None, cohorts=["idiap"])

@@ -39,17 +39,17 @@ class Variant(NamedTuple):
             for train, test in folds
         ]
         balance, truth = np.concatenate(parts), is_left[np.concatenate([test for _, test in folds])]
-        return shares(is_correct(balance, truth), truth) | {"undecided": float(np.isnan(balance).mean())}
+        return accuracies(is_correct(balance, truth), truth) | {"undecided": float(np.isnan(balance).mean())}
 
 
-def shares(right: np.ndarray, truth: np.ndarray) -> dict[str, float]:
+def accuracies(right: np.ndarray, truth: np.ndarray) -> dict[str, float]:
     """The ``accuracy`` of these answers, and the ``balanced`` accuracy, to which both hands count alike."""
     return {"accuracy": float(np.mean(right)), "balanced": float(np.mean(right * class_weights(truth)))}
 
 
 def trained(model: Any, X: np.ndarray, y: np.ndarray, folds: Folds) -> dict[str, float]:
     """The score of a classifier that learns weights, and is never undecided."""
-    return shares(hits(model, X, y, folds), y[np.concatenate([test for _, test in folds])]) | {
+    return accuracies(hits(model, X, y, folds), y[np.concatenate([test for _, test in folds])]) | {
         "undecided": 0.0
     }
 

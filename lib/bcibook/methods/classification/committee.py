@@ -10,7 +10,7 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from bcibook.errors import suggest
-from bcibook.methods.classification.tanh_network import TanhNetwork, coarsen
+from bcibook.methods.classification.tanh_network import TanhNetwork, round_features
 from bcibook.methods.conditioning import FeatureScaler
 
 _MEMBERS = {"homogeneous": ("network",), "heterogeneous": ("network", "svm")}
@@ -62,7 +62,7 @@ class Committee(ClassifierMixin, BaseEstimator):
             )
         self.classes_ = np.unique(y)
         self.scaler_ = FeatureScaler().fit(X)
-        X = coarsen(self.scaler_.transform(X))
+        X = round_features(self.scaler_.transform(X))
         if validation is not None:
             validation = self.scaler_.transform(validation[0]), validation[1]
         self.members_ = self._fit_members(X, y, validation)

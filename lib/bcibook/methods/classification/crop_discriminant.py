@@ -28,7 +28,7 @@ def discriminant(features: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, 
     return coef, -np.sum(coef * means, axis=1) / 2
 
 
-def confidence(features: np.ndarray, labels: np.ndarray) -> float:
+def score_calibration(features: np.ndarray, labels: np.ndarray) -> float:
     """The factor on the scores that best predicts held-out trials. It changes no decision.
 
     An overfitted discriminant is sure of itself even on noise, which would defeat any threshold on probability.

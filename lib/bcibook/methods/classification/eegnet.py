@@ -24,7 +24,7 @@ _SHORTEST_KERNEL = 2
 _LARGEST = 1e15  # times the usual amplitude; single precision must hold its square
 
 
-def aligned(x: np.ndarray) -> np.ndarray:
+def euclidean_alignment(x: np.ndarray) -> np.ndarray:
     """One person's (trials, channels, samples), centred and whitened by their mean covariance, with no labels.
 
     This is Euclidean alignment (He and Wu 2020). It spares a network the differences in size and in correlation

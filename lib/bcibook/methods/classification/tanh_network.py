@@ -20,7 +20,7 @@ _Layers = list[tuple[np.ndarray, np.ndarray]]
 _STEP = 2.0**-12
 
 
-def coarsen(X: np.ndarray) -> np.ndarray:
+def round_features(X: np.ndarray) -> np.ndarray:
     """Round standardised values to a step far below their noise, so that machines that round differently agree."""
     return np.rint(np.asarray(X, float) / _STEP) * _STEP
 
@@ -60,7 +60,7 @@ class TanhNetwork(ClassifierMixin, BaseEstimator):
         check_classification_targets(y)
         self.classes_, codes = np.unique(y, return_inverse=True)
         targets = np.eye(len(self.classes_))[codes]
-        networks = self._train(coarsen(X), targets)
+        networks = self._train(round_features(X), targets)
         if validation is None:
             merit = [-np.square(_outputs(layers, X) - targets).sum() for layers in networks]
         else:

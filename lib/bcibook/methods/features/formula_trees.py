@@ -113,7 +113,7 @@ def constant(value: float) -> Constant:
     return Constant(f"{value:.4g}")
 
 
-def below(n: int) -> int:
+def random_below(n: int) -> int:
     """What ``random.randrange(n)`` draws, without the checks that are most of its cost."""
     bits = n.bit_length()
     while (drawn := random.getrandbits(bits)) >= n:
@@ -123,15 +123,15 @@ def below(n: int) -> int:
 
 def grow(functions: Tree, leaves: Tree, height: int) -> list[Any]:
     """A random tree of at most this height: what DEAP's ``genHalfAndHalf`` draws, in less time."""
-    full, height = below(2), below(height + 1)
+    full, height = random_below(2), random_below(height + 1)
     early = len(leaves) / (len(leaves) + len(functions))
     tree, depths = [], [0]
     while depths:
         depth = depths.pop()
         if depth == height or (not full and random.random() < early):
-            tree.append(leaves[below(len(leaves))])
+            tree.append(leaves[random_below(len(leaves))])
         else:
-            tree.append(node := functions[below(len(functions))])
+            tree.append(node := functions[random_below(len(functions))])
             depths += (depth + 1,) * node.arity
     return tree
 

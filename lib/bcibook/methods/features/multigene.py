@@ -26,8 +26,8 @@ from bcibook.methods.features.formula_trees import (
     Formula,
     Input,
     Tree,
-    below,
     constant,
+    random_below,
     subtree,
 )
 
@@ -209,10 +209,10 @@ def _first_entrant(n: int, k: int) -> int:
     """What ``min(random.sample(range(n), k))`` draws, in less time."""
     # ``sample`` redraws repeats from a long range. A short one it shrinks, which leaves the least draw the same.
     if n <= 21 + (4 ** math.ceil(math.log(3 * k, 4)) if k > 5 else 0):
-        return min(map(below, range(n, n - k, -1)))
+        return min(map(random_below, range(n, n - k, -1)))
     entrants: set[int] = set()
     while len(entrants) < k:
-        entrants.add(below(n))
+        entrants.add(random_below(n))
     return min(entrants)
 
 
@@ -269,21 +269,21 @@ class _Search:
         """In one gene, regrow a subtree, or set a constant to 0, to 1 or to a fresh value."""
         if not model.genes:
             return self.random_model()
-        at = below(len(model.genes))
+        at = random_below(len(model.genes))
         tree = model.genes[at].tree
         constants = [place for place, node in enumerate(tree) if type(node) is Constant]
         if constants and random.random() < 0.5:
             fresh = random.uniform(*self.regressor.constant_range)
             draw = random.random()
             graft: Tree = [constant(0 if draw < 0.1 else 1 if draw < 0.2 else fresh)]
-            branch = subtree(tree, constants[below(len(constants))])
+            branch = subtree(tree, constants[random_below(len(constants))])
         else:
-            branch = subtree(tree, below(len(tree)))
+            branch = subtree(tree, random_below(len(tree)))
             graft = self.grow(2)
         return self.with_tree(model, at, (*tree[: branch.start], *graft, *tree[branch.stop :]))
 
     def swap_subtrees(self, a: _Model, b: _Model) -> tuple[_Model, _Model]:
-        i, j = below(len(a.genes)), below(len(b.genes))
+        i, j = random_below(len(a.genes)), random_below(len(b.genes))
         first, second = gp.cxOnePoint(gp.PrimitiveTree(a.genes[i].tree), gp.PrimitiveTree(b.genes[j].tree))
         return self.with_tree(a, i, tuple(first)), self.with_tree(b, j, tuple(second))
 
@@ -293,7 +293,7 @@ class _Search:
         children = [*a.genes[:i], *b.genes[k:m], *a.genes[j:]], [*b.genes[:k], *a.genes[i:j], *b.genes[m:]]
         for genes in children:
             while len(genes) > self.regressor.max_genes:
-                del genes[below(len(genes))]
+                del genes[random_below(len(genes))]
         return self.model(tuple(children[0])), self.model(tuple(children[1]))
 
     def with_tree(self, model: _Model, at: int, tree: Tree) -> _Model:

@@ -68,7 +68,7 @@ class Day:
         """
         if not len(self.logs):
             sphere = np.einsum("tbcc->tb", logs)[..., None, None] / logs.shape[-1] * np.eye(logs.shape[-1])
-            return sphere, np.full(len(logs), _settledness(0))
+            return sphere, np.full(len(logs), _group_size_factor(0))
         group = self._near(_levels(logs))
         own_weight = group.sum(axis=1)
         alone = own_weight < min(_FEW, self.weights.sum() / 2)
@@ -78,7 +78,9 @@ class Day:
         again = self._near(group @ _levels(self.logs) / group.sum(axis=1, keepdims=True))
         group = np.where(again.any(axis=1, keepdims=True), again, group)
         share = np.where(alone, own_weight, group.sum(axis=1)) / self.weights.sum()
-        trust = np.clip(2 * share, 0.03, 1) ** 2 * _settledness(group.sum(axis=1)) * self._calmness(group)
+        trust = (
+            np.clip(2 * share, 0.03, 1) ** 2 * _group_size_factor(group.sum(axis=1)) * self._stability(group)
+        )
         group = group * self._balance(n_classes)
         return np.tensordot(group / group.sum(axis=1, keepdims=True), self.logs, 1), trust
 
@@ -89,7 +91,7 @@ class Day:
     def _commonest(self) -> int:
         return int(self._near(_levels(self.logs)).sum(axis=1).argmax())
 
-    def _calmness(self, group: np.ndarray) -> np.ndarray:
+    def _stability(self, group: np.ndarray) -> np.ndarray:
         """A factor on the trust: 1, or less if an electrode's power varies more within the group than EEG does."""
         levels, shares = _levels(self.logs), group / group.sum(axis=1, keepdims=True)
         own = levels - np.median(levels, axis=1, keepdims=True)
@@ -119,5 +121,5 @@ def _reach(logs: np.ndarray, otherwise: float) -> float:
     return float(np.clip(_REACH_IN_STEPS * step, _LEAST_REACH, _MOST_REACH))
 
 
-def _settledness(weight: np.ndarray | float) -> np.ndarray | float:
+def _group_size_factor(weight: np.ndarray | float) -> np.ndarray | float:
     return (weight + 0.5) / (weight + 2)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bcibook.errors import NotApplicableError
-from bcibook.methods.conditioning import require_finite, require_spread
+from bcibook.methods.conditioning import require_comparable_amplitudes, require_finite
 
 
 def electrode_votes(subsets: Iterable[ArrayLike], shape: tuple[int, ...]) -> np.ndarray:
@@ -35,7 +35,7 @@ def riemannian_montages(
     from pyriemann.channelselection import ElectrodeSelection  # slow to import
 
     require_finite(covariances, np.inf)
-    require_spread(np.sqrt(np.einsum("tcc->tc", covariances)))
+    require_comparable_amplitudes(np.sqrt(np.einsum("tcc->tc", covariances)))
     if np.linalg.matrix_rank(covariances, hermitian=True).min() < covariances.shape[1]:
         raise NotApplicableError("A covariance is singular. Shrink them, and leave out any flat trial.")
     # Shrinkage gives a flat channel some of the others' power, and so some of their class difference.

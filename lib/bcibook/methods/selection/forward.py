@@ -90,7 +90,9 @@ def _closed_form_steps(folds: FoldMoments, n_steps: int) -> Iterator[tuple[int, 
             scratch *= precision[:, fold, None]
             scratch += log_variance[:, fold, None]
             scratch += cost[:, fold, :, None]
-            hits[fold] = (_cheapest(scratch) == folds.truth[fold, :, None]).sum(axis=0, dtype=np.int32)
+            hits[fold] = (_argmin_over_classes(scratch) == folds.truth[fold, :, None]).sum(
+                axis=0, dtype=np.int32
+            )
         scores = folds.accuracy(hits.T)
 
         sound = free & usable.all(axis=0)
@@ -110,7 +112,7 @@ def _closed_form_steps(folds: FoldMoments, n_steps: int) -> Iterator[tuple[int, 
             residual -= np.einsum("cr,cj->crj", picked * weight[:, fold], shared[:, fold], out=scratch)
 
 
-def _cheapest(costs: np.ndarray) -> np.ndarray:
+def _argmin_over_classes(costs: np.ndarray) -> np.ndarray:
     """``costs.argmin(axis=0)``, which NumPy does slowly when that axis is short."""
     best, lowest = np.zeros(costs.shape[1:], np.int32), costs[0]
     for label in range(1, len(costs)):

@@ -77,7 +77,7 @@ def _fastica(
 ) -> tuple[np.ndarray, int, bool]:
     _orthogonalise(rotation)
     for iteration in range(max_iter):
-        update = _pull(blocks, samples, rotation)
+        update = _fixed_point_step(blocks, samples, rotation)
         _orthogonalise(update)
         change = 0.0
         for i in range(len(rotation)):
@@ -96,7 +96,7 @@ def _picard(
     steps, changes, known = np.empty((_MEMORY, n * n)), np.empty((_MEMORY, n * n)), 0
     signs, curvature = np.zeros(n), np.empty(n * n)
     _orthogonalise(rotation)
-    pull = _product(_pull(blocks, samples, rotation), rotation.T.copy())
+    pull = _product(_fixed_point_step(blocks, samples, rotation), rotation.T.copy())
     for iteration in range(max_iter):
         for i in range(n):
             # Peaked components are pushed one way and flat ones the other; a switch changes the loss itself.
@@ -113,7 +113,7 @@ def _picard(
         for _ in range(10):
             turned = rotation + _product(step.reshape(n, n), rotation)
             _orthogonalise(turned)
-            pull = _product(_pull(blocks, samples, turned), turned.T.copy())
+            pull = _product(_fixed_point_step(blocks, samples, turned), turned.T.copy())
             after = _gradient(pull, signs)
             # The slopes at both ends tell whether the loss fell, with no logarithm and no cancellation.
             before_slope, after_slope = _inner(gradient, step), _inner(after, step)
@@ -202,7 +202,7 @@ def _product(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 
 @_compiled
-def _pull(blocks: np.ndarray, samples: int, rotation: np.ndarray) -> np.ndarray:
+def _fixed_point_step(blocks: np.ndarray, samples: int, rotation: np.ndarray) -> np.ndarray:
     """One pass over the samples: E[tanh(y) zᵀ] - diag(E[tanh′(y)]) W, for components y = W z."""
     count, n, width = blocks.shape
     weights, moment = np.empty((n, n)), np.empty((n, n))

@@ -54,7 +54,7 @@ def region_activity(values: np.ndarray, inverse: np.ndarray) -> np.ndarray:
     return source_strength(values, upper).reshape(*values.shape[:-1], *REGION_SOURCES.shape).mean(axis=-1)
 
 
-class Setting(NamedTuple):
+class Calibration(NamedTuple):
     """What calibration chooses: indices of a frequency and an interval, and +1 for the thesis's sign rule."""
 
     frequency: int
@@ -71,12 +71,12 @@ def is_correct(balances: np.ndarray, is_left: np.ndarray) -> np.ndarray:
     return np.where(is_left, balances.T > 0, balances.T <= 0).T
 
 
-def calibrate(balances: np.ndarray, is_left: np.ndarray, *, learn_sign: bool = False) -> Setting:
+def calibrate(balances: np.ndarray, is_left: np.ndarray, *, learn_sign: bool = False) -> Calibration:
     """The frequency and interval, one for both hands, that get most of these trials right. The first wins a tie."""
     signs = (1, -1) if learn_sign else (1,)
     hits = np.array([is_correct(sign * balances, is_left).sum(axis=0) for sign in signs])
     which, frequency, interval = np.unravel_index(hits.argmax(), hits.shape)
-    return Setting(int(frequency), int(interval), signs[which])
+    return Calibration(int(frequency), int(interval), signs[which])
 
 
 class SpanningTreeClassifier(ClassifierMixin, BaseEstimator):
@@ -163,7 +163,7 @@ class SpanningTreeClassifier(ClassifierMixin, BaseEstimator):
         return self
 
     @property
-    def setting_(self) -> Setting:
+    def setting_(self) -> Calibration:
         """The name under which released notebooks read ``calibration_``."""
         return self.calibration_
 

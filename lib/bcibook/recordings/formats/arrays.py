@@ -10,16 +10,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from bcibook.errors import RecordingError, suggest
-from bcibook.recordings.advice import CUE_AT_THE_START
 from bcibook.recordings.annotations import BOUNDARY, REJECTED
 from bcibook.recordings.formats.array_files import BESIDE, Values, listing
 from bcibook.recordings.formats.cut_trials import join_trials
 from bcibook.recordings.intake.clock import fit_clock
 from bcibook.recordings.intake.devices import ARRAY_UNITS, board_of_table
-from bcibook.recordings.intake.labels import parse_label
+from bcibook.recordings.intake.labels import Channels, parse_label
 from bcibook.recordings.intake.limits import check_shape
-from bcibook.recordings.intake.signals import Channels, Event, Signals
+from bcibook.recordings.intake.signals import Event, Signals
 from bcibook.recordings.intake.triggers import code_name, held_events
+from bcibook.recordings.option_names import CUE_AT_THE_START
 from bcibook.wording import shortlist
 
 # Each is matched against the last part of a name, in lower case and without its separators.
@@ -39,7 +39,7 @@ _FEWEST = 32
 
 
 @dataclass(frozen=True)
-class _Around:
+class _RelatedArrays:
     """The arrays that belong with the samples called ``name``, and the ``labels`` that the user named."""
 
     values: Values
@@ -99,7 +99,7 @@ def read_arrays(
                     f"There is no variable {wanted!r}. {suggest(wanted, values).partition('Choose')[0]}"
                 )
         runs = [
-            _run(_Around(values, samples, part[1] if part[1:] else None, base), sfreq, channels)
+            _run(_RelatedArrays(values, samples, part[1] if part[1:] else None, base), sfreq, channels)
             for samples in part[:1] or _sample_names(values)
         ]
         if len({(len(run.labels), run.sfreq) for run in runs}) > 1:
@@ -146,7 +146,7 @@ def _sample_names(values: Values) -> list[str]:
     return found
 
 
-def _run(around: _Around, given: float | None, channels: Channels | None) -> Signals:
+def _run(around: _RelatedArrays, given: float | None, channels: Channels | None) -> Signals:
     value, notes = around.values[around.name], list[str]()
     if not isinstance(value, list):
         value = np.squeeze(value)
@@ -210,7 +210,9 @@ def _run(around: _Around, given: float | None, channels: Channels | None) -> Sig
     return signals
 
 
-def _axes(around: _Around, shape: tuple[int, ...], count: int, notes: list[str]) -> tuple[int, int, int]:
+def _axes(
+    around: _RelatedArrays, shape: tuple[int, ...], count: int, notes: list[str]
+) -> tuple[int, int, int]:
     """The axes of trials, channels and samples: the order that fits what else is known, with time the longer."""
     labels = around.classes(*shape)
     stated = next((int(x) for _, x in around.numbers("trials|ntrials", 0) if x in shape), 0)
@@ -235,7 +237,9 @@ def _axes(around: _Around, shape: tuple[int, ...], count: int, notes: list[str])
     return orders[0]
 
 
-def _cut(around: _Around, signals: Signals, trials: list[np.ndarray], times: np.ndarray | None) -> None:
+def _cut(
+    around: _RelatedArrays, signals: Signals, trials: list[np.ndarray], times: np.ndarray | None
+) -> None:
     labels = around.classes(len(trials))
     if labels is None and around.labels:
         raise RecordingError(
@@ -260,7 +264,7 @@ def _cut(around: _Around, signals: Signals, trials: list[np.ndarray], times: np.
         )
 
 
-def _continuous(around: _Around, signals: Signals, times: np.ndarray | None) -> None:
+def _continuous(around: _RelatedArrays, signals: Signals, times: np.ndarray | None) -> None:
     """Add the events: a list of onsets with labels, a matrix of both, or a trigger with a value a sample."""
     length, sfreq = signals.data.shape[1], signals.sfreq
 

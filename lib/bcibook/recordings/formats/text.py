@@ -13,7 +13,7 @@ from bcibook.errors import RecordingError
 from bcibook.recordings.annotations import BOUNDARY
 from bcibook.recordings.formats.neuroelectrics import easy_columns
 from bcibook.recordings.formats.text_columns import kinds_of, name_columns
-from bcibook.recordings.formats.text_layout import Layout, code_page_note, find_layout
+from bcibook.recordings.formats.text_layout import TableLayout, code_page_note, find_layout
 from bcibook.recordings.formats.text_rows import Table, read_table
 from bcibook.recordings.formats.text_times import (
     counts_rows,
@@ -25,8 +25,15 @@ from bcibook.recordings.formats.text_times import (
 from bcibook.recordings.intake.clock import Clock, fit_clock
 from bcibook.recordings.intake.counters import count_samples, counter_among
 from bcibook.recordings.intake.devices import recognise
-from bcibook.recordings.intake.labels import is_time, is_trial_number, parse_label, without_eeg, words
-from bcibook.recordings.intake.signals import Channels, Event, Signals
+from bcibook.recordings.intake.labels import (
+    Channels,
+    is_time,
+    is_trial_number,
+    parse_label,
+    without_eeg,
+    words,
+)
+from bcibook.recordings.intake.signals import Event, Signals
 from bcibook.recordings.intake.triggers import code_name, held_events
 from bcibook.wording import shortlist
 
@@ -135,7 +142,7 @@ def _clock(
     return fit_clock(index, stamps, declared=declared, given=given, second=second), sampled
 
 
-def _declared_rate(layout: Layout, table: Table, spelt: list[str]) -> float | None:
+def _declared_rate(layout: TableLayout, table: Table, spelt: list[str]) -> float | None:
     if found := re.fullmatch(r"time:\s*(\d+\.?\d*)\s*hz", "".join(layout.header[:1]), re.I):
         return float(found[1]) or None
     if found := _RATE.search(layout.preamble):

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from bcibook.errors import RecordingError
-from bcibook.recordings.formats.text_layout import Layout
+from bcibook.recordings.formats.text_layout import TableLayout
 from bcibook.recordings.formats.text_rows import Table
 from bcibook.recordings.intake.devices import Device, board_of_table
-from bcibook.recordings.intake.labels import is_status, is_time, parse_label
-from bcibook.recordings.intake.signals import ELECTRODES, Channels
-from bcibook.recordings.intake.triggers import behaviour
+from bcibook.recordings.intake.labels import Channels, is_status, is_time, parse_label
+from bcibook.recordings.intake.signals import ELECTRODES
+from bcibook.recordings.intake.triggers import non_eeg_kind
 
 
 class Columns(NamedTuple):
@@ -25,7 +25,7 @@ class Columns(NamedTuple):
     note: str = ""
 
 
-def name_columns(layout: Layout, table: Table, device: Device, channels: Channels | None) -> Columns:
+def name_columns(layout: TableLayout, table: Table, device: Device, channels: Channels | None) -> Columns:
     """By the header; for a table without one, by its preamble, a known layout, or the columns' contents."""
     if layout.header:
         labels = [label or _guess(table, column) or "" for column, label in enumerate(layout.header)]
@@ -76,7 +76,7 @@ def kinds_of(labels: list[str], table: Table) -> list[str | None]:
     return kinds
 
 
-def _counter_first(layout: Layout, table: Table) -> list[str]:
+def _counter_first(layout: TableLayout, table: Table) -> list[str]:
     """A counter, the EEG, three auxiliary values, then perhaps timestamps."""
     times = [c for c in range(1, layout.width) if c in table.texts or np.nanmedian(table.values[c, :9]) > 1e9]
     first_time = min(times, default=layout.width)
@@ -94,4 +94,4 @@ def _guess(table: Table, column: int) -> str | None:
     x = table.values[column]
     if column in table.texts and np.mean(np.isfinite(x) & (x != 0)) < 0.5:
         return "Time" if re.search(r"\d:\d\d", table.texts[column][1][0]) else "Marker"
-    return behaviour(x) if np.isfinite(x).any() else ""
+    return non_eeg_kind(x) if np.isfinite(x).any() else ""

@@ -22,7 +22,7 @@ _HEAD_LINES, _HEAD_CHARACTERS = 1000, 2**21
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     """What must be known to parse a text table.
 
     ``start`` is the index of the first line of samples, and ``preamble`` the text above the header.
@@ -108,7 +108,7 @@ def is_filler(line: str) -> bool:
     )
 
 
-def find_layout(path: Path) -> Layout:
+def find_layout(path: Path) -> TableLayout:
     """Work out a table's layout from its first lines, or raise ``RecordingError``."""
     # The first megabyte comes first, so that a file beyond the limits is refused before it is scanned to its end.
     layout = _layout(path, find_encoding(path, whole=False))
@@ -134,7 +134,7 @@ class _Head:
     numeric: list[int]
 
 
-def _layout(path: Path, encoding: str) -> Layout:
+def _layout(path: Path, encoding: str) -> TableLayout:
     head = _read_head(path, encoding)
     lines, separator, rows = head.lines, head.separator, head.rows
     fewest = median_low(_used(row) for row in rows)
@@ -162,7 +162,7 @@ def _layout(path: Path, encoding: str) -> Layout:
         cells + [""] * (width - len(cells)) if cells else [] for cells in (header, units[:width])
     )
     preamble = "\n".join(lines[:top])
-    return Layout(
+    return TableLayout(
         encoding, separator, _decimal_mark(head), preamble, header, units, start, width, fewest, head.spaced
     )
 

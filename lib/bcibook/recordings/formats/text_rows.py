@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from bcibook.errors import RecordingError
-from bcibook.recordings.formats.text_layout import BLANKS, Layout, is_filler, is_number, open_text, split
+from bcibook.recordings.formats.text_layout import BLANKS, TableLayout, is_filler, is_number, open_text, split
 
 _BLOCK_CHARACTERS = 2**20
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:[.,]\d{3})+")
@@ -43,7 +43,7 @@ class Table:
         }
 
 
-def read_table(path: Path, layout: Layout, *, verbatim: frozenset[int] = frozenset()) -> Table:
+def read_table(path: Path, layout: TableLayout, *, verbatim: frozenset[int] = frozenset()) -> Table:
     """Read every row of samples. The ``verbatim`` columns are kept as text even where they look like numbers."""
     blocks, numbers, rows = [], [], 0
     texts: dict[int, list[tuple[np.ndarray, np.ndarray]]] = {}
@@ -82,7 +82,7 @@ def read_table(path: Path, layout: Layout, *, verbatim: frozenset[int] = frozens
 
 
 def _blocks(
-    path: Path, layout: Layout, aside: dict[str, list[int]], notes: list[str]
+    path: Path, layout: TableLayout, aside: dict[str, list[int]], notes: list[str]
 ) -> Iterator[tuple[list[str], np.ndarray]]:
     """Yield rows of samples with their line numbers, leaving out comments, repeated headers and a broken end.
 
@@ -147,7 +147,7 @@ def _ragged(line: int, cells: int, expected: int) -> RecordingError:
     )
 
 
-def _cut_short(line: str, before: list[str], layout: Layout) -> bool:
+def _cut_short(line: str, before: list[str], layout: TableLayout) -> bool:
     """Whether an unterminated last line ends in mid-number, judging by the lines before it."""
 
     def decimals(row: str) -> int:
@@ -160,7 +160,9 @@ def _cut_short(line: str, before: list[str], layout: Layout) -> bool:
     return decimals(line) < (min(usual) if len(usual) == 1 else min(*usual, 1))
 
 
-def _parse(lines: list[str], numbers: np.ndarray, layout: Layout, verbatim: frozenset[int]) -> pd.DataFrame:
+def _parse(
+    lines: list[str], numbers: np.ndarray, layout: TableLayout, verbatim: frozenset[int]
+) -> pd.DataFrame:
     frame = None
     with suppress(pd.errors.ParserError):
         frame = pd.read_csv(

@@ -14,8 +14,9 @@ from bcibook.recordings.formats.parsing import parsed_by
 from bcibook.recordings.formats.side_tables import read_event_table
 from bcibook.recordings.formats.text import read_text
 from bcibook.recordings.intake.clock import Clock
+from bcibook.recordings.intake.labels import Channels
 from bcibook.recordings.intake.limits import MAX_CHANNELS, check_shape
-from bcibook.recordings.intake.signals import Channels, Signals
+from bcibook.recordings.intake.signals import Signals
 from bcibook.wording import counted, shortlist
 
 _FEWEST_ROWS = 64

@@ -15,8 +15,9 @@ from bcibook.errors import RecordingError
 from bcibook.recordings.formats.parsing import number, parsed_by
 from bcibook.recordings.intake.clock import Clock, fit_clock
 from bcibook.recordings.intake.counters import count_samples, counter_among
+from bcibook.recordings.intake.labels import Channels
 from bcibook.recordings.intake.limits import check_shape
-from bcibook.recordings.intake.signals import Channels, Event, Signals
+from bcibook.recordings.intake.signals import Event, Signals
 from bcibook.recordings.intake.streams import Description, code_column, eeg_streams, event_rows
 from bcibook.recordings.intake.triggers import code_name
 from bcibook.wording import shortlist

@@ -10,7 +10,7 @@ from bcibook.recordings.annotations import ALSO, BOUNDARY, is_bad
 from bcibook.recordings.intake.devices import Device
 from bcibook.recordings.intake.labels import is_class_label, is_trial_number, words
 from bcibook.recordings.intake.signals import Event, Signals
-from bcibook.recordings.intake.triggers import as_intervals, one_a_trial, stretches, trigger_events
+from bcibook.recordings.intake.triggers import as_intervals, split_by_trial, stretches, trigger_events
 from bcibook.wording import counted, shortlist
 
 
@@ -23,7 +23,7 @@ def gather_events(
     lines = [np.where(pause, np.nan, x) if is_class_label(name) else x for name, x in stim.items()]
     events, said = trigger_events(lines, list(stim), sfreq, trials, lost)
     for column in signals.held:
-        parted, more = one_a_trial(column, trials, sfreq, guess=True)
+        parted, more = split_by_trial(column, trials, sfreq, guess=True)
         events, said = events + parted, said + more
     starts = set(trials.tolist())
     for place, event in enumerate(events):

@@ -8,11 +8,11 @@ import mne
 import numpy as np
 
 from bcibook.errors import RecordingError
-from bcibook.recordings.giveaways import TOO_GOOD
 from bcibook.recordings.intake import quality
 from bcibook.recordings.intake.devices import Device, recognise
 from bcibook.recordings.intake.events import as_annotations, gather_events
 from bcibook.recordings.intake.labels import (
+    Channels,
     choose_channels,
     is_status,
     is_time,
@@ -21,9 +21,10 @@ from bcibook.recordings.intake.labels import (
     without_eeg,
 )
 from bcibook.recordings.intake.rejections import as_fault, mark_rejections
-from bcibook.recordings.intake.signals import ELECTRODES, Channels, Signals
-from bcibook.recordings.intake.triggers import behaviour, is_summary, sends_cues
-from bcibook.recordings.intake.units import is_other_unit, settle_unit, volts
+from bcibook.recordings.intake.signals import ELECTRODES, Signals
+from bcibook.recordings.intake.triggers import is_summary, non_eeg_kind, sends_cues
+from bcibook.recordings.intake.units import choose_unit, is_other_unit, volts
+from bcibook.recordings.leak_checks import TOO_GOOD
 from bcibook.recordings.montage import has_position, make_info
 from bcibook.wording import shortlist
 
@@ -42,7 +43,7 @@ class Reading:
     no_events: list[str] = field(default_factory=list)
 
 
-class Layout(NamedTuple):
+class ChannelLayout(NamedTuple):
     """The channels that stay: each one's row in the source, name, MNE type and stated unit."""
 
     rows: list[int]
@@ -80,7 +81,7 @@ def interpret(
     gains, read_as, said = gains_to_volts(data, kinds, stated, unit, sfreq)
     data *= gains[:, None]
     eeg = {row: name for row, (name, kind) in enumerate(zip(names, kinds, strict=True)) if kind == "eeg"}
-    spans, bads, found = quality.mend(data, eeg, sfreq)
+    spans, bads, found = quality.repair_gaps(data, eeg, sfreq)
     notes += said + found
 
     info = make_info(names, sfreq)
@@ -95,7 +96,7 @@ def interpret(
 
 def lay_out(
     signals: Signals, channels: Channels | None, *, live: bool = False, spare_as_eeg: bool = False
-) -> Layout:
+) -> ChannelLayout:
     """Name and type the channels, and apply the user's ``channels``. ``signals`` need hold no samples yet."""
     device = device_of(signals)
     names, kinds, notes = name_channels(
@@ -121,7 +122,7 @@ def lay_out(
     if "eeg" not in kinds:
         raise RecordingError(signals.no_eeg) if signals.no_eeg else without_eeg(names)
     units = [signals.units[row] or parse_label(signals.labels[row]).unit or device.unit for row in rows]
-    return Layout(rows, names, kinds, units, notes)
+    return ChannelLayout(rows, names, kinds, units, notes)
 
 
 def gains_to_volts(
@@ -132,7 +133,7 @@ def gains_to_volts(
     for word in dict.fromkeys(word for word, kind in zip(stated, kinds, strict=True) if kind == "eeg"):
         rows = [row for row, kind in enumerate(kinds) if kind == "eeg" and stated[row] == word]
         sizes = [size for row in rows if (size := quality.amplitude(data[row], sfreq)) > 0]
-        settled[word], note = settle_unit(word, given, float(np.median(sizes)) if sizes else 0.0)
+        settled[word], note = choose_unit(word, given, float(np.median(sizes)) if sizes else 0.0)
         notes += [note] if note else []
     usual = next(iter(settled.values()))
     gains = [
@@ -163,12 +164,12 @@ def _stated_kinds(signals: Signals, device: Device) -> list[str | None]:
         elif (
             not (kinds[row] or label.kind)
             and is_summary(signals.data[row])
-            and not behaviour(signals.data[row])
+            and not non_eeg_kind(signals.data[row])
         ):
             kinds[row] = "misc"
         if has_position(label.name) or {kinds[row], label.kind} - {None, "eeg"}:
             continue
-        acts = behaviour(signals.data[row]) if signals.data.shape[1] > 1 else None
+        acts = non_eeg_kind(signals.data[row]) if signals.data.shape[1] > 1 else None
         if acts == "Marker" and not sites_only:
             kinds[row] = "stim"
         elif acts or sites_only or is_other_unit(signals.units[row]):

@@ -31,7 +31,9 @@ def amplitude(x: np.ndarray, sfreq: float) -> float:
     return float(np.median(pieces.std(axis=1) * np.sqrt(np.where(rest < 0.5, np.maximum(rest, 1e-8), 1))))
 
 
-def mend(data: np.ndarray, eeg: dict[int, str], sfreq: float) -> tuple[list[Event], list[str], list[str]]:
+def repair_gaps(
+    data: np.ndarray, eeg: dict[int, str], sfreq: float
+) -> tuple[list[Event], list[str], list[str]]:
     """Bridge missing samples in place, so that filters can run, and mark what cannot be trusted.
 
     ``eeg`` maps the EEG's rows to their names. Returns the bad spans, the bad channels and notes. A channel that

@@ -26,7 +26,7 @@ def stretches(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return firsts, np.diff(firsts, append=len(values))
 
 
-def behaviour(x: np.ndarray) -> str | None:
+def non_eeg_kind(x: np.ndarray) -> str | None:
     """ "Counter", "Time", "Flag" or "Marker" for a channel that behaves as one; None for a possible electrode."""
     head = np.diff(x[:512])
     if min(np.mean(head > 0), np.mean(head < 0)) > 0.2:
@@ -50,7 +50,7 @@ def behaviour(x: np.ndarray) -> str | None:
 
 def sends_cues(x: np.ndarray, codes: int) -> bool:
     """Whether a channel repeatedly switches to at least this many ``codes``. A true status seldom changes."""
-    if len(x) < 2 or behaviour(x) != "Marker":
+    if len(x) < 2 or non_eeg_kind(x) != "Marker":
         return False
     plain = np.nan_to_num(x)
     sent = plain[stretches(plain)[0]]
@@ -104,7 +104,7 @@ def trigger_events(
             for first, length, code in zip(firsts, lengths, x[firsts], strict=True)
             if code not in idle
         ]
-        own, said = one_a_trial(own, trials, sfreq, guess=is_class_label(name))
+        own, said = split_by_trial(own, trials, sfreq, guess=is_class_label(name))
         own = own if prefix else [event._replace(also=(f"{name}/{event.name}",)) for event in own]
         if (
             x[0] in idle and 2**16 <= abs(x[0]) < np.inf
@@ -133,7 +133,7 @@ def held_events(names: np.ndarray, places: np.ndarray) -> list[Event]:
     ]
 
 
-def one_a_trial(
+def split_by_trial(
     held: list[Event], trials: np.ndarray, sfreq: float, *, guess: bool
 ) -> tuple[list[Event], list[str]]:
     """Split the events that last for several trials, as when one class comes twice in a row.

@@ -38,7 +38,7 @@ def check_unit(unit: str) -> str:
     return unit
 
 
-def settle_unit(stated: str, given: str | None, amplitude: float) -> tuple[str, str | None]:
+def choose_unit(stated: str, given: str | None, amplitude: float) -> tuple[str, str | None]:
     """The unit to read the numbers in, and a note if the user should know why.
 
     ``amplitude`` is the EEG's usual size in the file's numbers, offset and drift removed; 0 if all is flat.

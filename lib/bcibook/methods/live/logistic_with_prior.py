@@ -17,7 +17,7 @@ _GAIN, _LIKELY, _ANY = 0.1, (0.1, 1.0), (0.01, 0.1, 1.0)
 _SIGNS = {1: 0.95, -1: 0.05}
 
 
-def learn(
+def fit_with_prior(
     features: np.ndarray, positive: np.ndarray, rule: np.ndarray, likely: np.ndarray, offset: float = 0.0
 ) -> np.ndarray:
     """Weights for which ``features @ weights + offset`` is the log odds that a row is ``positive``.

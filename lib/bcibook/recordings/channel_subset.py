@@ -9,7 +9,7 @@ from bcibook.recordings.oddball import OddballRecording
 from bcibook.wording import shortlist
 
 
-def limited(recording: Any, channels: Sequence[str]) -> Any:
+def with_channels(recording: Any, channels: Sequence[str]) -> Any:
     """The recording with those of ``channels`` that it has, or whole if none are named. A missing site is left out."""
     if not channels:
         return recording

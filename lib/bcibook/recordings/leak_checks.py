@@ -12,12 +12,12 @@ TOO_GOOD = "An accuracy may be too good to come from the brain."
 """Ends each note that casts doubt on an accuracy."""
 
 
-def casts_doubt(note: str) -> bool:
+def is_leak_warning(note: str) -> bool:
     """Whether a note gives a reason, other than the brain, why the classes can be told apart."""
     return TOO_GOOD in note or "confounded" in note
 
 
-def summaries(epoch: np.ndarray) -> np.ndarray:
+def channel_summaries(epoch: np.ndarray) -> np.ndarray:
     """(channels, 3) from (channels, samples): the mean, the farthest peak, and the usual size."""
     ordered = np.sort(epoch)
     low, first, middle, third, high = ordered[:, np.linspace(0, epoch.shape[1] - 1, 5).astype(int)].T
@@ -25,7 +25,7 @@ def summaries(epoch: np.ndarray) -> np.ndarray:
     return np.column_stack([epoch.mean(axis=1), peak, third - first])
 
 
-def telling_channels(summary: np.ndarray, labels: np.ndarray, names: Sequence[str]) -> list[str]:
+def leaking_channel_warnings(summary: np.ndarray, labels: np.ndarray, names: Sequence[str]) -> list[str]:
     """A warning on the channels whose ``channel_summaries`` separate two classes better than any brain rhythm would."""
     found = np.zeros(len(names), bool)
     for one, other in combinations(np.unique(labels), 2):

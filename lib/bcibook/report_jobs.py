@@ -25,7 +25,7 @@ from bcibook.workflow.layout import REPORT_TABLE, read_json, write_json
 from bcibook.workflow.task import Task, cause_of
 
 
-class Measured(BaseModel):
+class PersonFindings(BaseModel):
     """One person's rows of each table, or why they are ``left_out``. ``gaps`` says why a table has none of theirs."""
 
     left_out: str = ""
@@ -53,11 +53,11 @@ class Findings(BaseModel):
         return pd.DataFrame(self.rows[name] or {"subject": []})
 
 
-def measure(study: Study, inventory: Inventory, dataset: str, subject: str) -> Measured:
+def measure(study: Study, inventory: Inventory, dataset: str, subject: str) -> PersonFindings:
     """Make one person's tables. If the main one fails the person is left out; if another does, only it is."""
     if why := inventory.why_not(dataset, subject):
-        return Measured(left_out=why)
-    source, made = study.datasets[dataset], Measured()
+        return PersonFindings(left_out=why)
+    source, made = study.datasets[dataset], PersonFindings()
     person = Person(source, subject, study.seed_for(subject), study.budget, study.channels)
     # One thread, so that sums are added in one order however many cores there are.
     with threadpool_limits(1), mne.use_log_level("error"):
@@ -72,13 +72,15 @@ def measure(study: Study, inventory: Inventory, dataset: str, subject: str) -> M
                 made.failures.append(cause_of(error))
                 made.gaps[name] = f"The analysis failed. {cause_of(error)}"
             if MAIN in made.gaps:
-                return Measured(left_out=made.gaps[MAIN], failures=made.failures)
+                return PersonFindings(left_out=made.gaps[MAIN], failures=made.failures)
         made.electrodes, made.notes, made.sketches = person.electrodes, person.notes, sketches_of(person)
         made.digests = trial_digests(person)
     return made
 
 
-def gather(study: Study, inventory: Inventory, dataset: str, people: Mapping[str, Measured]) -> Findings:
+def gather(
+    study: Study, inventory: Inventory, dataset: str, people: Mapping[str, PersonFindings]
+) -> Findings:
     """Join the people's rows. Of two who share a run, the second is left out."""
     found = Findings(rows={name: [] for name in TABLES}, gaps={name: {} for name in TABLES})
     source = study.datasets[dataset]
@@ -86,13 +88,13 @@ def gather(study: Study, inventory: Inventory, dataset: str, people: Mapping[str
     copies = repeated_trials({who: one.digests for who, one in people.items()})
     copies |= copies_among(source, {who: one.sketches for who, one in people.items()})
     for subject, one in people.items():
-        receipt = inventory.receipt(dataset, subject)
-        found.files[subject] = list(receipt["sha256"])
+        check = inventory.recording_check(dataset, subject)
+        found.files[subject] = list(check["sha256"])
         if why := one.left_out or copies.get(subject):
             found.left_out[subject] = why.replace(home, "")
             continue
         found.electrodes[subject] = one.electrodes
-        notes = dict.fromkeys([*receipt["notes"], *one.notes])
+        notes = dict.fromkeys([*check["notes"], *one.notes])
         found.notes[subject] = [note.replace(home, "") for note in notes]
         for name, rows in one.rows.items():
             found.rows[name] += [{"subject": subject} | row for row in rows]
@@ -121,14 +123,14 @@ def write_person(task: Task, dataset: str, subject: str) -> None:
 
 def leave_out(task: Task, dataset: str, subject: str, cause: str) -> None:
     """The fallback for a job that died: write the person as left out."""
-    made = Measured(left_out=f"The analysis failed. {cause}")
+    made = PersonFindings(left_out=f"The analysis failed. {cause}")
     write_json(task.out.person(dataset, subject), made.model_dump())
 
 
 def write_findings(task: Task, dataset: str) -> None:
     """The job that joins the people, and writes their table."""
     subjects = task.study.datasets[dataset].subject_ids()
-    people = {one: Measured(**read_json(task.layout.person(dataset, one))) for one in subjects}
+    people = {one: PersonFindings(**read_json(task.layout.person(dataset, one))) for one in subjects}
     found = gather(task.study, Inventory(task.study, task.layout), dataset, people)
     write_json(task.out.findings(dataset), found.model_dump())
     rows = found.rows[MAIN]

@@ -9,8 +9,8 @@ import pytest
 from recording_files import imagery, oddball
 from scipy import signal
 
+from bcibook.recordings.duplicate_runs import find_duplicates, resembles, sketch, sketch_as_text
 from bcibook.recordings.read import examine
-from bcibook.recordings.twins import as_text, find_twins, resembles, sketch
 
 RATE = 160
 
@@ -23,8 +23,8 @@ def noise(seed, seconds=60):
     return signal.lfilter([1], [1, -0.9], np.random.default_rng(seed).normal(0, 5, (6, seconds * RATE)))
 
 
-def twins(**runs):
-    return list(find_twins({name: sketch(raw) for name, raw in runs.items()}, runs.get))
+def duplicates(**runs):
+    return list(find_duplicates({name: sketch(raw) for name, raw in runs.items()}, runs.get))
 
 
 def causal(x, band):
@@ -54,17 +54,17 @@ COPIES = {
 @pytest.mark.parametrize("how", COPIES)
 def test_a_copy_is_found(how):
     original, copy = run(noise(0)), COPIES[how](noise(0))
-    (found,) = twins(other=run(noise(1)), a=original, b=copy)
+    (found,) = duplicates(other=run(noise(1)), a=original, b=copy)
     assert {found.first, found.second} == {"a", "b"}
-    kept = [as_text(sketch(raw)) for raw in (run(noise(1)), original)]
+    kept = [sketch_as_text(sketch(raw)) for raw in (run(noise(1)), original)]
     assert resembles(sketch(copy), kept) and not resembles(sketch(copy), kept[:1])
 
 
 def test_the_place_is_told_and_a_run_may_repeat_itself():
     x = noise(0)
-    (found,) = twins(a=run(x), b=run(x[:, 7 * RATE :]))
+    (found,) = duplicates(a=run(x), b=run(x[:, 7 * RATE :]))
     assert found.at - found.again == 7
-    (found,) = twins(a=run(np.hstack([x, x[:, : 20 * RATE]])))
+    (found,) = duplicates(a=run(np.hstack([x, x[:, : 20 * RATE]])))
     assert found.again - found.at == 60
 
 
@@ -74,8 +74,8 @@ def test_a_copy_that_closed_up_the_lost_packets():
         mne.Annotations(np.flatnonzero(~came)[::2] / RATE, 2 / RATE, "BAD_missing")
     )
     closed = run(noise(0)[:, came])
-    assert [{one.first, one.second} for one in twins(a=bridged, b=closed)] == [{"a", "b"}]
-    assert resembles(sketch(bridged), [as_text(sketch(closed))])
+    assert [{one.first, one.second} for one in duplicates(a=bridged, b=closed)] == [{"a", "b"}]
+    assert resembles(sketch(bridged), [sketch_as_text(sketch(closed))])
 
 
 def same_cues(seed):
@@ -103,9 +103,9 @@ def same_tones_and_pops(seed):
 @pytest.mark.parametrize("made", [same_cues, same_flashes, same_tones_and_pops])
 def test_runs_that_only_have_their_design_in_common(made):
     runs = {str(seed): made(seed) for seed in range(6)}
-    assert twins(**runs) == []
+    assert duplicates(**runs) == []
     first, *others = map(sketch, runs.values())
-    assert not resembles(first, list(map(as_text, others)))
+    assert not resembles(first, list(map(sketch_as_text, others)))
 
 
 def test_among_a_hundred_runs_only_the_suspects_are_looked_at():
@@ -113,7 +113,7 @@ def test_among_a_hundred_runs_only_the_suspects_are_looked_at():
         "copy": run(noise(42, 20)[:2, 99:])
     }
     asked = []
-    found = find_twins(
+    found = find_duplicates(
         {name: sketch(raw) for name, raw in runs.items()}, lambda name: asked.append(name) or runs[name]
     )
     assert [(one.first, one.second) for one in found] == [("42", "copy")] and len(asked) < 60
@@ -126,4 +126,4 @@ def test_among_a_hundred_runs_only_the_suspects_are_looked_at():
 )
 def test_real_runs(pattern, pairs):
     runs = {str(path): examine(path).raw for path in Path(os.environ["BCIBOOK_DATA"]).glob(pattern)}
-    assert len(runs) > 1 and len(twins(**runs)) == pairs
+    assert len(runs) > 1 and len(duplicates(**runs)) == pairs

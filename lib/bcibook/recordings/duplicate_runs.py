@@ -36,7 +36,7 @@ class Sketch(NamedTuple):
     closed: "Sketch | None" = None
 
 
-class Twins(NamedTuple):
+class DuplicateSpan(NamedTuple):
     """The signal at ``at`` seconds of the run ``first`` is that at ``again`` seconds of ``second``."""
 
     first: str
@@ -85,7 +85,9 @@ def sketch(raw: mne.io.BaseRaw, channels: Sequence[str] | None = None) -> Sketch
     return Sketch(flicker, pieces, sketch(_closed_up(raw), channels) if gaps else None)
 
 
-def find_twins(sketches: Mapping[str, Sketch], load: Callable[[str], mne.io.BaseRaw]) -> Iterator[Twins]:
+def find_duplicates(
+    sketches: Mapping[str, Sketch], load: Callable[[str], mne.io.BaseRaw]
+) -> Iterator[DuplicateSpan]:
     """The runs that overlap another, or repeat themselves. ``load`` gives a run, and is asked only for suspects."""
     drawn = [(name, form) for name, one in sketches.items() for form in (one, one.closed) if form]
     names, flickers = [name for name, _ in drawn], [form.flicker for _, form in drawn]
@@ -104,13 +106,15 @@ def find_twins(sketches: Mapping[str, Sketch], load: Callable[[str], mne.io.Base
             matches += search.best(own, piece, others, min(piece.stop - piece.start, _SHORTEST))
         for match in sorted(matches, key=lambda match: -match.score)[:_SUSPECTS]:
             pair = frozenset((name, names[match.other]))
-            starts = _likest(flicker, flickers[match.other], match)
-            if pair not in told and _keep_step(run(own), run(match.other), starts, match.lag / _FRAMES):
+            starts = _best_matching_frames(flicker, flickers[match.other], match)
+            if pair not in told and _are_phase_locked(
+                run(own), run(match.other), starts, match.lag / _FRAMES
+            ):
                 told.add(pair)
-                yield Twins(names[match.other], starts[0] + match.lag / _FRAMES, name, starts[0])
+                yield DuplicateSpan(names[match.other], starts[0] + match.lag / _FRAMES, name, starts[0])
 
 
-def as_text(one: Sketch) -> str:
+def sketch_as_text(one: Sketch) -> str:
     """A sketch at one bit a value, for a decoder's file. The signal cannot be recovered from it."""
     return base64.b64encode(np.packbits(one.flicker.T > 0).tobytes()).decode()
 
@@ -175,7 +179,7 @@ def _overlap(ours: np.ndarray, theirs: np.ndarray, match: _Match) -> tuple[int, 
     return first, ours[:, first:stop], theirs[:, first + match.lag : stop + match.lag]
 
 
-def _likest(ours: np.ndarray, theirs: np.ndarray, match: _Match) -> np.ndarray:
+def _best_matching_frames(ours: np.ndarray, theirs: np.ndarray, match: _Match) -> np.ndarray:
     """The starts, in seconds, of half-overlapping frames in the twelve seconds that agree best."""
     first, ours, theirs = _overlap(ours, theirs, match)
     width = min(12 * _FRAMES, ours.shape[1])
@@ -183,7 +187,7 @@ def _likest(ours: np.ndarray, theirs: np.ndarray, match: _Match) -> np.ndarray:
     return np.arange(first, first + width, _FRAMES // 2) / _FRAMES
 
 
-def _keep_step(ours: mne.io.BaseRaw, theirs: mne.io.BaseRaw, starts: np.ndarray, lag: float) -> bool:
+def _are_phase_locked(ours: mne.io.BaseRaw, theirs: mne.io.BaseRaw, starts: np.ndarray, lag: float) -> bool:
     """Whether the phases of some pair of channels differ by a constant, at enough frequencies."""
     phases = _phases(ours, starts)
     for nudge in (0, -1, 1, -2, 2, -3, 3):

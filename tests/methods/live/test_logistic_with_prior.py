@@ -4,7 +4,7 @@ from scipy import integrate, stats
 from scipy.special import expit
 from sklearn.linear_model import LogisticRegression
 
-from bcibook.methods.live.learning import _mode, learn
+from bcibook.methods.live.logistic_with_prior import _mode, fit_with_prior
 
 RULE, NO_DIRECTIONS = np.array([1.0, 0, 0, 0, 0, 0]), np.empty((0, 6))
 
@@ -32,11 +32,11 @@ def test_the_evidence_is_near_the_integral():
 
 @pytest.mark.parametrize("truth", [2 * RULE, -2 * RULE, np.array([0, 0, 2.0, -1, 0, 0])])
 def test_enough_labels_lead_to_the_truth_wherever_the_rule_points(truth):
-    weights = learn(*person(truth, 400), RULE, NO_DIRECTIONS)
+    weights = fit_with_prior(*person(truth, 400), RULE, NO_DIRECTIONS)
     assert weights @ truth / np.linalg.norm(weights) / np.linalg.norm(truth) > 0.97
 
 
 def test_a_few_labels_seldom_spoil_a_rule_that_is_right():
-    learnt = np.array([learn(*person(RULE, 6, seed), RULE, NO_DIRECTIONS) for seed in range(100)])
+    learnt = np.array([fit_with_prior(*person(RULE, 6, seed), RULE, NO_DIRECTIONS) for seed in range(100)])
     assert np.median(learnt[:, 0] / np.linalg.norm(learnt, axis=1)) > 0.85
-    np.testing.assert_array_equal(learn(*person(RULE, 0), RULE, NO_DIRECTIONS), RULE)
+    np.testing.assert_array_equal(fit_with_prior(*person(RULE, 0), RULE, NO_DIRECTIONS), RULE)

@@ -13,15 +13,15 @@ from bcibook.decoders.fitted import fit_decoder
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import leak_free_folds
 from bcibook.recordings.annotations import windows_at
-from bcibook.recordings.giveaways import TOO_GOOD
 from bcibook.recordings.imagery import REST
+from bcibook.recordings.leak_checks import TOO_GOOD
 from bcibook.recordings.trials import Trials, cut_windows
 
 _MARGIN = 0.1
 """Seconds left out before the cue, into which a filter may have smeared the response."""
 
 
-def told_before_the_cue(trials: Trials, imagery: bool, n_electrodes: int) -> list[str]:
+def pre_cue_warnings(trials: Trials, imagery: bool, n_electrodes: int) -> list[str]:
     """Cross-validate a decoder on ``pre_cue_trials``, and give a warning if it predicts the class."""
     try:
         fit = partial(fit_decoder, method="book" if imagery else "p300", n_electrodes=n_electrodes)
@@ -47,7 +47,7 @@ def told_before_the_cue(trials: Trials, imagery: bool, n_electrodes: int) -> lis
     ]
 
 
-def before_the_cues(held: Runs, source: Files, channels: Sequence[str]) -> Trials | None:
+def pre_cue_trials(held: Runs, source: Files, channels: Sequence[str]) -> Trials | None:
     """The signal just before each cue, if there is enough. A rest that always follows another class is skipped."""
     seconds = 1.0 if isinstance(source, ImageryFiles) else source.window[1] - source.window[0]
     end, skip = -max(source.delay, 0) - _MARGIN, REST if len(source.events) > 2 else ""
