@@ -22,7 +22,7 @@ def people(person: Person) -> pd.DataFrame:
     row = {
         "n_trials": sum(result.trials.values()),
         "electrodes": " ".join(about.electrodes),
-        **balanced_columns(result.accuracy),
+        "accuracy": result.accuracy,
         "low": result.low,
         "high": result.high,
         "shuffled": float(np.mean(shuffled)),
@@ -37,7 +37,8 @@ def people(person: Person) -> pd.DataFrame:
         **_columns("next_day", person.training.next_day),
         "doubtful": any(map(is_leak_warning, person.notes)),
     }
-    return pd.DataFrame([row])
+    # `balanced` comes last, so that the columns before it keep their places.
+    return pd.DataFrame([row | balanced_columns(result.accuracy)])
 
 
 def _columns(name: str, result: Score | None) -> dict[str, float]:
