@@ -3,9 +3,9 @@
 import errno
 import os
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from pathlib import Path
+from pathlib import Path, PurePath
 
 PACKAGE = Path(__file__).resolve().parent
 _PAUSES = (0, 0.05, 0.2, 0.75)
@@ -62,6 +62,18 @@ def find_data(*names: str) -> Path:
     return next((path for path in candidates if path.exists()), download_folder() / names[0])
 
 
+def run_names(paths: Sequence[PurePath]) -> list[str]:
+    """Each file's name, with as many of its folders as tell it from the others."""
+    names = []
+    for path in paths:
+        others = [other.parts for other in paths if other.name == path.name and other != path]
+        depth = 1
+        while any(other[-depth:] == path.parts[-depth:] for other in others):
+            depth += 1
+        names.append(PurePath(*path.parts[-depth:]).as_posix())
+    return names
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a scratch path that takes the place of ``path`` in one step, so that no reader sees half a file."""
@@ -75,7 +87,7 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def _replace(scratch: Path, path: Path) -> None:
-    """Windows refuses while any program has either file open, as a virus scanner does for a moment."""
+    """Rename, with retries: Windows refuses while any program, such as a virus scanner, has either file open."""
     for pause in _PAUSES:
         time.sleep(pause)
         with suppress(PermissionError):

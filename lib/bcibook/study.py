@@ -14,7 +14,7 @@ from bcibook.datasets.source import Source, StudyPath
 from bcibook.electrodes import HEADSETS
 from bcibook.errors import StudyError, suggest
 from bcibook.paths import book_folder, work_folder
-from bcibook.recordings.limiting import limited
+from bcibook.recordings.channel_subset import with_channels
 from bcibook.recordings.montage import standard_name
 from bcibook.validation import read_yaml, validate
 
@@ -142,10 +142,10 @@ class Study(_File):
 
     def load(self, dataset: str, subject: str) -> Any:
         """A subject's recording, with only the study's ``channels`` if it names any."""
-        return limited(self.datasets[dataset].load(subject), self.channels)
+        return with_channels(self.datasets[dataset].load(subject), self.channels)
 
     def examines(self, dataset: str) -> bool:
-        """Whether a data set's subjects must be tried before use. A simulated one can only lack the ``channels``."""
+        """Whether a data set's subjects must be test-read first. A simulated one can only lack the ``channels``."""
         return bool(self.channels) or not self.datasets[dataset].simulated
 
     def seed_for(self, subject: str) -> int:
@@ -218,7 +218,7 @@ def _spare_inputs_were_eeg(file: _File, path: Path) -> bool:
 
 
 def _as_stored(file: _StoredFile) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The keys of the study that made the stored results, and the two that only this kind of study has."""
+    """The keys of the study that made the stored results, plus this study's ``stored`` and ``counterparts``."""
     try:
         provenance = json.loads((file.stored / "provenance.json").read_bytes())
         made, seed = provenance["study"], provenance["seeds"]["study"]

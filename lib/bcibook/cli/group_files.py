@@ -13,7 +13,7 @@ from bcibook.recordings.formats.folders import recordings_in
 def everyones_files(args: argparse.Namespace, ignored: Collection[Path]) -> Files:
     """The source that ``bcibook study`` would write, without the ``ignored`` paths.
 
-    A folder with no recording is a person all the same, whom the report then names as left out.
+    A folder with no recording still counts as a person, whom the report then lists as left out.
     """
     given = [path for word in args.files for path in options.expand(word) or [Path(word)]]
     given = [path for path in given if path.resolve() not in ignored]
@@ -27,13 +27,13 @@ def everyones_files(args: argparse.Namespace, ignored: Collection[Path]) -> File
     for path in empty:
         ambiguous = path.name in subjects or args.session_by == "folder"
         subjects[path.as_posix() if ambiguous else path.resolve().name] = [path.resolve()]
-    subjects = own_files.narrowed(subjects, args.subject)
-    source = _led_by_a_readable_person(args, subjects)
+    subjects = own_files.chosen_people(subjects, args.subject)
+    source = _options_from_first_readable(args, subjects)
     return own_files.in_sessions(source, args.session_by) if args.session_by else source
 
 
-def _led_by_a_readable_person(args: argparse.Namespace, subjects: dict[str, list[Path]]) -> Files:
-    """What the options leave unsaid, such as a trial's length, is taken from the first person who can be read."""
+def _options_from_first_readable(args: argparse.Namespace, subjects: dict[str, list[Path]]) -> Files:
+    """Take the options that were not given, such as a trial's length, from the first person who can be read."""
     reasons = []
     for first, paths in subjects.items():
         try:

@@ -1,4 +1,4 @@
-"""What the paths of a lab's files say: whose each is, of which day, and in what order they come."""
+"""Reading the person, the day and the order of runs from the paths of a lab's files."""
 
 import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
@@ -6,6 +6,7 @@ from itertools import pairwise
 from pathlib import PurePath
 from typing import TypeVar
 
+from bcibook.paths import run_names
 from bcibook.wording import shortlist
 
 _Key = TypeVar("_Key", bound=Hashable)
@@ -56,20 +57,10 @@ def sessions_of(paths: Sequence[PurePath], by: str) -> list[str]:
     return [names[path] for path in paths]
 
 
-def run_names(paths: Sequence[PurePath]) -> list[str]:
-    """Each file's name, with as many of its folders as tell it from the others."""
-    names = []
-    for path in paths:
-        others = [other.parts for other in paths if other.name == path.name and other != path]
-        depth = 1
-        while any(other[-depth:] == path.parts[-depth:] for other in others):
-            depth += 1
-        names.append(PurePath(*path.parts[-depth:]).as_posix())
-    return names
-
-
-def doubts(person: str, paths: Sequence[PurePath], sessions: Sequence[str], *, dated: bool) -> list[str]:
-    """Notes on a person's files whose paths suggest other people or days than the study gives them.
+def path_warnings(
+    person: str, paths: Sequence[PurePath], sessions: Sequence[str], *, dated: bool
+) -> list[str]:
+    """Warnings where the paths of a person's files suggest other people or days than the study gives them.
 
     ``dated`` says that the files were given sessions.
     """
@@ -111,25 +102,25 @@ def _only_by_letters(first: str, second: str) -> bool:
 
 
 def _differing(paths: Mapping[_Key, _Parts]) -> dict[_Key, _Parts]:
-    """Each path without the parts that tell it from no other. If all are equal, the last part that says anything."""
+    """Each path without the parts that all share. If the paths are then equal, the last informative part."""
     distinct = set(paths.values())
     if len(distinct) < 2:
-        return {key: (_telling(own) or ("me",))[-1:] for key, own in paths.items()}
+        return {key: (_informative_parts(own) or ("me",))[-1:] for key, own in paths.items()}
     shared = set.intersection(*map(set, distinct))
     start = next(k for k, level in enumerate([*zip(*distinct, strict=False), ()]) if len(set(level)) != 1)
     rest = {own: own[start:] or own[-1:] for own in distinct}
     unshared = {own: tuple(part for part in end if part not in shared) or end for own, end in rest.items()}
-    plain = {own: _telling(end) or end for own, end in unshared.items()}
+    plain = {own: _informative_parts(end) or end for own, end in unshared.items()}
     best = next((kept for kept in (plain, unshared, rest) if len(set(kept.values())) == len(distinct)), None)
     return {key: best[own] if best else own for key, own in paths.items()}
 
 
-def _telling(parts: Iterable[str]) -> _Parts:
+def _informative_parts(parts: Iterable[str]) -> _Parts:
     return tuple(part for part in parts if not _NOBODY.fullmatch(part) and not PurePath(part).anchor)
 
 
 def _named(parts: Mapping[_Key, _Parts]) -> dict[_Key, str]:
-    """By its last part where those all differ, and else by all."""
+    """A name for each path: its last part if those all differ, else all its parts."""
     distinct = set(parts.values())
     first = -1 if len({own[-1] for own in distinct}) == len(distinct) else 0
     return {key: "/".join(own[first:]) for key, own in parts.items()}

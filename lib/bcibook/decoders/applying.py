@@ -12,17 +12,25 @@ import mne
 import numpy as np
 
 from bcibook.decoders.assessment import score
-from bcibook.decoders.saved import SavedDecoder, Score, Trace
+from bcibook.decoders.saved import RunSignature, SavedDecoder, Score
 from bcibook.errors import RecordingError
-from bcibook.recordings import cue_account
-from bcibook.recordings.advice import CUE_AT_THE_START
+from bcibook.recordings import event_notes
 from bcibook.recordings.annotations import windows_at
-from bcibook.recordings.cues import Classes, Cue, answer_to, event_counts, find_cues, matching, require_events
+from bcibook.recordings.cues import (
+    Classes,
+    Cue,
+    event_counts,
+    find_cues,
+    matching,
+    rename_to_requested,
+    require_events,
+)
+from bcibook.recordings.duplicate_runs import resembles, sketch, sketch_as_text
 from bcibook.recordings.intake.limits import LOWEST_RATE
+from bcibook.recordings.option_names import CUE_AT_THE_START
 from bcibook.recordings.read import Reading, examine
 from bcibook.recordings.runs import channels_of, conform, fingerprint
-from bcibook.recordings.shared_trials import settle_sharing
-from bcibook.recordings.twins import as_text, resembles, sketch
+from bcibook.recordings.shared_trials import resolve_shared_trials
 from bcibook.wording import counted, shortlist
 
 _BATCH = 256
@@ -44,7 +52,7 @@ class Predictions:
     rows: list[dict[str, Any]]
     score: Score | None
     notes: list[str]
-    trace: Trace
+    trace: RunSignature
 
 
 def apply(
@@ -64,23 +72,12 @@ def apply(
     With ``adapt`` the decoder begins a new day and follows the recording; with ``learn`` it is also told each
     cue's class, once it has answered.
     """
-    about = decoder.about
     raw, notes, trace = read_for(decoder, path, reading, events, relabel)
-    tmin, tmax = (0.0, decoder.span) if hop and about.task == "imagery" else about.window
-    classes, counts = events or about.events, event_counts(raw)
-    cues, said = ([], []) if hop else find_cues(raw, path, classes, tmax)
-    cues = [cue._replace(onset=cue.onset + about.delay) for cue in cues]
-    if not hop and (events or (not cues and (counts or about.task == "oddball"))):
-        try:
-            require_events(classes, counts, [path])
-        except RecordingError as error:
-            slide = ", or classify all along with --hop" if about.task == "imagery" else ""
-            raise RecordingError(f"{path.name}: {error} Name the cues with --events{slide}.") from None
-    if cues:
-        notes += _unaccounted(classes, counts, path, typed=bool(events))
+    tmin, tmax = (0.0, decoder.span) if hop and decoder.about.task == "imagery" else decoder.about.window
+    cues, said = ([], []) if hop else _marked_cues(decoder, raw, path, events, tmax)
     if not cues and not said:
         step = hop or tmax
-        onsets = np.arange(-tmin, raw.n_times / about.sfreq - tmax + 1e-6, step)
+        onsets = np.arange(-tmin, raw.n_times / decoder.about.sfreq - tmax + 1e-6, step)
         cues = [Cue(float(onset), 0.0, "", "") for onset in onsets]
         said = [] if hop else [f"It has no events, so it was cut into consecutive windows of {step:g} s."]
     notes += said
@@ -95,29 +92,60 @@ def apply(
         notes.append(
             f"The signal ends or is bad in {counted(len(cues) - len(whole), 'row')}, left without a prediction."
         )
-    x = raw.get_data() * 1e6
+    labels = [cues[row].label if learn else "" for row in whole] if adapt else None
+    odds, said = _classify(decoder, raw.get_data() * 1e6, firsts[whole], width, labels)
+    notes += said
+
+    columns, rows = _table(decoder, cues, dict(zip(whole, odds, strict=True)))
+    known = {cues[row]: rows[row]["predicted"] for row in whole if cues[row].label in decoder.classes}
+    result, said = _scored(decoder, raw, known) if known else (None, [])
+    return Predictions(columns, rows, result, notes + said, trace)
+
+
+def _marked_cues(
+    decoder: SavedDecoder, raw: mne.io.BaseRaw, path: Path, events: Classes | None, duration: float
+) -> tuple[list[Cue], list[str]]:
+    """The recording's cues, moved by the decoder's delay, and notes. One with events but no cue is refused."""
+    about = decoder.about
+    classes, counts = events or about.events, event_counts(raw)
+    cues, notes = find_cues(raw, path, classes, duration)
+    if events or (not cues and (counts or about.task == "oddball")):
+        try:
+            require_events(classes, counts, [path])
+        except RecordingError as error:
+            slide = ", or classify all along with --hop" if about.task == "imagery" else ""
+            raise RecordingError(f"{path.name}: {error} Name the cues with --events{slide}.") from None
+    unused = _unaccounted(classes, counts, path, typed=bool(events)) if cues else []
+    return [cue._replace(onset=cue.onset + about.delay) for cue in cues], unused + notes
+
+
+def _classify(
+    decoder: SavedDecoder, x: np.ndarray, firsts: np.ndarray, width: int, labels: list[str] | None
+) -> tuple[np.ndarray, list[str]]:
+    """Each window's probabilities, and the decoder's warnings. Given ``labels``, even empty ones, it adapts."""
     with warnings.catch_warnings(record=True, action="always") as caught:
-        if adapt:
-            labels = [cues[row].label if learn else "" for row in whole]
-            odds = _follow(decoder, x, firsts[whole], width, labels)
+        if labels is not None:
+            odds = _follow(decoder, x, firsts, width, labels)
         else:
-            batches = np.array_split(firsts[whole], -(-len(whole) // _BATCH))
+            batches = np.array_split(firsts, -(-len(firsts) // _BATCH))
             odds = np.concatenate(
                 [decoder.probabilities(np.array([x[:, a : a + width] for a in batch])) for batch in batches]
             )
-    notes += list(dict.fromkeys(str(warning.message) for warning in caught or ()))
+    return odds, list(dict.fromkeys(str(warning.message) for warning in caught or ()))
 
+
+def _table(
+    decoder: SavedDecoder, cues: list[Cue], odds: dict[int, np.ndarray]
+) -> tuple[list[str], list[dict[str, Any]]]:
+    """The columns, and a row a cue. ``odds`` has the probabilities of the rows that were classified."""
     shares = [f"p_{name}" for name in decoder.classes]
     rows: list[dict[str, Any]] = [
         {"onset": cue.onset, "event": cue.event, "label": cue.label} for cue in cues
     ]
-    for row, chances in zip(whole, odds, strict=True):
+    for row, chances in odds.items():
         rows[row]["predicted"] = decoder.choose(chances) or "no decision"
         rows[row] |= dict(zip(shares, chances.round(6).tolist(), strict=True))
-    known = {cues[row]: rows[row]["predicted"] for row in whole if cues[row].label in decoder.classes}
-    result, said = _scored(decoder, raw, known) if known else (None, [])
-    notes += said
-    return Predictions(["onset", "event", "label", "predicted", *shares], rows, result, notes, trace)
+    return ["onset", "event", "label", "predicted", *shares], rows
 
 
 def _scored(
@@ -125,7 +153,9 @@ def _scored(
 ) -> tuple[Score | None, list[str]]:
     """The accuracy, in which trials that share signal count as they do in training; and a note if any do."""
     about = decoder.about
-    sharing = settle_sharing({"": raw}, {"": list(predicted)}, about.window, flashes=about.task == "oddball")
+    sharing = resolve_shared_trials(
+        {"": raw}, {"": list(predicted)}, about.window, flashes=about.task == "oddball"
+    )
     notes = [_SHARED] if sharing.notes else []
     if not (cues := sharing.cues[""]):
         return None, notes
@@ -135,9 +165,9 @@ def _scored(
 
 
 def _unaccounted(classes: Classes, counts: Counter[str], path: Path, *, typed: bool) -> list[str]:
-    """Notes on the events that give no row. Those of training need not all occur, but those just ``typed`` must."""
+    """Notes on the events that give no row. Events that the user ``typed`` must occur; those of training need not."""
     present = {label: [code for code in codes if matching(code, counts)] for label, codes in classes.items()}
-    return cue_account.of_person(classes if typed else present, counts, [path])
+    return event_notes.of_person(classes if typed else present, counts, [path])
 
 
 def _follow(
@@ -160,10 +190,10 @@ def read_for(
     given: dict[str, Any],
     events: Classes | None = None,
     relabel: Relabel | None = None,
-) -> tuple[mne.io.BaseRaw, list[str], Trace]:
-    """The decoder's electrodes at its rate, read as the training files were unless ``given`` says otherwise.
+) -> tuple[mne.io.BaseRaw, list[str], RunSignature]:
+    """Read the decoder's electrodes at its rate, with the options of training unless ``given`` overrides them.
 
-    With them come the warnings, and what a decoder would keep of the recording.
+    Also returns the warnings, and the signature by which a decoder recognises the recording later.
     """
     about = decoder.about
     reading, notes = _as_in_training(decoder, path, given)
@@ -173,7 +203,7 @@ def read_for(
             notes.append(relabel(raw))
         except RecordingError as error:
             raise RecordingError(f"{path.name}: {error}") from None
-    answer_to(raw, events or about.events)
+    rename_to_requested(raw, events or about.events)
     if absent := [name for name in about.electrodes if name not in eeg]:
         raise RecordingError(
             f"{path.name}: The decoder needs {shortlist(absent)}, but the file has {shortlist(eeg)}. "
@@ -201,7 +231,7 @@ def read_for(
     # A decoder has its own delay, which no option changes.
     as_trained = f"The cue is taken to come {about.delay:g} s into each trial, as in training."
     notes = [as_trained if note == CUE_AT_THE_START else note for note in reading.notes] + notes
-    return conform(raw, about.electrodes, about.sfreq), notes, Trace(digest, as_text(drawn))
+    return conform(raw, about.electrodes, about.sfreq), notes, RunSignature(digest, sketch_as_text(drawn))
 
 
 def _as_in_training(decoder: SavedDecoder, path: Path, given: dict[str, Any]) -> tuple[Reading, list[str]]:

@@ -1,4 +1,4 @@
-"""The book's answer: a motor-imagery decoder that reads only a few electrodes.
+"""The book's recommended motor-imagery decoder, which reads only a few electrodes.
 
 It joins ideas that are known to survive small training sets: an anatomical prior on where to look, a filter bank,
 and covariances in the tangent space. On these it trains a shrunk discriminant, or starts from what physiology says
@@ -18,11 +18,11 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.validation import check_is_fitted
 
 from bcibook.decoders._adaptation import Adaptation, Summaries, summarise
-from bcibook.decoders._epochs import Layout, Loaded, load
-from bcibook.decoders._labels import encode, hands_among, places_among, stated_hands
+from bcibook.decoders._epochs import EpochsLayout, LoadedEpochs, load
+from bcibook.decoders._labels import class_indices, encode, hands_among, stated_hands
 from bcibook.decoders._state import finite_array, reading_state
 from bcibook.electrodes import motor_montage
-from bcibook.methods.classification.crop_discriminant import confidence, discriminant
+from bcibook.methods.classification.crop_discriminant import discriminant, score_calibration
 from bcibook.methods.conditioning import require_finite, varies
 from bcibook.methods.features.band_covariances import (
     BANDS,
@@ -77,11 +77,11 @@ class FewElectrodeDecoder(ClassifierMixin, BaseEstimator):
         The labels, sorted. Classes are taken to be equally likely, whatever their counts in training.
     """
 
-    # These defaults also stand in for what an earlier release's pickle lacks.
+    # These defaults also fill in the attributes that an earlier release's pickle lacks.
     prior: Literal["left_right"] | None = None
     hands: Mapping[str, Any] | None = None
     _adaptation: Adaptation | None = None
-    _layout: Layout | None = None  # of the Epochs that it was fitted on
+    _layout: EpochsLayout | None = None  # of the Epochs that it was fitted on
     _span: tuple[float, float] = _FROM_THE_CUE  # the seconds that it learnt from
 
     def __init__(
@@ -108,7 +108,7 @@ class FewElectrodeDecoder(ClassifierMixin, BaseEstimator):
     ) -> Self:
         """The left/right prior alone, ready to predict. It is at its best once ``adapt`` has seen ten epochs or so.
 
-        Without ``sfreq`` and ``ch_names`` it takes ``mne.Epochs``, and keeps to the first that it adapts to.
+        Without ``sfreq`` and ``ch_names`` it takes ``mne.Epochs``, and reads both from the first that it adapts to.
         """
         decoder = cls(sfreq, ch_names, n_electrodes, "left_right", hands)
         decoder.classes_ = np.sort(HANDS if hands is None else stated_hands(hands))
@@ -116,7 +116,7 @@ class FewElectrodeDecoder(ClassifierMixin, BaseEstimator):
 
     def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
         """Choose the electrodes and train afresh. ``groups`` names each trial's run or day, to discount drift."""
-        # On a copy, so that a refusal leaves a fitted decoder as it was.
+        # Fit a copy, so that an error leaves a fitted decoder as it was.
         self.__dict__.update(vars(copy(self)._fit(X, y, groups)))
         return self
 
@@ -128,7 +128,7 @@ class FewElectrodeDecoder(ClassifierMixin, BaseEstimator):
             epochs.layout.require_rate(self.sfreq)
             names, start = epochs.usable_among(names), max(epochs.layout.tmin, 0.0)
             self._span = start, np.inf
-            X, y, groups = self._cut(epochs, names), epochs.in_step(y), epochs.in_step(groups)
+            X, y, groups = self._cut(epochs, names), epochs.without_dropped(y), epochs.without_dropped(groups)
         x = self._checked_epochs(X)
         if x.shape[1] != len(names):
             raise ValueError(f"X has {x.shape[1]} channels, but ch_names lists {len(names)}. Name each one.")
@@ -174,7 +174,7 @@ class FewElectrodeDecoder(ClassifierMixin, BaseEstimator):
         return softmax(scores, axis=1)
 
     def new_day(self) -> Self:
-        """Say that the cap was put on anew. What labels taught is kept, and ``adapt`` finds the new centre sooner."""
+        """Start a new session. What was learnt from labels is kept, and ``adapt`` finds the new centre sooner."""
         check_is_fitted(self)
         if self._adaptation:
             self._adaptation.new_day()
@@ -238,7 +238,7 @@ class FewElectrodeDecoder(ClassifierMixin, BaseEstimator):
             if "span" in state:
                 decoder._span = tuple(finite_array(state, "span", (2,)).tolist())
             if "epochs" in state:
-                decoder._layout = Layout.from_state(state["epochs"])
+                decoder._layout = EpochsLayout.from_state(state["epochs"])
             decoder.electrodes_, decoder.classes_ = list(state["electrodes"]), np.array(state["classes"])
             if not set(decoder.electrodes_) <= set(decoder._checked_names()):
                 raise ValueError("its electrodes are not among its channels")
@@ -264,7 +264,7 @@ class FewElectrodeDecoder(ClassifierMixin, BaseEstimator):
             raise ValueError(_UNDESCRIBED)
         return self._layout.sfreq
 
-    def _placed(self, epochs: Loaded | None) -> Self:
+    def _placed(self, epochs: LoadedEpochs | None) -> Self:
         """Put the untrained prior on the best electrodes of these Epochs, or else of ``ch_names``."""
         self._layout = epochs.layout if epochs else None
         names = epochs.usable_among(self._checked_names()) if epochs else self._checked_names()
@@ -292,8 +292,8 @@ class FewElectrodeDecoder(ClassifierMixin, BaseEstimator):
         epochs = self._loaded(X)
         if not hasattr(self, "electrodes_"):
             self._placed(epochs)
-        x, y = self._chosen_channels(X, epochs), epochs.in_step(y) if epochs else y
-        labels = np.full(len(x), UNLABELLED) if y is None else places_among(y, len(x), self.classes_)
+        x, y = self._chosen_channels(X, epochs), epochs.without_dropped(y) if epochs else y
+        labels = np.full(len(x), UNLABELLED) if y is None else class_indices(y, len(x), self.classes_)
         self._adaptation = self._adaptation or self._from_discriminant()
         return self._adaptation, summarise(x, self._rate, with_prior=bool(self.prior)), labels
 
@@ -303,11 +303,11 @@ class FewElectrodeDecoder(ClassifierMixin, BaseEstimator):
         covariances = band_covariances(x, self._rate, crops(x.shape[-1], self._rate))
         features = tangent_vectors(self._floored(covariances), self.whiteners_)
         coef, intercept = discriminant(features, labels)
-        factor = confidence(features, labels)
+        factor = score_calibration(features, labels)
         self.coef_, self.intercept_ = factor * coef, factor * intercept
 
     def _from_discriminant(self) -> Adaptation:
-        """The trained discriminant as the rule to start from, and its centre as yesterday's."""
+        """Start adaptation from the trained discriminant's weights, with its centre as that of an earlier day."""
         weights, n_classes = np.column_stack([self.coef_, self.intercept_]), len(self.classes_)
         rule = (weights - weights.mean(axis=0)) * n_classes / (n_classes - 1)
         return Adaptation.starting(rule, rule[:0], Day.after(-2 * matrix_function(self.whiteners_, np.log)))
@@ -326,7 +326,7 @@ class FewElectrodeDecoder(ClassifierMixin, BaseEstimator):
             )
 
     def _checked_names(self) -> list[str]:
-        """Check the settings, and give the channel names as plain strings."""
+        """Check the parameters, and give the channel names as plain strings."""
         _require_rate(self._rate)
         if not isinstance(self.n_electrodes, Integral) or self.n_electrodes < 1:
             raise ValueError(f"n_electrodes must be a whole number from 1, not {self.n_electrodes!r}.")
@@ -361,17 +361,17 @@ class FewElectrodeDecoder(ClassifierMixin, BaseEstimator):
             )
         return x
 
-    def _loaded(self, X: ArrayLike) -> Loaded | None:
+    def _loaded(self, X: ArrayLike) -> LoadedEpochs | None:
         epochs = load(X)
         if epochs and self.ch_names is not None and np.ndim(self.ch_names) == 1:
             return epochs.named([str(name) for name in self.ch_names])
         return epochs
 
-    def _cut(self, epochs: Loaded, names: Sequence[str]) -> np.ndarray:
+    def _cut(self, epochs: LoadedEpochs, names: Sequence[str]) -> np.ndarray:
         _require_rate(epochs.layout.sfreq)
         return epochs.cut(names, self._rate, *epochs.layout.overlap(self._span, self._rate))
 
-    def _chosen_channels(self, X: ArrayLike, epochs: Loaded | None) -> np.ndarray:
+    def _chosen_channels(self, X: ArrayLike, epochs: LoadedEpochs | None) -> np.ndarray:
         if epochs:
             _require_finite(x := self._cut(epochs, self.electrodes_), self.electrodes_)
             return np.asarray(x, float)
@@ -397,7 +397,7 @@ class FewElectrodeDecoder(ClassifierMixin, BaseEstimator):
             given = classes[labels].tolist()
             hands = hands_among(given, events) if self.hands is None else stated_hands(self.hands)
             classes = np.sort(hands)
-            return classes, places_among(y, n_trials, classes), classes.tolist().index(hands[0])
+            return classes, class_indices(y, n_trials, classes), classes.tolist().index(hands[0])
         counts = np.bincount(labels)
         if len(classes) < 2 or counts.min() < 2:
             found = ", ".join(f"{count} of {name}" for name, count in zip(classes[:8], counts, strict=False))
@@ -408,7 +408,7 @@ class FewElectrodeDecoder(ClassifierMixin, BaseEstimator):
 
 
 def _from_physiology(electrodes: Sequence[str], left: int) -> Adaptation:
-    """The rule for two classes, of which the left hand has the index ``left``."""
+    """The prior's weights for two classes, of which the left hand has the index ``left``."""
     contrasts = np.pad(lateral_contrasts(electrodes), [(0, 0), (0, 1)])
     rule = np.outer([1, -1] if left else [-1, 1], BAND_WEIGHTS @ contrasts)
     return Adaptation.starting(rule, contrasts, Day.blank(len(BANDS), len(electrodes)))

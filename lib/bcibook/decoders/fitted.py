@@ -36,13 +36,13 @@ _BOOK_HOP = 0.25
 _ONLY_THE_BOOKS = "Only the book's imagery decoder can adapt or start from the prior. Leave that option out."
 
 
-class Stored(BaseModel):
+class FileSection(BaseModel):
     """A part of a decoder's file. A later release may add keys in the same version, so unknown ones are ignored."""
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, extra="ignore")
 
 
-class Inputs(Stored):
+class Inputs(FileSection):
     """What a decoder takes. ``window`` is the seconds of an epoch around a cue that is moved by ``delay``."""
 
     task: Literal["imagery", "oddball"]
@@ -55,7 +55,7 @@ class Inputs(Stored):
 
 @dataclass(frozen=True)
 class Decoder:
-    """A fitted ``model`` of any kind, and ``about`` it what its input must be."""
+    """A fitted ``model`` of any kind. ``about`` describes the input that it needs."""
 
     about: Inputs
     model: FewElectrodeDecoder | P300Detector | OnlineDecoder
@@ -67,7 +67,7 @@ class Decoder:
 
     @property
     def span(self) -> float:
-        """The seconds of signal behind a decision that no cue asked for."""
+        """The seconds of signal that a decision uses when there are no cues."""
         return getattr(self.model, "span", None) or self.about.window[1] - self.about.window[0]
 
     @property

@@ -18,7 +18,7 @@ from sklearn.svm import LinearSVC
 
 from bcibook.decoders._state import reading_state
 from bcibook.methods.classification.committee import Committee
-from bcibook.methods.classification.tanh_network import TanhNetwork, coarsen
+from bcibook.methods.classification.tanh_network import TanhNetwork, round_features
 from bcibook.methods.conditioning import require_features, require_signal
 from bcibook.methods.features.epoch_features import band_power, fft_magnitudes
 from bcibook.methods.preprocessing.filters import bandpass, gentle_bandpass
@@ -80,7 +80,7 @@ class OnlineDecoder(ClassifierMixin, BaseEstimator):
 
     @classmethod
     def from_state(cls, state: Mapping[str, Any]) -> Self:
-        """Rebuild a decoder, and prove on a test signal that its arrays fit together."""
+        """Rebuild a decoder, and check on a test signal that its arrays fit together."""
         with reading_state():
             decoder = cls(float(state["sfreq"]), list(state["electrodes"]))
             decoder.electrodes_, decoder.classes_ = list(state["electrodes"]), np.array(state["classes"])
@@ -94,7 +94,7 @@ class OnlineDecoder(ClassifierMixin, BaseEstimator):
         return decoder
 
     def _windows(self, X: np.ndarray) -> np.ndarray:
-        """(epochs, windows, channels, samples). In a whole trial the time to react is passed over."""
+        """(epochs, windows, channels, samples). In a whole trial, the reaction time after the cue is skipped."""
         if self.span is None or self.hop is None:
             return X[:, None]
         width = round(self.span * self.sfreq)
@@ -200,7 +200,7 @@ class PacedCommittee(OnlineDecoder):
         )  # in too small a unit, every curve is as long as its window
         self.committee_ = committee = Committee(random_state=0).fit(features, codes, trial)
         state = {"mean": committee.scaler_.mean_, "scale": committee.scaler_.scale_}
-        features = coarsen(committee.scaler_.transform(features))
+        features = round_features(committee.scaler_.transform(features))
         learners = [*committee.members_, (slice(None), committee.top_)]
         for name, (columns, learner) in zip(("net0", "svm0", "net1", "svm1", "top"), learners, strict=True):
             if isinstance(learner, TanhNetwork):
@@ -269,13 +269,13 @@ class TreeDecoder(OnlineDecoder):
             raise ValueError("The spanning tree tells left from right, so it takes two classes. Keep two.")
         inverse = thesis_inverse(np.asarray(self.places))
         tree = SpanningTreeClassifier(inverse, learn_sign=list(self.classes_) != ["left", "right"])
-        setting = tree.fit(self._power(x), codes).setting_
+        calibration = tree.fit(self._power(x), codes).calibration_
         self.__dict__.pop("_tree", None)
         return {
             "places": self.places,
-            "frequency": setting.frequency,
+            "frequency": calibration.frequency,
             "interval": tree.interval_,
-            "sign": setting.sign,
+            "sign": calibration.sign,
         }
 
     @cached_property

@@ -23,7 +23,7 @@ _FEEDBACK = "feedback from a decoder"
 
 
 def traits_table(dataset: str) -> str:
-    """The name of the table that says what a data set's recordings offer."""
+    """The name of the table that describes a data set's recordings."""
     return f"traits_{dataset}"
 
 
@@ -76,14 +76,14 @@ class Needs(BaseModel):
         return "; ".join(words for words, needed in wanted.items() if needed)
 
     def lacking(self, traits: Mapping[Any, Any]) -> list[str]:
-        """What one subject's recording has instead of each need that it does not meet. Unknown counts as unmet."""
+        """For each need that a recording does not meet, what it has instead. An unknown trait counts as unmet."""
         known = {name: value for name, value in traits.items() if not pd.isna(value)}
         if (form := known.get("form")) not in self.forms:
             return [f"only {_FORMS.get(str(form), 'signals of an unknown form')}"]
         return [*self._of_origin(known), *self._of_signal(known), *self._of_task(known)]
 
     def of_training(self) -> "Needs":
-        """Those that also bind a data set on which the method is only trained."""
+        """The needs that also apply to a data set on which the method is only trained."""
         kept = ("forms", "channels", "sites", "monopolar", "band", "spacing")
         return Needs(**{name: getattr(self, name) for name in kept})
 
@@ -126,15 +126,15 @@ class Needs(BaseModel):
             yield "no END"
 
 
-class Offer(NamedTuple):
-    """A data set behind a table: ``whose`` it is, its subjects' ``traits``, and whether the table ``tests`` them."""
+class DatasetTraits(NamedTuple):
+    """A data set behind a table: ``whose`` it is, its subjects' ``traits``, and whether the table ``tests`` on it."""
 
     whose: str
     traits: pd.DataFrame
     tests: bool = True
 
 
-class Sifted(NamedTuple):
+class SuitableRows(NamedTuple):
     """A table's rows of suitable subjects, who was ``left_out``, and what the data ``lacks`` if nobody suits."""
 
     rows: pd.DataFrame
@@ -142,19 +142,19 @@ class Sifted(NamedTuple):
     lacks: str = ""
 
 
-def sift(needs: Needs, table: pd.DataFrame, offers: list[Offer]) -> Sifted:
+def keep_suitable(needs: Needs, table: pd.DataFrame, datasets: list[DatasetTraits]) -> SuitableRows:
     """Keep the subjects who have what the claim needs. One whose traits are not known is left out too."""
     left_out = []
-    for whose, traits, tests in offers:
+    for whose, traits, tests in datasets:
         wanted = needs if tests else needs.of_training()
         unmet = {row["subject"]: wanted.lacking(row) for row in traits.to_dict("records")}
         suitable = [subject for subject, lacks in unmet.items() if not lacks]
         if not unmet:
             lacks = f"Nothing says what {whose} offers." if len(table) else ""
-            return Sifted(table.iloc[:0], lacks=lacks)
+            return SuitableRows(table.iloc[:0], lacks=lacks)
         if not suitable:
             nearest = min(unmet.values(), key=len)
-            return Sifted(
+            return SuitableRows(
                 table.iloc[:0], lacks=sentence(f"{whose} cannot decide it, having {listing(nearest)}")
             )
         # A table may name other subjects than its data set does, as when a site holds many people.
@@ -162,4 +162,4 @@ def sift(needs: Needs, table: pd.DataFrame, offers: list[Offer]) -> Sifted:
             dropped = dict.fromkeys(table["subject"][~table["subject"].isin(suitable)])
             left_out += [f"{one} ({listing(unmet.get(one) or ['unknown traits'])})" for one in dropped]
             table = table[table["subject"].isin(suitable)]
-    return Sifted(table, f"Left out as unsuitable: {shortlist(left_out, 5)}." if left_out else "")
+    return SuitableRows(table, f"Left out as unsuitable: {shortlist(left_out, 5)}." if left_out else "")

@@ -1,4 +1,4 @@
-"""The ways the book splits data: as the theses did, and leak-free; each with true and with shuffled labels."""
+"""How the book splits data: as the theses did, and leak-free; each with real and with shuffled labels."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple, Protocol
@@ -24,7 +24,7 @@ class Rows(Protocol):
     def trial(self) -> np.ndarray: ...
 
 
-class Labelled(NamedTuple):
+class RowLabels(NamedTuple):
     """Rows without their signals, for the functions that split them."""
 
     labels: np.ndarray
@@ -45,7 +45,7 @@ def published_folds(labels: np.ndarray, seed: int, n_folds: int = 10) -> Folds:
 def trial_folds(rows: Rows, n_folds: int = 5) -> Folds:
     """Folds that keep trials whole. Each tests one consecutive share of every class's trials.
 
-    Rows that have a ``place`` are consecutive in that, and none is trained on while one that it overlaps is tested.
+    Rows that have a ``place`` are ordered by it, and a row that overlaps a test row is not trained on.
     """
     by_class = [np.unique(rows.trial[rows.labels == label]) for label in np.unique(rows.labels)]
     if (place := getattr(rows, "place", None)) is not None:
@@ -104,7 +104,7 @@ def _as_folds(tests: list[np.ndarray]) -> Folds:
 
 
 def shuffle_by_trial(rows: Rows, seed: int) -> np.ndarray:
-    """Deal the labels out again among the trials of each run. Windows of a trial still share one label.
+    """Permute the labels among the trials of each run. Windows of a trial still share one label.
 
     Runs that hold a single class are shuffled together, since shuffling within them would change nothing.
     """
@@ -147,9 +147,10 @@ def class_weights(y: np.ndarray) -> np.ndarray:
 
 
 def scores(truth: np.ndarray, right: np.ndarray, trial: np.ndarray) -> dict[str, float]:
-    """A table's columns for these test rows: accuracy, and all that a claim's control needs.
+    """A table's columns for these test rows: both accuracies, and all that a claim's control needs.
 
-    ``balanced`` is the mean of the classes' accuracies, so always naming the commonest earns ``chance`` and no more.
+    ``accuracy`` is the share of rows that are right. ``balanced`` is the mean of the classes' accuracies, on which
+    always answering the commonest class scores exactly ``chance``.
     """
     return {
         "accuracy": float(np.mean(right)),
@@ -159,8 +160,20 @@ def scores(truth: np.ndarray, right: np.ndarray, trial: np.ndarray) -> dict[str,
     }
 
 
-class Way(NamedTuple):
-    """One way to measure: ``protocol`` is "as_published" or "leak_free", ``labels`` "real" or "shuffled"."""
+def balanced_columns(balanced: Any) -> dict[str, Any]:
+    """The columns of a table that has only the balanced accuracy: ``balanced``, and a copy named ``accuracy``.
+
+    The copy is for released notebooks, which read it under that name. These are the only tables in which ``accuracy``
+    is not the plain share of right answers, and new code reads ``balanced``.
+    """
+    return {"accuracy": balanced, "balanced": balanced}
+
+
+class EvaluationScheme(NamedTuple):
+    """The labels and folds for one evaluation.
+
+    ``protocol`` is "as_published" or "leak_free", and ``labels`` is "real" or "shuffled".
+    """
 
     protocol: str
     labels: str
@@ -170,7 +183,7 @@ class Way(NamedTuple):
 
     @property
     def columns(self) -> dict[str, str]:
-        """The two table columns by which the claims ledger tells the ways apart."""
+        """The two table columns by which a claim selects this scheme's rows."""
         return {"protocol": self.protocol, "labels": self.labels}
 
     def scores(self, right: np.ndarray) -> dict[str, float]:
@@ -183,16 +196,16 @@ class Way(NamedTuple):
         return self.scores(hits(model, X, self.y, self.folds))
 
 
-def four_ways(rows: Rows, seed: int, n_folds: int = 10) -> Iterator[Way]:
-    """Both protocols, first with the real labels and then with labels shuffled by trial."""
-    for way in leak_free_ways(rows, seed):
-        yield way._replace(protocol="as_published", folds=published_folds(way.y, seed, n_folds))
-        yield way
+def evaluation_schemes(rows: Rows, seed: int, n_folds: int = 10) -> Iterator[EvaluationScheme]:
+    """The four schemes: both protocols with the real labels, and then both with labels shuffled by trial."""
+    for scheme in leak_free_schemes(rows, seed):
+        yield scheme._replace(protocol="as_published", folds=published_folds(scheme.y, seed, n_folds))
+        yield scheme
 
 
-def leak_free_ways(rows: Rows, seed: int) -> Iterator[Way]:
+def leak_free_schemes(rows: Rows, seed: int) -> Iterator[EvaluationScheme]:
     """The leak-free protocol alone, with the real labels and then with shuffled ones."""
     for name, y in (("real", rows.labels), ("shuffled", shuffle_by_trial(rows, seed))):
         session, place = getattr(rows, "session", None), getattr(rows, "place", None)
-        relabelled = Labelled(y, rows.run, rows.trial, session, place)
-        yield Way("leak_free", name, y, leak_free_folds(relabelled), rows.trial)
+        relabelled = RowLabels(y, rows.run, rows.trial, session, place)
+        yield EvaluationScheme("leak_free", name, y, leak_free_folds(relabelled), rows.trial)

@@ -13,7 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
 MOST_CHANNELS = 8
-"""As many as are looked at, so that the signs of one sample fill a byte."""
+"""The most channels that are searched, so that the signs of one sample fill a byte."""
 
 _RATE, _ORDER = 128, 6
 """The whitening filter has this many taps, spaced as at this rate."""
@@ -26,8 +26,8 @@ _BATCH = 2**18
 _ONES = np.array([byte.bit_count() for byte in range(256)], np.uint8)
 
 
-class _View(NamedTuple):
-    """A way to whiten: steps to average over, how far to hold back, and seconds to ignore at each end of a trial."""
+class _Whitening(NamedTuple):
+    """A whitening filter: the steps to average over, its ridge, and the seconds to ignore at each end of a trial."""
 
     smoothing: int
     ridge: float
@@ -36,7 +36,7 @@ class _View(NamedTuple):
 
 # The first finds the briefest overlap of exact windows. The second keeps to the strong frequencies and to a trial's
 # middle, which survive added noise, and a filter that was run over each window.
-_VIEWS = (_View(1, 0.003, 0), _View(3, 0.05, 0.08))
+_WHITENINGS = (_Whitening(1, 0.003, 0), _Whitening(3, 0.05, 0.08))
 
 
 class Overlap(NamedTuple):
@@ -52,7 +52,7 @@ def find_overlaps(trials: np.ndarray, sfreq: float) -> list[Overlap]:
     """Enough pairs to connect all that share signal, among (trials, channels, samples) of up to ``MOST_CHANNELS``."""
     step, width = max(round(sfreq / _RATE), 1), trials.shape[-1]
     found: dict[tuple[int, int], Overlap] = {}
-    for view in _VIEWS:
+    for view in _WHITENINGS:
         edge = round(view.edge * sfreq)
         lost = 2 * edge + (_ORDER + 2 * view.smoothing) * step
         least = max(_LEAST_SAMPLES * step, round(_LEAST_SHARE * width) - lost)
@@ -70,7 +70,7 @@ def _search(white: np.ndarray, step: int, least: int) -> list[Overlap]:
         signs |= (white[:, channel] > 0).astype(np.uint8) << channel
 
     suspects = np.unique(
-        np.concatenate([_suspects(keys) for keys in _patterns(signs, channels, step)], 1), axis=1
+        np.concatenate([_candidate_pairs(keys) for keys in _patterns(signs, channels, step)], 1), axis=1
     )
     lags, starts = np.unique(suspects[0], return_index=True)
     found = []
@@ -90,8 +90,11 @@ def _search(white: np.ndarray, step: int, least: int) -> list[Overlap]:
     return found
 
 
-def _whiten(trials: np.ndarray, step: int, view: _View) -> np.ndarray:
-    """What the last few samples do not predict. Drift, hum and rhythms are alike in unrelated trials."""
+def _whiten(trials: np.ndarray, step: int, view: _Whitening) -> np.ndarray:
+    """The residual of predicting each sample from the last few.
+
+    It lacks the drift, hum and rhythms that all trials share.
+    """
 
     def slopes(x: np.ndarray) -> np.ndarray:
         """(trials, channels, samples, taps), the latest last."""
@@ -115,7 +118,7 @@ def _whiten(trials: np.ndarray, step: int, view: _View) -> np.ndarray:
 
 
 def _patterns(signs: np.ndarray, channels: int, step: int) -> Iterator[np.ndarray]:
-    """Three kinds of key for each sample of each trial. Each has bits enough that few are equal by chance."""
+    """Three kinds of hash key for each sample of each trial. Each has enough bits that few are equal by chance."""
     count, length = signs.shape
 
     def keys(first: int, used: int, bits: int, spacing: int) -> np.ndarray:
@@ -136,8 +139,8 @@ def _patterns(signs: np.ndarray, channels: int, step: int) -> Iterator[np.ndarra
     yield np.where(placed > 0, placed | np.arange(placed.shape[1], dtype=np.uint64) << np.uint64(32), 0)
 
 
-def _suspects(keys: np.ndarray) -> np.ndarray:
-    """Columns of a lag, the trial that begins first, and the other. Each key is paired with the next equal one only."""
+def _candidate_pairs(keys: np.ndarray) -> np.ndarray:
+    """Candidate overlaps as columns of (lag, earlier trial, later trial). A key is paired with the next equal one."""
     order = np.argsort(keys, axis=None, kind="stable")
     ordered = keys.ravel()[order]
     equal = np.flatnonzero((ordered[1:] == ordered[:-1]) & (ordered[1:] > 0))  # a flat stretch has no signs

@@ -7,8 +7,8 @@ import mne
 import numpy as np
 
 from bcibook.errors import RecordingError
-from bcibook.recordings.giveaways import TOO_GOOD
-from bcibook.recordings.twins import Sketch, find_twins
+from bcibook.recordings.duplicate_runs import Sketch, find_duplicates
+from bcibook.recordings.leak_checks import TOO_GOOD
 from bcibook.wording import shortlist
 
 
@@ -33,7 +33,7 @@ def require_distinct(
         if (first := seen.setdefault(digest, name)) != name:
             raise RecordingError(f"{name} holds the same signal as {first}. {remedy}")
     notes = {}
-    for first, at, second, again in find_twins(sketches, load):
+    for first, at, second, again in find_duplicates(sketches, load):
         if first != second:
             raise RecordingError(
                 f"{second} holds the same signal as {first}: at {again:.1f} s it repeats what that has at {at:.1f} s. "
@@ -56,7 +56,7 @@ def conform(raw: mne.io.BaseRaw, channels: Sequence[str], sfreq: float) -> mne.i
 
 
 def make_alike(runs: dict[str, mne.io.BaseRaw]) -> list[str]:
-    """Conform the runs, given by name, to what they share, and say what that cost."""
+    """Give the runs, by name, the channels and rate that they share, and return notes on what was dropped."""
     eeg = [channels_of(raw, "eeg") for raw in runs.values()]
     shared = [name for name in eeg[0] if all(name in own for own in eeg)]
     if not shared:

@@ -17,7 +17,7 @@ from bcibook.workflow.figures import FigureSource, figures_in
 from bcibook.workflow.layout import digest
 
 REPORT_NOTEBOOK = "notebooks/report.py"
-"""It lies among the chapters and is run as they are, but is no part of the book."""
+"""The report's notebook. It lies among the chapters and is run as they are, but is no part of the book."""
 
 _PARAMETERS = re.compile(
     r'^# %%[^\n]* tags=\[[^\n]*"parameters"[^\n]*\n(.*?)(?=^# %%|\Z)', re.MULTILINE | re.DOTALL
@@ -132,7 +132,7 @@ def read_chapter(path: Path) -> ChapterSource:
 
 
 def _datasets(tree: ast.Module) -> set[str]:
-    """A name may reach ``book`` through a variable, so every mention counts."""
+    """The data sets that a chapter may use. A name may reach ``book`` through a variable, so every mention counts."""
     nodes = list(ast.walk(tree))
     picked = {node.value for node in nodes if isinstance(node, ast.Subscript)}
     if any(

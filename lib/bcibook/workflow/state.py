@@ -1,4 +1,4 @@
-"""A result carries the state that made it, and is current if, and only if, that is today's state.
+"""Whether a result is current: it is if, and only if, the state recorded with it equals today's state.
 
 A job's record lies among the results. Dates play no part, and nor does anything under .snakemake/.
 """
@@ -16,13 +16,13 @@ from bcibook.workflow.layout import Layout, digest
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """One step of a build, with all that shapes what it makes."""
+    """One step of a build, with everything that affects its output."""
 
     name: str
     what: str
     """The job in words, to follow "Failed:"."""
     function: str
-    """As in "bcibook.workflow.jobs.table". It is given a ``Task`` and ``arguments``."""
+    """As in "bcibook.workflow.tables.write_table". It is given a ``Task`` and ``arguments``."""
     arguments: tuple[Any, ...]
     outputs: Sequence[Path]
     """The files that it always makes, and that Snakemake knows of."""
@@ -35,7 +35,7 @@ class Job:
     folders: Sequence[Path] = ()
     """Folders that hold what it makes and nothing else."""
     fallback: str = ""
-    """If the book can do without the job: a function that is also given the cause of failure, and writes a stand-in."""
+    """If the book can do without the job: a function that is also given why it failed, and writes a placeholder."""
     editable: bool = False
     """Whether people work in what it makes, so that an edit is no reason to make it again."""
 
@@ -63,11 +63,11 @@ def state_of(job: Job, layout: Layout) -> str:
 
 
 def is_as_recorded(job: Job, layout: Layout) -> bool:
-    """Whether the job last ran in today's state, be it with a failure or not."""
+    """Whether the job last ran in today's state, with or without a failure."""
     return record_of(job, layout).state == state_of(job, layout)
 
 
-class Judge:
+class ResultChecker:
     """Says which results are current. It looks at each once, so make a new one when files may have changed."""
 
     def __init__(self, layout: Layout) -> None:

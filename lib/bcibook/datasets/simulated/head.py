@@ -61,7 +61,7 @@ def background(
     rng: np.random.Generator, patterns: np.ndarray, n: int, sfreq: float, slope: float
 ) -> np.ndarray:
     """Unit-variance activity of many independent dipoles whose power falls as 1/f to the ``slope``."""
-    # Gaussian sources are known by their scalp covariance, so one signal a channel stands for them all.
+    # Gaussian sources are fully described by their scalp covariance, so one signal a channel is enough.
     values, vectors = np.linalg.eigh(patterns @ patterns.T)
     root = (vectors * np.sqrt(np.maximum(values, 0) / values.mean())) @ vectors.T
     gain = np.maximum(fft.rfftfreq(n, 1 / sfreq), 1.0) ** (-slope / 2)
@@ -85,7 +85,7 @@ def blinks(
     return np.outer(_near(ch_names, ["Fp1", "Fp2"], 0.04).sum(axis=1) / 1.25, course)
 
 
-def glances(ch_names: Sequence[str], course: np.ndarray) -> np.ndarray:
+def gaze_artifact(ch_names: Sequence[str], course: np.ndarray) -> np.ndarray:
     """The field of eyes that turn sideways. ``course`` is what F7 less F8 shows, in µV."""
     field = _near([*ch_names, "F7"], ["F7", "F8"], 0.05) @ [1, -1]
     return np.outer(field[:-1] / (2 * field[-1]), course)

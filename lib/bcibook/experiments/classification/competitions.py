@@ -1,4 +1,4 @@
-"""Entries to two BCI competitions. Every setting is chosen by cross-validation within the training data."""
+"""Entries to two BCI competitions. Every parameter is chosen by cross-validation within the training data."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -13,7 +13,7 @@ from sklearn.ensemble import ExtraTreesClassifier
 from sklearn.svm import SVC
 
 from bcibook.datasets.idiap import IdiapRecording, Spectra
-from bcibook.evaluation.protocols import Folds, Labelled, hits, scores, shuffle_by_trial, trial_folds
+from bcibook.evaluation.protocols import Folds, RowLabels, hits, scores, shuffle_by_trial, trial_folds
 from bcibook.experiments.classification.thesis_protocol import holdouts, reduced
 from bcibook.experiments.registry import experiment
 from bcibook.methods.classification.classifier_families import make_classifier
@@ -42,7 +42,7 @@ WINNER = {"1": 0.7960, "2": 0.7031, "3": 0.5602}  # Galán, Oliva and Guàrdia
 
 
 class _Option(NamedTuple):
-    """One way to set up an entry."""
+    """One candidate set of parameters for an entry."""
 
     entry: str
     model: str = "LDA"
@@ -169,7 +169,7 @@ def _sessions(
     splits = dict.fromkeys(("as_published", "refitted"), holdouts(run[training]))
     splits["leak_free"] = [(np.flatnonzero(training), np.flatnonzero(~training))]
     yield "real", X, labels, block, splits
-    yield "shuffled", X, shuffle_by_trial(Labelled(labels, run, block), seed), block, splits
+    yield "shuffled", X, shuffle_by_trial(RowLabels(labels, run, block), seed), block, splits
 
 
 def _amplitudes(power: np.ndarray) -> np.ndarray:

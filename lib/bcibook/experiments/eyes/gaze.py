@@ -1,4 +1,4 @@
-"""What a cue at the side of the screen does to the signal: when, where, and how much of it each pipeline lives on."""
+"""What a cue at the side of the screen does to the signal: when, where, and how much each pipeline relies on it."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -76,13 +76,13 @@ def gaze_waves(recording: ImageryRecording, seed: int) -> pd.DataFrame:
 
 @experiment("cohort")
 def gaze_sites(recording: ImageryRecording, seed: int) -> pd.DataFrame:
-    """Each ``electrode``'s slow wave, in left trials less right ones, and the accuracy of it less its twin's."""
+    """Each ``electrode``'s slow wave in left minus right trials, and the accuracy of it minus its mirror site."""
     trials = hand_trials(recording, -_BEFORE, _WAVE[1])
     trials, rows = trials.pick(filter(has_position, trials.ch_names)), []
     for name, size in zip(trials.ch_names, _left_less_right(slow_wave(trials), trials.labels), strict=True):
         rows.append({"electrode": name, "microvolts": size})
         if name[-1] in "13579" and mirror_site(name) in trials.ch_names:
-            rows[-1] |= _one_number(trials, (name, mirror_site(name)))
+            rows[-1] |= _site_difference_rule(trials, (name, mirror_site(name)))
     return pd.DataFrame(rows)
 
 
@@ -124,17 +124,18 @@ def eye_controls(recording: ImageryRecording, seed: int) -> pd.DataFrame:
 
 @experiment("imagery")
 def eye_controls_imagery(recording: ImageryRecording, seed: int) -> pd.DataFrame:
-    """The two rules of one number, on the people whom the rest of the book studies."""
+    """The rules that use one difference of two sites, on the people whom the rest of the book studies."""
     trials = hand_trials(recording, -_BEFORE, _WAVE[1])
     return pd.DataFrame(
-        {"pair": " ".join(one.ch_names)} | _one_number(one, one.ch_names) for one in _pairs_in(trials)
+        {"pair": " ".join(one.ch_names)} | _site_difference_rule(one, one.ch_names)
+        for one in _pairs_in(trials)
     )
 
 
 def _pipelines(names: list[str]) -> dict[str, Callable[..., Score]]:
     found: dict[str, Callable[..., Score]] = {
-        "F7 less F8, one number": partial(_one_number, pair=EYES),
-        "C3 less C4, one number": partial(_one_number, pair=_HANDS),
+        "F7 less F8, one number": partial(_site_difference_rule, pair=EYES),
+        "C3 less C4, one number": partial(_site_difference_rule, pair=_HANDS),
         "area and length, all sites": _area_and_length,
         "area and length, C3 and C4": lambda trials, start: _area_and_length(trials.pick(_HANDS), start),
         "spectra, eight sites": _spectra,
@@ -160,8 +161,11 @@ def _cross_validated(trials: Trials, model: Any, X: np.ndarray) -> Score:
     return scored(trials, predict(model, X, trials.labels, leak_free_folds(trials)) == trials.labels)
 
 
-def _one_number(trials: Trials, pair: Sequence[str], start: float = 0.0) -> Score:
-    """The front of the eye is positive, so a look to the left raises the left site and lowers the right."""
+def _site_difference_rule(trials: Trials, pair: Sequence[str], start: float = 0.0) -> Score:
+    """Classify by the slow wave at a pair's left site minus its right.
+
+    The front of the eye is positive, so a look to the left raises that difference.
+    """
     left, right = slow_wave(trials.pick(pair), start).T
     return scored(trials, (left > right) == (trials.labels == "left"))
 

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from itertools import combinations
+from typing import Any
 
 import pandas as pd
 
 from bcibook.decoders.fitted import electrodes_for
 from bcibook.electrodes import KOLODZIEJ_EIGHT, MOTOR_SITES, P300_SITES, placed_channels
 from bcibook.errors import NotApplicableError
+from bcibook.evaluation.protocols import balanced_columns
 from bcibook.experiments.report.person import Person
 
 _COUNTS = (1, 2, 4, 8, 16)
@@ -27,7 +29,7 @@ _HEADSET = 6  # channels, up to which every pair is tried
 
 
 def electrode_counts(person: Person) -> pd.DataFrame:
-    """The ``accuracy`` of a decoder that may read ``size`` electrodes, of which it has ``used`` some or all.
+    """The ``balanced`` accuracy of a decoder that may read ``size`` electrodes, and how many it ``used``.
 
     For imagery it chooses them inside each training fold. For flashes they are the nearest to the book's sites.
     """
@@ -36,21 +38,32 @@ def electrode_counts(person: Person) -> pd.DataFrame:
         channels = electrodes_for("p300", names, size) if person.flashes else names
         if person.flashes:  # where the channels have no places, all are given
             channels = channels[:size]
-        rows.append((size, min(size, len(channels)), person.accuracy(channels, size)))
-    return pd.DataFrame(rows, columns=["size", "used", "accuracy"])
+        rows.append((size, min(size, len(channels)), person.balanced_accuracy(channels, size)))
+    return _table(rows, ["size", "used"])
 
 
 def fixed_montages(person: Person) -> pd.DataFrame:
-    """The ``accuracy`` of each candidate ``montage``, on the ``electrodes`` that the person has at or nearest to it."""
+    """The ``balanced`` accuracy of each candidate ``montage``, on the person's ``electrodes`` at or nearest to it."""
     rows = []
     for montage, channels in _candidates(person.trials.ch_names, person.flashes).items():
         try:
             rows.append(
-                (montage, len(channels), " ".join(channels), person.accuracy(channels, len(channels)))
+                (
+                    montage,
+                    len(channels),
+                    " ".join(channels),
+                    person.balanced_accuracy(channels, len(channels)),
+                )
             )
         except NotApplicableError:
             continue  # as when these channels are flat
-    return pd.DataFrame(rows, columns=["montage", "size", "electrodes", "accuracy"])
+    return _table(rows, ["montage", "size", "electrodes"])
+
+
+def _table(rows: Sequence[tuple[Any, ...]], columns: list[str]) -> pd.DataFrame:
+    """Each row ends in its balanced accuracy."""
+    table = pd.DataFrame(rows, columns=[*columns, "balanced"])
+    return table.assign(**balanced_columns(table.pop("balanced")))
 
 
 def _candidates(names: Sequence[str], flashes: bool) -> dict[str, list[str]]:
@@ -66,25 +79,26 @@ def _candidates(names: Sequence[str], flashes: bool) -> dict[str, list[str]]:
 
 
 def best_fixed(table: pd.DataFrame, most: int) -> pd.DataFrame:
-    """Each person's row of ``fixed_montages`` for the montage, of ``most`` electrodes or fewer, that the others favour.
+    """Each person's row of ``fixed_montages`` for the montage of at most ``most`` electrodes that is best for the
+    others.
 
-    A person's own scores play no part in that choice, so their accuracy on it is an honest one.
+    A person's own scores play no part in that choice, so their accuracy on it is unbiased.
     """
     table = table[table["size"] <= most]
     rows = []
     for subject, own in table.groupby("subject", sort=False):
-        merit = merits(table[table["subject"] != subject])
+        merit = ranked_montages(table[table["subject"] != subject])
         if len(merit := merit[merit.index.isin(own["montage"])]):
             rows.append(own[own["montage"] == merit.index[0]].iloc[0])
     return pd.DataFrame(rows, columns=table.columns)
 
 
-def merits(table: pd.DataFrame) -> pd.Series:
+def ranked_montages(table: pd.DataFrame) -> pd.Series:
     """The montages, best first, by their mean lead over each person's own mean; a person who lacks one adds nothing.
 
     Of two that are equally good, the smaller comes first.
     """
     table = table.sort_values("size", kind="stable")
-    lead = table["accuracy"] - table.groupby("subject")["accuracy"].transform("mean")
+    lead = table["balanced"] - table.groupby("subject")["balanced"].transform("mean")
     total = lead.groupby(table["montage"], sort=False).sum() / max(table["subject"].nunique(), 1)
     return total.round(9).sort_values(ascending=False, kind="stable")

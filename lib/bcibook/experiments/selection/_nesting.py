@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from bcibook.evaluation.protocols import Folds, Way, trial_folds
+from bcibook.evaluation.protocols import EvaluationScheme, Folds, balanced_columns, trial_folds
 from bcibook.recordings.trials import Trials
 
 
@@ -33,13 +33,13 @@ class Stage(NamedTuple):
                 yield folds, {"label": label, "weight": sum(len(test) for _, test in folds)}
 
 
-def stages(rows: Trials, way: Way) -> Iterator[Stage]:
+def stages(rows: Trials, scheme: EvaluationScheme) -> Iterator[Stage]:
     """As published, one choice that sees everything; leak-free, a new choice inside every training fold."""
-    if way.protocol == "as_published":
-        yield Stage(np.arange(len(rows)), way.folds, way.folds)
+    if scheme.protocol == "as_published":
+        yield Stage(np.arange(len(rows)), scheme.folds, scheme.folds)
         return
-    labelled = without_signals(replace(rows, labels=way.y))
-    for train, test in way.folds:
+    labelled = without_signals(replace(rows, labels=scheme.y))
+    for train, test in scheme.folds:
         yield Stage(train, trial_folds(labelled[train]), [(train, test)])
 
 
@@ -51,7 +51,7 @@ def without_signals(rows: Trials) -> Trials:
 def scored(rows: list[dict[str, Any]], trials: Trials) -> pd.DataFrame:
     """Pool the ``accuracy`` of rows that agree in all else: by ``weight`` within a ``label``, then over labels.
 
-    The result is balanced accuracy, so chance is one over the number of classes however many trials each has.
+    The result is the ``balanced`` accuracy, whose chance is one over the number of classes.
     """
     table = pd.DataFrame(rows)
     keys = [column for column in table if column not in ("accuracy", "weight", "label")]
@@ -59,5 +59,5 @@ def scored(rows: list[dict[str, Any]], trials: Trials) -> pd.DataFrame:
     sums = table.groupby([*keys, "label"], sort=False).sum()
     balanced = (sums["accuracy"] / sums["weight"]).groupby(keys, sort=False).mean()
     chance = 1 / len(trials.classes)
-    pooled = pd.DataFrame({"accuracy": balanced, "balanced": balanced, "above_chance": balanced - chance})
+    pooled = pd.DataFrame(balanced_columns(balanced) | {"above_chance": balanced - chance})
     return pooled.reset_index().assign(chance=chance, n_trials=len(np.unique(trials.trial)))

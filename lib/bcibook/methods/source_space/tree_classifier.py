@@ -54,7 +54,7 @@ def region_activity(values: np.ndarray, inverse: np.ndarray) -> np.ndarray:
     return source_strength(values, upper).reshape(*values.shape[:-1], *REGION_SOURCES.shape).mean(axis=-1)
 
 
-class Setting(NamedTuple):
+class Calibration(NamedTuple):
     """What calibration chooses: indices of a frequency and an interval, and +1 for the thesis's sign rule."""
 
     frequency: int
@@ -71,20 +71,20 @@ def is_correct(balances: np.ndarray, is_left: np.ndarray) -> np.ndarray:
     return np.where(is_left, balances.T > 0, balances.T <= 0).T
 
 
-def calibrate(balances: np.ndarray, is_left: np.ndarray, *, learn_sign: bool = False) -> Setting:
-    """The one setting, for both hands, that gets most of these trials right. The first wins a tie."""
+def calibrate(balances: np.ndarray, is_left: np.ndarray, *, learn_sign: bool = False) -> Calibration:
+    """The frequency and interval, one for both hands, that get most of these trials right. The first wins a tie."""
     signs = (1, -1) if learn_sign else (1,)
     hits = np.array([is_correct(sign * balances, is_left).sum(axis=0) for sign in signs])
     which, frequency, interval = np.unravel_index(hits.argmax(), hits.shape)
-    return Setting(int(frequency), int(interval), signs[which])
+    return Calibration(int(frequency), int(interval), signs[which])
 
 
 class SpanningTreeClassifier(ClassifierMixin, BaseEstimator):
     """Decide between the left and the right hand by spanning forests over reconstructed sources.
 
     ``X`` is (trials, frequencies, frames, channels): power, as in the thesis, or the complex output of
-    ``frame_spectra``, which unlike power does obey the lead field. Fitting learns no weights. It picks one
-    frequency and one interval, ``setting_``, for all trials, so a trial's label never bears on its decision.
+    ``frame_spectra``, which unlike power does obey the lead field. Fitting learns no weights. It picks one frequency
+    and one interval, ``calibration_``, for all trials, so a trial's label never bears on its decision.
 
     Parameters
     ----------
@@ -129,7 +129,7 @@ class SpanningTreeClassifier(ClassifierMixin, BaseEstimator):
         return self._t_matrices(spectra, self._intervals(spectra))
 
     def balances(self, X: ArrayLike) -> np.ndarray:
-        """Evidence for the left hand at every setting, (trials, frequencies, intervals). Needs no fitting."""
+        """Evidence for the left hand, (trials, frequencies, intervals). Needs no fitting."""
         spectra = _checked(X)
         # A few trials at a time: the graphs take a hundred times the memory of the spectra.
         parts = np.array_split(spectra, -(-len(spectra) // 32))
@@ -155,10 +155,17 @@ class SpanningTreeClassifier(ClassifierMixin, BaseEstimator):
         require_features(np.abs(spectra).reshape(-1, spectra.shape[-1]))
         self.classes_, self.undecided_ = classes, undecided
         self.left_ = classes[0] if self.left is None else self.left
-        self.setting_ = calibrate(self.balances(spectra), labels == self.left_, learn_sign=self.learn_sign)
-        self.interval_ = self._intervals(spectra)[self.setting_.interval]
+        self.calibration_ = calibrate(
+            self.balances(spectra), labels == self.left_, learn_sign=self.learn_sign
+        )
+        self.interval_ = self._intervals(spectra)[self.calibration_.interval]
         self.n_frequencies_ = spectra.shape[1]
         return self
+
+    @property
+    def setting_(self) -> Calibration:
+        """The name under which released notebooks read ``calibration_``."""
+        return self.calibration_
 
     def decision_function(self, X: ArrayLike) -> np.ndarray:
         """Evidence for ``classes_[1]``; zero where there is no decision."""
@@ -177,8 +184,8 @@ class SpanningTreeClassifier(ClassifierMixin, BaseEstimator):
             raise ValueError(
                 f"X has {spectra.shape[1]} frequencies, but calibration had {self.n_frequencies_}."
             )
-        t = self._t_matrices(spectra[:, self.setting_.frequency], [self.interval_])
-        return self.setting_.sign * self._balance(t)[:, 0]
+        t = self._t_matrices(spectra[:, self.calibration_.frequency], [self.interval_])
+        return self.calibration_.sign * self._balance(t)[:, 0]
 
     def _intervals(self, spectra: np.ndarray) -> Sequence[Interval]:
         return thesis_intervals(spectra.shape[2]) if self.intervals is None else self.intervals

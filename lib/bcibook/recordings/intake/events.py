@@ -10,7 +10,7 @@ from bcibook.recordings.annotations import ALSO, BOUNDARY, is_bad
 from bcibook.recordings.intake.devices import Device
 from bcibook.recordings.intake.labels import is_class_label, is_trial_number, words
 from bcibook.recordings.intake.signals import Event, Signals
-from bcibook.recordings.intake.triggers import as_intervals, one_a_trial, stretches, trigger_events
+from bcibook.recordings.intake.triggers import as_intervals, split_by_trial, stretches, trigger_events
 from bcibook.wording import counted, shortlist
 
 
@@ -23,7 +23,7 @@ def gather_events(
     lines = [np.where(pause, np.nan, x) if is_class_label(name) else x for name, x in stim.items()]
     events, said = trigger_events(lines, list(stim), sfreq, trials, lost)
     for column in signals.held:
-        parted, more = one_a_trial(column, trials, sfreq, guess=True)
+        parted, more = split_by_trial(column, trials, sfreq, guess=True)
         events, said = events + parted, said + more
     starts = set(trials.tolist())
     for place, event in enumerate(events):
@@ -69,7 +69,7 @@ def _unlisted(replaced: list[Event], signals: Signals) -> list[str]:
 def _trials(
     signals: Signals, stim: dict[str, np.ndarray], lost: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, dict[int, int]]:
-    """Each trial's first sample, the samples that a column calls no trial, and the ends of trials before gaps."""
+    """Each trial's first sample, the samples that a column marks as outside any trial, and trial ends before gaps."""
     starts = [0, *(round(event.first) for event in signals.events if event.name == BOUNDARY)]
     pause, ends = np.zeros_like(lost), {}
     for label, x in zip(signals.labels, signals.data, strict=True):

@@ -3,13 +3,15 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from bcibook.errors import RecordingError, suggest
-from bcibook.recordings.intake.signals import Channels
 from bcibook.recordings.montage import has_position, standard_name
 from bcibook.wording import shortlist
+
+Channels = Sequence[str] | Mapping[str, str]
+"""The ``channels`` of ``read_recording``: names, or a mapping from old names to new."""
 
 SKIP = "-"
 """In a list of names, stands for a channel that is not wanted."""
@@ -73,7 +75,7 @@ def is_time(label: str) -> bool:
 
 
 def without_eeg(labels: list[str]) -> RecordingError:
-    """The refusal of channels of which none is EEG."""
+    """The error for a recording in which no channel is EEG."""
     motion = any(
         re.search(f"{_MOTION}|^[qxyz]$", words(text)) for label in labels for text in (label, label.lower())
     )
@@ -201,8 +203,8 @@ def choose_channels(
 ) -> list[tuple[int, str, str]]:
     """Apply the user's ``channels``; give (row, name, type) for each channel that stays.
 
-    A channel also answers to its ``former`` label, and then keeps that name. In a ``live`` stream, a name for every
-    channel renames them all, even if they are named for sites.
+    A channel can also be chosen by its ``former`` label, and then keeps that name. In a ``live`` stream, a name for
+    every channel renames them all, even if they are named for sites.
     """
     plain, holder = _unique(former) if former else names, "stream" if live else "file"
 

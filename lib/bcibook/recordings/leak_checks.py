@@ -1,4 +1,4 @@
-"""Channels that give the class away, as a marker or a motion sensor does when it is taken for an electrode."""
+"""Finding channels that reveal the class by themselves, as a marker or a motion sensor that is read as EEG does."""
 
 from collections.abc import Sequence
 from itertools import combinations
@@ -12,12 +12,12 @@ TOO_GOOD = "An accuracy may be too good to come from the brain."
 """Ends each note that casts doubt on an accuracy."""
 
 
-def casts_doubt(note: str) -> bool:
+def is_leak_warning(note: str) -> bool:
     """Whether a note gives a reason, other than the brain, why the classes can be told apart."""
     return TOO_GOOD in note or "confounded" in note
 
 
-def summaries(epoch: np.ndarray) -> np.ndarray:
+def channel_summaries(epoch: np.ndarray) -> np.ndarray:
     """(channels, 3) from (channels, samples): the mean, the farthest peak, and the usual size."""
     ordered = np.sort(epoch)
     low, first, middle, third, high = ordered[:, np.linspace(0, epoch.shape[1] - 1, 5).astype(int)].T
@@ -25,12 +25,12 @@ def summaries(epoch: np.ndarray) -> np.ndarray:
     return np.column_stack([epoch.mean(axis=1), peak, third - first])
 
 
-def telling_channels(summary: np.ndarray, labels: np.ndarray, names: Sequence[str]) -> list[str]:
-    """A note on the channels whose ``summaries`` part two classes, by more than any rhythm of the brain would."""
+def leaking_channel_warnings(summary: np.ndarray, labels: np.ndarray, names: Sequence[str]) -> list[str]:
+    """A warning on the channels whose ``channel_summaries`` separate two classes better than any brain rhythm would."""
     found = np.zeros(len(names), bool)
     for one, other in combinations(np.unique(labels), 2):
         a, b = summary[labels == one], summary[labels == other]
-        # Chance would part so few trials now and then.
+        # With so few trials, chance alone would sometimes separate the classes.
         if special.comb(len(a) + len(b), len(a)) < 2000 * len(names):
             continue
         (low_a, mid_a, high_a), (low_b, mid_b, high_b) = (

@@ -1,9 +1,8 @@
-"""A control on an accuracy: before its cue, a trial's class cannot be in the brain yet."""
+"""A control for leaks: a trial's class must not be predictable from the signal before its cue."""
 
 from collections import Counter
 from collections.abc import Sequence
 from functools import partial
-from itertools import product
 
 import numpy as np
 
@@ -14,23 +13,23 @@ from bcibook.decoders.fitted import fit_decoder
 from bcibook.errors import NotApplicableError
 from bcibook.evaluation.protocols import leak_free_folds
 from bcibook.recordings.annotations import windows_at
-from bcibook.recordings.giveaways import TOO_GOOD
 from bcibook.recordings.imagery import REST
-from bcibook.recordings.trials import Trials, channel_blocks
+from bcibook.recordings.leak_checks import TOO_GOOD
+from bcibook.recordings.trials import Trials, cut_windows
 
 _MARGIN = 0.1
 """Seconds left out before the cue, into which a filter may have smeared the response."""
 
 
-def told_before_the_cue(trials: Trials, imagery: bool, n_electrodes: int) -> list[str]:
-    """Test a decoder on the signal of ``before_the_cues``, and give a note if it can tell the class."""
+def pre_cue_warnings(trials: Trials, imagery: bool, n_electrodes: int) -> list[str]:
+    """Cross-validate a decoder on ``pre_cue_trials``, and give a warning if it predicts the class."""
     try:
         fit = partial(fit_decoder, method="book" if imagery else "p300", n_electrodes=n_electrodes)
         predicted = Assessment(trials, fit, False).predictions(leak_free_folds(trials))
     except NotApplicableError:
         return []
-    # The last trial may linger, and by chance the order may alternate. Trials that repeat a class then count as
-    # much as those that change it, unless one kind is rare, as in a design of blocks.
+    # The previous trial's activity may persist, and by chance the classes may alternate. So trials that repeat a class
+    # get the same total weight as those that change it, unless one kind is rare, as in a block design.
     repeats = np.where(trials.labels == np.roll(trials.labels, 1), "/again", "/new")
     truth, cells = np.char.add(trials.labels, repeats), Counter(zip(trials.labels, repeats, strict=True))
     if len(cells) == 2 * len(trials.classes) and min(cells.values()) >= max(3, 0.04 * len(trials)):
@@ -48,7 +47,7 @@ def told_before_the_cue(trials: Trials, imagery: bool, n_electrodes: int) -> lis
     ]
 
 
-def before_the_cues(held: Runs, source: Files, channels: Sequence[str]) -> Trials | None:
+def pre_cue_trials(held: Runs, source: Files, channels: Sequence[str]) -> Trials | None:
     """The signal just before each cue, if there is enough. A rest that always follows another class is skipped."""
     seconds = 1.0 if isinstance(source, ImageryFiles) else source.window[1] - source.window[0]
     end, skip = -max(source.delay, 0) - _MARGIN, REST if len(source.events) > 2 else ""
@@ -62,10 +61,6 @@ def before_the_cues(held: Runs, source: Files, channels: Sequence[str]) -> Trial
     if len(rows) < 10 or len({row[1] for row in rows}) < 2:
         return None
     firsts, labels, runs, sessions = (np.array(column) for column in zip(*rows, strict=True))
-    data = np.empty((count := len(rows), len(channels), width))
-    for run, block in product(np.unique(runs), channel_blocks(len(channels))):
-        x = raws[run].get_data(list(channels[block]))
-        for row in np.flatnonzero(runs == run):
-            data[row, block] = x[:, firsts[row] : firsts[row] + width] * 1e6
+    data, count = cut_windows(raws, channels, runs, firsts, width), len(rows)
     sfreq = raws[0].info["sfreq"]
     return Trials(data, labels, runs, np.arange(count), np.zeros(count), sfreq, list(channels), sessions)
