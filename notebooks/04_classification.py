@@ -47,7 +47,7 @@ from sklearn.preprocessing import FunctionTransformer
 
 from bcibook import compare, plot_comparison
 from bcibook.chapter import Chapter
-from bcibook.comparison import simulated_stand_in
+from bcibook.comparison import simulated_counterparts
 from bcibook.electrodes import KOLODZIEJ_EIGHT, MOTOR_SITES, nearest_channels
 from bcibook.evaluation.intervals import mean_interval, wilson
 from bcibook.evaluation.protocols import accuracy, leak_free_folds, shuffle_by_trial
@@ -906,7 +906,7 @@ mine = make_pipeline(FunctionTransformer(log_power), LinearDiscriminantAnalysis(
 # %%
 group, five = book.study, book.subjects("imagery")[:5]
 if group.stored:
-    group, five = simulated_stand_in(group, people=5), None
+    group, five = simulated_counterparts(group, people=5), None
     say("Stored results cannot score a new method, so **simulated people stand in** here.")
 middle = (0.5, book.recording("imagery").duration - 0.5)  # seconds after the cue
 contest = compare({"mine": mine}, group, subjects=five, references=["tangent space"], window=middle, tell=say)

@@ -26,7 +26,7 @@ import pandas as pd
 
 from bcibook.decoders.eye_control import beside_the_eyes
 from bcibook.evaluation.intervals import Estimate, mean_interval
-from bcibook.experiments.report.montages import best_fixed, merits
+from bcibook.experiments.report.montages import best_fixed, ranked_montages
 from bcibook.experiments.report.person import N_ELECTRODES, SHUFFLES
 from bcibook.experiments.report.signals import LARGE_SWING
 from bcibook.plots import report as draw
@@ -272,7 +272,7 @@ candidates, rows, montages, on_montage = report.table("fixed_montages"), [], {},
 for size in (2, 4, 8) if candidates["subject"].nunique() > 1 else ():
     allowed = candidates[candidates["size"] <= size]
     if len(held_out := best_fixed(candidates, size)) and (size == 2 or allowed["size"].max() > size // 2):
-        winner = allowed[allowed["montage"] == merits(allowed).index[0]]["electrodes"].mode()[0]
+        winner = allowed[allowed["montage"] == ranked_montages(allowed).index[0]]["electrodes"].mode()[0]
         honest = mean_interval(held_out["accuracy"]).clip()
         agreeing = f"{(held_out['electrodes'] == winner).sum()} of {len(held_out)}"
         rows.append((size, winner, honest, agreeing))

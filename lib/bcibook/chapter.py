@@ -25,7 +25,7 @@ from bcibook.sliders import Output, show_sliders, starts_of
 from bcibook.study import DATASETS, Study, load_study
 from bcibook.wording import sentence
 from bcibook.workflow.figures import figures_in
-from bcibook.workflow.handover import taken_over
+from bcibook.workflow.handover import task_from_environment
 from bcibook.workflow.layout import Layout
 from bcibook.workflow.results import Results
 from bcibook.workflow.sources import load_claims, notebook_paths, number_of, printed_paths, read_chapter
@@ -41,7 +41,7 @@ class Chapter:
     def __init__(self, name: str, study: str = "demo", subject: str | None = None) -> None:
         # A build hands over its study, and names the tables it has made for this chapter. By hand, any may be read.
         self._provided: list[str] | None
-        task, self._provided = taken_over() or (None, None)
+        task, self._provided = task_from_environment() or (None, None)
         self.name, self.study = name, task.study if task else _study_named(study)
         self.seed = self.study.seed
         layout = task.layout if task else Layout(work_folder() / "results" / self.study.name)
@@ -104,7 +104,7 @@ class Chapter:
             if self._featured not in (None, subject):
                 who += f". Subject {self._featured} has no such recording"
             self._say_once(f"Data: {source.credit or 'your own recordings'}{who}.")
-            for note in self._results.inventory.receipt(dataset, subject)["notes"]:
+            for note in self._results.inventory.recording_check(dataset, subject)["notes"]:
                 self._say_once(f"A caution about subject {subject}: {note.rstrip('.')}.")
         elif recording is None:
             self._say_once(f"Data: {source.credit}.")
@@ -243,7 +243,7 @@ class Chapter:
 
     def ledger(self, *, by_criterion: bool = False) -> pd.DataFrame:
         """Every claim of the book with its verdict, as in claims.tsv; or the criteria that are measured both ways."""
-        return (self._results.both_ways if by_criterion else self._results.ledger)(load_claims())
+        return (self._results.by_protocol if by_criterion else self._results.ledger)(load_claims())
 
     def controls(self) -> pd.DataFrame:
         """The claims' controls: each ``lead`` over chance, from ``low`` to ``high``, and whether it ``passed``."""

@@ -14,7 +14,7 @@ from IPython.display import HTML, Markdown, display
 # Chapters import all their prose from here.
 from bcibook.wording import counted as counted
 from bcibook.wording import listing as listing
-from bcibook.workflow.handover import taken_over
+from bcibook.workflow.handover import task_from_environment
 
 _CODE = re.compile(r"((?<![`\\])`[^`\n<\]]+`(?!`))")
 
@@ -94,7 +94,7 @@ def claim_anchor(claim_id: str) -> str:
 def _address(claim: Mapping[Any, Any]) -> str:
     """In a build, the claim's card. In JupyterLab, its section, since a notebook has no cards until it is run."""
     chapter = claim["chapter"]
-    if taken_over():
+    if task_from_environment():
         return f"{chapter}.html#{claim_anchor(claim['id'])}"
     authors = Path(f"{chapter}.py").exists() and not Path(f"{chapter}.ipynb").exists()
     return f"{chapter}.{'py' if authors else 'ipynb'}#{quote(claim['section'].replace(' ', '-'))}"

@@ -6,7 +6,7 @@ from checker import faults
 
 from bcibook.publishing.notebooks import execute
 from bcibook.study import load_study
-from bcibook.workflow.handover import handed_over
+from bcibook.workflow.handover import task_environment
 from bcibook.workflow.layout import Layout
 from bcibook.workflow.task import Task
 
@@ -28,7 +28,9 @@ book.figure(plt.imshow(np.eye(4)), "sound", "A sound figure.")
 def run(tmp_path):
     def run(*cells, raises=None):
         (tmp_path / "01_trial.py").write_text("\n# %%\n".join([OPENING, *cells]))
-        with handed_over(Task(load_study("demo"), Layout(tmp_path), Layout(tmp_path)), []) as environment:
+        with task_environment(
+            Task(load_study("demo"), Layout(tmp_path), Layout(tmp_path)), []
+        ) as environment:
             notebook, errors = execute(tmp_path / "01_trial.py", {"study": "demo"}, environment)
         assert [error.ename for error in errors] == ([raises] if raises else [])
         return notebook

@@ -20,9 +20,9 @@ from bcibook.workflow import tables
 from bcibook.workflow.compute import run_experiment
 from bcibook.workflow.inventory import Inventory
 from bcibook.workflow.layout import Layout, read_json, write_json
-from bcibook.workflow.provenance import arithmetic
+from bcibook.workflow.provenance import rounding_digest
 from bcibook.workflow.request import graph_for
-from bcibook.workflow.state import Judge
+from bcibook.workflow.state import ResultChecker
 
 STORED = Layout(ROOT / "data" / "published")
 TOLERANCES = load_tolerances(ROOT / "data" / "tolerances.yaml")
@@ -109,7 +109,10 @@ def test_timings_are_reported_and_never_judged(built, verify):
 
 def test_no_shipped_rule_reads_a_timing():
     criteria = [
-        one for claim in graph_for({}).claims for where in claim.settings for one in claim.criteria_in(where)
+        one
+        for claim in graph_for({}).claims
+        for where in claim.data_choices
+        for one in claim.criteria_in(where)
     ]
     assert [one.name for one in criteria if one.value.startswith("cpu_")] == []
 
@@ -138,17 +141,18 @@ def test_another_seed_is_not_compared(built, verify, tmp_path):
 
 
 def test_a_subject_whose_recording_was_absent_is_not_compared_and_other_files_are_named(built, verify):
-    receipts = read_json(STORED.provenance)["data"]["imagery"]
+    checks = read_json(STORED.provenance)["data"]["imagery"]
     for dataset in ("imagery", "cohort"):
         write_json(
-            built.receipt(dataset, "S002"), {"status": "absent", "notes": ["Not found."], "sha256": {}}
+            built.recording_check(dataset, "S002"),
+            {"status": "absent", "notes": ["Not found."], "sha256": {}},
         )
     for path in built.table("").parent.glob("*.tsv"):
         change(path, lambda table: table.query("subject != 'S002'"))
     status, said = verify()
     assert status == 0 and "the rows of S002 are not in both" in said and "rest on other subjects" in said
-    receipts["S003"]["sha256"]["S003R04.edf"] = "0" * 64
-    write_json(built.receipt("imagery", "S003"), receipts["S003"])
+    checks["S003"]["sha256"]["S003R04.edf"] = "0" * 64
+    write_json(built.recording_check("imagery", "S003"), checks["S003"])
     status, said = verify()
     assert status == 1 and "S003 of imagery has other files: S003R04.edf" in said
 
@@ -187,7 +191,7 @@ def test_what_a_missing_extra_left_empty_is_named_and_is_complete_only_if_allowe
     write_text(built.table(name), text)
     write_json(built.about(name), notes)
     change(built.claims, lambda table: table.assign(verdict=table["verdict"].mask(table["id"] == "S10", "x")))
-    monkeypatch.setattr(Judge, "is_current", lambda *_: True)
+    monkeypatch.setattr(ResultChecker, "is_current", lambda *_: True)
 
     status, said = verify()
     assert status == 0 and f"lacked the extra `deep`: {name}, S10. Install it with `make deep`" in said
@@ -217,12 +221,16 @@ def test_a_table_from_an_extra_is_compared_without_it_and_has_its_tolerance_on_a
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="names a kernel for these processors")
 def test_another_blas_kernel_is_noticed():
-    script = [sys.executable, "-c", "from bcibook.workflow.provenance import arithmetic; print(arithmetic())"]
+    script = [
+        sys.executable,
+        "-c",
+        "from bcibook.workflow.provenance import rounding_digest; print(rounding_digest())",
+    ]
     same, other = (
         subprocess.check_output(script, env=os.environ | extra, text=True).strip()
         for extra in ({"OPENBLAS_NUM_THREADS": "2"}, {"OPENBLAS_CORETYPE": "Nehalem"})
     )
-    assert same == arithmetic() != other
+    assert same == rounding_digest() != other
 
 
 def test_a_tolerance_holds_for_its_own_rows_and_columns_alone():

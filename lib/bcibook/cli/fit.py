@@ -17,7 +17,7 @@ from bcibook.decoders.saved import Score
 from bcibook.decoders.training import train
 from bcibook.errors import StudyError
 from bcibook.live.rescue import Place, confirm
-from bcibook.recordings.giveaways import casts_doubt
+from bcibook.recordings.leak_checks import is_leak_warning
 from bcibook.study import load_study
 
 _DATASETS = ("imagery", "oddball", "sessions")
@@ -96,7 +96,7 @@ def run(args: argparse.Namespace) -> int:
         tell("", "Record more runs, and check the electrodes and events with bcibook inspect.")
     elif any(note.startswith(EYES_MAY_EXPLAIN) for note in about.notes):
         tell("Verdict", f"{EYES_MAY_EXPLAIN} See below.")
-    elif any(map(casts_doubt, about.notes)):
+    elif any(map(is_leak_warning, about.notes)):
         tell(
             "Verdict",
             "This score may come from how the classes were recorded, not from the brain. See below.",
@@ -135,7 +135,7 @@ def _source(args: argparse.Namespace) -> tuple[Source, str, list[str]]:
     """The recordings, the person, and the sites to which a study limits them."""
     if not names_a_study(args):
         subjects = own_files.people(args, name=args.subject)
-        subject = own_files.one_of(list(subjects), args.subject)
+        subject = own_files.chosen_subject(list(subjects), args.subject)
         files = own_files.source_from(args, {subject: subjects[subject]})
         return own_files.in_sessions(files, args.session_by) if args.session_by else files, subject, []
 
@@ -146,4 +146,4 @@ def _source(args: argparse.Namespace) -> tuple[Source, str, list[str]]:
         raise StudyError(
             f"{study.path.name} has no {' or '.join(wanted)} recordings. Write a study with bcibook study."
         )
-    return source, own_files.one_of(source.subject_ids(), args.subject), study.channels
+    return source, own_files.chosen_subject(source.subject_ids(), args.subject), study.channels

@@ -14,7 +14,7 @@ from bcibook.cli.session import Session
 from bcibook.decoders.applying import read_for
 from bcibook.decoders.assessment import score
 from bcibook.decoders.fitted import Decoder
-from bcibook.decoders.saved import SavedDecoder, Score, Trace, load_decoder
+from bcibook.decoders.saved import RunSignature, SavedDecoder, Score, load_decoder
 from bcibook.errors import StudyError, suggest
 from bcibook.live import demonstration, loop
 from bcibook.live.decider import Decider
@@ -206,7 +206,7 @@ def _check(args: argparse.Namespace) -> None:
 
 def _open(
     args: argparse.Namespace, messages: streams.Messages, prior: bool, stack: ExitStack
-) -> tuple[Decoder, Stream, list[Trace]]:
+) -> tuple[Decoder, Stream, list[RunSignature]]:
     """The decoder, its source, and the trace of that if it is a file."""
     if args.demo:
         tell("Simulated", "A decoder is fitted to a simulated person, whose next run is then played back.")
@@ -222,7 +222,7 @@ def _open(
         headset = stack.enter_context(closing(streams.open_headset(args, messages)))
         return adapting.prior_for(args, headset.sfreq, headset.ch_names), headset, []
     decoder = adapting.prior_for_file(args) if prior else load_decoder(args.decoder)
-    warn(decoder.doubts)
+    warn(decoder.cautions)
     if not args.file:
         return decoder, stack.enter_context(closing(streams.open_headset(args, messages))), []
     raw, notes, trace = read_for(decoder, args.file, options.reading(args))

@@ -9,7 +9,7 @@ from importlib import import_module
 
 from bcibook.cli import ending
 from bcibook.cli.console import printable
-from bcibook.cli.home import stand_in_for_home
+from bcibook.cli.home import redirect_unwritable_caches
 from bcibook.errors import NotApplicableError, RecordingError, StudyError
 
 COMMANDS = {
@@ -36,7 +36,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a console's code page may lack a name's letters
-    stand_in_for_home()
+    redirect_unwritable_caches()
     parser = argparse.ArgumentParser(
         prog="bcibook", description="Few Electrodes: a book on EEG, run on your recordings."
     )

@@ -86,6 +86,6 @@ def run(args: argparse.Namespace) -> int:
             tell("", "Not every class occurs in this recording, so a biased decoder could score well on it.")
     if adapt:
         tell("Adapted", f"to each after predicting it, {'with' if args.learn else 'without'} its label")
-    warn([*decoder.doubts, *result.notes])
+    warn([*decoder.cautions, *result.notes])
     confirm(places, partial(tell, "Wrote"))
     return 0

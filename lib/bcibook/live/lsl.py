@@ -13,8 +13,8 @@ import numpy as np
 from bcibook.errors import RecordingError
 from bcibook.live.headset import Headset
 from bcibook.live.source import Chunk, Marker, Report, Stream
+from bcibook.recordings.intake.labels import Channels
 from bcibook.recordings.intake.online import MarkerIntake, Options
-from bcibook.recordings.intake.signals import Channels
 from bcibook.recordings.intake.streams import Description, eeg_streams
 from bcibook.wording import shortlist
 

@@ -8,7 +8,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
-from bcibook.evaluation.comparison import Pairing, pairings
+from bcibook.evaluation.comparison import PairedComparison, paired_comparisons
 from bcibook.evaluation.intervals import Estimate
 from bcibook.plots.style import BLUE, GREY, GUIDE, WIDTH
 
@@ -18,7 +18,7 @@ class Comparison:
     """The ``figure``, and the ``verdicts``, one for each pair of models. Printed, it is the verdicts in words."""
 
     figure: Any
-    verdicts: list[Pairing]
+    verdicts: list[PairedComparison]
     simulated: bool
 
     def __repr__(self) -> str:
@@ -38,7 +38,7 @@ def plot_comparison(
     With a ``margin``, such as 0.03, it is only that the model is no more than three points worse. The verdict is
     "holds", "fails", "inconclusive", or "no signal" if the two together do not clear chance.
     """
-    verdicts = pairings(table, model, against, margin)
+    verdicts = paired_comparisons(table, model, against, margin)
     figure, ax = plt.subplots(figsize=(WIDTH, 1.3 + 0.6 * len(verdicts)), layout="constrained")
     for row, pair in enumerate(verdicts):
         people = 100 * pair.differences

@@ -11,7 +11,7 @@ import nbformat
 from bcibook.course.exercises import KERNEL, rewritten, split, with_parameters
 from bcibook.paths import write_text
 from bcibook.prose import inert
-from bcibook.workflow.handover import handed_over
+from bcibook.workflow.handover import task_environment
 from bcibook.workflow.kernel import run_notebook
 from bcibook.workflow.layout import write_json
 from bcibook.workflow.sources import notebook_paths
@@ -24,7 +24,7 @@ SKIPPED = "bcibook_skipped"
 def write_notebook(task: Task, chapter: str, tables: Sequence[str]) -> None:
     """The job that runs a chapter, given the tables that it may read."""
     parameters = {"study": task.study.reference} | task.study.parameters.get(chapter, {})
-    with handed_over(task, tables) as environment:
+    with task_environment(task, tables) as environment:
         notebook, errors = execute(notebook_paths()[chapter], parameters, environment)
     note_errors(task, f"chapter {chapter}", errors)
     _write(task, chapter, notebook)

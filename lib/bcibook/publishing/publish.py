@@ -13,7 +13,7 @@ from bcibook.wording import shortlist
 from bcibook.workflow.graph import Graph
 from bcibook.workflow.inventory import Inventory
 from bcibook.workflow.layout import Layout, read_json, write_json
-from bcibook.workflow.state import Judge, record_of
+from bcibook.workflow.state import ResultChecker, record_of
 from bcibook.workflow.stored import FORMAT, notes_file
 from bcibook.workflow.task import Task
 
@@ -63,7 +63,7 @@ def _has_rows(table: Path) -> bool:
 
 
 def _why_not(graph: Graph) -> str:
-    study, layout, judge = graph.study, graph.layout, Judge(graph.layout)
+    study, layout, judge = graph.study, graph.layout, ResultChecker(graph.layout)
     jobs = [
         *graph.tables(graph.experiments),
         *graph.target("figures"),
@@ -80,7 +80,7 @@ def _why_not(graph: Graph) -> str:
         if why := inventory.why_not(dataset, subject):
             return f"The study is incomplete. {why}"
         if {*study.datasets[dataset].checksums(subject)} - {
-            *inventory.receipt(dataset, subject)["sha256"].values()
+            *inventory.recording_check(dataset, subject)["sha256"].values()
         }:
             return f"The files of {subject} of {dataset} are not those of data/sources.tsv. `bcibook data` names them."
     if stale := [job.what for job in dict.fromkeys(jobs) if not judge.is_current(job)]:

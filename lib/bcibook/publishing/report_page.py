@@ -13,7 +13,7 @@ from bcibook.paths import book_file, write_text
 from bcibook.prose import html_anchor
 from bcibook.publishing.markup import with_tables_labelled
 from bcibook.publishing.notebooks import execute, note_errors
-from bcibook.workflow.handover import handed_over
+from bcibook.workflow.handover import task_environment
 from bcibook.workflow.layout import REPORT_PAGE
 from bcibook.workflow.sources import REPORT_NOTEBOOK
 from bcibook.workflow.task import Task
@@ -42,7 +42,7 @@ def write_report(task: Task, dataset: str) -> None:
     """The job. A cell that raises says so on the page, and the others still run."""
     results = task.layout.root.parent.as_posix()
     parameters = {"study": task.study.reference, "dataset": dataset, "results": results}
-    with handed_over(task, ()) as environment:
+    with task_environment(task, ()) as environment:
         notebook, errors = execute(book_file(REPORT_NOTEBOOK), parameters, environment)
     note_errors(task, "the report", errors)
     write_text(task.out.report(dataset) / "report.ipynb", nbformat.writes(notebook))

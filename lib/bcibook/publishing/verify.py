@@ -17,8 +17,8 @@ from bcibook.wording import shortlist
 from bcibook.workflow.compute import settings_of
 from bcibook.workflow.graph import Graph
 from bcibook.workflow.layout import Layout, read_json
-from bcibook.workflow.provenance import arithmetic
-from bcibook.workflow.state import Judge
+from bcibook.workflow.provenance import rounding_digest
+from bcibook.workflow.state import ResultChecker
 from bcibook.workflow.stored import stored_notes
 
 _FIGURES = ("as_published", "leak_free", "shuffled_as_published", "shuffled_leak_free", "control_score")
@@ -65,21 +65,24 @@ class _Verifier:
         self._provenance = read_json(stored.provenance)
         # Where the rounding is the same, even a chaotic search must give the same result.
         built = read_json(self._built.provenance) if self._built.provenance.is_file() else {}
-        same = (built.get("arithmetic") or arithmetic()) == self._provenance["arithmetic"]
+        same = (built.get("arithmetic") or rounding_digest()) == self._provenance["arithmetic"]
         # An extra's packages bring arithmetic of their own, of which that digest says nothing.
         extras = {name for name, one in graph.experiments.items() if one.extra}
         stated = load_tolerances(book_file("data/tolerances.yaml"))
         self._tolerances = {name: one for name, one in stated.items() if not same or name in extras}
-        self._judge = Judge(graph.layout)
+        self._judge = ResultChecker(graph.layout)
         self._read: dict[str, set[str]] = {}
         self._obstacle = cache(self._find_obstacle)
 
     def recordings(self) -> None:
-        """Note who was read, and compare the files' checksums. A subject with no receipt is taken as read."""
+        """Note who was read, and compare the files' checksums. A subject with no recording check is taken as read."""
         for dataset, source in self._study.datasets.items():
             self._read[dataset] = set(source.subject_ids())
             for subject in source.subject_ids():
-                path, then = self._built.receipt(dataset, subject), self._provenance["data"].get(dataset, {})
+                path, then = (
+                    self._built.recording_check(dataset, subject),
+                    self._provenance["data"].get(dataset, {}),
+                )
                 if not path.exists():
                     continue
                 if (now := read_json(path))["status"] != "read":
@@ -196,7 +199,7 @@ class _Verifier:
     def _is_exact(self, claim: Claim) -> bool:
         """Whether its figures, and not only its verdict, are the same on every machine."""
         timed = any(
-            one.value.startswith(TIMING) for setting in claim.settings for one in claim.criteria_in(setting)
+            one.value.startswith(TIMING) for choice in claim.data_choices for one in claim.criteria_in(choice)
         )
         return not (timed or self._tolerances.keys() & claim.tables)
 

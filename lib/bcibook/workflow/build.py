@@ -30,7 +30,7 @@ from bcibook.workflow.inventory import Inventory
 from bcibook.workflow.layout import slug
 from bcibook.workflow.request import graph_for, too_long_for_windows
 from bcibook.workflow.runner import Runner
-from bcibook.workflow.state import Job, Judge, Record, is_as_recorded, record_of
+from bcibook.workflow.state import Job, Record, ResultChecker, is_as_recorded, record_of
 
 _YEAR = 365 * 86400
 # These tell a cluster's nodes the study, which the options may not name, and the build that they work for.
@@ -47,7 +47,7 @@ class Build:
         self.is_public = graph.study.reference == "public"
         self._subjects = {slug(one): one for one in graph.study.subjects}
         self._name = uuid4().hex[:12]
-        self._judge = Judge(self.layout)
+        self._judge = ResultChecker(self.layout)
         self._jobs: dict[str, Job] = {}
         self._found: dict[str, Record] = {}
         self._planned: dict[Path, Stamp] = {}
@@ -57,7 +57,7 @@ class Build:
         self._lock: FileLock | None = None
         self._due: Path | None = None
         self._checksums = self.layout.root / "jobs" / "checksums.json"
-        checksums.recall(self._checksums)
+        checksums.load_checksums(self._checksums)
         # A worker must not find a reader's own signal.py in the current folder.
         os.environ["PYTHONSAFEPATH"] = "1"
 
@@ -174,7 +174,7 @@ class Build:
                 self.begin()  # Snakemake was told to run no hooks
         job = self.job(kind, *words)
         with self._turns[job.name]:
-            if unless_current and Judge(self.layout).is_current(job):
+            if unless_current and ResultChecker(self.layout).is_current(job):
                 return
             try:
                 record = self._runner.run(job)
@@ -202,7 +202,7 @@ class Build:
 
     def end(self, *, stopped: bool = False) -> None:
         """Close the run with what the reader should know, and where the book is. A failure sets the exit status."""
-        checksums.remember(self._checksums)
+        checksums.save_checksums(self._checksums)
         for line in self.flaws():
             logger.warning(line)
         if failed := self.failures():

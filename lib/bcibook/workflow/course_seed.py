@@ -6,7 +6,7 @@ from pathlib import Path
 from bcibook.errors import StudyError
 from bcibook.study import Study
 from bcibook.workflow.layout import Layout, read_json
-from bcibook.workflow.state import Job, Judge
+from bcibook.workflow.state import Job, ResultChecker
 
 _TEACHERS_WORK = ("submitted", "autograded", "feedback", "gradebook.db")
 
@@ -48,7 +48,7 @@ def require_followed(seed: int, job: Job | None, layout: Layout, words: Sequence
             "that folder from one made by `bcibook init`, or leave the seed out."
         )
     given, used = seed_file(layout), seed_file(layout).with_name("seed.txt")
-    if Judge(layout).is_current(job) and not _holds(used, seed):
+    if ResultChecker(layout).is_current(job) and not _holds(used, seed):
         raise StudyError(
             f"{used.parents[1]} has been replaced by a course of another seed. Move that folder somewhere else, "
             "and build again."

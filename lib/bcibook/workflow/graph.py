@@ -120,9 +120,9 @@ class Graph:
         source = self.study.datasets[dataset]
         return {
             "what": f"reading {subject} of {dataset}",
-            "function": "bcibook.workflow.inventory.write_receipt",
+            "function": "bcibook.workflow.inventory.write_recording_check",
             "fallback": "bcibook.workflow.inventory.leave_out",
-            "outputs": [self.layout.receipt(dataset, subject)],
+            "outputs": [self.layout.recording_check(dataset, subject)],
             "modules": self._readers([dataset]),
             "settings": [
                 source.describe(subject),
@@ -275,8 +275,8 @@ class Graph:
         study = self.study
         return {
             "what": f"the report's measures of {subject}",
-            "function": "bcibook.workflow.findings.write_person",
-            "fallback": "bcibook.workflow.findings.leave_out",
+            "function": "bcibook.report_jobs.write_person",
+            "fallback": "bcibook.report_jobs.leave_out",
             "outputs": [self.layout.person(dataset, subject)],
             "modules": self._readers([dataset]),
             "settings": [
@@ -293,7 +293,7 @@ class Graph:
         subjects = self.study.datasets[dataset].subject_ids()
         return {
             "what": "the report's tables",
-            "function": "bcibook.workflow.findings.write_findings",
+            "function": "bcibook.report_jobs.write_findings",
             "outputs": [self.layout.findings(dataset), self.layout.report(dataset) / REPORT_TABLE],
             "settings": subjects,
             "needs": [*(self.job("person", dataset, one) for one in subjects), *self.recordings([dataset])],

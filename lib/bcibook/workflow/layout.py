@@ -68,7 +68,7 @@ class Layout:
         """All that a job printed, with the traceback if it failed."""
         return self.root / "logs" / f"{job}.log"
 
-    def receipt(self, dataset: str, subject: str) -> Path:
+    def recording_check(self, dataset: str, subject: str) -> Path:
         """Whether a subject could be read, with its files' checksums."""
         return self.root / "jobs" / "recordings" / dataset / f"{slug(subject)}.json"
 

@@ -9,8 +9,8 @@ import numpy as np
 from bcibook.errors import RecordingError
 from bcibook.recordings.intake.counters import count_samples, counter_among
 from bcibook.recordings.intake.interpret import gains_to_volts, lay_out
-from bcibook.recordings.intake.labels import parse_label
-from bcibook.recordings.intake.signals import ELECTRODES, Channels, Signals
+from bcibook.recordings.intake.labels import Channels, parse_label
+from bcibook.recordings.intake.signals import ELECTRODES, Signals
 from bcibook.recordings.intake.streams import IDLE, Description, code_column, event_rows
 from bcibook.recordings.intake.triggers import code_name, trigger_events
 from bcibook.recordings.intake.units import check_unit

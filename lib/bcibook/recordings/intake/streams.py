@@ -8,8 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from bcibook.recordings.intake.devices import MARKERS_AS_EEG, board_of_stream
-from bcibook.recordings.intake.labels import is_time, parse_label, words
-from bcibook.recordings.intake.signals import Channels
+from bcibook.recordings.intake.labels import Channels, is_time, parse_label, words
 from bcibook.recordings.intake.triggers import code_name, stretches
 from bcibook.recordings.montage import has_position
 from bcibook.wording import shortlist
