@@ -91,7 +91,7 @@ def tally(
 
 def _held_out(
     recording: ImageryRecording, run: int, others: list[int], rates: Rates, seed: int
-) -> Iterator[dict]:
+) -> Iterator[dict[str, Any]]:
     trials, runs, window = recording.trials(rest=True), recording.runs(), min(_WINDOW, recording.duration)
     known = trials[np.isin(trials.run, others)]
     tasks, names = known[known.labels != REST], recording.ch_names

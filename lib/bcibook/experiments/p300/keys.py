@@ -73,11 +73,11 @@ def panel_montages(
     """Keys right, by ``electrodes`` and ``sweeps``: on what ``bcibook fit`` takes (``advised``), and the midline."""
     names = recording.ch_names
     advised = [p300_montage(names, size) for size in sorted(sizes) if size <= len(names)] or [names]
-    ways = [(sites, "real") for sites in (*advised, *(one for one in _MIDLINES if set(one) <= set(names)))]
+    cases = [(sites, "real") for sites in (*advised, *(one for one in _MIDLINES if set(one) <= set(names)))]
     return pd.DataFrame(
         {"size": len(sites), "electrodes": " ".join(sites), "advised": sites in advised, "labels": labels}
         | row
-        for sites, labels in (*ways, (advised[-1], "shuffled"))
+        for sites, labels in (*cases, (advised[-1], "shuffled"))
         for row in key_rows(
             recording, sites, sweeps, np.random.default_rng(seed) if labels == "shuffled" else None
         )
