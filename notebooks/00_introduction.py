@@ -27,11 +27,12 @@
 # Allow an hour, and half an hour more for the exercises. You need Python with NumPy, and no neuroscience.
 #
 # Every chapter begins with the same two cells. The first names a **study**, a list of recordings: `public` holds
-# real people, and `demo` simulated ones that need no download. The second makes `book`, which hands out the
-# study's recordings and numbers the figures. We state results with `say`, so they are computed afresh for any study.
+# real people, `published` their stored results, and `demo` simulated people. The second makes `book`, which hands out
+# the study's recordings and numbers the figures. We state results with `say`, so they are computed afresh for any
+# study. After changing the first cell, run the chapter again from there.
 
 # %% tags=["parameters"]
-study = "demo"  # "demo", "public", or the path of your study file
+study = "demo"  # "demo", "published", "public", or the path of your study file
 subject = None  # the featured subject; None takes the book's choice
 
 # %%
@@ -43,11 +44,12 @@ from sklearn.cross_decomposition import CCA
 
 from bcibook.chapter import Chapter
 from bcibook.electrodes import nearest_channels
+from bcibook.evaluation.intervals import wilson
 from bcibook.plots import diagrams
 from bcibook.plots import introduction as draw
 from bcibook.plots.scores import estimate
 from bcibook.plots.signals import traces
-from bcibook.prose import listing, say
+from bcibook.prose import counted, listing, say
 
 book = Chapter("00_introduction", study, subject)
 
@@ -119,8 +121,8 @@ book.figure(traces(signal, recording.sfreq, shown), "raw", "Ten seconds of EEG, 
 say(f"There are {len(recording.ch_names)} channels, each sampled {recording.sfreq:g} times a second.")
 
 # %% [markdown]
-# No intention can be read from this by eye. The tallest waves are not even the brain's: a large bump at Fp1 is a
-# blink. Such intruders are **artifacts**. A BCI therefore needs a **paradigm**, a task that changes the EEG so
+# No intention can be read from this by eye. The tallest waves are often not even the brain's: a large bump at Fp1 is
+# a blink. Such intruders are **artifacts**. A BCI therefore needs a **paradigm**, a task that changes the EEG so
 # reliably that we know where to look. Three are in common use, and we shall decode each with no training at all.
 #
 # > **In short.** EEG is the faint voltage that patches of cortex make on the scalp when they act in step. In an
@@ -169,24 +171,35 @@ book.needs("imagery", channels=["C3", "C4"], when=hands, reason="it needs classe
 trials = recording.trials(tmin=0.5)  # its data is an array of (trials, channels, samples)
 if len(trials.ch_names) > 8:
     trials = trials.with_data(trials.data - trials.data.mean(axis=1, keepdims=True))
-caption = (
-    "The mean spectrum while each hand is imagined. At 8-13 Hz, see which hand loses a peak on which side."
-)
+caption = "The mean spectrum while each hand is imagined. ERD shows as a lower curve at 8-13 Hz."
 book.figure(draw.class_spectra(trials.pick(["C3", "C4"]), (6, 30)), "imagery", caption)
 
+# %%
+mu = draw.band_means(trials.pick(["C3", "C4"]), (8, 13))  # for each class, the power at C3 and at C4
+at_c3, at_c4 = mu["right"][0] / mu["left"][0] - 1, mu["left"][1] / mu["right"][1] - 1
+fits = "as the story says" if max(at_c3, at_c4) < 0 else "so this person does not show the whole pattern"
+say(
+    f"Compared with the other hand, the right hand changes mu power at C3 by {at_c3:+.0%}, and the left hand changes "
+    f"it at C4 by {at_c4:+.0%}, {fits}."
+)
+
 # %% [markdown]
-# The mu peak may be narrow, with another rhythm beside it that ignores the hands. Still, the difference between the
-# curves suggests a decoder. Take just those two channels, keep 8-30 Hz, and compare their power. If C4 is the quieter,
-# say "left". One electrode may always be the louder, so we measure "quieter" from this person's median.
+# The mu peak may be narrow, with another rhythm beside it that ignores the hands. Still, the story suggests a decoder.
+# Take just those two channels, keep 8-30 Hz, and compare their power. If C4 is the quieter, say "left". One electrode
+# may always be the louder, so we measure "quieter" from this person's median.
 
 # %%
-trials = recording.trials(tmin=0.5, band=(8, 30), channels=["C3", "C4"])
-power = trials.data.var(axis=-1)  # (trials, channels)
+pair = recording.trials(tmin=0.5, band=(8, 30), channels=["C3", "C4"])
+power = pair.data.var(axis=-1)  # (trials, channels)
 balance = np.log(power[:, 0] / power[:, 1])  # high where C4 is quiet
 guesses = np.where(balance > np.median(balance), "left", "right")
-correct = guesses == trials.labels
+
+# %%
+correct = guesses == pair.labels
+luck = "more than" if wilson(correct.sum(), len(correct)).low > 0.5 else "no more than"
 say(
-    f"The rule names the imagined hand in {correct.sum()} of {len(correct)} trials, or **{correct.mean():.0%}**."
+    f"The rule names the imagined hand in {correct.sum()} of {len(correct)} trials, or **{correct.mean():.0%}**. "
+    f"That is {luck} a lucky guesser might get."
 )
 
 # %% [markdown]
@@ -202,8 +215,8 @@ say(
 # milliseconds later and largest near Pz. It is called the **P300**. To use it, flash symbols in random order and ask
 # the person to count the flashes of the one that they want (Farwell and Donchin 1988).
 #
-# Rare events among common ones make an **oddball** task. Ours is a game: a child picks one of the digits 1 to 9, and
-# counts it as they flash by.
+# Rare events among common ones make an **oddball** task. In the public study it is a game: a child picks one of the
+# digits 1 to 9, and counts it as they flash by.
 #
 # A single response is buried in the rest of the EEG. But it comes at the same time after each flash and the rest does
 # not, so it survives averaging. We cut an epoch around every flash, and average them symbol by symbol.
@@ -214,20 +227,29 @@ known = bool(flashed and flashed.selections and flashed.selections[0].symbol)
 book.needs("oddball", channels=["Pz"], when=known, reason="it needs flashes of symbols, with a known choice")
 
 # %%
-epochs = flashed.trials(-0.1, 0.8, channels=["Pz"])
-epochs = epochs[flashed.flashes["selection"].to_numpy()[epochs.trial] == 0]  # the person's first choice
-times, pz = epochs.times, epochs.data[:, 0]
+flashes = flashed.trials(-0.1, 0.8, channels=["Pz"])
+flashes = flashes[flashed.flashes["selection"].to_numpy()[flashes.trial] == 0]  # the person's first choice
+times, pz = flashes.times, flashes.data[:, 0]
 pz = pz - pz[:, times < 0].mean(axis=1, keepdims=True)  # start each epoch from zero
-lit = flashed.lit(epochs)  # (flashes, symbols): whether that flash showed that symbol
+
+# %%
+lit = flashed.lit(flashes)  # (flashes, symbols): whether that flash showed that symbol
 waves = {symbol: pz[lit[:, k]].mean(axis=0) for k, symbol in enumerate(flashed.symbols) if lit[:, k].any()}
 
 # %%
 wanted = flashed.selections[0].symbol
-caption = "The mean response to each symbol. Look in the shaded span for the one that stands out."
+caption = "The mean response to each symbol. A P300 would lift the chosen one in the shaded span."
 book.figure(draw.symbol_responses(times, waves, wanted), "p300", caption)
-sizes = {symbol: wave[(times >= 0.3) & (times < 0.6)].mean() for symbol, wave in waves.items()}
+
+# %% [markdown]
+# The decoder is one more line: choose the symbol whose wave is highest in that span.
+
+# %%
+heights = {symbol: wave[(times >= 0.3) & (times < 0.6)].mean() for symbol, wave in waves.items()}
+highest = max(heights, key=heights.get)
 say(
-    f"After {len(pz)} flashes, the highest wave is that of **{max(sizes, key=sizes.get)}**. They chose {wanted}."
+    f"After {len(pz)} flashes, the highest wave is that of **{highest}**. They chose {wanted}, so the rule is "
+    f"{'right' if highest == wanted else 'wrong'}; a guess would be right once in {len(waves)} times."
 )
 
 # %% [markdown]
@@ -246,7 +268,7 @@ book.needs("ssvep")
 
 # %%
 flicker = book.recording("ssvep").trials(tmin=2, band=(6, 45))  # the eyes have found the light by then
-caption = "The mean spectrum while each light is watched. Look for a peak at that light's frequency."
+caption = "The mean spectrum while each light is watched. An SSVEP is a peak at that light's frequency."
 rearmost = flicker.pick(nearest_channels(["Oz"], flicker.ch_names))
 book.figure(draw.class_spectra(rearmost, (10, 30), "a.u."), "ssvep", caption)
 
@@ -274,11 +296,15 @@ def correlation(epoch, hertz, sfreq):
 lights = {label: float(label.split()[0]) for label in flicker.classes}  # "13 Hz" is 13.0
 chosen = []
 for epoch in flicker.data:
-    scores = {label: correlation(epoch, hertz, flicker.sfreq) for label, hertz in lights.items()}
-    chosen.append(max(scores, key=scores.get))
+    matches = {label: correlation(epoch, hertz, flicker.sfreq) for label, hertz in lights.items()}
+    chosen.append(max(matches, key=matches.get))
+
+# %%
 correct = np.array(chosen) == flicker.labels
+luck = "more than" if wilson(correct.sum(), len(correct)).low > 1 / len(lights) else "no more than"
 say(
-    f"Among {listing(lights)}, CCA is right in {correct.sum()} of {len(correct)} trials, or **{correct.mean():.0%}**."
+    f"Among {listing(lights)}, CCA is right in {correct.sum()} of {len(correct)} trials, or **{correct.mean():.0%}**. "
+    f"Chance is {1 / len(lights):.0%}, and this is {luck} a lucky guesser might get."
 )
 
 # %% [markdown]
@@ -288,8 +314,8 @@ say(
 # %% [markdown]
 # ## Now everyone
 #
-# A textbook shows its best subject, and so have we. Here are the same three rules for every person in the study. The
-# build has run them beforehand, and `book.table` fetches the results.
+# One person proves little, and textbooks tend to show their best. So here are the same three rules for every person in
+# the study. The build has run them beforehand, and `book.table` fetches the results.
 
 # %%
 tables = {
@@ -301,16 +327,41 @@ tables = {paradigm: table for paradigm, table in tables.items() if len(table)}
 book.needs(when=bool(tables), reason="none of the three rules suits this study's recordings")
 
 # %%
-featured = [book.featured(kind) for kind in ("imagery", "oddball", "ssvep") if book.has(kind)]
-caption = "The same rule serves some people far better than others. One who made a single choice scores all or nothing."
-book.figure(draw.everyone(tables, featured), "everyone", caption)
-for paradigm, table in tables.items():
-    mean, chance = estimate(table), table["chance"].mean()
-    doubt = "" if mean.low > chance else " So this rule is not shown to work on average."
-    say(f"**{paradigm}:** the mean of {len(table)} is {mean:.0%}, and chance is {chance:.0%}.{doubt}")
+kinds = {"Imagery": "imagery", "P300": "oddball", "SSVEP": "ssvep"}
+featured = {paradigm: book.featured(kinds[paradigm]) for paradigm in tables}
+caption = "Each person's accuracy under the same rule. One who made a single choice scores all or nothing."
+book.figure(draw.everyone(tables, list(featured.values())), "everyone", caption)
 
 # %% [markdown]
-# The brackets hold a 95 % **confidence interval**: the range of true means that these few people are consistent with.
+# The brackets below hold a 95 % **confidence interval**: the range of true means that these few people are consistent
+# with. A rule is shown to work only if that whole range lies above chance.
+
+# %%
+for paradigm, table in tables.items():
+    mean, chance = estimate(table), table["chance"].mean()
+    if mean.low == mean.high:
+        lesson = "All score the same, so their spread gives no interval."
+    else:
+        lesson = f"So this rule is {'' if mean.low > chance else 'not '}shown to work on average."
+    say(f"**{paradigm}:** the mean of {len(table)} is {mean:.0%}, and chance is {chance:.0%}. {lesson}")
+
+# %% [markdown]
+# How typical were the people whom we featured?
+
+# %%
+for paradigm, table in tables.items():
+    each, who = table.set_index("subject")["accuracy"], featured[paradigm]
+    if who in each and len(others := each.drop(who)):
+        better, worse = np.sum(others > each[who]), np.sum(others < each[who])
+        kind = "flatters" if worse > better else "understates" if worse < better else "is typical of"
+        say(
+            f"{paradigm}: {who} scores {each[who]:.0%}, which {kind} the rule. Of {counted(len(others), 'other')}, "
+            f"{better} did better and {worse} worse."
+        )
+    elif who in each:
+        say(f"{paradigm}: {who} is the only person, so nothing here says how others would do.")
+
+# %% [markdown]
 # The panels are different people at different tasks, so they are no race. Still, each paradigm has its price:
 #
 # | Paradigm | Its strength | Its price |
@@ -332,24 +383,26 @@ for paradigm, table in tables.items():
 # library for EEG, and [scikit-learn](https://scikit-learn.org) (Pedregosa et al. 2011) for classifiers. A
 # **pipeline** is the whole chain of steps from signal to decision.
 #
-# We need three things: files, the names of their cues, and a choice of channels. This cell saves the featured subject's
-# runs as files. It is the last that gets anything from the book.
+# We need three things: files, the names of their cues, and a choice of channels. The next cells save the featured
+# subject's runs as files, and name the rest. They are the last that get anything from the book.
 
 # %%
 enough = book.has("imagery") and len(recording.runs()) > 1
 book.needs("imagery", when=enough, reason="it needs two runs or more")
 
 # %%
-folder = TemporaryDirectory()
+folder = TemporaryDirectory()  # removed when the notebook is shut down
 files = [Path(folder.name, f"run{k}_raw.fif") for k in range(len(recording.runs()))]
 for path, raw in zip(files, recording.runs(), strict=True):
     raw.save(path)
+
+# %%
 cues = {name: code for code, name in enumerate(next(iter(recording.tasks.values())))}
 channels = [name for name in ("C3", "Cz", "C4") if name in recording.ch_names] or recording.ch_names[:4]
 seconds, shuffles = recording.duration, 49 if book.quick else 199
 
 # %% [markdown]
-# On a machine without this book, these lines would fetch a real person from PhysioNet and take that cell's place:
+# On a machine without this book, these lines would fetch a real person from PhysioNet and take those cells' place:
 #
 # ```python
 # from mne.datasets import eegbci
@@ -419,7 +472,8 @@ print(f"Real labels: {score:.0%}   Best of {shuffles} shuffles: {shuffled.max():
 # %%
 caption = "What luck alone can score. A real accuracy counts only if it stands clear of the pile."
 book.figure(draw.null_histogram(shuffled, score), "permutations", caption)
-folder.cleanup()
+lesson = "stands clear of what luck gives" if p < 0.05 else "could be luck, so it shows no decoding"
+say(f"The pipeline's {score:.0%} {lesson}: {np.sum(shuffled >= score)} of {shuffles} shuffles did as well.")
 
 # %% [markdown]
 # The rest of the book improves one step of this pipeline at a time, and keeps asking the last question.
@@ -491,7 +545,7 @@ folder.cleanup()
 #
 # - EEG is the sum of much cortex acting in step, mixed with blinks, muscle and hum.
 # - Imagery weakens a rhythm at C3 or C4, an awaited flash raises a wave at Pz, and flicker drives a frequency at Oz.
-# - Each can be decoded in a few lines in a good subject. The average person is harder.
+# - Each can be decoded in a few lines in a good subject. People differ, so judge a rule on all of them.
 # - An accuracy means something only on unseen runs, and beside what shuffled labels would give.
 
 # %% [markdown]
@@ -521,11 +575,16 @@ def cut(signal, sfreq, onsets, tmin, tmax):
 
 
 # %% tags=["check"]
-with self_check():
+slips = {
+    TypeError: "A position in an array is a whole number of samples: round(seconds * sfreq).",
+    ValueError: "Epochs stack only if all are equally long. Work out one length, and add it to each start.",
+}
+with self_check(if_raised=slips):
     for sfreq, tmin, tmax in [(100, 0.5, 2), (250, -0.2, 0.8)]:
         clock = np.arange(20 * sfreq) / sfreq  # each sample holds its own time
         onsets = np.array([2.0, 4.52, 9.2])
         epochs = np.asarray(cut(np.array([clock, -clock]), sfreq, onsets, tmin, tmax))
+        assert epochs.ndim == 3, "Return all the epochs in one array of (trials, channels, samples)."
         assert epochs.shape[:2] == (3, 2), "The first axis is the trials, and the second the channels."
         assert epochs.shape[2] == round((tmax - tmin) * sfreq), "An epoch has (tmax - tmin) * sfreq samples."
         late = np.abs(epochs[:, 0, 0] - (onsets + tmin)).max() * sfreq
@@ -538,6 +597,20 @@ with self_check():
 def cut(signal, sfreq, onsets, tmin, tmax):
     return np.array(
         [signal[:, round(onset * sfreq) :][:, : round((tmax - tmin) * sfreq)] for onset in onsets]
+    )
+
+
+# %% tags=["mistake"]
+# Hint: a whole number of samples
+def cut(signal, sfreq, onsets, tmin, tmax):
+    return np.array([signal[:, (onset + tmin) * sfreq : (onset + tmax) * sfreq] for onset in onsets])
+
+
+# %% tags=["mistake"]
+# Hint: only if all are equally long
+def cut(signal, sfreq, onsets, tmin, tmax):
+    return np.array(
+        [signal[:, int((onset + tmin) * sfreq) : int((onset + tmax) * sfreq)] for onset in onsets]
     )
 
 
@@ -598,7 +671,7 @@ def p_value(score, shuffled):
 # Expect Oz alone to do well above chance, though in most people less well than CCA on eight channels. Why?
 
 # %%
-flicker = practice_recording("ssvep").trials(tmin=2, band=(6, 45), channels=["Oz"])
+at_oz = practice_recording("ssvep").trials(tmin=2, band=(6, 45), channels=["Oz"])
 
 
 # %% tags=["exercise"]
@@ -614,22 +687,22 @@ def watched(x, sfreq, frequencies):
 
 # %% tags=["check"]
 with self_check():
-    lights, turns = [13, 17, 21], 2 * np.pi * np.arange(600) / 200
-    assert watched(np.sin(17 * turns), 200, lights) in lights, (
+    rates, turns = [13, 17, 21], 2 * np.pi * np.arange(600) / 200
+    assert watched(np.sin(17 * turns), 200, rates) in rates, (
         "Return the frequency, not its place in the list."
     )
     for hertz, other in [(13, 21), (17, 13), (21, 17)]:
         weak = 0.8 * np.sin(other * turns + np.pi / 4)
-        assert watched(np.sin(hertz * turns), 200, lights) == hertz, (
+        assert watched(np.sin(hertz * turns), 200, rates) == hertz, (
             "Time in seconds is the sample over sfreq."
         )
         for phase in np.pi * np.array([0, 0.5, 0.75, 1]):
-            found = watched(np.sin(hertz * turns + phase) + weak, 200, lights)
+            found = watched(np.sin(hertz * turns + phase) + weak, 200, rates)
             assert found == hertz, (
                 "The phase must not matter. Square the sine's sum and the cosine's, then add."
             )
-    answers = [f"{watched(x, flicker.sfreq, lights):g} Hz" for x in flicker.data[:, 0]]
-    accuracy = np.mean(np.array(answers) == flicker.labels)
+    answers = [f"{watched(x, at_oz.sfreq, rates):g} Hz" for x in at_oz.data[:, 0]]
+    accuracy = np.mean(np.array(answers) == at_oz.labels)
     assert accuracy > 0.5, "It fails on the recording, whose rate and length differ from the toy's."
     print(f"Oz alone is right in {accuracy:.0%} of the trials.")
 

@@ -28,7 +28,7 @@
 # multiplication.
 
 # %% tags=["parameters"]
-study = "demo"  # "demo", "public", or the path of your study file
+study = "demo"  # "demo", "published", "public", or the path of your study file
 subject = None  # the featured subject; None takes the book's choice
 
 # %%
@@ -49,7 +49,7 @@ from sklearn.preprocessing import FunctionTransformer
 from bcibook.chapter import Chapter
 from bcibook.datasets.simulated.imagery import SimulatedImagery
 from bcibook.electrodes import nearest_channels
-from bcibook.evaluation.intervals import wilson
+from bcibook.evaluation.intervals import mean_interval, wilson
 from bcibook.evaluation.protocols import leak_free_folds, shuffle_by_trial
 from bcibook.experiments.preprocessing.channels_and_trials import live_channels
 from bcibook.methods.preprocessing import filters
@@ -93,6 +93,8 @@ raw = mne.concatenate_raws([run.copy().pick(names) for run in recording.runs()])
 placed = [name for name in names if has_position(name)]
 if len(placed) > 8:
     raw.apply_function(spatial.laplacian, picks=placed, channel_wise=False, positions=positions(placed))
+
+# %%
 codes = {label: code for code, label in enumerate(trials.classes, start=1)}
 events, _ = mne.events_from_annotations(raw, codes)
 end = recording.duration + 1.5
@@ -126,6 +128,8 @@ change = {}
 for label, code in codes.items():
     mean = power.data[epochs.events[:, 2] == code].mean(axis=0)  # (channels, frequencies, times)
     change[label] = 100 * (mean - at_rest) / at_rest
+
+# %%
 caption = "Blue is power lost since before the cue (ERD), and red is power gained (ERS)."
 caption += f" The imagery ends at {recording.duration:g} s."
 book.figure(draw.erd_maps(change, pair, hertz, power.times), "erd", caption)
@@ -144,20 +148,36 @@ book.needs("imagery", "desynchronisation")
 
 # %%
 mu = book.table("desynchronisation").query("rhythm == 'mu'")
-featured = mu[mu["subject"] == book.featured("imagery")]
-columns = {
-    f"{book.featured('imagery')} (%)": featured.groupby(["imagined", "channel"])["change"].mean(),
-    "everyone (%)": mu.groupby(["imagined", "channel"]).apply(estimate, "change"),
-}
-show(pd.DataFrame(columns), "+z.0f")
-clear = [
-    f"{channel} for {label}" for (label, channel), cell in columns["everyone (%)"].items() if cell.high < 0
-]
-say(
-    f"For the group the loss is clear, with its whole interval below zero, at {listing(clear)}."
-    if clear
-    else "No interval for the group lies wholly below zero, so these people, taken together, show no clear loss."
-)
+who = book.featured("imagery")
+own = mu[mu["subject"] == who].groupby(["imagined", "channel"])["change"].mean()
+everyone = mu.groupby(["imagined", "channel"]).apply(estimate, "change")
+show(pd.DataFrame({f"{who} (%)": own, "everyone (%)": everyone}), "+z.0f")
+
+# %%
+clear = [f"{channel} for {label}" for (label, channel), cell in everyone.items() if cell.low < cell.high < 0]
+if mu["subject"].nunique() == 1:
+    say("One person gives no interval, so this table cannot say what others would show.")
+elif clear:
+    say(f"For the group the loss is clear, with its whole interval below zero, at {listing(clear)}.")
+else:
+    say("No interval for the group lies wholly below zero, so no single loss is clear in these people.")
+
+# %% [markdown]
+# A classifier needs no loss as such, but a difference between the sides. So subtract, within each person, the change on
+# the hand's own side from that on the opposite side.
+
+# %%
+sides = mu.pivot_table("change", "subject", ["imagined", "channel"])
+opposite, same = [("left", "C4"), ("right", "C3")], [("left", "C3"), ("right", "C4")]
+if {*opposite, *same} <= set(sides):
+    gaps = (sides[opposite].mean(axis=1) - sides[same].mean(axis=1)).dropna()
+    gap = mean_interval(gaps)
+    say(
+        f"Mu ends lower on the opposite side in {np.sum(gaps < 0)} of {len(gaps)}, and the mean difference is "
+        f"{gap:+.0f} points. The mirror image is {'' if gap.low < gap.high < 0 else 'not '}shown for the group."
+    )
+else:
+    say("That takes the classes left and right, and the sites C3 and C4, which this study does not have.")
 
 # %% [markdown]
 # > **In short.** An ERD/ERS map shows how power at each frequency changes after the cue. An imagined hand should
@@ -195,6 +215,7 @@ folds, fold_of = leak_free_folds(trials), np.zeros(len(trials), int)
 for number, (_, test) in enumerate(folds):
     fold_of[test] = number
 
+# %%
 log_variance = FunctionTransformer(lambda x: np.log(x.var(axis=-1)))
 lda = LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto")  # shrinkage steadies it on few trials
 model = make_pipeline(log_variance, lda)
@@ -206,13 +227,14 @@ right, chance = np.sum(predicted == trials.labels), 1 / len(trials.classes)
 baseline = wilson(right, len(trials))
 say(
     f"The classifier gets {right} of {len(trials)} trials right: **{baseline:.0%}**, where chance is {chance:.0%}. "
+    f"That is {'more' if baseline.low > chance else 'no more'} than luck might give. "
     "scikit-learn's `cross_val_predict` gives the same answer on every trial."
 )
 
 # %% [markdown]
 # This recipe is our **baseline**. **Preprocessing** is whatever is done to the signal before it is described, and a
 # cleaner-looking trace need not classify better. So we shall put each step to this same test. With a few dozen
-# trials, a difference of several points can be luck.
+# trials, a difference of several points can be luck, so `judged` holds a gap against the two scores' intervals.
 
 
 # %%
@@ -222,10 +244,20 @@ def score(x, *steps, y=trials.labels):
     return np.mean(leave_one_run_out(model, x, y, fold_of) == y)
 
 
+# %%
+def judged(accuracy, other=baseline, name="the baseline"):
+    """An accuracy beside another, and whether the gap exceeds their two margins, added in squares."""
+    own = wilson(accuracy * len(trials), len(trials))
+    lower, higher = sorted([own, other])
+    clear = higher.value - lower.value > np.hypot(higher.value - higher.low, lower.high - lower.value)
+    lesson = f"a clear {'gain' if higher is own else 'loss'}" if clear else "no clear change"
+    return f"{accuracy:.0%}, against {other.value:.0%} for {name}: {lesson}"
+
+
 # %% [markdown]
 # How does everyone else fare? The book has run the baseline on each subject and task, with up to three **montages**,
 # or sets of electrodes: all of them, the eight that Kołodziej (2011) recommends, and C3 and C4 alone. Where a site
-# is missing, the nearest stands in. His eight are F3, F4, T7, T8, C3, C4, CP1 and Cz.
+# is missing, the nearest takes its place. His eight are F3, F4, T7, T8, C3, C4, CP1 and Cz.
 #
 # A **task** is one set of classes. The public study has two, the left hand against the right and both fists against
 # both feet, and a mean over the group covers both unless we say otherwise.
@@ -235,18 +267,23 @@ book.needs("imagery", "preprocessing_steps")
 
 # %%
 survey = book.table("preprocessing_steps").query("not with_rest")
-rows = survey.query("kind == 'baseline'")
-ax = dot_plot(rows, "montage", chance=chance)
+baselines = survey.query("kind == 'baseline'")
+ax = dot_plot(baselines, "montage", chance=chance)
 ax.set_ylabel("Channels")
 caption = "The baseline on each montage. Dots are subjects, averaged over their tasks; diamonds are means."
 book.figure(ax, "baseline", caption)
-with_all = rows.query("montage == 'all'")
-people = with_all.groupby("subject")["accuracy"].mean()
-if len(people) > 1:
-    say(
-        f"With all channels the mean is {estimate(with_all):.0%}, "
-        f"and people range from {people.min():.0%} to {people.max():.0%}."
+
+# %%
+people = baselines.pivot_table("accuracy", "subject", "montage")
+text = f"With all channels the mean is {estimate(baselines[baselines['montage'] == 'all']):.0%}"
+text += f", and people range from {people['all'].min():.0%} to {people['all'].max():.0%}" * (len(people) > 1)
+if "two" in people:
+    gap = mean_interval(100 * (people["all"] - people["two"]).dropna())
+    lesson = (
+        "help" if 0 < gap.low < gap.high else "harm" if gap.low < gap.high < 0 else "are not shown to help"
     )
+    text += f". That is {gap:+z.0f} points against two channels: the further electrodes {lesson} this recipe"
+say(f"{text}.")
 
 # %% [markdown]
 # > **In short.** A band-pass, log variance and LDA make a complete decoder. Score it only on runs that it has not
@@ -286,6 +323,8 @@ rhythm = np.sin(2 * np.pi * 15 * t)
 buried = rhythm + 5 * np.sin(2 * np.pi * 1 * t) + 5 * np.sin(2 * np.pi * 50 * t)
 recovered = band_pass(buried, 512, 8, 30)
 assert np.allclose(recovered, filters.bandpass(buried, 512, 8, 30))
+
+# %%
 error = np.abs(recovered - rhythm)[np.abs(t) < 3].max()
 say(
     f"Away from the ends, the rhythm comes back to within {error:.1%} of its height. The book's filter agrees."
@@ -331,8 +370,8 @@ book.figure(draw.onset(t, burst, outputs), "onset", caption, simulated=True)
 #
 # ## Choosing the band
 #
-# Now give our filter the real recording. The figure shows a trace, its spectrum (the power at each frequency)
-# and the accuracy that the band earns.
+# Now give our filter the recording. The figure shows a trace, its spectrum (the power at each frequency) and the
+# accuracy with that band.
 
 # %%
 book.needs("imagery")
@@ -342,28 +381,40 @@ cut = partial(recording.trials, tmin=0.5, tmax=recording.duration - 0.5, channel
 unfiltered = cut().pick(pair).data[:, 0]
 
 
-def try_band(low=8, high=30):
-    high = max(high, low + 2)  # in case the sliders cross
+# %%
+def try_band(band=(8, 30)):
+    low, high = band
+    if low == high:
+        raise ValueError("A band needs some width. Move the two ends apart.")
     filtered = cut(prepare=lambda run: band_pass(run, sfreq, low, high))
     result = wilson(score(filtered.data) * len(trials), len(trials))
-    return draw.band_choice(unfiltered, filtered.pick(pair).data[:, 0], sfreq, pair[0], result, chance)
+    figure = draw.band_choice(unfiltered, filtered.pick(pair).data[:, 0], sfreq, pair[0], result, chance)
+    return figure, f"With {low}-{high} Hz the classifier scores {result:.0%}."
 
 
 # %%
 caption = "The band decides what the classifier can see: whatever is loudest in it rules the variance."
-book.sliders(try_band, "band", caption, low=range(1, 31), high=range(4, 41))
-
-# %%
-scores = []
-for low, high in [(1, 4), (8, 13), (13, 30)]:
-    scores.append(f"{low}-{high} Hz scores {score(cut(band=(low, high)).data):.0%}")
-say(f"Of three narrower bands, {listing(scores)}.")
+book.sliders(try_band, "band", caption, band=range(1, 41))
 
 # %% [markdown]
 # Power falls steeply with frequency (the axis is logarithmic). Mu is a hill on that slope, and a spike is the mains.
-# The slowest band holds neither mu nor beta, so it should do badly. If it does well, be suspicious: eyes that turn
-# towards a cue make slow waves, just as muscles make fast ones above 30 Hz. And if you slide until the score peaks,
-# you have used the test runs to choose, and the peak promises more than a new recording will give.
+# Now try mu alone, beta alone, and a slow band that holds neither and so should do badly. Eyes that turn towards a cue
+# make slow waves, just as muscles make fast ones above 30 Hz.
+
+# %%
+by_band = {f"{low}-{high} Hz": score(cut(band=(low, high)).data) for low, high in [(1, 4), (8, 13), (13, 30)]}
+slow, *rhythms = (wilson(accuracy * len(trials), len(trials)).low > chance for accuracy in by_band.values())
+if slow:
+    lesson = "The slow band beats chance, so suspect the eyes, or a response to the cue."
+elif any(rhythms):
+    lesson = "Only a band with a motor rhythm clearly beats chance, as it should be."
+else:
+    lesson = "None of them clearly beats chance."
+say(f"Of three narrower bands, {listing(f'{band} scores {x:.0%}' for band, x in by_band.items())}. {lesson}")
+
+# %% [markdown]
+# If you slide until the score peaks, you have used the test runs to choose, and the peak promises more than a new
+# recording will give.
 #
 # > **In short.** Choose the band from physiology, before looking at the score: 8-30 Hz holds mu and beta. Success far
 # > outside that band may come from eyes or muscles.
@@ -392,6 +443,8 @@ n_components, max_iter = (8, 30) if book.quick else (20, 200)
 cleaner = ICACleaner(sfreq, names, n_components=n_components, max_iter=max_iter, random_state=book.seed)
 cleaner = cleaner.fit(wide.data)
 clean = wide.with_data(cleaner.transform(wide.data))
+
+# %%
 worst = np.abs(wide.data - clean.data).max(axis=(1, 2)).argmax()
 shown = nearest_channels(["Fp1", "T7", "C3", "C4", "O1"], names)
 ax = draw.before_and_after(wide.pick(shown).data[worst], clean.pick(shown).data[worst], sfreq, shown)
@@ -402,7 +455,7 @@ levels = cut(prepare=partial(artifact_level, sfreq=sfreq)).data.max(axis=(1, 2))
 say(
     f"Of {len(cleaner.kinds_)} components, ICA removes {np.sum(cleaner.kinds_ == 'eye')} as eye and "
     f"{np.sum(cleaner.kinds_ == 'muscle')} as muscle. Sonkin's limits would reject {np.sum(levels > 1)} of "
-    f"{len(levels)} trials."
+    f"{len(levels)} trials{', which leaves too few to be of use here' * bool(np.mean(levels > 1) > 0.5)}."
 )
 
 # %% [markdown]
@@ -421,14 +474,14 @@ runs = [person.truth.parts(run=number) for number in range(3)]
 for parts in runs:
     parts["muscle"] *= 20  # this person is very relaxed, so we clench the jaw
 training = np.array([sum(parts.values()) for parts in runs[1:]])
-cleaner = ICACleaner(person.sfreq, person.ch_names, random_state=book.seed)
-cleaner = cleaner.fit(band_pass(training, person.sfreq, 1, 40))
+sim_cleaner = ICACleaner(person.sfreq, person.ch_names, random_state=book.seed)
+sim_cleaner = sim_cleaner.fit(band_pass(training, person.sfreq, 1, 40))
 
 # %%
 kept = {}
 for name in ("blinks", "muscle", "motor"):
     part = band_pass(runs[0][name], person.sfreq, 1, 40)
-    kept[name] = (cleaner.filters_ @ part).var() / part.var()
+    kept[name] = (sim_cleaner.filters_ @ part).var() / part.var()
 say(
     f"In the simulated run, ICA removes {1 - kept['blinks']:.0%} of the blinks and {1 - kept['muscle']:.0%} of the "
     f"muscle, and keeps {kept['motor']:.0%} of the motor rhythms."
@@ -451,7 +504,18 @@ say(
 #
 # $$x'_i = x_i - \frac{1}{N} \sum_{j=1}^{N} x_j.$$
 #
-# Whatever the reference electrode adds should then vanish. To test that, we add one large signal to every channel.
+# The toy cases of this section and the next two are made of random numbers. We draw them all in one cell, since a
+# generator that several cells share gives new numbers whenever one of them is run again.
+
+# %%
+rng = np.random.default_rng(book.seed)
+toy, shared = rng.normal(size=(8, 500)), 100 * rng.normal(size=500)
+sources = rng.uniform(-1, 1, (2, 2000))
+noise = rng.normal(size=(2, 2, 1000))  # (classes, sources, samples)
+
+# %% [markdown]
+# After CAR, whatever the reference electrode adds should vanish. To test that, we add one large signal to every
+# channel.
 
 
 # %%
@@ -460,8 +524,7 @@ def common_average(x):
     return x - x.mean(axis=-2, keepdims=True)
 
 
-rng = np.random.default_rng(book.seed)
-toy, shared = rng.normal(size=(8, 500)), 100 * rng.normal(size=500)
+# %%
 assert np.allclose(common_average(toy + shared), common_average(toy))
 assert np.allclose(common_average(toy), spatial.common_average(toy))
 say(
@@ -486,12 +549,12 @@ book.needs(
 
 # %%
 sites, identity, row = positions(placed), np.eye(len(placed)), placed.index(pair[0])
-weights = {
+references = {
     "CAR": common_average(identity)[row],
     "Laplacian": spatial.laplacian(identity, sites)[row],
 }
 caption = f"Each reference makes the new {pair[0]} by adding the red channels and subtracting the blue."
-book.figure(draw.weight_maps(weights, placed), "weights", caption)
+book.figure(draw.weight_maps(references, placed), "weights", caption)
 
 # %% [markdown]
 # Does it help? We let the classifier see only our two channels, after each reference. The last row asks what
@@ -506,6 +569,11 @@ accuracies = {
     "CAR of the two alone": score(common_average(cap[:, two])),
 }
 show(pd.Series(accuracies, name=f"accuracy at {listing(pair)}").rename_axis("reference"), ".0%")
+
+# %%
+as_recorded = wilson(accuracies["as recorded"] * len(trials), len(trials))
+local, alone = (judged(accuracies[row], as_recorded, "the two as recorded") for row in list(accuracies)[2:])
+say(f"The Laplacian gives {local}. CAR of the two alone gives {alone}.")
 
 # %% [markdown]
 # With two electrodes, CAR gives half of C3 − C4 and its negative. These have the same variance, so the contrast
@@ -549,11 +617,12 @@ def whitening(covariance):
 # For a toy case, we mix two independent sources into two channels and whiten them.
 
 # %%
-sources = rng.uniform(-1, 1, (2, 2000))
 mixing = np.array([[1.0, 0.9], [0.1, 1.0]])
 mixed = mixing @ sources
 white = whitening(np.cov(mixed)) @ mixed
 assert np.allclose(np.cov(white), np.eye(2))
+
+# %%
 caption = "Mixing shears the square. Whitening restores its shape, but need not turn it upright."
 stages = {"sources": sources, "mixed": mixed, "whitened": white}
 book.figure(draw.clouds(stages), "whitening", caption, simulated=True)
@@ -572,9 +641,11 @@ covariances = centred @ centred.transpose(0, 2, 1) / centred.shape[-1]  # (trial
 ours = whitening(covariances.mean(axis=0))
 rotation = spatial.Whitener().fit(trials.data).filters_ @ np.linalg.pinv(ours)
 assert np.allclose(rotation.T @ rotation, np.eye(len(ours)), atol=1e-4)
+
+# %%
 say(
     f"It does. The {len(names)} channels have rank {len(ours)}. Whitened inside each fold, they score "
-    f"{score(trials.data, spatial.Whitener()):.0%}, against the baseline's {baseline.value:.0%}."
+    f"{judged(score(trials.data, spatial.Whitener()))}."
 )
 
 # %% [markdown]
@@ -612,19 +683,20 @@ def csp(first, second):
 # nine times the variance, so the shares should be 0.1 and 0.9.
 
 # %%
-one = mixing @ rng.normal(scale=[[3], [1]], size=(2, 1000))
-other = mixing @ rng.normal(scale=[[1], [3]], size=(2, 1000))
-shares, weights, patterns = csp(np.cov(one), np.cov(other))
-assert np.allclose(shares, [0.1, 0.9], atol=0.03)
-white = whitening(np.cov(one) + np.cov(other))
+one, other = mixing @ (noise[0] * [[3], [1]]), mixing @ (noise[1] * [[1], [3]])
+toy_shares, toy_weights, _ = csp(np.cov(one), np.cov(other))
+assert np.allclose(toy_shares, [0.1, 0.9], atol=0.03)
+say(f"The shares are {toy_shares[0]:.2f} and {toy_shares[1]:.2f}.")
+
+# %%
+whitener = whitening(np.cov(one) + np.cov(other))
 stages = {
     "mixed": [one, other],
-    "whitened": [white @ one, white @ other],
-    "CSP": [weights @ one, weights @ other],
+    "whitened": [whitener @ one, whitener @ other],
+    "CSP": [toy_weights @ one, toy_weights @ other],
 }
 caption = "Whitening sets the two classes at right angles, and CSP turns each onto an output of its own."
 book.figure(draw.class_clouds(stages), "csp_steps", caption, simulated=True)
-say(f"The shares are {shares[0]:.2f} and {shares[1]:.2f}.")
 
 # %% [markdown]
 # Now the featured subject. We divide each trial's covariance by its total variance, so that one loud trial cannot
@@ -640,14 +712,17 @@ first, second = trials.classes[:2]
 shares, weights, patterns = csp(
     scaled[trials.labels == first].mean(axis=0), scaled[trials.labels == second].mean(axis=0)
 )
+
+# %%
 library = PairwiseCSP(2).fit(trials.data, trials.labels)
 assert np.allclose(shares[-1], library.shares_[0])
 assert np.allclose(np.abs(weights[-1]), np.abs(library.filters_[0]), atol=1e-4)  # the sign is arbitrary
 assert np.allclose(np.abs(patterns[-1]), np.abs(library.patterns_[0]), atol=1e-4)
+
+# %%
 say(
     f"The shares of {first} run from {shares[0]:.2f} to {shares[-1]:.2f}, and the book's CSP agrees. Fitted inside "
-    f"each fold, its {len(library.shares_)} outputs score {score(trials.data, PairwiseCSP(2)):.0%}; the baseline's "
-    f"{len(names)} channels scored {baseline.value:.0%}."
+    f"each fold, its {len(library.shares_)} outputs score {judged(score(trials.data, PairwiseCSP(2)))}."
 )
 
 # %% [markdown]
@@ -679,9 +754,13 @@ for repeat in range(5):
     y = shuffle_by_trial(trials, book.seed + repeat)
     leaky.append(score(PairwiseCSP(6).fit_transform(trials.data, y), y=y))
     sound.append(score(trials.data, PairwiseCSP(6), y=y))
+
+# %%
+unearned = round(100 * np.mean(leaky)) - round(100 * np.mean(sound))
+lesson = f"The leak alone is worth {unearned} points." if unearned >= 5 else "Here the leak gains little."
 say(
     f"On meaningless labels, CSP fitted on all trials scores {np.mean(leaky):.0%}. "
-    f"Fitted inside each fold it scores {np.mean(sound):.0%}, and chance is {chance:.0%}."
+    f"Fitted inside each fold it scores {np.mean(sound):.0%}, and chance is {chance:.0%}. {lesson}"
 )
 
 # %% [markdown]
@@ -702,29 +781,48 @@ book.needs("imagery", "preprocessing_steps")
 
 # %%
 variants = ["notch alone", "0.5-15 Hz", "18-25 Hz", "reject above limits", "FastICA", "Infomax", "CSP, all"]
-rows = survey.query("kind != 'baseline' and step not in @variants").dropna(subset="gain")
-rows = rows.replace({"CSP, two a pair": "CSP", "8-30 Hz, causal": "causal 8-30 Hz"})
+tried = survey.query("kind != 'baseline' and step not in @variants").dropna(subset="gain")
+tried = tried.replace({"CSP, two a pair": "CSP", "8-30 Hz, causal": "causal 8-30 Hz"})
 caption = (
     "What each step adds to the baseline's accuracy. Dots are subjects; diamonds are means, with intervals."
 )
-book.figure(draw.gains_by_montage(rows), "steps", caption)
-
-# %%
-for montage, part in rows.groupby("montage", sort=False):
-    gains = part.groupby("step", sort=False).apply(estimate, "gain")
-    helps = [step for step, gain in gains.items() if gain.low > 0]
-    harms = [step for step, gain in gains.items() if gain.high < 0]
-    if part["subject"].nunique() > 1:
-        say(f"With **{montage}** channels, clear gains: {listing(helps)}. Clear losses: {listing(harms)}.")
-if rows["converged"].notna().any():
-    say(f"ICA's search settled in {rows['converged'].mean():.0%} of its fits; any others count too.")
+book.figure(draw.gains_by_montage(tried), "steps", caption)
 
 # %% [markdown]
-# "Clear" means that the interval over subjects excludes zero. With few people, even a real harm may not be clear:
-# look also at which side of zero the dots fall, with no filter, or with a reference on two channels. One comparison
-# in twenty will be clear by luck, so trust a pattern across related steps more than any single row. A narrow band is
-# a gamble, because the mu peak differs from person to person. And a loss after cleaning is not always bad news: the
-# classifier may have been reading the eyes.
+# We call a gain or a loss *clear* if its interval over subjects excludes zero.
+
+# %%
+helps, harms = {}, {}
+for montage, part in tried.groupby("montage", sort=False):
+    gains = part.groupby("step", sort=False).apply(estimate, "gain")
+    helps[montage] = [step for step, gain in gains.items() if 0 < gain.low < gain.high]
+    harms[montage] = [step for step, gain in gains.items() if gain.low < gain.high < 0]
+    if part["subject"].nunique() > 1:
+        say(
+            f"With **{montage}** channels, clear gains: {listing(helps[montage])}. "
+            f"Clear losses: {listing(harms[montage])}."
+        )
+
+# %%
+paying = [montage for montage in helps if helps[montage]]
+where = listing(f"with {montage} channels" for montage in paying)
+if tried["subject"].nunique() < 2:
+    say("One person gives no interval, so no step can be shown to help or to harm people in general.")
+elif not paying:
+    say("**No step clearly beats the baseline** on any montage, so these people give no reason to add one.")
+elif "two" in helps and "two" not in paying:
+    say(f"**Steps are shown to pay only with electrodes to spare:** {where}, but not with two.")
+else:
+    say(f"**Some step beats the baseline** {where}.")
+
+# %%
+if tried["converged"].notna().any():
+    say(f"ICA's search settled in {tried['converged'].mean():.0%} of its fits; any others count too.")
+
+# %% [markdown]
+# With few people, even a real harm may not be clear. And one comparison in twenty will be clear by luck, so trust a
+# pattern across related steps more than any single row. A narrow band is a gamble, because the mu peak differs from
+# person to person. A loss after cleaning is not always bad news: the classifier may have been reading the eyes.
 #
 # > **In short.** Judge a step by how it changes each person's held-out accuracy, on the electrodes that you will
 # > really have. What helps a full cap may do nothing, or harm, with two.
@@ -754,32 +852,62 @@ if rows["converged"].notna().any():
 book.needs("variance_transforms", "ranked_transforms")
 
 # %%
-scores = book.table("variance_transforms")
-errors = {  # in percent, from his Tables 9.6, 9.7 and 9.9
+variance = book.table("variance_transforms")
+his_errors = {  # in percent, from his Tables 9.6, 9.7 and 9.9
     ("10-NN, hop 62.5 ms", "knn", 0.0625): [4.2, 3.4, 2.2, 11.9, 1.4],
     ("10-NN, hop 0.5 s", "knn", 0.5): [28.4, 25.3, 24.1, 39.1, 25.3],
     ("LDA, hop 0.5 s", "lda", 0.5): [30.9, 27.7, 26.6, 36.6, 24.6],
 }
-panels = {}
-for (title, classifier, hop), error in errors.items():
-    rows = scores[(scores["classifier"] == classifier) & (scores["hop"] == hop)]
-    published = 1 - pd.Series(error, ["none", "whitening", "ICA", "CSP6", "CSP24"]) / 100
-    if len(rows):
-        panels[title] = (rows, "transform", published.to_dict())
-caption = "Variance after each transform. The hop is the time between the starts of successive windows."
-book.figure(draw.protocol_panels(panels, 1 / scores["n_classes"].max()), "kolodziej_variance", caption)
 
 # %%
-closest = scores.query("classifier == 'knn' and labels == 'real' and hop == hop.min()")
+by_variance = {}
+for (title, classifier, hop), error in his_errors.items():
+    rows = variance[(variance["classifier"] == classifier) & (variance["hop"] == hop)]
+    published = 1 - pd.Series(error, ["none", "whitening", "ICA", "CSP6", "CSP24"]) / 100
+    if len(rows):
+        by_variance[title] = (rows, "transform", published.to_dict())
+caption = "Variance after each transform. The hop is the time between the starts of successive windows."
+book.figure(draw.protocol_panels(by_variance, 1 / variance["n_classes"].max()), "kolodziej_variance", caption)
+
+# %%
+closest = variance.query("classifier == 'knn' and labels == 'real' and hop == hop.min()")
 level = closest.groupby("protocol")["accuracy"].mean()
+owed = round(100 * level["as_published"]) - round(100 * level["leak_free"])
+lesson = (
+    f"So the protocol is worth {counted(owed, 'point')}."
+    if owed > 0
+    else "So the protocol adds nothing here."
+)
 say(
     f"At a hop of {closest['hop'].min():g} s, 10-NN averages {level['as_published']:.0%} as published and "
-    f"{level['leak_free']:.0%} leak-free."
+    f"{level['leak_free']:.0%} leak-free. {lesson}"
 )
 
 # %% [markdown]
-# Compare the order of the rows with that of the stars, rather than their level, which depends on the person. He
-# then ranks spectral and wavelet features (chapter 3), tests on a held-out fifth, and reports that the gain has gone.
+# The level depends on the person, so what may carry over is what each transform adds. In his tables whitening, ICA and
+# CSP24 gain and CSP6 loses. We take each person's leak-free gain over no transform, averaged over the panels.
+
+
+# %%
+def over_none(table, his):
+    """In words, each transform's leak-free gain. ``his`` has the signs of the gains that he found."""
+    rows = table.query("protocol == 'leak_free' and labels == 'real'")
+    each = 100 * rows.pivot_table("accuracy", "subject", "transform", sort=False)
+    gains = {name: mean_interval((each[name] - each["none"]).dropna()) for name in each if name != "none"}
+    clear = [name for name, gain in gains.items() if 0 < gain.low < gain.high or gain.low < gain.high < 0]
+    unlike = [name for name in clear if np.sign(gains[name].value) != his.get(name, 0)]
+    lesson = f"The change is clear for {listing(clear)}" if clear else "None of these is clear"
+    lesson += f"; for {listing(unlike)} it is not what he found" * bool(unlike)
+    return f"{listing(f'{name} {gain:+z.1f}' for name, gain in gains.items())} points. {lesson}."
+
+
+# %%
+signs = {"whitening": 1, "ICA": 1, "CSP6": -1, "CSP24": 1}
+say(f"With variance: {over_none(pd.concat(rows for rows, _, _ in by_variance.values()), signs)}")
+
+# %% [markdown]
+# He then ranks spectral and wavelet features (chapter 3), tests on a held-out fifth, and reports that the gain has
+# gone.
 
 # %%
 ranked = book.table("ranked_transforms")
@@ -789,7 +917,15 @@ for family, error in errors.items():
     published = 1 - pd.Series(error, ["none", "ICA", "CSP24"]) / 100
     panels[f"{family} features"] = (ranked[ranked["features"] == family], "transform", published.to_dict())
 caption = "Ranked features after each transform, as the mean of 10-NN and a linear support vector machine."
-book.figure(draw.protocol_panels(panels, 1 / scores["n_classes"].max()), "kolodziej_ranked", caption)
+book.figure(draw.protocol_panels(panels, 1 / variance["n_classes"].max()), "kolodziej_ranked", caption)
+
+# %%
+say(f"With ranked features: {over_none(ranked, his={})}")
+
+# %%
+book.needs()
+
+# %%
 book.claims("K3", "K4")
 
 # %% [markdown]
@@ -805,11 +941,19 @@ book.needs("imagery", "sonkin_bands")
 
 # %%
 bands = book.table("sonkin_bands")
-panels = {f"Bands, at {bands['at'].mode()[0]}": (bands, "band", None)}
+his_way = {f"Bands, at {bands['at'].mode()[0]}": (bands, "band", None)}
 if book.has("sonkin_transforms"):
-    panels["Transforms, two best outputs"] = (book.table("sonkin_transforms"), "transform", None)
+    his_way["Transforms, two best outputs"] = (book.table("sonkin_transforms"), "transform", None)
 caption = "Area and curve length after each band and transform. Sonkin ranks 0.5-30 Hz and CSD first."
-book.figure(draw.protocol_panels(panels, chance), "sonkin", caption)
+book.figure(draw.protocol_panels(his_way, chance), "sonkin", caption)
+
+# %%
+for table, by, _ in his_way.values():
+    means = table.query("protocol == 'leak_free' and labels == 'real'").groupby(by).apply(estimate)
+    best = max(means.index, key=lambda name: means[name].value)
+    above = [name for name, mean in means.items() if table["chance"].mean() < mean.low < mean.high]
+    lesson = f"Chance is clearly beaten by {listing(above)}." if above else "None clearly beats chance."
+    say(f"Leak-free, the best {by} is {best}, with {means[best]:.0%}. {lesson}")
 
 # %% [markdown]
 # Sonkin's people imagined to a beat, so the shape of each 600 ms meant something. Cued imagery has no beat. His
@@ -824,8 +968,20 @@ book.needs()
 added = {"band": book.table("sonkin_bands_by_trial"), "transform": book.table("sonkin_transforms_by_trial")}
 for by, table in added.items():
     if len(table):
-        groups = table.query("labels == 'real'").groupby(by, sort=False)
-        say(f"Our pipeline, by {by}: {listing(f'{name} {estimate(part):.0%}' for name, part in groups)}.")
+        means = table.query("labels == 'real'").groupby(by, sort=False).apply(estimate)
+        each = table.query("labels == 'real'").pivot_table("accuracy", "subject", by)
+        best, worst = each.mean().idxmax(), each.mean().idxmin()
+        gap = mean_interval((each[best] - each[worst]).dropna())
+        lesson = (
+            f"{best} clearly beats {worst}."
+            if 0 < gap.low < gap.high
+            else "Even the best and worst may be equal."
+        )
+        say(
+            f"Our pipeline, by {by}: {listing(f'{name} {mean:.0%}' for name, mean in means.items())}. {lesson}"
+        )
+
+# %%
 book.claims("S5", "S10")
 
 # %% [markdown]
@@ -901,10 +1057,10 @@ order = 4.6
 # the left hand to lower mu power more at C4 than at C3.
 
 # %%
-recording = practice_recording("imagery")
-sites = positions(recording.ch_names)
-mu = recording.trials(tmin=-1, band=(8, 13), prepare=lambda run: laplacian(run, sites))
-left = mu[mu.labels == "left"].pick(["C3", "C4"])
+practice = practice_recording("imagery")
+places = positions(practice.ch_names)
+in_mu = practice.trials(tmin=-1, band=(8, 13), prepare=lambda run: laplacian(run, places))
+left = in_mu[in_mu.labels == "left"].pick(["C3", "C4"])
 
 
 # %% tags=["exercise"]
@@ -1002,12 +1158,12 @@ def bipolar(names, pairs):
 
 # %% tags=["check"]
 with self_check():
-    sites, voltages = ["Fz", "C4", "Cz", "C3", "Pz"], np.array([1, 10, 100, 1000, 10000])
+    montage, voltages = ["Fz", "C4", "Cz", "C3", "Pz"], np.array([1, 10, 100, 1000, 10000])
     for pairs, wanted in [
         ([("C3", "Cz"), ("C4", "Cz")], [900, -90]),
         ([("Fz", "Pz"), ("C3", "C4"), ("C3", "Fz")], [-9999, 990, 999]),
     ]:
-        matrix = np.asarray(bipolar(sites, pairs))
+        matrix = np.asarray(bipolar(montage, pairs))
         assert matrix.shape == (len(pairs), 5), "Give one row for each pair, and one column for each channel."
         assert np.allclose(matrix.sum(axis=1), 0), (
             "What both sites share must cancel, so each row sums to zero."

@@ -24,32 +24,39 @@
 # - tell "shown to be false" from "not shown", and both from "nothing to see".
 
 # %% tags=["parameters"]
-study = "demo"  # "demo", "public", or the path of your study file
-subject = None  # this chapter uses everyone's results
-sizes = [2, 4, 8]  # the numbers of electrodes to give advice for
+study = "demo"  # "demo", "published", "public", or the path of your study file
+subject = None  # leave this, since the chapter uses everyone's results
+sizes = None  # the sizes of fixed montage to compare, such as [2, 4]; None takes all that were measured
 
 # %% tags=["hide-input"]
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 from scipy import stats
 
 from bcibook.chapter import Chapter
-from bcibook.electrodes import HEADSETS
+from bcibook.electrodes import HEADSETS, MOTOR_SITES, motor_montage
 from bcibook.evaluation.intervals import bits_per_minute, mean_interval
+from bcibook.parameters import some_of
 from bcibook.plots.scores import dot_plot, estimate
 from bcibook.plots.selection import map_panels, montage_panels
 from bcibook.plots.style import words
 from bcibook.plots.verdicts import intervals_against_limit, verdict_grid
-from bcibook.prose import listing, say, show, show_ledger
+from bcibook.prose import counted, listing, say, show, show_ledger
 from bcibook.recordings.montage import CAP_64
 
 book = Chapter("09_verdicts", study, subject)
+measured = book.settings("fixed_montages")["sizes"]  # a study file can ask for others, under `settings`
+counts = sorted(measured if sizes is None else some_of("sizes", sizes, measured))
 
 # %% [markdown]
 # ## What to use
 #
-# - **Paradigm.** If the user can look at a screen, try flashing keys first (the P300, chapter 7). Choose imagery only
-#   if they cannot, or must act with no stimulus, and expect to need practice.
+# This is our advice from the public study. The figures under it are those of the study named above.
+#
+# - **Paradigm.** If the user can look at a screen, try flashing keys first: the P300 of Farwell and Donchin (1988),
+#   and of chapter 7. Choose imagery only if they cannot, or must act with no stimulus, and expect to need practice.
 # - **Electrodes.** For flashing keys, use PO7 and PO8, and with four add Pz and Cz. For imagery, use C3 and C4, over
 #   the hand areas. With four, add Cz and CPz, over the feet, and with eight CP3, CP4, FC3 and FC4. You need a reference
 #   and a ground as well. `bcibook fit` and `bcibook live` start from these same sites, or the nearest on your cap.
@@ -66,14 +73,34 @@ def on_new_people(table, dataset):
     return table[table["subject"].isin(book.new_people(dataset)) & (table["labels"] == "real")]
 
 
+def above(result, level):
+    """Whether an interval lies wholly above a level. People who all score the same give no interval."""
+    return level < result.low < result.high
+
+
+def change(gain):
+    """What the interval of a paired difference shows."""
+    return (
+        "a clear gain"
+        if above(gain, 0)
+        else "a clear loss"
+        if gain.low < gain.high < 0
+        else "no clear change"
+    )
+
+
+# %% tags=["hide-input"]
 if book.has("panel_montages"):
-    keys = book.table("panel_montages").query("advised and labels == 'real' and sweeps <= 2 and size <= 4")
-    if len(keys := keys.query("size == size.max() and sweeps == sweeps.max()")):
+    panel = book.table("panel_montages").query("advised and labels == 'real' and sweeps <= 2 and size <= 4")
+    if len(panel := panel.query("size == size.max() and sweeps == sweeps.max()")):
         say(
-            f"- **Flashing keys.** {listing(keys['electrodes'].iloc[0].split())} give **{estimate(keys):.0%}** of "
-            f"{1 / keys['chance'].mean():.0f} keys in {keys['seconds'].mean():.0f} seconds, over {len(keys)} people."
+            f"- **Flashing keys.** {listing(panel['electrodes'].iloc[0].split())} give **{estimate(panel):.0%}** of "
+            f"{1 / panel['chance'].mean():.0f} keys in {panel['seconds'].mean():.0f} seconds, over {len(panel)} people."
         )
-if book.has("cohort_montages") and len(cohort := on_new_people(book.table("cohort_montages"), "cohort")):
+
+# %% tags=["hide-input"]
+cohort = on_new_people(book.table("cohort_montages"), "cohort") if book.has("cohort_montages") else []
+if len(cohort):
     bare = cohort.query("decoder == 'prior, no labels' and size == size.min()")
     best = cohort.query("decoder == 'prior, trained' and size == size.max()")
     say(
@@ -84,39 +111,51 @@ if book.has("cohort_montages") and len(cohort := on_new_people(book.table("cohor
         f"{np.sum(best['accuracy'] >= 0.7)} reach it. Individuals then range from {best['accuracy'].min():.0%} to "
         f"{best['accuracy'].max():.0%}."
     )
-    if book.has("gaze_waves", "gaze_sites"):
-        glance = book.table("gaze_sites").query("electrode == 'F7' and subject in @bare.subject")
-        warning = (
-            " So a high score is no proof of imagery." if estimate(glance).low > estimate(bare).high else ""
-        )
-        say(
-            f"- **The eyes.** In the same trials, one number from F7 and F8 scores **{estimate(glance):.1%}**.{warning}"
-        )
-
-# %%
-book.needs("imagery", "fixed_montages")
 
 # %% tags=["hide-input"]
-fixed = book.table("fixed_montages")
-if fixed["size"].isin(sizes).any():
-    fixed = fixed[fixed["size"].isin(sizes)]
+if len(cohort) and book.has("gaze_waves", "gaze_sites"):
+    glance = estimate(book.table("gaze_sites").query("electrode == 'F7' and subject in @bare.subject"))
+    lesson = "So a high score is no proof of imagery." if above(glance, 0.5) else "That may be chance."
+    say(f"- **The eyes.** In the same trials, one number from F7 and F8 scores **{glance:.1%}**. {lesson}")
+
+# %%
+has_sizes = book.has("fixed_montages") and book.table("fixed_montages")["size"].isin(counts).any()
+too_few = f"it needs {min(counts)} electrodes, the fewest of `sizes`, and these recordings have fewer"
+book.needs("imagery", "fixed_montages", when=has_sizes, reason=too_few)
+
+# %% tags=["hide-input"]
+fixed = book.table("fixed_montages").query("size in @counts")
 sites = fixed.groupby("size")["electrodes"].agg(lambda names: names.mode()[0])
 fixed = fixed[fixed["electrodes"].isin(sites)]
 by_person = fixed.pivot_table("accuracy", "subject", "size")
+by_size = {size: estimate(rows) for size, rows in fixed.groupby("size")}
 most, chance = by_person.columns.max(), fixed["chance"].mean()
 
+# %% tags=["hide-input"]
 designed = by_person.index.isin(book.designed_on("imagery"))
 whom = "People on whom the decoder was designed" if designed.all() else "The people of the earlier chapters"
+they = f"these {len(by_person)} average" if len(by_person) > 1 else "this one person averages"
 expected = listing(f"{score:.0%} with {size} electrodes" for size, score in by_person.mean().items())
-advice = f"- **{whom}.** Trained on {fixed['n_trials'].median():.0f} trials, these {len(by_person)} average {expected}"
+advice = f"- **{whom}.** Trained on {fixed['n_trials'].median():.0f} trials, {they} {expected}"
 advice += f", where chance is {chance:.0%}."
 if designed.any():
-    advice += " That is optimistic" + (
-        "." if designed.all() else f" for {designed.sum()} of them, who shaped the design."
+    advice += " That is optimistic" + f" for {designed.sum()} of them, who shaped the design" * (
+        not designed.all()
     )
-if estimate(fixed.query("size == @most")).low <= chance:
-    advice += " The interval includes chance, so these recordings do not show that the decoder works."
-say(advice)
+    advice += "."
+
+# %% tags=["hide-input"]
+working = [size for size, score in by_size.items() if above(score, chance)]
+doubtful = [size for size in by_size if size not in working]
+if not working:
+    lesson = "No interval lies above chance, so these recordings do not show that the decoder works."
+elif doubtful:
+    lesson = (
+        f"The decoder is shown to work with {listing(working)} electrodes, but not with {listing(doubtful)}."
+    )
+else:
+    lesson = f"The decoder is shown to work with {listing(working)} electrodes."
+say(f"{advice} {lesson}")
 
 # %% [markdown]
 # No user is average, and some stay near chance whatever the decoder, so measure your own accuracy: `bcibook fit` prints
@@ -133,9 +172,10 @@ say(advice)
 # Ultracortex is a Cyton at its default sites. The Insight and the EPOC are Emotiv's.
 #
 # Each cell has the accuracy, the number of choices, the seconds that a decision takes, the **bits a minute** that this
-# is worth (chapter 4), and the number of people, n. Imagery and keys are calibrated; flicker is not. Pauses between
-# decisions are not counted. Where the panel of keys lacks most of a headset's sites, a speller with a full cap takes
-# its place. Do not rank headsets by gaps that lie within the intervals.
+# is worth (Wolpaw et al. 2002; chapter 4), and the number of people, n. Imagery and keys are calibrated; flicker is
+# decoded without training (Lin et al. 2006). Pauses between decisions are not counted. Where the panel of keys lacks
+# most of a headset's sites, a speller with a full cap takes its place. Do not rank headsets by gaps that lie within the
+# intervals.
 
 # %%
 book.needs(
@@ -145,10 +185,6 @@ book.needs(
 
 
 # %% tags=["hide-input"]
-def rows_of(table, headset):
-    return table[table["headset"] == headset] if len(table) else table
-
-
 def cell(rows, choices):
     if rows.empty:
         return "We lack these sites."
@@ -156,7 +192,7 @@ def cell(rows, choices):
     held, wanted = rows["size"].max(), rows["n_sites"].max()
     parts = [
         f"{score:.0%}",
-        "may be chance" * bool(score.low <= 1 / options),
+        "may be chance" * (not above(score, 1 / options)),
         f"{options} {choices}",
         f"{seconds:.0f} s",
         f"{bits_per_minute(score.value, options, seconds):.1f} bits a minute",
@@ -166,20 +202,39 @@ def cell(rows, choices):
     return "; ".join(part.replace(" ", "\N{NO-BREAK SPACE}") for part in parts if part)
 
 
+# %% tags=["hide-input"]
+def rows_of(table, headset):
+    return table[table["headset"] == headset] if len(table) else table
+
+
 hands, flicker = book.table("headset_imagery"), book.table("headset_flicker")
 keys, letters = book.table("headset_keys"), book.table("headset_letters")
 hands = hands[hands["subject"].isin(book.new_people("caps"))]
-cells = {}
+
+# %% tags=["hide-input"]
+results = {}
 for headset in ["Ganglion", "Cyton", *HEADSETS]:
     on_panel, on_speller = rows_of(keys, headset), rows_of(letters, headset)
     enough = len(on_panel) and (on_speller.empty or 2 * on_panel["size"].max() >= on_speller["size"].max())
-    cells[headset] = {
-        "Its sites": " ".join(HEADSETS.get(headset, ["as advised"])),
-        "Imagery": cell(rows_of(hands, headset), "hands"),
-        "P300": cell(on_panel, "keys") if enough else cell(on_speller, "letters"),
-        "SSVEP": cell(rows_of(flicker, headset), "lights"),
+    results[headset] = {
+        "Imagery": (rows_of(hands, headset), "hands"),
+        "P300": (on_panel, "keys") if enough else (on_speller, "letters"),
+        "SSVEP": (rows_of(flicker, headset), "lights"),
     }
-show(pd.DataFrame(cells).T.rename_axis("Headset"))
+
+# %% tags=["hide-input"]
+table = pd.DataFrame(results).T.map(lambda found: cell(*found))
+table.insert(0, "Its sites", [" ".join(HEADSETS.get(headset, ["as advised"])) for headset in results])
+show(table.rename_axis("Headset"))
+
+# %% tags=["hide-input"]
+for paradigm in ("Imagery", "P300", "SSVEP"):
+    tested = {headset: own[paradigm][0] for headset, own in results.items() if len(own[paradigm][0])}
+    unproven = [name for name, rows in tested.items() if not above(estimate(rows), rows["chance"].mean())]
+    if tested:
+        which = f" It is not on those of the {listing(unproven)}." * (0 < len(unproven) < len(tested))
+        shown = f"{len(tested) - len(unproven)} of the {len(tested)} headsets tried"
+        say(f"{paradigm} is shown to beat chance on the sites of {shown}.{which}")
 
 
 # %% tags=["hide-input"]
@@ -188,11 +243,12 @@ def rate(rows):
 
 
 by_keys, by_hands = rows_of(keys, "Ganglion"), rows_of(hands, "Ganglion")
-if len(by_keys) and len(by_hands) and rate(by_keys) > 2 * rate(by_hands):
-    say(
-        f"With four electrodes, keys carry {rate(by_keys):.0f} bits a minute and imagery {rate(by_hands):.1f}. "
-        "**For many readers the right advice is not imagery.**"
-    )
+if len(by_keys) and len(by_hands):
+    lesson = "**For many readers the right advice is not imagery.**"
+    if rate(by_keys) <= 2 * rate(by_hands):
+        lesson = "So this study does not show the large lead of keys on which our advice rests."
+    bits = f"{rate(by_keys):.0f}" if rate(by_keys) >= 10 else f"{rate(by_keys):.1f}"
+    say(f"With four electrodes, keys carry {bits} bits a minute and imagery {rate(by_hands):.1f}. {lesson}")
 
 # %% [markdown]
 # Sites beside the eyes or at the back of the head can read the look at the cue, or the sight of it (chapter 4). That
@@ -206,20 +262,31 @@ if len(by_keys) and len(by_hands) and rate(by_keys) > 2 * rate(by_hands):
 #
 # With only a few electrodes you cannot try out sites, and must place them beforehand: over the hand areas, then the
 # foot area, then their neighbours. Such a choice of sites is a **montage**. Ours are not from anatomy alone. The eight
-# were the best of six set-ups that we tried on PhysioNet's first five people.
+# were the best of six set-ups that we tried on the first five people of PhysioNet's data set (Schalk et al. 2004).
 
 # %%
-book.needs("imagery", "fixed_montages")
+book.needs("imagery", "fixed_montages", when=has_sizes, reason=too_few)
 
 # %%
+advised, used = motor_montage(CAP_64, most), sites[most].split()
 montages = {f"{size} electrodes": names.split() for size, names in sites.items()}
-figure = montage_panels(montages, CAP_64)
-book.figure(figure, "where", "The fixed montages follow the motor strip.")
+caption = "The fixed montages follow the motor strip."
+if lacking := [site for site in advised if site not in used]:
+    nearest = listing(site for site in used if site not in advised)
+    say(f"We advise {listing(lacking)}, but on this study's cap the montages use {nearest} instead.")
+    caption = "The fixed montages, as near to the advised sites as this study's cap allows."
+book.figure(montage_panels(montages, CAP_64), "where", caption)
 
+# %%
 table = fixed.pivot_table("accuracy", ["size", "electrodes"], "task", sort=False).rename(columns=words)
-table["mean"] = [estimate(fixed[fixed["size"] == size]) for size, names in table.index]
+table["mean"] = [by_size[size] for size, names in table.index]
 say(f"{whom}, with the book's decoder trained from nothing, and a 95% interval for the mean:")
 show(table.rename_axis(["Count", "Where"]), ".0%")
+
+# %%
+for fewer, more in pairwise(by_person.columns):
+    gain = mean_interval(100 * (by_person[more] - by_person[fewer]).dropna())
+    say(f"Going from {fewer} electrodes to {more} gives {gain:+z.1f} points: {change(gain)}.")
 
 # %% [markdown]
 # Do these montages hold up in new people with full caps? (In the public study all but one of them are in the cohort
@@ -230,38 +297,49 @@ show(table.rename_axis(["Count", "Where"]), ".0%")
 book.needs(
     "caps",
     "caps_montages",
-    when=bool(book.new_people("caps")),
-    reason="it needs people who are new to the design",
+    when=bool(book.new_people("caps")) and bool(set(counts) & set(book.settings("caps_montages")["sizes"])),
+    reason="it needs people who are new to the design, measured at one of `sizes`",
 )
 
 # %% tags=["hide-input"]
 caps = on_new_people(book.table("caps_montages"), "caps")
-names = {
+caps = caps[(caps["place"] != "motor") | caps["size"].isin(np.minimum(counts, caps["size"].max()))]
+places = {
     "motor": "motor strip",
     "visual": "visual cortex",
     "eyes": "beside the eyes",
     "whole cap": "whole cap",
 }
-caps = caps.assign(montage=caps["size"].astype(str) + ", " + caps["place"].map(names))
+caps = caps.assign(montage=caps["size"].astype(str) + ", " + caps["place"].map(places))
 ax = dot_plot(caps, "montage", hue="decoder", chance=0.5)
 caption = "The montages on new people, left against right. Circles are people; bars are 95 % intervals."
 book.figure(ax, "new_caps", caption)
 
+# %% tags=["hide-input"]
 from_nothing = caps.query("decoder == 'trained'")
 strip = from_nothing.query("place == 'motor'").pivot_table("accuracy", "subject", "size")
 scores = listing(f"{score:.0%} with {size}" for size, score in strip.mean().items())
 text = f"Trained from nothing, {len(strip)} new people score {scores} electrodes on the motor strip."
 if len(rear := from_nothing.query("place == 'visual'").set_index("subject")):
-    lead = mean_interval(100 * (strip.iloc[:, -1] - rear["accuracy"]).dropna())
+    gain = mean_interval(100 * (strip.iloc[:, -1] - rear["accuracy"]).dropna())
     text += f" The {rear['size'].max()} sites over the visual cortex give {rear['accuracy'].mean():.0%}, "
-    text += f"so the largest montage leads them by {lead:+.1f} points"
-    text += "." if lead.low > 0 else ": trained in this way, **it is not shown to beat the control**."
+    text += f"so the largest montage leads them by {gain:+.1f} points"
+    text += (
+        ", all by the same amount, which gives no interval" * (gain.low == gain.high)
+        + ": trained in this way, "
+    )
+    text += "**it beats the control**." if above(gain, 0) else "**it is not shown to beat the control**."
 say(text)
+
+# %% tags=["hide-input"]
 with_prior = caps.query("decoder == 'prior, trained' and size == size[place == 'motor'].max()")
-say(
-    f"Starting from the prior, the largest montage gives {estimate(with_prior):.0%}. A standard pipeline on the whole "
-    f"cap gives {estimate(caps[caps['place'] == 'whole cap']):.0%}."
-)
+whole_cap = caps[caps["place"] == "whole cap"]
+few_sites, all_sites = (rows.groupby("subject")["accuracy"].mean() for rows in (with_prior, whole_cap))
+if len(gains := 100 * (all_sites - few_sites).dropna()):
+    say(
+        f"Starting from the prior, the largest montage gives {estimate(with_prior):.0%}. A standard pipeline on the "
+        f"whole cap gives {estimate(whole_cap):.0%}, so its further electrodes bring {change(mean_interval(gains))}."
+    )
 
 # %% [markdown]
 # Do the data agree with the anatomy? The decoder cannot tell us, because it favours the motor strip from the start. So,
@@ -287,7 +365,11 @@ for task in maps.columns.unique("task"):
     real, luck = maps[task, "real"], maps[task, "shuffled"].max()
     clear = real[real > luck].sort_values(ascending=False)
     leaders = listing(f"{site} ({score:.0f}%)" for site, score in clear.head(4).items())
-    ending = f", led by {leaders}." if len(clear) else "."
+    astray = [site for site in clear.index[:4] if site not in MOTOR_SITES]
+    lesson = f"That takes in {listing(astray)}, away from the motor strip."
+    if not astray:
+        lesson = "The lead is on or beside the motor strip, as the anatomy says."
+    ending = f", led by {leaders}. {lesson}" if len(clear) else ", so this map says nothing of where to look."
     say(f"For *{words(task)}*, {len(clear)} of {len(maps)} sites beat the best shuffled one{ending}")
 
 # %% [markdown]
@@ -300,11 +382,8 @@ book.needs("imagery", "eye_controls_imagery")
 
 # %%
 for pair, rows in book.table("eye_controls_imagery").query("pair != 'O1 O2'").groupby("pair", sort=False):
-    ending = (
-        "so a pipeline that keeps slow waves could live on it"
-        if estimate(rows).low > 0.5
-        else "which may be chance"
-    )
+    found = above(estimate(rows), 0.5)
+    ending = "so a pipeline that keeps slow waves could live on it" if found else "which may be chance"
     say(f"From {pair.replace(' ', ' and ')} it scores {estimate(rows):.0%}, {ending}.")
 
 # %% [markdown]
@@ -314,19 +393,17 @@ for pair, rows in book.table("eye_controls_imagery").query("pair != 'O1 O2'").gr
 # ## When to skip the calibration
 #
 # **Calibration** is the sitting of cued trials from which a decoder learns one person. For the two hands, physiology
-# already gives the rule: the rhythm weakens opposite the imagined hand. Chapter 8 builds that in as a **prior**. The
-# table compares the prior alone, training alone, and both.
+# already gives the rule: the rhythm weakens opposite the imagined hand (Pfurtscheller and Lopes da Silva 1999).
+# Chapter 8 builds that in as a **prior**. The table compares the prior alone, training alone, and both.
 
 # %%
 book.needs(
-    when=book.has("cohort_montages") or book.has("prior_montages"),
+    when=len(cohort) > 0 or book.has("prior_montages"),
     reason="it needs the classes left and right, and an electrode at or beside each of C3 and C4",
 )
 
 # %% tags=["hide-input"]
-groups = {}
-if book.has("cohort_montages"):
-    groups["New people"] = on_new_people(book.table("cohort_montages"), "cohort").query("place == 'motor'")
+groups = {"New people": cohort.query("place == 'motor'")} if len(cohort) else {}
 if book.has("prior_montages"):
     own = book.table("prior_montages")
     shaped = own["subject"].isin(book.designed_on("imagery"))
@@ -335,19 +412,30 @@ starts = pd.concat(groups, names=["people"]).reset_index(level=0)
 table = starts.pivot_table("accuracy", ["people", "electrodes"], "decoder", sort=False)
 show(table.rename_axis(["People", "Electrodes"]), ".0%")
 
-if len(groups.get("New people", ())):
-    each = groups["New people"].query("size == size.max()").pivot_table("accuracy", "subject", "decoder")
-    alone, both = (
-        mean_interval(100 * (each[name] - each["prior, no labels"])) for name in ("trained", "prior, trained")
-    )
-    text = f"In new people, on the most electrodes, training alone adds {alone:+.1f} points to the prior alone, and "
-    text += f"training from the prior {both:+.1f}."
-    say(text + " So start from the prior, and refit once two runs are recorded." * bool(both.low > 0))
+# %% tags=["hide-input"]
+first = starts[starts["people"] == starts["people"].iloc[0]]
+each = first.query("size == size.max()").pivot_table("accuracy", "subject", "decoder")
+alone, together = (
+    mean_interval(100 * (each[name] - each["prior, no labels"])) for name in ("trained", "prior, trained")
+)
+lesson = "So calibration is not shown to add to the prior here, and you may as well start without it."
+if above(together, 0):
+    lesson = "So start from the prior, and refit once two runs are recorded."
+elif above(alone, 0):
+    lesson = "So these people gain by calibrating from nothing."
+say(
+    f"In {'new people' if len(cohort) else 'the first group'}, on the most electrodes, training alone adds "
+    f"{alone:+.1f} points to the prior alone, and training from the prior {together:+.1f}. {lesson}"
+)
+
+# %% tags=["hide-input"]
 if book.has("few_labels_sessions"):
     practised = book.table("few_labels_sessions").query("later and count == 0")
     caveat = ", though the decoder was designed on them" * bool(book.designed_on("sessions"))
+    doubt = " That may be chance." * (not above(estimate(practised), 0.5))
     say(
-        f"Those who came back on several days score {estimate(practised):.0%} on the later ones with no labels{caveat}."
+        f"Those who came back on several days score {estimate(practised):.0%} on the later ones with no labels"
+        f"{caveat}.{doubt}"
     )
 
 # %% [markdown]
@@ -361,11 +449,16 @@ if book.has("few_labels_sessions"):
 #
 # With a full cap you could record once, and keep each person's best few sites. Chapter 5 tried two ways. The decoder
 # starts from anatomy, and lets the data change its mind. A *free search* lets the data alone choose, and classifies in
-# the tangent space (chapter 4). We average that chapter's five searches, since taking the best would be one more leak.
-# In the public study these are the people of the design, which flatters the decoder and its fixed sites.
+# the tangent space (Barachant et al. 2012; chapter 4). We average chapter 5's five searches, since taking the best
+# would be one more leak. In the public study these are the people of the design, which flatters the decoder and its
+# fixed sites.
 
 # %%
-book.needs("imagery", "montage_choice")
+searched = (
+    book.has("montage_choice")
+    and book.table("montage_choice").eval("method != 'all' and size in @counts").any()
+)
+book.needs("imagery", "montage_choice", when=searched, reason="no electrodes were chosen at any of `sizes`")
 
 # %%
 contest = book.table("montage_choice")
@@ -376,15 +469,15 @@ plans = [
 ]
 if book.has("fixed_montages"):
     plans.insert(0, book.table("fixed_montages").assign(plan="fixed sites"))
-few = pd.concat(plans).sort_values("size", kind="stable")
-if few["size"].isin(sizes).any():
-    few = few[few["size"].isin(sizes)]
 
 # %%
-few["montage"] = few["size"].astype(str) + " electrodes"
+few = pd.concat(plans).sort_values("size", kind="stable").query("size in @counts")
+few = few.assign(montage=few["size"].astype(str) + " electrodes")
 whole = contest.query("method == 'all'").assign(montage="whole cap", plan="tangent space")
 ax = dot_plot(pd.concat([few, whole]), "montage", hue="plan", chance=contest["chance"].mean())
-caption = "Judge the gaps between plans against the spread between people (circles). Bars are 95 % intervals."
+caption = (
+    "Three ways to place a few electrodes, and the whole cap. Circles are people; bars are 95 % intervals."
+)
 book.figure(ax, "plans", caption)
 say(f"The whole cap, in the tangent space, gives {estimate(whole):.0%}.")
 
@@ -392,17 +485,30 @@ say(f"The whole cap, in the tangent space, gives {estimate(whole):.0%}.")
 # What does choosing add? Subtract each person's score on the fixed sites from their score on the chosen ones.
 
 # %%
+added = {}
 for size, rows in few.groupby("size"):
     scores = rows.pivot_table("accuracy", "subject", "plan")
-    if "fixed sites" in scores and "chosen by the decoder" in scores:
-        chosen = scores["chosen by the decoder"]
-        gain = mean_interval(100 * (chosen - scores["fixed sites"]).dropna())
-        say(
-            f"With {size} electrodes, choosing scores {chosen.mean():.0%}: {gain:+.1f} points against the fixed sites."
-        )
+    for plan in ("chosen by the decoder", "free search"):
+        if "fixed sites" in scores and plan in scores:
+            gain = mean_interval(100 * (scores[plan] - scores["fixed sites"]).dropna())
+            added[size, plan] = {"Accuracy": scores[plan].mean(), "Points over the fixed sites": gain}
+
+# %%
+if added:
+    table = pd.DataFrame(added).T.rename_axis(["Electrodes", "Plan"])
+    show(table, {"Accuracy": ".0%", "Points over the fixed sites": "+z.1f"})
+    gains = table["Points over the fixed sites"]
+    better = [f"{size} electrodes ({plan})" for (size, plan), gain in gains.items() if above(gain, 0)]
+    worse = [
+        f"{size} electrodes ({plan})" for (size, plan), gain in gains.items() if gain.low < gain.high < 0
+    ]
+    text = f"**Choosing beats the fixed sites** with {listing(better)}."
+    if not better:
+        text = "**Choosing is not shown to beat the fixed sites**, so these people give no reason to borrow a cap."
+    say(text + f" It does clearly worse with {listing(worse)}." * bool(worse))
 
 # %% [markdown]
-# If the brackets include zero, these data do not show that choosing helps. The next section explains why.
+# "Not shown" is a weaker statement than "false". The next section explains the difference.
 #
 # > **In short.** Choosing sites for each person takes a full cap and a calibration. It is worth that only if it beats
 # > the fixed sites in the same people, on trials that played no part in the choice.
@@ -445,14 +551,16 @@ def verdict(differences, above=0):
 # Try three made-up groups of five people, and check the intervals against SciPy's and the book's `mean_interval`.
 
 # %%
-groups = [[4, 7, 5, 9, 6], [14, -3, 9, -2, 13], [-5, -2, -6, -4, -3]]  # points gained by each person
+made_up = [[4, 7, 5, 9, 6], [14, -3, 9, -2, 13], [-5, -2, -6, -4, -3]]  # points gained by each person
 judged = {}
-for gains in groups:
+for gains in made_up:
     found = mean_interval(gains)
     assert np.allclose(interval(gains), stats.ttest_1samp(gains, 0).confidence_interval())
     assert np.allclose(interval(gains), [found.low, found.high])
     judged[verdict(gains)] = found
 say(f"All three agree on the intervals, and the verdicts are: {listing(judged)}.")
+
+# %%
 ax = intervals_against_limit(judged, 0, "Method B minus method A (points)")
 book.figure(ax, "three_verdicts", "A verdict depends on the whole interval, not on the mean.", simulated=True)
 
@@ -467,7 +575,7 @@ book.figure(ax, "three_verdicts", "A verdict depends on the whole interval, not 
 book.needs(
     "imagery",
     "fixed_montages",
-    when=book.has("fixed_montages") and min(by_person.dropna().shape) > 1,
+    when=has_sizes and min(by_person.dropna().shape) > 1,
     reason="it needs two people and two montages",
 )
 
@@ -521,11 +629,18 @@ say(f"But the two montages lead chance by only {mean_interval((cap + eight) / 2 
 # %%
 ledger, controls = book.ledger(), book.controls()
 on_shuffled = ledger.query("shuffled_verdict != ''")["shuffled_verdict"]
+fooled = on_shuffled.isin(["holds", "fails"]).sum()
+
+# %%
 if len(controls):
+    lesson = "Luck passes a control once in forty tries, so a few verdicts on real labels may be luck too."
+    if not fooled:
+        lesson = (
+            "So labels that mean nothing decide no claim, though luck passes a control once in forty tries."
+        )
     say(
         f"Controls that pass: {controls['passed'].sum()} of {len(controls)}. Claims that hold or fail on shuffled "
-        f"labels: {on_shuffled.isin(['holds', 'fails']).sum()} of {len(on_shuffled)}. Luck passes a control once in "
-        "forty tries."
+        f"labels: {fooled} of {len(on_shuffled)}. {lesson}"
     )
 
 # %% [markdown]
@@ -548,9 +663,10 @@ gap = 100 * (both["as_published"] - both["leak_free"]).abs()
 dependent = sorted(
     ledger.query("verdict == 'leak-dependent'")["id"], key=lambda name: (name[0], int(name[1:]))
 )
+lesson = f"The protocol makes the difference for {counted(len(dependent), 'claim')}: {listing(dependent)}."
 say(
     f"Of {len(both)} quantities measured both ways, {np.sum(gap > 5)} move by more than five points, and the "
-    f"largest move is {gap.max():.0f}. The leak-dependent claims are: {listing(dependent)}."
+    f"largest move is {gap.max():.0f}. {lesson if dependent else 'No claim is leak-dependent.'}"
 )
 
 # %% [markdown]
@@ -563,31 +679,42 @@ say(
 #
 # ## The ledger
 #
-# Here is every claim of the five theses, lettered by thesis. An *untestable* one has no test that can be repeated, or
-# needs recordings of which we know no public ones. One that is *not run* needs something that this study's recordings
-# lack, and its card says what.
+# Here is every claim of the five theses, lettered by thesis: K for Kołodziej (2011), S for Sonkin (2016), M for
+# Górski's MAICA, J for Jagodzińska-Szymańska (2019), and P for the speller thesis (author unknown, about 2018). An
+# *untestable* claim has no test that can be repeated, or needs recordings of which we know no public ones. One that is
+# *not run* needs something that this study's recordings lack, and its card says what.
 
 # %%
 book.needs()
 
 # %%
 theses = {"K": "Kołodziej", "S": "Sonkin", "M": "Górski", "J": "Jagodzińska-Szymańska", "P": "Speller"}
-ledger["thesis"] = pd.Categorical(ledger["id"].str[0].map(theses), list(theses.values()))
-ledger["number"] = ledger["id"].str[1:].astype(int)
-ledger = ledger.sort_values(["thesis", "number"])
+claims = ledger.assign(
+    thesis=pd.Categorical(ledger["id"].str[0].map(theses), list(theses.values())),
+    number=ledger["id"].str[1:].astype(int),
+).sort_values(["thesis", "number"])
 caption = (
-    f"The verdict on each of the {len(ledger)} claims. Only a framed tile speaks of an author's own data."
+    f"The verdict on each of the {len(claims)} claims. Only a framed tile speaks of an author's own data."
 )
-book.figure(verdict_grid(ledger), "all_claims", caption)
+book.figure(verdict_grid(claims), "all_claims", caption)
 
 # %%
-refuted = ledger.query("verdict == 'fails' and data == 'original'")["id"]
+tally = claims["verdict"].value_counts()
+held, leaky, failed = (tally.get(one, 0) for one in ("holds", "leak-dependent", "fails"))
+say(
+    f"This study decides {held + leaky + failed} of the {len(claims)} claims. Holding: {held}. Holding only with the "
+    f"thesis's protocol: {leaky}. Failing: {failed}. The other {len(claims) - held - leaky - failed} are left "
+    "undecided, for lack of people, of signal, of suitable recordings or of a test that can be repeated."
+)
+
+# %%
+refuted = claims.query("verdict == 'fails' and data == 'original'")["id"]
 if book.study.simulated:
     say("These recordings are simulated, so the verdicts show the machinery and judge no thesis.")
 elif len(refuted):
     say(f"The claims that fail on their author's own data are: {listing(refuted)}.")
 else:
-    own = ledger.query("data == 'original' or (verdict == 'untestable' and lacks == '')")
+    own = claims.query("data == 'original' or (verdict == 'untestable' and lacks == '')")
     text = (
         f"No claim fails on its author's own data, on which {np.sum(own['data'] == 'original')} were tested."
     )
@@ -597,7 +724,7 @@ else:
     say(text)
 
 # %% [markdown]
-# Only a failure on the *original* data contradicts a thesis, and even then our reading of an unstated setting may be at
+# Only a failure on the *original* data contradicts a thesis, and even then our reading of an unstated detail may be at
 # fault. Most of those recordings are private, so public ones serve as a **stand-in**. There, with other people doing
 # another task, a failure means that the result did not carry over. That is still worth knowing, since your recordings
 # are a stand-in too.
@@ -609,45 +736,46 @@ else:
 # > **In short.** Only an author's own data can contradict a thesis. A verdict on stand-in data says whether the result
 # > carries over to other people and tasks.
 #
-# The tables below are for looking things up. Each claim's number links to the section that tests it, whose card gives
-# the rule and, for an open claim, roughly how much data would settle it. Brackets hold 95 % intervals, over the people,
-# trials or random starts named after the verdict. A figure that spans both of our columns does not depend on the
-# protocol. Under a claim with no verdict, we show the nearest test that we could make, marked as ours.
+# The tables below are for looking things up. Each claim's number links to where it is tested. There, its card gives
+# the rule and, for an open claim, roughly how much data would settle it. Only the first column is the thesis's; the
+# other two are our own measurements, and a figure that spans both does not depend on the protocol. Brackets hold 95 %
+# intervals, over the people, trials or random starts named after the verdict. Under a claim with no verdict, we show
+# the nearest test that we could make, marked as ours.
 #
 # ### Kołodziej: eight electrodes are enough
 
 # %%
-show_ledger(ledger.query("thesis == 'Kołodziej'"))
+show_ledger(claims.query("thesis == 'Kołodziej'"))
 
 # %% [markdown]
 # ### Sonkin: committees for imagined fingers
 
 # %%
-show_ledger(ledger.query("thesis == 'Sonkin'"))
+show_ledger(claims.query("thesis == 'Sonkin'"))
 
 # %% [markdown]
 # ### Górski: more sources than channels
 
 # %%
-show_ledger(ledger.query("thesis == 'Górski'"))
+show_ledger(claims.query("thesis == 'Górski'"))
 
 # %% [markdown]
 # ### Jagodzińska-Szymańska: spanning trees over sources
 
 # %%
-show_ledger(ledger.query("thesis == 'Jagodzińska-Szymańska'"))
+show_ledger(claims.query("thesis == 'Jagodzińska-Szymańska'"))
 
 # %% [markdown]
 # ### The speller thesis: a detector from other people
 
 # %%
-show_ledger(ledger.query("thesis == 'Speller'"))
+show_ledger(claims.query("thesis == 'Speller'"))
 
 # %% [markdown]
 # ## Summary
 #
 # - With a few electrodes, try flashing keys before imagery.
-# - For imagery, start from the motor strip and from what physiology says of it, and make the data earn any departure.
+# - For imagery, start from the motor strip and from what physiology says of it, and depart from that only on evidence.
 # - Believe the figures from new people, and try the sites that see only the eyes or the cue.
 # - An interval of a mean describes the average person. Measure each user's own accuracy.
 # - A verdict compares an interval with a range that is fixed beforehand; the ledger marks each rule or data set

@@ -3,7 +3,6 @@
 import ast
 import io
 from collections.abc import Callable, Iterable
-from os import PathLike
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -15,16 +14,18 @@ from IPython.display import display
 from bcibook.cells import Cells
 from bcibook.design_people import Design, designed_on
 from bcibook.errors import MissingDataError, RecordingError, StudyError, suggest
-from bcibook.parameters import ParameterError, one_of
+from bcibook.parameters import ParameterError, one_of, study_named
 from bcibook.paths import work_folder
 from bcibook.plots.showing import save_figure
 from bcibook.plots.style import use_style
 from bcibook.practice import PICKED, usual_subject
 from bcibook.prose import as_prose, listing, say, show_claims
 from bcibook.sliders import Output, show_sliders, starts_of
-from bcibook.study import DATASETS, Study, load_study
+from bcibook.study import DATASETS
 from bcibook.wording import sentence
+from bcibook.workflow.compute import settings_of
 from bcibook.workflow.figures import figures_in
+from bcibook.workflow.graph import Graph
 from bcibook.workflow.handover import taken_over
 from bcibook.workflow.layout import Layout
 from bcibook.workflow.results import Results
@@ -42,7 +43,7 @@ class Chapter:
         # A build hands over its study, and names the tables it has made for this chapter. By hand, any may be read.
         self._provided: list[str] | None
         task, self._provided = taken_over() or (None, None)
-        self.name, self.study = name, task.study if task else _study_named(study)
+        self.name, self.study = name, task.study if task else study_named(study)
         self.seed = self.study.seed
         layout = task.layout if task else Layout(work_folder() / "results" / self.study.name)
         self._results = Results(self.study, layout, trusted=task is not None)
@@ -151,6 +152,10 @@ class Chapter:
             who = listing(one for one in reasons if reasons[one] == reason)
             self._say_once(f"The group's results below leave out {who}. {reason}")
         return table
+
+    def settings(self, name: str) -> dict[str, Any]:
+        """The settings with which this study runs an experiment."""
+        return settings_of(Graph(self.study, self._results.layout).experiment(name), self.study)
 
     def printed(self, name: str) -> pd.DataFrame:
         """A thesis's own values, from notebooks/printed/. The file's first line, which credits them, is shown."""
@@ -310,14 +315,3 @@ class Chapter:
     def _say_once(self, text: str) -> None:
         if self._cells.is_news(text):
             say(text)
-
-
-def _study_named(study: Any) -> Study:
-    if not isinstance(study, str | PathLike):
-        raise ParameterError(
-            f'study cannot be {study!r}. Give "demo", "published", "public" or the path of a study file, in quotes.'
-        )
-    try:
-        return load_study(str(study))
-    except StudyError as error:
-        raise ParameterError(f"study cannot be {str(study)!r}. {error}") from None

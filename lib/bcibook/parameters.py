@@ -3,11 +3,13 @@
 from collections.abc import Iterable
 from math import inf, isfinite
 from numbers import Integral, Real
+from os import PathLike
 from typing import Any, TypeVar
 
 import mne
 
 from bcibook.errors import StudyError, suggest
+from bcibook.study import Study, load_study
 
 _Option = TypeVar("_Option")
 
@@ -59,6 +61,18 @@ def electrode(name: str, value: Any, channels: Iterable[str] = ()) -> str:
     raise ParameterError(
         f"{name} cannot be {value!r}. Give a site of the 10-05 system in quotes, such as C3, Cz or PO8{own}."
     )
+
+
+def study_named(study: Any) -> Study:
+    """A shipped study by its name, or the one in a file."""
+    if not isinstance(study, str | PathLike):
+        raise ParameterError(
+            f'study cannot be {study!r}. Give "demo", "published", "public" or the path of a study file, in quotes.'
+        )
+    try:
+        return load_study(str(study))
+    except StudyError as error:
+        raise ParameterError(f"study cannot be {str(study)!r}. {error}") from None
 
 
 def _within(name: str, value: Any, low: float, high: float, kind: Any, noun: str) -> Any:

@@ -2,19 +2,21 @@
 
 import platform
 from importlib.metadata import version
+from os import PathLike
 from typing import Any
 
 import pandas as pd
 from IPython.display import HTML, Markdown, display
 from tqdm import tqdm
 
+from bcibook.cells import Cells
 from bcibook.errors import StudyError, suggest
+from bcibook.parameters import ParameterError, one_of, study_named
 from bcibook.paths import work_folder
 from bcibook.plots.showing import show_figure
 from bcibook.plots.style import use_style
 from bcibook.prose import inert, say
 from bcibook.publishing.links import reference_list
-from bcibook.study import load_study
 from bcibook.wording import listing
 from bcibook.workflow.findings import Findings, gather, measure
 from bcibook.workflow.graph import Graph
@@ -30,14 +32,19 @@ class Report:
 
     def __init__(self, study: str, dataset: str | None = None, results: str = "results") -> None:
         task, _ = taken_over() or (None, None)
-        self.study = task.study if task else load_study(study)
-        self.dataset = dataset_to_report(self.study, dataset)
+        self.study = task.study if task else study_named(study)
+        first = dataset_to_report(self.study)
+        self.dataset = first if dataset is None else one_of("dataset", dataset, reportable(self.study))
+        if not isinstance(results, str | PathLike):
+            raise ParameterError(
+                f'results cannot be {results!r}. Give a folder in quotes, such as "results".'
+            )
         self.source = self.study.datasets[self.dataset]
         layout = task.layout if task else Layout(work_folder() / results / self.study.name)
         # A run by hand may have other parameters, so it leaves the build's figures alone.
         self._folder = (task.out if task else layout).report(self.dataset) / "figures"
         self._folder /= "" if task else "by_hand"
-        self._figures: dict[str, int] = {}
+        self._cells = Cells.watch((self.study.reference, self.dataset), None, building=False)
         if task or Judge(layout).is_current(Graph(self.study, layout).job("findings", self.dataset)):
             self.findings = Findings(**read_json(layout.findings(self.dataset)))
         else:
@@ -70,7 +77,7 @@ class Report:
 
     def figure(self, figure: Any, name: str, caption: str) -> None:
         """Save a figure as PNG, and show it with a numbered caption."""
-        number, simulated = self._figures.setdefault(name, len(self._figures) + 1), self.source.simulated
+        number, simulated = self._cells.figure_number(name), self.source.simulated
         caption = show_figure(figure, self._folder, slug(name), caption, simulated=simulated, kinds=["png"])
         say(f"**Figure {number}.** {caption}")
 

@@ -8,10 +8,13 @@ import sys
 import time
 from contextlib import contextmanager
 
+import nbformat
 import psutil
 import pytest
 from building import ROOT
 from playwright.sync_api import expect
+
+from bcibook.course.exercises import as_notebook
 
 CHAPTER, PATIENCE = "01_preprocessing", 120_000
 
@@ -77,16 +80,51 @@ def test_a_reader_lands_on_the_start_page_moves_a_slider_and_keeps_their_work(sm
             page.keyboard.press("Shift+Enter")
             page.wait_for_timeout(50)
         page.keyboard.press("ControlOrMeta+Enter")
-        widget = notebook.locator(".widget-interact").first
-        still = widget.locator("img").get_attribute("src")
-        widget.locator(".noUi-handle").first.press("ArrowRight")
-        expect(widget.locator("img")).not_to_have_attribute("src", still, timeout=PATIENCE)
-        save(page, mine / f"{CHAPTER}.ipynb", "my own note")
+        cell = notebook.locator(".jp-CodeCell", has=page.locator(".noUi-handle"))
+        still = cell.locator("img").get_attribute("src")
+        expect(cell).to_contain_text("With 8-30 Hz")
+        cell.locator(".noUi-handle").first.press("ArrowRight")
+        expect(cell).to_contain_text("With 9-30 Hz", timeout=PATIENCE)
+        expect(cell.locator("img")).not_to_have_attribute("src", still)
+
+        # Dragged past the upper end, the lower one stops there, and no band is made up.
+        track = cell.locator(".noUi-base").bounding_box()
+        cell.locator(".noUi-handle").first.hover()
+        page.mouse.down()
+        page.mouse.move(track["x"] + track["width"], track["y"], steps=5)
+        page.mouse.up()
+        expect(cell).to_contain_text("Move the two ends apart", timeout=PATIENCE)
+        expect(cell.locator("img")).to_have_count(0)
+        cell.locator(".noUi-handle").first.press("ArrowLeft")
+        expect(cell).to_contain_text("With 29-30 Hz", timeout=PATIENCE)
+        save(page, mine / f"{CHAPTER}.ipynb", "With 29-30 Hz")
+
+    with jupyterlab(small.folder, *words) as page:
+        page.goto(page.url.partition("/lab")[0] + f"/lab/tree/{CHAPTER}.ipynb?reset#Choosing-the-band")
+        cell = page.locator(".jp-CodeCell", has_text="With 29-30 Hz")
+        expect(cell).to_contain_text("Run this cell again to get its sliders", timeout=PATIENCE)
+        expect(cell.locator("img")).to_have_count(1)
 
     subprocess.run([sys.executable, "-m", "bcibook.cli.main", "lab", *words, "--no-launch"], check=True)
     kept = (mine / f"{CHAPTER}.ipynb").read_text("utf-8")
     assert "my own note" in kept and "your code" in kept and '"output_type": "error"' not in kept
     assert source.read_bytes() == before
+
+
+def test_a_claim_in_the_ledger_opens_the_section_that_tests_it(jupyterlab, tmp_path):
+    mine = tmp_path / "mine"
+    mine.mkdir()
+    code = """from bcibook.chapter import Chapter
+from bcibook.prose import show_ledger
+show_ledger(Chapter("09_verdicts", "published").ledger().query("id == 'K3'"))"""
+    nbformat.write(as_notebook([nbformat.v4.new_code_cell(code)]), mine / "ledger.ipynb")
+    with jupyterlab(tmp_path, "published", "--folder", str(mine)) as page:
+        page.locator(".jp-DirListing-item", has_text="ledger.ipynb").dblclick()
+        page.locator(".jp-CodeCell .cm-content").click()
+        expect(page.locator(".jp-StatusBar-TextItem", has_text="Idle")).to_be_visible(timeout=PATIENCE)
+        page.keyboard.press("ControlOrMeta+Enter")
+        page.get_by_role("link", name="K3").click()
+        expect(page.locator("h3", has_text="Kołodziej's transforms")).to_be_in_viewport(timeout=PATIENCE)
 
 
 def test_an_author_double_clicks_the_source_and_saving_changes_only_the_edited_line(jupyterlab, tmp_path):

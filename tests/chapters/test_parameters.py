@@ -27,9 +27,9 @@ def code_of(chapter):
 @pytest.mark.parametrize(("chapter", "name"), PARAMETERS)
 def test_nonsense_is_refused_by_the_cell_that_opens_the_chapter(chapter, name):
     defaults, opening = code_of(chapter)[:2]
-    for nonsense in ("nonsense", -7, [], float("nan"), *[None] * (name != "subject")):
-        names = {}
-        exec(defaults, names)
+    names = {}
+    exec(defaults, names)
+    for nonsense in ("nonsense", -7, [], float("nan"), *[None] * (names[name] is not None)):
         with pytest.raises(ParameterError, match=f"{name} cannot be"):
             exec(opening, names | {name: nonsense})
 

@@ -81,7 +81,9 @@ The [glossary](glossary.ipynb) explains the terms.
 - **The exercises** end each chapter. Fill in the answer, run its cell, and then run the check below it for a hint.
 - **The first cell** of code names the study: `demo` is simulated, and `published` has the results on real
   recordings, with nothing to download or compute.
+  After changing a value there, run the chapter again from the top.
 - **`book.needs(...)`** begins a section. If the study lacks what it needs, it says so, and the section is skipped.
+- **Sliders** need a running notebook. A saved one keeps the last figure; run its cell to get them back.
 - **If a chapter pauses** to compute results for the whole group, run `make book` or `bcibook build` once,
   which stores them.
 """

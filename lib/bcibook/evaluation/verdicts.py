@@ -1,6 +1,7 @@
 """From tables to a claim's verdict."""
 
 from collections.abc import Collection, Iterable
+from operator import itemgetter
 from typing import NamedTuple, get_args
 
 import numpy as np
@@ -10,6 +11,7 @@ from bcibook.evaluation.control import Control, controls
 from bcibook.evaluation.intervals import units_needed
 from bcibook.evaluation.measures import Measure, has_protocols, measure
 from bcibook.evaluation.suitable import Data, Offers, Tables, data_for
+from bcibook.wording import counted
 
 VERDICTS: tuple[str, ...] = get_args(Verdict)
 _MANY = 1000
@@ -107,7 +109,7 @@ def conclude(claim: Claim, evidence: Evidence | None, data: Data, why_missing: s
 
     def words(measures: list[Measure]) -> str:
         return "; ".join(
-            f"{one}, over {one.estimate.n} {one.unit}s" if one.unit not in ("", unit) else str(one)
+            f"{one}, over {counted(one.estimate.n, one.unit)}" if _counted_apart(one, free) else str(one)
             for one in measures
         )
 
@@ -237,28 +239,42 @@ def _owed_to_protocol(published: Measure, free: Measure) -> bool:
     return (free.estimate.low < low and gap.low > 0) or (free.estimate.high > high and gap.high < 0)
 
 
+def _counted_apart(one: Measure, free: list[Measure]) -> bool:
+    """Whether a measure rests on other units, or on more or fewer, than a card gives: those of the first interval."""
+    first = next((each for each in free if each.unit), one)
+    return bool(one.unit) and (one.unit, one.estimate.n) != (first.unit, first.estimate.n)
+
+
 def _to_settle(free: list[Measure]) -> str:
     """About how many units would decide the claim, if its means and spreads stayed as they are."""
     if any(np.isinf(one.seed_margin) for one in free):
         return "repeats from other training seeds"
     more_seeds = False
-    to_hold: list[tuple[float, str]] = []
-    to_fail: list[tuple[float, str]] = []
+    to_hold: list[tuple[float, Measure]] = []
+    to_fail: list[tuple[float, Measure]] = []
     for one in (one for one in free if one.outcome == "open" and one.estimate.n > 1):
         (low, high), mean = one.limits, one.estimate.value
         distance = min(abs(mean - low), abs(mean - high))
-        needed = units_needed(distance, one.spread)
         more_seeds |= one.seed_margin > distance / 2
-        (to_hold if low <= mean <= high else to_fail).append((max(needed, one.estimate.n + 1), one.unit))
+        needed = max(units_needed(distance, one.spread), one.estimate.n + 1)
+        (to_hold if low <= mean <= high else to_fail).append((needed, one))
     if not (to_hold or to_fail):
         return ""
-    count, unit = min(to_fail) if to_fail else max(to_hold)
-    if unit == "subset size":
+    count, one = min(to_fail, key=itemgetter(0)) if to_fail else max(to_hold, key=itemgetter(0))
+    if one.unit == "subset size":
         return "a new experiment, since more recordings would not add to this one's few subset sizes"
-    units = ("people" if unit == "subject" else f"{unit}s") + ", and more training seeds" * more_seeds
+    held = one.estimate.n
+    if more_seeds and count == held + 1:
+        return "more training seeds"
+    units = "people" if one.unit == "subject" else f"{one.unit}s"
+    if _counted_apart(one, free):
+        units += f" in place of the {held:,} behind “{one.criterion.name}”"
+    units += ", and more training seeds" * more_seeds
     if count > _MANY:
-        return f"over {_MANY:,} {units}"
-    return f"about {count if count < 20 else float(f'{count:.2g}'):,.0f} {units}"
+        return f"over {max(_MANY, held):,} {units}"
+    # Rounding must not ask for as few as there are already.
+    rounded = float(f"{count:.2g}")
+    return f"about {rounded if rounded > held else count:,.0f} {units}"
 
 
 def _beside(evidence: Evidence | None, tables: Tables | None = None) -> str:

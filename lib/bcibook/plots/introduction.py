@@ -26,18 +26,27 @@ def crowds(times: np.ndarray, groups: Mapping[str, np.ndarray]) -> Any:
     return figure
 
 
-def class_spectra(trials: Trials, band: tuple[float, float], unit: str = "µV²/Hz") -> Any:
-    """A panel a channel, with the mean spectrum of each class."""
+def _spectra(trials: Trials, band: tuple[float, float]) -> tuple[np.ndarray, np.ndarray]:
     hertz, power = welch(
         trials.data, trials.sfreq, nperseg=min(round(2 * trials.sfreq), trials.data.shape[-1])
     )
     shown = (hertz >= band[0]) & (hertz <= band[1])
+    return hertz[shown], power[..., shown]
+
+
+def band_means(trials: Trials, band: tuple[float, float]) -> dict[str, np.ndarray]:
+    """By class, the mean height in a band of each channel's curve in ``class_spectra``."""
+    power = _spectra(trials, band)[1]
+    return {label: power[trials.labels == label].mean(axis=(0, 2)) for label in trials.classes}
+
+
+def class_spectra(trials: Trials, band: tuple[float, float], unit: str = "µV²/Hz") -> Any:
+    """A panel a channel, with the mean spectrum of each class."""
+    hertz, power = _spectra(trials, band)
     figure, axes = plt.subplots(1, len(trials.ch_names), figsize=(WIDTH, 2.9), sharey=True, squeeze=False)
     for k, (ax, name) in enumerate(zip(axes[0], trials.ch_names, strict=True)):
         for label, colour in colours(trials.classes).items():
-            ax.plot(
-                hertz[shown], power[trials.labels == label, k].mean(axis=0)[shown], color=colour, label=label
-            )
+            ax.plot(hertz, power[trials.labels == label, k].mean(axis=0), color=colour, label=label)
         ax.set(title=name, xlabel="Frequency (Hz)")
     axes[0, 0].set(ylabel=f"Power ({unit})", ylim=(0, None))
     axes[0, -1].legend()
