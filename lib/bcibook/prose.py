@@ -1,11 +1,12 @@
 """Computed sentences, tables and verdicts as a notebook shows them. Names from files stay plain text in all."""
 
+import json
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from html import escape
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
 
 import pandas as pd
 from docutils.nodes import make_id
@@ -96,8 +97,17 @@ def _address(claim: Mapping[Any, Any]) -> str:
     chapter = claim["chapter"]
     if taken_over():
         return f"{chapter}.html#{claim_anchor(claim['id'])}"
-    authors = Path(f"{chapter}.py").exists() and not Path(f"{chapter}.ipynb").exists()
-    return f"{chapter}.{'py' if authors else 'ipynb'}#{quote(claim['section'].replace(' ', '-'))}"
+    path = Path(f"{chapter}.ipynb")
+    # JupyterLab finds a cell by its id, but a heading only if that is in plain ASCII.
+    with suppress(OSError, ValueError, KeyError):
+        for cell in json.loads(path.read_bytes())["cells"]:
+            if (
+                cell["cell_type"] == "markdown"
+                and f"### {claim['section']}" in "".join(cell["source"]).splitlines()
+            ):
+                return f"{path}#cell-id={cell['id']}"
+    source = path.with_suffix(".py")
+    return f"{source if source.exists() else path}#{claim['section'].replace(' ', '-')}"
 
 
 def _evidence(claim: Mapping[Any, Any]) -> dict[str, str]:
@@ -146,7 +156,7 @@ def show_ledger(ledger: pd.DataFrame) -> None:
     """Show claims as rows of a table, each linked to where it is tested."""
     rows = []
     for claim in ledger.to_dict("records"):
-        link = f'<a href="{_address(claim)}">{escape(claim["id"])}</a>'
+        link = f'<a href="{escape(_address(claim))}">{escape(claim["id"])}</a>'
         published, free = (escape(claim[key]).replace("; ", "<br>") for key in ("as_published", "leak_free"))
         if published == free:
             ours = f'<td colspan="2" data-label="Ours">{free or escape(claim["reason"])}</td>'

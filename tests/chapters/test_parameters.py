@@ -7,6 +7,7 @@ import pytest
 
 from bcibook.chapter import Chapter
 from bcibook.parameters import ParameterError, electrode, number, one_of, some_of, whole_number
+from bcibook.report import Report
 from bcibook.workflow.sources import notebook_paths, read_chapter
 
 PARAMETERS = [(name, key) for name, path in notebook_paths().items() for key in read_chapter(path).parameters]
@@ -73,3 +74,20 @@ def test_a_value_is_taken_in_any_letter_case():
 def test_a_refusal_names_the_valid_values(refused, remedy):
     with pytest.raises(ParameterError, match=remedy):
         refused()
+
+
+@pytest.mark.parametrize("name", ["study", "dataset", "results"])
+def test_the_report_refuses_nonsense_too(name):
+    with pytest.raises(ParameterError, match=f"{name} cannot be"):
+        Report(**{"study": "demo", name: -7})
+
+
+def test_the_last_chapter_compares_the_sizes_that_are_asked_for():
+    def advice(sizes):
+        code, names = code_of("09_verdicts"), {"study": "published", "subject": None, "sizes": sizes}
+        exec("\n".join(code[1 : next(k for k, cell in enumerate(code) if "by_person = " in cell) + 1]), names)
+        return list(names["by_person"].columns)
+
+    assert (advice(None), advice([8, 4])) == ([2, 4, 8], [4, 8])
+    with pytest.raises(ParameterError, match="Choose from: 2, 4, 8"):
+        advice([3, 6])

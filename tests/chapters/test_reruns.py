@@ -91,3 +91,11 @@ answer = 2; kept.clear()
     status, said = rerun(tmp_path / "trial.py")
     assert status == 1 and "3 faults" in said, said
     assert "+Drawn" in said and "+[figure bars" in said and "KeyError" in said
+
+
+@pytest.mark.slow
+def test_a_cell_of_the_report_gives_the_same_again(tmp_path):
+    study = "budget: quick\ndatasets:\n  imagery: {source: simulated, subjects: 1, channels: [C3, Cz, C4], runs: 2}"
+    (tmp_path / "one.yaml").write_text(study, "utf-8")
+    status, said = rerun(ROOT / "notebooks" / "report.py", "--study", tmp_path / "one.yaml")
+    assert status == 0, said

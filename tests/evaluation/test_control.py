@@ -104,3 +104,11 @@ def test_an_open_claim_says_how_many_people_would_settle_it():
     grid = table.rename(columns={"subject": "n_features"}).assign(subject=0)
     decision = decide(claim(GAIN | {"unit": "n_features"}), {"t": grid})
     assert decision.verdict == "inconclusive" and decision.to_settle.startswith("a new experiment")
+
+
+def test_a_criterion_with_fewer_units_than_the_card_gives_says_so():
+    many = study(0.6, 0.8, people=10)
+    few = study(0.7, 0.7, people=2, accuracy=[0.7, 0.78, 0.7, 0.82])
+    decision = decide(claim(GAIN, GAIN | {"name": "few", "table": "u"}), {"t": many, "u": few})
+    assert decision.n == 10 and decision.leak_free.endswith("over 2 subjects")
+    assert decision.to_settle.endswith("people in place of the 2 behind “few”")
