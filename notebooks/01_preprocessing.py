@@ -897,7 +897,8 @@ def over_none(table, his):
     clear = [name for name, gain in gains.items() if 0 < gain.low < gain.high or gain.low < gain.high < 0]
     unlike = [name for name in clear if np.sign(gains[name].value) != his.get(name, 0)]
     lesson = f"The change is clear for {listing(clear)}" if clear else "None of these is clear"
-    lesson += f"; for {listing(unlike)} it is not what he found" * bool(unlike)
+    if unlike:
+        lesson += f", which{f' for {listing(unlike)}' * (unlike != clear)} is not what he found"
     return f"{listing(f'{name} {gain:+z.1f}' for name, gain in gains.items())} points. {lesson}."
 
 

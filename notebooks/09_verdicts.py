@@ -232,7 +232,7 @@ for paradigm in ("Imagery", "P300", "SSVEP"):
     tested = {headset: own[paradigm][0] for headset, own in results.items() if len(own[paradigm][0])}
     unproven = [name for name, rows in tested.items() if not above(estimate(rows), rows["chance"].mean())]
     if tested:
-        which = f" It is not on those of the {listing(unproven)}." * (0 < len(unproven) < len(tested))
+        which = f" With the {listing(unproven)}, it may be chance." * (0 < len(unproven) < len(tested))
         shown = f"{len(tested) - len(unproven)} of the {len(tested)} headsets tried"
         say(f"{paradigm} is shown to beat chance on the sites of {shown}.{which}")
 
@@ -418,7 +418,7 @@ each = first.query("size == size.max()").pivot_table("accuracy", "subject", "dec
 alone, together = (
     mean_interval(100 * (each[name] - each["prior, no labels"])) for name in ("trained", "prior, trained")
 )
-lesson = "So calibration is not shown to add to the prior here, and you may as well start without it."
+lesson = "So calibration is not shown to add to the prior here."
 if above(together, 0):
     lesson = "So start from the prior, and refit once two runs are recorded."
 elif above(alone, 0):
@@ -503,7 +503,9 @@ if added:
         f"{size} electrodes ({plan})" for (size, plan), gain in gains.items() if gain.low < gain.high < 0
     ]
     text = f"**Choosing beats the fixed sites** with {listing(better)}."
-    if not better:
+    if few["subject"].nunique() == 1:
+        text = "One person gives no interval, so this cannot say whether choosing helps."
+    elif not better:
         text = "**Choosing is not shown to beat the fixed sites**, so these people give no reason to borrow a cap."
     say(text + f" It does clearly worse with {listing(worse)}." * bool(worse))
 
