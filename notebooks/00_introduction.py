@@ -473,7 +473,7 @@ print(f"Real labels: {score:.0%}   Best of {shuffles} shuffles: {shuffled.max():
 caption = "What luck alone can score. A real accuracy counts only if it stands clear of the pile."
 book.figure(draw.null_histogram(shuffled, score), "permutations", caption)
 lesson = "stands clear of what luck gives" if p < 0.05 else "could be luck, so it shows no decoding"
-say(f"The pipeline's {score:.0%} {lesson}: {np.sum(shuffled >= score)} of {shuffles} shuffles did as well.")
+say(f"With p = {p:.3f}, the pipeline's {score:.0%} {lesson}.")
 
 # %% [markdown]
 # The rest of the book improves one step of this pipeline at a time, and keeps asking the last question.

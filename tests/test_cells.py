@@ -59,6 +59,11 @@ def test_a_cell_keeps_its_section_whichever_ran_last(run):
     assert run("book.needs()\nprint('mine')") == "mine"
 
 
+def test_the_cards_of_a_left_out_section_are_still_shown(run):
+    run("book.needs('graz'); book.claims = print")
+    assert run("book.claims('K13')") == "K13" and run("print(1)").startswith("Not run")
+
+
 def test_the_parameters_are_followed_after_a_left_out_section(run):
     assert run('study = "demo"\nsubject = "sim2"') == ""
     run("opening")

@@ -14,6 +14,8 @@ _ALWAYS = ""
 """The section of the cells before the first ``book.needs``, and of the exercises."""
 
 _OPENING = re.compile(r"^study\s*=|= Chapter\(|^from bcibook\.selfcheck import", re.MULTILINE)
+# A claim's card says itself what is lacking, and the ledger links to it.
+_CARDS = re.compile(r"book\.claims\([^()]*\)")
 
 
 class Cells(ast.NodeTransformer):
@@ -89,7 +91,7 @@ class Cells(ast.NodeTransformer):
             self._closed = False
         elif section is not None:
             self._closed = self._left_out.get(section, self._closed)
-        self._skipping = self._closed and "book.needs(" not in self._text
+        self._skipping = self._closed and not ("book.needs(" in self._text or _CARDS.fullmatch(self._text))
 
     def _after(self, result: Any) -> None:
         self._skipping = False

@@ -66,3 +66,10 @@ def test_provenance_records_versions_settings_and_seeds(built):
 def test_a_second_run_does_nothing(built):
     again = snakemake(built.folder, "--config", f"study={built.study}")
     assert "Nothing to be done" in again.stdout + again.stderr
+
+
+def test_each_claim_in_the_ledger_links_to_its_card(built):
+    links = re.findall(r'href="(\w+)\.html#(claim-\w+)"', built.text("09_verdicts"))
+    assert sorted(links) == sorted((one.chapter, f"claim-{one.id.lower()}") for one in load_claims())
+    texts = {chapter: built.text(chapter) for chapter in dict(links)}
+    assert [card for chapter, card in links if texts[chapter].count(f'id="{card}"') != 1] == []

@@ -39,6 +39,11 @@ def test_every_citation_is_in_the_bibliography(chapter):
     assert re.findall(r"(?:[A-Z]\w+|et\s+al\.)\s+\(?(?:19|20)\d\d[);]", text) == []
 
 
+def test_it_links_the_works_that_it_rests_on(chapter):
+    linked = Linker(lambda words, target: f"<{target.page}>")(lesson(chapter, ["markdown"]))
+    assert "<references>" in linked
+
+
 def test_it_has_a_quiz_whose_right_answers_are_not_simply_the_longest(chapter):
     quiz = load_quiz(chapter)
     longest = [
