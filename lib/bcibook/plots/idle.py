@@ -24,7 +24,7 @@ def evidence_course(decisions: Sequence[Any], cues: pd.DataFrame, duration: floa
         ax.axhline(1, **GUIDE)
         ax.set_yticks([0, 1], ["0", "threshold"])
         ax.set(ylabel="Evidence", ylim=(0, 1.15), xlim=(0, evidence.index.max()))
-        ax.set_title(name.capitalize(), loc="left")
+        ax.set_title(str(name).capitalize(), loc="left")
     axes[-1].set_xlabel("Time since the warm-up (s)")
     return figure
 
@@ -41,7 +41,7 @@ def against_false_alarms(table: pd.DataFrame) -> Any:
         for k, (level, mean) in enumerate(means.iterrows()):
             place, shift = (mean["false_alarms"], mean["caught"]), (-5, 5) if k % 2 else (5, -10)
             column[0].annotate(f"{level:g}", place, shift, textcoords="offset points", ha="center", size=7)
-        column[0].set_title(method.capitalize())
+        column[0].set_title(str(method).capitalize())
         column[-1].set_xlabel("False alarms a minute")
     for ax, label in zip(axes[:, 0], _MEASURES.values(), strict=True):
         ax.set_ylabel(label)

@@ -17,7 +17,8 @@ def task_environment(task: Task, tables: Sequence[str]) -> Iterator[dict[str, st
     """Yield the environment variables that pass this task, and the names of its tables, to a notebook."""
     with TemporaryDirectory() as folder:
         Path(folder, "task").write_bytes(pickle.dumps((task, list(tables))))
-        yield {_VARIABLE: str(Path(folder, "task"))}
+        # The kernel is killed, and cannot remove its own temporary files.
+        yield {_VARIABLE: str(Path(folder, "task")), "TMPDIR": folder}
 
 
 def task_from_environment() -> tuple[Task, list[str]] | None:
