@@ -31,7 +31,7 @@ class Report:
     """The report notebook's counterpart of ``Chapter``. Run by hand, it computes whatever ``results`` lacks."""
 
     def __init__(self, study: str, dataset: str | None = None, results: str = "results") -> None:
-        task, _ = taken_over() or (None, None)
+        task, _ = task_from_environment() or (None, None)
         self.study = task.study if task else study_named(study)
         first = dataset_to_report(self.study)
         self.dataset = first if dataset is None else one_of("dataset", dataset, reportable(self.study))
@@ -45,7 +45,7 @@ class Report:
         self._folder = (task.out if task else layout).report(self.dataset) / "figures"
         self._folder /= "" if task else "by_hand"
         self._cells = Cells.watch((self.study.reference, self.dataset), None, building=False)
-        if task or Judge(layout).is_current(Graph(self.study, layout).job("findings", self.dataset)):
+        if task or ResultChecker(layout).is_current(Graph(self.study, layout).job("findings", self.dataset)):
             self.findings = Findings(**read_json(layout.findings(self.dataset)))
         else:
             inventory = Inventory(self.study, layout, lambda *_: False)
