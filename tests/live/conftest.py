@@ -4,10 +4,11 @@ import time
 import uuid
 
 import pytest
+from served_page import Served
 
 from bcibook.datasets.simulated.imagery import SimulatedImagery
 from bcibook.decoders.fitted import fit_decoder
-from bcibook.live import lsl
+from bcibook.live import conductor, lsl
 
 
 @pytest.fixture(scope="session")
@@ -85,3 +86,20 @@ def until():
             step()
 
     return until
+
+
+@pytest.fixture
+def serve(browser, until, monkeypatch):
+    """Serve the page in this process, as ``Served`` does. All is closed when the test ends."""
+    monkeypatch.setattr(conductor, "LEAD", 0.1)
+    context, opened = browser.new_context(), []
+
+    def serve(*script, **options):
+        opened.append(Served(context, until, *script, **options))
+        return opened[-1]
+
+    yield serve
+    context.close()
+    for served in opened:
+        served.close()
+        assert served.errors == []

@@ -1,15 +1,16 @@
 """Each electrode's state, the test with closed eyes, and both on the page."""
 
 import os
-import time
 from pathlib import Path
 
+import mne
 import numpy as np
 import pytest
 from playwright.sync_api import expect
+from scipy.spatial.distance import pdist
 
-from bcibook.live import eyes, paradigms
-from bcibook.live.feedback import Feedback
+from bcibook.electrodes import MOTOR_SITES
+from bcibook.live import eyes
 from bcibook.live.monitor import Monitor
 from bcibook.live.source import Chunk, Marker
 from bcibook.recordings.read import examine
@@ -78,44 +79,51 @@ def test_physionets_runs_with_open_and_closed_eyes():
     assert not viewed(opened, names)["eyes"]["passed"] and not viewed(closed, names)["eyes"]["passed"]
 
 
-def test_the_page_shows_the_signal_runs_the_test_and_holds_its_cues_without_samples(
-    browser, monkeypatch, until
-):
+def test_the_page_shows_the_signal_runs_the_test_and_judges_no_electrode_without_samples(serve, monkeypatch):
     quick = [step._replace(at=step.at / 30, length=step.length / 30) for step in eyes.script()]
     monkeypatch.setattr(eyes, "script", lambda: quick)
-    setup = {"source": "a test", "views": ["signal", "cues"], "classes": [], "meanings": {}, "realTime": True}
-    script = [
-        paradigms.Step(0, 0.1, "cue", "left", ("left",)),
-        paradigms.Step(0.5, 0.1, "cue", "right", ("right",)),
-    ]
-    x = faulty()
+    x, monitor = faulty(), Monitor(list(STATES), RATE, print)
+    served = serve(views=["signal", "cues"], monitor=monitor, signal=x, flowing=False)
+    page = served.open()
+    expect(page.locator("#test")).to_be_disabled()
+    served.flowing = True
+
+    def drawn():
+        script = "[...document.querySelectorAll('#sites g')].map(g => [g.dataset.name, g.classList[0]])"
+        return dict(page.evaluate(script))
+
+    served.until(lambda: drawn() == STATES)
+    expect(page.locator("#traces polyline")).to_have_count(5)
+    expect(page.locator("#advice")).to_contain_text("add gel")
+
+    page.click("#test")
+    expect(page.locator("#verdict")).to_contain_text("Too little signal")
+    assert served.labels == [label for _, label in MARKERS] and not served.feedback.finished.is_set()
+
+    served.flowing = False
+    expect(page.locator("#waiting")).to_be_visible()
+    served.until(lambda: set(drawn().values()) == {"silent"})
+    assert page.locator("#traces polyline").count() == 0 and "good" not in page.inner_text("#advice")
+
     x[0] += CLOSED * 20 * np.sin(20 * np.pi * T)
-    with Feedback(setup, script, time.monotonic, monitor=Monitor(list(STATES), RATE, print)) as feedback:
-        page = browser.new_page()
-        page.on("pageerror", lambda error: pytest.fail(str(error)))
-        page.goto(feedback.url)
-        expect(page.locator("#start")).to_be_disabled(timeout=30_000)
-        feedback.watch(Chunk(x, T))
-        expect(page.locator("#traces polyline")).to_have_count(5, timeout=30_000)
-        drawn = page.evaluate(
-            "[...document.querySelectorAll('#sites g')].map(g => [g.dataset.name, g.classList[0]])"
-        )
-        assert dict(drawn) == STATES and "add gel" in page.inner_text("#advice")
+    monkeypatch.setattr(served.feedback, "monitor", monitor := Monitor(list(STATES), RATE, print))
+    monitor.feed(Chunk(x, T, MARKERS))
+    expect(page.locator("#verdict")).to_contain_text("This is EEG")
 
-        page.click("#test")
-        expect(page.locator("#cues")).to_be_visible()
-        expect(page.locator("#signal")).to_be_visible(timeout=30_000)
-        assert [marker.label for marker in feedback.markers()] == [label for _, label in MARKERS]
-        feedback.watch(Chunk(x[:, :1], T[-1:], MARKERS))
-        expect(page.locator("#verdict")).to_contain_text("This is EEG", timeout=30_000)
-        assert not feedback.finished.is_set()
 
-        # The button is pressed just as the samples cease.
-        feedback.tell_flow(False)
-        expect(page.locator("#waiting")).to_be_visible()
-        page.evaluate("document.getElementById('start').onclick()")
-        page.wait_for_timeout(700)
-        assert feedback.markers() == []
-        feedback.tell_flow(True)
-        until(feedback.finished.is_set)
-        assert [marker.label for marker in feedback.markers()] == ["left", "right"]
+@pytest.mark.parametrize("names", [MOTOR_SITES[:8], mne.channels.make_standard_montage("biosemi64").ch_names])
+def test_no_site_hides_another_on_the_head(serve, names):
+    x = np.random.default_rng(0).normal(0, 10, (len(names), len(T)))
+    page = serve(views=["signal"], monitor=Monitor(names, RATE, print), signal=x).open()
+    expect(page.locator("#sites g")).to_have_count(len(names))
+    discs = page.evaluate(
+        """[...document.querySelectorAll('#sites g')].map(g => {
+            const disc = g.querySelector('circle').getBoundingClientRect();
+            const name = g.querySelector('text').getBoundingClientRect();
+            return [disc.x, disc.y, disc.width, name.width];
+        })"""
+    )
+    discs = np.array(discs)
+    assert pdist(discs[:, :2]).min() >= discs[0, 2] > discs[:, 3].max()
+    left, middle, right = (discs[list(names).index(name), 0] for name in ("C3", "Cz", "C4"))
+    assert left < middle < right

@@ -8,7 +8,7 @@ from typing import Any
 import mne
 import numpy as np
 
-from bcibook.cli import adapting, live_outputs, options, streams
+from bcibook.cli import adapting, live_outputs, live_page, options, streams
 from bcibook.cli.console import tell, warn
 from bcibook.decoders.applying import read_for
 from bcibook.decoders.assessment import score
@@ -20,6 +20,8 @@ from bcibook.live.decider import Decider
 from bcibook.live.devices import Hand, TcpLamps
 from bcibook.live.lsl import DECISIONS
 from bcibook.live.source import Playback, Stream
+from bcibook.live.stream_cues import CueCheck
+from bcibook.live.tally import Tally
 from bcibook.recordings.annotations import BOUNDARY, is_bad, marks, windows_at
 
 _WARM_UP, _WINDOW = 20.0, 2.0  # seconds, for the prior
@@ -81,7 +83,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument(
         "--view",
-        choices=live_outputs.VIEWS,
+        choices=live_page.VIEWS,
         help="what the page shows first (default: a headset's signal, else cursor)",
     )
     group.add_argument("--no-page", action="store_true", help="serve no page")
@@ -96,7 +98,7 @@ def run(args: argparse.Namespace) -> int:
     messages, prior = streams.Messages(), not args.demo and adapting.wants_prior(args)
     with ExitStack() as stack:
         decoder, stream, heard = _open(args, messages, prior, stack)
-        meanings = _meanings(args, decoder)
+        meanings, cues = _meanings(args, decoder), _cue_check(args, decoder, stream, messages, prior)
         adapt = adapting.adapts(args, decoder) if isinstance(decoder, SavedDecoder) else bool(args.adapt)
         decider, hop = _decider(args, decoder, stream, prior, adapt)
         kept = adapting.where_to_save(args, adapt, [*inputs, *filter(None, [table])])
@@ -109,23 +111,21 @@ def run(args: argparse.Namespace) -> int:
         log = live_outputs.Log(
             decoder, stack.enter_context(table.open("w", 1, "utf-8", newline="")) if table else None
         )
-        outputs.append(log)
-        extra: dict[str, Any] = {}
+        outputs += [log, tally := Tally(decider)]
+        extra: dict[str, Any] = {"through": [cues.feed]}
         if not args.no_page:
-            page = stack.enter_context(live_outputs.open_page(args, decoder, stream, hop, meanings))
-            messages.show(page, args)
+            saved = lambda: "Nothing is saved."
+            page = live_page.open_page(args, decider, stream, meanings, tally, messages, saved)
+            messages.show(stack.enter_context(page), args)
             outputs.append(page)
-            extra = {
-                "more_markers": page.markers,
-                "on_marker": lambda marker: live_outputs.echo(page, decoder, marker, args.speed),
-                "on_chunk": page.watch,
-            }
+            extra["through"].append(page.feed)
         if kept and isinstance(decoder, SavedDecoder):  # saved however the session ends
             stack.callback(lambda: decoder.adapted(_cued_score(decider), heard).save(kept))
         with suppress(KeyboardInterrupt):
             extra |= {"repetitions": args.repetitions, "sure": args.sure, "done": streams.timer(args.seconds)}
             loop.run(stream, decider, outputs, messages, max_age=args.max_age * args.speed, **extra)
-    _sum_up(log, decider, hop)
+    cues.close()
+    _sum_up(log, tally, hop)
     if lamps:
         tell("Lamps", f"The emulated lamps were switched {len(lamps.moves)} times over TCP.")
     if kept:
@@ -155,11 +155,12 @@ def _decider(
         max_gap=args.max_gap,
         adapt=adapt,
         warm_up=args.warm_up or (_WARM_UP if prior and adapt else 0),
+        scoring=True,
     )
     return decider, hop
 
 
-def _sum_up(log: live_outputs.Log, decider: Decider, hop: float | None) -> None:
+def _sum_up(log: live_outputs.Log, tally: Tally, hop: float | None) -> None:
     tell("Decisions", ", ".join(f"{count} {label}" for label, count in sorted(log.counts.items())) or "none")
     if not log.counts and not hop:
         warn(
@@ -167,8 +168,8 @@ def _sum_up(log: live_outputs.Log, decider: Decider, hop: float | None) -> None:
                 "No cue was seen. Press Start on the page, send markers over LSL, or decide all along with --hop."
             ]
         )
-    if result := _cued_score(decider):
-        tell("Cued trials", f"{decider.answers.total()}, each predicted before it was learnt from: {result}")
+    if result := tally.score():
+        tell("Cued trials", result)
     if log.typed:
         tell("Typed", " ".join(log.typed))
         if log.seconds:
@@ -222,6 +223,16 @@ def _open(
         )
     warn(notes)
     return decoder, Playback(raw, speed=args.speed), [trace]
+
+
+def _cue_check(
+    args: argparse.Namespace, decoder: Decoder, stream: Stream, messages: streams.Messages, prior: bool
+) -> CueCheck:
+    """A file's markers are judged before it plays, and a stream's as they come."""
+    check = CueCheck(decoder, options.classes(args.events) if prior else None, messages)
+    if args.file and isinstance(stream, Playback):
+        warn(check.of_file(args.file.name, stream.marker_counts))
+    return check
 
 
 def _begin_on_cuts(decoder: SavedDecoder, raw: mne.io.BaseRaw) -> bool:

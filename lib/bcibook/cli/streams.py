@@ -97,16 +97,22 @@ def open_headset(args: argparse.Namespace, report: Report) -> Headset:
 class Messages:
     """Tells of faults and recoveries on the terminal and, once there is one, on the page."""
 
-    page: Feedback | None = None
+    def __init__(self) -> None:
+        self.page: Feedback | None = None
+        self._early: list[str] = []
 
     def __call__(self, text: str) -> None:
         tell("Notice", text)
         sys.stdout.flush()
         if self.page:
-            self.page.publish("message", text=text)
+            self.page.notice(text)
+        else:
+            self._early = [*self._early[-9:], text]
 
     def show(self, page: Feedback, args: argparse.Namespace) -> None:
         self.page = page
+        for text in self._early:
+            page.notice(text)
         tell("Page", page.url)
         sys.stdout.flush()
         if not args.no_browser and webbrowser.open(page.url):

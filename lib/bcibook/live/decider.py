@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from bcibook.errors import RecordingError
-from bcibook.live.source import Chunk
+from bcibook.live.source import VOIDED, Chunk
 from bcibook.live.windows import Cutter, Window, class_of
 
 if TYPE_CHECKING:  # record and replay would otherwise wait seconds for libraries that only decoding needs
@@ -52,6 +52,8 @@ class Decider:
     With ``adapt`` the decoder begins a new day, and is silent for the first ``warm_up`` seconds. It learns from
     each cued trial once that is over, and follows the signal without labels while no cues come. ``answers`` counts
     the pairs of a trial's class and what the decoder made of it beforehand.
+    With ``scoring``, each cued trial is decided on whole even where there is a ``hop``. Those decisions move nothing,
+    and are added to ``trials``.
     """
 
     def __init__(
@@ -66,6 +68,7 @@ class Decider:
         max_gap: float = 0.05,
         adapt: bool = False,
         warm_up: float = 0.0,
+        scoring: bool = False,
     ) -> None:
         about = decoder.about
         trial = about.window[1] - about.window[0]
@@ -75,7 +78,10 @@ class Decider:
         self._lessons = [
             Cutter(decoder, ch_names, sfreq, pace, trial, max_gap) for pace in (None, trial) if adapt
         ]
-        self._warm_up, self._began = warm_up, np.inf
+        self._scored = Cutter(decoder, ch_names, sfreq, None, trial, max_gap) if scoring and hop else None
+        self.trials: list[Decision] = []
+        self.adapts, self.warm_up = adapt, warm_up
+        self._began = self._trial_since = np.inf
         self._cued_at: list[float] = []
         self.answers = Counter[tuple[str, str]]()
         if adapt:
@@ -91,20 +97,23 @@ class Decider:
 
     def feed(self, chunk: Chunk) -> list[Decision]:
         """Take in a chunk of any size, and return the decisions that it completes."""
-        self._began = chunk.stamps.min(initial=self._began)
+        self._began, self._trial_since = chunk.stamps.min(initial=self._began), chunk.trial_since
         lessons = sorted(
             (one for cutter in self._lessons for one in cutter.feed(chunk)), key=lambda one: one.stamp
         )
         if self._lessons:
             self._cued_at += [
-                marker.stamp for marker in chunk.markers if class_of(self.decoder, marker.label)
+                stamp for stamp, label in chunk.markers if label == VOIDED or class_of(self.decoder, label)
             ]
-        decisions = []
-        for window in self._windows.feed(chunk):
+        decisions: list[Decision] = []
+        windows = self._windows.feed(chunk)
+        if self._scored:
+            windows = sorted([*windows, *self._scored.feed(chunk)], key=lambda one: one.stamp)
+        for window in windows:
             # A decision may draw on what ended before it, and never on its own trial's label.
             while lessons and lessons[0].stamp < window.stamp:
                 self._adapt(lessons.pop(0))
-            decisions.append(self._decide(window))
+            (self.trials if self._scored and window.cue else decisions).append(self._decide(window))
         for lesson in lessons:
             self._adapt(lesson)
         if len(chunk.stamps):
@@ -113,7 +122,7 @@ class Decider:
 
     def _decide(self, window: Window) -> Decision:
         began = time.thread_time()
-        early = self._warm_up and window.stamp < self._began + self._warm_up
+        early = self.warm_up and window.stamp < self._began + self.warm_up
         if fault := window.fault or (WARMING_UP if early else ""):
             return Decision(window.stamp, None, cue=window.cue, fault=fault)
         with warnings.catch_warnings(record=True, action="always", category=RuntimeWarning) as caught:
@@ -130,5 +139,7 @@ class Decider:
         if window.cue and (label := class_of(self.decoder, window.cue)):
             shares = self.decoder.adaptable.predict_then_adapt(window.x[None], [label])[0]
             self.answers[label, self.decoder.choose(shares) or ""] += 1
-        elif not any(0 <= window.stamp - stamp < _UNCUED for stamp in self._cued_at):
+        elif window.stamp < self._trial_since and not any(
+            0 <= window.stamp - stamp < _UNCUED for stamp in self._cued_at
+        ):
             self.decoder.adaptable.adapt(window.x[None])

@@ -1,199 +1,141 @@
-"""The server behind the feedback page. It listens on loopback, and answers its own page and no other."""
+"""The feedback page, as a command sees it. All that it shows is kept here, so a reload or a second tab loses nothing."""
 
-import json
 import math
-import os
-import queue
+import secrets
 import threading
 import time
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from pathlib import Path
+from collections import deque
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, Self
 
-from bcibook.errors import StudyError
-from bcibook.live import eyes
-from bcibook.live.headset import STALLED_AFTER
+from bcibook.errors import RecordingError, StudyError
+from bcibook.live.conductor import Conductor
+from bcibook.live.decider import WARMING_UP, Decision
 from bcibook.live.monitor import Monitor
-from bcibook.live.paradigms import SYMBOLS, Step
-from bcibook.live.source import Chunk, Marker
+from bcibook.live.page_server import PageServer
+from bcibook.live.paradigms import SELECTION, SYMBOLS, Step, signs
+from bcibook.live.source import Chunk, Marker, Remark
 
 if TYPE_CHECKING:  # record would otherwise wait seconds for libraries that only decoding needs
-    from bcibook.live.decider import Decision
+    from bcibook.live.tally import Tally
 
-_FILES = {
-    "/": ("index.html", "text/html"),
-    "/page.js": ("page.js", "text/javascript"),
-    "/signal.js": ("signal.js", "text/javascript"),
-    "/page.css": ("page.css", "text/css"),
-}
-_POLICY = "default-src 'self'; img-src data:; frame-ancestors 'none'"
+_SETTLING = 0.5  # seconds after a round's last trial, in which it is scored, learnt and saved
+_BETWEEN_CUES = 15.0  # seconds after a stream's cue for which another is expected
 
 
 class Feedback:
-    """Serves the page, tells it of decisions and faults, and collects the markers of the ``script`` it plays.
+    """Serves the page, which shows the ``conductor``'s trials, the decisions, the ``tally`` and the notices.
 
-    ``clock`` is the stream's. The page measures its own clock against it, and stamps each marker with the frame
-    that showed the cue, so a slow request delays a marker's arrival but does not shift it. With a ``monitor``, the
-    page also shows the signal that is given to ``watch``, and holds its cues while none comes.
+    ``clock`` is the stream's. The page measures its own clock against it, and stamps each step with the frame that
+    drew it, so a slow request delays a marker's arrival but does not shift it. With a ``monitor``, it also shows the
+    signal. ``echo`` gives the step, if any, that shows one of the stream's own markers.
+
+    ``on_done`` is called when a round is over, and gives the words to follow "Done". ``saved`` gives those for the
+    session's end. In ``setup``, ``learns`` keeps all feedback at the fixation point, ``warmUp`` is the seconds of
+    the warm-up, and with ``restFirst`` the cues wait for its end.
     """
 
     def __init__(
         self,
         setup: Mapping[str, Any],
-        script: Sequence[Step],
+        conductor: Conductor,
         clock: Callable[[], float],
         *,
         port: int = 0,
         monitor: Monitor | None = None,
+        tally: "Tally | None" = None,
+        echo: Callable[[Marker], Step | None] = lambda marker: None,
+        on_done: Callable[[], str] = str,
+        saved: Callable[[], str] = str,
     ) -> None:
-        self.setup = {**setup, "symbols": SYMBOLS, "script": [step._asdict() for step in script]}
-        self.setup["eyes"] = [step._asdict() for step in eyes.script()] if monitor else []
-        self.monitor, self.flowing, self._heard = monitor, monitor is None, -math.inf
-        self.clock, self.finished, self.opened = clock, threading.Event(), threading.Event()
-        self._telling = threading.Lock()
-        self.inbox: queue.SimpleQueue[Marker] = queue.SimpleQueue()
-        self.listeners: list[queue.Queue[dict[str, Any]]] = []
-        try:
-            self._server = _Server(("127.0.0.1", port), _Handler)
-        except (OSError, OverflowError) as error:
-            raise StudyError(
-                f"The page cannot use port {port} ({error}). Choose another with --port."
-            ) from None
-        self._server.feedback = self
-        self.url = f"http://127.0.0.1:{self._server.server_port}/"
+        cued = [name for name in setup["classes"] if name != "rest"]
+        self.setup = {**setup, "symbols": SYMBOLS, "signs": signs(cued), "session": secrets.token_hex(8)}
+        self.conductor, self.clock, self.monitor, self.finished = conductor, clock, monitor, threading.Event()
+        self._tally, self._echo, self._on_done, self._saved = tally, echo, on_done, saved
+        self._notices = deque[dict[str, Any]](maxlen=3)
+        self._done: str | None = None
+        self._ended = ""
+        self._over_since, self._cued_until, self._first = math.inf, -math.inf, math.inf
+        self._warm_up_left = math.ceil(setup.get("warmUp") or 0)
+        self._warming = bool(self._warm_up_left)
+        self._decides_all_along = bool(setup.get("hop"))
+        conductor.hold(self._warming and bool(setup.get("restFirst")))
+        self._server = PageServer(self, port)
+        self.url, self.opened = self._server.url, self._server.opened
         threading.Thread(target=self._server.serve_forever, args=(0.05,), daemon=True).start()
 
-    def markers(self) -> list[Marker]:
-        """Those that the page has sent since the last call."""
-        return [self.inbox.get() for _ in range(self.inbox.qsize())]
-
-    def watch(self, chunk: Chunk) -> None:
-        """Pass a chunk to the monitor, and tell the page when samples begin or cease to come."""
+    def feed(self, chunk: Chunk) -> Chunk:
+        """Take the stream's next chunk, perhaps of no samples, and give it back with the page's markers."""
+        self._close_round()
+        own, chunk = len(chunk.markers), self.conductor.feed(chunk)
         if self.monitor:
             self.monitor.feed(chunk)
-        self._heard = time.monotonic() if len(chunk.stamps) else self._heard
-        # The intake may hold samples back for a second, to see whether they are only late.
-        if self.flowing != (flowing := time.monotonic() - self._heard < 1.5 * STALLED_AFTER):
-            self.tell_flow(flowing)
+        for step in filter(None, map(self._echo, chunk.markers[:own])):
+            self._cued_until = time.monotonic() + step.length + _BETWEEN_CUES
+            self._server.publish("cue", step=step._asdict())
+        if self._warming and len(chunk.stamps):
+            self._first = min(self._first, chunk.stamps[0])
+            self._warm_up_left = max(math.ceil(self._first + self.setup["warmUp"] - chunk.stamps[-1]), 0)
+            self._warming = bool(self._warm_up_left) or self._decides_all_along
+        self.conductor.hold(self._warming and bool(self.setup.get("restFirst")))
+        if len(chunk.markers) > own:
+            self._server.publish("pulse")  # so that the next trial need not wait for one
+        return chunk
 
-    def tell_flow(self, flowing: bool | None = None) -> None:
-        """Say whether samples come, or say it again. The lock keeps old news from overtaking new."""
-        with self._telling:
-            self.flowing = self.flowing if flowing is None else flowing
-            self.publish("flow", flowing=self.flowing)
+    def send(self, decision: Decision, expires: float) -> None:
+        """Publish a decision, which the page does not act on once it has expired."""
+        if not decision.fault or (decision.fault != WARMING_UP and not self._warm_up_left):
+            self._warming = False
+        if decision.cue == SELECTION:
+            self.conductor.answered(decision.stamp)
+        self._server.publish(
+            "decision",
+            label=decision.label,
+            command=decision.command,
+            shares=decision.shares,
+            evidence=decision.evidence,
+            fault=bool(decision.fault),
+            cue=decision.cue,
+            until=self.clock() + expires - time.monotonic(),
+        )
 
-    def publish(self, kind: str, **content: Any) -> None:
-        """Send an event to every open page, without waiting."""
-        for listener in list(self.listeners):
-            with suppress(queue.Full):  # a page that has fallen behind must not make memory grow
-                listener.put_nowait({"kind": kind, **content})
+    def notice(self, text: str) -> None:
+        """Show a message, also on pages that are opened later. It tells of a fault, unless it is a ``Remark``."""
+        if text != WARMING_UP or not self._warming:  # the page says that itself, with the time left
+            self._notices.append({"text": text, "fault": not isinstance(text, Remark)})
 
-    def send(self, decision: "Decision", expires: float) -> None:
-        """Publish a decision, which the page ignores once it has expired."""
-        until = self.clock() + expires - time.monotonic()
-        self.publish("decision", label=decision.label, shares=decision.shares, cue=decision.cue, until=until)
+    def state(self, page: int) -> dict[str, Any]:
+        """All that a page shows, but for the cues and decisions of the moment."""
+        state = self.conductor.state(page)
+        return state | {
+            "streamCueing": time.monotonic() < self._cued_until,
+            "warmUpLeft": self._warm_up_left if self._warming else None,
+            "score": self._tally.score() if self._tally else "",
+            "typed": list(self._tally.typed) if self._tally else [],
+            "notices": list(self._notices.copy()),
+            "done": self._done if state["over"] else None,
+            "ended": self._ended,
+        }
+
+    def _close_round(self) -> None:
+        if not self.conductor.over:
+            self._over_since, self._done = math.inf, None
+            self.finished.clear()
+        elif self._done is None:
+            self._over_since = min(self._over_since, time.monotonic())
+            if time.monotonic() > self._over_since + _SETTLING:
+                self._done = self._on_done()
+                self.finished.set()
 
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: Any) -> None:
-        self.publish("end")
-        self._server.shutdown()
-        self._server.server_close()
-
-
-class _Server(ThreadingHTTPServer):
-    # On Windows this option would let a second page take a port that is in use.
-    allow_reuse_address = os.name != "nt"
-    feedback: Feedback
-
-
-class _Handler(BaseHTTPRequestHandler):
-    server: _Server
-    timeout = 10
-    disable_nagle_algorithm = True
-
-    def _is_own_page(self) -> bool:
-        """The host's name is checked too, or another site could point its own name at this address."""
-        host, port = self.headers.get("Host"), self.server.server_port
-        own = (
-            host in (f"127.0.0.1:{port}", f"localhost:{port}")
-            and self.headers.get("Origin", f"http://{host}") == f"http://{host}"
-            and self.headers.get("Sec-Fetch-Site", "none") in ("none", "same-origin")
-        )
-        if not own:
-            self._answer(403, "text/plain", f"Only the page at {self.server.feedback.url} may ask.".encode())
-        return own
-
-    def _answer(self, status: int, kind: str, body: bytes | None) -> None:
-        self.send_response(status)
-        self.send_header("Content-Type", f"{kind}; charset=utf-8")
-        self.send_header("Content-Security-Policy", _POLICY)
-        self.send_header("X-Content-Type-Options", "nosniff")
-        self.send_header("Cache-Control", "no-store")
-        if body is not None:
-            self.send_header("Content-Length", str(len(body)))
-        self.end_headers()
-        self.wfile.write(body or b"")
-
-    def do_GET(self) -> None:
-        if not self._is_own_page():
-            return
-        if self.path in _FILES:
-            name, kind = _FILES[self.path]
-            self._answer(200, kind, (Path(__file__).parent / "page" / name).read_bytes())
-        elif self.path in ("/setup", "/clock"):
-            content = self.server.feedback.setup if self.path == "/setup" else self.server.feedback.clock()
-            self._answer(200, "application/json", json.dumps(content).encode())
-        elif self.path == "/signal" and (monitor := self.server.feedback.monitor):
-            self._answer(200, "application/json", json.dumps(monitor.view()).encode())
-        elif self.path == "/events":
-            self._stream_events()
+    def __exit__(self, kind: Any, error: BaseException | None, trace: Any) -> None:
+        if isinstance(error, Exception):
+            cause = str(error) if isinstance(error, RecordingError | StudyError) else "Its terminal says why."
+            self._done, self._ended = None, f"The command has failed, and the cues have stopped. {cause}"
         else:
-            self._answer(404, "text/plain", b"There is no such page.")
-
-    def do_POST(self) -> None:
-        if not self._is_own_page():
-            return
-        try:
-            length = int(self.headers["Content-Length"])
-            if (
-                self.path != "/markers"
-                or self.headers.get_content_type() != "application/json"
-                or not 0 < length < 4096
-            ):
-                raise ValueError
-            sent = json.loads(self.rfile.read(length))
-            markers = [Marker(float(sent["stamp"]), str(label)) for label in sent["labels"]]
-            if not math.isfinite(sent["stamp"]):
-                raise ValueError
-        except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
-            return self._answer(
-                400, "text/plain", b'Post {"stamp": seconds, "labels": [...]} as JSON to /markers.'
-            )
-        for marker in markers:
-            self.server.feedback.inbox.put(marker)
-        if sent.get("finished"):
-            self.server.feedback.finished.set()
-        self._answer(200, "text/plain", b"")
-
-    def _stream_events(self) -> None:
-        events: queue.Queue[dict[str, Any]] = queue.Queue(256)
-        self.server.feedback.listeners.append(events)
-        try:
-            self._answer(200, "text/event-stream", None)
-            self.server.feedback.tell_flow()
-            self.server.feedback.opened.set()
-            while event := events.get():
-                self.wfile.write(f"data: {json.dumps(event)}\n\n".encode())
-                if event["kind"] == "end":
-                    break
-        except OSError:
-            pass  # the page was closed
-        finally:
-            self.server.feedback.listeners.remove(events)
-
-    def log_message(self, *_: Any) -> None:
-        """Requests are not news."""
+            early = self.conductor.account() and not self.conductor.over
+            words = "The session was stopped before its last cue." if early else "The session has ended."
+            self._ended = f"{words} {self._saved()}".strip()
+        self._server.close()

@@ -7,8 +7,9 @@ from typing import Protocol
 
 from bcibook.live.decider import WARMING_UP, Decider, Decision
 from bcibook.live.paradigms import FLASH
-from bcibook.live.source import Chunk, Marker, Report, Stream
+from bcibook.live.source import Chunk, Remark, Report, Stream
 from bcibook.live.speller import Speller
+from bcibook.recordings.imagery import REST
 
 STALE = "Decisions are lagging behind the signal and are withheld. Close other programs, or raise --hop."
 
@@ -21,21 +22,12 @@ class Output(Protocol):
 
 
 def chunks(
-    stream: Stream,
-    more_markers: Callable[[], list[Marker]],
-    done: Callable[[], bool],
-    on_marker: Callable[[Marker], None] = lambda marker: None,
-    on_chunk: Callable[[Chunk], None] = lambda chunk: None,
+    stream: Stream, done: Callable[[], bool], through: Sequence[Callable[[Chunk], Chunk]] = ()
 ) -> Iterator[Chunk]:
-    """A stream's chunks with the page's markers added, until it ends or ``done()``.
-
-    ``on_marker`` hears the stream's own markers, and ``on_chunk`` sees all that is yielded.
-    """
+    """A stream's chunks, until it ends or ``done()``. Each goes ``through`` whatever adds markers or watches them."""
     while not done() and (chunk := stream.read()) is not None:
-        for marker in chunk.markers:
-            on_marker(marker)
-        chunk = replace(chunk, markers=[*chunk.markers, *more_markers()])
-        on_chunk(chunk)
+        for stage in through:
+            chunk = stage(chunk)
         yield chunk
 
 
@@ -48,18 +40,15 @@ def run(
     max_age: float = 1.0,
     repetitions: int = 3,
     sure: float | None = None,
-    on_marker: Callable[[Marker], None] = lambda marker: None,
-    on_chunk: Callable[[Chunk], None] = lambda chunk: None,
-    more_markers: Callable[[], list[Marker]] = list,
+    through: Sequence[Callable[[Chunk], Chunk]] = (),
     done: Callable[[], bool] = lambda: False,
 ) -> None:
     """Run until the stream ends or ``done()``. A decision on signal older than ``max_age`` becomes no decision."""
     speller, last_fault, about = Speller(repetitions, sure), "", decider.decoder.about
     if stream.sfreq != about.sfreq:
-        report(
-            f"The source runs at {stream.sfreq:g} Hz; each window is resampled to the decoder's {about.sfreq:g} Hz."
-        )
-    for chunk in chunks(stream, more_markers, done, on_marker, on_chunk):
+        rates = f"runs at {stream.sfreq:g} Hz; each window is resampled to the decoder's {about.sfreq:g} Hz"
+        report(Remark(f"The source {rates}."))
+    for chunk in chunks(stream, done, through):
         speller.notice(chunk.markers)
         decisions = []
         for decision in decider.feed(chunk):
@@ -68,14 +57,18 @@ def run(
                 decisions.append(symbol)
         for decision in decisions:
             left = max_age - max(stream.now() - decision.stamp, 0)
-            if left <= 0 and not decision.fault:
+            # The page's rest is known only when the cue after it is over, which is no lag.
+            if left <= 0 and not decision.fault and decision.cue != REST:
                 decision = replace(decision, label=None, fault=STALE)
             if decision.fault != last_fault:
-                report(
-                    decision.fault
-                    or ("Ready." if last_fault == WARMING_UP else "Decisions are back to normal.")
-                )
+                report(_news(decision.fault, last_fault))
                 last_fault = decision.fault
             expires = time.monotonic() + left
             for output in outputs:
                 output.send(decision, expires)
+
+
+def _news(fault: str, before: str) -> str:
+    if fault:
+        return Remark(fault) if fault == WARMING_UP else fault
+    return Remark("Ready." if before == WARMING_UP else "Decisions are back to normal.")

@@ -1,6 +1,7 @@
 """What a source of samples offers, and the source that needs no hardware: a recording played back."""
 
 import time
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
@@ -14,6 +15,13 @@ from bcibook.recordings.runs import channels_of
 Report = Callable[[str], None]
 """Receives each message about a fault or a recovery."""
 
+VOIDED = "trial voided"
+"""The marker that stands where a trial began which was then cut short, in place of that trial's own."""
+
+
+class Remark(str):
+    """A message that tells of no fault, so that the page does not give it a fault's colour."""
+
 
 class Marker(NamedTuple):
     """An event, stamped in seconds on its stream's clock."""
@@ -24,11 +32,16 @@ class Marker(NamedTuple):
 
 @dataclass(frozen=True)
 class Chunk:
-    """A piece of a stream: ``data`` is (channels, samples) in microvolts, with a stamp in seconds a sample."""
+    """A piece of a stream: ``data`` is (channels, samples) in microvolts, with a stamp in seconds a sample.
+
+    The page's markers come only once their trial is whole. ``trial_since`` is the stamp at which the trial that is
+    under way began: the signal from there on is cued, and is needed when they come.
+    """
 
     data: np.ndarray
     stamps: np.ndarray
     markers: Sequence[Marker] = field(default=())
+    trial_since: float = np.inf
 
 
 class Stream(Protocol):
@@ -56,6 +69,7 @@ class Playback:
         for bad in bad_samples(raw):
             self._data[:, bad] = np.nan
         self._markers = [Marker(onset, name) for onset, _, name in reversed(marks(raw)) if not is_bad(name)]
+        self.marker_counts = Counter(marker.label for marker in self._markers)
         self._speed, self._chunk, self._sent = speed, chunk, 0
         self._began: float | None = None
 

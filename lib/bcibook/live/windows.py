@@ -9,7 +9,7 @@ from scipy.signal import resample_poly
 
 from bcibook.errors import RecordingError
 from bcibook.live.paradigms import FLASH
-from bcibook.live.source import Chunk, Marker
+from bcibook.live.source import VOIDED, Chunk, Marker
 from bcibook.recordings.cues import matching
 from bcibook.recordings.intake.limits import LOWEST_RATE
 
@@ -82,7 +82,10 @@ class Cutter:
         self._data = np.hstack([self._data, chunk.data[self._picks]])
         self._stamps = np.r_[self._stamps, chunk.stamps]
         windows = list(self._sliding(self.hop) if self.hop else self._cued(chunk.markers))
-        if (spare := len(self._stamps) - self._width - round(_LATE_MARKER * self.sfreq)) > 0:
+        needed = len(self._stamps) - self._width
+        if not self.hop:
+            needed = min(needed, int(np.searchsorted(self._stamps, chunk.trial_since)))
+        if (spare := needed - round(_LATE_MARKER * self.sfreq)) > 0:
             self._data, self._stamps = self._data[:, spare:], self._stamps[spare:]
             self._forgotten += spare
         return windows
@@ -97,6 +100,8 @@ class Cutter:
     def _cued(self, markers: Iterable[Marker]) -> Iterator[Window]:
         about = self.decoder.about
         for marker in markers:
+            if marker.label == VOIDED:  # a speller's flashes come at once, and so may have to be taken back
+                self._cues = [cue for cue in self._cues if cue.stamp < marker.stamp]
             label = marker.label.rsplit("/", 1)[-1]
             flash = about.task == "oddball" and label.startswith(FLASH)
             # A speller's flash carries a second marker, target or nontarget, at the same moment.

@@ -1,217 +1,153 @@
-// The feedback page. The server sends a script of cues and a stream of decisions; this shows both, and sends
-// back a marker for each cue, stamped with the frame that drew it.
+// The feedback page. The server owns the session and sends its state; this only shows it.
 
+import { $, link, post, setup, synchronise } from "./link.js";
+import { advance, play, playing, spoil, stop } from "./player.js";
 import { showSignal } from "./signal.js";
+import { allowSound, animate, clearCue, decide, forgetDecisions, make, show } from "./views.js";
 
-const $ = (id) => document.getElementById(id);
-const setup = await (await fetch("setup")).json();
-const ARROWS = { left: "←", right: "→", feet: "↓", words: "↑", fists: "← →" };
-const FINGERS = ["thumb", "index", "middle", "ring", "little"];
-const active = setup.classes.filter((label) => label !== "rest");
-const meaning = (label) => setup.meanings[label] ?? label;
-const make = (tag, text, parent) => parent.appendChild(Object.assign(document.createElement(tag), { textContent: text }));
-
-// The server's clock, from the quickest of several round trips. Its error is at most half of that trip.
-let offset = 0;
-async function synchronise() {
-  let quickest = Infinity;
-  for (let probe = 0; probe < 12; probe++) {
-    const sent = performance.now();
-    const theirs = await (await fetch("clock")).json();
-    const back = performance.now();
-    if (back - sent < quickest) [quickest, offset] = [back - sent, theirs - (sent + back) / 2000];
-  }
-  $("timing").textContent = `clock matched to ${(quickest / 2).toFixed(1)} ms`;
-}
-const serverTime = (pageTime = performance.now()) => pageTime / 1000 + offset;
-
-function status(text, fault = false) {
-  $("status").textContent = text;
-  $("status").classList.toggle("fault", fault);
-}
-
-const timers = new Map();
-function light(element, seconds) {
-  element.classList.add("on");
-  clearTimeout(timers.get(element));
-  timers.set(element, setTimeout(() => element.classList.remove("on"), 1000 * seconds));
-}
-
-function view(name) {
-  for (const section of document.querySelectorAll("section")) section.hidden = section.id !== name;
-  for (const button of document.querySelectorAll("nav button")) button.ariaPressed = button.textContent === name;
-  $("test").hidden = name !== "signal" || !setup.realTime || playing !== null;
-}
+const GONE = "The command has stopped or does not answer, so the cues have stopped. See its terminal.";
+const SILENT = 5000; // milliseconds without a word from the server, which sends ten a second
 const taskView = setup.views.find((name) => name !== "signal");
+let [state, chosen, gone, heard] = [null, setup.views[0], false, performance.now()];
 
-// Kołodziej's cursor task: the ball crosses at a constant speed, and each decision nudges it up or down.
-const down = active.find((label) => meaning(label) === "left") ?? active[0];
-const up = active.find((label) => meaning(label) === "right") ?? active.find((label) => label !== down);
-const cursor = { wanted: null, began: 0, length: 1, height: 0, hits: 0, trials: 0 };
-function startBall(label, length) {
-  if (label !== up && label !== down) return;
-  Object.assign(cursor, { wanted: label, began: performance.now(), length: 1000 * length, height: 0 });
-  $(label === up ? "up" : "down").classList.add("wanted");
+// Text is set only when it changes, or a screen reader would repeat it.
+function say(id, text) {
+  if ($(id).textContent !== text) $(id).textContent = text;
 }
-function drawBall(now) {
-  if (cursor.wanted === null) return;
-  const progress = Math.max(now - cursor.began, 0) / cursor.length;
-  $("ball").setAttribute("cx", 20 + 350 * Math.min(progress, 1));
-  $("ball").setAttribute("cy", 110 - 95 * Math.max(-1, Math.min(1, cursor.height)));
-  if (progress < 1.1) return; // the trial's last decision is still on its way
-  cursor.trials += 1;
-  cursor.hits += Math.sign(Math.round(1e6 * cursor.height)) === (cursor.wanted === up ? 1 : -1);
-  cursor.wanted = null;
-  $("tally").textContent = `${cursor.hits} of ${cursor.trials} targets hit`;
-  for (const goal of ["up", "down"]) $(goal).classList.remove("wanted");
-}
+const minutes = (seconds) => `${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, "0")}`;
+const isOpen = () => !gone && !state.ended;
 
-const cells = new Map(setup.symbols.map((symbol) => [symbol, make("div", symbol, $("grid"))]));
-const fingerOf = (label) =>
-  [...FINGERS, "fist"].includes(meaning(label)) ? meaning(label) : FINGERS[active.indexOf(label)];
-let audio;
-let cueEnds = Infinity;
-
-function show({ kind, text, length }) {
-  if (kind === "flash") return cells.has(text) && light(cells.get(text), length);
-  if (kind === "say") return ($("instruction").textContent = text);
-  if (kind === "tone") {
-    const tone = new OscillatorNode(audio, { frequency: 500 });
-    tone.connect(new GainNode(audio, { gain: 0.2 })).connect(audio.destination);
-    tone.start();
-    return tone.stop(audio.currentTime + length);
+function showView() {
+  const mine = isOpen() && state.player === "this";
+  const cueing = isOpen() && (state.player !== null || state.streamCueing);
+  if (mine && !state.testing && chosen === "signal") chosen = taskView;
+  // While a decoder learns from cues, every view gives way to the fixation point.
+  const steady = (mine && state.testing) || (setup.learns && cueing && chosen !== "signal");
+  const name = steady ? "cues" : chosen;
+  for (const section of document.querySelectorAll("section")) section.hidden = section.id !== name;
+  for (const button of document.querySelectorAll("nav button")) {
+    button.ariaPressed = button.textContent === chosen;
+    button.disabled = mine && (state.testing || button.textContent === "signal");
   }
-  if (kind === "attend") {
-    for (const [symbol, cell] of cells) cell.classList.toggle("wanted", symbol === text);
-    $("instruction").textContent = text ? `Count the flashes of ${text}` : "Count the flashes of your symbol";
-    return;
-  }
-  const words = {
-    rest: "Rest",
-    cue: `Imagine: ${text}`,
-    ready: `Next: ${text}`,
-    press: `Press in time with the tone: ${text}`,
-    imagine: `Keep the beat, but only imagine: ${text}`,
-  };
-  $("instruction").textContent = words[kind];
-  $("symbol").textContent = kind === "rest" ? "+" : Object.hasOwn(ARROWS, text) ? ARROWS[text] : text;
-  cueEnds = performance.now() + 1000 * length + 50;
-  if (kind === "cue") startBall(text, length);
+  document.body.classList.toggle("steady", steady);
+  document.body.classList.toggle("feedback", chosen !== "cues" && !state.testing);
+  $("meters").hidden = steady || setup.oddball || name === "signal";
+  $("why").hidden = !setup.learns || !isOpen() || steady || !(state.canStart || state.ownCues);
+  $("why-feedback").hidden = !setup.views.includes("cursor");
+  const briefing = steady ? !state.testing && !state.cued && !state.streamCueing : setup.learns ? !$("why").hidden : name === "cues";
+  $("legend").hidden = setup.oddball || !briefing;
 }
 
-const meters = new Map();
-function decide({ label, shares, cue, until }) {
-  for (const [name, share] of Object.entries(shares)) {
-    if (!meters.has(name)) meters.set(name, make("meter", "", make("label", name, $("shares"))));
-    meters.get(name).value = share;
-  }
-  if (label === null || (setup.realTime && serverTime() > until)) return;
-  if (cue === "selection") {
-    $("typed").textContent += label === "END" ? " " : label;
-    skipFlashes();
-  }
-  if (!active.includes(label) || setup.oddball) return;
-  const hold = setup.hop ? 1.5 * setup.hop : 2;
-  if (label === up || label === down) {
-    cursor.height += (label === up ? 1 : -1) * (setup.hop ? (1.5 * setup.hop) / setup.duration : 0.8);
-    $(label === up ? "left" : "right").classList.remove("on");
-    light($(label === up ? "right" : "left"), hold);
-  }
-  const finger = fingerOf(label);
-  for (const name of finger === "fist" ? FINGERS : finger ? [finger] : []) light($(name), hold);
+function headline() {
+  if (gone) return [GONE, ""];
+  if (state.ended) return state.done === null || state.canStart ? ["", state.ended] : ["Done. Thank you.", state.ended];
+  if (state.done !== null) return ["Done. Thank you.", state.done];
+  if (state.player === "other") return ["", "The cues are being shown in another tab."];
+  if (state.player === null && state.begun && !state.over) return ["Paused", "Press Go on when you are ready."];
+  return ["", ""];
 }
 
-function post(content) {
-  const request = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(content) };
-  fetch("markers", request).catch(() => status("A marker could not be saved. Is the command still running?", true));
+function render() {
+  showView();
+  const [instruction, detail] = headline();
+  say("instruction", instruction);
+  $("instruction").classList.toggle("fault", gone);
+  say("detail", detail);
+  say("start", state.over ? "Start again" : state.begun ? "Go on" : "Start");
+  $("start").hidden = !state.canStart || state.player !== null || !isOpen() || (state.over && state.done === null);
+  $("test").hidden = $("signal").hidden || !setup.realTime || state.player !== null || !isOpen();
+  $("start").disabled = $("test").disabled = !state.flowing || state.onHold;
+  $("waiting").hidden = state.flowing || !isOpen();
+  $("warm-up").hidden = state.warmUpLeft === null || !isOpen();
+  say("time-left", state.warmUpLeft ? `${minutes(state.warmUpLeft)} left` : "almost over");
+  say("progress", state.progress);
+  say("tally", state.score && `Cued trials ${state.score}`);
+  say("typed", state.typed.map((symbol) => (symbol === "END" ? " " : symbol)).join(""));
+  if (!state.flowing || !isOpen()) forgetDecisions();
+
+  const last = gone ? [{ text: "The connection is lost.", fault: true }] : state.ended ? [{ text: "The session has ended." }] : [];
+  const notices = [...state.notices, ...last].slice(-3);
+  const { text, fault = false } = notices.pop() ?? { text: "Connected." };
+  say("status", text);
+  $("status").classList.toggle("fault", fault);
+  say("earlier", notices.map((notice) => notice.text).join("\n"));
 }
 
-// The script advances by frames, so a hidden tab pauses it instead of marking cues that nobody saw.
-// It also waits while no samples come, so that nobody's effort goes unrecorded.
-let playing = null;
-let flowing = true;
-function play(script, name) {
-  audio ??= new AudioContext();
-  playing = { script, time: 0, last: performance.now(), next: 0, ends: 0 };
-  $("start").hidden = true;
-  view(name);
-}
-function finish() {
-  const wasTest = playing.script === setup.eyes;
-  playing = null;
-  $("instruction").textContent = wasTest ? "" : "Done. Thank you.";
-  if (!wasTest) return post({ stamp: serverTime(), labels: [], finished: true });
-  $("start").hidden = !setup.script.length;
-  view("signal");
-}
-function flow(event) {
-  flowing = event.flowing;
-  $("start").disabled = $("test").disabled = !flowing;
-  $("waiting").hidden = flowing;
-}
-// A symbol that was settled early needs no more flashes. The next one's instruction follows in a second.
-function skipFlashes() {
-  if (playing?.script[playing.next - 1]?.kind !== "flash") return;
-  while (setup.script[playing.next]?.kind === "flash") playing.next += 1;
-  playing.time = Math.max(playing.time, (setup.script[playing.next]?.at ?? 0) - 1);
-}
-function frame(now) {
-  if (playing) {
-    playing.time += flowing ? Math.min(now - playing.last, 100) / 1000 : 0;
-    playing.last = now;
-    const step = playing.script[playing.next];
-    if (flowing && step && step.at <= playing.time) {
-      playing.next += 1;
-      playing.ends = playing.time + step.length + 1.5;
-      show(step);
-      if (step.markers.length) post({ stamp: serverTime(), labels: step.markers });
-    } else if (!step && playing.time > playing.ends) {
-      finish();
-    }
-  }
-  if (now > cueEnds) [cueEnds, $("instruction").textContent, $("symbol").textContent] = [Infinity, "", "+"];
-  drawBall(now);
-  requestAnimationFrame(frame);
-}
-
-for (const name of setup.views) make("button", name, document.querySelector("nav")).onclick = () => view(name);
-view(setup.views[0]);
-$("source").textContent = setup.source;
-$("up-name").textContent = $("right-name").textContent = up ?? "";
-$("down-name").textContent = $("left-name").textContent = down ?? "";
-$("fingers").textContent = active.map((label) => `${label} bends: ${fingerOf(label) ?? "nothing"}`).join(" · ");
-await synchronise();
-const resynchronising = setInterval(() => synchronise().catch(() => {}), 30000);
-
-let cued = false;
-const events = new EventSource("events");
-events.onopen = () => status("Connected.");
-events.onerror = () => status("The connection is lost. Is the command still running?", true);
-events.onmessage = ({ data }) => {
-  const event = JSON.parse(data);
-  if (event.kind === "decision") decide(event);
-  if (event.kind === "flow") flow(event);
-  if (event.kind === "cue") {
-    if (!cued && setup.realTime && !$("signal").hidden) view(taskView);
-    cued = true;
-    show(event.step);
-  }
-  if (event.kind === "message") status(event.text, true);
-  if (event.kind === "end") {
+function take({ state: next, trial }) {
+  if (next.streamCueing && !state?.streamCueing && setup.realTime && chosen === "signal") chosen = taskView;
+  state = next;
+  if (state.showing !== playing() || state.ended) stop();
+  if (state.ended) {
     events.close();
     clearInterval(resynchronising);
-    playing = null;
-    $("start").disabled = $("test").disabled = true;
-    status("The session has ended.");
+    clearCue();
+  } else if (trial) {
+    play(trial, state.testing);
   }
+  render();
+}
+
+function lose() {
+  if (gone || !state || state.ended) return;
+  gone = true;
+  spoil();
+  clearCue();
+  render();
+}
+
+for (const name of setup.views) {
+  make("button", name, document.querySelector("nav")).onclick = () => {
+    chosen = name;
+    if (state) render();
+  };
+}
+$("source").textContent = setup.source;
+for (const id of ["start", "test"]) {
+  $(id).onclick = () => {
+    allowSound();
+    post(id);
+  };
+}
+// Nobody sees the cues of a hidden tab.
+document.addEventListener("visibilitychange", () => {
+  if (!document.hidden || state?.player !== "this") return;
+  stop();
+  post("hidden");
+});
+
+await synchronise();
+const resynchronising = setInterval(() => synchronise().catch(() => {}), 30000);
+const events = new EventSource("events");
+events.onerror = lose;
+events.onmessage = ({ data }) => {
+  const event = JSON.parse(data);
+  heard = performance.now();
+  if (event.kind === "hello") {
+    link.page = event.page;
+    if (event.session !== setup.session) location.reload(); // another command has taken this port
+    return;
+  }
+  const wasGone = gone;
+  gone = false;
+  if (event.kind === "state") take(event);
+  else if (wasGone) render();
+  if (event.kind === "decision") decide(event);
+  if (event.kind === "cue" && playing() === null) show(event.step);
 };
 
-$("start").hidden = !setup.script.length;
-$("start").onclick = () => play(setup.script, $("signal").hidden ? document.querySelector("section:not([hidden])").id : taskView);
-$("test").onclick = () => play(setup.eyes, "cues");
+function frame(now) {
+  if (now - heard > SILENT) lose();
+  advance(now);
+  animate(now);
+  requestAnimationFrame(frame);
+}
 requestAnimationFrame(frame);
 
-while (events.readyState !== EventSource.CLOSED) {
-  if (!$("signal").hidden) await fetch("signal").then((answer) => answer.json()).then(showSignal, () => {});
+let signal = { channels: [], advice: [] };
+for (;;) {
+  if (!$("signal").hidden) {
+    if (isOpen()) signal = await fetch("signal").then((answer) => answer.json()).catch(() => signal);
+    showSignal(signal, isOpen() && state.flowing);
+  }
   await new Promise((resume) => setTimeout(resume, 150));
 }

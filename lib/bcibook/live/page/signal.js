@@ -1,36 +1,57 @@
 // The look at the signal: each electrode on a head, the traces, the spectrum, and the result of the eyes test.
 
 const $ = (id) => document.getElementById(id);
-const SIGNS = { good: "✓", flat: "–", railed: "!", hum: "~", noisy: "×" };
+const SIGNS = { good: "✓", flat: "–", railed: "!", hum: "~", noisy: "×", silent: "?" };
 const SPANS = [50, 100, 200, 500]; // microvolts between two traces
 let usualSize = 0;
 
-function draw(parent, tag, attributes, text = "") {
+export function draw(parent, tag, attributes, text = "") {
   const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
   for (const [key, value] of Object.entries(attributes)) element.setAttribute(key, value);
   element.textContent = text;
   return parent.appendChild(element);
 }
 
+// Neighbouring sites are closer than a name is wide, so their discs push each other apart until none overlaps.
+function spread(places, apart) {
+  const points = places.map(([x, y], n) => [88 * x + 1e-3 * n, -88 * y]);
+  for (let pass = 0, moved = true; moved && pass < 300; pass++) {
+    moved = false;
+    points.forEach((a, n) => {
+      for (const b of points.slice(n + 1)) {
+        const [dx, dy] = [b[0] - a[0], b[1] - a[1]];
+        const push = (apart / Math.hypot(dx, dy) - 1) / 2;
+        if (push < 0.002) continue;
+        [a[0], a[1], b[0], b[1], moved] = [a[0] - push * dx, a[1] - push * dy, b[0] + push * dx, b[1] + push * dy, true];
+      }
+    });
+  }
+  return points;
+}
+
+let points;
 function drawHead(channels) {
   const sites = $("sites");
   sites.replaceChildren();
-  const radius = channels.length > 32 ? 5 : channels.length > 12 ? 7.5 : 10;
-  const unplaced = channels.filter(({ place }) => !place);
-  const across = Math.min(unplaced.length, radius < 10 ? 8 : 6);
+  const radius = Math.min(12, 72 / Math.sqrt(channels.length));
+  const [placed, unplaced] = [channels.filter(({ place }) => place), channels.filter(({ place }) => !place)];
+  points ??= spread(placed.map(({ place }) => place), 2.1 * radius);
+  const across = Math.min(unplaced.length, Math.floor(100 / radius));
   for (const channel of channels) {
     const row = unplaced.indexOf(channel);
     const [x, y] = channel.place
-      ? [88 * channel.place[0], -88 * channel.place[1]]
-      : [((row % across) - (across - 1) / 2) * 2.7 * radius, 124 + Math.floor(row / across) * 3.4 * radius];
+      ? points[placed.indexOf(channel)]
+      : [((row % across) - (across - 1) / 2) * 2.2 * radius, 128 + Math.floor(row / across) * 2.2 * radius];
     const site = draw(sites, "g", { class: channel.state, "data-name": channel.name, transform: `translate(${x} ${y})` });
+    const name = channel.name.slice(0, 7);
     draw(site, "title", {}, `${channel.name}: ${channel.state}`);
     draw(site, "circle", { r: radius });
-    draw(site, "text", { class: "sign", y: 0.4 * radius, "font-size": 1.2 * radius }, SIGNS[channel.state]);
-    if (radius > 5) draw(site, "text", { y: 1.9 * radius, "font-size": 0.85 * radius }, channel.name.slice(0, 7));
+    draw(site, "text", { y: 0.1 * radius, "font-size": radius * Math.min(0.76, 2.5 / name.length) }, name);
+    draw(site, "text", { y: 0.76 * radius, "font-size": 0.66 * radius }, SIGNS[channel.state]);
   }
-  const below = unplaced.length ? 8 + Math.ceil(unplaced.length / across) * 3.4 * radius : 0;
-  $("head").setAttribute("viewBox", `-118 -106 236 ${216 + below}`);
+  const reach = Math.max(106, ...points.flat().map((value) => Math.abs(value) + radius + 1));
+  const bottom = Math.max(reach, unplaced.length ? 120 + Math.ceil(unplaced.length / across) * 2.2 * radius : 0);
+  $("head").setAttribute("viewBox", `${-reach - 12} ${-reach} ${2 * reach + 24} ${reach + bottom}`);
   $("unplaced").hidden = !unplaced.length;
 }
 
@@ -82,7 +103,7 @@ function listAdvice(channels, advice) {
     const some = names.length > 8 ? `${names.slice(0, 8).join(", ")} and ${names.length - 8} more` : names.join(", ");
     return [state, state ? `${SIGNS[state]} ${state}: ${some}. ` : "", text];
   });
-  if (!channels.length) lines.push(["", "", "Waiting for samples…"]);
+  if (!channels.length) lines.push(["", "", "Without samples, the electrodes cannot be judged."]);
   else if (!lines.length) lines.push(["good", `${SIGNS.good} good: `, "every electrode has the size of EEG, and little hum."]);
   if ($("advice").dataset.said === String(lines)) return; // or a screen reader would repeat it without end
   $("advice").dataset.said = lines;
@@ -95,9 +116,14 @@ function listAdvice(channels, advice) {
   );
 }
 
-export function showSignal({ channels, advice, freqs, seconds, eyes }) {
-  listAdvice(channels, advice);
-  if (channels.length) {
+// Once samples have ceased, the last of them say nothing of the electrodes, and are not shown.
+export function showSignal({ channels, advice, freqs, seconds, eyes }, flowing) {
+  $("signal").classList.toggle("crowded", channels.length > 20);
+  listAdvice(flowing ? channels : [], flowing ? advice : []);
+  if (!flowing) {
+    if (channels.length) drawHead(channels.map((channel) => ({ ...channel, state: "silent" })));
+    for (const id of ["traces", "spectrum"]) $(id).replaceChildren();
+  } else if (channels.length) {
     drawHead(channels);
     drawTraces(channels, seconds);
     drawSpectra($("spectrum"), freqs, channels.map(({ state, spectrum }) => ({ kind: state, values: spectrum })));
