@@ -14,12 +14,14 @@ from bcibook.datasets.files import FLASH_EPOCH
 from bcibook.datasets.simulated.p300 import SimulatedOddball
 from bcibook.decoders.fitted import Decoder, fit_decoder
 from bcibook.live import loop, paradigms
+from bcibook.live.conductor import Conductor
 from bcibook.live.decider import Decider
 from bcibook.live.feedback import Feedback
 from bcibook.live.source import Chunk, Playback
 
 NEEDS = ("PhysioNet", "Chromium")
 _ROUNDS = 3
+_RATE = 160
 _FAST_FLASHES = 0.125  # eight times the thesis's pace
 
 
@@ -116,15 +118,20 @@ def _marker_timing() -> Iterator[Row]:
         return
     script = paradigms.speller(["A"], 4, 0.2, np.random.default_rng(0))
     setup = {"source": "", "views": ["speller"], "classes": [], "meanings": {}}
-    with Feedback(setup, script, time.time) as feedback, sync_playwright() as playwright:
+    conductor, markers = Conductor(script, _RATE, print, is_cue=bool), []
+    with Feedback(setup, conductor, time.time) as feedback, sync_playwright() as playwright:
         offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
         page = playwright.chromium.launch(executable_path=chromium, args=[offline]).new_page()
         page.goto(feedback.url)
         page.evaluate(_WATCH_FLASHES)
-        page.click("#start")
-        feedback.finished.wait(120)
-        stamps = np.sort([marker.stamp for marker in feedback.markers() if marker.label.startswith("flash")])
-        error = np.abs(stamps - page.evaluate("shown"))
+        page.wait_for_selector("#start")
+        page.evaluate("document.getElementById('start').onclick()")  # the cues wait for the samples below
+        sent, deadline = int(time.time() * _RATE), time.monotonic() + 120
+        while not feedback.finished.wait(0.02) and time.monotonic() < deadline:
+            samples = np.arange(sent, sent := int(time.time() * _RATE))
+            markers += feedback.feed(Chunk(np.zeros((1, len(samples))), samples / _RATE)).markers
+        stamps = np.array([marker.stamp for marker in markers if marker.label.startswith("flash")])
+        error = np.abs(stamps - page.evaluate("shown")[-len(stamps) :])  # any before were voided
     wobble = 1000 * np.abs(np.diff(stamps) - 0.2).max()
     note = f"median {1000 * np.median(error):.1f} ms; {len(stamps)} flashes, within {wobble:.0f} ms of plan"
     yield Row(

@@ -96,6 +96,7 @@ def test_a_second_tab_shows_the_same_state_and_gives_no_cue_until_the_first_has_
             page.click(f"nav >> text={view}")
             expect(page.locator("#tally")).to_have_text(f"Cued trials {served.tally.score()}")
             expect(page.locator("#tally")).to_be_in_viewport()
+            assert page.is_visible(f"#{view}") and page.is_visible("#cue")
     assert second.inner_text("#cue") == "" and "1 of 1 correct, and 1 with no" in served.tally.score()
     first.close()
     second.click("#start")
@@ -170,7 +171,9 @@ def test_while_the_decoder_learns_nothing_but_the_fixation_point_depends_on_the_
         for view in ("cursor", "hand", "lamps", "cues"):
             page.click(f"nav >> text={view}")
             pictures.append(page.inner_text("main"))
-            assert page.locator("main :visible:not(#point, #point *, #phase)").count() == 0 and page.is_hidden("#legend")
+            assert page.locator(
+                "main :visible:not(#point, #point *, #phase)"
+            ).count() == 0 and page.is_hidden("#legend")
             box, window = page.locator("#point").bounding_box(), page.viewport_size
             assert box["width"] == box["height"] < 100
             assert (2 * box["x"] + box["width"], 2 * box["y"] + box["height"]) == tuple(window.values())

@@ -1,4 +1,4 @@
-"""The feedback page, as a command sees it. All that it shows is kept here, so a reload or a second tab loses nothing."""
+"""The feedback page, as a command sees it. All that it shows is kept here, so that a reload loses nothing."""
 
 import math
 import secrets

@@ -74,7 +74,7 @@ class PageServer(ThreadingHTTPServer):
         if path == "/shown" and math.isfinite(sent["stamp"]):
             return conductor.shown(page, int(sent["number"]), int(sent["step"]), float(sent["stamp"]))
         if path == "/hidden":
-            conductor.leave(page, "its tab was hidden or closed")
+            conductor.leave(page, "its tab was hidden, reloaded or closed")
         elif path == "/spoilt":
             conductor.spoilt(page, int(sent["number"]))
         elif path in ("/start", "/test"):

@@ -91,4 +91,4 @@ class CueCheck:
         else:
             pairs = (f"{name}={'MARKER' if name in lacking else ','.join(events[name])}" for name in events)
             remedy = f"To learn from cues and score them, name their markers: --events {' '.join(pairs)}"
-        return [" ".join(filter(None, [f"There has been no cue of {wanted}.", unused, remedy]))]
+        return [" ".join(filter(None, [f"The source has given no cue of {wanted}.", unused, remedy]))]

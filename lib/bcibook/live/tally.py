@@ -22,8 +22,9 @@ class Tally:
 
     def send(self, decision: Decision, expires: float) -> None:
         """Count a decision, if a cue asked for it."""
-        if decision.cue == SELECTION and (decision.label or decision.fault):
-            self.typed.append(decision.label or "?")
+        if decision.cue == SELECTION:
+            if decision.label or decision.fault:
+                self.typed.append(decision.label or "?")
         elif decision.cue and self._decider.decoder.about.task == "imagery":
             self._trials.append(decision)
 

@@ -22,7 +22,7 @@ function showView() {
   const cueing = isOpen() && (state.player !== null || state.streamCueing);
   if (mine && !state.testing && chosen === "signal") chosen = taskView;
   // While a decoder learns from cues, every view gives way to the fixation point.
-  const steady = (mine && state.testing) || (setup.learns && cueing && chosen !== "signal");
+  const steady = (mine && state.testing) || (Boolean(setup.learns) && cueing && chosen !== "signal");
   const name = steady ? "cues" : chosen;
   for (const section of document.querySelectorAll("section")) section.hidden = section.id !== name;
   for (const button of document.querySelectorAll("nav button")) {
@@ -90,7 +90,7 @@ function take({ state: next, trial }) {
 function lose() {
   if (gone || !state || state.ended) return;
   gone = true;
-  spoil();
+  stop();
   clearCue();
   render();
 }
@@ -136,7 +136,10 @@ events.onmessage = ({ data }) => {
 };
 
 function frame(now) {
-  if (now - heard > SILENT) lose();
+  if (now - heard > SILENT) {
+    spoil(); // the server cannot know of this, as it does of a connection that has closed
+    lose();
+  }
   advance(now);
   animate(now);
   requestAnimationFrame(frame);

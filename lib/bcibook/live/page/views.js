@@ -47,7 +47,7 @@ const cells = new Map(setup.symbols.map((symbol) => [symbol, make("div", symbol,
 const fingerOf = (label) =>
   [...FINGERS, "fist"].includes(meaning(label)) ? meaning(label) : FINGERS[active.indexOf(label)];
 $("fingers").textContent = active.map((label) => `${label} bends: ${fingerOf(label) ?? "nothing"}`).join(" · ");
-$("legend").textContent = Object.entries(setup.signs).map(([label, sign]) => `${sign} means imagine: ${label}`).join(" · ") + " · + means rest";
+$("legend").textContent = `Imagine ${Object.entries(setup.signs).map(([label, sign]) => `${label} at ${sign}`).join(", ")}; rest at +.`;
 
 // Kołodziej's cursor task: the ball crosses at a constant speed, and each command draws it towards its own target.
 // At the fixation point the same ball stays where it is, and swells with each command of the class that was cued.
@@ -56,13 +56,18 @@ const AFTERMATH = 1000; // milliseconds after a cue in which its last decision m
 function startBall(label, length) {
   dropBall();
   if (!targets.has(label)) return;
-  Object.assign(ball, { wanted: label, began: performance.now(), length: 1000 * length, y: 110 });
+  Object.assign(ball, { wanted: label, began: performance.now(), length: 1000 * length });
   targets.get(label).goal.classList.add("wanted");
 }
 function dropBall() {
   targets.get(ball.wanted)?.goal.classList.remove("wanted");
-  Object.assign(ball, { wanted: null, size: 0 });
-  $("swell").setAttribute("r", 0);
+  Object.assign(ball, { wanted: null, size: 0, y: 110 });
+  placeBall(0);
+}
+function placeBall(progress) {
+  $("ball").setAttribute("cx", 20 + 349 * progress);
+  $("ball").setAttribute("cy", ball.y);
+  $("swell").setAttribute("r", 36 * Math.sqrt(ball.size));
 }
 function pushBall(command, share) {
   if (ball.wanted === null) return;
@@ -74,9 +79,7 @@ let cueEnds = Infinity;
 export function animate(now) {
   if (now >= cueEnds) clearSign();
   if (ball.wanted === null) return;
-  $("ball").setAttribute("cx", 20 + 349 * clip((now - ball.began) / ball.length, 0, 1));
-  $("ball").setAttribute("cy", ball.y);
-  $("swell").setAttribute("r", 36 * Math.sqrt(ball.size));
+  placeBall(clip((now - ball.began) / ball.length, 0, 1));
   if (now > ball.began + ball.length + AFTERMATH) dropBall();
 }
 
