@@ -4,7 +4,6 @@ import argparse
 from collections import Counter
 from collections.abc import Callable
 from contextlib import ExitStack, closing
-from functools import partial
 
 import numpy as np
 
@@ -14,14 +13,9 @@ from bcibook.live import loop, paradigms
 from bcibook.live.decider import Decision
 from bcibook.live.devices import Hand, SerialLamps, TcpLamps
 from bcibook.live.emulators import TcpEmulator
-from bcibook.live.feedback import Feedback
 from bcibook.live.lsl import DECISIONS, marker_outlet
-from bcibook.live.monitor import Monitor
-from bcibook.live.source import Marker, Playback, Report, Stream
-from bcibook.live.windows import class_of
+from bcibook.live.source import Report
 from bcibook.workflow.tables import as_tsv
-
-VIEWS = ["cursor", "hand", "lamps", "cues"]
 
 
 def open_devices(
@@ -36,58 +30,6 @@ def open_devices(
         if address
     ]
     return [*outputs, *([MarkerStream(args.network)] if args.lsl_out else [])], lamps
-
-
-def open_page(
-    args: argparse.Namespace, decoder: Decoder, stream: Stream, hop: float | None, meanings: dict[str, str]
-) -> Feedback:
-    rng, duration, oddball = np.random.default_rng(), decoder.about.window[1], decoder.about.task == "oddball"
-    if isinstance(stream, Playback):
-        script = []  # a recording brings its own cues
-    elif oddball:
-        script = paradigms.speller([None] * args.trials, args.repetitions, args.spacing, rng)
-    else:
-        script = paradigms.arrows(
-            [name for name in decoder.classes if name != "rest"], args.trials, duration, rng
-        )
-    views = ["speller"] if oddball else list(dict.fromkeys([args.view or VIEWS[0], *VIEWS]))
-    setup = {
-        "source": "a simulated person"
-        if args.demo
-        else f"replaying {args.file.name}"
-        if args.file
-        else "live",
-        # With a real headset, the electrodes are checked first.
-        "views": [*views, "signal"] if args.view or isinstance(stream, Playback) else ["signal", *views],
-        "classes": decoder.classes,
-        "meanings": meanings,
-        "oddball": oddball,
-        "hop": hop and hop / args.speed,
-        "duration": duration / args.speed,
-        "realTime": not isinstance(stream, Playback),
-    }
-    return Feedback(
-        setup,
-        script,
-        stream.now,
-        port=args.port,
-        monitor=Monitor(stream.ch_names, stream.sfreq, partial(tell, "Eyes test")),
-    )
-
-
-def echo(page: Feedback, decoder: Decoder, marker: Marker, speed: float) -> None:
-    """Show on the page a cue that came with the signal."""
-    label, step = marker.label.rsplit("/", 1)[-1], None
-    if label.startswith(paradigms.FLASH):
-        step = paradigms.Step(0, 0.1, "flash", label.removeprefix(paradigms.FLASH))
-    elif label.endswith(paradigms.SELECTION):
-        step = paradigms.Step(0, 0, "attend", label.removesuffix(paradigms.SELECTION).strip())
-    elif decoder.about.task == "imagery" and (
-        name := "rest" if label == "rest" else class_of(decoder, marker.label)
-    ):
-        step = paradigms.Step(0, decoder.about.window[1] / speed, "rest" if name == "rest" else "cue", name)
-    if step:
-        page.publish("cue", step=step._asdict())
 
 
 class Log:

@@ -9,11 +9,11 @@ import numpy as np
 
 from bcibook.cli import ending, options, streams
 from bcibook.cli.console import command_line, tell
+from bcibook.cli.record_page import open_page
 from bcibook.errors import RecordingError, StudyError
 from bcibook.live import loop, paradigms
 from bcibook.live.feedback import Feedback
 from bcibook.live.headset import Headset
-from bcibook.live.monitor import Monitor
 from bcibook.live.recorder import SUFFIXES, Recorder
 from bcibook.live.rescue import confirm
 
@@ -46,20 +46,16 @@ def run(args: argparse.Namespace) -> int:
     messages = streams.Messages()
     with ExitStack() as stack:
         headset = stack.enter_context(closing(streams.open_headset(args, messages)))
-        page = None
-        if script:
-            setup = {
-                "source": f"recording {header.name}",
-                "views": ["signal", "speller" if args.paradigm == "speller" else "cues"],
-                "classes": classes,
-                "meanings": {},
-                "realTime": True,
-            }
-            monitor = Monitor(headset.ch_names, headset.sfreq, partial(tell, "Eyes test"))
-            page = stack.enter_context(Feedback(setup, script, headset.now, port=args.port, monitor=monitor))
-        recorder = stack.enter_context(
-            Recorder(header, headset.ch_names, headset.sfreq, messages, max_gap=args.max_gap)
+        recorder, page = (
+            Recorder(header, headset.ch_names, headset.sfreq, messages, max_gap=args.max_gap),
+            None,
         )
+        if script:  # opened first, so that it is closed last and can say what was saved
+            saved = partial(_saved, recorder)
+            page = stack.enter_context(
+                open_page(args, header.name, classes, script, headset, messages, saved)
+            )
+        stack.enter_context(recorder)
         minutes = (script[-1].at + script[-1].length) / 60 if script else 0
         length = f"Check the signal on the page, then press Start; the cues take {minutes:.1f} minutes. "
         ending.hold()
@@ -78,6 +74,8 @@ def run(args: argparse.Namespace) -> int:
         recorder.place.path,
         f"{recorder.samples / headset.sfreq:.1f} s, {recorder.markers} markers",
     )
+    if page and (account := page.conductor.account()):
+        tell("Done" if page.conductor.over else "Stopped", f"{account}.")
     if recorder.place.failure:
         tell("Received", held)
     confirm([recorder.place], lambda path: tell("Wrote", f"{path}: {held}"))
@@ -103,10 +101,8 @@ def _record(headset: Headset, recorder: Recorder, page: Feedback | None, args: a
     def done() -> bool:
         return ending.asked() or late() or bool(page and page.finished.is_set())
 
-    for chunk in loop.chunks(headset, page.markers if page else list, done):
+    for chunk in loop.chunks(headset, done, [page.feed] if page else []):
         recorder.write(chunk)
-        if page:
-            page.watch(chunk)
         if len(chunk.stamps):
             # The page holds its cues meanwhile, so there is time to mend the link. Other programs do not.
             limit = max(args.wait, _LONGEST_PAUSE if page else _LONGEST_PAUSE / 4)
@@ -114,6 +110,13 @@ def _record(headset: Headset, recorder: Recorder, page: Feedback | None, args: a
         elif silent():
             return float(limit)
     return 0
+
+
+def _saved(recorder: Recorder) -> str:
+    """For the page, when the recording ends."""
+    if recorder.place.failure or not recorder.samples:
+        return recorder.place.failure or "Nothing was recorded."
+    return f"The recording is saved in {recorder.place.path}. You may close this page; the terminal says what is next."
 
 
 def _script(args: argparse.Namespace) -> tuple[list[str], list[paradigms.Step]]:

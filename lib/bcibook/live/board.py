@@ -16,7 +16,7 @@ import numpy as np
 from bcibook.errors import RecordingError, suggest
 from bcibook.live import lsl
 from bcibook.live.headset import Headset
-from bcibook.live.source import Chunk, Report
+from bcibook.live.source import Chunk, Remark, Report
 from bcibook.recordings.intake.devices import NETWORKED, WIRED_BY_HAND
 from bcibook.recordings.intake.online import Options
 from bcibook.recordings.intake.stamp_units import second_by_pace
@@ -133,7 +133,7 @@ class Board(Headset):
         if values.shape[1] and self._lost:
             self._begin(self._about)  # its counter starts again, and so may its clock
             self._lost, self._stalled, self._patience = False, False, _SILENCE
-            self._report(f"The board {self.name} is back.")
+            self._report(Remark(f"The board {self.name} is back."))
         elif not values.shape[1] and self._left == np.inf and time.monotonic() - self._heard > self._patience:
             self._lose(f"no samples for {self._patience:g} s")
             self._patience = min(2 * self._patience, _LONGEST_SILENCE)  # it may only be slow to start

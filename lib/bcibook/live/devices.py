@@ -12,7 +12,7 @@ from typing import Any, ClassVar
 from bcibook.errors import StudyError
 from bcibook.live.decider import Decision
 from bcibook.live.paradigms import FINGERS
-from bcibook.live.source import Report
+from bcibook.live.source import Remark, Report
 
 _TIMEOUT = 3.0  # a lamp answers once it has been lit for two seconds
 
@@ -78,7 +78,7 @@ class Device:
             else:
                 if answered and self._failing:
                     self._failing = False
-                    self._say("answers again.")
+                    self._say("answers again.", Remark)
         with suppress(Exception):
             self._release()
 
@@ -90,9 +90,9 @@ class Device:
             self._say(f"failed ({cause}). Check its power and address; the next decision will try again.")
         self._failing = True
 
-    def _say(self, news: str) -> None:
+    def _say(self, news: str, kind: type[str] = str) -> None:
         with suppress(OSError):  # the terminal may be gone
-            self._report(f"The device at {self.address} {news}")
+            self._report(kind(f"The device at {self.address} {news}"))
 
     def _exchange(self, message: bytes, expires: float) -> bool:
         """Send, unless connecting took so long that the command is stale; say whether it was sent and answered."""

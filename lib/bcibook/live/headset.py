@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from bcibook.errors import RecordingError
-from bcibook.live.source import Chunk, Marker, Report
+from bcibook.live.source import Chunk, Marker, Remark, Report
 from bcibook.recordings.intake.online import Options, StreamIntake
 from bcibook.recordings.intake.streams import Description
 from bcibook.recordings.intake.timebase import Timebase
@@ -61,7 +61,7 @@ class Headset:
         """``values`` is (channels, samples) as they came, and ``markers`` are other programs', on their own clocks."""
         if len(stamps):
             if self._stalled:
-                self._report(f"Samples from {self.name} are arriving again.")
+                self._report(Remark(f"Samples from {self.name} are arriving again."))
             self._heard, self._stalled = time.monotonic(), False
         elif connected and not self._stalled and time.monotonic() - self._heard > STALLED_AFTER:
             self._stalled = True

@@ -12,7 +12,7 @@ import numpy as np
 
 from bcibook.errors import RecordingError
 from bcibook.live.headset import Headset
-from bcibook.live.source import Chunk, Marker, Report, Stream
+from bcibook.live.source import Chunk, Marker, Remark, Report, Stream
 from bcibook.recordings.intake.online import MarkerIntake, Options
 from bcibook.recordings.intake.signals import Channels
 from bcibook.recordings.intake.streams import Description, eeg_streams
@@ -250,7 +250,7 @@ class Inlet(Headset):
                 continue  # the resolver remembers a dead stream for a few seconds
             else:
                 self._stalled = False
-                self._report(f"The stream {self.name} is back.")
+                self._report(Remark(f"The stream {self.name} is back."))
                 return
 
 

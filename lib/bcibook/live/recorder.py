@@ -71,7 +71,8 @@ class Recorder(GrowingFiles):
             kind, _, text = marker.label.rpartition("/")
             self._mark(kind or "Comment", text, first + nearest)
             self.markers += 1
-        self._stamps = self._stamps[-round(_KEPT * self._sfreq) :]
+        needed = int(np.searchsorted(self._stamps, chunk.trial_since))  # its markers come when it is whole
+        self._stamps = self._stamps[max(needed - round(_KEPT * self._sfreq), 0) :]
         if sync := time.monotonic() - self._synced > 0.5:
             self._synced = time.monotonic()
         self._flush(sync=sync)

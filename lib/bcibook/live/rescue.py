@@ -8,7 +8,7 @@ from itertools import count
 from pathlib import Path
 
 from bcibook.errors import StudyError
-from bcibook.live.source import Report
+from bcibook.live.source import Remark, Report
 
 Writer = Callable[[Path], None]
 
@@ -33,7 +33,7 @@ class Place:
             self._move(f"{self.path} cannot be written: {error.strerror or error}.", elsewhere or here)
         else:
             if self.failure:
-                self._report(f"{self.path} can be written again, and lacks nothing.")
+                self._report(Remark(f"{self.path} can be written again, and lacks nothing."))
             self.failure = ""
 
     def _move(self, failure: str, write: Writer) -> None:
