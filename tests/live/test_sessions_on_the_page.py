@@ -110,13 +110,8 @@ def test_a_replay_with_cues_of_its_own_has_no_start_and_shows_them_at_the_fixati
     assert page.is_hidden("#start") and page.inner_text("#progress") == ""
 
 
-@pytest.mark.parametrize(
-    ("verb", "how"),
-    [
-        *(("record", how) for how in ("SIGKILL", "SIGINT", "SIGTERM", "SIGHUP")),
-        *(("live", how) for how in ("SIGKILL", "SIGTERM", "SIGHUP")),
-    ],
-)
+@pytest.mark.parametrize("how", ["SIGKILL", "SIGINT", "SIGTERM", "SIGHUP"])
+@pytest.mark.parametrize("verb", ["record", "live"])
 def test_the_cues_stop_with_the_command_and_the_page_is_never_done(headset, session, verb, how, tmp_path):
     headset()
     header = tmp_path / "run.vhdr"

@@ -68,6 +68,7 @@ class Session:
         """A sentence on where the decoder is by now."""
         if not self._saver:
             return "No decoder is being saved; --save does that."
+        self._saver.catch_up()
         if self._saver.place.failure:
             return self._saver.place.failure
         return f"The decoder {'is' if self._saver.tried else 'will be'} saved in {self._saver.place.path}."
@@ -116,6 +117,12 @@ class Saver:
             self._writing.result()  # a fault of ours must not stay in the thread
         self._trials, self._due = self._learnt(), time.monotonic() + self._pause
         self._writing = self._writer.submit(self._save_and_announce, copy.deepcopy(self._adapted()))
+
+    def catch_up(self) -> None:
+        """Return once the file holds all that was learnt, or cannot be written."""
+        if self._writing:
+            self._writing.result()
+        self._save(self._adapted())
 
     def _save_and_announce(self, decoder: SavedDecoder) -> None:
         self._save(decoder)
