@@ -96,7 +96,7 @@ def test_a_second_tab_shows_the_same_state_and_gives_no_cue_until_the_first_has_
             page.click(f"nav >> text={view}")
             expect(page.locator("#tally")).to_have_text(f"Cued trials {served.tally.score()}")
             expect(page.locator("#tally")).to_be_in_viewport()
-            assert page.is_visible(f"#{view}") and page.is_visible("#cue")
+            assert page.is_visible(f"#{view}") and first.is_visible("#cue")
     assert second.inner_text("#cue") == "" and "1 of 1 correct, and 1 with no" in served.tally.score()
     first.close()
     second.click("#start")

@@ -85,7 +85,8 @@ class CueCheck:
         if not (lacking := self._lacking()) or not (unused or (self._named and self._cues)):
             return [unused] if unused else []
         events = self._decoder.about.events
-        wanted = listing(f"{name} ({', '.join(events.get(name, [name]))})" for name in lacking)
+        codes = {name: ", ".join(events.get(name, [name])) for name in lacking}
+        wanted = " or ".join(name if code == name else f"{name} ({code})" for name, code in codes.items())
         if self._named is None:
             remedy = "If they are cues, fit the decoder with them as its --events."
         else:
