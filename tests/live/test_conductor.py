@@ -108,6 +108,7 @@ def test_a_cut_trial_is_repeated_and_fit_reads_nothing_of_it(paradigm, cut, tmp_
     planned = [label for step in session.script for label in step.markers]
     assert [label for label in session.labels if label != VOIDED] == planned
     assert sum("cut short" in text for text in session.said) == 2
+    assert session.said[-1] == "Trial 4 is now whole, and counts."
 
     classes = {"arrows": [*CLASSES, "rest"], "rhythm": CLASSES, "speller": ["target", "nontarget"]}[paradigm]
     kind = OddballFiles if paradigm == "speller" else ImageryFiles

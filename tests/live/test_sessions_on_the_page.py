@@ -84,13 +84,15 @@ def test_a_recording_holds_the_planned_trials_after_a_reload_a_hidden_tab_and_a_
 def test_live_gives_one_score_says_what_is_saved_and_offers_another_round(headset, session, tmp_path):
     headset()
     options = ["--trials", "1", "--duration", "2", "--warm-up", "1", "--save", tmp_path / "me.json"]
-    command, page = session("live", *options)
+    command, page = session("live", *options, "-o", tmp_path / "d.tsv")
     page.click("#start")
     in_a_cue(page)
     page.reload()
     page.click("#start:text-is('Go on')")
     expect(page.locator("#instruction")).to_have_text("Done. Thank you.")
-    expect(page.locator("#detail")).to_have_text(re.compile(r"saved in .*me\.json.*another round.*Ctrl-C"))
+    expect(page.locator("#detail")).to_have_text(
+        re.compile(r"saved in .*me\.json.*d\.tsv.*another round.*Ctrl-C")
+    )
     assert load_decoder(tmp_path / "me.json").about.leak_free.trials == {"left": 1, "right": 1}
     score = page.inner_text("#tally").removeprefix("Cued trials ")
     assert score.startswith("2: ") and page.inner_text("#start") == "Start again"

@@ -2,6 +2,7 @@
 
 import argparse
 from contextlib import ExitStack, closing
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -111,7 +112,8 @@ def run(args: argparse.Namespace) -> int:
         outputs += [log, tally := Tally(decider)]
         extra: dict[str, Any] = {"through": [cues.feed]}
         if not args.no_page:
-            page = live_page.open_page(args, decider, stream, meanings, tally, messages, session.saved)
+            saved = partial(session.all_saved, adapt)
+            page = live_page.open_page(args, decider, stream, meanings, tally, messages, saved)
             messages.show(stack.enter_context(page), args)
             outputs.append(page)
             extra["through"].append(page.feed)

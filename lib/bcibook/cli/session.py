@@ -73,6 +73,14 @@ class Session:
             return self._saver.place.failure
         return f"The decoder {'is' if self._saver.tried else 'will be'} saved in {self._saver.place.path}."
 
+    def all_saved(self, adapts: bool) -> str:
+        """What the page says of the decoder and the table."""
+        words = self.saved() if adapts else "The decoder does not change, so it needs no saving."
+        if self._table and not self._table.empty:
+            place = self._table.place
+            words += f" {place.failure or f'The decisions are in {place.path}.'}"
+        return words
+
     def tell_files(self) -> None:
         """Say where each file is, once all are closed, and raise if one is nowhere."""
         places = []

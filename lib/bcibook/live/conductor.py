@@ -89,7 +89,7 @@ class Conductor:
         self._labels = {label for step in script for label in step.markers}
         self._giver = None if script else "stream"
         self._page: int | None = None
-        self._begun = self._testing = self._on_hold = self._clashed = False
+        self._begun = self._testing = self._on_hold = self._clashed = self._repeating = False
         self._showing: _Showing | None = None
         self._cut: _Showing | None = None
         self._count, self._lead = 0, LEAD
@@ -276,6 +276,9 @@ class Conductor:
 
     def _count_trial(self) -> None:
         self._next, self._lead, self._cut = self._next + 1, 0.0, None
+        if self._repeating:
+            self._repeating = False
+            self._notes.append(Remark(f"Trial {self._next} is now whole, and counts."))
         if not self._testing:
             self._showing = None
             self._page = None if self.over else self._page
@@ -287,7 +290,7 @@ class Conductor:
         if showing.is_test:
             self._notes.append(f"The test with closed eyes was cut short, as {why}. {then}")
             return
-        self._cut, self._voided = showing, self._voided + 1
+        self._cut, self._voided, self._repeating = showing, self._voided + 1, True
         self._released.append(Marker(showing.began, VOIDED))
         self._notes.append(
             f"Trial {self._next + 1} was cut short, as {why}, and does not count. {then}".strip()

@@ -41,7 +41,7 @@ function showView() {
 function headline() {
   if (gone) return [GONE, ""];
   if (state.ended) return state.done === null || state.canStart ? ["", state.ended] : ["Done. Thank you.", state.ended];
-  if (state.done !== null) return ["Done. Thank you.", state.done];
+  if (state.done !== null && !state.testing) return ["Done. Thank you.", state.done];
   if (state.player === "other") return ["", "The cues are being shown in another tab."];
   if (state.player === null && state.begun && !state.over) return ["Paused", "Press Go on when you are ready."];
   return ["", ""];
