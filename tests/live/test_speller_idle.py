@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy.special import expit
 
+from bcibook.cli.main import main
 from bcibook.datasets.files import FLASH_EPOCH
 from bcibook.datasets.simulated.panel import SimulatedPanel
 from bcibook.decoders.drift_free import DriftFreeDecoder
@@ -90,3 +91,11 @@ def test_a_decoder_saved_by_an_earlier_release_is_freed_of_drift(version):
     ramp = np.linspace(-500, 500, x.shape[-1])
     assert np.array_equal(decoder.probabilities(x), saved.probabilities(x))
     assert decoder.probabilities(x + ramp) == pytest.approx(decoder.probabilities(x - 3 * ramp))
+
+
+def test_the_flag_types_for_the_simulated_person_and_refuses_one_repetition(capsys):
+    words = ["live", "--demo", "speller", "--speed", "500", "--max-age", "600", "--no-page"]
+    assert main([*words, "--false-alarms", "0.1"]) == 0
+    assert "L E D END" in capsys.readouterr().out
+    assert main([*words, "--false-alarms", "0.1", "--repetitions", "1"]) == 1
+    assert "nothing could be typed" in capsys.readouterr().err

@@ -2,17 +2,20 @@
 
 import argparse
 from contextlib import ExitStack, closing
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import mne
 import numpy as np
+from threadpoolctl import threadpool_limits
 
-from bcibook.cli import adapting, idle_state, live_outputs, options, streams
+from bcibook.cli import adapting, idle_state, live_outputs, live_page, options, streams
 from bcibook.cli.console import tell, warn
 from bcibook.cli.session import Session
 from bcibook.decoders.applying import read_for
 from bcibook.decoders.assessment import score
+from bcibook.decoders.drift_free import DriftFreeDecoder
 from bcibook.decoders.fitted import Decoder
 from bcibook.decoders.saved import RunSignature, SavedDecoder, Score, load_decoder
 from bcibook.errors import StudyError, suggest
@@ -21,6 +24,9 @@ from bcibook.live.decider import Decider
 from bcibook.live.devices import Hand, TcpLamps
 from bcibook.live.lsl import DECISIONS
 from bcibook.live.source import Playback, Stream
+from bcibook.live.speller import evidence_to_type
+from bcibook.live.stream_cues import CueCheck
+from bcibook.live.tally import Tally
 from bcibook.methods.live.evidence import rest_needed
 from bcibook.recordings.annotations import BOUNDARY, is_bad, marks, windows_at
 
@@ -86,7 +92,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument(
         "--view",
-        choices=live_outputs.VIEWS,
+        choices=live_page.VIEWS,
         help="what the page shows first (default: a headset's signal, else cursor)",
     )
     group.add_argument("--no-page", action="store_true", help="serve no page")
@@ -101,7 +107,7 @@ def run(args: argparse.Namespace) -> int:
     session = Session(args, inputs, messages)
     with ExitStack() as stack:
         decoder, stream, heard = _open(args, messages, prior, stack)
-        meanings = _meanings(args, decoder)
+        meanings, cues = _meanings(args, decoder), _cue_check(args, decoder, stream, messages, prior)
         adapt = adapting.adapts(args, decoder) if isinstance(decoder, SavedDecoder) else bool(args.adapt)
         decider, hop = _decider(args, decoder, stream, prior, adapt)
         adapting.check_save(args, adapt)
@@ -112,23 +118,25 @@ def run(args: argparse.Namespace) -> int:
 
         outputs, lamps = live_outputs.open_devices(args, meanings, messages, stack)
         log = session.open_log(decoder, meanings, stack)
-        outputs.append(log)
-        extra: dict[str, Any] = {}
+        outputs += [log, tally := Tally(decider)]
+        extra: dict[str, Any] = {"through": [cues.feed]}
         if not args.no_page:
-            page = stack.enter_context(live_outputs.open_page(args, decoder, stream, hop, meanings))
-            messages.show(page, args)
+            saved = partial(session.all_saved, adapt)
+            page = live_page.open_page(args, decider, stream, meanings, tally, messages, saved)
+            messages.show(stack.enter_context(page), args)
             outputs.append(page)
-            extra = {
-                "more_markers": page.markers,
-                "on_marker": lambda marker: live_outputs.echo(page, decoder, marker, args.speed),
-                "on_chunk": page.watch,
-            }
+            extra["through"].append(page.feed)
         if isinstance(decoder, SavedDecoder):
             session.keep(lambda: decoder.adapted(_cued_score(decider), heard), decider.answers.total, stack)
         session.begin()
-        extra |= {"repetitions": args.repetitions, "sure": args.sure, "done": session.between_chunks}
-        loop.run(stream, decider, outputs, messages, max_age=args.max_age * args.speed, **extra)
-    _sum_up(log, decider, hop)
+        extra |= {"repetitions": args.repetitions, "sure": args.sure, "false_alarms": args.false_alarms}
+        extra |= {"max_age": args.max_age * args.speed, "done": session.between_chunks}
+        with threadpool_limits(1):  # the matrices are tiny, and on a busy machine threads wait for each other
+            loop.run(stream, decider, outputs, messages, **extra)
+    cues.close()
+    _sum_up(log, tally, hop)
+    if decider.idle:
+        idle_state.sum_up(decider.idle)
     if lamps:
         tell("Lamps", f"The emulated lamps were switched {len(lamps.moves)} times over TCP.")
     session.tell_files()
@@ -142,6 +150,10 @@ def _decider(
     oddball = decoder.about.task == "oddball"
     if oddball and (args.hop or args.window):
         raise StudyError("A P300 detector decides once for each flash. Leave out --hop and --window.")
+    if oddball and args.false_alarms:
+        # This refuses too few repetitions, and works out the threshold before the signal starts to queue.
+        evidence_to_type(args.false_alarms, args.repetitions, args.spacing)
+        decoder = DriftFreeDecoder(decoder.about, decoder.model)
     if args.sure and not oddball:
         raise StudyError("--sure is for the speller. For imagery, use --threshold.")
     if idle := bool(args.false_alarms) and not oddball:
@@ -162,11 +174,12 @@ def _decider(
         adapt=adapt,
         warm_up=args.warm_up or (_WARM_UP if prior and adapt and not idle else 0),
         false_alarms=args.false_alarms if idle else None,
+        scoring=True,
     )
     return decider, hop
 
 
-def _sum_up(log: live_outputs.Log, decider: Decider, hop: float | None) -> None:
+def _sum_up(log: live_outputs.Log, tally: Tally, hop: float | None) -> None:
     tell("Decisions", ", ".join(f"{count} {label}" for label, count in sorted(log.counts.items())) or "none")
     log.tell_commands()
     if not log.counts and not hop:
@@ -175,10 +188,8 @@ def _sum_up(log: live_outputs.Log, decider: Decider, hop: float | None) -> None:
                 "No cue was seen. Press Start on the page, send markers over LSL, or decide all along with --hop."
             ]
         )
-    if decider.idle:
-        idle_state.sum_up(decider.idle)
-    if result := _cued_score(decider):
-        tell("Cued trials", f"{decider.answers.total()}, each predicted before it was learnt from: {result}")
+    if result := tally.score():
+        tell("Cued trials", result)
     if log.typed:
         tell("Typed", " ".join(log.typed))
         if log.seconds:
@@ -210,7 +221,7 @@ def _open(
     """The decoder, its source, and the trace of that if it is a file."""
     if args.demo:
         tell("Simulated", "A decoder is fitted to a simulated person, whose next run is then played back.")
-        rest = args.warm_up or rest_needed(args.false_alarms) if args.false_alarms else 0
+        rest = (args.warm_up or rest_needed(args.false_alarms)) if args.false_alarms else 0
         simulated, raw = demonstration.imagery(rest) if args.demo == "imagery" else demonstration.speller()
         return simulated, Playback(raw, speed=args.speed), []
     if prior:
@@ -233,6 +244,16 @@ def _open(
         )
     warn(notes)
     return decoder, Playback(raw, speed=args.speed), [trace]
+
+
+def _cue_check(
+    args: argparse.Namespace, decoder: Decoder, stream: Stream, messages: streams.Messages, prior: bool
+) -> CueCheck:
+    """A file's markers are judged before it plays, and a stream's as they come."""
+    check = CueCheck(decoder, options.classes(args.events) if prior else None, messages)
+    if args.file and isinstance(stream, Playback):
+        warn(check.of_file(args.file.name, stream.marker_counts))
+    return check
 
 
 def _begin_on_cuts(decoder: SavedDecoder, raw: mne.io.BaseRaw) -> bool:

@@ -68,9 +68,18 @@ class Session:
         """A sentence on where the decoder is by now."""
         if not self._saver:
             return "No decoder is being saved; --save does that."
+        self._saver.catch_up()
         if self._saver.place.failure:
             return self._saver.place.failure
         return f"The decoder {'is' if self._saver.tried else 'will be'} saved in {self._saver.place.path}."
+
+    def all_saved(self, adapts: bool) -> str:
+        """What the page says of the decoder and the table."""
+        words = self.saved() if adapts else "The decoder does not change, so it needs no saving."
+        if self._table and not self._table.empty:
+            place = self._table.place
+            words += f" {place.failure or f'The decisions are in {place.path}.'}"
+        return words
 
     def tell_files(self) -> None:
         """Say where each file is, once all are closed, and raise if one is nowhere."""
@@ -116,6 +125,12 @@ class Saver:
             self._writing.result()  # a fault of ours must not stay in the thread
         self._trials, self._due = self._learnt(), time.monotonic() + self._pause
         self._writing = self._writer.submit(self._save_and_announce, copy.deepcopy(self._adapted()))
+
+    def catch_up(self) -> None:
+        """Return once the file holds all that was learnt, or cannot be written."""
+        if self._writing:
+            self._writing.result()
+        self._save(self._adapted())
 
     def _save_and_announce(self, decoder: SavedDecoder) -> None:
         self._save(decoder)
