@@ -1,22 +1,28 @@
 # Each target first makes .venv from the pins. `make book STUDY=public` builds another study.
 PYTHON ?= $(if $(filter Windows_NT,$(OS)),python,python3)
 STUDY ?= demo
+# With SOURCE=URL the site links the book's source there, and does not hold it as an archive.
+SOURCE :=
+WHERE := $(if $(SOURCE),--source "$(SOURCE)")
 # Runs a program from .venv/bin or .venv/Scripts, whichever there is.
 RUN := $(PYTHON) tools/env.py
 
-.PHONY: book published reproduce test quick released lint bench lab author deep setup
+.PHONY: book published pdf reproduce test quick released lint bench lab author deep setup
 
 book: setup
-	@$(RUN) bcibook build "$(STUDY)"
+	@$(RUN) bcibook build "$(STUDY)" $(WHERE)
 
 published: setup
-	@$(RUN) bcibook build published
+	@$(RUN) bcibook build published $(WHERE)
+
+pdf: setup
+	@$(RUN) bcibook build "$(STUDY)" --target pdf $(WHERE)
 
 # Without ACCEPT_TERMS=yes, the first step says whose terms there are to read, and stops if it lacks such data.
 # `make deep reproduce` includes EEGNet's table. Without that extra, the last step says that it was not compared.
 reproduce: setup
 	@$(RUN) bcibook data public $(if $(filter yes,$(ACCEPT_TERMS)),--accept-terms)
-	@$(RUN) bcibook build public
+	@$(RUN) bcibook build public $(WHERE)
 	@$(RUN) bcibook verify public --complete --allow-missing deep
 
 test: lint

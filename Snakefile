@@ -47,6 +47,10 @@ rule course:
     input: build.target("course")
 
 
+rule pdf:
+    input: build.target("pdf")
+
+
 rule report:
     input: build.target("report")
 
@@ -114,6 +118,13 @@ rule book:
     output: R + "/book/index.html"
     message: "Building {output}"
     run: build.run("book")
+
+
+rule typeset:
+    input: build.inputs("pdf")
+    output: R + "/book.pdf"
+    message: "Typesetting {output}"
+    run: build.run("pdf")
 
 
 rule slides:

@@ -26,7 +26,8 @@ PACKAGED = [
     "profiles",
 ]
 PACKAGED += ["data/studies", "data/claims", "data/index", "data/published"]
-PACKAGED += ["data/sources.tsv", "data/tolerances.yaml"]
+PACKAGED += ["data/sources.tsv", "data/tolerances.yaml", "CITATION.cff", "Makefile", "docs", "tools"]
+PACKAGED += ["environment.yml", "requirements.txt", "requirements-deep.txt"]
 
 
 def call(*command, cwd):

@@ -25,7 +25,7 @@ jobs:
         with:
           python-version: "3.11"
           cache: pip
-      - run: make book STUDY=${{ inputs.study }}
+      - run: make book STUDY=${{ inputs.study }} SOURCE=${{ github.server_url }}/${{ github.repository }}
       # Only the book: the course kit holds the answers to the assignments.
       - uses: actions/upload-pages-artifact@v3
         with:

@@ -8,7 +8,7 @@ from pathlib import Path
 from bcibook.errors import suggest
 from bcibook.paths import book_folder
 
-_TARGETS = ("all", "figures", "exercises", "course", "assignments")
+_TARGETS = ("all", "figures", "exercises", "course", "assignments", "pdf")
 
 
 def _target(text: str) -> str:
@@ -31,6 +31,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--course-seed",
         metavar="N",
         help="the seed of the assignments' data (default: the last one given, or else the study's)",
+    )
+    parser.add_argument(
+        "--source",
+        metavar="URL",
+        help="where the site says that the book's source is (default: the site holds it, as an archive)",
     )
     parser.add_argument("--cores", default="all", metavar="N", help="how many cores to use (default: all)")
     parser.add_argument(
@@ -58,10 +63,18 @@ def snakemake_command(target: str, book: Path, cores: str) -> list[str]:
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.target == "pdf" and "rule pdf:" not in (book_folder() / "Snakefile").read_text("utf-8"):
+        print(
+            f"The Snakefile in {book_folder()} is from before the target pdf. Replace it, and profiles/, with those "
+            "of a new copy from `bcibook init`.",
+            file=sys.stderr,
+        )
+        return 2
     command = snakemake_command(args.target, book_folder(), args.cores)
     command += ["--dry-run"] if args.dry_run else []
     # An older Snakefile gets its values as Snakemake reads them, which takes 2026_01 for a number, but no path.
     results = args.results if Path(args.results).is_absolute() else f"./{args.results}"
     study = [f"study={args.study}"] if args.study else []
     command += ["--config", *study, f"results={results}"]
+    command += [f"source={args.source}"] if args.source else []
     return subprocess.call([*command, *([f"course_seed={args.course_seed}"] if args.course_seed else [])])

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
 from html import escape
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pybtex.database import BibliographyData, parse_file
 from pybtex.style.formatting.plain import Style
@@ -20,8 +20,10 @@ from bcibook.workflow.sources import label_of, notebook_paths
 _ENTRY = re.compile(r"^\*\*(.+)\.\*\*\n((?:.+\n?)+)", re.MULTILINE)
 # Code, maths, headings, tags and links are left as they are.
 _NOT_PROSE = re.compile(
-    r"(```.*?```|`[^`]*`|\$\$.*?\$\$|\$[^$]*\$|^#[^\n]*|<[^>\n]*>|\[[^\]]*\]\([^)]*\))", re.S | re.M
+    r"(```.*?```|`[^`]*`|\$\$.*?\$\$|(?<!\\)\$[^$]*\$|^#[^\n]*|<a\b.*?</a>|<[^>\n]*>|\[[^\]]*\]\([^)]*\))",
+    re.S | re.M,
 )
+_NOT_HTML_TEXT = re.compile(r"(<a\b.*?</a>|<code\b.*?</code>|<[^>]*>)", re.S)
 _LONGEST_EVERYDAY_WORD = 9
 
 
@@ -108,7 +110,7 @@ def _citations() -> Iterator[Target]:
             continue
         surname, year = authors[0].last_names[-1].strip("{}"), entry.fields.get("year", "")
         when = (
-            rf"(?:'s)?(?:\s+et\s+al\.|\s+and\s+[\w\s-]+?)?,?\s+(?:\({year}\)|{year})"
+            rf"(?:(?:['’]|&#x27;)s)?(?:\s+et\s+al\.|\s+and\s+[\w\s-]+?)?,?\s+(?:\({year}\)|{year})"
             if year.isdigit()
             else ""
         )
@@ -131,12 +133,21 @@ class Linker:
 
     def __init__(self, link: Callable[[str, Target], str]) -> None:
         self._link, self._seen = link, set[Target]()
-        self._targets = [*_citations(), *_terms(), *_chapters()]
+        self._citations = list(_citations())
+        self._targets = [*self._citations, *_terms(), *_chapters()]
 
     def __call__(self, markdown: str) -> str:
-        pieces, lowered = _NOT_PROSE.split(markdown), markdown.lower()
+        return self._among(_NOT_PROSE.split(markdown), self._targets)
+
+    def citations(self, text: str, *, html: bool = False) -> str:
+        """Link only the citations, in Markdown or in HTML."""
+        return self._among((_NOT_HTML_TEXT if html else _NOT_PROSE).split(text), self._citations)
+
+    def _among(self, pieces: list[str], targets: list[Target]) -> str:
+        """Every second piece is prose."""
+        lowered = " ".join(pieces[::2]).lower()
         # Most terms are absent from a cell, which a plain search shows far sooner than their patterns do.
-        present = [one for one in self._targets if any(clue in lowered for clue in one.clues)]
+        present = [one for one in targets if any(clue in lowered for clue in one.clues)]
         pieces[::2] = [self._linked(piece, present) for piece in pieces[::2]]
         return "".join(pieces)
 
@@ -153,6 +164,15 @@ class Linker:
             self._seen.add(target)
             end, last = found.end(), target if wanted else last
         return "".join(done) + text[end:]
+
+
+def link_outputs(cell: Any, markdown: Linker, html: Linker) -> None:
+    """Link the citations in a cell's computed sentences, captions, tables and cards."""
+    for data in (output.get("data", {}) for output in cell.get("outputs", [])):
+        if "text/markdown" in data:
+            data["text/markdown"] = markdown.citations(data["text/markdown"])
+        if "text/html" in data:
+            data["text/html"] = html.citations(data["text/html"], html=True)
 
 
 def _imports(cells: list[str]) -> Iterator[ast.ImportFrom]:

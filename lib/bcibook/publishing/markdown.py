@@ -12,7 +12,7 @@ import nbformat
 from bcibook.paths import PACKAGE
 from bcibook.prose import html_anchor
 from bcibook.publishing.api_pages import api_pages, source_file
-from bcibook.publishing.links import Linker, helpers
+from bcibook.publishing.links import Linker, helpers, link_outputs
 from bcibook.publishing.pages import back_pages, front_page, plain
 from bcibook.publishing.remaking import add_remaking, command_for
 from bcibook.study import Study
@@ -74,9 +74,11 @@ def _chapter(layout: Layout, chapter: str) -> str:
         command=partial(command_for, "published", "published", chapter),
     )
     cells, link, blocks = notebook.cells, _linker(), list[str]()
+    link_html = Linker(lambda words, target: f'<a href="{target.address(".md")}">{words}</a>')
     for cell in cells:
         if cell.cell_type == "markdown":
             cell.source = link(cell.source)
+        link_outputs(cell, link, link_html)
         blocks += _blocks(cell, chapter)
         if cell.cell_type == "code" and "= Chapter(" in cell.source:
             blocks.append(_helpers(cells))

@@ -1,6 +1,7 @@
 """The HTML book, built by Sphinx from the executed notebooks. It needs no network to build or to read."""
 
 import io
+import json
 import re
 import shutil
 from collections.abc import Iterable, Mapping
@@ -21,25 +22,31 @@ from bcibook.course.exercises import exercise_notebook, reader_notebook
 from bcibook.errors import StudyError
 from bcibook.paths import book_folder, write_text
 from bcibook.publishing.api_pages import api_pages, places, source_file
-from bcibook.publishing.links import Helper, Linker, Target, helpers
+from bcibook.publishing.links import Helper, Linker, Target, helpers, link_outputs
 from bcibook.publishing.markup import with_helpers_linked, with_tables_labelled
 from bcibook.publishing.pages import back_pages, front_page
 from bcibook.publishing.remaking import add_remaking, command_for
+from bcibook.publishing.search import Passage, as_script, passages_in
+from bcibook.publishing.source import source_link, with_source, write_archive
 from bcibook.workflow.layout import Layout
 from bcibook.workflow.sources import chapter_paths, notebook_paths, read_chapter
 from bcibook.workflow.task import Task
 
+_HERE = Path(__file__).parent
 _SIDE_BY_SIDE = re.compile(r"^\$\$((?![^$]*\\(?:begin|left))[^$]+\\qquad[^$]+)\$\$$", re.MULTILINE)
 _SOURCE_PAGE = """<!DOCTYPE html>
 <html lang="en" data-theme="light"><meta charset="utf-8"><title>{module}</title>
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<link rel="stylesheet" href="../_static/pygments.css"><link rel="stylesheet" href="../_static/book.css">
+<script>document.documentElement.dataset.theme = localStorage.getItem("theme") || "light"</script>
+<link rel="stylesheet" href="../_static/pygments.css"><link rel="stylesheet" href="../_static/site.css">
 <body class="source"><p><a href="../index.html">Few Electrodes</a> · <a href="../api.html">API reference</a></p>
 <h1>{module}</h1>{code}</body></html>
 """
 
 
-def _configuration(sources: Path) -> dict[str, Any]:
+def _configuration(source: str) -> dict[str, Any]:
+    # A copy of the book may add styles and scripts of its own.
+    own = book_folder() / "notebooks" / "_static"
     return {
         "project": "Few Electrodes",
         "author": "the Few Electrodes contributors",
@@ -56,12 +63,19 @@ def _configuration(sources: Path) -> dict[str, Any]:
             "navigation_with_keys": False,
             "home_page_in_toc": True,
             "navbar_persistent": [],
+            "extra_footer": f"<p>{source_link(source, 'The book’s source')}</p>",
         },
         # The figures are drawn on white.
         "html_context": {"default_mode": "light"},
-        "html_static_path": [str(sources / "_static")],
-        "html_css_files": ["book.css"],
-        "html_js_files": ["book.js"] if (sources / "_static" / "book.js").exists() else [],
+        "templates_path": [str(_HERE / "templates")],
+        "html_static_path": [str(folder) for folder in (_HERE / "static", own) if folder.is_dir()],
+        "html_css_files": ["site.css", *(path.name for path in own.glob("book.css"))],
+        "html_js_files": [
+            "language_data.js",
+            "search.js",
+            "site.js",
+            *(path.name for path in own.glob("book.js")),
+        ],
         # Quotes and ellipses only: two hyphens may begin a command's option.
         "smartquotes_action": "qe",
         "html_show_copyright": False,
@@ -96,11 +110,14 @@ def _for_the_page(notebook: Any, chapter: str) -> Any:
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
             cell.source = _SIDE_BY_SIDE.sub(_wrappable, link(cell.source))
+        link_outputs(cell, link, link)
         for output in cell.get("outputs", []):
             # MyST-NB would name the file by its checksum, and give that as the alternative text.
             if name := output.get("metadata", {}).get("figure"):
                 path, alt = f"figures/{chapter}/{name}.png", escape(output.metadata.pop("alt"))
-                output.data = {"text/html": f'<a href="{path}"><img src="{path}" alt="{alt}"></a>'}
+                output.data = {
+                    "text/html": f'<a class="figure" href="{path}"><img src="{path}" alt="{alt}"></a>'
+                }
         tags = cell.metadata.setdefault("tags", [])
         if cell.cell_type == "code" and cell.source.startswith(("book.needs(", "book.claims(")):
             tags.append("remove-input")
@@ -112,9 +129,16 @@ def _for_the_page(notebook: Any, chapter: str) -> Any:
 
 
 def _finish_page(
-    used: Mapping[str, Mapping[str, Helper]], _app: Any, page: str, _: str, context: Any, *__: Any
+    used: Mapping[str, Mapping[str, Helper]],
+    passages: dict[str, list[Passage]],
+    _app: Any,
+    page: str,
+    _template: str,
+    context: Any,
+    *_: Any,
 ) -> None:
     if "body" in context:
+        passages[page] = passages_in(page, context["body"])
         context["body"] = with_tables_labelled(with_helpers_linked(context["body"], used.get(page, {})))
 
 
@@ -128,7 +152,9 @@ def _add_files(html: Path, layout: Layout, taught: set[str]) -> None:
         if chapter in chapter_paths():
             copies["_exercises"] = exercise_notebook(source, solved=False)
         for ending, notebook in copies.items():
-            write_text(html / "notebooks" / f"{chapter}{ending}.ipynb", nbformat.writes(notebook))
+            name, text = f"{chapter}{ending}.ipynb", nbformat.writes(notebook)
+            write_text(html / "notebooks" / name, text)
+            write_text(html / "notebooks" / f"{name}.js", f"saveNotebook(...{json.dumps([name, text])});\n")
         # The rest of the file has the answers to the exercises.
         lesson = source.read_text("utf-8").partition("# %% [markdown]\n# ## Exercises")[0]
         _write_source(html / "source" / f"{chapter}.html", f"notebooks/{source.name}", lesson, PythonLexer())
@@ -153,9 +179,9 @@ def _toctree(pages: Iterable[str]) -> str:
     return "\n".join(["", "```{toctree}", ":hidden:", "", *pages, "```", ""])
 
 
-def build_site(task: Task) -> None:
-    """The job that makes book/. A broken link or directive stops it."""
-    study, layout, html, sources = task.study, task.layout, task.out.book, book_folder() / "notebooks"
+def build_site(task: Task, address: str = "") -> None:
+    """The job that makes book/, given the address of its source. A broken link or directive stops it."""
+    study, layout, html = task.study, task.layout, task.out.book
     with TemporaryDirectory() as scratch:
         pages, used, tables = Path(scratch, "pages"), {}, set()
         pages.mkdir()
@@ -173,16 +199,22 @@ def build_site(task: Task) -> None:
         back, api = back_pages(study, layout, suffix=".ipynb"), api_pages("source/{}.html#L-{}".format)
         back["api"] = api.pop("api") + _toctree(api)
         for name, text in (back | api).items():
-            (pages / f"{name}.md").write_text(text, encoding="utf-8")
-        index = Linker(_link)(front_page(study)) + _toctree([*notebook_paths(), *back])
+            cited = text if name == "references" else Linker(_link).citations(text)
+            (pages / f"{name}.md").write_text(cited, encoding="utf-8")
+        index = with_source(Linker(_link)(front_page(study)), address) + _toctree([*notebook_paths(), *back])
         (pages / "index.md").write_text(index, encoding="utf-8")
-        (pages / "conf.py").write_text(f"globals().update({_configuration(sources)!r})\n", encoding="utf-8")
+        (pages / "conf.py").write_text(f"globals().update({_configuration(address)!r})\n", encoding="utf-8")
 
         complaints, taught = io.StringIO(), {one.module for names in used.values() for one in names.values()}
         _add_files(html, layout, taught)
+        if not address:
+            write_archive(html)
+        passages: dict[str, list[Passage]] = {name: [] for name in ("index", *notebook_paths())}
         with patch_docutils(pages), docutils_namespace():
             app = Sphinx(pages, pages, html, Path(scratch, "trees"), "html", status=None, warning=complaints)
-            app.connect("html-page-context", partial(_finish_page, used))
+            app.connect("html-page-context", partial(_finish_page, used, passages))
             app.build()
         if complaints.getvalue():
             raise StudyError(f"The book's pages need mending:\n{complaints.getvalue()}")
+    write_text(html / "passages.js", as_script(one for page in passages.values() for one in page))
+    (html / "searchindex.js").unlink()

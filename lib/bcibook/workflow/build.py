@@ -233,6 +233,8 @@ class Build:
         return self.graph.study.path.name
 
     def _where(self) -> str:
+        if "pdf" in self._jobs:
+            return f"The PDF is at {self.layout.pdf}"
         if "book" in self._jobs:
             return f"The book is at {self.layout.book / 'index.html'}"
         if pages := [job.outputs[0] for name, job in self._jobs.items() if name.startswith("report-")]:

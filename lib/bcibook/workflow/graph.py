@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from functools import cache, cached_property
 from importlib.metadata import version
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +13,13 @@ from bcibook.evaluation.needs import traits_table
 from bcibook.experiments.registry import Experiment, discover
 from bcibook.paths import PACKAGE, book_file, book_folder
 from bcibook.study import Study
+from bcibook.workflow.checksums import checksum
 from bcibook.workflow.code import files_used_by, numerical_versions
 from bcibook.workflow.compute import in_words, members_of, settings_of, subjects_of
 from bcibook.workflow.layout import REPORT_PAGE, REPORT_TABLE, Layout, slug
 from bcibook.workflow.provenance import describe_run
 from bcibook.workflow.reportable import dataset_to_report
+from bcibook.workflow.shipped import shipped_files
 from bcibook.workflow.sources import (
     REPORT_NOTEBOOK,
     ChapterSource,
@@ -39,8 +42,12 @@ _TYPESETTING = ("sphinx", "myst-nb", "sphinx-book-theme", "sphinx-revealjs", "sp
 class Graph:
     """``job("table", "baselines")`` gives a job, with those that it needs. Each kind of job has a method below."""
 
-    def __init__(self, study: Study, layout: Layout, course_seed: int | None = None) -> None:
+    def __init__(
+        self, study: Study, layout: Layout, course_seed: int | None = None, source: str = ""
+    ) -> None:
         self.study, self.layout, self.course_seed = study, layout, course_seed
+        self.source = source
+        """The address of the book's source. With none, the site holds it."""
         self.job: Callable[..., Job] = cache(self._make)
         self._files = cache(files_used_by)
 
@@ -85,7 +92,9 @@ class Graph:
         ]
 
     def target(self, name: str) -> list[Job]:
-        """The jobs behind one of the Snakefile's named targets: all, figures, exercises, course or report."""
+        """The jobs behind one of the Snakefile's named targets: all, figures, exercises, course, pdf or report."""
+        if name == "pdf":
+            return [self.job("pdf")]
         if name == "report":
             return [self.job("report", dataset_to_report(self.study))]
         if name == "figures":
@@ -233,14 +242,35 @@ class Graph:
         }
 
     def _book(self) -> dict[str, Any]:
+        # These are not among its code, which may not change during a build: `publish` replaces some of them.
+        archived = {} if self.source else {name: checksum(path) for name, path in shipped_files().items()}
         return {
             "function": "bcibook.publishing.site.build_site",
+            "arguments": (self.source,),
             "outputs": [self.layout.book / "index.html"],
             "folders": [self.layout.book],
             # The API reference shows the whole library.
-            "code": [*sorted(PACKAGE.rglob("*.py")), *text_files()],
-            "settings": [self._about_the_study(), _of(_TYPESETTING)],
+            "code": [
+                *sorted(PACKAGE.rglob("*.py")),
+                *_publishing("static/*", "templates/*.html"),
+                *text_files(),
+            ],
+            "settings": [self._about_the_study(), _of(_TYPESETTING), archived],
             "needs": [*self._notebooks(), self.job("ledger"), self.job("provenance"), *self._drawn_tables()],
+        }
+
+    def _pdf(self) -> dict[str, Any]:
+        if not find_spec("typst"):
+            raise StudyError(
+                "The PDF is typeset by Typst, which is not installed. Run `pip install typst`, or `make pdf`."
+            )
+        return {
+            "what": "the PDF",
+            "function": "bcibook.publishing.pdf.write_pdf",
+            "outputs": [self.layout.pdf],
+            "code": _publishing("templates/*.typ"),
+            "settings": [self._about_the_study(), _of(["typst", "docutils"])],
+            "needs": [self.job("book"), *self._notebooks()],
         }
 
     def _slides(self) -> dict[str, Any]:
@@ -329,6 +359,10 @@ class Graph:
 
 def _beside(pattern: str) -> list[Path]:
     return sorted((book_folder() / "notebooks").glob(pattern))
+
+
+def _publishing(*patterns: str) -> list[Path]:
+    return sorted(path for pattern in patterns for path in (PACKAGE / "publishing").glob(pattern))
 
 
 def _of(packages: Iterable[str]) -> list[str]:

@@ -56,6 +56,10 @@ class Layout:
         return self.root / "book"
 
     @property
+    def pdf(self) -> Path:
+        return self.root / "book.pdf"
+
+    @property
     def scratch(self) -> Path:
         """Where jobs write. What they made is moved into place when they have ended."""
         return self.root / "jobs" / "scratch"

@@ -1,4 +1,4 @@
-"""What Snakemake was asked for: a study, a results folder, a course seed, and perhaps single files."""
+"""What Snakemake was asked for: a study, a results folder, a course seed, a source, and perhaps single files."""
 
 import os
 from base64 import urlsafe_b64encode
@@ -13,9 +13,10 @@ from bcibook.workflow.course_seed import teachers_seed
 from bcibook.workflow.graph import Graph
 from bcibook.workflow.layout import REPORT_PAGE, REPORT_TABLE, Layout
 from bcibook.workflow.reportable import dataset_to_report
+from bcibook.workflow.shipped import source_address
 from bcibook.workflow.sources import chapter_paths
 
-_KEYS = ("study", "results", "course_seed")
+_KEYS = ("study", "results", "course_seed", "source")
 _WINDOWS_LONGEST = 259
 
 
@@ -37,7 +38,8 @@ def graph_for(config: Mapping[str, Any], typed: Sequence[str] = (), targets: Ite
     files = [Path(one).relative_to(results) for one in sorted(targets) if results in Path(one).parents]
     study = load_study(chosen.get("study") or _study_of(files))
     layout = Layout(results / study.name)
-    graph = Graph(study, layout, teachers_seed(chosen.get("course_seed", ""), study, layout))
+    source = source_address(chosen.get("source", ""))
+    graph = Graph(study, layout, teachers_seed(chosen.get("course_seed", ""), study, layout), source)
     check_book(graph.experiments, graph.chapters, graph.claims)
     check_study(study, graph.experiments, graph.chapters)
     for file in files:
@@ -83,6 +85,9 @@ def _check_target(graph: Graph, file: Path) -> None:
         case ["report", dataset, name]:
             dataset_to_report(graph.study, dataset)
             what, known = "file of a report", [REPORT_PAGE, REPORT_TABLE, "report.ipynb"]
+        case ["book.pdf"]:
+            graph.job("pdf")  # it raises if Typst is missing
+            return
         case _:
             return
     if name not in known:
