@@ -7,11 +7,14 @@ import subprocess
 import sys
 import sysconfig
 import venv
+from zipfile import ZipFile
 
 import jupytext
 import pandas as pd
 import pytest
 from building import BRIEFLY, NICE, ROOT
+
+from bcibook.workflow.shipped import shipped_files
 
 pytestmark = pytest.mark.slow
 
@@ -76,6 +79,8 @@ def test_from_a_wheel_build_makes_the_book(repository, tmp_path):
     call(*NICE, bcibook, "build", "mine.yaml", cwd=tmp_path)
     book = tmp_path / "results" / "mine" / "book"
     assert "Figure 7.1" in (book / "07_p300_speller.html").read_text("utf-8")
+    shipped = ZipFile(book / "few-electrodes-source.zip").namelist()
+    assert shipped == [f"few-electrodes/{name}" for name in shipped_files()]
     assert "This section is left out" in (book / "04_classification.html").read_text("utf-8")
     assert "Figure 7.1" in (book.parent / "course" / "slides" / "07_p300_speller.html").read_text("utf-8")
     assert (book.parent / "course" / "assignments" / "release" / "2_leaks" / "data.npz").exists()

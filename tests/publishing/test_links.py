@@ -3,7 +3,7 @@ import re
 import pytest
 
 from bcibook.publishing.api_pages import source_file
-from bcibook.publishing.links import Linker, bibliography_page, glossary_page, helpers
+from bcibook.publishing.links import Linker, bibliography_page, glossary_page, helpers, link_outputs
 from bcibook.publishing.markup import with_helpers_linked, with_tables_labelled
 
 
@@ -36,11 +36,26 @@ def test_code_maths_headings_and_links_are_left_alone():
         ("Perrin et al.\n1989", "perrin1989"),
         ("Pfurtscheller and Lopes da Silva 1999", "pfurtscheller1999"),
         ("Barachant et al. (2012)", "barachant2012"),
+        ("Ablin, Cardoso and Gramfort 2018", "ablin2018orthogonal"),
     ],
 )
 def test_a_citation_is_linked_every_time(cited, key):
     assert linked(f"As in {cited}.", f"Again ({cited}).") == [[(cited, f"cite-{key}")]] * 2
     assert f'<a id="cite-{key}">' in bibliography_page()
+
+
+def test_computed_text_has_its_citations_linked_once_and_nothing_else():
+    link = Linker(lambda words, target: f"<a {target.anchor}>{words}</a>")
+    already = '<a href="x">Sonkin 2016</a> <td title="Sonkin 2016">'
+    outputs = [
+        {"data": {"text/markdown": r"CSP costs \$1 in Sonkin (2016, ch. 3) and \$2 here."}},
+        {"data": {"text/html": f"{already}Sonkin&#x27;s 2016 CSP</td>"}},
+    ]
+    link_outputs({"outputs": outputs}, link, link)
+    assert [text for output in outputs for text in output["data"].values()] == [
+        r"CSP costs \$1 in <a cite-sonkin2016>Sonkin (2016</a>, ch. 3) and \$2 here.",
+        f"{already}<a cite-sonkin2016>Sonkin&#x27;s 2016</a> CSP</td>",
+    ]
 
 
 def test_chapters_and_appendices_are_linked_by_number_and_letter():

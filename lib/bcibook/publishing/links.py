@@ -110,7 +110,7 @@ def _citations() -> Iterator[Target]:
             continue
         surname, year = authors[0].last_names[-1].strip("{}"), entry.fields.get("year", "")
         when = (
-            rf"(?:(?:['’]|&#x27;)s)?(?:\s+et\s+al\.|\s+and\s+[\w\s-]+?)?,?\s+(?:\({year}\)|{year})"
+            rf"(?:(?:['’]|&#x27;)s)?(?:\s+et\s+al\.|(?:,\s+\w+)*\s+and\s+[\w\s-]+?)?,?\s+(?:\({year}\)|\(?{year})"
             if year.isdigit()
             else ""
         )

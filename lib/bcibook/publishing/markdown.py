@@ -10,14 +10,13 @@ from typing import Any
 import nbformat
 
 from bcibook.paths import PACKAGE
-from bcibook.prose import html_anchor
 from bcibook.publishing.api_pages import api_pages, source_file
 from bcibook.publishing.links import Linker, helpers, link_outputs
 from bcibook.publishing.pages import back_pages, front_page, plain
 from bcibook.publishing.remaking import add_remaking, command_for
 from bcibook.study import Study
 from bcibook.workflow.layout import Layout, write_json
-from bcibook.workflow.sources import anchor, headings, notebook_paths, read_chapter, source_checksums
+from bcibook.workflow.sources import notebook_paths, read_chapter, source_checksums
 
 _NOTICE = "<!-- Made by `snakemake publish` from notebooks/. Edit the source, not this file. -->\n\n"
 
@@ -82,13 +81,9 @@ def _chapter(layout: Layout, chapter: str) -> str:
         blocks += _blocks(cell, chapter)
         if cell.cell_type == "code" and "= Chapter(" in cell.source:
             blocks.append(_helpers(cells))
-    text = "\n\n".join(blocks) + "\n"
-
-    def relinked(found: re.Match[str]) -> str:
-        heading = next(one for one in headings(found[1]) if html_anchor(one) == found[2])
-        return f'href="{found[1]}.md#{anchor(heading)}"'
-
-    return re.sub(r'href="(\d\d_\w+)\.html#([^"]+)"', relinked, text)
+    # A code host is sure to keep an address only on an anchor.
+    text = re.sub(r' (id="claim-[^"]+")><summary>', r"><summary><a \1></a>", "\n\n".join(blocks) + "\n")
+    return re.sub(r'href="(\d\d_\w+)\.html#', r'href="\1.md#', text)
 
 
 def _blocks(cell: Any, chapter: str) -> Iterator[str]:

@@ -71,7 +71,6 @@ def _configuration(source: str) -> dict[str, Any]:
         "html_static_path": [str(folder) for folder in (_HERE / "static", own) if folder.is_dir()],
         "html_css_files": ["site.css", *(path.name for path in own.glob("book.css"))],
         "html_js_files": [
-            "language_data.js",
             "search.js",
             "site.js",
             *(path.name for path in own.glob("book.js")),
@@ -217,4 +216,6 @@ def build_site(task: Task, address: str = "") -> None:
         if complaints.getvalue():
             raise StudyError(f"The book's pages need mending:\n{complaints.getvalue()}")
     write_text(html / "passages.js", as_script(one for page in passages.values() for one in page))
-    (html / "searchindex.js").unlink()
+    write_text(
+        html / "searchindex.js", ""
+    )  # nothing reads Sphinx's index, but the theme loads it on every page

@@ -3,35 +3,33 @@
 const bookSearch = (() => {
   const PLAIN = { ł: "l", ø: "o", đ: "d", ı: "i", "–": "-", "—": "-", "‑": "-", "−": "-", "’": "'" };
   const [START, END] = ["(?<![\\p{L}\\p{N}])", "(?![\\p{L}\\p{N}])"];
+  const COMMON = new Set("a an and are as at by for from how in is it of on or that the to what with".split(" "));
   const BLOCKS = "p, li, tr, pre, summary, h1, h2, h3, h4";
 
   // Lower case without diacritics, a character for a character, so that a place in the result is one in the text.
   const folded = (text) =>
-    text.replace(/[^ -@[-~]/g, (sign) => {
-      const lower = sign.toLowerCase();
-      return /\s/.test(sign) ? " " : (PLAIN[lower] ?? lower.normalize("NFKD")[0]);
-    });
+    text.replace(/[^\0-~]/g, (sign) => PLAIN[sign.toLowerCase()] ?? sign.normalize("NFKD")[0]).toLowerCase();
+
+  const isLoose = (word) => /^\p{L}{4,}$/u.test(word);
+  const stem = (word) => (isLoose(word) ? word.replace(/(?<=.{4})(ing|ies|ed|es|[esy])$/, "") : word);
 
   // "Filtering" finds "filters". A short word or one with a digit must stand whole, so "K1" does not find "K10".
   function pattern(word) {
-    const loose = /^\p{L}{4,}$/u.test(word);
-    let stem = loose ? new Stemmer().stemWord(word) : word;
-    while (!word.startsWith(stem)) stem = stem.slice(0, -1);
-    const literal = (stem.length < 4 ? word : stem).replace(/[.*+?^${}()|[\]\\/]/g, "\\$&");
-    const ending = loose ? "\\p{L}*" : /\p{L}$/u.test(word) ? `s?${END}` : END;
-    return START + literal.replace(/(?<=\p{L})-/gu, "[- ]") + ending;
+    const literal = stem(word).replace(/[.*+?^${}()|[\]\\/]/g, "\\$&");
+    const ending = isLoose(word) ? "\\p{L}*" : /\p{L}$/u.test(word) ? `s?${END}` : END;
+    return START + literal.replace(/(?<=\p{L})-/gu, "[-\\s]") + ending;
   }
 
   function parse(query) {
     const typed = folded(query.normalize("NFC"))
-      .split(" ")
+      .split(/\s+/)
       .map((word) => word.replace(/^[^\p{L}\p{N}]+|('s)?[^\p{L}\p{N}]*$/gu, ""))
       .filter(Boolean);
-    const common = new Set(stopwords);
-    const telling = typed.filter((word) => !common.has(word));
-    const words = (telling.length ? telling : typed).map(pattern);
+    const telling = typed.some((word) => !COMMON.has(word)) ? typed.filter((word) => !COMMON.has(word)) : typed;
+    const words = telling.map(pattern);
     return {
       text: typed.join(" "),
+      clues: telling.map((word) => stem(word).split("-")[0]),
       words: words.map((word) => new RegExp(word, "gu")),
       any: new RegExp(words.join("|"), "gu"),
       phrase: new RegExp(typed.map(pattern).join("[^\\p{L}\\p{N}]+"), "u"),
@@ -40,6 +38,7 @@ const bookSearch = (() => {
 
   // 0 unless the text has every word.
   function fit(query, text) {
+    if (!query.clues.every((clue) => text.includes(clue))) return 0; // far quicker than the patterns
     const counts = query.words.map((word) => text.match(word)?.length ?? 0);
     return Math.min(...counts) && 1 + Math.log(Math.min(...counts)) + 4 * query.phrase.test(text);
   }
