@@ -44,6 +44,12 @@ def test_a_citation_is_linked_every_time(cited, key):
     assert f'<a id="cite-{key}">' in bibliography_page()
 
 
+def test_an_undated_work_is_linked_when_first_named_and_whenever_it_is_cited():
+    text = "Górski says so (Górski, Table 1), and Górski is right (the speller thesis, section 2)."
+    assert linked(text, text)[1] == [("Górski", "cite-gorski"), ("speller thesis", "cite-speller")]
+    assert len(linked(text)[0]) == 3
+
+
 def test_computed_text_has_its_citations_linked_once_and_nothing_else():
     link = Linker(lambda words, target: f"<a {target.anchor}>{words}</a>")
     already = '<a href="x">Sonkin 2016</a> <td title="Sonkin 2016">'

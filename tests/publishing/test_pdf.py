@@ -60,7 +60,7 @@ def test_the_contents_and_the_bookmarks_give_the_page_on_which_each_section_star
     assert {*wanted, "contents", "preface", "glossary", "bibliography"} <= dict(marks).keys()
     contents = "".join(pages[dict(marks)["contents"] : dict(marks)["preface"]])
     entries = [
-        (letters(title), int(page)) for title, page in re.findall(r"(.+?)(?: ?\.){3,} *(\d+)\n", contents)
+        (letters(title), int(page)) for title, page in re.findall(r"(.+?)(?: ?\.){3,}\W*(\d+)\n", contents)
     ]
     assert len(entries) > 100 and {*entries} <= {*marks}
     for title, page in entries:

@@ -4,6 +4,7 @@ import json
 import re
 import threading
 from functools import partial
+from html import unescape
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import quote
@@ -124,6 +125,8 @@ def test_every_claim_is_found_first_by_its_name_though_electrodes_share_some(boo
     }
     results(page, book.as_uri(), "K1")
     assert {text.upper() for text in page.locator("ul.search mark").all_inner_texts()} == {"K1"}
+    follow(results(page, book.as_uri(), "figure 5.3").first)
+    assert page.locator(":target > .cell strong", has_text="Figure 5.3.").locator("mark").count() == 2
 
 
 @pytest.mark.parametrize(
@@ -137,7 +140,7 @@ def test_every_claim_is_found_first_by_its_name_though_electrodes_share_some(boo
         ("10–20 system", "10-20", "#term-10-20-system"),
         ("CSP", "CSP", "#term-common-spatial-patterns-csp"),
         ("read_recording", "read_recording", ".read_recording"),
-        ("Figure 5.3", "Figure", ""),
+        ("chapter 4", "4", "#classification"),
         ("the spanning trees", "(?i:spanning)", ""),
     ],
 )
@@ -198,6 +201,12 @@ def test_on_a_phone_the_theses_figure_stands_apart_from_ours(book, tab):
     assert "Thesis" in labels[0] and all("Ours" in label for label in labels[1:])
     boxed = cells.evaluate_all("all => all.map(one => getComputedStyle(one).borderBottomWidth != '0px')")
     assert boxed == [True, False, False]
+    page.goto(f"{book.as_uri()}/05_electrode_selection.html#claim-k7")
+    lines = (
+        "all => all.filter(one => getComputedStyle(one).borderBottomWidth != '0px').map(one => one.innerText)"
+    )
+    (boxed,) = page.locator("#claim-k7 li").evaluate_all(lines)
+    assert boxed.startswith("Thesis")
 
 
 def test_on_a_phone_a_tap_enlarges_a_figure_and_the_contents_give_way(site, tab):
@@ -231,7 +240,7 @@ def test_all_text_has_the_contrast_of_wcag_aa(book, tab, mode, screen):
     page.locator(f".theme-change-button[data-mode={mode}]:visible").click()
     addresses = [
         *(
-            "index.html",
+            "index.html#running-it-yourself",
             "05_electrode_selection.html?find=forward#claim-k7",
             "09_verdicts.html",
             "B_sonkin.html",
@@ -264,7 +273,7 @@ def shape(node):
         "msup",
         "msubsup",
     ):  # whether a script hangs on a bracket or on its group does not show
-        return f"{parts[0]}{tag}<{'|'.join(parts[1:])}>"
+        return f"{parts[0]}{tag}<{'|'.join(parts[1:])}>".replace("msup<′>", "′")
     if tag in ("mfrac", "mover", "mroot", "mtable"):
         return f"{tag}<{'|'.join(parts)}>"
     return f"msqrt<{''.join(parts)}>" if tag == "msqrt" else "".join(parts)
@@ -273,7 +282,7 @@ def shape(node):
 def test_the_pdf_reads_every_formula_as_mathjax_does(book, tab):
     html = "".join((book / f"{name}.html").read_text("utf-8") for name in notebook_paths())
     written = re.findall(r'class="math [^>]*>(.*?)</(?:span|div)>', html, re.DOTALL)
-    formulas = sorted({BeautifulSoup(one, "html.parser").text.strip() for one in written})
+    formulas = sorted({re.sub(r"\\(begin|end){split}", "", unescape(one)).strip() for one in written})
     formulas += [r"\(\frac12 x^23 \hat y_k \sqrt x_i\)", r"\(\frac{\Big(a\big|b\Big)^2}{c} + \dots + z\)"]
     page = tab(DESK, f"{book.as_uri()}/00_introduction.html")
     theirs = page.evaluate(f"{json.dumps(formulas)}.map(tex => MathJax.tex2mml(tex.slice(2, -2)))")

@@ -24,13 +24,12 @@ def unpacked(tmp_path_factory):
 
 
 @pytest.mark.slow
-def test_the_archive_plans_the_whole_book_and_decides_its_claims_with_its_own_library(unpacked, tmp_path):
+def test_the_archive_plans_the_whole_book_and_runs_an_appendix_with_its_own_library(unpacked, tmp_path):
     env = {"PYTHONPATH": str(unpacked / "lib"), "BCIBOOK_DATA": ""}
     planned = snakemake(tmp_path, "-n", "--config", "study=published", book=unpacked, env=env)
     assert "Chapter 09_verdicts" in planned.stdout + planned.stderr
-    snakemake(tmp_path, "results/published/claims.tsv", book=unpacked, env=env)
-    made = tmp_path / "results" / "published" / "claims.tsv"
-    assert len(made.read_text("utf-8").splitlines()) == 78
+    snakemake(tmp_path, made := "results/published/notebooks/C_jagodzinska.ipynb", book=unpacked, env=env)
+    assert "Figure C.1" in (tmp_path / made).read_text("utf-8")
     subprocess.run([sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path, unpacked], check=True)
 
 

@@ -109,6 +109,8 @@ def _citations() -> Iterator[Target]:
         if not (authors := entry.persons.get("author")):
             continue
         surname, year = authors[0].last_names[-1].strip("{}"), entry.fields.get("year", "")
+        if surname == "Author unknown":
+            surname = f"{key} thesis"
         when = (
             rf"(?:(?:['’]|&#x27;)s)?(?:\s+et\s+al\.|(?:,\s+\w+)*\s+and\s+[\w\s-]+?)?,?\s+(?:\({year}\)|\(?{year})"
             if year.isdigit()
@@ -128,7 +130,7 @@ def _chapters() -> Iterator[Target]:
 class Linker:
     """Call it on each Markdown cell of one chapter, in order. ``link`` writes a link, given its words and target.
 
-    A citation with a year is always linked; a term or chapter where it first appears, and a term in bold.
+    A dated or bracketed citation is always linked; a term or chapter where it first appears, and a term in bold.
     """
 
     def __init__(self, link: Callable[[str, Target], str]) -> None:
@@ -158,8 +160,9 @@ class Linker:
             if found.start() < end:
                 continue
             defined = text[: found.start()].endswith("**") and target != last
-            dated = target.page == "references" and found[0].rstrip(")")[-1].isdigit()
-            wanted = defined or dated or target not in self._seen
+            in_brackets = text[: found.start()].endswith(("(", "(the "))
+            cited = target.page == "references" and (in_brackets or found[0].rstrip(")")[-1].isdigit())
+            wanted = defined or cited or target not in self._seen
             done += [text[end : found.start()], self._link(found[0], target) if wanted else found[0]]
             self._seen.add(target)
             end, last = found.end(), target if wanted else last

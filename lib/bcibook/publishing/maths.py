@@ -19,7 +19,8 @@ _RESPELT = {
     r"\\dots(?=\s*[-+=])": r"\\cdots",
     r"\\dots(?![a-z])": r"\\ldots",
     r"(\\[td]?frac)\s*(\d)\s*(\d)": r"\1{\2}{\3}",
-    r"(\\(?:hat|bar|tilde|vec|dot|overline|sqrt))(?![a-z])\s*(\{[^{}]*\}|\\[A-Za-z]+|[A-Za-z])": r"{\1{\2}}",
+    r"(\\(?:hat|bar|tilde|vec|dot|overline|sqrt))(?![a-z])\s*(\{[^{}]*\}|\\[A-Za-z]+|[A-Za-z])": r"{\1{\2}{}}",
+    r"'(?=_)": r"^{\\prime}",
     r"([_^]|\\sqrt|\\[td]?frac)\s*(\d)": r"\1{\2}",
 }
 _SCRIPTS = {

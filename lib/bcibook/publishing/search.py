@@ -41,14 +41,20 @@ def passages_in(page: str, html: str) -> list[Passage]:
     chapter, found = _text(body.h1), []
     for place in reversed(body.select("section[id], details.claim[id], a[id]")):
         anchor, (passage, title, names) = str(place["id"]), _described(place)
-        found.append(Passage(page, anchor, chapter, title, names, _text(passage.extract())))
+        # Code comes last, so that an excerpt is of prose where it can be.
+        code = [_text(one.extract()) for one in passage.select("pre")]
+        text = " ".join([_text(passage.extract()), *code])
+        found.append(Passage(page, anchor, chapter, title, names, text))
     return found[::-1]
 
 
 def _described(place: Any) -> tuple[Tag, str, list[str]]:
     """The element that an address stands for, its title and its names."""
     if place.name == "section":
-        return place, _text(place.find(re.compile(r"^h\d$")).extract()), []
+        title = _text(place.find(re.compile(r"^h\d$")).extract())
+        figures = re.findall(r"^(Figure \S+)\.$", "\n".join(map(_text, place.select("strong"))), re.MULTILINE)
+        chapter = [f"chapter {number}" for number in re.findall(r"^(\d+)\. ", title)]
+        return place, title, [*figures, *chapter, *re.findall(r"^Appendix \w\b", title)]
     if place.name == "details":
         name, heading = _text(place.summary.b), _text(place.summary)
         if verdict := place.summary.select_one(".verdict"):
