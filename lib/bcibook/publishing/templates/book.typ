@@ -46,7 +46,7 @@
   if command != none { block(above: 0.7em, text(size: 8pt, fill: grey)[To remake it: #raw(command)]) }
 })
 
-#let results(columns, size, head, rows) = block(breakable: rows.len() > 12, above: 1.2em, below: 1.4em, {
+#let results(columns, size, head, rows) = block(breakable: rows.len() > 16, above: 1.2em, below: 1.4em, {
   set text(size: size, hyphenate: false)
   set par(justify: false, leading: 0.5em)
   set table.cell(breakable: false)
