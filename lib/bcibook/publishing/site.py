@@ -44,7 +44,7 @@ _SOURCE_PAGE = """<!DOCTYPE html>
 """
 
 
-def _configuration(source: str) -> dict[str, Any]:
+def _configuration(address: str) -> dict[str, Any]:
     # A copy of the book may add styles and scripts of its own.
     own = book_folder() / "notebooks" / "_static"
     return {
@@ -63,18 +63,14 @@ def _configuration(source: str) -> dict[str, Any]:
             "navigation_with_keys": False,
             "home_page_in_toc": True,
             "navbar_persistent": [],
-            "extra_footer": f"<p>{source_link(source, 'The book’s source')}</p>",
+            "extra_footer": f"<p>{source_link(address, 'The book’s source')}</p>",
         },
         # The figures are drawn on white.
         "html_context": {"default_mode": "light"},
         "templates_path": [str(_HERE / "templates")],
         "html_static_path": [str(folder) for folder in (_HERE / "static", own) if folder.is_dir()],
         "html_css_files": ["site.css", *(path.name for path in own.glob("book.css"))],
-        "html_js_files": [
-            "search.js",
-            "site.js",
-            *(path.name for path in own.glob("book.js")),
-        ],
+        "html_js_files": ["search.js", "site.js", *(path.name for path in own.glob("book.js"))],
         # Quotes and ellipses only: two hyphens may begin a command's option.
         "smartquotes_action": "qe",
         "html_show_copyright": False,
@@ -216,6 +212,5 @@ def build_site(task: Task, address: str = "") -> None:
         if complaints.getvalue():
             raise StudyError(f"The book's pages need mending:\n{complaints.getvalue()}")
     write_text(html / "passages.js", as_script(one for page in passages.values() for one in page))
-    write_text(
-        html / "searchindex.js", ""
-    )  # nothing reads Sphinx's index, but the theme loads it on every page
+    # Nothing reads Sphinx's index, but the theme loads it on every page.
+    write_text(html / "searchindex.js", "")
