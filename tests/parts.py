@@ -39,11 +39,12 @@ PARTS = {
     "toolkit": {
         "recordings": "electrodes",
         "decoders": "paths evaluation electrodes methods datasets recordings",
-        "live": "methods datasets recordings decoders",
+        "live": "paths methods datasets recordings decoders",
         "comparison": "study workflow.task experiments.classification.comparison experiments.registry",
         "report_jobs": "paths study workflow experiments.report",
         "report": "paths prose study workflow publishing.links plots.showing plots.style report_jobs",
-        "cli": "paths validation study practice workflow course publishing datasets recordings decoders live",
+        "cli": "paths validation study practice workflow course publishing datasets recordings decoders live"
+        " methods.live.evidence",
     },
 }
 

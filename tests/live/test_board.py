@@ -68,7 +68,7 @@ def test_a_cytons_file_is_played_back_to_its_end(tmp_path):
         (["--board", "cyton", "--board-port", "no-such-port"], "Check --board-port"),
         (["--board", "playback"], "master_board=... file=..."),
         (["--board", "playback", "--board-option", "file=other.csv", "master_board=cyton"], "24 columns"),
-        (["--board", "synthetic", "--board-option", "serial=1"], "no setting 'serial'"),
+        (["--board", "synthetic", "--board-option", "serial=1"], "no option 'serial'"),
         (["--board", "callibri_emg"], "no EEG"),
         (["--board-port", "COM3"], "Name it with --board"),
     ],

@@ -61,7 +61,7 @@ def test_only_alpha_that_comes_with_closed_eyes_passes(added, passes):
     for rng in map(np.random.default_rng, range(40)):
         x = rng.normal(0, 10, (4, len(T)))
         x[2] += added(rng)
-        results.append(eyes.judge(x, T, RATE, list("abcd"), starts))
+        results.append(eyes.alpha_test(x, T, RATE, list("abcd"), starts))
     assert abs(sum(result["passed"] for result in results) - passes) <= 1
     assert not passes or {result["name"] for result in results} == {"c"}
 

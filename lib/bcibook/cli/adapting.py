@@ -12,7 +12,7 @@ from bcibook.recordings.read import examine
 from bcibook.recordings.runs import channels_of
 
 PRIOR = "prior"
-"""The word that stands in for a decoder's file."""
+"""The word that is given in place of a decoder's file."""
 
 _TRIAL = 4.0
 

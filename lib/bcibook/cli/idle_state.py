@@ -36,6 +36,11 @@ def _rate(text: str) -> float:
     return rate
 
 
+def warm_up(args: argparse.Namespace) -> float:
+    """The seconds of rest that these options ask for; none without an idle state."""
+    return (args.warm_up or rest_needed(args.false_alarms)) if args.false_alarms else 0.0
+
+
 def check(args: argparse.Namespace) -> None:
     """Refuse what cannot go with an idle state for imagery."""
     if args.cued:

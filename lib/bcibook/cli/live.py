@@ -27,7 +27,6 @@ from bcibook.live.source import Playback, Stream
 from bcibook.live.speller import evidence_to_type
 from bcibook.live.stream_cues import CueCheck
 from bcibook.live.tally import Tally
-from bcibook.methods.live.evidence import rest_needed
 from bcibook.recordings.annotations import BOUNDARY, is_bad, marks, windows_at
 
 _WARM_UP, _WINDOW = 20.0, 2.0  # seconds, for the prior
@@ -218,10 +217,10 @@ def _check(args: argparse.Namespace) -> None:
 def _open(
     args: argparse.Namespace, messages: streams.Messages, prior: bool, stack: ExitStack
 ) -> tuple[Decoder, Stream, list[RunSignature]]:
-    """The decoder, its source, and the trace of that if it is a file."""
+    """The decoder, its source, and the signature of that if it is a file."""
     if args.demo:
         tell("Simulated", "A decoder is fitted to a simulated person, whose next run is then played back.")
-        rest = (args.warm_up or rest_needed(args.false_alarms)) if args.false_alarms else 0
+        rest = idle_state.warm_up(args)
         simulated, raw = demonstration.imagery(rest) if args.demo == "imagery" else demonstration.speller()
         return simulated, Playback(raw, speed=args.speed), []
     if prior:
@@ -236,14 +235,14 @@ def _open(
     warn(decoder.cautions)
     if not args.file:
         return decoder, stack.enter_context(closing(streams.open_headset(args, messages))), []
-    raw, notes, trace = read_for(decoder, args.file, options.reading(args))
+    raw, notes, signature = read_for(decoder, args.file, options.reading(args))
     if _begin_on_cuts(decoder, raw):
         notes.append(
             "Its trials were saved cut, and a window that begins on a cut gives no decision. Classify them with "
             "bcibook predict."
         )
     warn(notes)
-    return decoder, Playback(raw, speed=args.speed), [trace]
+    return decoder, Playback(raw, speed=args.speed), [signature]
 
 
 def _cue_check(

@@ -49,7 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser, *, files: bool) -> None:
         action="extend",
         default=[],
         metavar="KEY=VALUE",
-        help="BrainFlow's other settings, such as mac_address=... or serial_number=...",
+        help="BrainFlow's other options, such as mac_address=... or serial_number=...",
     )
     options.add_seconds(group, "--wait", "seconds to look for it, and to wait for its first samples", 10)
     options.add_seconds(group, "--max-gap", "the longest hole between stamps that is only jitter", 0.05)
@@ -85,9 +85,9 @@ def open_headset(args: argparse.Namespace, report: Report) -> Headset:
     sys.stdout.flush()
     headset: Headset
     if args.board:
-        settings = dict(pair.split("=", 1) for pair in args.board_option)
-        settings |= {"serial_port": args.board_port} if args.board_port else {}
-        headset = Board(args.board, settings, report, Options(**given), network=args.network)
+        pairs = dict(pair.split("=", 1) for pair in args.board_option)
+        pairs |= {"serial_port": args.board_port} if args.board_port else {}
+        headset = Board(args.board, pairs, report, Options(**given), network=args.network)
     else:
         headset = Inlet(args.stream, report, **given, network=args.network, wait=args.wait)
     tell("Stream", f"{headset.name}: {', '.join(headset.ch_names)} at {headset.sfreq:g} Hz")

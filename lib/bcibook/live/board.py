@@ -29,10 +29,10 @@ _REMEDIES = {
     2: _PORT,
     3: _PORT,
     7: "Switch it on, pair it or plug in its dongle, and close any other program that is connected to it.",
-    13: "It needs a setting, most often its dongle's port, as in --board-port COM3 or --board-port /dev/ttyUSB0.",
+    13: "It needs an option, most often its dongle's port, as in --board-port COM3 or --board-port /dev/ttyUSB0.",
     14: "BrainFlow does not support this board on this system.",
 }
-_SETTINGS = {
+_OPTIONS = {
     "serial_port": str, "mac_address": str, "serial_number": str, "ip_address": str, "ip_port": int,
     "ip_protocol": int, "timeout": int, "other_info": str, "file": str, "master_board": str,
 }  # fmt: skip
@@ -41,14 +41,14 @@ _SETTINGS = {
 class Board(Headset):
     """The board that BrainFlow calls ``name``, with the marker streams of any LSL programs beside it.
 
-    ``settings`` are fields of BrainFlow's input parameters. A board that is reached over the network needs ``network``.
+    ``given`` are fields of BrainFlow's input parameters. A board that is reached over the network needs ``network``.
     One that fails or falls silent is opened again, for as long as it takes.
     """
 
     def __init__(
         self,
         name: str,
-        settings: Mapping[str, str],
+        given: Mapping[str, str],
         report: Report,
         options: Options,
         *,
@@ -72,7 +72,7 @@ class Board(Headset):
             report, options, lsl.open_lsl(network=network).local_clock if self._markers else time.monotonic
         )
 
-        parameters, layout, self._left = self._parameters(board, settings)
+        parameters, layout, self._left = self._parameters(board, given)
         described = self._brainflow.BoardShim.get_board_descr(layout.value)
         if "eeg_channels" not in described:
             raise RecordingError(f"{_short(layout)} has no EEG channels. Choose another board.")
@@ -84,7 +84,7 @@ class Board(Headset):
         except self._brainflow.BrainFlowError as error:
             self.close()
             remedy = _REMEDIES.get(
-                error.exit_code, "Check its settings under Supported Boards in BrainFlow's manual."
+                error.exit_code, "Check its options under Supported Boards in BrainFlow's manual."
             )
             raise RecordingError(f"BrainFlow cannot open {self.name} ({error}). {remedy}") from None
         self._heard = time.monotonic()
@@ -170,33 +170,33 @@ class Board(Headset):
                 return board
         raise RecordingError(f"BrainFlow has no board {name!r}. {suggest(name, boards)}")
 
-    def _parameters(self, board: Any, settings: Mapping[str, str]) -> tuple[Any, Any, float]:
+    def _parameters(self, board: Any, given: Mapping[str, str]) -> tuple[Any, Any, float]:
         """BrainFlow's input parameters, the board whose table will come, and the number of samples to expect."""
         parameters = self._brainflow.BrainFlowInputParams()
-        for key, value in settings.items():
-            if key not in _SETTINGS:
-                raise RecordingError(f"BrainFlow has no setting {key!r}. {suggest(key, _SETTINGS)}")
+        for key, value in given.items():
+            if key not in _OPTIONS:
+                raise RecordingError(f"BrainFlow has no option {key!r}. {suggest(key, _OPTIONS)}")
             try:
-                setattr(parameters, key, _SETTINGS[key](value))
+                setattr(parameters, key, _OPTIONS[key](value))
             except ValueError:
-                raise RecordingError(f"The setting {key} takes a whole number, not {value!r}.") from None
+                raise RecordingError(f"The option {key} takes a whole number, not {value!r}.") from None
         if _short(board) not in ("playback", "streaming"):
             return parameters, board, float("inf")
         needed = ["master_board", *(["file"] if _short(board) == "playback" else [])]
-        if any(key not in settings for key in needed):
+        if any(key not in given for key in needed):
             raise RecordingError(
                 f"This board needs --board-option {' '.join(f'{key}=...' for key in needed)}."
             )
-        layout = self._named(settings["master_board"])
+        layout = self._named(given["master_board"])
         parameters.master_board = layout.value
         if "file" not in needed:
             return parameters, layout, float("inf")
         # At a file's end, and on lines of another width, BrainFlow only falls silent.
         described = self._brainflow.BoardShim.get_board_descr(layout.value)
-        width, played = described.get("num_rows"), Path(settings["file"])
+        width, played = described.get("num_rows"), Path(given["file"])
         if not (rows := sum(1 for _ in _rows(played, width))):
             raise RecordingError(
-                f"{settings['file']} lacks the {width} columns of {_short(layout)}. Check master_board."
+                f"{given['file']} lacks the {width} columns of {_short(layout)}. Check master_board."
             )
         parameters.file = str(self._in_seconds(played, described))
         return parameters, layout, rows

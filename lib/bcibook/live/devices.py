@@ -43,7 +43,7 @@ class Device:
     def send(self, decision: Decision, expires: float) -> None:
         """Queue the decision's command, to be sent before ``time.monotonic()`` passes ``expires``."""
         if decision.evidence is not None and not (decision.command or decision.fault):
-            return  # an idle state says each command once, so its silence withdraws nothing
+            return  # with an idle state each command comes once, so the decisions after it must not cancel it
         with self._turn:
             # Whatever was waiting is withdrawn, even by no decision.
             command = self._meanings.get(decision.command or "")

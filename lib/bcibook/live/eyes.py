@@ -32,7 +32,7 @@ def script() -> list[Step]:
     ]
 
 
-def judge(
+def alpha_test(
     x: np.ndarray, stamps: np.ndarray, sfreq: float, names: Sequence[str], starts: Mapping[str, list[float]]
 ) -> dict[str, Any]:
     """Whether alpha rose. ``x`` is (channels, samples), and ``starts`` has the stamps of each state's spells.

@@ -48,7 +48,7 @@ class NoLslError(RecordingError):
 
 
 def open_lsl(*, network: bool = False) -> Any:
-    """pylsl, confined to this machine unless ``network``. liblsl reads its settings once, so the first call decides."""
+    """pylsl, confined to this machine unless ``network``. liblsl is configured once, by the first call."""
     try:
         import pylsl
     except ImportError as error:
@@ -75,17 +75,17 @@ def open_lsl(*, network: bool = False) -> Any:
 
 
 def _confine_by_file(pylsl: Any) -> None:
-    """Before 1.17.7, liblsl takes its settings only from a file, and first from the one that LSLAPICFG names.
+    """Before 1.17.7, liblsl takes its configuration only from a file, and first from the one that LSLAPICFG names.
 
     If it cannot read that, it searches the network without a word. So the file also asks for a log, as proof.
     """
     before = os.environ.get("LSLAPICFG")
     with tempfile.TemporaryDirectory(prefix="bcibook-", ignore_cleanup_errors=True) as folder:
-        settings, log = Path(folder, "lsl_api.cfg"), Path(folder, "log")
-        settings.write_bytes(os.fsencode(LOOPBACK.replace("[log]\n", f"[log]\nfile = {log}\n")))
-        os.environ["LSLAPICFG"] = str(settings)
+        config, log = Path(folder, "lsl_api.cfg"), Path(folder, "log")
+        config.write_bytes(os.fsencode(LOOPBACK.replace("[log]\n", f"[log]\nfile = {log}\n")))
+        os.environ["LSLAPICFG"] = str(config)
         try:
-            pylsl.protocol_version()  # reads the settings, and opens no socket
+            pylsl.protocol_version()  # reads the configuration, and opens no socket
         finally:
             if before is None:
                 del os.environ["LSLAPICFG"]

@@ -44,7 +44,7 @@ class Monitor:
             elif label in (eyes.OPEN, eyes.CLOSED):
                 self._test.setdefault(label, []).append(stamp)
             elif label == eyes.END and self._test:
-                self._result = eyes.judge(*self._last(_KEPT), self._sfreq, self._names, self._test)
+                self._result = eyes.alpha_test(*self._last(_KEPT), self._sfreq, self._names, self._test)
                 self._test = {}
                 self._report(self._result["text"])
 

@@ -6,14 +6,14 @@ import os
 import queue
 import sys
 import threading
+from collections.abc import Callable
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from bcibook.errors import StudyError
-
-if TYPE_CHECKING:
-    from bcibook.live.feedback import Feedback
+from bcibook.live.conductor import Conductor
+from bcibook.live.monitor import Monitor
 
 _FOLDER = Path(__file__).parent / "page"
 _TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css"}
@@ -23,13 +23,25 @@ _POLICY = "default-src 'self'; img-src data:; frame-ancestors 'none'"
 _PULSE = 0.1  # seconds. Writing so often is also how a closed page is noticed
 
 
+class Shown(Protocol):
+    """What a page shows, and whom it tells of the cues that it drew."""
+
+    setup: dict[str, Any]
+    conductor: Conductor
+    monitor: Monitor | None
+    clock: Callable[[], float]
+
+    def state(self, page: int) -> dict[str, Any]:
+        """The present state of the session, for one page."""
+
+
 class PageServer(ThreadingHTTPServer):
     """Gives each page the state of ``feedback``, and passes on what a page says that it did."""
 
     # On Windows this option would let a second page take a port that is in use.
     allow_reuse_address = os.name != "nt"
 
-    def __init__(self, feedback: "Feedback", port: int) -> None:
+    def __init__(self, feedback: Shown, port: int) -> None:
         try:
             super().__init__(("127.0.0.1", port), _Handler)
         except (OSError, OverflowError) as error:
@@ -171,4 +183,4 @@ class _Handler(BaseHTTPRequestHandler):
         self.wfile.write(f"data: {json.dumps(event)}\n\n".encode())
 
     def log_message(self, *_: Any) -> None:
-        """Requests are not news."""
+        """Do not log requests."""

@@ -45,7 +45,7 @@ class Speller:
         self._sweeps, self._typed = 0, False
 
     def notice(self, markers: Iterable[Marker]) -> None:
-        """A new selection voids whatever is left of an unfinished one."""
+        """A new selection discards an unfinished one."""
         self._starts += [marker.stamp for marker in markers if marker.label.endswith(SELECTION)]
 
     def add(self, flash: Decision, delay: float) -> Decision | None:

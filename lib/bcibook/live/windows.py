@@ -142,6 +142,6 @@ class Cutter:
         if abs(stamps[-1] - stamps[0] - due) > self._max_gap + 0.02 * due:
             return (
                 f"Samples do not come at the {self.sfreq:g} Hz that the source declares, so there is no decision. "
-                "Check its rate setting and its link."
+                "Check its rate and its link."
             )
         return FLAT if (np.ptp(x, axis=1) == 0).any() else ""
