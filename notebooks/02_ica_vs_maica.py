@@ -570,13 +570,13 @@ book.needs("voice_separation")
 
 # %%
 sung = book.table("voice_separation").query("noisy").groupby("algorithm", sort=False)
-singing = pd.DataFrame({"r": sung["worst_r"].mean(), "seconds": sung["cpu_seconds"].median()})
+singing = pd.DataFrame({"our r": sung["worst_r"].mean(), "our seconds": sung["cpu_seconds"].median()})
 singing["million multiply-adds"] = sung["million_multiply_adds"].median()
 his_singing = pd.DataFrame(published.VOICES, index=["his r", "his seconds"]).T
-show(singing.join(his_singing), {"r": ".4f", "his r": ".4f", "million multiply-adds": ",.0f"})
+show(singing.join(his_singing), {"our r": ".4f", "his r": ".4f", "million multiply-adds": ",.0f"})
 
 # %%
-failing, work = singing.index[singing["r"] < 0.9], singing["million multiply-adds"]
+failing, work = singing.index[singing["our r"] < 0.9], singing["million multiply-adds"]
 say(
     (
         f"Here r stays below 0.9 for {listing(failing)}"
@@ -660,7 +660,7 @@ scores = book.table("sinusoid_recovery")
 single = scores.query("unmixing == 'one start'")
 his_r = pd.DataFrame(published.SINUSOID_R, index=SINUSOID_HZ).sort_index().T
 our_r = single.pivot_table("r", "method", "hz", "median").rename_axis(columns="Source (Hz)")
-both_r = {"In the thesis": his_r, "Ours": our_r}
+both_r = {"Thesis reports": his_r, "Ours": our_r}
 caption = "Each sinusoid's best correlation: the thesis's single runs, and our medians over random starts."
 book.figure(draw.heat_tables(both_r, "r with the source", columns=1), "rivals", caption, simulated=True)
 say(
@@ -672,14 +672,17 @@ say(
 by_method = single.groupby("method")
 costs = by_method[["million_multiply_adds", "cpu_seconds"]].median()
 costs.loc["delays, 86 rows"] = costs.loc["delays, 86 components"]  # he unmixes all 86; their rank is 20
-counts = {"sources": 10 * by_method["recovered"].mean(), "his sources": (his_r >= 0.9).sum(axis=1)}
+counts = {"our sources": 10 * by_method["recovered"].mean(), "his sources": (his_r >= 0.9).sum(axis=1)}
 counts["million multiply-adds"] = costs["million_multiply_adds"]
-times = {"seconds": costs["cpu_seconds"], "his seconds": pd.Series(published.SINUSOID_SECONDS)}
+times = {"our seconds": costs["cpu_seconds"], "his seconds": pd.Series(published.SINUSOID_SECONDS)}
 league = pd.DataFrame(counts | times).loc[list(published.SINUSOID_SECONDS)]
-show(league, {"sources": ".1f", "his sources": ".0f", "million multiply-adds": ",.0f"})
+show(league, {"our sources": ".1f", "his sources": ".0f", "million multiply-adds": ",.0f"})
 
 # %%
-one_start, best_rival = league["sources"]["MAICA, 10 rows"], league["sources"].drop("MAICA, 10 rows").max()
+one_start, best_rival = (
+    league["our sources"]["MAICA, 10 rows"],
+    league["our sources"].drop("MAICA, 10 rows").max(),
+)
 grids = book.table("rival_grids")
 say(
     f"From one start, MAICA {'leads' if one_start > best_rival else 'does not lead'}: it recovers {one_start:.1f} "
@@ -721,13 +724,13 @@ book.needs("graz", "graz_genetic", "graz_lasso", "graz_pairs", "graz_pairs_by_st
 book.recording("graz")
 bred = book.table("graz_genetic").query("labels == 'real' and tested_on == 'training half'")
 graz = bred.pivot_table("accuracy", "signals", "protocol", sort=False)
-graz = graz.rename(columns={"as_published": "as published", "leak_free": "leak-free"})
-graz.insert(0, "thesis", pd.DataFrame(published.GRAZ_GENETIC).mean() / 100)
-show(graz, ".1%")
+graz.insert(0, "Thesis reports", pd.DataFrame(published.GRAZ_GENETIC).mean() / 100)
+headings = {"as_published": "Ours, with the thesis's protocol", "leak_free": "Ours, leak-free"}
+show(graz.rename(columns=headings), ".1%")
 
 # %%
-by_ica = 100 * (graz["leak-free"].drop("raw") - graz["leak-free"]["raw"])
-by_leak = 100 * (graz["as published"] - graz["leak-free"])
+by_ica = 100 * (graz["leak_free"].drop("raw") - graz["leak_free"]["raw"])
+by_leak = 100 * (graz["as_published"] - graz["leak_free"])
 say(
     f"Leak-free, ICA adds {by_ica.min():+.1f} to {by_ica.max():+.1f} points to the raw channels. The leak adds "
     f"{by_leak.min():+.1f} to {by_leak.max():+.1f}"
@@ -757,9 +760,12 @@ say(
 
 # %%
 lasso = book.table("graz_lasso").query("labels == 'real'")
-kept = {"In the thesis": pd.DataFrame(published.GRAZ_LASSO, index=published.GRAZ_SUBSETS)} | {
+kept = {"Thesis reports": pd.DataFrame(published.GRAZ_LASSO, index=published.GRAZ_SUBSETS)} | {
     title: lasso[lasso["protocol"] == protocol].pivot_table("accuracy", "subset", "signals", sort=False)
-    for protocol, title in (("as_published", "Ours, as published"), ("leak_free", "Ours, leak-free"))
+    for protocol, title in (
+        ("as_published", "Ours, with the thesis's protocol"),
+        ("leak_free", "Ours, leak-free"),
+    )
 }
 short = {"deflation": "defl.", "symmetric": "sym.", "Infomax": "Info.", "with noise channels": "noise"}
 percent = {

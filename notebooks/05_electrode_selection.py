@@ -566,14 +566,14 @@ sizes = contest.query("method == 'decoder'")["size"]
 at_most = min(4, contest["n_channels"].min() - 1)
 few = max(sizes[sizes <= at_most], default=sizes.min())
 at_few = contest.query("size == @few or method == 'all'")
-standing = at_few.query("method != 'all'").groupby("Method")["accuracy"].mean()
+standing = at_few.query("method != 'all'").groupby("Method")["balanced"].mean()
 
 # %%
 caption = (
-    f"Nested accuracy on {counted(few, 'electrode')}, beside the whole cap. "
+    f"Nested balanced accuracy on {counted(few, 'electrode')}, beside the whole cap. "
     "Circles are people; bars are 95 % intervals."
 )
-book.figure(dot_plot(at_few, "Method", chance=contest["chance"].mean()), "contest", caption)
+book.figure(dot_plot(at_few, "Method", value="balanced", chance=contest["chance"].mean()), "contest", caption)
 if few < contest["n_channels"].max():
     say(
         f"On {few} electrodes, the means run from {standing.max():.0%} ({standing.idxmax()}) down to "
@@ -583,11 +583,11 @@ else:
     say("So small a cap leaves nothing to choose: these rows differ only in their classifiers.")
 
 # %% [markdown]
-# The table has a column for each number of electrodes. On a larger montage even random electrodes tend to land near the
-# motor strip.
+# The table has the balanced accuracy for each number of electrodes. On a larger montage even random electrodes tend to
+# land near the motor strip.
 
 # %%
-means = contest.query("method != 'all'").pivot_table("accuracy", "Method", "size", sort=False)
+means = contest.query("method != 'all'").pivot_table("balanced", "Method", "size", sort=False)
 show(means.sort_index(axis=1), ".0%")
 spread = 100 * (means.max() - means.min())[means.count() > 2].sort_index()
 if len(spread) > 1:
@@ -605,7 +605,7 @@ if len(spread) > 1:
 # People differ, so from here on we set each person against themselves. What does giving up the whole cap cost?
 
 # %%
-people = at_few.pivot_table("accuracy", "subject", "method")
+people = at_few.pivot_table("balanced", "subject", "method")
 people["free"] = people.filter(["welch", "forward", "genetic", "map", "riemann"]).mean(axis=1)
 by_person, people = people["decoder"].dropna(), people.dropna(axis=1)
 rivals = {"random": "random electrodes", "free": "the five selectors that follow the data alone"}
@@ -696,7 +696,9 @@ book.figure(draw.feature_panels(by_size, curve_stars), "feature_curves", caption
 # %%
 last = by_size["classifier"].iloc[-1]
 largest = by_size.query("method == 'forward' and classifier == @last and size == size.max()")
-say(f"Forward selection of {largest['size'].max()} features with {last.upper()} {leak_account(largest)}")
+say(
+    f"Forward selection of {largest['size'].max()} features with {last.upper()} {leak_account(largest, 'balanced')}"
+)
 
 # %%
 book.needs()
@@ -721,13 +723,20 @@ book.claims("K6", "K7", "K9")
 book.needs("imagery", "genetic_search")
 
 # %%
-genetic = draw.three_ways(book.table("genetic_search"))
+genetic = draw.with_scheme(book.table("genetic_search"))
 genetic["features"] = genetic["family"] + ", " + genetic["montage"]
 genetic_stars = {"FFT, all": 0.76, "FFT, four": 0.77, "wavelet, all": 0.901, "wavelet, four": 0.895}
-ax = dot_plot(genetic, "features", hue="way", chance=genetic["chance"].mean(), published=genetic_stars)
+ax = dot_plot(
+    genetic,
+    "features",
+    hue="scheme",
+    value="balanced",
+    chance=genetic["chance"].mean(),
+    published=genetic_stars,
+)
 caption = "The genetic search, on all electrodes and on four. Circles are people; bars are 95 % intervals."
 book.figure(ax, "genetic", caption)
-say(f"Averaged over these rows, the search {leak_account(genetic)}")
+say(f"Averaged over these rows, the search {leak_account(genetic, 'balanced')}")
 
 # %%
 say(f"Each search here bred {genetic['subsets'].max():,} subsets; each of the thesis's bred about 50,000.")
@@ -780,14 +789,18 @@ for place in by_region.index.intersection([HAND_AREA, BACK], sort=False)[::-1]:
 book.needs("imagery", "cap_against_eight")
 
 # %%
-eight = draw.three_ways(book.table("cap_against_eight")).replace({"all": "whole cap", "eight": "his eight"})
+eight = draw.with_scheme(book.table("cap_against_eight")).replace({"all": "whole cap", "eight": "his eight"})
 eight_stars = {"whole cap": 0.994, "his eight": 0.96}
-ax = dot_plot(eight, "montage", hue="way", chance=eight["chance"].mean(), published=eight_stars)
+ax = dot_plot(
+    eight, "montage", hue="scheme", value="balanced", chance=eight["chance"].mean(), published=eight_stars
+)
 book.figure(ax, "eight", "Kołodziej's comparison of up to 32 electrodes with eight, on single windows.")
-say(f"The whole cap {leak_account(eight[eight['montage'] == 'whole cap'])}")
+say(f"The whole cap {leak_account(eight[eight['montage'] == 'whole cap'], 'balanced')}")
 
 # %%
-from_eight = points_gained(eight.query("way == 'leak_free'"), "montage", "his eight", "whole cap")
+from_eight = points_gained(
+    eight.query("scheme == 'leak_free'"), "montage", "his eight", "whole cap", "balanced"
+)
 say(
     f"Leak-free, going down to his eight changes accuracy by {from_eight:+z.1f} points, "
     + by_interval(from_eight, "a clear gain.", "a clear loss.", "which is not shown to be a loss.")
@@ -836,18 +849,18 @@ say(
 # Each transform mixes the whole cap, so his two *channels* still need 19 *electrodes*.
 
 # %%
-tuning = draw.three_ways(book.table("personal_tuning"))
+tuning = draw.with_scheme(book.table("personal_tuning"))
 caption = (
     "Accuracy on 600 ms epochs. Left: more and more channels of the map. Right: four ways to get a pair. Only "
     "the last tunes the transform and window; the rest use current source density, if the cap allows it."
 )
 book.figure(draw.tuning_panels(tuning), "tuning", caption)
-say(f"The tuned pair {leak_account(tuning[tuning['variant'] == 'tuned'])}")
+say(f"The tuned pair {leak_account(tuning[tuning['variant'] == 'tuned'], 'balanced')}")
 
 # %%
-pairs = tuning.pivot_table("accuracy", ["way", "subject"], "variant")
+pairs = tuning.pivot_table("balanced", ["scheme", "subject"], "variant")
 if "best 2 of 9" in pairs:
-    worse = (pairs["best 2"] < pairs["best 2 of 9"]).groupby("way").sum()
+    worse = (pairs["best 2"] < pairs["best 2 of 9"]).groupby("scheme").sum()
     say(
         f"Choosing among all the channels does worse than among nine for {worse['as_published']} of "
         f"{tuning['subject'].nunique()} people as published, and for {worse['leak_free']} leak-free."

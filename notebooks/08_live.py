@@ -278,7 +278,7 @@ book.needs(
 new_people = book.new_people("cohort")
 cohort = book.table("cohort_montages").query("place == 'motor'")
 newcomers = cohort.query("subject in @new_people")
-by_person = newcomers.pivot_table("accuracy", "subject", ["labels", "size", "decoder"])
+by_person = newcomers.pivot_table("balanced", "subject", ["labels", "size", "decoder"])
 fewest, most = newcomers["size"].min(), newcomers["size"].max()
 
 # %%
@@ -288,17 +288,18 @@ spreads = {
     f"Trained from the prior, {most} electrodes": by_person["real", most, "prior, trained"].dropna(),
     "The same on shuffled labels": by_person["shuffled", most, "prior, trained"].dropna(),
 }
-caption = "Each person's accuracy. The last panel shows how far luck alone spreads the scores."
+caption = "Each person's balanced accuracy. The last panel shows how far luck alone spreads the scores."
 book.figure(draw.spread_panels(spreads, 0.7), "new_people", caption)
 
 # %% tags=["hide-input"]
 bare = newcomers.query("labels == 'real' and size == @fewest and decoder == 'prior, no labels'")
-reach = wilson(np.sum(bare["accuracy"] >= 0.7), len(bare))
+reach = wilson(np.sum(bare["balanced"] >= 0.7), len(bare))
 say(
     f"With no labels and only {listing(bare['electrodes'].iloc[0].split())}, {len(bare)} new people average "
-    f"**{estimate(bare):.1%}**. Useful control is usually said to begin at about 70%, which {reach:.0%} of them reach."
+    f"**{estimate(bare, 'balanced'):.1%}**. Useful control is usually said to begin at about 70%, "
+    f"which {reach:.0%} of them reach."
 )
-if estimate(bare).low > 0.5 and reach.high < 0.5:
+if estimate(bare, "balanced").low > 0.5 and reach.high < 0.5:
     say("So the rule is real, but **for most novices it is not enough**.")
 
 # %% [markdown]
@@ -309,7 +310,7 @@ if estimate(bare).low > 0.5 and reach.high < 0.5:
 real = cohort.query("labels == 'real'")
 kinds = pd.Series(np.where(real["subject"].isin(new_people), "New people", "Designed on"), real.index)
 real = real.assign(people=kinds + real.groupby(kinds)["subject"].transform("nunique").map(" ({})".format))
-montages = real.groupby(["size", "electrodes", "decoder", "people"], sort=False).apply(estimate)
+montages = real.groupby(["size", "electrodes", "decoder", "people"], sort=False).apply(estimate, "balanced")
 show(montages.unstack(sort=False).iloc[:, ::-1].rename_axis(["Count", "Where", "Decoder"]), ".1%")
 
 # %% tags=["hide-input"]
@@ -360,13 +361,13 @@ book.needs(
 # %%
 taught = book.table("cohort_labels").query("size == size.max()")
 taught = taught[taught["subject"].isin(book.new_people("cohort"))]
-by_count = taught.pivot_table("accuracy", "subject", "count")
-learning = pd.DataFrame({"Accuracy": taught.groupby("count").apply(estimate)})
+by_count = taught.pivot_table("balanced", "subject", "count")
+learning = pd.DataFrame({"Balanced accuracy": taught.groupby("count").apply(estimate, "balanced")})
 learning["Gain in points"] = [
     mean_interval(100 * (by_count[n] - by_count.iloc[:, 0]).dropna()) for n in by_count
 ]
 learning["People at 70%"] = [f"{np.sum(by_count[n] >= 0.7)} of {by_count[n].count()}" for n in by_count]
-show(learning.rename_axis("Labels"), {"Accuracy": ".1%", "Gain in points": "+.1f"})
+show(learning.rename_axis("Labels"), {"Balanced accuracy": ".1%", "Gain in points": "+.1f"})
 
 # %% tags=["hide-input"]
 gain = learning["Gain in points"].iloc[-1]
@@ -389,17 +390,17 @@ book.needs(
 later = book.table("later_days_sessions") if book.has("later_days_sessions") else book.table("later_days")
 later["Trained"] = later["prior"].map({False: "from nothing", True: "from the prior"})
 later["centre"] = later["adapts"].map({False: "Old centre", True: "Recentred"})
-show(later.groupby(["Trained", "centre"]).apply(estimate).unstack(), ".0%")
+show(later.groupby(["Trained", "centre"]).apply(estimate, "balanced").unstack(), ".0%")
 
 # %% tags=["hide-input"]
-both = later.query("prior and adapts").groupby("subject")["accuracy"].mean()
-neither = later.query("not prior and not adapts").groupby("subject")["accuracy"].mean()
+both = later.query("prior and adapts").groupby("subject")["balanced"].mean()
+neither = later.query("not prior and not adapts").groupby("subject")["balanced"].mean()
 say(
     f"Trained from the prior and recentred, the decoder scores {both.mean():.0%} on a later day. "
     f"That is {mean_interval(100 * (both - neither)):+.1f} points against a decoder with neither."
 )
 same_days = book.table("few_labels_sessions") if book.has("later_days_sessions") else book.table("few_labels")
-untaught = same_days.query("later and count == 0").groupby("subject")["accuracy"].mean()
+untaught = same_days.query("later and count == 0").groupby("subject")["balanced"].mean()
 worth = mean_interval(100 * (both - untaught).dropna())
 say(
     f"With no label at all, the recentred prior scores {untaught.mean():.0%} on those days. **Once recentred, "
@@ -532,7 +533,7 @@ book.figure(figure, "replayed_run", caption)
 # $$\text{latency} \approx \text{reaction time} + \frac{w + h}{2} + \text{computing time}.$$
 #
 # Half a second to react, a window of 2 s and a hop of 0.25 s make about 1.6 s. To test that, we replay everyone's
-# held-out runs with those settings, and sort the decisions by the time since the cue.
+# held-out runs with that window and hop, and sort the decisions by the time since the cue.
 
 # %%
 book.needs("imagery", "replayed_runs")
@@ -843,11 +844,15 @@ book.needs(
 # %%
 scored = draw.in_groups(book.table("few_labels_sessions"), book.table("few_labels"))
 unlabelled = scored.query("count == 0")
-ax = dot_plot(unlabelled, "when", hue="group", chance=0.5, label="Accuracy with no labels")
+ax = dot_plot(
+    unlabelled, "when", hue="group", value="balanced", chance=0.5, label="Balanced accuracy with no labels"
+)
 caption = "The prior alone, on everyone. Circles are people; bars are 95 % intervals."
 book.figure(ax, "no_labels", caption)
 for _, rows in unlabelled.query("later").groupby("group", sort=False):
-    say(f"{listing(rows['when'].unique()).capitalize()}: with no labels it scores {estimate(rows):.0%}.")
+    say(
+        f"{listing(rows['when'].unique()).capitalize()}: with no labels it scores {estimate(rows, 'balanced'):.0%}."
+    )
 
 # %% [markdown]
 # In the public study neither of these groups is a fair test: they are the 16 people of the design. Nor are Graz days 4
@@ -864,7 +869,7 @@ book.figure(draw.label_curves(labelled), "labels", caption)
 
 # %% tags=["hide-input"]
 for group, rows in scored.query("count == 5").groupby("group", sort=False):
-    five = rows.groupby(["labels", "start"])["accuracy"].mean()
+    five = rows.groupby(["labels", "start"])["balanced"].mean()
     say(
         f"{group}: five labels a class give {five['real', 'prior']:.0%} from the prior and "
         f"{five['real', 'nothing']:.0%} from nothing. Shuffled labels give {five['shuffled', 'prior']:.0%}."
@@ -903,14 +908,14 @@ rules = rules.query("labels == 'real'")
 rules["people"] = np.where(
     rules["subject"].isin(held_out), "Second half, scored once", "First half, designed on"
 )
-by_rule = rules.groupby(["people", "decoder", "rule"]).apply(estimate).unstack().iloc[::-1, ::-1]
+by_rule = rules.groupby(["people", "decoder", "rule"]).apply(estimate, "balanced").unstack().iloc[::-1, ::-1]
 show(by_rule.rename_axis(["People", "Decoder"]), ".1%")
 
 
 # %% tags=["hide-input"]
 def lead(rows):
     """By how many points the learnt rule beats the one from physiology."""
-    each = rows.pivot_table("accuracy", "subject", "rule").rename(columns=str.lower)
+    each = rows.pivot_table("balanced", "subject", "rule").rename(columns=str.lower)
     return mean_interval(100 * (each["learnt"] - each["physiology"]).dropna())
 
 
@@ -925,8 +930,10 @@ if len(usual):
 best = learnt.query("subject in @held_out and decoder == 'prior, trained'")
 for (control, labels), rows in best.groupby(["control", "labels"], sort=False):
     if control != "as recorded" or labels != "real":
-        say(f"- Trained, {'on shuffled labels' if labels != 'real' else control}: {estimate(rows):.1%}.")
-final = estimate(best.query("control == 'as recorded' and labels == 'real'"))
+        say(
+            f"- Trained, {'on shuffled labels' if labels != 'real' else control}: {estimate(rows, 'balanced'):.1%}."
+        )
+final = estimate(best.query("control == 'as recorded' and labels == 'real'"), "balanced")
 outcome = (
     "met"
     if final.low >= 0.7
@@ -947,7 +954,7 @@ book.needs(
 )
 
 # %% tags=["hide-input"]
-each = book.table("learnt_prior_sessions").pivot_table("accuracy", ["decoder", "subject"], "rule")
+each = book.table("learnt_prior_sessions").pivot_table("balanced", ["decoder", "subject"], "rule")
 gains = 100 * (each["learnt"] - each["physiology"])
 without, with_labels = mean_interval(gains["prior, no labels"]), mean_interval(gains["prior, trained"])
 say(f"There it gains {without:+.1f} points with no labels, and {with_labels:+.1f} when trained.")
@@ -973,11 +980,11 @@ book.needs("imagery", "mishaps")
 
 # %%
 mishaps = book.table("mishaps")
-means = mishaps.groupby("mishap", sort=False)[["sure", "accuracy"]].mean()
-show(means.set_axis(["Claimed during", "Accuracy after"], axis=1).rename_axis("Mishap"), ".0%")
+means = mishaps.groupby("mishap", sort=False)[["sure", "balanced"]].mean()
+show(means.set_axis(["Claimed during", "Balanced accuracy after"], axis=1).rename_axis("Mishap"), ".0%")
 
 # %% tags=["hide-input"]
-after = mishaps.query("mishap != 'noise alone'").pivot_table("accuracy", "subject", "mishap")
+after = mishaps.query("mishap != 'noise alone'").pivot_table("balanced", "subject", "mishap")
 worst = after.drop(columns="none").mean().idxmin()
 say(f"The costliest is {worst}, at {mean_interval(100 * (after[worst] - after['none'])):+.1f} points.")
 

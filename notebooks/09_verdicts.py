@@ -105,16 +105,18 @@ if len(cohort):
     best = cohort.query("decoder == 'prior, trained' and size == size.max()")
     say(
         f"- **Imagery.** With {listing(bare['electrodes'].iloc[0].split())} and no labels, left against right averages "
-        f"**{estimate(bare):.1%}**, and {np.sum(bare['accuracy'] >= 0.7)} of {len(bare)} people reach 70%. With "
-        f"{best['size'].max()} electrodes ({best['electrodes'].iloc[0]}, the nearest to our advice on their cap) and a "
-        f"short calibration it is **{estimate(best):.1%}**, and "
-        f"{np.sum(best['accuracy'] >= 0.7)} reach it. Individuals then range from {best['accuracy'].min():.0%} to "
-        f"{best['accuracy'].max():.0%}."
+        f"**{estimate(bare, 'balanced'):.1%}**, and {np.sum(bare['balanced'] >= 0.7)} of {len(bare)} people "
+        f"reach 70%. With {best['size'].max()} electrodes ({best['electrodes'].iloc[0]}, the nearest to our advice on "
+        f"their cap) and a short calibration it is **{estimate(best, 'balanced'):.1%}**, and "
+        f"{np.sum(best['balanced'] >= 0.7)} reach it. Individuals then range from {best['balanced'].min():.0%} to "
+        f"{best['balanced'].max():.0%}."
     )
 
 # %% tags=["hide-input"]
 if len(cohort) and book.has("gaze_waves", "gaze_sites"):
-    glance = estimate(book.table("gaze_sites").query("electrode == 'F7' and subject in @bare.subject"))
+    glance = estimate(
+        book.table("gaze_sites").query("electrode == 'F7' and subject in @bare.subject"), "balanced"
+    )
     lesson = "So a high score is no proof of imagery." if above(glance, 0.5) else "That may be chance."
     say(f"- **The eyes.** In the same trials, one number from F7 and F8 scores **{glance:.1%}**. {lesson}")
 
@@ -127,8 +129,8 @@ book.needs("imagery", "fixed_montages", when=has_sizes, reason=too_few)
 fixed = book.table("fixed_montages").query("size in @counts")
 sites = fixed.groupby("size")["electrodes"].agg(lambda names: names.mode()[0])
 fixed = fixed[fixed["electrodes"].isin(sites)]
-by_person = fixed.pivot_table("accuracy", "subject", "size")
-by_size = {size: estimate(rows) for size, rows in fixed.groupby("size")}
+by_person = fixed.pivot_table("balanced", "subject", "size")
+by_size = {size: estimate(rows, "balanced") for size, rows in fixed.groupby("size")}
 most, chance = by_person.columns.max(), fixed["chance"].mean()
 
 # %% tags=["hide-input"]
@@ -171,11 +173,11 @@ say(f"{advice} {lesson}")
 # will lose some of it. OpenBCI's Ganglion and Cyton go wherever you put them, which here is where we advise, and the
 # Ultracortex is a Cyton at its default sites. The Insight and the EPOC are Emotiv's.
 #
-# Each cell has the accuracy, the number of choices, the seconds that a decision takes, the **bits a minute** that this
-# is worth (Wolpaw et al. 2002; chapter 4), and the number of people, n. Imagery and keys are calibrated; flicker is
-# decoded without training (Lin et al. 2006). Pauses between decisions are not counted. Where the panel of keys lacks
-# most of a headset's sites, a speller with a full cap takes its place. Do not rank headsets by gaps that lie within the
-# intervals.
+# Each cell has the accuracy (balanced, for imagery), the number of choices, the seconds that a decision takes, the
+# **bits a minute** that this is worth (Wolpaw et al. 2002; chapter 4), and the number of people, n. Imagery and keys
+# are calibrated; flicker is decoded without training (Lin et al. 2006). Pauses between decisions are not counted. Where
+# the panel of keys lacks most of a headset's sites, a speller with a full cap takes its place. Do not rank headsets by
+# gaps that lie within the intervals.
 
 # %%
 book.needs(
@@ -185,10 +187,15 @@ book.needs(
 
 
 # %% tags=["hide-input"]
+def score_of(rows):
+    """Imagery has a balanced accuracy; the other paradigms have the share of selections that are right."""
+    return estimate(rows, "balanced" if "balanced" in rows else "accuracy")
+
+
 def cell(rows, choices):
     if rows.empty:
         return "We lack these sites."
-    score, options, seconds = estimate(rows), round(1 / rows["chance"].mean()), rows["seconds"].mean()
+    score, options, seconds = score_of(rows), round(1 / rows["chance"].mean()), rows["seconds"].mean()
     held, wanted = rows["size"].max(), rows["n_sites"].max()
     parts = [
         f"{score:.0%}",
@@ -230,7 +237,7 @@ show(table.rename_axis("Headset"))
 # %% tags=["hide-input"]
 for paradigm in ("Imagery", "P300", "SSVEP"):
     tested = {headset: own[paradigm][0] for headset, own in results.items() if len(own[paradigm][0])}
-    unproven = [name for name, rows in tested.items() if not above(estimate(rows), rows["chance"].mean())]
+    unproven = [name for name, rows in tested.items() if not above(score_of(rows), rows["chance"].mean())]
     if tested:
         which = f" With the {listing(unproven)}, it may be chance." * (0 < len(unproven) < len(tested))
         shown = f"{len(tested) - len(unproven)} of the {len(tested)} headsets tried"
@@ -239,7 +246,7 @@ for paradigm in ("Imagery", "P300", "SSVEP"):
 
 # %% tags=["hide-input"]
 def rate(rows):
-    return bits_per_minute(estimate(rows).value, round(1 / rows["chance"].mean()), rows["seconds"].mean())
+    return bits_per_minute(score_of(rows).value, round(1 / rows["chance"].mean()), rows["seconds"].mean())
 
 
 by_keys, by_hands = rows_of(keys, "Ganglion"), rows_of(hands, "Ganglion")
@@ -278,7 +285,7 @@ if lacking := [site for site in advised if site not in used]:
 book.figure(montage_panels(montages, CAP_64), "where", caption)
 
 # %%
-table = fixed.pivot_table("accuracy", ["size", "electrodes"], "task", sort=False).rename(columns=words)
+table = fixed.pivot_table("balanced", ["size", "electrodes"], "task", sort=False).rename(columns=words)
 table["mean"] = [by_size[size] for size, names in table.index]
 say(f"{whom}, with the book's decoder trained from nothing, and a 95% interval for the mean:")
 show(table.rename_axis(["Count", "Where"]), ".0%")
@@ -311,18 +318,18 @@ places = {
     "whole cap": "whole cap",
 }
 caps = caps.assign(montage=caps["size"].astype(str) + ", " + caps["place"].map(places))
-ax = dot_plot(caps, "montage", hue="decoder", chance=0.5)
+ax = dot_plot(caps, "montage", hue="decoder", value="balanced", chance=0.5)
 caption = "The montages on new people, left against right. Circles are people; bars are 95 % intervals."
 book.figure(ax, "new_caps", caption)
 
 # %% tags=["hide-input"]
 from_nothing = caps.query("decoder == 'trained'")
-strip = from_nothing.query("place == 'motor'").pivot_table("accuracy", "subject", "size")
+strip = from_nothing.query("place == 'motor'").pivot_table("balanced", "subject", "size")
 scores = listing(f"{score:.0%} with {size}" for size, score in strip.mean().items())
 text = f"Trained from nothing, {len(strip)} new people score {scores} electrodes on the motor strip."
 if len(rear := from_nothing.query("place == 'visual'").set_index("subject")):
-    gain = mean_interval(100 * (strip.iloc[:, -1] - rear["accuracy"]).dropna())
-    text += f" The {rear['size'].max()} sites over the visual cortex give {rear['accuracy'].mean():.0%}, "
+    gain = mean_interval(100 * (strip.iloc[:, -1] - rear["balanced"]).dropna())
+    text += f" The {rear['size'].max()} sites over the visual cortex give {rear['balanced'].mean():.0%}, "
     text += f"so the largest montage leads them by {gain:+.1f} points"
     text += (
         ", all by the same amount, which gives no interval" * (gain.low == gain.high)
@@ -334,11 +341,12 @@ say(text)
 # %% tags=["hide-input"]
 with_prior = caps.query("decoder == 'prior, trained' and size == size[place == 'motor'].max()")
 whole_cap = caps[caps["place"] == "whole cap"]
-few_sites, all_sites = (rows.groupby("subject")["accuracy"].mean() for rows in (with_prior, whole_cap))
+few_sites, all_sites = (rows.groupby("subject")["balanced"].mean() for rows in (with_prior, whole_cap))
 if len(gains := 100 * (all_sites - few_sites).dropna()):
     say(
-        f"Starting from the prior, the largest montage gives {estimate(with_prior):.0%}. A standard pipeline on the "
-        f"whole cap gives {estimate(whole_cap):.0%}, so its further electrodes bring {change(mean_interval(gains))}."
+        f"Starting from the prior, the largest montage gives {estimate(with_prior, 'balanced'):.0%}. A standard "
+        f"pipeline on the whole cap gives {estimate(whole_cap, 'balanced'):.0%}, so its further electrodes bring "
+        f"{change(mean_interval(gains))}."
     )
 
 # %% [markdown]
@@ -350,12 +358,12 @@ if len(gains := 100 * (all_sites - few_sites).dropna()):
 book.needs("imagery", "site_accuracies")
 
 # %%
-maps = 100 * book.table("site_accuracies").pivot_table("accuracy", "electrode", ["task", "labels"]).dropna()
+maps = 100 * book.table("site_accuracies").pivot_table("balanced", "electrode", ["task", "labels"]).dropna()
 panels = {}
 for task, labels in maps.columns:
     panels[f"{words(task)}\n{labels} labels"] = maps[task, labels].to_numpy()
 limits = maps.min().min(), maps.max().max()
-figure = map_panels(panels, list(maps.index), "Accuracy (%)", limits=limits, marks=2)
+figure = map_panels(panels, list(maps.index), "Balanced accuracy (%)", limits=limits, marks=2)
 book.figure(
     figure, "sites", "Each site alone, averaged over people. A peak counts only if it beats the shuffled map."
 )
@@ -382,9 +390,9 @@ book.needs("imagery", "eye_controls_imagery")
 
 # %%
 for pair, rows in book.table("eye_controls_imagery").query("pair != 'O1 O2'").groupby("pair", sort=False):
-    found = above(estimate(rows), 0.5)
+    found = above(estimate(rows, "balanced"), 0.5)
     ending = "so a pipeline that keeps slow waves could live on it" if found else "which may be chance"
-    say(f"From {pair.replace(' ', ' and ')} it scores {estimate(rows):.0%}, {ending}.")
+    say(f"From {pair.replace(' ', ' and ')} it scores {estimate(rows, 'balanced'):.0%}, {ending}.")
 
 # %% [markdown]
 # > **In short.** Place a few electrodes over the hand areas, the foot area, then their neighbours. Believe a score only
@@ -409,12 +417,12 @@ if book.has("prior_montages"):
     shaped = own["subject"].isin(book.designed_on("imagery"))
     groups |= {"Designed on": own[shaped], "The earlier chapters' people": own[~shaped]}
 starts = pd.concat(groups, names=["people"]).reset_index(level=0)
-table = starts.pivot_table("accuracy", ["people", "electrodes"], "decoder", sort=False)
+table = starts.pivot_table("balanced", ["people", "electrodes"], "decoder", sort=False)
 show(table.rename_axis(["People", "Electrodes"]), ".0%")
 
 # %% tags=["hide-input"]
 first = starts[starts["people"] == starts["people"].iloc[0]]
-each = first.query("size == size.max()").pivot_table("accuracy", "subject", "decoder")
+each = first.query("size == size.max()").pivot_table("balanced", "subject", "decoder")
 alone, together = (
     mean_interval(100 * (each[name] - each["prior, no labels"])) for name in ("trained", "prior, trained")
 )
@@ -432,10 +440,10 @@ say(
 if book.has("few_labels_sessions"):
     practised = book.table("few_labels_sessions").query("later and count == 0")
     caveat = ", though the decoder was designed on them" * bool(book.designed_on("sessions"))
-    doubt = " That may be chance." * (not above(estimate(practised), 0.5))
+    doubt = " That may be chance." * (not above(estimate(practised, "balanced"), 0.5))
     say(
-        f"Those who came back on several days score {estimate(practised):.0%} on the later ones with no labels"
-        f"{caveat}.{doubt}"
+        f"Those who came back on several days score {estimate(practised, 'balanced'):.0%} on the later ones "
+        f"with no labels{caveat}.{doubt}"
     )
 
 # %% [markdown]
@@ -474,12 +482,14 @@ if book.has("fixed_montages"):
 few = pd.concat(plans).sort_values("size", kind="stable").query("size in @counts")
 few = few.assign(montage=few["size"].astype(str) + " electrodes")
 whole = contest.query("method == 'all'").assign(montage="whole cap", plan="tangent space")
-ax = dot_plot(pd.concat([few, whole]), "montage", hue="plan", chance=contest["chance"].mean())
+ax = dot_plot(
+    pd.concat([few, whole]), "montage", hue="plan", value="balanced", chance=contest["chance"].mean()
+)
 caption = (
     "Three ways to place a few electrodes, and the whole cap. Circles are people; bars are 95 % intervals."
 )
 book.figure(ax, "plans", caption)
-say(f"The whole cap, in the tangent space, gives {estimate(whole):.0%}.")
+say(f"The whole cap, in the tangent space, gives {estimate(whole, 'balanced'):.0%}.")
 
 # %% [markdown]
 # What does choosing add? Subtract each person's score on the fixed sites from their score on the chosen ones.
@@ -487,16 +497,19 @@ say(f"The whole cap, in the tangent space, gives {estimate(whole):.0%}.")
 # %%
 added = {}
 for size, rows in few.groupby("size"):
-    scores = rows.pivot_table("accuracy", "subject", "plan")
+    scores = rows.pivot_table("balanced", "subject", "plan")
     for plan in ("chosen by the decoder", "free search"):
         if "fixed sites" in scores and plan in scores:
             gain = mean_interval(100 * (scores[plan] - scores["fixed sites"]).dropna())
-            added[size, plan] = {"Accuracy": scores[plan].mean(), "Points over the fixed sites": gain}
+            added[size, plan] = {
+                "Balanced accuracy": scores[plan].mean(),
+                "Points over the fixed sites": gain,
+            }
 
 # %%
 if added:
     table = pd.DataFrame(added).T.rename_axis(["Electrodes", "Plan"])
-    show(table, {"Accuracy": ".0%", "Points over the fixed sites": "+z.1f"})
+    show(table, {"Balanced accuracy": ".0%", "Points over the fixed sites": "+z.1f"})
     gains = table["Points over the fixed sites"]
     better = [f"{size} electrodes ({plan})" for (size, plan), gain in gains.items() if above(gain, 0)]
     worse = [

@@ -50,9 +50,9 @@ def persons(count):
     return "1 person" if count == 1 else f"{count} people"
 
 
-def estimate_of(row, column="accuracy"):
+def estimate_of(row, column="balanced"):
     """A person's value in a column of people.tsv, with its interval; None if it was not measured."""
-    low, high = ("low", "high") if column == "accuracy" else (f"{column}_low", f"{column}_high")
+    low, high = ("low", "high") if column == "balanced" else (f"{column}_low", f"{column}_high")
     return None if pd.isna(row[column]) else Estimate(row[column], row[low], row[high], row["n_trials"])
 
 
@@ -138,9 +138,9 @@ def reading(row):
     return "may not be the brain" if row["doubtful"] else "above chance"
 
 
-columns = {"Accuracy": "accuracy", "Eyes alone": "eyes_alone", "Without the eyes": "without_eyes"}
+columns = {"Balanced accuracy": "balanced", "Eyes alone": "eyes_alone", "Without the eyes": "without_eyes"}
 scores = pd.DataFrame(
-    {"Person": who, "Accuracy": None, "Shuffled labels": row["shuffled"]}
+    {"Person": who, "Balanced accuracy": None, "Shuffled labels": row["shuffled"]}
     | {title: estimate_of(row, column) or "not measured" for title, column in columns.items()}
     | {"Reading": reading(row)}
     for who, row in people.iterrows()
@@ -202,7 +202,7 @@ for who, row in people.iterrows():
     )
     report.heading(who)
     lines = {
-        "Accuracy": f"{estimate_of(row):.0%} on {row['tested_on']}, where chance is {row['chance']:.0%}: "
+        "Balanced accuracy": f"{estimate_of(row):.0%} on {row['tested_on']}, where chance is {row['chance']:.0%}: "
         f"**{reading(row)}**. Shuffled labels give {row['shuffled']:.0%}, and at most {row['shuffled_highest']:.0%}.",
         "Electrodes": f"{listing(chosen)}.",
         "Eye control": eye_control(row),
@@ -224,8 +224,8 @@ for who, row in people.iterrows():
 # ## The group
 
 # %%
-overall, shuffled = (mean_interval(people[column]).clip() for column in ("accuracy", "shuffled"))
-over_shuffled = mean_interval(people["accuracy"] - people["shuffled"])
+overall, shuffled = (mean_interval(people[column]).clip() for column in ("balanced", "shuffled"))
+over_shuffled = mean_interval(people["balanced"] - people["shuffled"])
 above = people[people["low"] > people["chance"]]
 report.figure(
     draw.people_plot(people), "people", "Each person's accuracy with its 95 % interval, beside the controls."
@@ -251,13 +251,11 @@ if len(counts):
     )
     band = " Each small dot is a person, and the band is the 95 % interval of their mean." * group
     report.figure(
-        curve_plot(
-            counts, "size", chance=chance, log=True, xlabel="Electrodes, at most", label="Balanced accuracy"
-        ),
+        curve_plot(counts, "size", value="balanced", chance=chance, log=True, xlabel="Electrodes, at most"),
         "electrode_counts",
         f"Accuracy against the number of electrodes, {how}.{band}",
     )
-    by_size = counts.pivot(index="subject", columns="size", values="accuracy")
+    by_size = counts.pivot(index="subject", columns="size", values="balanced")
     if (most := by_size.columns.max()) > 2:
         gain = mean_interval(by_size[most] - by_size[2])
         answer = "help" if gain.low > 0 else "do harm" if gain.high < 0 else "are not shown to help"
@@ -273,7 +271,7 @@ for size in (2, 4, 8) if candidates["subject"].nunique() > 1 else ():
     allowed = candidates[candidates["size"] <= size]
     if len(held_out := best_fixed(candidates, size)) and (size == 2 or allowed["size"].max() > size // 2):
         winner = allowed[allowed["montage"] == ranked_montages(allowed).index[0]]["electrodes"].mode()[0]
-        honest = mean_interval(held_out["accuracy"]).clip()
+        honest = mean_interval(held_out["balanced"]).clip()
         agreeing = f"{(held_out['electrodes'] == winner).sum()} of {len(held_out)}"
         rows.append((size, winner, honest, agreeing))
         montages[f"At most {size}"] = winner.split()
@@ -292,7 +290,7 @@ if rows:
     titles = [
         "Electrodes, at most",
         "Best for the group",
-        "Accuracy, chosen without the person",
+        "Balanced accuracy, chosen without the person",
         "People given the winner",
     ]
     show(pd.DataFrame(rows, columns=titles), ".0%")
@@ -308,10 +306,10 @@ else:
 report.heading("The next day")
 later, on_next_day = people[people["next_day"].notna()], ""
 if len(later):
-    ways = {"accuracy": "any day, trained on the others", "next_day": "a later day, trained on earlier ones"}
-    both = later.rename(columns=ways).melt("subject", list(ways.values()), "tested on", "accuracy")
+    cases = {"balanced": "any day, trained on the others", "next_day": "a later day, trained on earlier ones"}
+    both = later.rename(columns=cases).melt("subject", list(cases.values()), "tested on", "balanced")
     report.figure(
-        dot_plot(both, "tested on", chance=chance, label="Balanced accuracy"),
+        dot_plot(both, "tested on", value="balanced", chance=chance),
         "next_day",
         "Accuracy on a day that training never saw. Circles are people, and diamonds their mean.",
     )
@@ -361,7 +359,7 @@ elif len(checked):
 else:
     lines.append("No channel lies near the eyes, so there is no eye control.")
 if len(cleaned := people[people["without_eyes"].notna()]) > 1:
-    change = mean_interval(cleaned["without_eyes"] - cleaned["accuracy"])
+    change = mean_interval(cleaned["without_eyes"] - cleaned["balanced"])
     lines[-1] += (
         f" Taking the eyes out changes the accuracy by {points(change)}, over {persons(len(cleaned))}."
     )

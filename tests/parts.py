@@ -18,7 +18,10 @@ PARTS = {
         "wording": "",
         "paths": "",
         "validation": "",
-        "prose": "",
+        "cells": "",
+        "prose": "cells",
+        "sliders": "prose",
+        "parameters": "study",
         "selfcheck": "",
         "evaluation": "",
         "study": "paths validation datasets.source electrodes recordings.channel_subset recordings.montage",
@@ -27,13 +30,14 @@ PARTS = {
         "workflow": "__init__ _moved paths validation study evaluation experiments.own experiments.registry",
         "course": "paths validation workflow datasets.simulated.head recordings.montage",
         "publishing": "__init__ _moved paths validation prose study evaluation workflow course",
-        "chapter": "paths prose study design_people practice workflow plots.showing plots.style",
+        "chapter": "paths cells parameters prose sliders study design_people practice workflow "
+        "plots.showing plots.style",
     },
     "theses": {
         "electrodes": "",
         "methods": "electrodes",
         "datasets": "paths recordings",
-        "plots": "paths evaluation methods recordings.montage recordings.trials",
+        "plots": "paths evaluation electrodes methods recordings.montage recordings.trials",
         "experiments": "paths validation evaluation electrodes methods datasets recordings decoders live",
     },
     "toolkit": {
@@ -42,7 +46,7 @@ PARTS = {
         "live": "paths methods datasets recordings decoders",
         "comparison": "study workflow.task experiments.classification.comparison experiments.registry",
         "report_jobs": "paths study workflow experiments.report",
-        "report": "paths prose study workflow publishing.links plots.showing plots.style report_jobs",
+        "report": "paths cells parameters prose study workflow publishing.links plots.showing plots.style report_jobs",
         "cli": "paths validation study practice workflow course publishing datasets recordings decoders live"
         " methods.live.evidence",
     },

@@ -9,7 +9,7 @@
 - {thesis: "Górski", item: "Figures 6.1.1-6.1.3", shows: "Ten sinusoids, their mixtures and MAICA's components", section: "MAICA: more rows from moving averages", figure: "sinusoids", regenerated: true}
 - {thesis: "Górski", item: "Tables 6.1.2-6.1.9", shows: "Each sinusoid's best correlation, MAICA and four rivals", section: "Four rivals", figure: "rivals",
    approximated: "his signals, but medians over random starts in the place of one run, and our windows"}
-- {thesis: "Górski", item: "Figures 6.1.4-6.1.5", shows: "MAICA's components at two other sets of parameters", not_regenerated: "These waveforms are not drawn. How well each sinusoid is recovered at those settings is with Tables 6.1.2-6.1.9."}
+- {thesis: "Górski", item: "Figures 6.1.4-6.1.5", shows: "MAICA's components at two other sets of parameters", not_regenerated: "These waveforms are not drawn. How well each sinusoid is recovered with those parameters is with Tables 6.1.2-6.1.9."}
 - {thesis: "Górski", item: "Figures 6.1.6-6.1.10", shows: "The rivals' components", section: "Four rivals", figure: "rival_waves",
    approximated: "our random start, one of his two delay embeddings, and only the component nearest to each source"}
 - {thesis: "Górski", item: "Table 6.1.10", shows: "Sources recovered and time, by method", section: "Four rivals",

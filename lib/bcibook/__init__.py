@@ -2,10 +2,10 @@
 
 The names listed in ``__all__`` are the public interface. The library has three parts.
 
-**The helper** is all that one must know to write a chapter: ``chapter``, ``prose``, ``selfcheck``, ``practice``,
-``study`` and ``evaluation``. Behind those, ``workflow``, ``publishing`` and ``course`` build the book, with
-``design_people``, ``errors``, ``paths``, ``validation`` and ``wording``. The helper ends there: it holds no method, no
-experiment and no reader of recordings.
+**The helper** is all that one must know to write a chapter: ``chapter``, ``parameters``, ``prose``, ``selfcheck``,
+``practice``, ``study`` and ``evaluation``. Behind those, ``workflow``, ``publishing`` and ``course`` build the book,
+with ``cells``, ``design_people``, ``errors``, ``paths``, ``sliders``, ``validation`` and ``wording``. The helper ends
+there: it holds no method, no experiment and no reader of recordings.
 
 **The theses** are what the chapters teach and test: ``methods``, ``experiments`` and ``plots``, each with a package or
 module a chapter, and the ``datasets`` and ``electrodes`` that they use.

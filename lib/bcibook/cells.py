@@ -30,10 +30,10 @@ class Cells(ast.NodeTransformer):
         self._sections = _sections_in(source) if source and not building else {}
         self._left_out: dict[str, bool] = {}
         self._figures: dict[str, int] = {}
-        self._speakers: dict[str, Hashable] = {}
+        self._first_said_by: dict[str, Hashable] = {}
         self._said_here: set[str] = set()
         self._cell: Hashable = None
-        self._text, self._closed, self._skipping = "", False, False
+        self._text, self._in_left_out_section, self._skipping = "", False, False
 
     @classmethod
     def watch(cls, key: Hashable, source: Path | None, *, building: bool) -> "Cells":
@@ -57,18 +57,18 @@ class Cells(ast.NodeTransformer):
         """Figures are numbered in the order in which they are first shown."""
         return self._figures.setdefault(name, len(self._figures) + 1)
 
-    def is_news(self, note: str) -> bool:
+    def should_say(self, note: str) -> bool:
         """Whether to say a note now: once in each run of the cell that first said it, and in no other."""
         if note in self._said_here:
             return False
         self._said_here.add(note)
-        if self._speakers.get(note) is None:
-            self._speakers[note] = self._cell
-        return self._speakers[note] == self._cell
+        if self._first_said_by.get(note) is None:
+            self._first_said_by[note] = self._cell
+        return self._first_said_by[note] == self._cell
 
     def begin_section(self, *, left_out: bool) -> None:
         """The running cell begins a section."""
-        self._closed = left_out
+        self._in_left_out_section = left_out
         if self._text in self._sections:
             self._left_out[self._text] = left_out
         else:
@@ -88,15 +88,23 @@ class Cells(ast.NodeTransformer):
         self._cell, self._said_here = info.cell_id or self._text, set()
         section = self._sections.get(self._text, self._sections.get(self._text.partition("\n")[0]))
         if section == _ALWAYS or _OPENING.search(self._text):
-            self._closed = False
+            self._in_left_out_section = False
         elif section is not None:
-            self._closed = self._left_out.get(section, self._closed)
-        self._skipping = self._closed and not ("book.needs(" in self._text or _CARDS.fullmatch(self._text))
+            self._in_left_out_section = self._left_out.get(section, self._in_left_out_section)
+        self._skipping = self._in_left_out_section and not (
+            "book.needs(" in self._text or _CARDS.fullmatch(self._text)
+        )
 
     def _after(self, result: Any) -> None:
         self._skipping = False
         if self._building and result and not result.success:
-            self._closed = True
+            self._in_left_out_section = True
+
+
+def in_a_build() -> bool:
+    """Whether the chapter in this kernel is run by a build, and not by a reader."""
+    shell = get_ipython()
+    return bool(shell) and any(isinstance(one, Cells) and one._building for one in shell.ast_transformers)
 
 
 def _sections_in(source: Path) -> dict[str, str]:

@@ -20,7 +20,7 @@ from bcibook.plots.showing import save_figure
 from bcibook.plots.style import use_style
 from bcibook.practice import PICKED, usual_subject
 from bcibook.prose import as_prose, listing, say, show_claims
-from bcibook.sliders import Output, show_sliders, starts_of
+from bcibook.sliders import Output, defaults_of, show_sliders
 from bcibook.study import DATASETS
 from bcibook.wording import sentence
 from bcibook.workflow.compute import settings_of
@@ -182,7 +182,7 @@ class Chapter:
         if why:
             # The remedy is given once a chapter, and the cause every time.
             cause = sentence(why.partition(". ")[0])
-            say(f"**This section is left out.** {why if self._cells.is_news(why) else cause}")
+            say(f"**This section is left out.** {why if self._cells.should_say(why) else cause}")
 
     def has(self, *names: str, channels: Iterable[str] = ()) -> bool:
         """Whether ``needs`` would let a section run."""
@@ -234,7 +234,7 @@ class Chapter:
             ]
 
         if live:
-            show_sliders(outputs, starts_of(draw, steps), steps)
+            show_sliders(outputs, defaults_of(draw, steps), steps)
         else:
             for shown, about in outputs():
                 display(shown, metadata=about)
@@ -313,5 +313,5 @@ class Chapter:
             )
 
     def _say_once(self, text: str) -> None:
-        if self._cells.is_news(text):
+        if self._cells.should_say(text):
             say(text)

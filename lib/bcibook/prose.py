@@ -12,18 +12,19 @@ import pandas as pd
 from docutils.nodes import make_id
 from IPython.display import HTML, Markdown, display
 
+from bcibook.cells import in_a_build
+
 # Chapters import all their prose from here.
 from bcibook.wording import counted as counted
 from bcibook.wording import listing as listing
-from bcibook.workflow.handover import task_from_environment
 
 _CODE = re.compile(r"((?<![`\\])`[^`\n<\]]+`(?!`))")
 
 _OURS = "Our test, which decides nothing"
-_THEIRS, _THEIR_WAY, _LEAK_FREE = "Thesis reports", "Ours, with the thesis's protocol", "Ours, leak-free"
+_THEIRS, _THEIR_PROTOCOL, _LEAK_FREE = "Thesis reports", "Ours, with the thesis's protocol", "Ours, leak-free"
 
 
-def inert(text: str) -> str:
+def safe_markdown(text: str) -> str:
     """Markdown that keeps its emphasis and code spans, but can hold no tag, link, image or maths."""
     pieces = _CODE.split(text)
     for k in range(0, len(pieces), 2):
@@ -40,7 +41,7 @@ def _with_minus(text: str) -> str:
 
 def as_prose(text: str) -> Markdown:
     """A computed sentence, ready to display."""
-    return Markdown(inert(_with_minus(text)))
+    return Markdown(safe_markdown(_with_minus(text)))
 
 
 def say(text: str) -> None:
@@ -95,7 +96,7 @@ def claim_anchor(claim_id: str) -> str:
 def _address(claim: Mapping[Any, Any]) -> str:
     """In a build, the claim's card. In JupyterLab, its section, since a notebook has no cards until it is run."""
     chapter = claim["chapter"]
-    if task_from_environment():
+    if in_a_build():
         return f"{chapter}.html#{claim_anchor(claim['id'])}"
     path = Path(f"{chapter}.ipynb")
     # JupyterLab finds a cell by its id, but a heading only if that is in plain ASCII.
@@ -120,9 +121,11 @@ def _evidence(claim: Mapping[Any, Any]) -> dict[str, str]:
         "first_line": first and f"{first.capitalize()}. {claim['what_changed']}",
         "interval": count and f"95 %, over {count}",
         "control_line": claim["control"] and f"{claim['control'].capitalize()}; {claim['control_score']}",
-        "data_line": "; ".join(filter(None, (claim["tested_on"], claim["setting"]))),
+        "data_line": "; ".join(filter(None, (claim["tested_on"], claim["data_choice"]))),
         "short": ", ".join(
-            filter(None, (claim["setting"], count, claim["control"] and f"control {claim['control']}", late))
+            filter(
+                None, (claim["data_choice"], count, claim["control"] and f"control {claim['control']}", late)
+            )
         ),
     }
 
@@ -137,9 +140,9 @@ def _heading(claim: Mapping[Any, Any]) -> str:
     )
 
 
-def _beside(claim: Mapping[Any, Any], tag: str) -> str:
+def _side_tests(claim: Mapping[Any, Any], tag: str) -> str:
     """The tests that are ours, which stand beside a verdict and are no part of it."""
-    shown = {_OURS: _in_view(claim) and claim["ours"], "Our control": claim["on_noise"]}
+    shown = {_OURS: _shown_outside_card(claim) and claim["ours"], "Our control": claim["on_noise"]}
     return "".join(
         f'<{tag} class="beside"><b>{label}.</b> {escape(text)}</{tag}>'
         for label, text in shown.items()
@@ -147,7 +150,7 @@ def _beside(claim: Mapping[Any, Any], tag: str) -> str:
     )
 
 
-def _in_view(claim: Mapping[Any, Any]) -> bool:
+def _shown_outside_card(claim: Mapping[Any, Any]) -> bool:
     """Our own tests stay in view where the claim has no result, and otherwise go inside its card."""
     return claim["verdict"] in ("no signal", "untestable", "not run")
 
@@ -161,14 +164,16 @@ def show_ledger(ledger: pd.DataFrame) -> None:
         if published == free:
             ours = f'<td colspan="2" data-label="Ours">{free or escape(claim["reason"])}</td>'
         else:
-            ours = f'<td data-label="{_THEIR_WAY}">{published}</td><td data-label="{_LEAK_FREE}">{free}</td>'
-        footing = f'<tr><td colspan="3">{_beside(claim, "div")}</td></tr>' if _beside(claim, "div") else ""
+            ours = f'<td data-label="{_THEIR_PROTOCOL}">{published}</td><td data-label="{_LEAK_FREE}">{free}</td>'
+        footing = (
+            f'<tr><td colspan="3">{_side_tests(claim, "div")}</td></tr>' if _side_tests(claim, "div") else ""
+        )
         rows.append(
             f'<tbody class="claim {claim["verdict"].replace(" ", "-")}">\n<tr><td colspan="3"><b>{link}</b> '
             f"{_heading(claim)}</td></tr>\n"
             f'<tr><td data-label="{_THEIRS}">{escape(claim["published"])}</td>{ours}</tr>{footing}</tbody>\n'
         )
-    head = f"<thead><tr><th>{_THEIRS}</th><th>{_THEIR_WAY}</th><th>{_LEAK_FREE}</th></tr></thead>"
+    head = f"<thead><tr><th>{_THEIRS}</th><th>{_THEIR_PROTOCOL}</th><th>{_LEAK_FREE}</th></tr></thead>"
     display(HTML(f'<table class="ledger">\n{head}\n{"".join(rows)}</table>'))
 
 
@@ -177,7 +182,7 @@ def show_claims(ledger: pd.DataFrame) -> None:
     details = {
         "published": _THEIRS,
         "either": "Ours",
-        "as_published": _THEIR_WAY,
+        "as_published": _THEIR_PROTOCOL,
         "leak_free": _LEAK_FREE,
         "shuffled_either": "Shuffled labels",
         "shuffled_as_published": "Shuffled labels, with the thesis's protocol",
@@ -201,7 +206,7 @@ def show_claims(ledger: pd.DataFrame) -> None:
             if claim[f"{prefix}as_published"] == claim[f"{prefix}leak_free"]:
                 claim[f"{prefix}either"] = claim.pop(f"{prefix}as_published")
                 del claim[f"{prefix}leak_free"]
-        claim |= _evidence(claim) | {"ours_inside": "" if _in_view(claim) else claim["ours"]}
+        claim |= _evidence(claim) | {"ours_inside": "" if _shown_outside_card(claim) else claim["ours"]}
         lines = "".join(
             f"<li><b>{label}.</b> {escape(claim[key])}</li>"
             for key, label in details.items()
@@ -210,6 +215,6 @@ def show_claims(ledger: pd.DataFrame) -> None:
         cards.append(
             f'<details class="claim {claim["verdict"].replace(" ", "-")}" id="{escape(claim_anchor(claim["id"]))}">'
             f"<summary><b>{escape(claim['id'])}</b> {_heading(claim)}</summary>"
-            f"<ul>{lines}</ul></details>{_beside(claim, 'p')}"
+            f"<ul>{lines}</ul></details>{_side_tests(claim, 'p')}"
         )
     display(HTML("\n".join(cards)))

@@ -15,7 +15,7 @@ from bcibook.parameters import ParameterError, one_of, study_named
 from bcibook.paths import work_folder
 from bcibook.plots.showing import show_figure
 from bcibook.plots.style import use_style
-from bcibook.prose import inert, say
+from bcibook.prose import safe_markdown, say
 from bcibook.publishing.links import reference_list
 from bcibook.report_jobs import Findings, gather, measure
 from bcibook.wording import listing
@@ -73,7 +73,7 @@ class Report:
 
     def heading(self, text: str) -> None:
         """Begin a subsection."""
-        display(Markdown(f"### {inert(text)}"))
+        display(Markdown(f"### {safe_markdown(text)}"))
 
     def figure(self, figure: Any, name: str, caption: str) -> None:
         """Save a figure as PNG, and show it with a numbered caption."""

@@ -6,13 +6,13 @@ from typing import Any
 
 from IPython.display import DisplayHandle, Markdown, display
 
-from bcibook.prose import inert
+from bcibook.prose import safe_markdown
 
 Output = tuple[Any, dict[str, Any]]
 """Something to display, and its metadata."""
 
 
-def starts_of(draw: Callable[..., Any], names: Iterable[str]) -> dict[str, Any]:
+def defaults_of(draw: Callable[..., Any], names: Iterable[str]) -> dict[str, Any]:
     """The defaults of these arguments, where their sliders start."""
     return {name: inspect.signature(draw).parameters[name].default for name in names}
 
@@ -34,7 +34,7 @@ def show_sliders(
         try:
             now = list(outputs(**{name: slider.value for name, slider in sliders.items()}))
         except Exception as error:  # a widget's errors go unseen, and would leave the figure of other values
-            now = [(Markdown(inert(f"**No figure for these values.** {error}")), {})]
+            now = [(Markdown(safe_markdown(f"**No figure for these values.** {error}")), {})]
         for k, place in enumerate(places):
             shown, about = now[k] if k < len(now) else (Markdown(" "), {})
             place.update(shown, metadata=about)

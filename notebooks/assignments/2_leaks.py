@@ -84,7 +84,7 @@ def colleague(power, labels):
         cross_val_score(KNeighborsClassifier(neighbours), x[:, ranked[:kept]], y, cv=folds).mean()
         for kept, neighbours in SETTINGS
     ]
-    return max(scores)  # F: report the best setting
+    return max(scores)  # F: report the best candidate
 
 
 print(f"Your colleague reports {colleague(power, labels):.1%}.")
@@ -180,7 +180,7 @@ check()
 # - the test trials' labels are changed, and no prediction may change;
 # - some test trials' data are changed, and no prediction for the *other* test trials may change;
 # - it is trained on all the labelled trials and tested on 400 held-out ones, and must get 68 % right. Think about how
-#   the folds that choose the setting should be made.
+#   the folds that choose the candidate should be made.
 #
 # The first two also need predictions of both classes, and the same result each time the function is called.
 
@@ -201,9 +201,9 @@ def mended(power, labels, blocks, train, test):
             .predict(scaled[new][:, best])
         )
 
-    def score(setting):
+    def score(candidate):
         inner = [(train[a], train[b]) for a, b in make_folds(blocks[train], 4)]
-        return np.mean([np.mean(predict(fit, new, *setting) == labels[new]) for fit, new in inner])
+        return np.mean([np.mean(predict(fit, new, *candidate) == labels[new]) for fit, new in inner])
 
     return predict(train, test, *max(SETTINGS, key=score))
     # END SOLUTION
@@ -223,7 +223,7 @@ def check():
         labels[test] = changed
         again = mended(power.copy(), labels.copy(), blocks, train, test)
         assert np.array_equal(first, again), (
-            "The test labels reach the ranking, the classifier or the setting."
+            "The test labels reach the ranking, the classifier or the choice of candidate."
         )
     # END HIDDEN TESTS
 

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from recording_files import CLASSES, IMAGERY_NAMES, imagery, oddball, run_file, table, write_edf, write_rows
 
-from bcibook.cli.fit import _outlook
+from bcibook.cli.fit import _advice_on_more_trials
 from bcibook.decoders.assessment import LearningCurve
 from bcibook.decoders.saved import Score
 from bcibook.evaluation.intervals import Estimate
@@ -149,7 +149,7 @@ def test_fit_reports_the_next_day_and_adapting_mends_it(bcibook):
 )
 def test_the_outlook_follows_the_last_doubling(accuracy, gain, answer):
     score = Score(accuracy=accuracy, low=accuracy - 0.1, high=accuracy + 0.1, chance=0.5, trials={})
-    assert _outlook(LearningCurve({}, gain), score).startswith(answer)
+    assert _advice_on_more_trials(LearningCurve({}, gain), score).startswith(answer)
 
 
 def test_a_plain_effect_needs_no_more_trials(bcibook):

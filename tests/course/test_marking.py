@@ -13,7 +13,7 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from bcibook.course import assignments
-from bcibook.course.assignment_data import Drawn
+from bcibook.course.assignment_data import AssignmentData
 from bcibook.course.marking.repair import WrongNotebookError, repaired
 
 SOURCE = '''# %% [markdown]
@@ -84,7 +84,7 @@ def course(tmp_path_factory):
     (book / "notebooks" / "assignments" / "sums.py").write_text(SOURCE)
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("BCIBOOK_BOOK", str(book))
-        patch.setattr(assignments, "SIMULATORS", {"sums": lambda _: Drawn({}, {}, {})})
+        patch.setattr(assignments, "SIMULATORS", {"sums": lambda _: AssignmentData({}, {}, {})})
         assignments.write_assignments(book / "course", 1)
     return book / "course"
 

@@ -4,7 +4,7 @@ import ast
 
 import pytest
 
-from bcibook.publishing.remaking import command_for
+from bcibook.publishing.figure_sources import command_for
 from bcibook.workflow.figures import figures_in
 
 START = 'a, other = book.table("a"), 1\nb = book.table("b")\nrecording = book.recording("imagery")\n'

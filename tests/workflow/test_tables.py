@@ -3,7 +3,7 @@ import pytest
 
 from bcibook import prose
 from bcibook.paths import replacing
-from bcibook.prose import inert
+from bcibook.prose import safe_markdown
 from bcibook.workflow import tables
 from bcibook.workflow.layout import slug
 
@@ -53,7 +53,7 @@ def test_no_subject_is_named_like_a_windows_device():
 def test_a_name_in_a_sentence_makes_no_tag_or_link():
     from markdown_it import MarkdownIt
 
-    html = MarkdownIt().render(inert("**Left** `x + 1` <b>a</b> ![b](c.png) [d](e) `<i>` p < 0.05"))
+    html = MarkdownIt().render(safe_markdown("**Left** `x + 1` <b>a</b> ![b](c.png) [d](e) `<i>` p < 0.05"))
     assert "<strong>Left</strong> <code>x + 1</code>" in html and "p &lt; 0.05" in html
     assert not any(tag in html for tag in ("<b>", "<img", "<a", "<i>"))
 

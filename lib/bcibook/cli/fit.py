@@ -85,7 +85,7 @@ def run(args: argparse.Namespace) -> int:
         "Learning",
         ", ".join(f"{share:.0%} from {count}" for count, share in curve.accuracy.items()) + " trials",
     )
-    tell("More trials", _outlook(curve, score))
+    tell("More trials", _advice_on_more_trials(curve, score))
     if source.simulated:
         tell("", "These recordings are simulated.")
     if not score.beats_chance:
@@ -113,7 +113,7 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _outlook(curve: LearningCurve, score: Score) -> str:
+def _advice_on_more_trials(curve: LearningCurve, score: Score) -> str:
     """Whether to record more, judged by what the last doubling of the trials brought."""
     if curve.gain is None:
         return "Yes. These are too few even for a learning curve."

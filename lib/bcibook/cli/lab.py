@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 from urllib.parse import quote
 
-from bcibook.course.workspace import START, hand_out
+from bcibook.course.workspace import START, update_copies
 from bcibook.errors import StudyError
 from bcibook.paths import PACKAGE, book_folder, work_folder
 from bcibook.study import load_study
@@ -37,7 +37,7 @@ def run(args: argparse.Namespace) -> int:
     else:
         study = load_study(args.study)
         folder, page = args.folder or work_folder() / "my-notebooks", f"/lab/tree/{quote(START)}"
-        for path in hand_out(folder, study.reference, study.parameters):
+        for path in update_copies(folder, study.reference, study.parameters):
             print(
                 f"You have changed a notebook, and so has the book. Yours is kept; the new one is {path.name}."
             )

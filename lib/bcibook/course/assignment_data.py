@@ -1,7 +1,7 @@
 """The simulated data of the marked assignments, and the truth behind them.
 
-The book's own simulators draw people who range from gifted to hopeless. Marks must not depend on such luck, so here
-the answers vary with the seed while the difficulty hardly does.
+The book's own simulators draw people who range from a strong effect to none. Marks must not depend on such luck, so
+here the answers vary with the seed while the difficulty hardly does.
 """
 
 from collections.abc import Callable
@@ -27,7 +27,7 @@ _AWAY = 36
 
 
 @dataclass(frozen=True)
-class Drawn:
+class AssignmentData:
     """One assignment's data. Measurements are half-precision floats, which keeps the files small."""
 
     handout: Arrays
@@ -47,7 +47,7 @@ def _background(rng: np.random.Generator, channels: list[str], n: int, sfreq: fl
     return head.background(rng, _spread(channels, channels, 0.05), n, sfreq, 1.2)
 
 
-def faulty_recordings(rng: np.random.Generator) -> Drawn:
+def faulty_recordings(rng: np.random.Generator) -> AssignmentData:
     """Three people's raw imagery recordings. Students get the first, and their functions must suit all three."""
     # No constant is right for all three, whatever the seed.
     people = [
@@ -61,7 +61,7 @@ def faulty_recordings(rng: np.random.Generator) -> Drawn:
         )
     ]
     first = people[0]
-    return Drawn(
+    return AssignmentData(
         {name: first[name] for name in ("eeg", "cues", "codes")} | {"channels": np.array(_CAP)},
         {name: np.array([person[name] for person in people]) for name in first},
         {
@@ -113,7 +113,7 @@ def _faulty_recording(rng: np.random.Generator, mu: float, mains: int, left: int
     return recorded | {name: np.array(value) for name, value in truth.items()}
 
 
-def blocked_trials(rng: np.random.Generator) -> Drawn:
+def blocked_trials(rng: np.random.Generator) -> AssignmentData:
     """Log band powers, (trials, windows, electrodes, bands), of trials cued in blocks, and of held-out trials.
 
     The powers are drawn directly, with a part that a block shares, a part that a trial shares and a window's own.
@@ -135,7 +135,7 @@ def blocked_trials(rng: np.random.Generator) -> Drawn:
             size=(len(blocks), *shape)
         )
         for site, band, effect in zip(sites, bands, effects, strict=True):
-            # Chance is not allowed to weaken or strengthen what was planted.
+            # The noise is adjusted so that the planted effect has exactly its size.
             for label in (0, 1):
                 chosen = labels == label
                 trial[chosen, site, band] += effect * (label - 0.5) - trial[chosen, site, band].mean()
@@ -148,7 +148,7 @@ def blocked_trials(rng: np.random.Generator) -> Drawn:
     source = np.full(len(TEN_TWENTY), -1)
     source[[*sites, bridged]] = [0, 1, 2, 0]
     names = {"channels": np.array(TEN_TWENTY), "bands": np.array(_BANDS)}
-    return Drawn(
+    return AssignmentData(
         {"power": power, "labels": labels, "blocks": blocks, "held_out": held_out} | names,
         {"labels": hidden_labels, "source": source},
         {
@@ -160,7 +160,7 @@ def blocked_trials(rng: np.random.Generator) -> Drawn:
     )
 
 
-def speller_sessions(rng: np.random.Generator) -> Drawn:
+def speller_sessions(rng: np.random.Generator) -> AssignmentData:
     """One person at a six-by-six speller: a calibration, a secret word, and a session kept for marking.
 
     The word is random characters, since one from a list could be guessed by anyone who reads the list.
@@ -179,7 +179,7 @@ def speller_sessions(rng: np.random.Generator) -> Drawn:
         for name, array in sessions[session].items()
     }
     word = "".join(_SYMBOLS[targets["secret"]])
-    return Drawn(
+    return AssignmentData(
         handout | {"calibration_targets": targets["calibration"], "channels": np.array(_SPELLER_CAP)},
         sessions["marking"]
         | {"targets": targets["marking"], "word": np.array(word), "latency": np.array(latency)},
@@ -210,7 +210,7 @@ def _speller_session(
     return {"eeg": eeg.astype(np.float16), "onsets": onsets, "flashed": flashed}
 
 
-SIMULATORS: dict[str, Callable[[np.random.Generator], Drawn]] = {
+SIMULATORS: dict[str, Callable[[np.random.Generator], AssignmentData]] = {
     "1_rhythm": faulty_recordings,
     "2_leaks": blocked_trials,
     "3_speller": speller_sessions,

@@ -18,7 +18,7 @@ from typing import Any
 import jupytext
 import numpy as np
 
-from bcibook.course.assignment_data import SIMULATORS, Arrays, Drawn
+from bcibook.course.assignment_data import SIMULATORS, Arrays, AssignmentData
 from bcibook.course.exercises import KERNEL, SOLUTION_BLOCK
 from bcibook.errors import StudyError
 from bcibook.paths import book_folder, replacing
@@ -136,7 +136,7 @@ def write_assignments(folder: Path, seed: int, into: Path | None = None) -> None
 
 
 def _earlier_seeds(folder: Path, seed: int) -> dict[str, str]:
-    """A seed that is replaced is noted, since only it can mark what was already handed out."""
+    """The seeds that this folder had before. Handouts made with one can be marked only with that seed."""
     name = "keys/earlier_seeds.txt"
     kept = (path for path in (folder / name, folder / "keys" / "seed.txt") if path.is_file())
     seeds = dict.fromkeys(one for path in kept for one in path.read_text("utf-8").split() if one != str(seed))
@@ -265,7 +265,7 @@ def _marks_table(parts: list[_Part]) -> str:
     return "\n".join(["| Part | What earns the points | Points |", "|---|---|--:|", *rows, total])
 
 
-def _rubric(title: str, parts: list[_Part], drawn: Drawn, warning: str) -> str:
+def _rubric(title: str, parts: list[_Part], drawn: AssignmentData, warning: str) -> str:
     sections = [
         title,
         f"This rubric is for the teacher only. {warning}",

@@ -74,9 +74,9 @@ def write_kit(task: Task) -> None:
 
 
 def _height_of_verdicts(claims: list[Any]) -> float:
-    """Each has a row of two lines at least, and may have remarks under the claim."""
+    """Each claim has a row of two lines at least, and may have remarks under the claim."""
     remarks = sum(
-        bool(claim[key]) for claim in claims for key in ("setting", "lacks", "late_rule", "first_verdict")
+        bool(claim[key]) for claim in claims for key in ("data_choice", "lacks", "late_rule", "first_verdict")
     )
     rows = (max(paging.height(claim["claim"], paging.LARGE), 80) for claim in claims)
     return sum(rows) + 28 * remarks

@@ -142,7 +142,7 @@ def _literal(text: str) -> str:
 
 
 def _shown(section: _Section, credits: list[str], *, is_opening: bool) -> Iterator[Slide]:
-    """The slides that follow a section's point. ``credits`` wait for the next result, in whatever section."""
+    """The slides that follow a section's point. ``credits`` are put on the next result, even in a later section."""
     for heading, blocks in groupby(section.blocks, lambda block: block.heading):
         runs = [list(run) for _, run in groupby(blocks, lambda block: block.kind == "prose")]
         texts = [[block.text for block in run] for run in runs]

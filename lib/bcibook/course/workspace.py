@@ -17,7 +17,7 @@ START = "Start here.ipynb"
 _MARK = "bcibook_handed_out"
 
 
-def hand_out(folder: Path, study: str, parameters: Mapping[str, Mapping[str, Any]]) -> list[Path]:
+def update_copies(folder: Path, study: str, parameters: Mapping[str, Mapping[str, Any]]) -> list[Path]:
     """Bring the folder up to date with the book's source. ``parameters`` are the study's, by chapter.
 
     A notebook that the reader has changed is never written to. If the book's has changed too, that goes beside it,
@@ -34,7 +34,7 @@ def hand_out(folder: Path, study: str, parameters: Mapping[str, Mapping[str, Any
 
 
 def _content(notebook: Any) -> str:
-    """Running a notebook changes none of this, though it may add an empty cell."""
+    """What tells whether a reader edited a notebook. Running it changes none of this, but may add an empty cell."""
     return digest([cell.source for cell in notebook.cells if cell.source.strip()])
 
 

@@ -50,7 +50,7 @@ def share_of(share: float, trials: int) -> Estimate:
 
 
 def gap_of(gap: float, trials: int) -> Estimate:
-    """The interval for a difference of two shares, had the two disagreed on as few trials as they could."""
+    """The narrowest interval that a difference of ``gap`` between two shares of these trials can have."""
     least = share_of(abs(gap), trials)
     half = max(least.high - least.value, least.value - least.low)
     return Estimate(gap, gap - half, gap + half, trials)

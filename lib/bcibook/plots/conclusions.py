@@ -20,7 +20,7 @@ _REGIONS = {
 
 
 def region(channel: str) -> str:
-    """Where a channel lies, to follow "is": ``HAND_AREA``, ``EYES``, ``BACK``, or else elsewhere or unknown."""
+    """Where a channel lies, in words: ``HAND_AREA``, ``EYES``, ``BACK``, or that it is elsewhere or unknown."""
     if distances(["Cz"], [channel]).item() == float("inf"):
         return "at a place that its name does not tell"
     near = (name for name, (sites, reach) in _REGIONS.items() if distances(sites, [channel]).min() < reach)
@@ -38,7 +38,7 @@ def by_interval(result: Estimate, above: str, below: str, unclear: str, *, level
 
 
 def standings(gains: Mapping[str, Estimate], rival: str) -> str:
-    """Who beats a ``rival`` and who loses to it, from the interval of each one's gain over it."""
+    """Sentences on which methods beat a ``rival`` and which lose to it, from the interval of each one's gain."""
     better, worse, unclear = f"Better than {rival}", f"Worse than {rival}", "Not shown to differ from it"
     outcomes = {name: by_interval(gain, better, worse, unclear) for name, gain in gains.items()}
     if set(outcomes.values()) <= {unclear}:
@@ -47,10 +47,13 @@ def standings(gains: Mapping[str, Estimate], rival: str) -> str:
     return " ".join(f"{outcome}: {listing(names)}." for outcome, names in groups.items() if names)
 
 
-def leak_account(table: pd.DataFrame) -> str:
-    """One method's accuracy as published, on shuffled labels and leak-free, and what follows. It goes after a name."""
+def leak_account(table: pd.DataFrame, value: str = "accuracy") -> str:
+    """One method's score as published, on shuffled labels and leak-free, and how much of it is leak.
+
+    The text begins with "scores", so put the method's name before it.
+    """
     published, shuffled, free = (
-        estimate(table[(table["protocol"] == protocol) & (table["labels"] == labels)])
+        estimate(table[(table["protocol"] == protocol) & (table["labels"] == labels)], value)
         for protocol, labels in (
             ("as_published", "real"),
             ("as_published", "shuffled"),

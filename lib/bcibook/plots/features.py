@@ -14,9 +14,9 @@ from bcibook.plots.scalp import scalp_map
 from bcibook.plots.style import BLACK, BLUE, DIVERGING, GREY, WIDTH, as_percent, colours
 
 
-def points_gained(table: pd.DataFrame, by: str, of: str, over: str) -> Estimate:
+def points_gained(table: pd.DataFrame, by: str, of: str, over: str, value: str = "accuracy") -> Estimate:
     """The accuracy of one level of ``by`` minus that of another, in points, paired within subjects."""
-    scores = table.pivot_table("accuracy", "subject", by)
+    scores = table.pivot_table(value, "subject", by)
     return mean_interval(100 * (scores[of] - scores[over]))
 
 

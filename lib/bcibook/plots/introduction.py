@@ -14,7 +14,7 @@ from bcibook.recordings.trials import Trials
 
 
 def crowds(times: np.ndarray, groups: Mapping[str, np.ndarray]) -> Any:
-    """For each group of (patches, samples): a few of its waves, and the mean of them all."""
+    """For each group of patches of cortex, (patches, samples): a few of its waves, and the mean of them all."""
     figure, axes = plt.subplots(1, len(groups), figsize=(WIDTH, 2.4), sharey=True)
     for ax, (title, waves) in zip(axes, groups.items(), strict=True):
         ax.plot(times, waves[:8].T, color="0.75", lw=0.7)

@@ -23,6 +23,7 @@ _COLOURS = colours(NAMES.values())
 
 
 def named(table: pd.DataFrame) -> pd.DataFrame:
+    """Add a column ``decoder``: each ``method`` by the name that the chapter gives it."""
     return table.assign(decoder=table["method"].map(NAMES))
 
 
@@ -58,7 +59,7 @@ def drift_panels(panels: Mapping[str, np.ndarray], session: np.ndarray, labels: 
 
 
 def lean_course(leans: np.ndarray, labels: np.ndarray) -> Any:
-    """Each trial's lean towards "right", in order of time and coloured by its true class."""
+    """Each trial's recentred log power, C4 less C3, in order of time and coloured by its true class."""
     figure, ax = plt.subplots(figsize=(WIDTH, 2.9))
     for name, colour in colours(np.unique(labels)).items():
         trials = np.flatnonzero(labels == name)
@@ -70,16 +71,23 @@ def lean_course(leans: np.ndarray, labels: np.ndarray) -> Any:
 
 
 def label_curves(table: pd.DataFrame) -> Any:
-    """Accuracy against the number of labels, with and without the prior: a panel for each ``group``."""
+    """Balanced accuracy against the number of labels, with and without the prior: a panel for each ``group``."""
     table = table.assign(start="starting from " + table["start"].replace("prior", "the prior"))
     groups = list(table.groupby("group", sort=False))
     figure, axes = plt.subplots(1, len(groups), figsize=(WIDTH, 3.6), sharey=True, squeeze=False)
     for ax, (title, rows) in zip(axes[0], groups, strict=True):
         first = ax is axes[0, 0]
         curve_plot(
-            rows, "count", hue="start", chance=0.5, xlabel="Labelled trials a class", ax=ax, legend=first
+            rows,
+            "count",
+            hue="start",
+            value="balanced",
+            chance=0.5,
+            xlabel="Labelled trials a class",
+            ax=ax,
+            legend=first,
         )
-        ax.set(title=title, xticks=sorted(set(rows["count"])), ylabel="Accuracy" if first else "")
+        ax.set(title=title, xticks=sorted(set(rows["count"])), ylabel="Balanced accuracy" if first else "")
     return figure
 
 
@@ -167,7 +175,7 @@ def costs(table: pd.DataFrame) -> Any:
 
 
 def spread_panels(panels: Mapping[str, pd.Series], useful: float) -> Any:
-    """A histogram of people's accuracies for each title, on one scale. Those from ``useful`` up are coloured."""
+    """A histogram of people's balanced accuracies for each title. Those from ``useful`` up are coloured."""
     figure, axes = plt.subplots(
         len(panels), figsize=(WIDTH, 0.7 + 1.05 * len(panels)), sharex=True, sharey=True
     )
@@ -181,5 +189,5 @@ def spread_panels(panels: Mapping[str, pd.Series], useful: float) -> Any:
         ax.set_title(f"{title}: {np.sum(scores >= useful)} of {len(scores)} reach {useful:.0%}", loc="left")
         ax.set(ylabel="People", xlim=(min(0.25, *(one.min() - 0.05 for one in panels.values())), 1))
         ax.yaxis.set_major_locator(MaxNLocator(3, integer=True))
-    as_percent(ax.xaxis).set_xlabel("Accuracy")
+    as_percent(ax.xaxis).set_xlabel("Balanced accuracy")
     return figure

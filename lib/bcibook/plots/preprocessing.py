@@ -31,7 +31,7 @@ def spectra(x: np.ndarray, sfreq: float, names: Sequence[str]) -> Any:
 
 
 def gains(filters: Mapping[str, Callable[[np.ndarray], np.ndarray]], sfreq: float) -> Any:
-    """What each filter passes, measured as the spectrum of its answer to a single spike."""
+    """What each filter passes, measured as the spectrum of its impulse response."""
     _, ax = plt.subplots(figsize=(WIDTH, 3.2))
     spike = signal.unit_impulse(round(32 * sfreq), "mid")
     hertz = np.fft.rfftfreq(len(spike), 1 / sfreq)

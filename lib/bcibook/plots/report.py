@@ -51,8 +51,8 @@ def people_plot(people: pd.DataFrame) -> Any:
     """A line for each person: the accuracy with its interval, and beside it the controls that were measured."""
     _, ax = plt.subplots(figsize=(WIDTH, 1.3 + len(people) * (0.32 if len(people) < 30 else 0.16)))
     y = np.arange(len(people))
-    arms = people["accuracy"] - people["low"], people["high"] - people["accuracy"]
-    bars = ax.errorbar(people["accuracy"], y, xerr=arms, fmt="o", color=BLUE, label="the decoder")
+    arms = people["balanced"] - people["low"], people["high"] - people["balanced"]
+    bars = ax.errorbar(people["balanced"], y, xerr=arms, fmt="o", color=BLUE, label="the decoder")
     controls = {
         "shuffled": ("shuffled labels", "s", GREY),
         "eyes_alone": ("eyes alone", "^", RED),

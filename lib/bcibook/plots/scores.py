@@ -11,11 +11,14 @@ from matplotlib.ticker import MaxNLocator
 from bcibook.evaluation.intervals import Estimate, mean_interval, wilson
 from bcibook.plots.style import BLACK, BLUE, GUIDE, WIDTH, as_percent, colours, words
 
+# The columns that are shares of answers, with their axes' labels.
+_ACCURACIES = {"accuracy": "Accuracy", "balanced": "Balanced accuracy"}
+
 
 def estimate(table: pd.DataFrame, value: str = "accuracy") -> Estimate:
     """The mean over subjects with its interval. For one subject's accuracy, Wilson's if ``n_trials`` is given."""
     means = table.groupby("subject")[value].mean().dropna()
-    if value != "accuracy":
+    if value not in _ACCURACIES:
         return mean_interval(means)
     if len(means) == 1 and "n_trials" in table and table["n_trials"].notna().any():
         n = int(table["n_trials"].max())
@@ -38,10 +41,10 @@ def _arms(result: Estimate) -> list[list[float]]:
 
 
 def _finish(ax: Any, axis: Any, value: str, label: str | None, legend: bool) -> Any:
-    if value == "accuracy":
+    if value in _ACCURACIES:
         axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
         as_percent(axis)
-    axis.set_label_text(label or words(value).capitalize())
+    axis.set_label_text(label or _ACCURACIES.get(value) or words(value).capitalize())
     handles, names = ax.get_legend_handles_labels()
     if legend and handles:
         fits_one_row = sum(len(name) + 8 for name in names) <= 100

@@ -37,10 +37,15 @@ MONTAGE_METHODS = {
 CONTESTANTS = MONTAGE_METHODS | {"decoder": "Decoder, choosing", "fixed": "Decoder, fixed sites"}
 
 
-def three_ways(table: pd.DataFrame) -> pd.DataFrame:
-    """Add a column ``way``: either protocol on real labels, or the published one on shuffled labels."""
+def with_scheme(table: pd.DataFrame) -> pd.DataFrame:
+    """Add a column ``scheme``: either protocol on real labels, or the published one on shuffled labels."""
     kept = table.query("labels == 'real' or protocol == 'as_published'")
-    return kept.assign(way=kept["protocol"].where(kept["labels"] == "real", "shuffled"))
+    return kept.assign(scheme=kept["protocol"].where(kept["labels"] == "real", "shuffled"))
+
+
+def three_ways(table: pd.DataFrame) -> pd.DataFrame:
+    """The released name of ``with_scheme``. It also gives the new column under its released name, ``way``."""
+    return with_scheme(table).assign(way=lambda rows: rows["scheme"])
 
 
 def score_maps(scores: np.ndarray, names: Sequence[str], hertz: np.ndarray, label: str) -> Any:
@@ -67,7 +72,7 @@ def score_maps(scores: np.ndarray, names: Sequence[str], hertz: np.ndarray, labe
 def search_course(
     curves: Mapping[str, np.ndarray], xlabel: str, chance: float, *, first: int = 1, second: str = BLUE
 ) -> Any:
-    """What a search believes as it goes: its own score first, then a curve to set beside it."""
+    """Two curves over a search's steps: the score that it maximises, then one to compare that with."""
     _, ax = plt.subplots(figsize=(WIDTH, 2.9))
     for (name, values), colour in zip(curves.items(), (ORANGE, second), strict=True):
         ax.plot(first + np.arange(len(values)), values, color=colour, label=name)
@@ -86,17 +91,24 @@ def feature_panels(table: pd.DataFrame, published: Mapping[tuple[str, str], floa
     figure, axes = plt.subplots(
         len(classifiers), len(FEATURE_METHODS), figsize=size, sharex=True, sharey=True, squeeze=False
     )
-    table = three_ways(table)
+    table = with_scheme(table)
     for row, classifier in zip(axes, classifiers, strict=True):
         for ax, (method, title) in zip(row, FEATURE_METHODS.items(), strict=True):
             rows = table[(table["classifier"] == classifier) & (table["method"] == method)]
             star = {50.0: published[classifier, method]} if (classifier, method) in published else None
             curve_plot(
-                rows, "size", hue="way", chance=table["chance"].mean(), published=star, ax=ax, legend=False
+                rows,
+                "size",
+                hue="scheme",
+                value="balanced",
+                chance=table["chance"].mean(),
+                published=star,
+                ax=ax,
+                legend=False,
             )
             ax.set(
                 xlabel="",
-                ylabel=f"Accuracy of {classifier.upper()}",
+                ylabel=f"Balanced accuracy\nof {classifier.upper()}",
                 title=title if classifier == classifiers[0] else "",
             )
             ax.label_outer()
@@ -106,17 +118,26 @@ def feature_panels(table: pd.DataFrame, published: Mapping[tuple[str, str], floa
 
 
 def tuning_panels(table: pd.DataFrame) -> Any:
-    """The table ``personal_tuning`` with its ``way``: accuracy by the number of channels, and for each pair."""
+    """The table ``personal_tuning`` with its ``scheme``: the score by the number of channels, and for each pair."""
     figure, (left, right) = plt.subplots(1, 2, figsize=(WIDTH, 3.3))
     chance = table["chance"].mean()
     counted = table[table["variant"].str.fullmatch(r"best \d+")]
-    curve_plot(counted, "size", hue="way", chance=chance, xlabel="Best channels used", log=True, ax=left)
+    curve_plot(
+        counted,
+        "size",
+        hue="scheme",
+        value="balanced",
+        chance=chance,
+        xlabel="Best channels used",
+        log=True,
+        ax=left,
+    )
     left.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     kinds = ("C3 and Cz", "best 2 of 9", "best 2", "tuned")
     pairs = pd.concat([table[table["variant"] == kind] for kind in kinds]).replace(
         {"best 2": "best 2 of all"}
     )
-    dot_plot(pairs, "variant", hue="way", chance=chance, ax=right, legend=False)
+    dot_plot(pairs, "variant", hue="scheme", value="balanced", chance=chance, ax=right, legend=False)
     return figure
 
 
@@ -125,11 +146,18 @@ def size_panels(table: pd.DataFrame) -> Any:
     methods = [name for name in MONTAGE_METHODS if name in set(table["method"]) - {"all", "kolodziej"}]
     figure, axes = _panels(len(methods), 2.3, sharex=True, sharey=True)
     whole = table.query("method == 'all'")
-    random = table.query("method == 'random'").groupby("size")["accuracy"].mean()
+    random = table.query("method == 'random'").groupby("size")["balanced"].mean()
     for ax, method in zip(axes, methods, strict=True):
         rows = table[table["method"] == method]
-        curve_plot(rows, "size", chance=table["chance"].mean(), log=True, ax=ax, legend=False)
-        ax.axhline(estimate(whole).value, color=BLACK, lw=1, label=f"all {whole['size'].max()} electrodes")
+        curve_plot(
+            rows, "size", value="balanced", chance=table["chance"].mean(), log=True, ax=ax, legend=False
+        )
+        ax.axhline(
+            estimate(whole, "balanced").value,
+            color=BLACK,
+            lw=1,
+            label=f"all {whole['size'].max()} electrodes",
+        )
         ax.plot(random, ":", color=BLACK, lw=1.2, label="random electrodes")
         ax.set(title=MONTAGE_METHODS[method], xlabel="")
         ax.label_outer()

@@ -52,7 +52,7 @@ def save_figure(
         # Only logarithmic axes use maths; any other dollar sign is part of a name from the reader's files.
         if "$" in text.get_text() and "\\mathdefault" not in text.get_text():
             text.set_parse_math(False)
-    rendered, bounds = {}, _settle(figure)
+    rendered, bounds = {}, _lay_out(figure)
     for kind in kinds:
         figure.savefig(content := io.BytesIO(), format=kind, metadata=_UNDATED[kind], bbox_inches=bounds)
         rendered[kind] = content.getvalue()
@@ -63,7 +63,7 @@ def save_figure(
     return Image(rendered["png"], alt=about["alt"]), about, caption
 
 
-def _settle(figure: Any) -> Any:
+def _lay_out(figure: Any) -> Any:
     """Lay a figure out once and give its bounds. Saving would do both again for each format."""
     figure.set_dpi(plt.rcParams["savefig.dpi"])
     if engine := figure.get_layout_engine():

@@ -73,7 +73,7 @@ def intervals_against_limit(estimates: Mapping[str, Estimate], limit: float, lab
 
 
 def protocol_shift(criteria: pd.DataFrame, most: int = 14) -> Any:
-    """The criteria in points or percent that the protocol moves most, each from its published to its clean value."""
+    """The criteria in points or percent that the protocol moves most, from as published to leak-free."""
     rows = criteria[criteria["style"] != "number"]
     rows = rows.loc[
         (rows["as_published"] - rows["leak_free"]).abs().sort_values(ascending=False).index[:most]

@@ -139,14 +139,14 @@ class Linker:
         self._targets = [*self._citations, *_terms(), *_chapters()]
 
     def __call__(self, markdown: str) -> str:
-        return self._among(_NOT_PROSE.split(markdown), self._targets)
+        return self._outside_markup(_NOT_PROSE.split(markdown), self._targets)
 
     def citations(self, text: str, *, html: bool = False) -> str:
         """Link only the citations, in Markdown or in HTML."""
-        return self._among((_NOT_HTML_TEXT if html else _NOT_PROSE).split(text), self._citations)
+        return self._outside_markup((_NOT_HTML_TEXT if html else _NOT_PROSE).split(text), self._citations)
 
-    def _among(self, pieces: list[str], targets: list[Target]) -> str:
-        """Every second piece is prose."""
+    def _outside_markup(self, pieces: list[str], targets: list[Target]) -> str:
+        """Add links to the pieces that are prose, which is every second one."""
         lowered = " ".join(pieces[::2]).lower()
         # Most terms are absent from a cell, which a plain search shows far sooner than their patterns do.
         present = [one for one in targets if any(clue in lowered for clue in one.clues)]

@@ -11,9 +11,9 @@ import nbformat
 
 from bcibook.paths import PACKAGE
 from bcibook.publishing.api_pages import api_pages, source_file
+from bcibook.publishing.figure_sources import add_figure_sources, command_for
 from bcibook.publishing.links import Linker, helpers, link_outputs
 from bcibook.publishing.pages import back_pages, front_page, plain
-from bcibook.publishing.remaking import add_remaking, command_for
 from bcibook.study import Study
 from bcibook.workflow.layout import Layout, write_json
 from bcibook.workflow.sources import notebook_paths, read_chapter, source_checksums
@@ -65,7 +65,7 @@ def _helpers(cells: list[Any]) -> str:
 
 def _chapter(layout: Layout, chapter: str) -> str:
     notebook = nbformat.read(layout.notebook(chapter), 4)
-    add_remaking(
+    add_figure_sources(
         notebook,
         read_chapter(notebook_paths()[chapter]),
         cell_at=f"../notebooks/{chapter}.py#L{{}}".format,

@@ -10,7 +10,7 @@ import nbformat
 
 from bcibook.course.exercises import KERNEL, rewritten, split, with_parameters
 from bcibook.paths import write_text
-from bcibook.prose import inert
+from bcibook.prose import safe_markdown
 from bcibook.workflow.handover import task_environment
 from bcibook.workflow.kernel import run_notebook
 from bcibook.workflow.layout import write_json
@@ -40,7 +40,7 @@ def note_errors(task: Task, what: str, errors: Sequence[Any]) -> None:
 def leave_unrun(task: Task, chapter: str, _tables: Sequence[str], why: str) -> None:
     """In place of a chapter whose kernel died: its text with no outputs, and the reason under its title."""
     notebook, exercises = _read(notebook_paths()[chapter])
-    notebook.cells.insert(1, nbformat.v4.new_markdown_cell(inert(f"**This chapter failed.** {why}")))
+    notebook.cells.insert(1, nbformat.v4.new_markdown_cell(safe_markdown(f"**This chapter failed.** {why}")))
     notebook.cells += exercises
     _write(task, chapter, _tidied(notebook))
 
@@ -63,7 +63,7 @@ def execute(
         for k, output in enumerate(outputs):
             if output.output_type == "error":
                 errors.append(output)
-                note = inert(
+                note = safe_markdown(
                     f"**This section failed here.** {_cause(output)} The build's log has the traceback."
                 )
                 outputs[k] = nbformat.v4.new_output("display_data", {"text/markdown": note})

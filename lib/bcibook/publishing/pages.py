@@ -126,13 +126,13 @@ def _recordings_page(study: Study, provenance: Mapping[str, Any]) -> str:
     lines = ["# The recordings", "", "| Used as | Data | Subjects read |", "|---|---|---|"]
     notes: dict[str, list[str]] = {}
     for name, source in study.datasets.items():
-        receipts = provenance["data"][name]
-        read = sum(receipt["status"] == "read" for receipt in receipts.values())
+        checks = provenance["data"][name]
+        read = sum(check["status"] == "read" for check in checks.values())
         credit = source.credit or "your own recordings"
-        lines.append(f"| {DATASETS[name][0]} | {plain(credit)} | {read} of {len(receipts)} |")
-        for subject, receipt in receipts.items():
-            state = "" if receipt["status"] == "read" else f", left out ({receipt['status']})"
-            for note in receipt["notes"]:
+        lines.append(f"| {DATASETS[name][0]} | {plain(credit)} | {read} of {len(checks)} |")
+        for subject, check in checks.items():
+            state = "" if check["status"] == "read" else f", left out ({check['status']})"
+            for note in check["notes"]:
                 notes.setdefault(f"{DATASETS[name][0]}{state}: {note.rstrip('.')}.", []).append(subject)
     if notes:
         lines += ["", "## Gaps and flaws", ""]

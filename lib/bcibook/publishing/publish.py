@@ -23,7 +23,7 @@ def publish(task: Task, home: Path = Path()) -> None:
     graph = Graph(load_study(task.study.path), task.layout)
     if (
         why := _lacking_extra(graph)
-        or _why_not(graph)
+        or _why_unpublishable(graph)
         or _emptied(graph, Layout(home / "data" / "published"))
     ):
         raise StudyError(f"chapters/ and data/published/ are left as they were. {why}")
@@ -49,7 +49,7 @@ def _lacking_extra(graph: Graph) -> str:
 
 
 def _emptied(graph: Graph, stored: Layout) -> str:
-    """An experiment that finds nothing to measure has not failed, yet its table must not replace one with rows."""
+    """An experiment that finds nothing to measure has not failed, but its empty table must not replace a stored one."""
     for name in graph.experiments:
         if _has_rows(stored.table(name)) and not _has_rows(graph.layout.table(name)):
             reasons = list(read_json(graph.layout.about(name))["left_out"].values())
@@ -62,7 +62,7 @@ def _has_rows(table: Path) -> bool:
     return table.is_file() and len(table.read_bytes().splitlines()) > 1
 
 
-def _why_not(graph: Graph) -> str:
+def _why_unpublishable(graph: Graph) -> str:
     study, layout, judge = graph.study, graph.layout, ResultChecker(graph.layout)
     jobs = [
         *graph.tables(graph.experiments),

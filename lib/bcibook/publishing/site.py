@@ -22,10 +22,10 @@ from bcibook.course.exercises import exercise_notebook, reader_notebook
 from bcibook.errors import StudyError
 from bcibook.paths import book_folder, write_text
 from bcibook.publishing.api_pages import api_pages, places, source_file
+from bcibook.publishing.figure_sources import add_figure_sources, command_for
 from bcibook.publishing.links import Helper, Linker, Target, helpers, link_outputs
 from bcibook.publishing.markup import with_helpers_linked, with_tables_labelled
 from bcibook.publishing.pages import back_pages, front_page
-from bcibook.publishing.remaking import add_remaking, command_for
 from bcibook.publishing.search import Passage, as_script, passages_in
 from bcibook.publishing.source import source_link, with_source, write_archive
 from bcibook.workflow.layout import Layout
@@ -186,7 +186,9 @@ def build_site(task: Task, address: str = "") -> None:
             command = partial(command_for, study.name, study.reference, chapter)
             cell_at = f"source/{chapter}.html#L-{{}}".format
             tables |= {
-                *add_remaking(notebook, read_chapter(source), cell_at=cell_at, file_at=str, command=command)
+                *add_figure_sources(
+                    notebook, read_chapter(source), cell_at=cell_at, file_at=str, command=command
+                )
             }
             nbformat.write(_for_the_page(notebook, chapter), pages / f"{chapter}.ipynb")
         for name in tables:

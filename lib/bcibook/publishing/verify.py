@@ -1,4 +1,4 @@
-"""Holding a study's built results against the stored ones."""
+"""Comparing a study's built results with the stored ones."""
 
 import json
 from collections import defaultdict
@@ -72,7 +72,7 @@ class _Verifier:
         self._tolerances = {name: one for name, one in stated.items() if not same or name in extras}
         self._judge = ResultChecker(graph.layout)
         self._read: dict[str, set[str]] = {}
-        self._obstacle = cache(self._find_obstacle)
+        self._obstacle = cache(self._why_not_comparable)
 
     def recordings(self) -> None:
         """Note who was read, and compare the files' checksums. A subject with no recording check is taken as read."""
@@ -106,7 +106,7 @@ class _Verifier:
     def _everyone(self, dataset: str) -> bool:
         return self._read[dataset] == self._provenance["data"][dataset].keys()
 
-    def _find_obstacle(self, table: str) -> str:
+    def _why_not_comparable(self, table: str) -> str:
         """Why this study's table need not equal the stored one."""
         experiment = self.graph.experiment(table)
         if experiment.name not in self._provenance["settings"]:

@@ -106,7 +106,7 @@ class Build:
     def inputs(self, kind: str, *wildcards: str) -> Callable[[Any], list[Any]]:
         """The input function of a rule whose ``wildcards`` name a job.
 
-        Snakemake goes by dates, and is told the truth in those terms: a job that is not current has an input that is
+        Snakemake compares dates. So a job that is not current is given an input that is
         newer than anything, and no input of a current one counts as newer than what was made from it.
         """
 
@@ -168,7 +168,7 @@ class Build:
                     path.unlink()
 
     def run(self, kind: str, *words: str, unless_current: bool = False) -> None:
-        """Run a job. This raises only if it left not even a stand-in for its results."""
+        """Run a job. This raises only if it left not even a placeholder for its results."""
         with self._beginning:
             if self._due and not self._lock:
                 self.begin()  # Snakemake was told to run no hooks
@@ -209,16 +209,14 @@ class Build:
             logger.error(
                 "\n".join([*failed, "The same command tries again only what failed, and what needs it."])
             )
-        if overtaken := not (failed or stopped) and self._overtaken():
-            logger.error(
-                f"{overtaken} changed during the build, so its results are out of date. Run it again."
-            )
+        if changed := not (failed or stopped) and self._changed_since_run():
+            logger.error(f"{changed} changed during the build, so its results are out of date. Run it again.")
         incomplete = f"The build is not complete. What was made is in {self.layout.root}"
-        logger.warning(incomplete if stopped or overtaken else self._where())
-        if failed or stopped or overtaken:
+        logger.warning(incomplete if stopped or changed else self._where())
+        if failed or stopped or changed:
             raise SystemExit(1)
 
-    def _overtaken(self) -> str:
+    def _changed_since_run(self) -> str:
         """What has changed since the jobs that read it ran."""
         with suppress(StudyError):
             if load_study(self.graph.study.path) == self.graph.study:

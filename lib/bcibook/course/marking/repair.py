@@ -92,13 +92,13 @@ class _Repair:
     def run(self, submitted: list[Any]) -> list[Any]:
         self.cells = [self.recognised(cell) for cell in submitted]
         for place in self.places("test"):
-            self.settle_test(place)
+            self.repair_test(place)
         for place in self.places("code", "markdown"):
-            self.settle_given(place)
+            self.repair_given(place)
         for place in self.places("answer"):
-            self.settle_answer(place)
+            self.repair_answer(place)
         for place in self.places("written"):
-            self.settle_written(place)
+            self.repair_written(place)
         answers = [cell for place in self.places("answer", "written") for cell in self.pieces(place)]
         if not answers:
             raise WrongNotebookError("It holds none of this assignment's answers. Is it another notebook?")
@@ -136,8 +136,8 @@ class _Repair:
             self.note(found.place, f"had been made a {found.kind} cell")
         return found
 
-    def settle_test(self, place: int) -> None:
-        """One is kept. What a student wrote in a test still runs, as a cell of their own, since it may be an answer."""
+    def repair_test(self, place: int) -> None:
+        """Keep one copy of a test. What a student wrote in it may be an answer, so it runs as a cell of their own."""
         texts = (self.handout[place].source, self.model.get(self.ids[place], ""))
         if not (pieces := self.pieces(place)):
             return
@@ -151,8 +151,8 @@ class _Repair:
         if len(pieces) > 1:
             self.note(place, "was split or copied, and counts once")
 
-    def settle_given(self, place: int) -> None:
-        """A cell that carries no marks may be edited. It is still itself while it has half of its lines."""
+    def repair_given(self, place: int) -> None:
+        """A cell that carries no marks may be edited. It counts as the handout's while it keeps half of its lines."""
         given = self.handout[place]
         lines = set(given.source.splitlines()) - {""}
         edited = [
@@ -164,7 +164,7 @@ class _Repair:
             cell.place = None if number else place
             cell.kind = cell.kind if number else given.cell_type
 
-    def settle_answer(self, place: int) -> None:
+    def repair_answer(self, place: int) -> None:
         """Find the cells that must run before this answer's tests."""
         pieces = self.pieces(place)
         if len(pieces) > 1:
@@ -212,7 +212,7 @@ class _Repair:
                     cell.source = whole
                     self.cells = [one for one in self.cells if one not in run[1:]]
 
-    def settle_written(self, place: int) -> None:
+    def repair_written(self, place: int) -> None:
         """All the pieces become one cell, for the teacher to read."""
         pieces = self.pieces(place)
         if len(pieces) > 1:

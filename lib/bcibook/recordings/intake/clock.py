@@ -1,7 +1,7 @@
 """From timestamps and packet counters to an even grid of samples.
 
-An amplifier samples evenly; timestamps are rounded, or record when a radio packet reached the computer. Lateness
-passes, whereas lost samples shift every later stamp for good, and that is how the two are told apart here.
+An amplifier samples evenly; timestamps are rounded, or record when a radio packet reached the computer. A delay is
+temporary, whereas lost samples shift every later stamp for good, and that is how the two are told apart here.
 """
 
 from dataclasses import dataclass
@@ -100,7 +100,7 @@ def fit_clock(
         one = fit_clock(index[: again[0]], stamps[: again[0]], declared=declared, given=given, second=second)
         return Clock(one.sfreq, index, index / one.sfreq, tuple(again.tolist()), one.notes)
 
-    origin, t = _mend(index, stamps)
+    origin, t = _repair_stamps(index, stamps)
     fit = _fit_grid(index, t, known, second)
     if known is None:
         known, notes = _rate_from_stamps(fit, t, unit_stated=second is not None)
@@ -173,7 +173,7 @@ def _rate_from_stamps(fit: _Fit, t: np.ndarray, *, unit_stated: bool) -> tuple[f
     if rate in _USUAL_RATES or not faster or fit.jitter <= fit.period:
         return rate, []
     odd = f"The samples come unevenly and {fit.shown}, which is no usual rate."
-    if not _keeps_time((t - fit.times) / fit.period, len(t) / fit.stretches * (faster[0] / fit.rate - 1)):
+    if not _stays_on_line((t - fit.times) / fit.period, len(t) / fit.stretches * (faster[0] / fit.rate - 1)):
         raise RecordingError(
             f"{odd} Packets may have been lost from {' or '.join(map(str, faster))} Hz. {_GIVE_RATE}"
         )
@@ -191,7 +191,7 @@ def _check_rate(fit: _Fit, known: float, given: float | None) -> list[str]:
     return []
 
 
-def _keeps_time(late: np.ndarray, lost: float) -> bool:
+def _stays_on_line(late: np.ndarray, lost: float) -> bool:
     """Whether stamps, ``late`` by so many samples, stay closer to their line than ``lost`` samples would let them.
 
     Jitter averages out. Losses at random add up, and the stamps wander by about the square root of their number.
@@ -247,7 +247,7 @@ def _with_lost_packets(
     return index + np.cumsum(lost).astype(np.int64)
 
 
-def _mend(index: np.ndarray, stamps: np.ndarray) -> tuple[float, np.ndarray]:
+def _repair_stamps(index: np.ndarray, stamps: np.ndarray) -> tuple[float, np.ndarray]:
     """Fill blank stamps and replace lone wild ones. Times are counted from the returned origin."""
     present = np.isfinite(stamps) & ((stamps != 0) | (np.nanmedian(stamps) < 1e9))  # 0 is no date
     origin = float(np.median(stamps[present]))

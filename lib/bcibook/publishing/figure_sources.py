@@ -23,7 +23,7 @@ def command_for(name: str, reference: str, chapter: str, figure: str) -> str:
     )
 
 
-def add_remaking(
+def add_figure_sources(
     notebook: Any,
     source: ChapterSource,
     *,
