@@ -679,10 +679,8 @@ league = pd.DataFrame(counts | times).loc[list(published.SINUSOID_SECONDS)]
 show(league, {"our sources": ".1f", "his sources": ".0f", "million multiply-adds": ",.0f"})
 
 # %%
-one_start, best_rival = (
-    league["our sources"]["MAICA, 10 rows"],
-    league["our sources"].drop("MAICA, 10 rows").max(),
-)
+one_start = league["our sources"]["MAICA, 10 rows"]
+best_rival = league["our sources"].drop("MAICA, 10 rows").max()
 grids = book.table("rival_grids")
 say(
     f"From one start, MAICA {'leads' if one_start > best_rival else 'does not lead'}: it recovers {one_start:.1f} "
@@ -763,7 +761,7 @@ lasso = book.table("graz_lasso").query("labels == 'real'")
 kept = {"Thesis reports": pd.DataFrame(published.GRAZ_LASSO, index=published.GRAZ_SUBSETS)} | {
     title: lasso[lasso["protocol"] == protocol].pivot_table("accuracy", "subset", "signals", sort=False)
     for protocol, title in (
-        ("as_published", "Ours, with the thesis's protocol"),
+        ("as_published", "Ours, with the\nthesis's protocol"),
         ("leak_free", "Ours, leak-free"),
     )
 }

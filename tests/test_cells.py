@@ -7,6 +7,8 @@ from IPython.core.interactiveshell import InteractiveShell
 from IPython.utils.capture import capture_output
 from traitlets.config import Config
 
+from bcibook.cells import Cells, in_a_build
+
 CELLS = {
     "parameters": 'study = "demo"\nsubject = None',
     "opening": "import matplotlib.pyplot as plt\nfrom bcibook.chapter import Chapter\n"
@@ -74,3 +76,9 @@ def test_notes_and_figure_numbers_stay_with_their_cells(run):
     run("opening")
     assert "Figure 1.2" in run("second") and run("again") == "32"
     assert "featured subject" in run("load") and run("absent") == run.first["absent"]
+
+
+def test_only_a_build_is_taken_for_one(run):
+    assert not in_a_build()
+    Cells.watch("another chapter", None, building=True)
+    assert in_a_build()

@@ -67,7 +67,7 @@ def scalp_map(
             names,
         )
     outline(ax)
-    for name in set(mark) & set(names):
+    for name in sorted(set(mark) & set(names)):
         box = {"boxstyle": "round,pad=0.12", "fc": "white", "ec": "none", "alpha": 0.8}
         lift = 0 if len(names) >= _FEWEST_TO_INTERPOLATE else 12
         ax.annotate(
