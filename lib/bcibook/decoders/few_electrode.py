@@ -53,6 +53,9 @@ class FewElectrodeDecoder(ClassifierMixin, BaseEstimator):
     ``mne.Epochs`` may start before the cue, which is their time zero. It trains on their good EEG channels, and
     in later Epochs finds the same channels by name and the same span by time, at whatever rate.
 
+    Flat channels are passed over in training. If an electrode's amplitude later differs from training by a factor of
+    over 100, prediction warns; a decoder that adapts, or has the prior, becomes unsure instead.
+
     Parameters
     ----------
     sfreq

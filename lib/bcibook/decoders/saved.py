@@ -1,6 +1,6 @@
 """A fitted decoder with all that is needed to use it, and its file.
 
-The file is JSON: numbers and names, no code and no library's objects. docs/own-recordings.md lists its keys.
+The file is JSON: numbers and names, no code and no library's objects. docs/decoder.md lists its keys.
 """
 
 import json

@@ -1,4 +1,7 @@
-"""The tables that a claim may be decided on: pooled where it asks, and without the recordings that do not suit it."""
+"""The tables that a claim may be decided on: pooled where it asks, and without the recordings that do not suit it.
+
+In a pool each person counts once, with the mean of the tasks that they have.
+"""
 
 from collections.abc import Mapping
 from typing import NamedTuple

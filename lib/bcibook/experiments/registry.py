@@ -86,6 +86,7 @@ def experiment(
     Keyword-only arguments are the settings that a study may change: their defaults are the standard budget, and
     ``quick`` and ``thesis`` override them for the other two. One that needs an optional ``extra`` imports its
     packages inside the function, and is left out where they are not installed. The function stays an ordinary function.
+    Its table gets a ``subject`` column unless it has one. Wrap a long loop in ``progress``, which shows in the log.
     """
     if not isinstance(dataset, str | None):
         raise StudyError('Say which data set the experiment runs on, as in @experiment("imagery").')

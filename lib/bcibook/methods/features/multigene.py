@@ -50,6 +50,7 @@ class MultigeneRegressor(RegressorMixin, BaseEstimator):
 
     Flat inputs are ignored, and so is a gene that the others explain. ``fit`` raises ``ValueError`` for data
     beyond 1e±100, and for an input whose offset is 1e10 or more times its variation.
+    The first population alone takes over a thousand trees, each grown in Python, so even a rough fit takes time.
 
     Parameters
     ----------

@@ -14,7 +14,10 @@ from bcibook.methods.features.band_covariances import BANDS, as_vectors
 
 HANDS = ("left", "right")
 BAND_WEIGHTS = np.array([0.5, 1.0, 0.5, 0.5, 0.5])
-"""Log odds of "right" for each unit by which a band's log power at C4 exceeds that at C3."""
+"""Log odds of "right" for each unit by which a band's log power at C4 exceeds that at C3.
+
+They are in proportion to PhysioNet's mean effects by band.
+"""
 
 _AREAS = ("C3", "C4")
 _WIDTH = 0.015  # metres; sites that are about as near as the nearest share its weight

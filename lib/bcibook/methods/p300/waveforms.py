@@ -55,6 +55,7 @@ def smooth_epochs(x: np.ndarray, sfreq: float, *, high: float = 15.0, remove_hum
     """Remove each channel's mean and mains hum, low-pass at ``high`` hertz and resample to ``2.5 * high`` hertz.
 
     Each epoch is treated alone, with zero phase, so it gives the same values offline and live.
+    Drift is not removed, since a child's response to the digits is itself slow.
     """
     if not 0 < high < sfreq / 2:
         raise NotApplicableError(f"a rate of {sfreq:g} Hz cannot carry a band up to {high:g} Hz")

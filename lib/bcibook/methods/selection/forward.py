@@ -16,7 +16,10 @@ class ForwardSelector(SubsetSearch):
 
     The picks are those of scikit-learn's ``SequentialFeatureSelector``, with one difference under "lda" and
     "qda": a column that is constant, or a linear mixture of earlier picks, is taken only when no other is
-    left, and then changes no score.
+    left, and then changes no score. Columns beyond the rank of a training fold count as such mixtures, so
+    with more columns than rows the scores differ from those of scikit-learn's LDA, which takes a pseudo-inverse.
+    Under "qda" it is enough to be a mixture within one class. Of tied columns the first is taken, so sort them by a
+    ranking if you have one.
 
     Parameters
     ----------

@@ -117,8 +117,8 @@ class MAICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         from whitened rows, (rows, samples), to a square unmixing matrix.
     n_starts, init
         The least Gaussian result of ``n_starts`` is kept. With "second_order" the first start decorrelates
-        the rows at a lag of one sample; the others are random. The thesis's procedure is
-        ``MAICA(unmixing="fastica", n_starts=1, init="random")``.
+        the rows at a lag of one sample; the others are random. One start often fails to recover the thesis's
+        ten sinusoids. The thesis's procedure is ``MAICA(unmixing="fastica", n_starts=1, init="random")``.
     max_iter, tol, random_state
         As in scikit-learn's FastICA. A ConvergenceWarning says when the start kept had not settled.
 
