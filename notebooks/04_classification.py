@@ -26,15 +26,17 @@
 # - measure how much of a score comes from the eyes;
 # - put a method of your own to the same test.
 #
-# Allow about two hours, and 30 minutes more for the audit. You need matrix products, and whitening from chapter 1.
+# Allow an hour and a half, and an hour more for the audit. You need matrix products, and whitening from chapter 1.
 
 # %% tags=["parameters"]
 study = "demo"  # "demo", "public", or the path of your study file
 subject = None  # the featured subject; None takes the book's choice
-hop = 0.0625  # seconds between the starts of one-second windows
-restarts = 20  # models tried for each one kept
+hop = 0.0625  # seconds between the starts of one-second windows, from 0.02 to 1
+restarts = 20  # models tried for each one kept, from 1 to 1000
 
 # %%
+from copy import deepcopy
+
 import numpy as np
 import pandas as pd
 from pyriemann.tangentspace import TangentSpace
@@ -57,13 +59,21 @@ from bcibook.methods.classification.trial_sums import sum_trials
 from bcibook.methods.eyes.regression import regress_out
 from bcibook.methods.features.epoch_features import fft_magnitudes
 from bcibook.methods.preprocessing.filters import bandpass
+from bcibook.parameters import number, whole_number
 from bcibook.plots import classification as draw
 from bcibook.plots.eyes import glances, wave_and_map
 from bcibook.plots.scores import curve_plot, dot_plot, estimate
-from bcibook.prose import listing, say, show
+from bcibook.prose import counted, listing, say, show
 
 book = Chapter("04_classification", study, subject)
-rng = np.random.default_rng(book.seed)
+number("hop", hop, 0.02, 1)
+whole_number("restarts", restarts, 1, 1000)
+
+
+def of_new_people(table):
+    """A cohort's rows, less those of the people on whom the book's decoder was designed, if that leaves any."""
+    return table[table["subject"].isin(book.new_people("cohort") or book.subjects("cohort"))]
+
 
 # %% [markdown]
 # ## Linear discriminant analysis
@@ -103,17 +113,18 @@ def fit_lda(X, y, shrinkage=0.0):
 # The best rule subtracts the second from the first, although the second says nothing about the class.
 
 # %%
+toy_rng = np.random.default_rng(book.seed)
 toy_y = np.arange(400) % 2
-hum = rng.normal(0, 3, 400)
-toy_X = np.column_stack([toy_y + hum, hum]) + rng.normal(0, 0.1, (400, 2))
+hum = toy_rng.normal(0, 3, 400)
+toy_X = np.column_stack([toy_y + hum, hum]) + toy_rng.normal(0, 0.1, (400, 2))
 w, b = fit_lda(toy_X, toy_y)
 assert np.isclose(w[1] / w[0], -1, atol=0.05)
 say(f"The weights are in the ratio 1 to {w[1] / w[0]:.2f}: LDA has found the subtraction.")
 
 # %% [markdown]
 # EEG is like that, since neighbouring electrodes share most of their noise. Our two real features are the logarithm of
-# the 8-30 Hz power at C3 and at C4, over the two hand areas. (On a headset without them, `nearest_channels` takes the
-# closest that it has.) The logarithm makes the clouds about as symmetric as LDA assumes.
+# the 8-30 Hz power at C3 and at C4, or at the nearest electrodes. Imagining the left hand should weaken it at C4, and
+# the right hand at C3. The logarithm makes the clouds about as symmetric as LDA assumes.
 
 # %%
 book.needs(
@@ -144,17 +155,27 @@ def lda(X_train, y_train, X_new, shrinkage=0.0):
     return np.where(X_new @ w + b > 0, 1, 0)
 
 
+# %%
 figure = draw.regions({"LDA": lda}, X, y, classes, pair, clouds=True)
 caption = "LDA draws a straight line between two clouds of trials. Crosses are the means; rings, the shared covariance."
 book.figure(figure, "lda", caption)
 say(f"The line puts {np.sum(lda(X, y, X) == y)} of the {len(y)} trials on their own side.")
 
+# %% tags=["hide-input"]
+centres = np.array([X[y == 0].mean(axis=0), X[y == 1].mean(axis=0)])
+ratios, together = np.exp(centres[0] - centres[1]), np.corrcoef((X - centres[y]).T)[0, 1]
+text = (
+    f"A typical *{classes[0]}* trial has {ratios[0]:.0%} of a *{classes[1]}* trial's power at {pair[0]}, and "
+    f"{ratios[1]:.0%} at {pair[1]}."
+)
+if together > 0.3 and np.prod(fit_lda(X, y)[0]) < 0:
+    text += (
+        f" Within a class the two powers rise and fall together (r = {together:.2f}), so LDA subtracts one from the "
+        "other, as in the toy case."
+    )
+say(text)
+
 # %% [markdown]
-# Imagining a hand weakens the rhythm on the opposite side, so look for left-hand trials lower down (less power at C4)
-# and right-hand ones further left (less at C3). With no new reference, one side may do most of the work. If the
-# clouds lie along the diagonal, the two powers rise and fall together, and the boundary tilts to ignore that, as in
-# the toy case.
-#
 # > **In short.** LDA describes each class by its mean and all classes by one covariance. Its straight boundary lies
 # > between the means, tilted to ignore noise that the features share.
 #
@@ -162,7 +183,7 @@ say(f"The line puts {np.sum(lda(X, y, X) == y)} of the {len(y)} trials on their 
 #
 # That count may be too kind, because the line was drawn to fit those very trials. A user cares about new ones. So we
 # cross-validate: hold out one run, train on the rest, predict the held-out run, and repeat. Each such split is a
-# **fold**. `leak_free_folds` lists the folds as pairs of row numbers, and the loop is chapter 1's, for any classifier.
+# **fold**. `leak_free_folds` lists the folds as pairs of row numbers; with a single run it holds out whole trials.
 
 
 # %%
@@ -174,6 +195,7 @@ def held_out(classify, X, y, folds, **settings):
     return predicted
 
 
+# %%
 folds = leak_free_folds(trials)
 by_lda = held_out(lda, X, y, folds)
 say(
@@ -181,11 +203,8 @@ say(
 )
 
 # %% [markdown]
-# Chapter 1 scored this pair a little differently, because it used shrinkage. We shall see that this pays with many
-# features; with two it can cost a few trials.
-#
-# The loop never reads `y[test]`. In scikit-learn it is `cross_val_predict`, and a classifier
-# is an object with the methods `fit` and `predict`. It should give our weights and our answers.
+# Chapter 1 used shrinkage on this pair, so its score may differ. The loop never reads `y[test]`. In scikit-learn it is
+# `cross_val_predict`, and a classifier is an object with the methods `fit` and `predict`. It should give our answers.
 
 # %%
 library = LinearDiscriminantAnalysis(solver="lsqr")
@@ -194,8 +213,11 @@ assert np.array_equal(cross_val_predict(library, X, y, cv=folds), by_lda)
 say(f"scikit-learn finds the same weights, and gives the same answer on all {len(y)} trials.")
 
 # %% [markdown]
-# > **In short.** Score a classifier only on trials that played no part in its training. Holding out whole runs comes
-# > close to the way it will be used.
+# Held-out runs still share a day with the training runs. By tomorrow the electrodes sit a few millimetres away, their
+# contact has changed, and so has the user. To test for that, hold out a whole **session**, or day, as the audit does.
+#
+# > **In short.** Score a classifier only on trials that played no part in its training. Hold out whatever will be new
+# > in use: a run, a day or a person.
 #
 # ## Nearest neighbours
 #
@@ -211,6 +233,7 @@ def neighbours(X_train, y_train, X_new, k=1):
     return np.where(y_train[nearest].mean(axis=1) > 0.5, 1, 0)
 
 
+# %%
 by_three = held_out(neighbours, X, y, folds, k=3)
 assert np.array_equal(by_three, cross_val_predict(KNeighborsClassifier(3), X, y, cv=folds))
 say(
@@ -218,7 +241,7 @@ say(
 )
 
 # %% [markdown]
-# Compare a single neighbour with a vote of nine.
+# The size of the vote decides how ragged the boundary is.
 
 # %%
 voters = {"1 neighbour": neighbours, "9 neighbours": lambda *rows: neighbours(*rows, k=9)}
@@ -226,8 +249,15 @@ caption = (
     "One neighbour gives every training trial a territory of its own; a larger vote smooths the boundary."
 )
 book.figure(draw.regions(voters, X, y, classes, pair), "neighbours", caption)
-seen, unseen = np.mean(neighbours(X, y, X) == y), np.mean(held_out(neighbours, X, y, folds) == y)
-say(f"One neighbour scores {seen:.0%} on its own training trials, and {unseen:.0%} on unseen ones.")
+
+# %%
+one, nine = (np.mean(held_out(neighbours, X, y, folds, k=k) == y) for k in (1, 9))
+straight = np.mean(by_lda == y)
+say(
+    f"One neighbour scores {np.mean(neighbours(X, y, X) == y):.0%} on its own training trials, and {one:.0%} on unseen "
+    f"ones. Nine score {nine:.0%}, and LDA {straight:.0%}, so in this person a free boundary "
+    + ("gets more trials right." if max(one, nine) > straight else "gains nothing.")
+)
 
 # %% [markdown]
 # Every training trial is its own nearest neighbour, so the first score means nothing. Learning the accidents of the
@@ -255,23 +285,37 @@ seen, unseen = [], []
 for amount in amounts:
     seen.append(np.mean(lda(powers, y, powers, amount) == y))
     unseen.append(np.mean(held_out(lda, powers, y, folds, shrinkage=amount) == y))
+
+# %%
 caption = (
     "Shrinkage trades fit to the training trials for steadier weights. Only unseen trials show if it pays."
 )
 book.figure(draw.seen_and_unseen(amounts, seen, unseen, len(y)), "shrinkage", caption)
 
+# %% tags=["hide-input"]
+text = (
+    f"On {powers.shape[1]} features, unseen accuracy is {unseen[0]:.0%} with almost no shrinkage, {unseen[3]:.0%} at "
+    f"0.1 and {unseen[-1]:.0%} at 1. So in this person 0.1 "
+    + (
+        "beats both extremes."
+        if unseen[3] > max(unseen[0], unseen[-1])
+        else "gains nothing on the better extreme."
+    )
+)
+if seen[0] > unseen[0] + 0.05:
+    text += f" With almost none, the training trials score {seen[0]:.0%}: that gap is the overfitting."
+say(text)
+
+# %% [markdown]
+# Do not report the peak of the unseen curve: choosing by the test score is a leak, as we shall see. In scikit-learn,
+# `shrinkage="auto"` estimates $\gamma$ from the training rows.
+
 # %%
 library = LinearDiscriminantAnalysis(solver="lsqr", shrinkage=0.1).fit(powers, y)
 assert np.allclose(library.coef_[0], fit_lda(powers, y, 0.1)[0])
-say(
-    f"On {powers.shape[1]} features, unseen accuracy is {unseen[0]:.0%} with almost no shrinkage, {unseen[3]:.0%} at "
-    f"0.1 and {unseen[-1]:.0%} at 1. At 0.1, our weights are again scikit-learn's."
-)
+say("Given a shrinkage of 0.1, scikit-learn again finds our weights.")
 
 # %% [markdown]
-# The gap between the curves is the overfitting. Do not report the peak of the lower one: choosing by the test score is
-# a leak, as we shall see. In practice, `shrinkage="auto"` estimates $\gamma$ from the training rows.
-#
 # > **In short.** With many features and few trials, the covariance is poorly estimated and LDA overfits. Shrinking it
 # > towards a sphere steadies the weights.
 #
@@ -328,13 +372,18 @@ mapped = np.array([log_ratio(C, covariances.mean(axis=0)) for C in covariances])
 library = TangentSpace(metric={"mean": "euclid", "map": "riemann"}).fit_transform(covariances)
 assert np.allclose([flatten(S) for S in mapped], library)
 say(f"{len(eight)} channels give {library.shape[1]} features a trial, and ours equal pyRiemann's.")
+
+# %%
 caption = "Each class's mean covariance, and its mean in the tangent space, where all that the classes share is gone."
 book.figure(draw.class_matrices(covariances, mapped, y, classes, eight), "tangent", caption)
+gaps = np.diag(mapped[y == 0].mean(axis=0) - mapped[y == 1].mean(axis=0))
+widest = np.abs(gaps).argmax()
+weaker = classes[0] if gaps[widest] < 0 else classes[1]
+say(f"On the diagonal of S the classes differ most at {eight[widest]}, where *{weaker}* has less power.")
 
 # %% [markdown]
-# In the right-hand pair, blue on the diagonal means less power than usual. For an imagined hand, look for it on the
-# opposite side: even numbers are over the right hemisphere. To classify, we hand the features to LDA. $M$ is learnt
-# from data, so it must come from the training rows alone.
+# In the right-hand pair, blue on the diagonal means less power than usual. To classify, we hand the features to LDA.
+# $M$ is learnt from data, so it must come from the training rows alone.
 
 
 # %%
@@ -345,6 +394,7 @@ def tangent_lda(C_train, y_train, C_new):
     return lda(X_train, y_train, X_new, shrinkage=0.1)
 
 
+# %%
 correct = held_out(tangent_lda, covariances, y, folds) == y
 say(
     f"The tangent space gets {correct.sum()} of {len(correct)} unseen trials right: **{correct.mean():.0%}**."
@@ -369,9 +419,13 @@ say(
 # right 70 % of the time, tested in 10,000 imaginary sessions.
 
 # %%
+book.needs()
+
+# %%
+session_rng = deepcopy(toy_rng)  # each example draws from its own copy, so running it again gives the same
 margins = []
 for n in (20, 50, 200, 1000):
-    sessions = rng.binomial(n, 0.7, 10_000) / n
+    sessions = session_rng.binomial(n, 0.7, 10_000) / n
     standard_error = np.sqrt(0.7 * 0.3 / n)
     assert np.isclose(sessions.std(), standard_error, rtol=0.05)
     margins.append((n, 2 * standard_error, 2 * sessions.std()))
@@ -382,61 +436,61 @@ show(pd.DataFrame(margins, columns=["Trials", "Margin, by formula", "Margin, sim
 # using Wilson's refinement, which never passes 100 %.
 
 # %%
-say(
-    f"LDA on two electrodes scores {wilson(np.sum(by_lda == y), len(y)):.0%}, and the tangent space on "
-    f"{len(eight)} scores {wilson(correct.sum(), len(y)):.0%}."
+book.needs(
+    "imagery",
+    "baselines",
+    when=book.has("imagery") and len(book.recording("imagery").ch_names) > 1,
+    reason="it needs two channels",
 )
+
+# %%
+on_two, on_eight = wilson(np.sum(by_lda == y), len(y)), wilson(correct.sum(), len(y))
+say(
+    f"LDA on two electrodes scores {on_two:.0%}, and the tangent space on {len(eight)} scores {on_eight:.0%}."
+)
+if max(on_two.low, on_eight.low) <= 0.5:
+    say("Neither interval lies above 50%, so neither is shown to beat guessing.")
+elif max(on_two.low, on_eight.low) < min(on_two.high, on_eight.high):
+    both = "Both beat" if min(on_two.low, on_eight.low) > 0.5 else "One is shown to beat"
+    say(f"{both} guessing, but the intervals overlap, and do not by themselves say which is the better.")
+else:
+    say("The intervals do not overlap, so for this person the difference is more than luck.")
 
 # %% [markdown]
 # One session can show that a classifier works, but seldom that it beats another. People differ even more than sessions
-# do, so here is everyone, on the whole cap, on one thesis's eight electrodes, and on two.
+# do, so here is everyone, on all their electrodes and on fewer.
 
 # %%
 scores = book.table("baselines")
 ax = dot_plot(scores, "montage", hue="method", chance=1 / len(everything.classes))
 caption = "Two standard pipelines on unseen runs. Circles are people; diamonds and bars are means with 95 % intervals."
 book.figure(ax, "baselines", caption)
+
+# %% tags=["hide-input"]
 whole_cap = scores.query("method == 'tangent space' and montage == 'all'")
 people = whole_cap.groupby("subject")["accuracy"].mean()
-say(f"With every channel, and over all tasks, the tangent space averages {estimate(whole_cap):.0%}.")
+text = f"With every channel, and over all tasks, the tangent space averages {estimate(whole_cap):.0%}."
 if len(people) > 1:
-    weak = np.sum(people < 0.7)
-    say(f"People range from {people.min():.0%} to {people.max():.0%}; {weak} of {len(people)} are below 70%.")
+    weak = np.sum(people < 0.7) or "none"
+    text += f" People range from {people.min():.0%} to {people.max():.0%}, with {weak} of the {len(people)} below 70%."
+say(text)
+
+# %% tags=["hide-input"]
+leads = {
+    method if montage == "all" else f"the {method} on {montage}": mean_interval(
+        100 * (people - own.groupby("subject")["accuracy"].mean()).dropna()
+    )
+    for (method, montage), own in scores.drop(whole_cap.index).groupby(["method", "montage"], sort=False)
+}
+if leads:
+    told = listing(f"{lead:+.1f} over {rival}" for rival, lead in leads.items())
+    clear = [rival for rival, lead in leads.items() if lead.low > 0 or lead.high < 0]
+    meaning = f"shown to differ from {listing(clear)}" if clear else "not shown to differ from any of them"
+    say(f"Person by person, its lead in points is {told}. So it is {meaning}.")
 
 # %% [markdown]
 # > **In short.** An accuracy from 50 trials is uncertain by more than ten points either way. Give its interval, and
 # > compare methods over many people.
-#
-# ## Train today, test tomorrow
-#
-# Held-out runs share a day with the training runs. By tomorrow the electrodes sit a few millimetres away, their contact
-# has changed, and so has the user. Will today's calibration still work? To ask that, we hold out a whole **session**,
-# or day. The public study has recordings of several days for this: Graz set 2b (Leeb et al. 2007), with nine people,
-# five days and three channels. The classifier is the book's own decoder, from chapter 5.
-
-# %%
-book.needs(
-    when=book.has("next_day") or book.has("next_day_sessions"), reason="it needs recordings of several days"
-)
-
-# %%
-days = book.table("next_day") if book.has("next_day") else book.table("next_day_sessions")
-days = days.query("labels == 'real'")
-by_person = days.pivot_table("balanced", "subject", "trained_on")
-yesterday = by_person["the day before"]
-change = mean_interval(100 * (yesterday - by_person["the same day"]))
-say(
-    f"Trained on the day before, the decoder scores {mean_interval(yesterday).clip():.0%}, and people range from "
-    f"{yesterday.min():.0%} to {yesterday.max():.0%}. That is {change:+.1f} points against training on the same day."
-)
-
-# %% [markdown]
-# Our copy of set 2b stores each day's trials in shuffled order, so its same-day score trains on trials from before and
-# after each test trial, and may be a little too kind. These people also helped to shape the decoder. Chapter 8 follows
-# the signal into a new day without labels.
-#
-# > **In short.** Hold out whatever will be new in use: a run, a day or a person. A score within one day does not
-# > promise the same tomorrow.
 #
 # ## The first leak: overlapping windows
 #
@@ -454,6 +508,7 @@ uncut = recording.trials(tmax=min(recording.duration, 4), band=(8, 30), channels
 windows = uncut.windows(1.0, hop)
 rows = np.log(windows.data.var(axis=-1))
 
+# %%
 one_neighbour = KNeighborsClassifier(1)
 shuffled_folds = KFold(10, shuffle=True, random_state=book.seed)
 score = cross_val_score(one_neighbour, rows, windows.labels, cv=shuffled_folds).mean()
@@ -506,12 +561,18 @@ def overlap(hop=hop):
     X, y = np.log(cut.data.var(axis=-1)), shuffle_by_trial(cut, book.seed)
     leaky = cross_val_score(one_neighbour, X, y, cv=shuffled_folds).mean()
     fair = cross_val_score(one_neighbour, X, y, cv=whole_trials, groups=cut.trial).mean()
-    return draw.overlapping(hop, leaky, fair, len(uncut), chance=1 / len(cut.classes))
+    return draw.overlapping(hop, leaky, fair, len(uncut), chance=1 / len(cut.classes)), (
+        f"At a hop of {hop:g} s, shuffled windows score {leaky:.0%} on meaningless labels and whole trials {fair:.0%}"
+        + (
+            f": the leak is worth {100 * (leaky - fair):.0f} points."
+            if leaky > fair + 0.05
+            else ": little or no leak."
+        )
+    )
 
 
-caption = (
-    "Shuffling leaves near copies of a test window in training, so even meaningless labels can be predicted."
-)
+# %%
+caption = "The shorter the hop, the nearer the copies of a test window that shuffling leaves in training."
 book.sliders(overlap, "overlap", caption, hop=[0.03125, 0.0625, 0.125, 0.25, 0.5, 0.75, 1.0])
 
 # %% [markdown]
@@ -528,13 +589,14 @@ book.sliders(overlap, "overlap", caption, hop=[0.03125, 0.0625, 0.125, 0.25, 0.5
 book.needs()
 
 # %%
-noise, names = rng.normal(size=(470, 184)), rng.choice(["left", "right", "words"], 470)
+noise_rng = deepcopy(session_rng)
+noise, names = noise_rng.normal(size=(470, 184)), noise_rng.choice(["left", "right", "words"], 470)
 projected = LinearDiscriminantAnalysis().fit_transform(noise, names)
 score = cross_val_score(KNeighborsClassifier(10), projected, names, cv=5).mean()
 say(f"Ten neighbours classify pure noise with **{score:.0%}** accuracy, where chance is 33%.")
 
 # %% [markdown]
-# No two rows are alike this time. To find the leak, follow the labels: `fit_transform` was given all of them. Look at
+# No two rows are alike this time. To find the leak, follow the labels: `fit_transform` was given all of them. Here is
 # the last fifth of the rows through that projection, and through one that never saw them.
 
 # %%
@@ -558,12 +620,12 @@ say(
 )
 
 # %% [markdown]
-# Choosing is fitting too. Suppose that we try several settings, or train a neural network, whose fit starts from
-# random weights, several times, and keep whichever scores best on the test trials. Here every candidate merely
-# guesses.
+# Choosing is fitting too. Suppose that we try several models, or train one neural network from several random
+# starts, and keep whichever scores best on the test trials. Here every candidate merely guesses.
 
 # %%
-guessers = rng.binomial(45, 0.5, (1000, restarts)) / 45  # 1,000 studies, each with 45 test trials
+guess_rng = deepcopy(noise_rng)
+guessers = guess_rng.binomial(45, 0.5, (1000, restarts)) / 45  # 1,000 studies, each with 45 test trials
 say(
     f"One guesser averages {guessers.mean():.0%}; the best of {restarts} averages {guessers.max(axis=1).mean():.0%}."
 )
@@ -572,8 +634,8 @@ say(
 # The remedy is **nested cross-validation**: choose by a second cross-validation within the training rows, and test the
 # choice once. In scikit-learn, pass a `GridSearchCV` to `cross_val_score`.
 #
-# > **In short.** Every step that learns from labels is part of the model, be it a projection, a ranking or a choice of
-# > settings. It belongs inside the training fold.
+# > **In short.** Every step that learns from labels is part of the model, be it a projection, a ranking or a choice
+# > among models. It belongs inside the training fold.
 #
 # ## The third leak: the clock
 #
@@ -582,11 +644,15 @@ say(
 # nothing of any class. We label it in blocks, and then with the classes interleaved at random.
 
 # %%
-drifting = np.linspace(0, 4, 200) + rng.normal(0, 0.6, 200)
+drift_rng = deepcopy(guess_rng)
+drifting = np.linspace(0, 4, 200) + drift_rng.normal(0, 0.6, 200)
 blocks = np.repeat([0, 1], 100)
+designs = {"In blocks": blocks, "Interleaved": drift_rng.permutation(blocks)}
+
+# %%
 four_folds = StratifiedKFold(4, shuffle=True, random_state=book.seed)
 panels = {}
-for design, labels in {"In blocks": blocks, "Interleaved": rng.permutation(blocks)}.items():
+for design, labels in designs.items():
     score = cross_val_score(LinearDiscriminantAnalysis(), drifting[:, None], labels, cv=four_folds).mean()
     panels[f"{design}: LDA scores {score:.0%}"] = labels
 caption = (
@@ -603,81 +669,38 @@ book.needs("imagery", "drift_control")
 
 # %%
 recording = book.recording("imagery")
-trials = recording.trials(band=(8, 30)).without_flat()
-late = np.zeros(len(trials), int)
-for name in trials.classes:
-    own = np.flatnonzero(trials.labels == name)
-    late[own[len(own) // 2 :]] = 1
-model = LinearDiscriminantAnalysis(solver="lsqr", shrinkage=0.1)
-correct = cross_val_predict(model, np.log(trials.data.var(axis=-1)), late, cv=four_folds) == late
-score = wilson(correct.sum(), len(correct))
-say(f"In the featured person, LDA tells early from late in {score:.0%} of the trials.")
+in_order = recording.trials(band=(8, 30)).without_flat()
+is_late = np.zeros(len(in_order), int)
+for name in in_order.classes:
+    own = np.flatnonzero(in_order.labels == name)
+    is_late[own[len(own) // 2 :]] = 1
 
 # %%
+model = LinearDiscriminantAnalysis(solver="lsqr", shrinkage=0.1)
+guessed = cross_val_predict(model, np.log(in_order.data.var(axis=-1)), is_late, cv=four_folds)
+score = wilson(np.sum(guessed == is_late), len(is_late))
+say(f"In the featured person, LDA tells early from late in {score:.0%} of the trials.")
+
+# %% tags=["hide-input"]
 drift = book.table("drift_control").query("model == 'variance and LDA, whole cap'")
-in_blocks, interleaved = drift.query("design == 'one class a block'"), drift.query("design == 'interleaved'")
-say(
-    f"Over everyone, from just 0.6 s of signal, it scores {estimate(in_blocks):.0%} in blocks, and "
-    f"{estimate(interleaved):.0%} when the same two labels are interleaved."
+in_blocks, interleaved = (
+    estimate(drift[drift["design"] == one]) for one in ("one class a block", "interleaved")
 )
+text = (
+    f"Over everyone, from just 0.6 s of signal, it scores {in_blocks:.0%} in blocks, and {interleaved:.0%} when the "
+    "same two labels are interleaved."
+)
+if in_blocks.low > 0.5:
+    say(f"{text} **So in blocks, the clock alone would pass for a working decoder.**")
+else:
+    say(f"{text} So that score does not show enough drift to fool a classifier, though other recordings can.")
 
 # %% [markdown]
-# Whatever exceeds 50 % in blocks is the clock. No way of splitting repairs it. Nor do
-# shuffled labels expose it: shuffling destroys the blocks, the score falls to chance, and all looks well.
+# No way of splitting repairs this leak. Nor do shuffled labels expose it: shuffling destroys the blocks, the score
+# falls to chance, and all looks well.
 #
 # > **In short.** If classes are recorded in blocks, a classifier can learn the time instead of the task. Only the
 # > recording can prevent it: interleave the classes in random order.
-#
-# ## What each leak is worth
-#
-# The audit below runs published pipelines on everyone, with and without each shortcut. The difference, person by
-# person, is what that shortcut is worth. For contrast we include **principal component analysis** (PCA), a projection
-# that keeps the directions of greatest variance and never sees a label. Of the other rows, one is the first leak. The
-# rest are the second: projecting, ranking the features, or keeping the best of several networks, with the test rows
-# in view.
-
-# %%
-book.needs("imagery", "hop_sweep", "projections", "committees")
-
-
-# %% tags=["hide-input"]
-def gain(table, leaky, fair):
-    """The points of accuracy that one protocol has over another, for each person and kind of label."""
-    means = table.pivot_table("accuracy", ["labels", "subject"], "protocol")
-    return 100 * (means[leaky] - means[fair])
-
-
-densest = book.table("hop_sweep").query("hop == hop.min()")
-networks = book.table("committees").query("learner == 'heterogeneous'")
-gains = {
-    "overlapping windows shuffled": gain(densest, "as_published", "whole_trials"),
-    "networks picked on the test set": gain(networks, "picked_on_test", "in_sample"),
-}
-reductions = book.table("projections")
-for step, name in {"LDA projection": "LDA projection", "t-ranking": "feature ranking", "PCA": "PCA"}.items():
-    reduced = reductions[reductions["reduction"] == step]
-    gains[f"{name} fitted on everything"] = gain(reduced, "as_published", "refitted")
-
-# %% tags=["hide-input"]
-leaks = pd.concat(gains, names=["leak"]).reset_index(name="points")
-worth = leaks.query("labels == 'real'").groupby("leak")["points"].mean().sort_values(ascending=False)
-leaks = leaks.set_index("leak").loc[worth.index].reset_index()
-ax = dot_plot(
-    leaks, "leak", hue="labels", value="points", chance=0, label="Accuracy gained (percentage points)"
-)
-caption = (
-    "What each shortcut adds, on real and on shuffled labels. Circles are people; bars are 95 % intervals."
-)
-book.figure(ax, "leaks", caption)
-largest = listing(f"*{leak}* ({points:+.0f} points)" for leak, points in worth.head(3).items())
-say(f"On the real labels, the largest are {largest}.")
-
-# %% [markdown]
-# Compare these gains with the gap between the two standard pipelines. They do not add up, since accuracy stops at
-# 100 %, and one whose bar crosses zero may be chance.
-#
-# > **In short.** The steps to fear let a test label, or a near copy of a test row, reach the model. They can be worth
-# > more than any choice of classifier.
 #
 # ## The eyes: a score that no split can repair
 #
@@ -697,45 +720,51 @@ looks = hand_trials(book.recording("cohort"), -0.3, 2.0)
 beside_eyes = looks.pick(["F7", "F8"]).data
 traces = beside_eyes[:, 0] - beside_eyes[:, 1]
 traces -= traces[:, looks.times < 0].mean(axis=1, keepdims=True)
-number = traces[:, (looks.times >= 0.25) & (looks.times < 1)].mean(axis=1)
-answers = np.where(number > 0, "left", "right")
+level = traces[:, (looks.times >= 0.25) & (looks.times < 1)].mean(axis=1)
+by_sign = np.where(level > 0, "left", "right")
 
+# %%
 caption = "One person's trials, and each hand's mean. The rule reads the sign of the mean in the grey band."
 book.figure(glances(looks.times, traces, looks.labels, (0.25, 1)), "glances", caption)
+score = wilson(np.sum(by_sign == looks.labels), len(looks))
 say(
-    f"The sign alone names the hand in {np.mean(answers == looks.labels):.0%} of {len(looks)} trials, and in "
-    f"{np.mean(answers == shuffle_by_trial(looks, book.seed)):.0%} when their labels are shuffled."
+    f"The sign alone names the hand in {score.value:.0%} of {len(looks)} trials, and in "
+    f"{np.mean(by_sign == shuffle_by_trial(looks, book.seed)):.0%} when their labels are shuffled. "
+    + ("That is more than luck." if score.low > 0.5 else "That is not shown to beat guessing.")
 )
 
 # %% [markdown]
-# Nothing was fitted, so nothing can leak. The classes are interleaved, and shuffled labels give chance, as they should.
-# The score is real. It is just not imagery, and it would vanish in use, where no cue shows the answer. Now everyone
-# who played no part in designing this book's decoder: when does the wave come, and how far does it spread?
+# Nothing was fitted, so nothing can leak, and what such a rule gains is real. It is just not imagery, and it would
+# vanish in use, where no cue shows the answer. Now everyone who played no part in designing this book's decoder: when
+# does the wave come, and how far does it spread?
 
 # %%
-everyone = book.new_people("cohort") or book.subjects("cohort")
-waves = book.table("gaze_waves").query("subject in @everyone")
-scalp = book.table("gaze_sites").query("subject in @everyone")
+waves, scalp = of_new_people(book.table("gaze_waves")), of_new_people(book.table("gaze_sites"))
 caption = (
-    "The slow wave that follows the cue's side: its course, with 95 % bands over people, and its spread."
+    "Left-hand less right-hand trials: the slow wave's course, with 95 % bands over people, and its spread."
 )
 book.figure(wave_and_map(waves, scalp), "gaze", caption)
 
 # %% tags=["hide-input"]
 course = waves.pivot_table("microvolts", "time", "pair")
 peak, by_eyes = course["F7 F8"].idxmax(), scalp.query("electrode == 'F7'")
-say(
-    f"Over {len(by_eyes)} people, the one number scores **{estimate(by_eyes):.1%}**. The wave peaks {peak:.1f} s "
-    f"after the cue, when the two classes are {course.loc[peak, 'F7 F8']:.0f} µV apart."
-)
-if "C3 C4" in course and estimate(by_eyes).low > 0.5:
-    by_hands = estimate(scalp.query("electrode == 'C3'"))
+who = "1 person" if len(by_eyes) == 1 else f"{len(by_eyes)} people"
+text = f"Over {who}, the one number scores **{estimate(by_eyes):.1%}**."
+if estimate(by_eyes).low <= 0.5:
+    say(f"{text} So here the eyes are not shown to give the hand away.")
+else:
     say(
-        f"At C3 and C4 it keeps {course.loc[peak, 'C3 C4'] / course.loc[peak, 'F7 F8']:.0%} of that size, and the same "
-        f"rule scores {by_hands:.1%} there."
-        + " **So leaving out the frontal sites is no cure.**"
-        * bool(by_hands.low > 0.5)
+        f"{text} The wave peaks {peak:.1f} s after the cue, when the two classes are "
+        f"{course.loc[peak, 'F7 F8']:.0f} µV apart."
     )
+    if "C3 C4" in course:
+        by_hands = estimate(scalp.query("electrode == 'C3'"))
+        say(
+            f"At C3 and C4 it keeps {course.loc[peak, 'C3 C4'] / course.loc[peak, 'F7 F8']:.0%} of that size, and the "
+            f"same rule scores {by_hands:.1%} there."
+            + " **So leaving out the frontal sites is no cure.**"
+            * bool(by_hands.low > 0.5)
+        )
 
 # %% [markdown]
 # The cue is also *seen*. Each half of the screen reaches the visual cortex on the opposite side, and weakens its alpha
@@ -746,30 +775,44 @@ if "C3 C4" in course and estimate(by_eyes).low > 0.5:
 book.needs("cohort", "cue_course")
 
 # %% tags=["hide-input"]
-everyone = book.new_people("cohort") or book.subjects("cohort")
-moments = book.table("cue_course").query("subject in @everyone")
+moments = of_new_people(book.table("cue_course"))
 ax = curve_plot(moments, "time", hue="pair", chance=0.5, xlabel="Time from the cue (s)", people=False)
 caption = "When each pair's rhythm tells the hands apart. Bands are 95 % intervals over people."
 book.figure(ax, "cue_course", caption)
-early, late = moments.query("0 < time < 1"), moments.query("time > 2")
-for pair in ("O1 O2", "C3 C4"):
-    if len(first := early.query("pair == @pair")) and len(last := late.query("pair == @pair")):
-        fades = estimate(first).low > max(estimate(last).high, 0.5)
-        lasts = ", so it lasts as imagery would" if estimate(last).low > 0.5 else ""
+
+# %% tags=["hide-input"]
+for two_sites in ("O1 O2", "C3 C4"):
+    own = moments[moments["pair"] == two_sites]
+    if len(early := own.query("0 < time < 1")) and len(late := own.query("time > 2")):
+        first, last = estimate(early), estimate(late)
+        if last.low > 0.5:
+            meaning = "it lasts as imagery would"
+        elif first.low > max(last.high, 0.5):
+            meaning = "it fades as a response to the cue would"
+        else:
+            meaning = "it is shown neither to last nor to fade"
         say(
-            f"At {pair.replace(' ', ' and ')} the rule scores {estimate(first):.1%} in the first second, and "
-            f"{estimate(last):.1%} after two{lasts or ', so it fades as a response to the cue would' * bool(fades)}."
+            f"At {two_sites.replace(' ', ' and ')} the rule scores {first:.1%} in the first second, and {last:.1%} "
+            f"after two, so {meaning}."
         )
 
 # %% [markdown]
-# Look at F7 and F8 just after the cue, too. A glance begins with a jump, and a jump has power at every frequency, so a
-# filter at 8 Hz does not remove all of it. A little may be decoded even before the cue: PhysioNet's cues change sides
-# far more often than a coin would, so whatever lingers from one trial hints at the next.
-#
+# A glance begins with a jump, and a jump has power at every frequency, so it can pass even this filter. A little may
+# also be decoded before the cue: PhysioNet's cues change sides far more often than a coin would, so whatever lingers
+# from one trial hints at the next.
+
+# %% tags=["hide-input"]
+if len(jump := moments.query("pair == 'F7 F8' and 0 < time < 0.5")):
+    passes = "some of the glance passes" if estimate(jump).low > 0.5 else "no glance is shown to pass"
+    say(
+        f"At F7 and F8 the rule scores {estimate(jump):.1%} in the first half second, so {passes} the filter."
+    )
+
+# %% [markdown]
 # > **In short.** A cue at the side of the screen draws the eyes, and is seen on one side. Both follow the class, so no
 # > split and no shuffle exposes them. When you record, put the cue in the middle.
 #
-# ## What is left without the eyes?
+# ## Taking the eyes out
 #
 # With recordings that are already made, there are two controls. One is to **start later**, when the glance is over.
 # The other is to **regress out** the eyes (Gratton et al. 1983). Let $e$ be F7 less F8. Each channel $x$ holds some
@@ -783,105 +826,23 @@ for pair in ("O1 O2", "C3 C4"):
 book.needs()
 
 # %%
-eyes = 100 * np.repeat(rng.choice([-1, 0, 1], 120), 80)  # a minute of glances, at 160 Hz
-brain = rng.normal(0, 10, len(eyes))
-channel = brain + 0.1 * eyes
+eye_rng = deepcopy(drift_rng)
+eyes = 100 * np.repeat(eye_rng.choice([-1, 0, 1], 120), 80)  # a minute of glances, at 160 Hz
+channel = eye_rng.normal(0, 10, len(eyes)) + 0.1 * eyes
 
+# %%
 slow_channel, slow_eyes = bandpass(np.array([channel, eyes]), 160, 1, 5)
 b = slow_channel @ slow_eyes / (slow_eyes @ slow_eyes)
 assert np.allclose(channel - b * eyes, regress_out(channel[None], eyes[None], 160, (1, 5))[0])
 say(f"The regression finds b = {b:.3f}, and the cleaned channel equals the library's.")
 
 # %% [markdown]
-# Now we score pipelines from this book under each control, leak-free. A third regresses out the rhythms at O1 and O2,
-# for the sight of the cue. The single numbers are slow waves, and Sonkin's *area and length* keep those too. The other
-# pipelines begin at 8 Hz.
-
-# %%
-book.needs("cohort", "eye_controls")
-
-# %% tags=["hide-input"]
-everyone = book.new_people("cohort") or book.subjects("cohort")
-controlled = book.table("eye_controls").query("subject in @everyone")
-means = controlled.pivot_table("accuracy", "pipeline", "control", sort=False)
-show(means.rename_axis("Pipeline").rename(columns=lambda name: name[0].upper() + name[1:]), ".1%")
-
-
-def loss(pipeline, control, people=everyone):
-    own = controlled[(controlled["pipeline"] == pipeline) & controlled["subject"].isin(people)]
-    each = own.pivot_table("accuracy", "subject", "control")
-    return mean_interval(100 * (each["as recorded"] - each[control]).dropna())
-
-
-slow, ours = "area and length, all sites", "the decoder, six sites, trained"
-if ours in means.index:
-    on_slow, on_ours = loss(slow, "eyes regressed out"), loss(ours, "eyes regressed out")
-    text = f"Regressing out the eyes costs area and length {on_slow:.1f} points, and the book's decoder {on_ours:.1f}."
-    if on_slow.low > 0 and on_ours.high < 3:
-        text += " **A pipeline that keeps slow waves lives partly on the eyes. The decoder does not.**"
-    say(
-        f"{text} Starting a second later costs them {loss(slow, 'a second later'):.1f} and "
-        f"{loss(ours, 'a second later'):.1f}."
-    )
-    if "O1 and O2 regressed out" in means:
-        say(f"Taking out O1 and O2 costs the decoder {loss(ours, 'O1 and O2 regressed out'):.1f} points.")
-    if 0 < len(unseen := book.new_people("cohort", "cohort")) < len(everyone):
-        say(
-            f"We chose the regression's band on the cohort's first half. In the other {len(unseen)} people alone, it "
-            f"costs {loss(slow, 'eyes regressed out', unseen):.1f} and {loss(ours, 'eyes regressed out', unseen):.1f}."
-        )
-
-# %% [markdown]
 # Neither control is exact. A regression also removes any brain signal that F7 and F8 pick up, and leaves any glance
-# that they miss. A later start also drops the second in which imagery may be strongest. So read the losses as rough
-# sizes, and trust most what survives them all.
-#
-# Does a neural network escape the trap? Wang et al. (2020) report 82 % on new people from this data set, with all 64
-# sites and no filter. Theirs is **EEGNet** (Lawhern et al. 2018), a small network that learns its own filters from the
-# samples. We train it on two thirds of the cohort at a time, with Braindecode (Schirrmeister et al. 2017), after
-# whitening each person by their own covariance (He and Wu 2020). Then we take away the slow waves, the frontal sites,
-# or both; *all sites* are the cohort's own, 16 in the public study. Its settings were *designed on* the cohort's first
-# half, and the other half was *scored once*.
-
-# %%
-book.needs("cohort", "eegnet_cohort")
-
-# %% tags=["hide-input"]
-networks = book.table("eegnet_cohort")
-once = networks["subject"].isin(book.new_people("cohort", "cohort"))
-networks["input"] = networks["band"] + ", " + networks["sites"] + " sites"
-networks.loc[networks["labels"] == "shuffled", "input"] += ", shuffled labels"
-networks["people"] = np.where(once, "Scored once", "Designed on")
-table = networks.groupby(["input", "people"], sort=False).apply(estimate).unstack(sort=False)
-show(table.iloc[:, ::-1].rename_axis("EEGNet reads"), ".1%")
-
-each = networks[once if once.any() else ~once].pivot_table("accuracy", "subject", "input")
-removals = {
-    "the slow waves": "8-30 Hz, all sites",
-    "the frontal sites": "raw, no frontal sites",
-    "both": "8-30 Hz, no frontal sites",
-}
-costs = {
-    what: mean_interval(100 * (each["raw, all sites"] - each[left]))
-    for what, left in removals.items()
-    if left in each
-}
-text = (
-    f"In points, the network loses {listing(f'{cost:.1f} without {what}' for what, cost in costs.items())}."
-)
-if "both" in costs and costs["both"].low > 0:
-    text += " **So its best score needs signals that the eyes can reach, and is no measure of imagery.**"
-    if costs["both"].value > costs["the slow waves"].value + costs["the frontal sites"].value:
-        text += " Taking away only one of the two hides this, since the other makes up for it."
-say(text)
-
-# %% [markdown]
-# That does not show that all of the loss is the eyes', since the brain makes slow and frontal signals too. Nor is what
-# remains pure imagery: it still includes O1 and O2. And this is no re-run of the published network, which had more
-# sites, more people and longer training.
+# that they miss. A later start also drops the second in which imagery may be strongest. So trust most what survives
+# both. The audit puts this book's pipelines, and a neural network, to such tests.
 #
 # > **In short.** Test a pipeline with the eyes regressed out, from a later start, and without the slow waves and
-# > the frontal sites. A network that is given everything will use whatever tells the classes apart.
+# > the frontal sites. A classifier that is given everything will use whatever tells the classes apart.
 #
 # ## Test your own method
 #
@@ -907,17 +868,23 @@ mine = make_pipeline(FunctionTransformer(log_power), LinearDiscriminantAnalysis(
 group, five = book.study, book.subjects("imagery")[:5]
 if group.stored:
     group, five = simulated_stand_in(group, people=5), None
-    say("Stored results cannot score a new method, so **simulated people stand in** here.")
+    say("Stored results cannot score a new method, so **this example uses simulated people**.")
 middle = (0.5, book.recording("imagery").duration - 0.5)  # seconds after the cue
 contest = compare({"mine": mine}, group, subjects=five, references=["tangent space"], window=middle, tell=say)
-show(contest.pivot_table("accuracy", "model", "labels"), ".0%")
+
+# %%
+means = contest.pivot_table("accuracy", "model", "labels")
+show(means, ".0%")
+stray = (means["shuffled"] - contest["chance"].mean()).abs().max()
+say(
+    f"The two means differ by {100 * np.ptp(means['real']):.0f} points. On shuffled labels, where there is nothing to "
+    f"learn, a mean strays up to {100 * stray:.0f} points from chance."
+)
 
 # %% [markdown]
-# Shuffled labels should score near chance, though with so few people they can stray by ten points.
-#
-# People differ far more than methods do, so subtract within each person. The claim that yours is better *holds* if the
-# interval of the mean difference lies above zero, and *fails* if it lies below. It is *inconclusive* in between, and
-# there is *no signal* if the two together do not clear chance.
+# Luck moves the mean of a few people, and people differ far more than methods do. So subtract within each person.
+# The claim that yours is better *holds* if the interval of the mean difference lies above zero, and *fails* if it lies
+# below. It is *inconclusive* in between, and there is *no signal* if the two together do not clear chance.
 
 # %%
 outcome = plot_comparison(contest)
@@ -947,11 +914,12 @@ say(str(outcome))
 #
 # > **In short.** Test a new method on the same folds as its rivals, and judge the difference within each person.
 #
-# ## Audit: what the theses claim
+# ## Audit: the theses' classifiers, and ours
 #
 # The methods have been taught, and you can skip to the summary. Here we re-test the classifiers of Kołodziej (2011) and
-# Sonkin (2016), and enter two competitions. Each pipeline is scored **as published**; **leak-free**, on held-out runs;
-# and on shuffled labels. Read each figure's shuffled panel first: whatever beats chance there is the protocol's doing.
+# Sonkin (2016), enter two competitions, and test our own pipelines on a new day and without the eyes. A thesis's
+# pipeline is scored **as published**; **leak-free**, on held-out runs; and on shuffled labels, where whatever beats
+# chance by more than luck is the protocol's doing.
 #
 # The figures use this chapter's recordings. A card may add the study's further full caps, and so differ from the
 # figure above it. Only recordings that have what a method needs can decide its claim. Graz set 2b decodes well, but our
@@ -960,6 +928,69 @@ say(str(outcome))
 #
 # > **In short.** The theses' pipelines are scored as published, leak-free and on shuffled labels, which separates what
 # > a classifier earns from what its protocol gives it.
+#
+# ### What each leak is worth
+#
+# The sections below run published pipelines on everyone, with and without each shortcut. The difference, person by
+# person, is what that shortcut is worth. For contrast we include **principal component analysis** (PCA), a projection
+# that keeps the directions of greatest variance and never sees a label. Of the other rows, one is the first leak. The
+# rest are the second: projecting, ranking the features, or keeping the best of several networks, with the test rows
+# in view.
+
+# %%
+book.needs("imagery", "hop_sweep", "projections", "committees")
+
+
+# %% tags=["hide-input"]
+def gain(table, leaky, fair):
+    """The points of accuracy that one protocol has over another, for each person and kind of label."""
+    means = table.pivot_table("accuracy", ["labels", "subject"], "protocol")
+    return 100 * (means[leaky] - means[fair])
+
+
+densest = book.table("hop_sweep").query("hop == hop.min()")
+committee = book.table("committees").query("learner == 'heterogeneous'")
+gains = {
+    "overlapping windows shuffled": gain(densest, "as_published", "whole_trials"),
+    "networks picked on the test set": gain(committee, "picked_on_test", "in_sample"),
+}
+projections = book.table("projections")
+for step, name in {"LDA projection": "LDA projection", "t-ranking": "feature ranking", "PCA": "PCA"}.items():
+    reduced = projections[projections["reduction"] == step]
+    gains[f"{name} fitted on everything"] = gain(reduced, "as_published", "refitted")
+
+# %% tags=["hide-input"]
+leaks = pd.concat(gains, names=["leak"]).reset_index(name="points")
+worth = leaks.query("labels == 'real'").groupby("leak")["points"].mean().sort_values(ascending=False)
+leaks = leaks.set_index("leak").loc[worth.index].reset_index()
+ax = dot_plot(
+    leaks, "leak", hue="labels", value="points", chance=0, label="Accuracy gained (percentage points)"
+)
+caption = (
+    "What each shortcut adds, on real and on shuffled labels. Circles are people; bars are 95 % intervals."
+)
+book.figure(ax, "leaks", caption)
+
+# %% tags=["hide-input"]
+largest = listing(f"*{leak}* ({points:+.0f} points)" for leak, points in worth.head(3).items())
+text = f"On the real labels, the largest are {largest}."
+unsure = [f"*{leak}*" for leak in worth.index if mean_interval(gains[leak]["real"]).low <= 0]
+if len(unsure) == len(worth):
+    text += " No interval lies above zero, so any of these gains may be luck."
+elif unsure:
+    text += f" No gain is shown for {listing(unsure)}."
+say(text)
+if book.has("baselines"):
+    standard = book.table("baselines").query("montage == 'all'").groupby("method")["accuracy"].mean()
+    if len(standard) == 2 and worth.max() > 2 * (between := 100 * np.ptp(standard)):
+        say(
+            f"The lesson's two standard pipelines differ by {between:.0f} points. **So here a leak is worth far more "
+            "than the choice between them.**"
+        )
+
+# %% [markdown]
+# The gains do not add up, since accuracy stops at 100 %. The steps to fear are those that let a test label, or a near
+# copy of a test row, reach the model.
 #
 # ### Five families of classifier
 #
@@ -988,6 +1019,11 @@ say(
     f"{means['shuffled', 'as_published'][winner]:.0%} on shuffled labels, and {fair[winner]:.0%} leak-free. "
     f"Leak-free, all lie between {fair.min():.0%} and {fair.max():.0%}, with {fair.idxmax()} ahead."
 )
+if means["shuffled", "as_published"][winner] > fair.max():
+    say("**So the leader needs no real labels to beat every leak-free score: its lead is the leak's.**")
+
+# %%
+book.needs()
 
 # %%
 book.claims("K13")
@@ -1004,11 +1040,24 @@ book.needs("imagery", "hop_sweep", "window_sweep")
 hops = book.table("hop_sweep").query("protocol != 'whole_trials'")
 stars = {0.0625: 0.958, 0.5: 0.716}
 figure = draw.real_and_shuffled(curve_plot, hops, "hop", xlabel="Hop (s)", log=True, published=stars)
-book.figure(
-    figure,
-    "hops",
-    "What a shorter hop buys 10-NN on eight channels. Stars are the thesis's, on three classes.",
+caption = "What a shorter hop buys 10-NN on eight channels. Stars are the thesis's, on three classes."
+book.figure(figure, "hops", caption)
+
+# %% tags=["hide-input"]
+by_hop = hops.pivot_table("accuracy", "hop", ["labels", "protocol"])
+bought = 100 * (by_hop.iloc[0] - by_hop.iloc[-1])
+text = (
+    f"Shortening the hop from {by_hop.index[-1]:g} to {by_hop.index[0]:g} s changes accuracy by "
+    f"{bought['real', 'as_published']:+.1f} points as published, {bought['shuffled', 'as_published']:+.1f} the same "
+    f"way on shuffled labels, and {bought['real', 'leak_free']:+.1f} leak-free."
 )
+if (
+    bought["shuffled", "as_published"]
+    > bought["real", "as_published"] / 2
+    > max(bought["real", "leak_free"], 0)
+):
+    text += " So what a short hop buys is mostly the leak."
+say(text)
 
 # %% [markdown]
 # A longer window estimates power better, but makes the user wait. The **information transfer rate** (Wolpaw et al.
@@ -1024,6 +1073,19 @@ lengths = book.table("window_sweep").query("labels == 'real'")
 stars = {0.5: (0.525, 13.39), 1: (0.564, 9.69), 2: (0.667, 10.0), 4: (0.748, 7.77), 10: (0.896, 5.99)}
 caption = "The most accurate window need not be the fastest. Stars are the thesis's k-NN, on three classes."
 book.figure(draw.accuracy_and_rate(lengths, stars), "window_lengths", caption)
+
+# %% tags=["hide-input"]
+for name, own in lengths.groupby("classifier", sort=False):
+    by_length = own.groupby("length")[["accuracy", "bits_per_minute"]].mean()
+    (surest, fastest), (score, bits) = by_length.idxmax(), by_length.max()
+    text = f"{name} is most accurate on windows of {surest:g} s, with {score:.0%}."
+    if bits > 0:
+        text += f" It carries the most, {bits:.1f} bits a minute, on those of {fastest:g} s"
+        text += ", so a longer window does not repay the wait." if fastest < surest else "."
+    say(text)
+
+# %%
+book.needs()
 
 # %%
 book.claims("K2", "K14")
@@ -1046,6 +1108,8 @@ stars = {"t-ranking": 0.703, "LDA projection": 0.932}
 figure = draw.real_and_shuffled(dot_plot, first, "reduction", height=3.8, published=stars)
 caption = "Reductions fitted on everything (as published) or inside the fold. Stars are the thesis's, on three classes."
 book.figure(figure, "projections", caption)
+
+# %% tags=["hide-input"]
 favoured = (
     reductions.query("reduction == 'LDA projection'").groupby(["labels", "protocol"])["accuracy"].mean()
 )
@@ -1054,6 +1118,8 @@ say(
     f"{favoured['shuffled', 'as_published']:.0%} the same way on shuffled labels, and "
     f"{favoured['real', 'leak_free']:.0%} leak-free."
 )
+if favoured["shuffled", "as_published"] > favoured["real", "leak_free"]:
+    say("So the leak alone scores more than the imagery does.")
 
 # %% [markdown]
 # He also varies the number of principal components. We do so inside a pipeline.
@@ -1062,24 +1128,31 @@ say(
 recording = book.recording("imagery")
 halves = recording.trials(channels=nearest_channels(KOLODZIEJ_EIGHT, recording.ch_names)).windows(1.0, 0.5)
 spectra = fft_magnitudes(halves.data, halves.sfreq).reshape(len(halves), -1)
-folds = leak_free_folds(halves)
-fewest_rows = min(len(train) for train, test in folds)
-curve = []
+half_folds = leak_free_folds(halves)
+fewest_rows = min(len(train) for train, test in half_folds)
+
+# %%
+tried = []
 for n in (1, 5, 40) if book.quick else (1, 2, 5, 10, 20, 40):
     if n <= min(spectra.shape[1], fewest_rows // 2):
         for name in ("LDA", "QDA"):
             model = make_pipeline(PCA(n, svd_solver="covariance_eigh"), make_classifier(name.lower()))
-            curve.append((name, n, accuracy(model, spectra, halves.labels, folds)))
+            tried.append((name, n, accuracy(model, spectra, halves.labels, half_folds)))
 
 # %%
-curve = pd.DataFrame(curve, columns=["classifier", "components", "accuracy"])
+curve = pd.DataFrame(tried, columns=["classifier", "components", "accuracy"])
 curve = curve.assign(subject="featured", n_trials=len(set(halves.trial)))
 ax = curve_plot(curve, "components", hue="classifier", log=True, chance=1 / len(halves.classes))
 caption = "The featured person's one-second windows, leak-free. The first components need not hold the class."
 book.figure(ax, "components", caption)
+best = curve.loc[curve["accuracy"].idxmax()]
 say(
-    f"Over all these sizes, accuracy stays between {curve['accuracy'].min():.0%} and {curve['accuracy'].max():.0%}."
+    f"Over all these sizes, accuracy stays between {curve['accuracy'].min():.0%} and {best['accuracy']:.0%}. It is "
+    f"highest for {best['classifier']} with {counted(best['components'], 'component')}."
 )
+
+# %%
+book.needs()
 
 # %%
 book.claims("K10", "K11", "K12")
@@ -1107,6 +1180,8 @@ figure = draw.real_and_shuffled(dot_plot, usual, "learner", height=2.9)
 book.figure(
     figure, "committees", "As published, the committees are picked on the test set and the lone SVMs are not."
 )
+
+# %% tags=["hide-input"]
 means = 100 * usual.pivot_table("accuracy", ["labels", "protocol"], "learner")
 lead = means["homogeneous"] - means["RBF SVM"]
 say(
@@ -1114,6 +1189,11 @@ say(
     f"{lead['real', 'as_published']:+.1f} as published, {lead['shuffled', 'as_published']:+.1f} the same way "
     f"on shuffled labels, and {lead['real', 'leak_free']:+.1f} leak-free."
 )
+if lead["shuffled", "as_published"] > lead["real", "as_published"] / 2 > max(lead["real", "leak_free"], 0):
+    say("So here the networks' lead comes from picking them on the test set, since it needs no real labels.")
+
+# %%
+book.needs()
 
 # %%
 book.claims("S6", "S8", "S9")
@@ -1127,15 +1207,19 @@ book.claims("S6", "S8", "S9")
 # show the method but cannot decide his claim.
 
 # %%
+sum_rng = deepcopy(eye_rng)
 times, one_class = np.linspace(0, 0.6, 96), np.zeros(400)
-phases = {"Time-locked wave": one_class, "Rhythm of random phase": rng.uniform(0, 2 * np.pi, 400)}
+phases = {"Time-locked wave": one_class, "Rhythm of random phase": sum_rng.uniform(0, 2 * np.pi, 400)}
 panels = {}
 for kind, phase in phases.items():
-    made = 2 * np.sin(2 * np.pi * 5 * times + phase[:, None]) + rng.normal(0, 3, (400, 96))
-    panels[kind] = made[:10], sum_trials(made, one_class, 20, rng)[0] / 20
+    made = 2 * np.sin(2 * np.pi * 5 * times + phase[:, None]) + sum_rng.normal(0, 3, (400, 96))
+    panels[kind] = made[:10], sum_trials(made, one_class, 20, sum_rng)[0] / 20
 book.figure(
     draw.sums(times, panels), "sums", "Summing reveals a wave only if its timing repeats.", simulated=True
 )
+
+# %%
+book.needs("imagery", "committees")
 
 # %%
 swept = learners.query("learner in ['homogeneous', 'RBF SVM']")
@@ -1143,9 +1227,20 @@ figure = draw.by_learner(swept.query("window_ms == 100"), "k", "Epochs summed", 
 book.figure(
     figure, "accumulation", "Summing helps only where a curve rises by more than it does on shuffled labels."
 )
+
+# %% tags=["hide-input"]
 summed = swept.query("window_ms == 100 and protocol == 'leak_free' and labels == 'real'")
 by_k = summed.groupby("k")["accuracy"].mean()
-say(f"Leak-free, one epoch gives {by_k.iloc[0]:.0%}, and sums of {by_k.index[-1]} give {by_k.iloc[-1]:.0%}.")
+each = summed.pivot_table("accuracy", "subject", "k")
+rise = mean_interval(100 * (each.iloc[:, -1] - each.iloc[:, 0]).dropna())
+effect = "helps" if rise.low > 0 else "harms" if rise.high < 0 else "is not shown to help"
+say(
+    f"Leak-free, one epoch gives {by_k.iloc[0]:.0%}, and sums of {by_k.index[-1]} give {by_k.iloc[-1]:.0%}. Person by "
+    f"person that is {rise:+.1f} points, so here summing {effect}."
+)
+
+# %%
+book.needs()
 
 # %%
 book.claims("S7")
@@ -1165,15 +1260,41 @@ figure = draw.by_learner(swept.query("k == 1"), "window_ms", "Feature window (ms
 book.figure(figure, "feature_windows", "Accuracy against the feature window, when everyone has the same one.")
 single = swept.query("k == 1 and protocol == 'leak_free' and labels == 'real'")
 by_window = single.groupby("window_ms")["accuracy"].mean()
-say(f"Leak-free, the windows give from {by_window.min():.0%} to {by_window.max():.0%}.")
+little = ", so the window makes little difference" if np.ptp(by_window) < 0.03 else ""
+say(f"Leak-free, the windows give from {by_window.min():.0%} to {by_window.max():.0%}{little}.")
 
 # %%
 choices = book.table("window_choice").query("protocol != 'picked_on_test'")
-choices = choices.assign(choice="SVM, " + choices["choice"] + " window")
 tuned = book.table("tuned_committee").assign(choice="fully tuned committee")
-figure = draw.real_and_shuffled(dot_plot, pd.concat([choices, tuned]), "choice", height=2.6)
-caption = "Each person's own settings. A gap between best and worst that survives shuffling is noise."
+named = pd.concat([choices.assign(choice="SVM, " + choices["choice"] + " window"), tuned])
+figure = draw.real_and_shuffled(dot_plot, named, "choice", height=2.6)
+caption = (
+    "Each person's own window and channels. A gap between best and worst that survives shuffling is noise."
+)
 book.figure(figure, "tuning", caption)
+
+# %% tags=["hide-input"]
+means = 100 * choices.pivot_table("accuracy", ["labels", "protocol"], "choice")
+spread = means["best"] - means["worst"]
+text = (
+    f"From a person's worst window to their best, the SVM changes by {spread['real', 'as_published']:+.1f} points as "
+    f"published, {spread['shuffled', 'as_published']:+.1f} the same way on shuffled labels, and "
+    f"{spread['real', 'leak_free']:+.1f} leak-free."
+)
+if (
+    spread["shuffled", "as_published"]
+    > spread["real", "as_published"] / 2
+    > max(spread["real", "leak_free"], 0)
+):
+    text += " So most of that gap is the luck of choosing."
+means = tuned.groupby(["labels", "protocol"])["accuracy"].mean()
+say(
+    f"{text} The fully tuned committee scores {means['real', 'as_published']:.0%}, "
+    f"{means['shuffled', 'as_published']:.0%} and {means['real', 'leak_free']:.0%} in the same three ways."
+)
+
+# %%
+book.needs()
 
 # %%
 book.claims("S11", "S12", "S15")
@@ -1197,6 +1318,8 @@ say(
     f"Training chose to answer {entry.time:g} s after the cue, where the test error is {error:.1%}. At its best "
     f"moment, {lowest.time:g} s, it is {1 - lowest.accuracy:.1%}, but to quote that is to choose on the test set."
 )
+if error.low <= 0.107 <= error.high:
+    say("The best published error lies within our entry's interval, so these trials cannot rank the two.")
 
 # %% [markdown]
 # ### The IDIAP competition
@@ -1220,10 +1343,14 @@ decisions = book.table("idiap_entries")
 by_person = decisions.groupby(["entry", "subject"], sort=False)[["training_accuracy", "accuracy"]].mean()
 entries = by_person.groupby("entry", sort=False).mean().set_axis(["training", "test"], axis=1)
 show(entries, ".1%")
+
+# %% tags=["hide-input"]
 allowed = decisions.query("within_rules")["entry"].unique()
 entered = entries.loc[allowed, "training"].idxmax()
+behind = 68.65 - 100 * entries.loc[entered, "test"]
 say(
-    f"Within the rules, training picks *{entered}*, which scores {entries.loc[entered, 'test']:.1%}. Outside them, "
+    f"Within the rules, training picks *{entered}*, which scores {entries.loc[entered, 'test']:.1%}. That is "
+    f"{abs(behind):.1f} points {'below' if behind > 0 else 'above'} the winner. Outside them, "
     f"memory gives {entries.loc['memory', 'test']:.1%}, which cannot be set beside the winner's score."
 )
 
@@ -1247,6 +1374,150 @@ book.claims("K16")
 # datasets:
 #   imagery: {source: idiap_raw, subjects: [1, 2, 3]}
 # ```
+#
+# ### Train today, test tomorrow
+#
+# Will today's calibration still work tomorrow? We hold out a whole session, and test the book's own decoder, from
+# chapter 5. The public study has recordings of several days for this: Graz set 2b (Leeb et al. 2007), with nine people,
+# five days and three channels.
+
+# %%
+book.needs(
+    when=book.has("next_day") or book.has("next_day_sessions"), reason="it needs recordings of several days"
+)
+
+# %%
+days = book.table("next_day") if book.has("next_day") else book.table("next_day_sessions")
+by_person = days.query("labels == 'real'").pivot_table("balanced", "subject", "trained_on")
+yesterday = by_person["the day before"]
+change = mean_interval(100 * (yesterday - by_person["the same day"]))
+
+# %% tags=["hide-input"]
+text = f"Trained on the day before, the decoder scores {mean_interval(yesterday).clip():.0%}"
+if len(yesterday) > 1:
+    text += f", and people range from {yesterday.min():.0%} to {yesterday.max():.0%}"
+if change.high < 0:
+    meaning = "a score within one day promises too much for the next"
+elif change.low > 0:
+    meaning = "here yesterday's calibration is the better one"
+else:
+    meaning = "a loss overnight is neither shown nor ruled out"
+say(f"{text}. That is {change:+.1f} points against training on the same day, so {meaning}.")
+
+# %% [markdown]
+# Our copy of set 2b stores each day's trials in shuffled order, so its same-day score trains on trials from before and
+# after each test trial, and may be a little too kind. Its people also helped to shape the decoder. Chapter 8 follows
+# the signal into a new day without labels.
+#
+# ### What is left without the eyes?
+#
+# We score pipelines from this book, leak-free, under the lesson's two controls for the eyes. A third regresses out the
+# rhythms at O1 and O2, for the sight of the cue. The single numbers are slow waves, and Sonkin's *area and length*
+# keep those too. The other pipelines begin at 8 Hz. No control is exact, so the losses are rough sizes.
+
+# %%
+book.needs("cohort", "eye_controls")
+
+# %% tags=["hide-input"]
+controlled = of_new_people(book.table("eye_controls"))
+by_control = controlled.pivot_table("accuracy", "pipeline", "control", sort=False)
+show(by_control.rename_axis("Pipeline").rename(columns=lambda name: name[0].upper() + name[1:]), ".1%")
+for (name, control), own in controlled.groupby(["pipeline", "control"], sort=False):
+    if name.endswith("one number") and estimate(own).high < 0.5:
+        say(
+            f"*{name}* is below chance under *{control}*: a wave still follows the hand, with its sign reversed."
+        )
+
+
+# %% tags=["hide-input"]
+def loss(pipeline, control, rows=controlled):
+    """The points of accuracy that a control costs a pipeline, over the people of these rows."""
+    each = rows[rows["pipeline"] == pipeline].pivot_table("accuracy", "subject", "control")
+    return mean_interval(100 * (each["as recorded"] - each[control]).dropna())
+
+
+slow, ours = "area and length, all sites", "the decoder, six sites, trained"
+
+# %% tags=["hide-input"]
+if ours in by_control.index:
+    on_slow, on_ours = loss(slow, "eyes regressed out"), loss(ours, "eyes regressed out")
+    text = f"Regressing out the eyes costs area and length {on_slow:.1f} points, and the book's decoder {on_ours:.1f}."
+    if on_slow.low > 0 and on_ours.high < 3:
+        text += " **A pipeline that keeps slow waves lives partly on the eyes. The decoder does not.**"
+    elif on_ours.low > 0:
+        text += " **So here some of the decoder's score may be the eyes'.**"
+    elif on_slow.low > 0:
+        text += " So the slow waves live partly on the eyes. Whether the decoder does is not settled."
+    else:
+        text += " So this control shows a loss for neither."
+    say(
+        f"{text} Starting a second later costs them {loss(slow, 'a second later'):.1f} and "
+        f"{loss(ours, 'a second later'):.1f}."
+    )
+
+# %% tags=["hide-input"]
+if ours in by_control.index:
+    if "O1 and O2 regressed out" in by_control:
+        say(f"Taking out O1 and O2 costs the decoder {loss(ours, 'O1 and O2 regressed out'):.1f} points.")
+    second_half = controlled[controlled["subject"].isin(book.new_people("cohort", "cohort"))]
+    if 0 < len(second_half) < len(controlled):
+        on_slow, on_ours = (loss(one, "eyes regressed out", second_half) for one in (slow, ours))
+        say(
+            f"We chose the regression's band on the cohort's first half. In the other {on_ours.n} people alone, it "
+            f"costs {on_slow:.1f} and {on_ours:.1f}."
+        )
+
+# %% [markdown]
+# ### Does a neural network escape the eyes?
+#
+# Wang et al. (2020) report 82 % on new people from PhysioNet's data set, with all 64 sites and no filter. Their network
+# is **EEGNet** (Lawhern et al. 2018), a small one that learns its own filters from the samples. We train it on two
+# thirds of the cohort at a time, with Braindecode (Schirrmeister et al. 2017), after whitening each person by their own
+# covariance (He and Wu 2020). Then we take away the slow waves, the frontal sites, or both; *all sites* are the
+# cohort's own, 16 in the public study. There its training was *designed on* the cohort's first half, and the other
+# half was *scored once*.
+
+# %%
+book.needs("cohort", "eegnet_cohort")
+
+# %% tags=["hide-input"]
+networks = book.table("eegnet_cohort").copy()
+once = networks["subject"].isin(book.new_people("cohort", "cohort"))
+networks["input"] = networks["band"] + ", " + networks["sites"] + " sites"
+networks.loc[networks["labels"] == "shuffled", "input"] += ", shuffled labels"
+networks["people"] = np.where(once, "Scored once", "Designed on")
+table = networks.groupby(["input", "people"], sort=False).apply(estimate).unstack(sort=False)
+show(table.iloc[:, ::-1].rename_axis("EEGNet reads"), ".1%")
+
+# %% tags=["hide-input"]
+each = networks[once if once.any() else ~once].pivot_table("accuracy", "subject", "input")
+removals = {
+    "the slow waves": "8-30 Hz, all sites",
+    "the frontal sites": "raw, no frontal sites",
+    "both": "8-30 Hz, no frontal sites",
+}
+costs = {
+    what: mean_interval(100 * (each["raw, all sites"] - each[left]))
+    for what, left in removals.items()
+    if left in each
+}
+
+# %% tags=["hide-input"]
+text = (
+    f"In points, the network loses {listing(f'{cost:.1f} without {what}' for what, cost in costs.items())}."
+)
+if "both" in costs and costs["both"].low > 0:
+    text += " **So its best score needs signals that the eyes can reach, and is no measure of imagery.**"
+    if costs["both"].value > costs["the slow waves"].value + costs["the frontal sites"].value:
+        text += " Taking away only one of the two hides this, since the other makes up for it."
+elif all(cost.low <= 0 for cost in costs.values()):
+    text += " So here it is not shown to need signals that the eyes can reach."
+say(text)
+
+# %% [markdown]
+# Such a loss need not all be the eyes', since the brain makes slow and frontal signals too. Nor is what remains pure
+# imagery, while it includes O1 and O2. And this is no re-run of the published network, which had more sites, more
+# people and longer training than the public study gives ours.
 #
 # ## Summary
 #
@@ -1387,25 +1658,25 @@ def select_and_classify(X, y, train, test, n):
 # %% tags=["check"]
 with self_check():
     rng = np.random.default_rng(0)
-    X, y = rng.normal(size=(600, 80)), rng.integers(0, 2, 600)
+    data, labels = rng.normal(size=(600, 80)), rng.integers(0, 2, 600)
     train, test = np.split(rng.permutation(600), 2)
-    answers = np.asarray(select_and_classify(X, y, train, test, 10))
+    answers = np.asarray(select_and_classify(data, labels, train, test, 10))
     assert answers.shape == test.shape, "Return one predicted label for each test row, not a score."
-    other_y, other_X = y.copy(), X.copy()
-    other_y[test] = 1 - y[test]
-    assert np.array_equal(answers, select_and_classify(X, other_y, train, test, 10)), (
+    other_labels, other_data = labels.copy(), data.copy()
+    other_labels[test] = 1 - labels[test]
+    assert np.array_equal(answers, select_and_classify(data, other_labels, train, test, 10)), (
         "A leak: your predictions depend on the test labels. Neither the ranking nor LDA may see them."
     )
-    other_X[test[150:]] = 5 + X[test[150:]] * rng.uniform(1, 20, 80)
-    assert np.array_equal(answers[:150], select_and_classify(other_X, y, train, test, 10)[:150]), (
+    other_data[test[150:]] = 5 + data[test[150:]] * rng.uniform(1, 20, 80)
+    assert np.array_equal(answers[:150], select_and_classify(other_data, labels, train, test, 10)[:150]), (
         "A leak: your predictions depend on the other test rows. Learn any scaling from the training rows."
     )
     for planted, sizes in (([3, 40], [0.9, -0.9]), ([5, 17, 33, 60, 71], [0.8, -0.8, 0.8, -0.8, 0.8])):
-        signal = X.copy()
-        signal[:, planted] += np.outer(y, sizes)
+        signal = data.copy()
+        signal[:, planted] += np.outer(labels, sizes)
         few = signal[:, planted]
-        expected = LinearDiscriminantAnalysis().fit(few[train], y[train]).predict(few[test])
-        assert np.array_equal(select_and_classify(signal, y, train, test, len(planted)), expected), (
+        expected = LinearDiscriminantAnalysis().fit(few[train], labels[train]).predict(few[test])
+        assert np.array_equal(select_and_classify(signal, labels, train, test, len(planted)), expected), (
             "No leak, but the wrong features. Keep exactly `n`, and count a gap in either direction."
         )
 

@@ -34,7 +34,7 @@
 # %% tags=["parameters"]
 study = "demo"  # "demo", "public", or the path of your study file
 subject = None  # the featured subject; None takes the book's choice
-source_radius = 0.065  # metres from the centre of the head, for the examples worked on this page
+source_radius = 0.065  # metres from the centre of the head, from 0.05 to 0.07, for the worked examples
 prune = 0.5  # from 0, which keeps every edge of a forest, to 1, which keeps only its heaviest
 
 # %%
@@ -42,18 +42,22 @@ import numpy as np
 import pandas as pd
 
 from bcibook.chapter import Chapter
+from bcibook.evaluation.intervals import mean_interval
 from bcibook.evaluation.protocols import leak_free_folds
 from bcibook.experiments.source_space.thesis_setup import as_headset
 from bcibook.methods.source_space import head_model as head
 from bcibook.methods.source_space.inverse import eloreta, pseudoinverse, source_strength, thesis_inverse
 from bcibook.methods.source_space.spanning_tree import across_midline, forest_balance, four_forests, t_matrix
 from bcibook.methods.source_space.tree_classifier import SpanningTreeClassifier, frame_spectra
+from bcibook.parameters import number
 from bcibook.plots import source_space as draw
 from bcibook.plots.scores import dot_plot, estimate
 from bcibook.prose import listing, say, show
 from bcibook.recordings.montage import CAP_64, has_position, positions
 
 book = Chapter("06_source_space", study, subject)
+number("prune", prune, 0, 1)
+radius = number("source_radius", source_radius, 0.05, 0.07)
 
 # %% [markdown]
 # ## From sources to electrodes
@@ -101,7 +105,7 @@ def dipole_field(electrodes, sources, conductivity=0.33):
 
 
 # %%
-sources = head.source_grid(source_radius)
+sources = head.source_grid(radius)
 cap = positions(CAP_64)
 cap *= head.SCALP_RADIUS / np.linalg.norm(cap, axis=1, keepdims=True)
 uniform = dipole_field(cap, sources)
@@ -115,21 +119,32 @@ say(f"Our lead field has {len(uniform)} rows and {uniform.shape[1]:,} columns, a
 
 # %%
 K = head.lead_field(cap, sources, kernel="layered")
-under_c3 = np.linalg.norm(sources - head.on_sphere(35, 0, source_radius), axis=1).argmin()
-outwards = sources[under_c3] / source_radius
+under_c3 = np.linalg.norm(sources - head.on_sphere(35, 0, radius), axis=1).argmin()
+outwards = sources[under_c3] / radius
 arrows = {"Pointing outwards": outwards, "Pointing to the nose": [0, 1, 0]}
 patterns = {}
 for name, arrow in arrows.items():
     J = np.zeros((len(sources), 3))
     J[under_c3] = arrow
     patterns[name] = K @ J.ravel()
+
+# %%
 caption = "One dipole under C3, seen from above with the nose up. Its direction decides where the scalp's peaks lie."
 book.figure(draw.dipole_patterns(patterns, CAP_64), "patterns", caption, simulated=True)
+for name, pattern in patterns.items():
+    size = np.abs(pattern) / np.abs(pattern).max()
+    loudest = CAP_64[size.argmax()]
+    above = (
+        "right above it"
+        if loudest == "C3"
+        else f"and C3 reads only {size[list(CAP_64).index('C3')]:.0%} as much"
+    )
+    say(f"{name}, the dipole is loudest at {loudest}, {above}.")
 
 # %% [markdown]
 # A single point in the brain shows on much of the scalp. And when the arrow lies along the scalp, as it does in the
-# wall of one of the cortex's grooves, the electrode right above it reads almost nothing. The loudest electrode need
-# not be over the source.
+# wall of one of the cortex's grooves, the electrode right above it lies between the two peaks. The loudest electrode
+# need not be over the source.
 #
 # > **In short.** The lead field is a matrix, computed from the shape of the head, that turns currents in the brain into
 # > voltages at the electrodes. Every source reaches many electrodes.
@@ -159,6 +174,7 @@ def minimum_norm(K, share=1 / 9):
     return K.T @ np.linalg.inv(overlap + penalty * np.eye(len(K)))
 
 
+# %%
 tiny = np.array([[1, 1, 0], [0, 1, 1]])
 answer = minimum_norm(tiny, share=0) @ [1, 1]
 assert np.allclose(answer, [1 / 3, 2 / 3, 1 / 3])
@@ -188,24 +204,30 @@ estimates = {
     "Headset, minimum norm": minimum_norm(K_ring) @ on_ring,
     "Headset, eLORETA": eloreta(ring, sources) @ on_ring,
 }
-strengths, misses = {}, []
-for name, J in estimates.items():
-    strengths[name] = np.linalg.norm(J.reshape(-1, 3), axis=1)
-    miss = np.linalg.norm(sources[strengths[name].argmax()] - sources[under_c3])
-    misses.append(f"{1000 * miss:.0f} mm")
+strengths = {name: np.linalg.norm(J.reshape(-1, 3), axis=1) for name, J in estimates.items()}
 
 # %%
 seen_by = dict(zip(strengths, [cap, ring, ring], strict=True))
-caption = (
-    "Three estimates of one dipole (cross). With no electrode (dots) near it, the image is misplaced or wide."
-)
+caption = "Three estimates of one dipole (cross), from the electrodes that the dots mark."
 book.figure(draw.source_maps(strengths, seen_by, sources[under_c3]), "one_dipole", caption, simulated=True)
-say(f"From left to right, the peak misses the dipole by {listing(misses)}.")
+
+# %% tags=["hide-input"]
+misses = [1000 * np.linalg.norm(sources[one.argmax()] - sources[under_c3]) for one in strengths.values()]
+widths = [np.mean(one > one.max() / 2) for one in strengths.values()]
+text = (
+    f"From left to right, the peak misses the dipole by {listing(f'{miss:.0f} mm' for miss in misses)}, and "
+    f"{listing(f'{width:.0%}' for width in widths)} of the sources have more than half its strength."
+)
+if misses[1] > max(misses[0], misses[2]) and widths[2] > widths[0]:
+    text += (
+        " **So with no electrode near the source, the minimum norm misplaces it, and eLORETA finds it only as a wide "
+        "blur.**"
+    )
+say(text)
 
 # %% [markdown]
-# With the headset, the minimum norm drifts towards the nearest electrodes, where a little current explains a lot.
-# eLORETA has its peak in the right place, but lights up half the head. And this test is kind, since the model that we
-# invert is the very one that made the data. No real head is a sphere.
+# The minimum norm drifts towards the nearest electrodes, where a little current explains a lot. And this test is kind,
+# since the model that we invert is the very one that made the data. No real head is a sphere.
 #
 # > **In short.** Many patterns of current give the same voltages, so an inverse must prefer one; the minimum norm
 # > prefers the weakest. Its image is blurred, and is drawn towards the electrodes.
@@ -249,6 +271,8 @@ placed = [name for name in recording.ch_names if has_position(name)]
 trials = recording.trials(headset.task, 0.5, min(recording.duration, 4), band=(8, 13), channels=placed)
 trials = trials[np.isin(trials.labels, headset.trials.classes)]
 is_left = trials.labels == headset.left
+
+# %%
 say(
     f"We have {len(trials)} trials on {len(placed)} channels. The headset keeps {listing(headset.trials.ch_names)}."
 )
@@ -268,24 +292,51 @@ for name in sites:
     power[name] = source_power(signals[name], trials.sfreq, T)
     ratio = power[name][is_left].mean(axis=(0, 1)) / power[name][~is_left].mean(axis=(0, 1))
     decibels[name] = 10 * np.log10(ratio)
+
+# %%
 caption = (
     "Blue sources are quieter with the left hand, and red ones with the right. Rings mark the hand areas."
 )
 book.figure(draw.contrast_maps(decibels, sites), "mu_sources", caption)
 
-# %%
-for name, change in decibels.items():
-    lowest = sources[change.argmin()]
-    away = np.linalg.norm(lowest - head.on_sphere(35, 180, source_radius))
-    say(
-        f"{name}: the left hand's deepest loss, {abs(change.min()):.1f} dB, lies in the "
-        f"{'right' if lowest[0] > 0 else 'left'} hemisphere, {1000 * away:.0f} mm from the point under C4."
-    )
-
 # %% [markdown]
 # The textbook picture is blue in the right ring and red in the left. The inverse knows nothing of hands or of the motor
-# strip, so where that picture appears, it came from the data. Now compare the two maps. The model can only share out
-# what the electrodes picked up, and far from the hand areas they pick up mostly other things.
+# strip, so where that picture appears, it came from the data.
+
+# %% tags=["hide-input"]
+to_c3, to_c4 = (np.linalg.norm(sources - area, axis=1) for area in head.on_sphere(35, [0, 180], radius))
+contrasts = {}
+for name, change in decibels.items():
+    lowest = change.argmin()
+    left_ring, right_ring = (change[away < radius * np.radians(15)].mean() for away in (to_c3, to_c4))
+    contrasts[name] = left_ring - right_ring
+    what = "deepest loss" if change[lowest] < 0 else "smallest gain"
+    textbook = "is" if right_ring < 0 < left_ring else "is not"
+    say(
+        f"{name}: the left hand's {what}, {abs(change[lowest]):.1f} dB, lies in the "
+        f"{'right' if sources[lowest, 0] > 0 else 'left'} hemisphere, {1000 * to_c4[lowest]:.0f} mm from the point "
+        f"under C4. The right ring averages {right_ring:+.1f} dB and the left {left_ring:+.1f}, which {textbook} the "
+        "textbook picture."
+    )
+
+# %% tags=["hide-input"]
+with_all, with_headset = contrasts.values()
+if len(placed) == len(headset.trials.ch_names):
+    say("The headset keeps every channel of this recording, so the two maps are the same.")
+elif with_all < 0.5:
+    say(
+        "Even all the electrodes show little or none of the expected contrast, so the headset has little to lose."
+    )
+elif with_headset <= 0:
+    say("**The headset loses the contrast between the hand areas** that all the electrodes show.")
+elif with_headset < with_all:
+    say(f"**The headset keeps {with_headset / with_all:.0%} of the contrast between the hand areas.**")
+else:
+    say("Here the headset shows the contrast between the hand areas as strongly as all the electrodes do.")
+
+# %% [markdown]
+# The model can only share out what the electrodes picked up, and far from the hand areas they pick up mostly other
+# things.
 #
 # > **In short.** To map a rhythm, invert the filtered signals, take each source's power, and compare two conditions.
 # > The map can show only what reached the electrodes.
@@ -315,7 +366,7 @@ hands = np.repeat(["left", "right"], 30)
 rhythms = rng.normal(size=(len(hands), 2, 192))  # under C3 and under C4; three seconds at 64 Hz
 rhythms[hands == "left", 1] /= 2
 rhythms[hands == "right", 0] /= 2
-areas = head.on_sphere(35, [0, 180], source_radius)
+areas = head.on_sphere(35, [0, 180], radius)
 field = head.lead_field(ring, areas, kernel="layered")
 made = np.column_stack([field[:, :3] @ areas[0], field[:, 3:] @ areas[1]]) @ rhythms
 made += 0.2 * made.std() * rng.normal(size=made.shape)
@@ -349,13 +400,20 @@ def compare(activity):
     return (mean[:, None] - mean[None, :]) / uncertainty
 
 
+# %%
 assert compare(np.array([[4, 1], [6, 3]]))[0, 1] == 3
 t = compare(activity[0])
 assert np.allclose(t, t_matrix(activity[0]))
-positive = np.mean(across_midline(t) > 0)
-say(f"Our matrix equals the library's. Of its left-right entries, {positive:.0%} are positive.")
+say("Our function gives 3 for that pair, and the library's matrix for the first made trial.")
+
+# %%
 caption = "The t matrix of a left-hand trial. The framed blocks set left regions against right; red votes for 'left'."
 book.figure(draw.t_matrix_image(t), "t_matrix", caption, simulated=True)
+positive = np.mean(across_midline(t) > 0)
+vote = (
+    "most of them vote for the correct hand" if positive > 0.5 else "a count of them would not name the hand"
+)
+say(f"Of the left-right entries, {positive:.0%} are positive, so {vote}.")
 
 # %% [markdown]
 # A cell is red where its row's region is the more active. The matrix mirrors itself with the sign changed, and only the
@@ -423,20 +481,31 @@ def balance(t):
     return total
 
 
+# %%
 forests = four_forests(t)
 assert np.isclose(balance(t), forest_balance(forests))
 say(
     f"This trial's balance is {balance(t):+.1f} by our code, and {forest_balance(forests):+.1f} by the library's."
 )
 
+# %% [markdown]
+# Edges tend to gather at a few vertices, the loudest and the quietest regions. The thesis can also *prune* the light
+# edges away, and the figure draws pale any that would go.
+
 # %%
+pruned = four_forests(t, prune=prune)
 caption = "The four forests of the same trial. Thicker edges are heavier, and the heavier colour wins."
-book.figure(draw.forest_panels(forests, four_forests(t, prune=prune)), "forests", caption, simulated=True)
+book.figure(draw.forest_panels(forests, pruned), "forests", caption, simulated=True)
+
+# %% tags=["hide-input"]
+whole, thinned = ("left" if forest_balance(one) > 0 else "right" for one in (forests, pruned))
+say(
+    f"The forests answer '{whole}', {'rightly' if whole == hands[0] else 'wrongly'}. Pruning at {prune:g} keeps "
+    f"{np.count_nonzero(pruned)} of their {np.count_nonzero(forests)} edges, and "
+    f"{'leaves the answer as it was' if thinned == whole else 'reverses the answer'}."
+)
 
 # %% [markdown]
-# Most edges gather at a few vertices, the loudest and the quietest regions. The pale edges are light ones, which the
-# thesis can optionally *prune* away.
-#
 # > **In short.** A maximum spanning tree keeps the heaviest edges that close no loop. The thesis weighs the trees that
 # > favour the left hand against those that favour the right.
 
@@ -453,40 +522,82 @@ def says_left(activity):
     return np.array([balance(compare(trial)) > 0 for trial in activity])
 
 
-say(
-    f"In the made world, the trees get {np.mean(says_left(activity) == (hands == 'left')):.0%} of the trials right."
-)
+# %%
+score = np.mean(says_left(activity) == (hands == "left"))
+say(f"In the made world, the trees get {score:.0%} of the trials right.")
+if score > 0.75:
+    say(
+        "So the idea is sound, even with no electrode over the hand areas, when those areas are all there is to hear."
+    )
 
 # %% [markdown]
-# So the idea is sound, even with no electrode over the hand areas, when those areas are all there is to hear. A real
-# head has other rhythms, and one hemisphere may always be the louder, which a rule with nothing to learn cannot allow
-# for. So for the featured person we also try a change of our own: divide each region by its usual activity, measured
-# on the other runs. A last row replaces the trees by a plain sum of the framed blocks. Removing one step to see what
-# it was worth is called an **ablation**.
+# A real head has other rhythms, and one hemisphere may always be the louder, which a rule with nothing to learn cannot
+# allow for. So for the featured person we also try a change of our own: divide each region by its usual activity,
+# measured on the other runs. A last rule replaces the trees by a plain sum of the framed blocks. Removing one step to
+# see what it was worth is called an **ablation**.
 
 # %%
 book.needs("imagery", "tree_variants", when=suits, reason=unsuited)
 
+
 # %%
-accuracy = {}
-for name in power:
-    recorded = regional(power[name])
-    scaled = np.zeros(recorded.shape)
+def scale(activity):
+    """Each region's activity over its mean in the trials of the other folds."""
+    scaled = np.zeros(activity.shape)
     for train, test in leak_free_folds(trials):
-        scaled[test] = recorded[test] / recorded[train].mean(axis=(0, 1))
-    plain_sum = across_midline(t_matrix(scaled)).sum(axis=(1, 2, 3))
-    answers = {
-        "trees": says_left(recorded),
-        "scaled, trees": says_left(scaled),
-        "scaled, plain sum": plain_sum > 0,
-    }
-    accuracy[name] = {rule: np.mean(answer == is_left) for rule, answer in answers.items()}
-show(pd.DataFrame(accuracy).rename_axis("rule"), ".0%")
-say(f"With {len(trials)} trials, guessing usually scores within {98 / len(trials) ** 0.5:.0f} points of 50%.")
+        scaled[test] = activity[test] / activity[train].mean(axis=(0, 1))
+    return scaled
+
+
+rules = {
+    "trees": says_left,
+    "scaled, trees": lambda activity: says_left(scale(activity)),
+    "scaled, plain sum": lambda activity: across_midline(t_matrix(scale(activity))).sum(axis=(1, 2, 3)) > 0,
+}
+
+# %%
+accuracy = pd.DataFrame()
+for name in power:
+    for rule, decide in rules.items():
+        accuracy.loc[rule, name] = np.mean(decide(regional(power[name])) == is_left)
+show(accuracy.rename_axis("rule"), ".0%")
+
+# %% tags=["hide-input"]
+margin = 0.98 / len(trials) ** 0.5
+text = f"With {len(trials)} trials, guessing usually scores within {100 * margin:.0f} points of 50%."
+above = list(accuracy.columns[accuracy.max() > 0.5 + margin])
+if not above:
+    say(f"{text} No rule does better than that, so this person cannot show what any step is worth.")
+else:
+    lead = accuracy.loc["scaled, trees", "All electrodes"] - accuracy.loc["scaled, trees", "Headset"]
+    if above == ["All electrodes"]:
+        text += " **Only with all the electrodes does a rule beat that: none makes up for what the headset lacks.**"
+    elif len(placed) > len(headset.trials.ch_names):
+        text += " A rule beats that even on the headset."
+    if len(placed) > len(headset.trials.ch_names):
+        text += f" For the scaled trees, the other electrodes are worth {100 * lead:+.0f} points."
+    say(text)
+
+# %% tags=["hide-input"]
+scaling = 100 * (accuracy.loc["scaled, trees"] - accuracy.loc["trees"])
+trees = 100 * (accuracy.loc["scaled, trees"] - accuracy.loc["scaled, plain sum"])
+text = (
+    f"Scaling is worth {scaling.iloc[0]:+.0f} points with all the electrodes and {scaling.iloc[1]:+.0f} on the "
+    f"headset. The trees are worth {trees.iloc[0]:+.0f} and {trees.iloc[1]:+.0f} over a plain sum."
+)
+if trees.abs().max() <= 5:
+    text += " **So a plain sum nearly equals the trees.**"
+elif trees.max() <= 5:
+    text += " **So a plain sum nearly equals the trees, or beats them.**"
+elif trees.max() <= 100 * margin:
+    text += " That is too little, on so few trials, to show that the trees are needed."
+else:
+    text += " So in this person the trees do add something."
+say(text)
 
 # %% [markdown]
-# Read along a row for what the electrodes are worth, and compare the last two rows for what the trees are worth. This
-# is one person, and one picked for a plain effect if the data are public, so take it as an illustration.
+# This is one person, and one picked for a plain effect if the data are public, so take it as an illustration. The
+# audit takes the method apart for everyone.
 #
 # > **In short.** The rule works when the hand areas are the loudest thing that the electrodes hear. Before crediting a
 # > clever step, replace it with the plainest thing that could do its job.
@@ -535,10 +646,22 @@ named = {
 scores = {named[name]: estimate(rows) for name, rows in free.groupby("variant", sort=False) if name in named}
 show(pd.DataFrame({"method": list(scores), "accuracy (95 % interval)": list(scores.values())}), ".0%")
 
+# %% tags=["hide-input"]
+clear = [f"*{name}*" for name, score in scores.items() if score.low > 0.5]
+unclear = [f"*{name}*" for name, score in scores.items() if score.low <= 0.5]
+if not clear:
+    text = "No interval lies above 50%, so no method is shown to beat guessing on these channels."
+elif not unclear:
+    text = "Every interval lies above 50%, so each method beats guessing on these channels."
+else:
+    text = f"The interval lies above 50% for {listing(clear)}, but not for {listing(unclear)}."
+    if not any(name.startswith("*trees") for name in clear):
+        text += " **So these channels hold something to decode, and the trees are not shown to find it.**"
+say(text)
+
 # %% [markdown]
-# An interval that includes 50 % cannot be told from guessing. An inverse is only a fixed set of weighted sums of the
-# channels, so a trained spatial filter is free to learn the same weights, or better ones. (The book's decoder was
-# designed on the public study's people here, though with other sites.)
+# An inverse is only a fixed set of weighted sums of the channels, so a trained spatial filter is free to learn the same
+# weights, or better ones. (In the public study, the book's decoder was designed on these people, with other sites.)
 #
 # > **In short.** Invert only quantities that add, such as potentials or Fourier coefficients, and take the power
 # > afterwards. An inverse rearranges what the electrodes recorded; it adds no measurement.
@@ -575,11 +698,23 @@ for kernel in ("thesis", "dipole", "layered"):
 for kernel, field in fields.items():
     conditions.loc[kernel, "r with layered"] = np.corrcoef(field.ravel(), fields["layered"].ravel())[0, 1]
 show(conditions.rename_axis("kernel"), ".2f")
+
+# %% tags=["hide-input"]
+kernel, at = (conditions.filter(like="mm").stack() - 22).abs().idxmax()
+alike = conditions["r with layered"]
+text = f"The nearest to her 22 is the {kernel} kernel {at}, with {conditions.loc[kernel, at]:.1f}."
+if alike["thesis"] > alike["dipole"]:
+    text += (
+        f" Her kernel is more like the layered head (r = {alike['thesis']:.2f}) than the true dipole formula is "
+        f"({alike['dipole']:.2f}). So the wrong exponent is no disaster: it spreads the potential, and so does a skull."
+    )
+say(text)
+
+# %%
 book.claims("J4")
 
 # %% [markdown]
-# The last column shows that the wrong exponent is no disaster: it spreads the potential, and so does a skull. "The
-# thesis method" below means that kernel at 65 mm, with the pseudoinverse.
+# "The thesis method" below means her kernel at 65 mm, with the pseudoinverse.
 
 # %% [markdown]
 # ### Which inverse?
@@ -594,17 +729,36 @@ book.claims("J4")
 book.needs("inverse_operators", "localisation")
 
 # %%
-miss = book.table("localisation").groupby(["kernel", "inverse"])["error_mm"].median()
+missed = book.table("localisation").groupby(["kernel", "inverse"])["error_mm"].median()
 operators = book.table("inverse_operators").set_index(["kernel", "inverse"])
-table = pd.DataFrame({"‖TK − I‖": operators["tk_distance"]}).assign(**{"miss (mm)": miss})
-show(table, {"‖TK − I‖": ".2f", "miss (mm)": ".0f"})
-say(f"A random point under the regions misses by {miss['none', 'guess']:.0f} mm.")
+inverses = pd.DataFrame({"‖TK − I‖": operators["tk_distance"]}).assign(**{"miss (mm)": missed})
+show(inverses, {"‖TK − I‖": ".2f", "miss (mm)": ".0f"})
+
+# %% tags=["hide-input"]
+distances, errors = inverses["‖TK − I‖"], inverses["miss (mm)"]
+text = (
+    f"A random point under the regions misses by {missed['none', 'guess']:.0f} mm, the thesis method by "
+    f"{errors['thesis', 'pseudoinverse']:.0f}, and the best inverse, {errors.idxmin()[1]}, by {errors.min():.0f}."
+)
+if distances[errors.idxmin()] > distances.min():
+    text += (
+        f" Her distances all lie between {distances.min():.2f} and {distances.max():.2f}, and do not put that inverse "
+        "first. **So they are no guide to which inverse finds a source.**"
+    )
+say(text)
+
+# %% tags=["hide-input"]
 smooth, plain = (operators.loc["thesis", name] for name in ("LORETA", "pseudoinverse"))
 say(
     f"LORETA takes {smooth['multiplications'] / plain['multiplications']:.0f} times the multiplications of the "
     f"pseudoinverse. On the computer that ran the experiment, that was {1000 * smooth['cpu_seconds']:.0f} ms against "
     f"{1000 * plain['cpu_seconds']:.1f} ms."
 )
+
+# %%
+book.needs()
+
+# %%
 book.claims("J5", "J6")
 
 # %% [markdown]
@@ -637,20 +791,37 @@ published = {"12 Hz, 2-4": 0.792, "12 Hz, 4-6": 0.857, "12 Hz, 6-8": 0.759, "12 
 published |= {"20 Hz, 2-4": 0.761, "20 Hz, 4-6": 0.818, "20 Hz, 6-8": 0.786, "20 Hz, 8-10": 0.871}
 caption = "Accuracy at each fixed setting. Circles are subjects, bars 95 % intervals, and stars her own test results."
 book.figure(dot_plot(settings, "setting", chance=0.5, published=published), "settings", caption)
+
+# %% tags=["hide-input"]
+by_setting = {name: estimate(own) for name, own in settings.groupby("setting")}
+means = [score.value for score in by_setting.values()]
+text = f"The settings average from {min(means):.0%} to {max(means):.0%}"
+if max(means) < min(published.values()):
+    text += f", below even the lowest of hers, {min(published.values()):.0%}"
+beating = [name for name, score in by_setting.items() if score.low > 0.5]
+say(f"{text}. The interval lies above chance for {len(beating) or 'none'} of the {len(means)}.")
 if "20 Hz, 8-10" not in set(settings["setting"]):
-    say(
-        "These trials end before her best setting, 20 Hz in frames 8-10. IDIAP's last long enough; see below."
-    )
+    say("These trials end before her best setting, 20 Hz in frames 8-10. IDIAP's, below, last long enough.")
 
 # %% [markdown]
 # Then we let it choose. *As published* keeps each person's best setting, as her headline does; *leak-free* chooses on
 # other trials. The leak is mild, and her own best settings were the ones that her training set had picked. But on a
-# few dozen trials even the best of nine coin-tossers looks skilled, as shuffled labels show.
+# few dozen trials even the best of nine coin-tossers can look skilled, so we also shuffle the labels.
 
 # %%
 method = variants.query("variant == 'thesis method'")
-table = method.pivot_table("accuracy", "labels", "protocol")
-show(table.rename(columns={"as_published": "as published", "leak_free": "leak-free"}), ".0%")
+chosen = method.pivot_table("accuracy", "labels", "protocol")
+show(chosen.rename(columns={"as_published": "as published", "leak_free": "leak-free"}), ".0%")
+
+# %% tags=["hide-input"]
+flattery = 100 * (chosen["as_published"] - chosen["leak_free"])
+text = (
+    f"Choosing on the test trials adds {flattery['real']:.0f} points on the real labels, and "
+    f"{flattery['shuffled']:.0f} on shuffled ones."
+)
+if chosen.loc["shuffled", "as_published"] >= chosen.loc["real", "leak_free"]:
+    text += " So choosing alone, with nothing to decode, scores as much as the method does leak-free."
+say(text)
 
 # %% [markdown]
 # We also try the recordings of several days, if the study has them. The public ones have only C3, Cz and C4, which
@@ -667,7 +838,14 @@ if book.has("tree_settings_sessions"):
     say(
         f"On the recordings of several days, the average setting scores {estimate(central):.0%}, and {signs:.0%} of t "
         "has her sign."
+        + (
+            " So her sign is the commoner there."
+            if signs.low > 0.5
+            else " Her sign is not shown to be the commoner."
+        )
     )
+
+# %%
 book.claims("J1", "J7", "J10")
 
 # %% [markdown]
@@ -706,14 +884,38 @@ kinds = {
 ordered = pd.concat([free[free["kind"] == kind] for kind in kinds]).replace({"kind": kinds})
 caption = "Leak-free accuracy with one step changed. No decision counts as an error, so a row can fall below chance."
 book.figure(draw.variant_plot(ordered), "ablations", caption)
+
+# %% tags=["hide-input"]
+each = free.pivot_table("accuracy", "subject", "variant", sort=False)
+changes = {name: mean_interval(100 * (each[name] - each["thesis method"]).dropna()) for name in each}
+better = [f"*{name}*" for name, change in changes.items() if change.low > 0]
+worse = [f"*{name}*" for name, change in changes.items() if change.high < 0]
+text = (
+    f"the thesis method is beaten by {listing(better)}"
+    if better
+    else "no row is shown to beat the thesis method"
+)
+say(f"Person by person, {text}." + f" It does better than {listing(worse)}." * bool(worse))
+
+# %% tags=["hide-input"]
+summed = changes["plain sum of t"]
+if estimate(free[free["variant"].isin(["thesis method", "plain sum of t"])]).low <= 0.5:
+    meaning = "but the two together are not shown to beat guessing, so that says little of the trees"
+elif summed.high < 0:
+    meaning = "so here the trees do add something"
+else:
+    meaning = "so the trees are not shown to add anything"
+say(f"A plain sum in place of the trees changes accuracy by {summed:+.1f} points, {meaning}.")
+
+# %% tags=["hide-input"]
 noise = book.table("symmetric_noise").iloc[0]
 bias = noise["called_left"] / noise["n_trials"]
 say(f"On noise that favours neither side, her method says 'left' {bias:.0%} of the time.")
 
 # %% [markdown]
-# The best of twenty rows is flattered, just as the best of nine settings was. The bias on noise comes from a lopsided
-# model: the regions are turned 5° off the midline, and only the left hemisphere is split in two. The second card asks
-# whether tied edges, which allow several maximum trees, can change an answer.
+# Among so many rows, one or two may differ by luck, and the best is flattered, just as the best setting was. A bias on
+# noise comes from a lopsided model: the regions are turned 5° off the midline, and only the left hemisphere is split
+# in two. The second card asks whether tied edges, which allow several maximum trees, can change an answer.
 
 # %%
 book.needs()
@@ -738,9 +940,21 @@ asked = ["thesis method", "dipole kernel", "eLORETA", "plain sum of t", "sensor 
 short = idiap.query("frames == 3 and variant in @asked")
 ax = dot_plot(short, "variant", hue="protocol", chance=0.5, published={"thesis method": 0.70})
 caption = (
-    "Left against right hand on IDIAP's spectra. With three subjects (circles), the 95 % intervals are wide."
+    "Left against right hand on IDIAP's spectra. With so few subjects (circles), the 95 % intervals are wide."
 )
 book.figure(ax, "idiap", caption)
+
+# %% tags=["hide-input"]
+fair = short.query("protocol == 'leak_free'").groupby("variant")["accuracy"].mean()
+text = (
+    f"Leak-free, the trees average {fair['thesis method']:.0%}, a plain sum {fair['plain sum of t']:.0%}, and sensor "
+    f"asymmetry, with no head model at all, {fair['sensor asymmetry']:.0%}."
+)
+if fair[["plain sum of t", "sensor asymmetry"]].min() >= fair["thesis method"]:
+    text += (
+        " **So on the data that she used, the plainer rules do at least as well as the trees, on average.**"
+    )
+say(text)
 
 # %%
 tested = (
@@ -769,6 +983,9 @@ entries = pd.DataFrame(
 chance = 1 / entries["classes"]
 entries["share of the way"] = (entries["accuracy"] - chance) / (1 - chance)
 show(entries, {"accuracy": ".1%", "share of the way": ".2f"})
+share = entries["share of the way"]
+behind = [name for name in ("the thesis", "our repeat") if share[name] < share["fifth place"]]
+say(f"On that scale, {listing(behind)} would come behind the competition's fifth place.")
 
 # %%
 book.needs()
@@ -801,7 +1018,7 @@ from bcibook.practice import practice_recording
 from bcibook.recordings.montage import positions
 from bcibook.selfcheck import self_check
 
-sources = head.source_grid()
+grid = head.source_grid()
 
 # %% [markdown]
 # ### Exercise 1: source power from a covariance
@@ -812,9 +1029,9 @@ sources = head.source_grid()
 # hand loses most mu power. Why are the channels' own powers, the diagonal of $C$, not enough?
 
 # %%
-trials = practice_recording("imagery").trials(tmin=0.5, band=(8, 13))
-K = head.lead_field(positions(trials.ch_names), sources, kernel="dipole")
-T = K.T @ np.linalg.inv(K @ K.T + np.sum(K**2) / len(K) / 9 * np.eye(len(K)))
+mu = practice_recording("imagery").trials(tmin=0.5, band=(8, 13))
+gain = head.lead_field(positions(mu.ch_names), grid, kernel="dipole")
+inverse = gain.T @ np.linalg.inv(gain @ gain.T + np.sum(gain**2) / len(gain) / 9 * np.eye(len(gain)))
 
 
 # %% tags=["exercise"]
@@ -829,20 +1046,22 @@ def power_from_covariance(T, C):
 
 # %% tags=["check"]
 with self_check():
-    C = np.cov(trials.data[0], bias=True)
-    got = power_from_covariance(T, C)
-    slow = np.var(T @ trials.data[0], axis=1).reshape(-1, 3).sum(axis=1)
+    C = np.cov(mu.data[0], bias=True)
+    got = power_from_covariance(inverse, C)
+    slow = np.var(inverse @ mu.data[0], axis=1).reshape(-1, 3).sum(axis=1)
     assert np.shape(got) == slow.shape, "Give one number for each source, not for each of its directions."
-    assert np.allclose(power_from_covariance(T, 4 * C) / got, 4), "That is an amplitude, and not a power."
-    assert not np.allclose(power_from_covariance(T, np.diag(np.diag(C))) / got, 1), (
+    assert np.allclose(power_from_covariance(inverse, 4 * C) / got, 4), (
+        "That is an amplitude, and not a power."
+    )
+    assert not np.allclose(power_from_covariance(inverse, np.diag(np.diag(C))) / got, 1), (
         "You use only the channels' own powers, and ignore how they vary together."
     )
     assert not np.allclose(3 * got / slow, 1), "The three directions' powers add up; do not average them."
     assert np.allclose(got / slow, 1), (
         "Take the diagonal of T C T', in which each source has three entries in a row."
     )
-    left, right = (np.cov(np.hstack(trials.data[trials.labels == hand])) for hand in ("left", "right"))
-    lowest = sources[np.argmin(power_from_covariance(T, left) / power_from_covariance(T, right))]
+    left, right = (np.cov(np.hstack(mu.data[mu.labels == hand])) for hand in ("left", "right"))
+    lowest = grid[np.argmin(power_from_covariance(inverse, left) / power_from_covariance(inverse, right))]
     print(f"The left hand loses most power in the {'right' if lowest[0] > 0 else 'left'} hemisphere.")
 
 
@@ -944,21 +1163,19 @@ def standardised_inverse(K):
 
 
 # %% tags=["check"]
-K_ring = head.lead_field(head.thesis_electrodes(head.EMOTIV), sources, kernel="dipole")
-arrows = np.random.default_rng(0).normal(size=sources.shape)
-potentials = np.sum(K_ring.reshape(len(K_ring), -1, 3) * arrows, axis=2).T
+ring_gain = head.lead_field(head.thesis_electrodes(head.EMOTIV), grid, kernel="dipole")
+arrows = np.random.default_rng(0).normal(size=grid.shape)
+potentials = np.sum(ring_gain.reshape(len(ring_gain), -1, 3) * arrows, axis=2).T
 with self_check():
-    got = standardised_inverse(K_ring.copy())
-    assert np.shape(got) == K_ring.T.shape, "Stack the sources' blocks of three rows again."
+    got = standardised_inverse(ring_gain.copy())
+    assert np.shape(got) == ring_gain.T.shape, "Stack the sources' blocks of three rows again."
     assert np.isfinite(got).all(), "Take the root of the matrix, through eigh, and not of each entry."
-    block = got[:3] @ K_ring[:, :3]
+    block = got[:3] @ ring_gain[:, :3]
     assert not np.allclose(block, np.eye(3)), "You divided by the whole matrix, and not by its square root."
-    assert np.allclose(block @ block, pseudoinverse(K_ring)[:3] @ K_ring[:, :3]), (
+    assert np.allclose(block @ block, pseudoinverse(ring_gain)[:3] @ ring_gain[:, :3]), (
         "Treat a source's three rows together, with one 3 by 3 matrix on their left."
     )
-    assert localisation_error(potentials, sources, got, sources).max() == 0, (
-        "Each source needs its own matrix."
-    )
+    assert localisation_error(potentials, grid, got, grid).max() == 0, "Each source needs its own matrix."
 
 
 # %% tags=["mistake"]
