@@ -21,7 +21,7 @@
 # we get excellent scores from data that hold nothing to learn, and find out why. You will learn to
 #
 # - write linear discriminant analysis, nearest neighbours and a tangent-space classifier;
-# - test them on unseen runs and days, and say how sure the score is;
+# - test them on unseen runs, and say how sure the score is;
 # - find and repair the three leaks that most often flatter an EEG classifier;
 # - measure how much of a score comes from the eyes;
 # - put a method of your own to the same test.
@@ -561,14 +561,10 @@ def overlap(hop=hop):
     X, y = np.log(cut.data.var(axis=-1)), shuffle_by_trial(cut, book.seed)
     leaky = cross_val_score(one_neighbour, X, y, cv=shuffled_folds).mean()
     fair = cross_val_score(one_neighbour, X, y, cv=whole_trials, groups=cut.trial).mean()
-    return draw.overlapping(hop, leaky, fair, len(uncut), chance=1 / len(cut.classes)), (
-        f"At a hop of {hop:g} s, shuffled windows score {leaky:.0%} on meaningless labels and whole trials {fair:.0%}"
-        + (
-            f": the leak is worth {100 * (leaky - fair):.0f} points."
-            if leaky > fair + 0.05
-            else ": little or no leak."
-        )
-    )
+    points = round(100 * leaky) - round(100 * fair)
+    meaning = f"the leak is worth {points} points" if points > 5 else "little or no leak shows"
+    sentence = f"At a hop of {hop:g} s, shuffled windows score {leaky:.0%} and whole trials {fair:.0%}, so {meaning}."
+    return draw.overlapping(hop, leaky, fair, len(uncut), chance=1 / len(cut.classes)), sentence
 
 
 # %%
@@ -697,7 +693,7 @@ else:
 
 # %% [markdown]
 # No way of splitting repairs this leak. Nor do shuffled labels expose it: shuffling destroys the blocks, the score
-# falls to chance, and all looks well.
+# falls to chance, and all looks well. The audit measures what the other two leaks are worth in published pipelines.
 #
 # > **In short.** If classes are recorded in blocks, a classifier can learn the time instead of the task. Only the
 # > recording can prevent it: interleave the classes in random order.
@@ -734,9 +730,9 @@ say(
 )
 
 # %% [markdown]
-# Nothing was fitted, so nothing can leak, and what such a rule gains is real. It is just not imagery, and it would
-# vanish in use, where no cue shows the answer. Now everyone who played no part in designing this book's decoder: when
-# does the wave come, and how far does it spread?
+# Nothing was fitted, so nothing can leak, and whatever such a rule gains beyond luck is real. It is just not imagery,
+# and it would vanish in use, where no cue shows the answer. Now everyone who played no part in designing this book's
+# decoder: when does the wave come, and how far does it spread?
 
 # %%
 waves, scalp = of_new_people(book.table("gaze_waves")), of_new_people(book.table("gaze_sites"))
@@ -877,8 +873,8 @@ means = contest.pivot_table("accuracy", "model", "labels")
 show(means, ".0%")
 stray = (means["shuffled"] - contest["chance"].mean()).abs().max()
 say(
-    f"The two means differ by {100 * np.ptp(means['real']):.0f} points. On shuffled labels, where there is nothing to "
-    f"learn, a mean strays up to {100 * stray:.0f} points from chance."
+    f"The two means differ by {np.ptp(np.round(100 * means['real'])):.0f} points. On shuffled labels, where there is "
+    f"nothing to learn, a mean strays up to {100 * stray:.0f} points from chance."
 )
 
 # %% [markdown]
@@ -976,11 +972,11 @@ largest = listing(f"*{leak}* ({points:+.0f} points)" for leak, points in worth.h
 text = f"On the real labels, the largest are {largest}."
 unsure = [f"*{leak}*" for leak in worth.index if mean_interval(gains[leak]["real"]).low <= 0]
 if len(unsure) == len(worth):
-    text += " No interval lies above zero, so any of these gains may be luck."
+    text += " These people are too few, or differ too much, to show that any of the gains is usual."
 elif unsure:
     text += f" No gain is shown for {listing(unsure)}."
 say(text)
-if book.has("baselines"):
+if book.has("baselines") and mean_interval(gains[worth.idxmax()]["real"]).low > 0:
     standard = book.table("baselines").query("montage == 'all'").groupby("method")["accuracy"].mean()
     if len(standard) == 2 and worth.max() > 2 * (between := 100 * np.ptp(standard)):
         say(
@@ -1019,7 +1015,7 @@ say(
     f"{means['shuffled', 'as_published'][winner]:.0%} on shuffled labels, and {fair[winner]:.0%} leak-free. "
     f"Leak-free, all lie between {fair.min():.0%} and {fair.max():.0%}, with {fair.idxmax()} ahead."
 )
-if means["shuffled", "as_published"][winner] > fair.max():
+if means["shuffled", "as_published"][winner] > fair.max() + 0.1:
     say("**So the leader needs no real labels to beat every leak-free score: its lead is the leak's.**")
 
 # %%
@@ -1080,7 +1076,7 @@ for name, own in lengths.groupby("classifier", sort=False):
     (surest, fastest), (score, bits) = by_length.idxmax(), by_length.max()
     text = f"{name} is most accurate on windows of {surest:g} s, with {score:.0%}."
     if bits > 0:
-        text += f" It carries the most, {bits:.1f} bits a minute, on those of {fastest:g} s"
+        text += f" It carries the most information, {bits:.1f} bits a minute, on those of {fastest:g} s"
         text += ", so a longer window does not repay the wait." if fastest < surest else "."
     say(text)
 
@@ -1449,7 +1445,7 @@ if ours in by_control.index:
     elif on_slow.low > 0:
         text += " So the slow waves live partly on the eyes. Whether the decoder does is not settled."
     else:
-        text += " So this control shows a loss for neither."
+        text += " So neither is shown to depend on the eyes."
     say(
         f"{text} Starting a second later costs them {loss(slow, 'a second later'):.1f} and "
         f"{loss(ours, 'a second later'):.1f}."

@@ -133,13 +133,9 @@ caption = "One dipole under C3, seen from above with the nose up. Its direction 
 book.figure(draw.dipole_patterns(patterns, CAP_64), "patterns", caption, simulated=True)
 for name, pattern in patterns.items():
     size = np.abs(pattern) / np.abs(pattern).max()
-    loudest = CAP_64[size.argmax()]
-    above = (
-        "right above it"
-        if loudest == "C3"
-        else f"and C3 reads only {size[list(CAP_64).index('C3')]:.0%} as much"
-    )
-    say(f"{name}, the dipole is loudest at {loudest}, {above}.")
+    loudest, at_c3 = CAP_64[size.argmax()], size[list(CAP_64).index("C3")]
+    rest = "right above it" if loudest == "C3" else f"and C3 reads only {at_c3:.0%} as much"
+    say(f"{name}, the dipole is loudest at {loudest}, {rest}.")
 
 # %% [markdown]
 # A single point in the brain shows on much of the scalp. And when the arrow lies along the scalp, as it does in the
@@ -563,37 +559,36 @@ for name in power:
 show(accuracy.rename_axis("rule"), ".0%")
 
 # %% tags=["hide-input"]
-margin = 0.98 / len(trials) ** 0.5
-text = f"With {len(trials)} trials, guessing usually scores within {100 * margin:.0f} points of 50%."
-above = list(accuracy.columns[accuracy.max() > 0.5 + margin])
+margin, points = 98 / len(trials) ** 0.5, (100 * accuracy).round()
+above = list(accuracy.columns[100 * accuracy.max() > 50 + margin])
+text = f"With {len(trials)} trials, guessing usually scores within {margin:.0f} points of 50%."
 if not above:
-    say(f"{text} No rule does better than that, so this person cannot show what any step is worth.")
-else:
-    lead = accuracy.loc["scaled, trees", "All electrodes"] - accuracy.loc["scaled, trees", "Headset"]
-    if above == ["All electrodes"]:
-        text += " **Only with all the electrodes does a rule beat that: none makes up for what the headset lacks.**"
-    elif len(placed) > len(headset.trials.ch_names):
+    text += " No rule does better than that, so this person cannot show what any step is worth."
+elif len(placed) > len(headset.trials.ch_names):
+    if "Headset" in above:
         text += " A rule beats that even on the headset."
-    if len(placed) > len(headset.trials.ch_names):
-        text += f" For the scaled trees, the other electrodes are worth {100 * lead:+.0f} points."
-    say(text)
+    else:
+        text += " **Only with all the electrodes does a rule beat that: none makes up for what the headset lacks.**"
+    lead = points.loc["scaled, trees", "All electrodes"] - points.loc["scaled, trees", "Headset"]
+    text += f" For the scaled trees, the other electrodes are worth {lead:+.0f} points."
+say(text)
 
 # %% tags=["hide-input"]
-scaling = 100 * (accuracy.loc["scaled, trees"] - accuracy.loc["trees"])
-trees = 100 * (accuracy.loc["scaled, trees"] - accuracy.loc["scaled, plain sum"])
-text = (
-    f"Scaling is worth {scaling.iloc[0]:+.0f} points with all the electrodes and {scaling.iloc[1]:+.0f} on the "
-    f"headset. The trees are worth {trees.iloc[0]:+.0f} and {trees.iloc[1]:+.0f} over a plain sum."
-)
+scaling = points.loc["scaled, trees"] - points.loc["trees"]
+trees = points.loc["scaled, trees"] - points.loc["scaled, plain sum"]
 if trees.abs().max() <= 5:
-    text += " **So a plain sum nearly equals the trees.**"
+    meaning = "**So a plain sum nearly equals the trees.**"
 elif trees.max() <= 5:
-    text += " **So a plain sum nearly equals the trees, or beats them.**"
-elif trees.max() <= 100 * margin:
-    text += " That is too little, on so few trials, to show that the trees are needed."
+    meaning = "**So a plain sum nearly equals the trees, or beats them.**"
+elif trees.max() <= margin:
+    meaning = "That is too little, on so few trials, to show that the trees are needed."
 else:
-    text += " So in this person the trees do add something."
-say(text)
+    meaning = "So in this person the trees do add something."
+if above:
+    say(
+        f"Scaling is worth {scaling.iloc[0]:+.0f} points with all the electrodes and {scaling.iloc[1]:+.0f} on the "
+        f"headset. Over a plain sum, the trees are worth {trees.iloc[0]:+.0f} and {trees.iloc[1]:+.0f}. {meaning}"
+    )
 
 # %% [markdown]
 # This is one person, and one picked for a plain effect if the data are public, so take it as an illustration. The
@@ -700,7 +695,7 @@ for kernel, field in fields.items():
 show(conditions.rename_axis("kernel"), ".2f")
 
 # %% tags=["hide-input"]
-kernel, at = (conditions.filter(like="mm").stack() - 22).abs().idxmax()
+kernel, at = (conditions.filter(like="mm").stack() - 22).abs().idxmin()
 alike = conditions["r with layered"]
 text = f"The nearest to her 22 is the {kernel} kernel {at}, with {conditions.loc[kernel, at]:.1f}."
 if alike["thesis"] > alike["dipole"]:
@@ -814,10 +809,10 @@ chosen = method.pivot_table("accuracy", "labels", "protocol")
 show(chosen.rename(columns={"as_published": "as published", "leak_free": "leak-free"}), ".0%")
 
 # %% tags=["hide-input"]
-flattery = 100 * (chosen["as_published"] - chosen["leak_free"])
+flattery = (100 * chosen["as_published"]).round() - (100 * chosen["leak_free"]).round()
 text = (
-    f"Choosing on the test trials adds {flattery['real']:.0f} points on the real labels, and "
-    f"{flattery['shuffled']:.0f} on shuffled ones."
+    f"Choosing on the test trials is worth {flattery['real']:+.0f} points on the real labels, and "
+    f"{flattery['shuffled']:+.0f} on shuffled ones."
 )
 if chosen.loc["shuffled", "as_published"] >= chosen.loc["real", "leak_free"]:
     text += " So choosing alone, with nothing to decode, scores as much as the method does leak-free."

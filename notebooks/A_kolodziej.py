@@ -42,7 +42,7 @@
 
 # %% tags=["parameters"]
 study = "demo"  # "demo", "public", or the path of your study file
-subject = None  # not used here, since no table features one person
+subject = None  # must stay None, since no table here features one person
 
 # %% tags=["hide-input"]
 from bcibook.chapter import Chapter

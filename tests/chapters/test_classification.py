@@ -1,6 +1,7 @@
 import re
 
 import pytest
+from lessons import ONE_PERSON_AND_NO_EFFECT, said
 
 
 def test_tangent_space_baseline_matches_the_reference_figures(real):
@@ -86,3 +87,27 @@ def test_idiap_entries_within_the_rules_gain_on_the_last_second_and_memory_gains
         0.58 < scores["last second"].mean() < scores["best of three models"].mean() < scores["memory"].mean()
     )
     assert scores["memory"].mean() > 0.6865
+
+
+def test_the_public_study_draws_its_conclusions_and_follows_the_parameters():
+    text = said("04", "published", hop=0.25, restarts=3)
+    for conclusion in (
+        "the clock alone would pass for a working decoder",
+        "a leak is worth far more than the choice between them",
+        "No gain is shown for *PCA fitted on everything*.",
+        "its lead is the leak's",
+        "what a short hop buys is mostly the leak",
+        "summing is not shown to help",
+        "a loss overnight is neither shown nor ruled out",
+    ):
+        assert conclusion in text
+    assert "At a hop of 0.25 s, shuffled windows" in text and "the best of 3 averages" in text
+
+
+def test_one_person_with_no_effect_is_credited_with_no_signal(tmp_path):
+    (tmp_path / "mine.yaml").write_text(ONE_PERSON_AND_NO_EFFECT)
+    text = said("04", tmp_path / "mine.yaml")
+    assert (
+        "neither is shown to beat guessing" in text and "the eyes are not shown to give the hand away" in text
+    )
+    assert re.findall(r"\*\*So .*|The wave peaks|lasts as imagery would|people range|1 people", text) == []

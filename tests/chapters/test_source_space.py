@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from lessons import ONE_PERSON_AND_NO_EFFECT, said
 
 from bcibook.datasets.idiap import IdiapRecording, Spectra
 from bcibook.datasets.simulated.imagery import SimulatedImagery
@@ -81,6 +82,31 @@ def test_the_chapter_finds_the_planted_loss_of_mu_power_and_decodes_its_made_wor
     text = small.text("06_source_space")
     assert int(re.search(r"All electrodes: .* right hemisphere, (\d+) mm from", text)[1]) < 20
     assert int(re.search(r"the trees get (\d+)% of the trials right", text)[1]) > 90
+
+
+def test_the_public_study_draws_its_conclusions_and_follows_the_parameters():
+    text = said("06", "published", prune=0, source_radius=0.05)
+    for conclusion in (
+        "The nearest to her 22 is the thesis kernel at 65 mm, with 22.3",
+        "these channels hold something to decode, and the trees are not shown to find it",
+        "no guide to which inverse finds a source",
+        "the plainer rules do at least as well as the trees",
+    ):
+        assert conclusion in text
+    assert re.search(r"Pruning at 0 keeps (\d+) of their \1 edges", text)
+    trees, plain = (
+        np.array(re.search(rf"scaled, {rule} \| (\d+)% \| (\d+)%", text).groups(), int)
+        for rule in ("trees", "plain sum")
+    )
+    assert ("a plain sum nearly equals the trees" in text) == (max(trees - plain) <= 5)
+
+
+def test_one_person_with_no_effect_ranks_no_rule_and_no_electrodes(tmp_path):
+    (tmp_path / "mine.yaml").write_text(ONE_PERSON_AND_NO_EFFECT)
+    text = said("06", tmp_path / "mine.yaml")
+    assert "the two maps are the same" in text and "cannot show what any step is worth" in text
+    assert "no method is shown to beat guessing" in text
+    assert re.findall("nearly equals|is the textbook picture|electrodes are worth", text) == []
 
 
 def test_idiap_comes_near_the_published_figure(real):
