@@ -122,7 +122,7 @@ assert np.isclose(w[1] / w[0], -1, atol=0.05)
 say(f"The weights are in the ratio 1 to {w[1] / w[0]:.2f}: LDA has found the subtraction.")
 
 # %% [markdown]
-# EEG is like that, since neighbouring electrodes share most of their noise. Our two real features are the logarithm of
+# EEG is like that, since neighbouring electrodes share most of their noise. Our two features are the logarithm of
 # the 8-30 Hz power at C3 and at C4, or at the nearest electrodes. Imagining the left hand should weaken it at C4, and
 # the right hand at C3. The logarithm makes the clouds about as symmetric as LDA assumes.
 
@@ -361,7 +361,7 @@ assert np.allclose(features, [np.log(2), 0, -np.log(2)])
 say(f"The three features are {listing(f'{value:.2f}' for value in features)}.")
 
 # %% [markdown]
-# Now take up to eight real electrodes around the motor strip. A touch of shrinkage keeps every eigenvalue above zero,
+# Now take up to eight electrodes around the motor strip. A touch of shrinkage keeps every eigenvalue above zero,
 # as the logarithm requires. We check against pyRiemann, and average each class before and after the mapping.
 
 # %%
@@ -972,7 +972,7 @@ largest = listing(f"*{leak}* ({points:+.0f} points)" for leak, points in worth.h
 text = f"On the real labels, the largest are {largest}."
 unsure = [f"*{leak}*" for leak in worth.index if mean_interval(gains[leak]["real"]).low <= 0]
 if len(unsure) == len(worth):
-    text += " These people are too few, or differ too much, to show that any of the gains is usual."
+    text += " The group is too small or too varied to show that any of these gains is usual."
 elif unsure:
     text += f" No gain is shown for {listing(unsure)}."
 say(text)
@@ -1036,7 +1036,7 @@ book.needs("imagery", "hop_sweep", "window_sweep")
 hops = book.table("hop_sweep").query("protocol != 'whole_trials'")
 stars = {0.0625: 0.958, 0.5: 0.716}
 figure = draw.real_and_shuffled(curve_plot, hops, "hop", xlabel="Hop (s)", log=True, published=stars)
-caption = "What a shorter hop buys 10-NN on eight channels. Stars are the thesis's, on three classes."
+caption = "What a shorter hop buys 10-NN on up to eight channels. Stars are the thesis's, on three classes."
 book.figure(figure, "hops", caption)
 
 # %% tags=["hide-input"]
@@ -1050,7 +1050,7 @@ text = (
 if (
     bought["shuffled", "as_published"]
     > bought["real", "as_published"] / 2
-    > max(bought["real", "leak_free"], 0)
+    > max(bought["real", "leak_free"], 2)
 ):
     text += " So what a short hop buys is mostly the leak."
 say(text)
@@ -1185,7 +1185,7 @@ say(
     f"{lead['real', 'as_published']:+.1f} as published, {lead['shuffled', 'as_published']:+.1f} the same way "
     f"on shuffled labels, and {lead['real', 'leak_free']:+.1f} leak-free."
 )
-if lead["shuffled", "as_published"] > lead["real", "as_published"] / 2 > max(lead["real", "leak_free"], 0):
+if lead["shuffled", "as_published"] > lead["real", "as_published"] / 2 > max(lead["real", "leak_free"], 1):
     say("So here the networks' lead comes from picking them on the test set, since it needs no real labels.")
 
 # %%
@@ -1280,7 +1280,7 @@ text = (
 if (
     spread["shuffled", "as_published"]
     > spread["real", "as_published"] / 2
-    > max(spread["real", "leak_free"], 0)
+    > max(spread["real", "leak_free"], 1)
 ):
     text += " So most of that gap is the luck of choosing."
 means = tuned.groupby(["labels", "protocol"])["accuracy"].mean()
