@@ -187,11 +187,11 @@ say(text)
 
 
 # %%
-def held_out(classify, X, y, folds, **settings):
+def held_out(classify, X, y, folds, **parameters):
     """Each row's label, as predicted by a classifier that was trained without its fold."""
     predicted = np.empty_like(y)
     for train, test in folds:
-        predicted[test] = classify(X[train], y[train], X[test], **settings)
+        predicted[test] = classify(X[train], y[train], X[test], **parameters)
     return predicted
 
 
@@ -745,8 +745,8 @@ book.figure(wave_and_map(waves, scalp), "gaze", caption)
 course = waves.pivot_table("microvolts", "time", "pair")
 peak, by_eyes = course["F7 F8"].idxmax(), scalp.query("electrode == 'F7'")
 who = "1 person" if len(by_eyes) == 1 else f"{len(by_eyes)} people"
-text = f"Over {who}, the one number scores **{estimate(by_eyes):.1%}**."
-if estimate(by_eyes).low <= 0.5:
+text = f"Over {who}, the one number scores **{estimate(by_eyes, 'balanced'):.1%}**."
+if estimate(by_eyes, "balanced").low <= 0.5:
     say(f"{text} So here the eyes are not shown to give the hand away.")
 else:
     say(
@@ -754,7 +754,7 @@ else:
         f"{course.loc[peak, 'F7 F8']:.0f} µV apart."
     )
     if "C3 C4" in course:
-        by_hands = estimate(scalp.query("electrode == 'C3'"))
+        by_hands = estimate(scalp.query("electrode == 'C3'"), "balanced")
         say(
             f"At C3 and C4 it keeps {course.loc[peak, 'C3 C4'] / course.loc[peak, 'F7 F8']:.0%} of that size, and the "
             f"same rule scores {by_hands:.1%} there."
@@ -772,7 +772,7 @@ book.needs("cohort", "cue_course")
 
 # %% tags=["hide-input"]
 moments = of_new_people(book.table("cue_course"))
-ax = curve_plot(moments, "time", hue="pair", chance=0.5, xlabel="Time from the cue (s)", people=False)
+ax = curve_plot(moments, "time", hue="pair", value="balanced", chance=0.5, xlabel="Time from the cue (s)", people=False)
 caption = "When each pair's rhythm tells the hands apart. Bands are 95 % intervals over people."
 book.figure(ax, "cue_course", caption)
 
@@ -780,7 +780,7 @@ book.figure(ax, "cue_course", caption)
 for two_sites in ("O1 O2", "C3 C4"):
     own = moments[moments["pair"] == two_sites]
     if len(early := own.query("0 < time < 1")) and len(late := own.query("time > 2")):
-        first, last = estimate(early), estimate(late)
+        first, last = estimate(early, "balanced"), estimate(late, "balanced")
         if last.low > 0.5:
             meaning = "it lasts as imagery would"
         elif first.low > max(last.high, 0.5):
@@ -799,9 +799,10 @@ for two_sites in ("O1 O2", "C3 C4"):
 
 # %% tags=["hide-input"]
 if len(jump := moments.query("pair == 'F7 F8' and 0 < time < 0.5")):
-    passes = "some of the glance passes" if estimate(jump).low > 0.5 else "no glance is shown to pass"
+    at_jump = estimate(jump, "balanced")
+    passes = "some of the glance passes" if at_jump.low > 0.5 else "no glance is shown to pass"
     say(
-        f"At F7 and F8 the rule scores {estimate(jump):.1%} in the first half second, so {passes} the filter."
+        f"At F7 and F8 the rule scores {at_jump:.1%} in the first half second, so {passes} the filter."
     )
 
 # %% [markdown]
@@ -874,7 +875,7 @@ middle = (0.5, book.recording("imagery").duration - 0.5)  # seconds after the cu
 contest = compare({"mine": mine}, group, subjects=five, references=["tangent space"], window=middle, tell=say)
 
 # %%
-means = contest.pivot_table("accuracy", "model", "labels")
+means = contest.pivot_table("balanced", "model", "labels")
 show(means, ".0%")
 stray = (means["shuffled"] - contest["chance"].mean()).abs().max()
 say(
@@ -889,7 +890,7 @@ say(
 
 # %%
 outcome = plot_comparison(contest)
-caption = "Each person's accuracy with log power, less their accuracy with the tangent space."
+caption = "Each person's balanced accuracy with log power, less that with the tangent space."
 book.figure(outcome.figure, "own_method", caption, simulated=contest.attrs["simulated"])
 say(str(outcome))
 
@@ -1305,7 +1306,7 @@ book.claims("S11", "S12", "S15")
 #
 # A competition prevents leaks by withholding the test labels. Data set III of BCI Competition II has one person, three
 # channels, and 140 trials each for training and testing. The best published error is 10.7 %. Our entry applies LDA to
-# log band power every quarter second, and sums the evidence so far. The training half chooses all its settings.
+# log band power every quarter second, and sums the evidence so far. The training half chooses all its parameters.
 
 # %%
 book.needs("graz", "graz_entry")
@@ -1332,7 +1333,7 @@ if error.low <= 0.107 <= error.high:
 # Three of our entries keep to the rules: shrinkage LDA on the *last second* or on the *mean of eight rows*, and the
 # *best of three models*, which also tries an SVM and a forest of trees. Two break them. *Memory* carries its belief
 # from one answer to the next, so it notices a change late, and assumes that the classes take turns. *Task timing*
-# also expects a change when one is due, which is useless to someone who switches at will. All settings come from the
+# also expects a change when one is due, which is useless to someone who switches at will. All parameters come from the
 # training sessions, but we know which methods did well here, and the entrants did not.
 
 # %%
@@ -1421,10 +1422,10 @@ book.needs("cohort", "eye_controls")
 
 # %% tags=["hide-input"]
 controlled = of_new_people(book.table("eye_controls"))
-by_control = controlled.pivot_table("accuracy", "pipeline", "control", sort=False)
+by_control = controlled.pivot_table("balanced", "pipeline", "control", sort=False)
 show(by_control.rename_axis("Pipeline").rename(columns=lambda name: name[0].upper() + name[1:]), ".1%")
 for (name, control), own in controlled.groupby(["pipeline", "control"], sort=False):
-    if name.endswith("one number") and estimate(own).high < 0.5:
+    if name.endswith("one number") and estimate(own, "balanced").high < 0.5:
         say(
             f"*{name}* is below chance under *{control}*: a wave still follows the hand, with its sign reversed."
         )
@@ -1433,7 +1434,7 @@ for (name, control), own in controlled.groupby(["pipeline", "control"], sort=Fal
 # %% tags=["hide-input"]
 def loss(pipeline, control, rows=controlled):
     """The points of accuracy that a control costs a pipeline, over the people of these rows."""
-    each = rows[rows["pipeline"] == pipeline].pivot_table("accuracy", "subject", "control")
+    each = rows[rows["pipeline"] == pipeline].pivot_table("balanced", "subject", "control")
     return mean_interval(100 * (each["as recorded"] - each[control]).dropna())
 
 

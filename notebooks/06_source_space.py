@@ -671,7 +671,7 @@ say(text)
 # does not refute what she measured on her own.
 #
 # > **In short.** The thesis reports up to 87 % correct from a headset that misses the motor strip. We test that on
-# > other people, with every setting chosen apart from the test trials.
+# > other people, with every parameter chosen apart from the test trials.
 
 # %% [markdown]
 # ### Which head model?
@@ -759,9 +759,9 @@ book.claims("J5", "J6")
 # %% [markdown]
 # ### Does it work on a headset?
 #
-# Her *setting* is one frequency, 12, 20 or 22 Hz, and an interval of three frames: "2-4" runs from 0.5 to 2 s after the
-# cue. She allows each hand its own setting, but to pick by the hand you must know the answer, so we keep one for
-# both. First comes our made world, where a failure would mean a bug.
+# Her method has two *parameters*: a frequency, 12, 20 or 22 Hz, and an interval of three frames: "2-4" runs from 0.5 to
+# 2 s after the cue. She allows each hand its own, but to pick by the hand you must know the answer, so we keep one pair
+# for both. First comes our made world, where a failure would mean a bug.
 
 # %%
 book.needs()
@@ -774,34 +774,36 @@ say(
 )
 
 # %% [markdown]
-# Next, each setting on its own for everyone, which involves no choice and so cannot leak.
+# Next, each frequency and interval on its own for everyone, which involves no choice and so cannot leak.
 
 # %%
 book.needs("tree_settings", "tree_variants")
 
 # %%
-settings = book.table("tree_settings").query("labels == 'real'")
-settings = settings.assign(setting=settings["frequency"].astype(str) + " Hz, " + settings["interval"])
+fixed_pairs = book.table("tree_settings").query("labels == 'real'").copy()
+fixed_pairs["parameters"] = fixed_pairs["frequency"].astype(str) + " Hz, " + fixed_pairs["interval"]
 published = {"12 Hz, 2-4": 0.792, "12 Hz, 4-6": 0.857, "12 Hz, 6-8": 0.759, "12 Hz, 8-10": 0.804}
 published |= {"20 Hz, 2-4": 0.761, "20 Hz, 4-6": 0.818, "20 Hz, 6-8": 0.786, "20 Hz, 8-10": 0.871}
-caption = "Accuracy at each fixed setting. Circles are subjects, bars 95 % intervals, and stars her own test results."
-book.figure(dot_plot(settings, "setting", chance=0.5, published=published), "settings", caption)
+caption = "Accuracy with fixed parameters. Circles are subjects, bars 95 % intervals, and stars her own test results."
+book.figure(dot_plot(fixed_pairs, "parameters", chance=0.5, published=published), "settings", caption)
 
 # %% tags=["hide-input"]
-by_setting = {name: estimate(own) for name, own in settings.groupby("setting")}
-means = [score.value for score in by_setting.values()]
-text = f"The settings average from {min(means):.0%} to {max(means):.0%}"
+by_pair = {name: estimate(own) for name, own in fixed_pairs.groupby("parameters")}
+means = [score.value for score in by_pair.values()]
+text = f"These pairs of parameters average from {min(means):.0%} to {max(means):.0%}"
 if max(means) < min(published.values()):
     text += f", below even the lowest of hers, {min(published.values()):.0%}"
-beating = [name for name, score in by_setting.items() if score.low > 0.5]
+beating = [name for name, score in by_pair.items() if score.low > 0.5]
 say(f"{text}. The interval lies above chance for {len(beating) or 'none'} of the {len(means)}.")
-if "20 Hz, 8-10" not in set(settings["setting"]):
-    say("These trials end before her best setting, 20 Hz in frames 8-10. IDIAP's, below, last long enough.")
+if "20 Hz, 8-10" not in set(fixed_pairs["parameters"]):
+    say(
+        "These trials end before her best parameters, 20 Hz in frames 8-10. IDIAP's, below, last long enough."
+    )
 
 # %% [markdown]
-# Then we let it choose. *As published* keeps each person's best setting, as her headline does; *leak-free* chooses on
-# other trials. The leak is mild, and her own best settings were the ones that her training set had picked. But on a
-# few dozen trials even the best of nine coin-tossers can look skilled, so we also shuffle the labels.
+# Then we let it choose. *As published* keeps each person's best parameters, as her headline does; *leak-free* chooses
+# on other trials. The leak is mild, and her own best parameters were the ones that her training set had picked. But on
+# a few dozen trials even the best of nine coin-tossers can look skilled, so we also shuffle the labels.
 
 # %%
 method = variants.query("variant == 'thesis method'")
@@ -831,8 +833,8 @@ if book.has("tree_settings_sessions"):
     central = book.table("tree_settings_sessions").query("labels == 'real'")
     signs = estimate(central, "sign_agreement")
     say(
-        f"On the recordings of several days, the average setting scores {estimate(central):.0%}, and {signs:.0%} of t "
-        "has her sign."
+        f"On the recordings of several days, the average pair of parameters scores {estimate(central):.0%}, "
+        f"and {signs:.0%} of t has her sign."
         + (
             " So her sign is the commoner there."
             if signs.low > 0.5
@@ -846,10 +848,10 @@ book.claims("J1", "J7", "J10")
 # %% [markdown]
 # ### What calibration is worth
 #
-# The thesis says that the best setting is personal, and that a little training reveals it. Yet best settings would
-# differ between people on pure noise too. So we ask whether, on new trials, your own setting beats one borrowed from
-# the others, and the chosen interval beats the average one. We also train on fewer and fewer trials; needing few is a
-# virtue only above chance.
+# The thesis says that the best parameters are personal, and that a little training reveals them. Yet the best would
+# differ between people on pure noise too. So we ask whether, on new trials, your own parameters beat those borrowed
+# from the others, and the chosen interval beats the average one. We also train on fewer and fewer trials; needing few
+# is a virtue only above chance.
 
 # %%
 book.claims("J8", "J9", "J13")
@@ -908,8 +910,8 @@ bias = noise["called_left"] / noise["n_trials"]
 say(f"On noise that favours neither side, her method says 'left' {bias:.0%} of the time.")
 
 # %% [markdown]
-# Among so many rows, one or two may differ by luck, and the best is flattered, just as the best setting was. A bias on
-# noise comes from a lopsided model: the regions are turned 5° off the midline, and only the left hemisphere is split
+# Among so many rows, one or two may differ by luck, and the best is flattered, just as the best parameters were. A bias
+# on noise comes from a lopsided model: the regions are turned 5° off the midline, and only the left hemisphere is split
 # in two. The second card asks whether tied edges, which allow several maximum trees, can change an answer.
 
 # %%
@@ -959,7 +961,7 @@ late = book.table("tree_settings_idiap").query("labels == 'real'")
 late = late.groupby(["frequency", "interval"])["accuracy"].mean()
 say(
     f"On the test file the method scores {tested[3]:.0%}, or {tested.iloc[-1]:.0%} given {tested.index[-1]} frames. "
-    f"These tasks last long enough for all her settings, which score from {late.min():.0%} to {late.max():.0%}. At "
+    f"These tasks last long enough for all her parameters, which score from {late.min():.0%} to {late.max():.0%}. At "
     f"20 Hz in frames 8-10, where she reports 87.1 % on her headset, it scores {late[20, '8-10']:.0%}."
 )
 

@@ -118,22 +118,22 @@ say(
 ranges, fixed = book.printed("sonkin_ranges"), ours.query("choice == 'fixed'")
 
 
-def compare_ranges(rows, figure, settings):
-    """Say how far each person's best setting lies above their worst, in the thesis and here."""
+def compare_ranges(rows, figure, parameters):
+    """Say how far each person's best parameters score above their worst, in the thesis and here."""
     told = [
         f"{one.low}{f' to {one.high}' * (one.high > one.low)} points for {one.who}"
         for one in ranges[ranges["figure"] == figure].itertuples()
     ]
-    means = rows.groupby(["protocol", "labels", "subject", *settings])["accuracy"].mean()
+    means = rows.groupby(["protocol", "labels", "subject", *parameters])["accuracy"].mean()
     spread = 100 * means.groupby(level=[0, 1, 2]).agg(lambda own: own.max() - own.min())
     real, shuffled, fair = (
-        spread[way] for way in (("as_published", "real"), ("as_published", "shuffled"), ("leak_free", "real"))
+        spread[one] for one in (("as_published", "real"), ("as_published", "shuffled"), ("leak_free", "real"))
     )
     say(
-        f"He reports {'; and '.join(told)}. Here a person's best setting lies on average {real.mean():.1f} points "
+        f"He reports {'; and '.join(told)}. Here a person's best parameters score on average {real.mean():.1f} points "
         f"above their worst as published (at most {real.max():.1f}), {shuffled.mean():.1f} the same way on shuffled "
         f"labels, and {fair.mean():.1f} leak-free."
-        + " Shuffled labels give most of that range, so here it is little evidence of a personal best setting."
+        + " Shuffled labels give most of that range, so here it is little evidence that the best are personal."
         * bool(shuffled.mean() > real.mean() / 2)
     )
 
@@ -168,19 +168,19 @@ compare_ranges(shifted, "32", ["window", "shift"])
 # %% tags=["hide-input"]
 halves = fixed.query("k == 1 and shift == 0.5")
 figure, axes = plt.subplots(1, 3, sharey=True)
-ways = {
+schemes = {
     "As published": "protocol == 'as_published' and labels == 'real'",
     "As published, shuffled labels": "protocol == 'as_published' and labels == 'shuffled'",
     "Leak-free": "protocol == 'leak_free' and labels == 'real'",
 }
-for ax, (title, way) in zip(axes, ways.items(), strict=True):
+for ax, (title, scheme) in zip(axes, schemes.items(), strict=True):
     first = ax is axes[0]
-    curve_plot(halves.query(way), "window", hue="learner", chance=0.5, ax=ax, legend=first)
+    curve_plot(halves.query(scheme), "window", hue="learner", chance=0.5, ax=ax, legend=first)
     ax.set(title=title, xlabel="Window (samples of 2 ms)", xticks=sorted(set(halves["window"])))
     ax.label_outer()
 book.figure(figure, "windows", "After Figure 33. Dots are people; bands are 95 % intervals.")
 
-fair = halves.query(ways["Leak-free"]).pivot_table("accuracy", "window", "learner", sort=False)
+fair = halves.query(schemes["Leak-free"]).pivot_table("accuracy", "window", "learner", sort=False)
 say(
     f"Leak-free, every learner and window lies between {fair.min().min():.1%} and {fair.max().max():.1%}. The best "
     f"window is {listing(f'{fair[name].idxmax()} samples for the {name}' for name in fair)}."

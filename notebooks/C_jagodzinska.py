@@ -18,8 +18,8 @@
 # **Which hand does the spanning-tree classifier name, at each frequency and interval of Jagodzińska-Szymańska (2019)?**
 #
 # This page is for looking things up; chapter 6 teaches the method and gives the verdicts. Each of her Tables 1 to 16 is
-# a confusion matrix for one setting, pooled over three people. K2 is the left hand and K3 the right. An interval counts
-# frames of half a second: 2-4 runs from 0.5 to 2 s after the cue, and 8-10 from 3.5 to 5 s.
+# a confusion matrix for one frequency and interval, pooled over three people. K2 is the left hand and K3 the right. An
+# interval counts frames of half a second: 2-4 runs from 0.5 to 2 s after the cue, and 8-10 from 3.5 to 5 s.
 #
 # Her headset's recordings are private, so **all our values are from stand-ins**, and refute nothing about hers.
 #
@@ -31,7 +31,7 @@
 #   and each spectrum spans a second.
 #
 # She calibrates on 160 of 650 measurements, so we take the first quarter of each person's trials of each hand. A matrix
-# for a fixed setting involves no fitting and cannot leak. Only the choice of the best one can flatter.
+# for fixed parameters involves no fitting and cannot leak. Only the choice of the best ones can flatter.
 
 # %% tags=["parameters"]
 study = "demo"  # "demo", "public", or the path of your study file
@@ -102,9 +102,9 @@ for name, table in people.items():
     error = mean_interval(draw.total_error(own)).clip()
     left = (own["left_as_left"] + own["right_as_left"]).sum() / own["n_trials"].sum()
     say(
-        f"Over all settings, a person's test error in the {name} columns is {error:.0%}, and {left:.0%} of the answers "
-        "are K2."
-        + " That is not shown to beat chance, so these columns cannot rank her settings."
+        f"Over all frequencies and intervals, a person's test error in the {name} columns is {error:.0%}, and "
+        f"{left:.0%} of the answers are K2."
+        + " That is not shown to beat chance, so these columns cannot rank her parameters."
         * (error.high >= 0.5)
     )
 
@@ -114,7 +114,7 @@ book.needs(
 )
 
 # %% [markdown]
-# ## Does the best setting carry over?
+# ## Does the best interval carry over?
 #
 # She concludes that the best interval can be seen during calibration. The lowest of several errors on the same trials
 # is partly luck, so the table follows each frequency's best interval to the test trials, which had no say in the
@@ -132,7 +132,7 @@ for name, table in {"thesis": printed.assign(shuffle=0), **sums}.items():
     for frequency, own in best.groupby("frequency"):
         real, shuffled = own[own["shuffle"] == 0].iloc[0], own[own["shuffle"] > 0]
         rows.append(
-            {"data": name, "setting": f"{frequency} Hz, {real['interval']}"}
+            {"data": name, "parameters": f"{frequency} Hz, {real['interval']}"}
             | {"calibration error": real["calibration"], "test error": real["test"]}
             | {f"{part}, shuffled": shuffled[part].mean() for part in ("calibration", "test")}
         )
@@ -143,6 +143,6 @@ for name, own in chosen.groupby("data", sort=False).mean(numeric_only=True).drop
     tested = sums[name].query("part == 'test' and labels == 'real'")["error"].mean()
     say(
         f"For the {name} columns, the chosen intervals err on {own['calibration error']:.0%} of the calibration trials "
-        f"and {own['test error']:.0%} of the test trials, on which the average setting errs on {tested:.0%}. "
+        f"and {own['test error']:.0%} of the test trials, on which the average interval errs on {tested:.0%}. "
         f"On shuffled labels, choosing alone brings the calibration error to {own['calibration, shuffled']:.0%}."
     )

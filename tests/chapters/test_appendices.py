@@ -86,14 +86,12 @@ def test_a_cell_of_ours_stands_under_his_for_the_same_session(book, errors):
         ours, book.printed("kolodziej_errors").query("table == '9.33'"), ["classifier"]
     )
     lines = table.loc["9.33", "1", "SVM"]
-    assert (
-        list(lines.index) == ["thesis", "as published", "leak-free"]
-        and lines.loc["thesis", "session 2"] == 4.3
-    )
+    assert list(lines.index) == ["Thesis reports", "Ours, with the thesis's protocol", "Ours, leak-free"]
+    assert lines.loc["Thesis reports", "session 2"] == 4.3
     own = ours.query("preprocessing == 'none' and classifier == 'SVM' and protocol == 'leak_free'")
     real, shuffled = (100 * (1 - own[own["labels"] == labels]["accuracy"]) for labels in ("real", "shuffled"))
     expected = [real.iloc[0], np.nan, real.iloc[1], real.mean(), shuffled.mean()]
-    assert list(lines.loc["leak-free"]) == pytest.approx(expected, nan_ok=True)
+    assert list(lines.loc["Ours, leak-free"]) == pytest.approx(expected, nan_ok=True)
 
 
 def test_the_best_window_is_a_maximum_only_as_published():

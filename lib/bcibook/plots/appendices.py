@@ -11,6 +11,12 @@ from bcibook.plots.scores import estimate
 from bcibook.plots.style import BLACK, COLOURS, GUIDE, WIDTH, as_percent, colours, words
 
 _PROTOCOLS = ("as_published", "leak_free")
+# As on a claim's card, so that no line of ours passes for the thesis's.
+_WHOSE = {
+    "thesis": "Thesis reports",
+    "as published": "Ours, with the thesis's protocol",
+    "leak-free": "Ours, leak-free",
+}
 _PIPELINE = ["preprocessing", "features", "selection", "split", "classifier"]
 _CELLS = ["left_as_left", "left_as_right", "right_as_left", "right_as_right"]
 _MOST_PEOPLE, _MOST_SESSIONS = 8, 9
@@ -56,7 +62,7 @@ def sessions_beside(ours: pd.DataFrame, printed: pd.DataFrame, rows: Sequence[st
     keys = ["table", "subject", *rows]
     table = pd.concat(lines, ignore_index=True)
     table = table.iloc[np.argsort(table.groupby(keys, sort=False).ngroup().to_numpy(), kind="stable")]
-    return table.set_index([*keys, "protocol"]).rename_axis(index={"protocol": "measured"})
+    return table.assign(measured=table.pop("protocol").map(_WHOSE)).set_index([*keys, "measured"])
 
 
 def component_panels(panels: Mapping[str, pd.DataFrame]) -> Any:
@@ -83,13 +89,13 @@ def component_panels(panels: Mapping[str, pd.DataFrame]) -> Any:
 
 def plane_panels(points: pd.DataFrame) -> Any:
     """Windows on two components, coloured by class: as published, the same on shuffled labels, and leak-free."""
-    ways = {
+    schemes = {
         "As published": ("as_published", "real"),
         "As published, shuffled labels": ("as_published", "shuffled"),
         "Leak-free": ("leak_free", "real"),
     }
-    figure, axes = plt.subplots(1, len(ways), sharex=True, sharey=True, figsize=(WIDTH, 3.1))
-    for ax, (title, (protocol, labels)) in zip(axes, ways.items(), strict=True):
+    figure, axes = plt.subplots(1, len(schemes), sharex=True, sharey=True, figsize=(WIDTH, 3.1))
+    for ax, (title, (protocol, labels)) in zip(axes, schemes.items(), strict=True):
         own = points[(points["protocol"] == protocol) & (points["labels"] == labels)]
         for name, colour in colours(sorted(set(points["class"]))).items():
             ax.plot(*own.loc[own["class"] == name, ["first", "second"]].to_numpy().T, "o", ms=3, mew=0,
@@ -122,17 +128,17 @@ def person_panels(table: pd.DataFrame, x: str, hue: str, xlabel: str, named: str
     ``named`` formats a level of ``hue`` for the legend. Of many people, the first eight are drawn.
     """
     people, ticks = list(dict.fromkeys(table["subject"]))[:_MOST_PEOPLE], sorted(set(table[x]))
-    ways = {
+    schemes = {
         "As published": ("as_published", "real"),
         "The same, shuffled": ("as_published", "shuffled"),
         "Leak-free": ("leak_free", "real"),
     }
     figure, axes = plt.subplots(3, len(people), sharex=True, sharey=True, squeeze=False, figsize=(WIDTH, 5.2))
     means = table.groupby(["protocol", "labels", "subject", hue, x])["accuracy"].mean()
-    for row, (title, way) in zip(axes, ways.items(), strict=True):
+    for row, (title, scheme) in zip(axes, schemes.items(), strict=True):
         for ax, person in zip(row, people, strict=True):
             for level, colour in colours(sorted(set(table[hue]))).items():
-                curve = means.loc[(*way, person, level)].reindex(ticks)
+                curve = means.loc[(*scheme, person, level)].reindex(ticks)
                 ax.plot(range(len(ticks)), curve, "-o", ms=3, color=colour, label=named.format(level))
             ax.axhline(0.5, label="chance", **GUIDE)
             ax.set_xticks(range(len(ticks)), [f"{tick:g}" for tick in ticks], fontsize=7.5)
@@ -149,7 +155,7 @@ def total_error(counts: pd.DataFrame) -> pd.Series:
 
 
 def pooled(confusions: pd.DataFrame) -> pd.DataFrame:
-    """The counts of all people added up, for each part, setting and shuffle, with their ``error``."""
+    """The counts of all people added up, for each part, frequency, interval and shuffle, with their ``error``."""
     keys = ["part", "frequency", "interval", "labels", "shuffle"]
     sums = confusions.groupby(keys, sort=False)[[*_CELLS, "undecided", "n_trials"]].sum().reset_index()
     return sums.assign(error=total_error(sums))
@@ -160,11 +166,11 @@ def matrices_beside(printed: pd.DataFrame, ours: Mapping[str, pd.DataFrame]) -> 
     lines = []
     for hers in printed.to_dict("records"):
         sources, same = {"thesis": hers}, "part == @part and frequency == @hz and interval == @interval"
-        setting = {"part": hers["part"], "hz": hers["frequency"], "interval": hers["interval"]}
+        wanted = {"part": hers["part"], "hz": hers["frequency"], "interval": hers["interval"]}
         for name, table in ours.items():
-            found = table.query(f"labels == 'real' and {same}", local_dict=setting).to_dict("records")
+            found = table.query(f"labels == 'real' and {same}", local_dict=wanted).to_dict("records")
             sources[name] = found[0] if found else {}
-        title = {"table": hers["table"], "setting": f"{hers['frequency']} Hz, {hers['interval']}"}
+        title = {"table": hers["table"], "parameters": f"{hers['frequency']} Hz, {hers['interval']}"}
         for hand, code in (("left", "K2"), ("right", "K3")):
             line = (title if hand == "left" else dict.fromkeys(title, "")) | {"hand": code}
             for name, cells in sources.items():
