@@ -863,13 +863,8 @@ mine = make_pipeline(FunctionTransformer(log_power), LinearDiscriminantAnalysis(
 # %%
 group, five = book.study, book.subjects("imagery")[:5]
 if group.stored:
-<<<<<<< HEAD
     group, five = simulated_counterparts(group, people=5), None
-    say("Stored results cannot score a new method, so **simulated people stand in** here.")
-=======
-    group, five = simulated_stand_in(group, people=5), None
     say("Stored results cannot score a new method, so **this example uses simulated people**.")
->>>>>>> lessons2
 middle = (0.5, book.recording("imagery").duration - 0.5)  # seconds after the cue
 contest = compare({"mine": mine}, group, subjects=five, references=["tangent space"], window=middle, tell=say)
 
