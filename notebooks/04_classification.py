@@ -772,7 +772,9 @@ book.needs("cohort", "cue_course")
 
 # %% tags=["hide-input"]
 moments = of_new_people(book.table("cue_course"))
-ax = curve_plot(moments, "time", hue="pair", value="balanced", chance=0.5, xlabel="Time from the cue (s)", people=False)
+ax = curve_plot(
+    moments, "time", hue="pair", value="balanced", chance=0.5, xlabel="Time from the cue (s)", people=False
+)
 caption = "When each pair's rhythm tells the hands apart. Bands are 95 % intervals over people."
 book.figure(ax, "cue_course", caption)
 
@@ -801,9 +803,7 @@ for two_sites in ("O1 O2", "C3 C4"):
 if len(jump := moments.query("pair == 'F7 F8' and 0 < time < 0.5")):
     at_jump = estimate(jump, "balanced")
     passes = "some of the glance passes" if at_jump.low > 0.5 else "no glance is shown to pass"
-    say(
-        f"At F7 and F8 the rule scores {at_jump:.1%} in the first half second, so {passes} the filter."
-    )
+    say(f"At F7 and F8 the rule scores {at_jump:.1%} in the first half second, so {passes} the filter.")
 
 # %% [markdown]
 # > **In short.** A cue at the side of the screen draws the eyes, and is seen on one side. Both follow the class, so no

@@ -75,7 +75,7 @@ def run(args: argparse.Namespace) -> int:
     tell("Trials", ", ".join(f"{count} {label}" for label, count in sorted(score.trials.items())))
     tell("Electrodes", ", ".join(about.electrodes))
     tell("Accuracy", score)
-    tell("", f"Leak-free: measured {about.protocol}, with each class counting equally.")
+    tell("", f"This is balanced accuracy (each class counts equally), measured leak-free {about.protocol}.")
     if adapt:
         tell("", "The decoder followed those trials one by one, without their labels.")
     if next_day:
