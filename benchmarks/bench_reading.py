@@ -103,7 +103,7 @@ def _twin_rows() -> Iterator[Row]:
             growth = np.median(ours.seconds) / np.median(usual.seconds)
             note = f"ten times the runs take ours {growth:.1f}× the time"
         yield Row(
-            f"Find twins in {count} 8-channel runs of 3 min",
+            f"Find duplicates in {count} 8-channel runs of 3 min",
             ours,
             "correlating every pair",
             theirs,
