@@ -36,7 +36,17 @@ class Served:
     """Samples of ``signal`` come in real time while ``flowing``. Other keywords change the page's setup."""
 
     def __init__(
-        self, context, until, script=(), *, signal=None, flowing=True, monitor=None, again=None, **setup
+        self,
+        context,
+        until,
+        script=(),
+        *,
+        signal=None,
+        flowing=True,
+        monitor=None,
+        again=None,
+        rest=None,
+        **setup,
     ):
         self.until, self.flowing, self.markers, self.errors = until, flowing, [], []
         self._context, self._signal = context, np.zeros((1, 1)) if signal is None else signal
@@ -45,7 +55,9 @@ class Served:
             script, RATE, lambda text: self.feedback.notice(text), is_cue=bool, again=again, at_once=at_once
         )
         self.tally = Tally(Decider(untrained(RATE, ["C3", "C4"], {}, 4.0), ["C3", "C4"], RATE, hop=None))
-        self.feedback = Feedback(SETUP | setup, conductor, clock, monitor=monitor, tally=self.tally)
+        self.feedback = Feedback(
+            SETUP | setup, conductor, clock, monitor=monitor, tally=self.tally, rest_left=rest
+        )
         self._over, self._thread = threading.Event(), threading.Thread(target=self._stream, daemon=True)
         self._thread.start()
 

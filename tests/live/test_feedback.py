@@ -1,12 +1,14 @@
 """The feedback page, in real Chromium. A busy machine may void a trial more, so no test counts on there being none."""
 
 import http.client
+import io
 import json
 import re
 from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
+from matplotlib.image import imread
 from playwright.sync_api import expect
 from served_page import HIDE, SETUP, clock
 
@@ -144,11 +146,17 @@ def test_only_a_fresh_command_moves_the_ball_hand_and_lamps_and_each_class_has_i
 
 
 def test_evidence_fills_towards_its_threshold_after_a_warm_up_that_counts_down(serve):
-    served = serve(cues("left"), warmUp=600, restFirst=True)
+    left = [600]
+    served = serve(cues("left"), warmUp=0.1, rest=lambda: left[0], views=["signal", "cursor"])
     served.feedback.notice(Remark(WARMING_UP))
     page = served.open()
-    expect(page.locator("#time-left")).to_have_text(re.compile(r"^9:\d\d left"))
-    assert page.is_disabled("#start")
+    expect(page.locator("#time-left")).to_have_text("10:00 left")
+    # Only sound signal counts, so neither the clock nor a fault ends it.
+    left[0] = 75
+    served.send(None, fault="flat", evidence={})
+    expect(page.locator("#time-left")).to_have_text("1:15 left")
+    assert page.is_disabled("#start") and page.is_visible("#signal")
+    left[0] = 0
     served.send("right", evidence={"left": 0.25, "right": 0.5})
     expect(page.locator("#warm-up")).to_be_hidden()
     expect(page.locator("#start")).to_be_enabled()
@@ -156,6 +164,23 @@ def test_evidence_fills_towards_its_threshold_after_a_warm_up_that_counts_down(s
     assert page.is_visible("#evidence") and page.text_content("#command") == ""
     served.send("right", evidence={"left": 1, "right": 0})
     expect(page.locator("#command")).to_have_text("Command: left")
+
+
+def test_evidence_stays_in_sight_under_long_notices_and_an_empty_bar_is_dark(serve):
+    served = serve(cues("left"), learns=True)
+    page = served.open()
+    page.set_viewport_size({"width": 1000, "height": 500})
+    for _ in range(3):
+        served.feedback.notice("A notice.")
+    served.send("right", evidence={"left": 0, "right": 0.9})
+    bars = page.locator("#evidence meter")
+    expect(bars.last).to_have_js_property("value", 0.9)
+    for view in ("lamps", "hand", "cursor"):
+        page.click(f"nav >> text={view}")
+        expect(bars.last).to_be_in_viewport(ratio=0.99)
+    expect(page.locator("#cursor svg")).to_be_in_viewport(ratio=0.99)
+    empty, full = (imread(io.BytesIO(bar.screenshot()))[..., :3].mean() for bar in bars.all())
+    assert empty < full / 2
 
 
 def test_while_the_decoder_learns_nothing_but_the_fixation_point_depends_on_the_class(serve):
@@ -197,7 +222,9 @@ def test_notices_stay_on_the_screen_outlive_a_reload_and_only_faults_have_their_
 
 def test_an_answer_ends_its_flashes_and_nothing_is_typed_for_nothing(serve):
     script = paradigms.speller([None] * 3, 50, 0.3, np.random.default_rng(0))
-    served = serve([step._replace(at=step.at / 3) for step in script], oddball=True, views=["speller"])
+    served = serve(
+        [step._replace(at=step.at / 3) for step in script], oddball=True, views=["signal", "speller"]
+    )
     page = served.open()
     page.click("#start")
     for symbol in ("H", None, "I"):
@@ -208,8 +235,11 @@ def test_an_answer_ends_its_flashes_and_nothing_is_typed_for_nothing(serve):
             expect(page.locator("#answer")).to_contain_text("Nothing was meant")
     expect(page.locator("#instruction")).to_have_text(DONE)
     assert len(served.labels) < len(script) / 3
+    page.set_viewport_size({"width": 1000, "height": 400})
     page.reload()
     expect(page.locator("#typed")).to_have_text("HI")
+    for shown in ("#typed", "#answer"):
+        expect(page.locator(shown)).to_be_in_viewport(ratio=0.99)
     assert page.locator("#grid div").count() == 27
 
 

@@ -1,11 +1,13 @@
 """The live speller that may answer "nothing"."""
 
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from scipy.special import expit
 
+from bcibook.cli import live_outputs
 from bcibook.cli.main import main
 from bcibook.datasets.files import FLASH_EPOCH
 from bcibook.datasets.simulated.panel import SimulatedPanel
@@ -14,6 +16,7 @@ from bcibook.decoders.fitted import fit_decoder
 from bcibook.decoders.saved import load_decoder
 from bcibook.errors import StudyError
 from bcibook.live.decider import Decider, Decision
+from bcibook.live.emulators import TcpEmulator
 from bcibook.live.paradigms import FLASH, SELECTION, SYMBOLS
 from bcibook.live.source import Marker, Playback
 from bcibook.live.speller import Speller, evidence_to_type
@@ -99,3 +102,29 @@ def test_the_flag_types_for_the_simulated_person_and_refuses_one_repetition(caps
     assert "L E D END" in capsys.readouterr().out
     assert main([*words, "--false-alarms", "0.1", "--repetitions", "1"]) == 1
     assert "nothing could be typed" in capsys.readouterr().err
+
+
+def test_with_the_flag_only_symbols_are_sent(monkeypatch, capsys):
+    sent = []
+    monkeypatch.setattr(
+        live_outputs, "marker_outlet", lambda *_, **__: SimpleNamespace(push_sample=sent.extend)
+    )
+    words = [
+        "live",
+        "--demo",
+        "speller",
+        "--speed",
+        "500",
+        "--max-age",
+        "600",
+        "--no-page",
+        "--false-alarms",
+        "1",
+    ]
+    assert main([*words, "--lsl-out"]) == 0
+    assert sent == ["L", "E", "D", "END"]
+    with TcpEmulator() as lamps:
+        assert main([*words, "--tcp", lamps.address, "--map", "target=left"]) == 1
+    assert "only the symbols" in capsys.readouterr().err and not lamps.moves
+    assert main([*words, "--warm-up", "30"]) == 1
+    assert "Leave --warm-up out" in capsys.readouterr().err

@@ -55,6 +55,15 @@ def check(args: argparse.Namespace) -> None:
         )
 
 
+def check_speller(args: argparse.Namespace) -> None:
+    """Refuse what cannot go with an idle state for the speller."""
+    if args.tcp or args.serial or args.hand:
+        raise StudyError(
+            "With --false-alarms a speller sends only the symbols that it types, and lamps and hands know none. "
+            "Take them from --lsl-out or -o."
+        )
+
+
 def announce(args: argparse.Namespace, idle: IdleState, length: float | None) -> None:
     """Say how long the person must rest. ``length`` is the seconds of a recording, and None for a stream."""
     tell("Idle state", f"{_need(idle.false_alarms)} Rest for {idle.warm_up:g} s, sitting as you will later.")

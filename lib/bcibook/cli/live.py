@@ -149,7 +149,10 @@ def _decider(
     oddball = decoder.about.task == "oddball"
     if oddball and (args.hop or args.window):
         raise StudyError("A P300 detector decides once for each flash. Leave out --hop and --window.")
+    if oddball and args.warm_up:
+        raise StudyError("A P300 detector needs no warm-up. Leave --warm-up out.")
     if oddball and args.false_alarms:
+        idle_state.check_speller(args)
         # This refuses too few repetitions, and works out the threshold before the signal starts to queue.
         evidence_to_type(args.false_alarms, args.repetitions, args.spacing)
         decoder = DriftFreeDecoder(decoder.about, decoder.model)

@@ -31,7 +31,7 @@ def open_page(
     saved: Callable[[], str],
 ) -> Feedback:
     """``saved`` says what is on the disk by now. With an idle state, no cue is given during the warm-up."""
-    decoder, real_time = decider.decoder, not isinstance(stream, Playback)
+    decoder, idle, real_time = decider.decoder, decider.idle, not isinstance(stream, Playback)
     oddball, script = decoder.about.task == "oddball", partial(_script, args, decoder)
     views = ["speller"] if oddball else list(dict.fromkeys([args.view or VIEWS[0], *VIEWS]))
     setup = {
@@ -50,7 +50,6 @@ def open_page(
         "realTime": real_time,
         "learns": decider.adapts and real_time,  # whoever watches a recording is not in it
         "warmUp": decider.warm_up,
-        "restFirst": decider.idle is not None,
     }
     conductor = Conductor(
         script() if real_time else [],  # a recording brings its own cues
@@ -81,6 +80,7 @@ def open_page(
         echo=partial(_echo, decoder, args.speed),
         on_done=done,
         saved=saved,
+        rest_left=(lambda: idle.seconds_left) if idle else None,
     )
 
 

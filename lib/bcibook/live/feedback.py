@@ -8,6 +8,8 @@ from collections import deque
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, Self
 
+import numpy as np
+
 from bcibook.errors import RecordingError, StudyError
 from bcibook.live.conductor import Conductor
 from bcibook.live.decider import WARMING_UP, Decision
@@ -31,8 +33,8 @@ class Feedback:
     signal. ``echo`` gives the step, if any, that shows one of the stream's own markers.
 
     ``on_done`` is called when a round is over, and gives the words to follow "Done". ``saved`` gives those for the
-    session's end. In ``setup``, ``learns`` keeps all feedback at the fixation point, ``warmUp`` is the seconds of
-    the warm-up, and with ``restFirst`` the cues wait for its end.
+    session's end. In ``setup``, ``learns`` keeps all feedback at the fixation point, and ``warmUp`` is the seconds
+    of the warm-up. An idle state counts only sound signal: ``rest_left`` gives what it still lacks, and the cues wait.
     """
 
     def __init__(
@@ -47,6 +49,7 @@ class Feedback:
         echo: Callable[[Marker], Step | None] = lambda marker: None,
         on_done: Callable[[], str] = str,
         saved: Callable[[], str] = str,
+        rest_left: Callable[[], float] | None = None,
     ) -> None:
         cued = [name for name in setup["classes"] if name != "rest"]
         self.setup = {**setup, "symbols": SYMBOLS, "signs": signs(cued), "session": secrets.token_hex(8)}
@@ -59,7 +62,8 @@ class Feedback:
         self._warm_up_left = math.ceil(setup.get("warmUp") or 0)
         self._warming = bool(self._warm_up_left)
         self._decides_all_along = bool(setup.get("hop"))
-        conductor.hold(self._warming and bool(setup.get("restFirst")))
+        self._rest_left = rest_left
+        self._count_down(np.empty(0))
         self._server = PageServer(self, port)
         self.url, self.opened = self._server.url, self._server.opened
         threading.Thread(target=self._server.serve_forever, args=(0.05,), daemon=True).start()
@@ -73,11 +77,7 @@ class Feedback:
         for step in filter(None, map(self._echo, chunk.markers[:own])):
             self._cued_until = time.monotonic() + step.length + _BETWEEN_CUES
             self._server.publish("cue", step=step._asdict())
-        if self._warming and len(chunk.stamps):
-            self._first = min(self._first, chunk.stamps[0])
-            self._warm_up_left = max(math.ceil(self._first + self.setup["warmUp"] - chunk.stamps[-1]), 0)
-            self._warming = bool(self._warm_up_left) or self._decides_all_along
-        self.conductor.hold(self._warming and bool(self.setup.get("restFirst")))
+        self._count_down(chunk.stamps)
         if len(chunk.markers) > own:
             self._server.publish("pulse")  # so that the next trial need not wait for one
         return chunk
@@ -116,6 +116,16 @@ class Feedback:
             "done": self._done if state["over"] else None,
             "ended": self._ended,
         }
+
+    def _count_down(self, stamps: np.ndarray) -> None:
+        if self._rest_left:
+            self._warm_up_left = math.ceil(self._rest_left())
+            self._warming = bool(self._warm_up_left)
+            self.conductor.hold(self._warming)
+        elif self._warming and len(stamps):
+            self._first = min(self._first, stamps[0])
+            self._warm_up_left = max(math.ceil(self._first + self.setup["warmUp"] - stamps[-1]), 0)
+            self._warming = bool(self._warm_up_left) or self._decides_all_along
 
     def _close_round(self) -> None:
         if not self.conductor.over:

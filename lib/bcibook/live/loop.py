@@ -46,7 +46,8 @@ def run(
 ) -> None:
     """Run until the stream ends or ``done()``. A decision on signal older than ``max_age`` becomes no decision."""
     last_fault, about = "", decider.decoder.about
-    speller = Speller(repetitions, sure, false_alarms if about.task == "oddball" else None)
+    rate = false_alarms if about.task == "oddball" else None
+    speller = Speller(repetitions, sure, rate)
     if stream.sfreq != about.sfreq:
         rates = f"runs at {stream.sfreq:g} Hz; each window is resampled to the decoder's {about.sfreq:g} Hz"
         report(Remark(f"The source {rates}."))
@@ -54,7 +55,8 @@ def run(
         speller.notice(chunk.markers)
         decisions = []
         for decision in decider.feed(chunk):
-            decisions.append(decision)
+            # In a speller with an idle state, one flash is never enough to act on.
+            decisions.append(replace(decision, evidence={}) if rate else decision)
             if decision.cue.startswith(FLASH) and (symbol := speller.add(decision, about.window[1])):
                 decisions.append(symbol)
         for decision in decisions:

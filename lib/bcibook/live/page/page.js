@@ -75,6 +75,8 @@ function render() {
 
 function take({ state: next, trial }) {
   if (next.streamCueing && !state?.streamCueing && setup.realTime && chosen === "signal") chosen = taskView;
+  // The signal's view would hide the evidence after an idle state's warm-up, and what was typed after a reload.
+  if ((state ? state.onHold && !next.onHold : next.begun) && chosen === "signal") chosen = taskView;
   state = next;
   if (state.showing !== playing() || state.ended) stop();
   if (state.ended) {
