@@ -57,8 +57,9 @@ def start():
     program = f"""
 import signal, sys
 signal.signal(signal.SIGINT, signal.default_int_handler)
-from bcibook.live import lsl
+from bcibook.live import conductor, lsl
 lsl.LOOPBACK = {lsl.LOOPBACK!r}
+conductor.LEAD = 0.5
 from bcibook.cli.main import main
 sys.exit(main())
 """

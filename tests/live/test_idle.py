@@ -1,7 +1,9 @@
 """The idle state: still at rest, one command for an intention, whatever the decoder and however it adapts."""
 
 import re
+import time
 from dataclasses import dataclass
+from types import SimpleNamespace
 
 import mne
 import numpy as np
@@ -9,6 +11,7 @@ import pandas as pd
 import pytest
 from scipy import signal, special
 
+from bcibook.cli.live_page import open_page
 from bcibook.cli.main import main
 from bcibook.datasets.kalunga import Kalunga
 from bcibook.datasets.simulated.imagery import SimulatedImagery
@@ -20,6 +23,7 @@ from bcibook.live.emulators import TcpEmulator
 from bcibook.live.idle import IdleState
 from bcibook.live.offline import rests_joined
 from bcibook.live.source import Chunk, Marker
+from bcibook.live.tally import Tally
 from bcibook.recordings.montage import make_info
 
 RATE, SITES = 100, ["C3", "C4"]
@@ -155,6 +159,25 @@ def test_broken_signal_lengthens_the_warm_up_and_gives_no_command():
     decisions = play(x, 2)
     assert 80 < max(one.stamp for one in decisions if one.fault == WARMING_UP) < 84
     assert not [at for at, _ in sent(decisions) if 100 < at < 109]
+
+
+def test_the_page_holds_its_cues_until_the_warm_up_has_had_its_sound_signal():
+    decider = Decider(untrained(RATE, SITES, {}, 4.0), SITES, RATE, hop=0.5, window=2, false_alarms=2)
+    stream = SimpleNamespace(sfreq=RATE, ch_names=SITES, now=time.monotonic)
+    args = SimpleNamespace(view=None, demo=None, file=None, speed=1, trials=1, max_gap=0.05, port=0)
+    x, stamps, seen = brain(72), np.arange(72 * RATE) / RATE, {}
+    stamps[10 * RATE :] += 600  # the stream was lost for ten minutes
+    x[0, 20 * RATE : 25 * RATE] = 0
+    with open_page(args, decider, stream, {}, Tally(decider), print, str) as page:
+        for second in range(72):
+            part = slice(second * RATE, (second + 1) * RATE)
+            for decision in decider.feed(page.feed(Chunk(x[:, part], stamps[part]))):
+                page.send(decision, 0)
+            seen[second] = page.state(1)
+    assert all(
+        seen[second]["onHold"] and seen[second]["warmUpLeft"] >= 60 - second for second in range(2, 60)
+    )
+    assert not seen[71]["onHold"] and seen[71]["warmUpLeft"] is None
 
 
 def test_the_experiment_gives_the_commands_of_the_live_loop():

@@ -30,6 +30,7 @@ function showView() {
     button.disabled = mine && (state.testing || button.textContent === "signal");
   }
   document.body.classList.toggle("steady", steady);
+  document.body.classList.toggle("cueing", cueing);
   document.body.classList.toggle("feedback", chosen !== "cues" && !state.testing);
   $("meters").hidden = steady || setup.oddball || name === "signal";
   $("why").hidden = !setup.learns || !isOpen() || steady || !(state.canStart || state.ownCues);
