@@ -30,6 +30,7 @@ function showView() {
     button.disabled = mine && (state.testing || button.textContent === "signal");
   }
   document.body.classList.toggle("steady", steady);
+  document.body.classList.toggle("cueing", cueing);
   document.body.classList.toggle("feedback", chosen !== "cues" && !state.testing);
   $("meters").hidden = steady || setup.oddball || name === "signal";
   $("why").hidden = !setup.learns || !isOpen() || steady || !(state.canStart || state.ownCues);
@@ -75,6 +76,8 @@ function render() {
 
 function take({ state: next, trial }) {
   if (next.streamCueing && !state?.streamCueing && setup.realTime && chosen === "signal") chosen = taskView;
+  // The signal's view would hide the evidence after an idle state's warm-up, and what was typed after a reload.
+  if ((state ? state.onHold && !next.onHold : next.begun) && chosen === "signal") chosen = taskView;
   state = next;
   if (state.showing !== playing() || state.ended) stop();
   if (state.ended) {
