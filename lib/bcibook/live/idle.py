@@ -146,9 +146,8 @@ class IdleState:
         scores = np.array([one.scores for one in windows])
         centre = scores.mean(axis=0) if self._decoder.votes else np.median(scores, axis=0)
         spread = np.sqrt(np.pi / 2) * np.abs(scores - centre).mean(axis=0)
-        if (
-            self._decoder.votes
-        ):  # no vote is more than unanimous, and that must still be able to outrun the leak
+        if self._decoder.votes:
+            # No vote is more than unanimous, and that must still add to the evidence.
             spread = np.clip((1 - centre) / (2 * LEAK), spread / 2, spread)
         return centre, np.maximum(spread, 1e-9)
 

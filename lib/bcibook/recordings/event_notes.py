@@ -1,11 +1,14 @@
 """Notes for the user on the events of a person's runs that give no trial."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
 from bcibook.recordings.cues import Classes, Cue, event_list, looks_like, matching, names_file
 from bcibook.wording import counted, listing, shortlist
+
+_OWN = re.compile(r"Comment/(flash ([A-Z]|END)|selection|pacing|trial voided)")
 
 
 def tally(labels: Sequence[str]) -> str:
@@ -14,9 +17,11 @@ def tally(labels: Sequence[str]) -> str:
 
 
 def unused_events(classes: Classes, counts: Counter[str]) -> Counter[str]:
-    """The events of a person that belong to no class."""
+    """The events of a person that belong to no class, apart from those by which ``bcibook record`` keeps its place."""
     used = {name for codes in classes.values() for code in codes for name in matching(code, counts)}
-    return Counter({name: count for name, count in counts.items() if name not in used})
+    return Counter(
+        {name: count for name, count in counts.items() if name not in used and not _OWN.fullmatch(name)}
+    )
 
 
 def of_run(classes: Classes, counts: Counter[str], cues: Sequence[Cue], unused: Collection[str]) -> list[str]:
