@@ -16,7 +16,7 @@ FINDINGS = re.search(
     r"Tested the theses' way.*(?= ## Use it)", words((ROOT / "README.md").read_text("utf-8"))
 )[0]
 LEDGER = pd.read_csv(ROOT / "chapters" / "claims.tsv", sep="\t")
-FOUR, EIGHT, NINE = "04_classification", "08_live", "09_verdicts"
+FOUR, SEVEN, EIGHT, NINE = "04_classification", "07_p300_speller", "08_live", "09_verdicts"
 CLAIMS = (
     r"Of the # claims , # hold, # hold only\D+# fail, # are inconclusive and # have no signal\D+"
     r"# need recordings\D+# are untestable"
@@ -63,6 +63,15 @@ PAIRS = [
     ("EEGNet scores # % on new people", FOUR, "raw, all sites #%"),
     ("and # % without the slow waves and", FOUR, "8-30 Hz, no frontal sites #%"),
     ("# % on practised users", EIGHT, "day 5: with no labels it scores #%"),
+    (
+        r"gets # % of commands right, and types in # % of idle",
+        SEVEN,
+        "over people, #% of commands are right, and #% of idle",
+    ),
+    ("the other five get # % and # %", SEVEN, "For the other 5, #% of commands are right, and #% of idle"),
+    ("an idle state holds # new people", EIGHT, r"idle state, 2 [^a-z]+ of # threshold"),
+    ("new people to # false alarms", EIGHT, "the idle state gives #"),
+    ("catches only # % of their", EIGHT, "It catches #% of intentions"),
     ("we score # %", FOUR, "Within the rules, training picks [a-z ]+, which scores #%"),
     ("the winner # %", FOUR, "The winner got # % right"),
     ("forbade, gives # %", FOUR, "Outside them, memory gives #%"),
