@@ -61,6 +61,7 @@ from bcibook.methods.p300.spelling import choose_symbol, choose_when_sure, mean_
 from bcibook.methods.p300.waveforms import p300_window, subtract_baseline
 from bcibook.parameters import one_of, whole_number
 from bcibook.plots import p300 as draw
+from bcibook.plots.conclusions import by_interval
 from bcibook.plots.scores import dot_plot, estimate
 from bcibook.prose import counted, listing, say, show
 
@@ -72,9 +73,9 @@ modern = ["shrinkage LDA", "xDAWN + tangent space", "P300Detector"]
 # %% [markdown]
 # ## A response out of the noise
 #
-# In Guess the Number (Mouček et al. 2017), a child picks a digit and counts it as the digits 1 to 9 flash in random
-# order. A flash of that digit is a **target**, and any other is a **non-target**. We cut an epoch from 100 ms before
-# each flash to 800 ms after.
+# In Guess the Number (Mouček et al. 2017), a child picks a digit, and counts its flashes while the digits 1 to 9 appear
+# in random order. A flash of that digit is a **target**, and any other is a **non-target**. We cut an epoch from 100 ms
+# before each flash to 800 ms after.
 #
 # Electrodes drift, so every epoch starts at a different level. **Baseline correction** subtracts from each channel its
 # mean before the flash, when the brain cannot yet have responded.
@@ -135,7 +136,7 @@ book.sliders(averages, "averaging", caption, flashes=range(1, most + 1))
 #
 # $$\bar x(t) = s(t) + \text{noise of size } \sigma / \sqrt{n}.$$
 #
-# From pure noise of 20 µV, we expect 20, 10, 5 and 2.5 µV to be left.
+# Averaging 1, 4, 16 and 64 epochs of pure noise of 20 µV should leave 20, 10, 5 and 2.5 µV.
 
 # %%
 noise = np.random.default_rng(book.seed).normal(scale=20, size=(64, 5000))
@@ -213,7 +214,8 @@ y_train, y_test = train.labels == "target", test.labels == "target"
 say(f"We calibrate on {len(train)} flashes, {y_train.sum()} of them targets, at {listing(train.ch_names)}.")
 
 # %% [markdown]
-# A **detector** gives each epoch a score, higher for a likely target. We fit the library's.
+# A **detector** gives each epoch a score, higher for a likely target. We fit the library's, which the next section
+# writes out.
 
 # %%
 detector = shrinkage_lda(train.sfreq).fit(train.data, y_train)
@@ -434,8 +436,8 @@ def stop_when_sure(scores, lit, per_sweep, sure=0.95):
 
 
 # %% [markdown]
-# A rule that stops at 95 % should be right at least that often. We test it on made scores that are true log likelihood
-# ratios.
+# A rule that stops at 95 % should be right at least that often. We test it on simulated scores that are true log
+# likelihood ratios.
 
 # %%
 nine = np.tile(np.eye(9), (15, 1))  # 15 sweeps of nine symbols, of which the first is wanted
@@ -448,8 +450,8 @@ say(
 )
 
 # %% [markdown]
-# A real detector tends to be too sure of itself, so the library's `choose_when_sure` takes the scale from the
-# selection's own flashes. Here are both rules, with the sweeps used in brackets.
+# A real detector tends to be too sure of itself, so the library's `choose_when_sure` first rescales the scores by their
+# mean and spread within the selection. Here are both rules, with the sweeps used in brackets.
 
 # %%
 stopped = {
@@ -478,7 +480,8 @@ stopping = book.table("p300_stopping")
 rules = stopping.groupby(["rule", "level"])[["accuracy", "sweeps", "seconds"]].mean()
 rules["letters"] = 60 / rules["seconds"]
 caption = (
-    "Speed is bought with accuracy; up and to the right is better. Numbers are sweeps, or probabilities."
+    "Speed is bought with accuracy; up and to the right is better. "
+    "Beside each point is its number of sweeps, or the probability at which it stops."
 )
 book.figure(draw.stopping_plot(rules), "stopping", caption)
 
@@ -490,14 +493,16 @@ gains = sure["accuracy"] > fixed["accuracy"] + 0.02
 say(
     f"Over {len(stopping.groupby(['subject', 'selection']))} symbols from {users}, "
     f"stopping at 95 % gets {sure['accuracy']:.0%} "
-    f"right from {sure['sweeps']:.1f} sweeps on average. A fixed {fixed['sweeps']:.0f} get {fixed['accuracy']:.0%}. "
-    f"At about the same speed, stopping {'makes fewer mistakes' if gains else 'is hardly more accurate, if at all'}."
+    f"right from {sure['sweeps']:.1f} sweeps on average. "
+    f"Always stopping after sweep {fixed['sweeps']:.0f} gets {fixed['accuracy']:.0%}. "
+    "At about the same speed, dynamic stopping "
+    f"{'makes fewer mistakes' if gains else 'is hardly more accurate, if at all'}."
 )
 
 # %% [markdown]
 # Stopping gains only if there are sweeps to spare. It falls short of its promise when an error repeats, as when a
-# neighbouring row keeps catching the eye, for it takes each repeat as fresh evidence. Such symbols make the curves
-# level off below 100 %.
+# neighbouring row keeps catching the eye, for it takes each repeat as fresh evidence. Such symbols can hold both curves
+# below 100 %, however long we flash.
 #
 # > **In short.** The softmax of the totals says how probable each symbol is. Stopping when one is probable enough
 # > spends the sweeps where they are needed.
@@ -513,7 +518,8 @@ say(
 # headband recording, the Wadsworth calibration runs and the public study's digits, so it is slightly flattered there,
 # but not on the Wadsworth test words.
 #
-# Here is each one's AUC on Fz, Cz and Pz, our eight sites and every electrode, where the cap allows.
+# Here is each one's AUC on up to three montages, as the cap allows: the midline (Fz, Cz and Pz), the eight sites that
+# we calibrated on above, and every electrode.
 
 # %%
 book.needs("speller", "p300_calibrated")
@@ -530,16 +536,21 @@ say(f"On {finest} electrodes, the best detector leads the worst by {from_detecto
 if finest != fewest:
     moral = " **The electrodes matter far more than the detector.**" * bool(from_sites > 3 * from_detector)
     say(f"Going from {fewest} electrodes to {finest} gains {from_sites:.2f}.{moral}")
+if finest != by_montage.columns.max():
+    say(f"Averaged over the detectors, all {by_montage.columns.max()} electrodes do no better than {finest}.")
+
+# %% tags=["hide-input"]
 for n_channels, rows in calibrated.query("method == 'P300Detector'").groupby("n_channels"):
     share = wilson(rows["correct"].sum(), len(rows))
     say(f"On {n_channels} electrodes, `P300Detector` gets {share:.0%} of choices right from three sweeps.")
 
 # %% [markdown]
-# The intervals count each three sweeps as a separate choice. Most of the five sites that our eight add lie over the
-# back of the head, which responds to the flash that the user is *looking* at.
+# For these intervals, each selection is cut into groups of three sweeps, and each group counts as one choice. Most of
+# the five sites that the eight add to the midline lie over the back of the head, which responds to the flash that the
+# user is *looking* at.
 #
-# Could we skip calibration? In the digit game we train on the other people and test on the one held out. Recordings
-# that are alone, or have no symbols, are tested on their own held-out flashes.
+# Could we skip calibration? In the digit game we train on the other people and test on the one held out. If a study has
+# only one person, or does not record which digit flashed, we hold out some of each person's own flashes instead.
 
 # %%
 book.needs("oddball", "p300_detection")
@@ -551,7 +562,7 @@ detection = detection.query("scheme == @scheme")
 ax = dot_plot(detection.query("method in @modern"), "method", value="auc", chance=0.5, label="AUC")
 ax.set_xlim(right=min(ax.get_xlim()[1], 1.01))
 tested = "people they have never seen" if scheme == "across" else "held-out flashes of the same person"
-book.figure(ax, "auc", f"Three detectors on {tested}. Dots are people; bars are 95 % intervals.")
+book.figure(ax, "auc", f"Three detectors on {tested}. Circles are people; bars are 95 % intervals.")
 
 # %% tags=["hide-input"]
 by_person = detection.query("method in @modern").pivot_table("auc", "subject", "method")
@@ -559,10 +570,17 @@ if len(by_person) > 1:
     among_people, among_detectors = np.ptp(by_person.mean(axis=1)), np.ptp(by_person.mean())
     moral = ": the user matters more than the detector" * bool(among_people > 2 * among_detectors)
     say(f"The people's AUCs span {among_people:.2f}, and the detectors' {among_detectors:.2f}{moral}.")
+    if scheme == "across":
+        untrained = mean_interval(by_person["P300Detector"])
+        answer = "beats" if untrained.low > 0.5 else "is not shown to beat"
+        say(f"With no calibration, `P300Detector` {answer} chance: its AUC is {untrained:.2f}.")
+
+# %% tags=["hide-input"]
 guesses = detection.query("method == 'P300Detector' and block == 0")
 for n, rows in guesses.query("flashes in [3, 15]").groupby("flashes"):
     say(
-        f"From up to {n:.0f} flashes of each digit, `P300Detector` finds {rows['correct'].sum():.0f} of {len(rows)}."
+        f"From up to {n:.0f} flashes of each digit, `P300Detector` finds {rows['correct'].sum():.0f} of the "
+        f"{len(rows)} digits that were picked."
     )
 
 # %% [markdown]
@@ -571,9 +589,10 @@ for n, rows in guesses.query("flashes in [3, 15]").groupby("flashes"):
 #
 # ## A key in three seconds
 #
-# Many uses need no alphabet. Shaabani's **panel** has seven keys that flash one at a time, in sweeps of a second and a
-# half. None of its users helped to design `P300Detector`. We calibrate on one run of a sitting and test on the other,
-# with the sites that `bcibook fit --electrodes` takes and with the textbook's midline.
+# Many uses need no alphabet. In Shaabani's public recordings, people use a **panel** of seven keys that flash one at a
+# time, in sweeps of a second and a half. None of its users helped to design `P300Detector`. We calibrate on one run of
+# a sitting and test on the other, adding sites in the order in which `bcibook fit --electrodes` takes them. We also try
+# the midline, which textbooks advise.
 
 # %%
 book.needs("panel", "panel_montages")
@@ -610,8 +629,8 @@ if {"PO7 PO8", "Pz Cz"} <= set(each):
 
 # %% [markdown]
 # We ordered these sites after seeing the panel's results, so the smallest montages are a little flattered. And the back
-# of the head needs the gaze. For someone who cannot move their eyes, the midline's rows are the better guide, and
-# probably still optimistic, since these users could look. Chapter 9 sets these figures beside imagery's.
+# of the head needs the gaze. For someone who cannot move their eyes, the rows with only Fz, Cz or Pz are the better
+# guide, and probably still optimistic, since these users could look. Chapter 9 sets these figures beside imagery's.
 #
 # > **In short.** With a few keys, a few electrodes and a short calibration, a choice takes seconds. Much of that speed
 # > comes from the back of the head, and so probably from the gaze.
@@ -619,12 +638,13 @@ if {"PO7 PO8", "Pz Cz"} <= set(each):
 # ## Typing nothing
 #
 # Our speller always types, since the softmax assumes that some key is meant. An **idle state** adds the answer
-# "nothing". A fixed threshold on the scores would do, until their level shifts.
+# "nothing". A fixed threshold on the scores would do, but only while they stay at the level that they had in
+# calibration.
 #
-# Ranks are safer. If no key is meant, and the keys flash in random order, every ranking of a selection's scores is
-# equally likely, whatever the detector or the user. So we replace each score by $z$, the value with the same rank in a
-# normal sample, and expect a meant key's to be higher by $d = 1.5$. The log likelihood ratio of "one of the $K$ keys"
-# to "none" is then
+# The scores' ranks do not depend on that level. If no key is meant, and the keys flash in random order, every ranking
+# of a selection's scores is equally likely, whatever the detector or the user. So we replace each score by $z$, the
+# value with the same rank in a normal sample, and expect $z$ to be higher by $d = 1.5$ for a key that is meant. The log
+# likelihood ratio of "one of the $K$ keys" to "none" is then
 #
 # $$\text{evidence} = \log \frac{1}{K} \sum_k e^{\text{total}(k)}, \qquad
 # \text{total}(k) = d \sum_{\text{flashes } i \text{ of } k} z_i - c,$$
@@ -643,7 +663,7 @@ def rank_totals(scores, d=1.5):
 
 
 # %% [markdown]
-# We make selections of ten sweeps, idle or with the first of seven keys meant, and check our totals against the
+# We simulate selections of ten sweeps, idle or with the first of seven keys meant, and check our totals against the
 # library's.
 
 # %%
@@ -658,7 +678,7 @@ assert np.ptp(rank_totals(intent[0]) - key_evidence(intent[0])) < 1e-9  # they d
 # %%
 needed = evidence_needed(1 / 200, sweeps=10, keys=7)
 resting, meaning = (np.transpose([evidence(x[:, :n]) for n in range(1, 11)]) for x in (at_rest, intent))
-caption = "Evidence that some key is meant, in made selections. It climbs if one is, and sinks if none is."
+caption = "Evidence that some key is meant. It tends to climb if one is, and to sink if none is."
 book.figure(draw.evidence_plot(resting[:30], meaning[:30], needed), "evidence", caption, simulated=True)
 
 # %% tags=["hide-input"]
@@ -666,8 +686,9 @@ false, caught = (np.mean(paths.max(axis=1) >= needed) for paths in (resting, mea
 say(f"The threshold is passed in {false:.1%} of the idle selections, and in {caught:.1%} of the others.")
 
 # %% [markdown]
-# In half of the panel's blocks no key is meant. Its recordings also open with a swing of millivolts, so we subtract a
-# parabola from any epoch that such drift swamps. The detector learns from the other run, and nothing else is fitted.
+# Now the panel's users. Their selections are called *blocks*. In half of them a key is meant, which is a *command*, and
+# the others are idle. The recordings open with a drift of millivolts, so we fit a parabola to any epoch that it swamps,
+# and subtract that. The detector learns from the other run, and nothing else is fitted.
 
 # %%
 book.needs("panel", "p300_idle", "p300_idle_rules")
@@ -699,10 +720,24 @@ say(
 )
 
 # %% tags=["hide-input"]
+promised = headline["false_share"].iloc[0]
+over = wilson(headline["n_false"].sum(), headline["n_idle"].sum()).low > promised
+say(
+    f"The count of false selections {'exceeds' if over else 'is not shown to exceed'} the {promised:.1%} allowed."
+)
+by_size = idle.groupby("size")["right"].mean()
+if len(by_size) > 1:
+    say(
+        f"From {counted(by_size.index[0], 'electrode')} to {by_size.index[-1]}, the commands that are right go from "
+        f"{by_size.iloc[0]:.0%} to {by_size.iloc[-1]:.0%}."
+    )
+
+# %% tags=["hide-input"]
 designed = headline["subject"].isin(book.designed_on("panel", "p300_idle"))
 if designed.any():
     say(
-        f"We designed the rule on {listing(headline['subject'][designed])}, and fixed it before scoring anyone else."
+        f"We designed the rule on the recordings of {listing(headline['subject'][designed])}, and fixed it before "
+        "scoring anyone else."
     )
 if designed.any() and not designed.all():
     say(
@@ -735,12 +770,13 @@ elif level["right"] >= ranked["right"]:
     say("So here the threshold is about as good, though it promises no rate of false selections.")
 if always["seconds"] < ranked["seconds"] < level["seconds"]:
     say(
-        f"Ranks answer {level['seconds'] - ranked['seconds']:.0f} seconds sooner than it does, but "
+        f"Ranks answer {level['seconds'] - ranked['seconds']:.0f} seconds sooner than the threshold, but "
         f"{ranked['seconds'] - always['seconds']:.0f} later than a speller that always types: silence costs time."
     )
 
 # %% [markdown]
-# `bcibook live --false-alarms` runs this rule. Its promise fails if a resting user stares at one key.
+# `bcibook live --false-alarms` runs the rule of ranks. Its limit on false selections fails if a resting user stares at
+# one key.
 #
 # > **In short.** Type only when one key's flashes outrank the rest by more than chance allows. You choose the rate of
 # > false selections, and pay for it in time, or in missed commands if the response is weak.
@@ -763,7 +799,10 @@ levels = [response]
 for _ in range(5):
     slow, _fast = pywt.dwt(levels[-1], family, mode="periodization")
     levels.append(slow)
-caption = "Each wavelet level halves the values and keeps the slow shape. The ends wrap round, which shifts the wave."
+caption = (
+    "Each wavelet level halves the number of values and keeps the slow shape. The filter can shift the wave, whose "
+    "ends wrap round."
+)
 book.figure(draw.cascade_plot(levels), "cascade", caption)
 
 # %% [markdown]
@@ -783,7 +822,7 @@ found = matching_pursuit(bump + ripples, 2)
 show(pd.DataFrame({"Centre": found.shift, "Width": found.scale, "Cycles a sample": found.frequency}))
 
 # %% [markdown]
-# The same search describes the mean target.
+# It finds both. Now we give it the mean target.
 
 # %%
 atoms = matching_pursuit(response[::8], n_atoms)
@@ -793,7 +832,8 @@ rebuilt = 1 - np.sum((response[::8] - atoms.waves.sum(axis=0)) ** 2) / np.sum(re
 say(f"With {counted(n_atoms, 'atom')}, {rebuilt:.1%} of its energy is rebuilt.")
 
 # %% [markdown]
-# In an average, the largest thing is the response. In a single epoch it may be a blink, which then gets the first atom.
+# In an average, the largest thing is usually the response. In a single epoch it may be a blink, which then gets the
+# first atom.
 #
 # The thesis's favourite classifier is a **stacked autoencoder** (SAE), a neural network with layers of 48, 24, 12 and 2
 # units. In **pretraining**, each hidden layer in turn learns, without labels, to squeeze its input into fewer numbers
@@ -813,7 +853,7 @@ say(f"With {counted(n_atoms, 'atom')}, {rebuilt:.1%} of its energy is rebuilt.")
 #
 # ### The recordings
 #
-# A recording that vanishes without a word can change a result, so we begin with the register.
+# Dropping a recording can change a result, so we first say which ones we use.
 
 # %%
 book.needs("oddball", "p300_people")
@@ -821,7 +861,7 @@ book.needs("oddball", "p300_people")
 # %%
 names = book.study.datasets["oddball"].subject_ids()
 people = book.table("p300_people").set_index("subject")
-say(f"Oddball recordings used: {people['left_out'].isna().sum()} of {len(names)}.")
+say(f"Recordings used: {people['left_out'].isna().sum()} of {len(names)}.")
 for name, why in people["left_out"].dropna().items():
     say(f"**{name} is left out**: it has {why}.")
 if unread := [name for name in names if name not in people.index]:
@@ -833,13 +873,14 @@ say("\n".join(["These flaws were found.\n", *flaws]) if flaws else "No recording
 # ### The two-by-five table
 #
 # The main result crosses DWT and MP with five classifiers: LDA without shrinkage (Fisher's linear discriminant, FLD), a
-# linear SVM with a penalty $C$ of 0.1 or 100, and the autoencoder after 500 or 1500 steps of training.
+# linear SVM with a penalty $C$ of 0.1 or 100 (SVM01, SVM100), and the autoencoder after 500 or 1500 steps of training
+# (SAE500, SAE1500).
 #
 # Some choices are ours. The wavelet is `db4`, and the SVMs and networks learn from as many non-targets as targets. MP
-# follows the defaults of Basil, the thesis's framework: the sum of four atoms at every eighth sample, 192 features in
-# all, which we divide by one constant to match the wavelets' scale. We hold out one person, and guess their digit from
-# three flashes of each. One in nine is an easier guess than one in 27; but the thesis trained on people picked for a
-# plain P300, and we take everyone.
+# follows the defaults of Basil, the software that the thesis used: the sum of four atoms at every eighth sample, 192
+# features in all, which we divide by one constant to match the wavelets' scale. We hold out one person, and guess their
+# digit from three flashes of each. One in nine is an easier guess than one in 27; but the thesis trained on people
+# picked for a plain P300, and we take everyone.
 
 # %%
 has_symbols = book.has("oddball", "p300_detection") and book.table("p300_detection")["correct"].notna().any()
@@ -860,7 +901,7 @@ ten = ten.rename(columns={"correct": "accuracy"})
 real, chance = ten.query("labels == 'real'"), 1 / ten["n_symbols"].max()
 ax = dot_plot(real, "method", chance=chance, published=published, label="Right after three flashes")
 caption = (
-    "The thesis's ten detectors on people they have never seen. Dots are people; bars are 95 % intervals."
+    "The thesis's ten detectors on people they have never seen. Circles are people; bars are 95 % intervals."
 )
 book.figure(ax, "two_by_five", caption)
 
@@ -877,15 +918,15 @@ say(
 )
 
 # %% [markdown]
-# FLD needs far more epochs for 192 features than for 48, so a poor cell may show a shortage of data. And every
-# published value lies within a point of a multiple of 1/17. If there were 17 test characters, six points is one of
-# them.
+# FLD needs far more epochs for 192 features than for 48, so a poor score with MP may only show a shortage of data. And
+# every published value lies within a point of a multiple of 1/17. If there were 17 test characters, a gap of six points
+# is a single character.
 #
-# Few people leave wide intervals. The publisher also kept an *average* response to each digit for many more children.
-# The thesis classifies single flashes, and a detector that wins on clean averages need not win on those, so *this test
-# is ours* and decides no claim. We hold out one recording site at a time. One detector then guesses for many people,
-# and if its training was lucky, it was lucky for them all. So we train from several seeds, and widen each interval by
-# the spread between them.
+# With so few people, the intervals are wide. The digit game's publisher also kept an *average* response to each digit
+# for many more children. The thesis classifies single flashes, and a detector that wins on clean averages need not win
+# on those, so *this test is ours* and decides no claim. We hold out all who were recorded at one place, and take each
+# place in turn. One detector then guesses for many people, and if its training was lucky, it was lucky for them all. So
+# we train from several seeds, and widen each interval by the spread between them.
 
 # %%
 book.needs("averages", "p300_averages")
@@ -898,7 +939,8 @@ for method, rows in averaged.groupby("method", sort=False):
     right, luck = by_seed.mean(axis=1), seed_margin(by_seed) if by_seed.shape[1] > 1 else 0
     shares[method] = widened(wilson(right.sum(), len(right)), luck).clip()
 caption = (
-    f"Digits guessed from the averages of {len(right)} people. Chance allows for their favourite digits."
+    f"Digits guessed from the averages of {len(right)} people. Bars are 95 % intervals, and chance allows for some "
+    "digits being picked more often than others."
 )
 book.figure(draw.shares_plot(shares, averaged["chance"].mean()), "averages", caption)
 
@@ -913,6 +955,8 @@ if len(leads) > 1:
     say(
         f"With {least_steady}, the wavelets' lead over matching pursuit runs from {leads[least_steady].min():+.1f} to "
         f"{leads[least_steady].max():+.1f} points over {len(leads)} seeds, on the very same people."
+        + " Below zero, matching pursuit is ahead."
+        * bool(leads[least_steady].min() < 0)
     )
 
 # %%
@@ -924,8 +968,8 @@ book.claims("P1", "P2", "P3", "P5")
 # %% [markdown]
 # ### Which features?
 #
-# That table mixes up the transform with its scaling and its size. Here we vary one thing at a time, with FLD, and use
-# the AUC, which draws on every epoch.
+# The two-by-five table mixes up the transform with its scaling and its size. Here we vary one thing at a time, with
+# FLD, and use the AUC, which draws on every epoch.
 
 # %%
 book.needs("oddball", "p300_features")
@@ -935,7 +979,7 @@ variants = book.table("p300_features")
 ax = dot_plot(variants, "variant", value="auc", chance=0.5, label="AUC")
 ax.set_xlim(right=min(ax.get_xlim()[1], 1.01))
 book.figure(
-    ax, "features", "Wavelet level, wavelet family and matching pursuit, holding out each person (a dot)."
+    ax, "features", "Wavelet level, wavelet family and matching pursuit, holding out each person (a circle)."
 )
 
 # %%
@@ -944,6 +988,9 @@ say(
     f"The thesis's wavelets reach {mean_interval(aucs['db4, level 5']):.2f}. Scaling the MP features to unit "
     f"length changes their AUC by {mean_interval(aucs['MP, 4 atoms, unit length'] - aucs['MP, 4 atoms']):+.3f}."
 )
+edge = mean_interval(aucs["db4, level 5"] - aucs["MP, 4 atoms, unit length"])
+standing = by_interval(edge, "beat", "lose to", "are not shown to differ from")
+say(f"With FLD and both scaled alike, the wavelets {standing} matching pursuit: {edge:+.3f} in AUC.")
 
 # %%
 book.needs()
@@ -994,7 +1041,8 @@ show(table.groupby("classifier", sort=False).mean().rename_axis("Classifier"), "
 # %%
 runs = theirs.query("features == 'DWT'").pivot_table("auc", index=["subject", "repeat"], columns="classifier")
 gain = (runs["SAE1500"] - runs["MLP1500"]).groupby("subject").mean()
-say(f"With wavelets and 1500 steps, pretraining changes the AUC by {mean_interval(gain):+.3f}.")
+effect = by_interval(mean_interval(gain), "helps", "does harm", "is not shown to help")
+say(f"With wavelets and 1500 steps, pretraining {effect}: it changes the AUC by {mean_interval(gain):+.3f}.")
 if theirs["repeat"].nunique() > 1:
     spread = runs["SAE1500"].groupby("subject").std().mean()
     moral = " The seed matters more than pretraining does." * bool(spread > abs(gain.mean()))
@@ -1014,11 +1062,11 @@ book.claims("P4")
 # %% [markdown]
 # ### Spelling with no calibration
 #
-# Now the boldest step: train on the digit game, and hand the detector to a speller's user. The simulator draws the same
-# kind of P300 in both tasks, on the thesis's display: 27 symbols that flash one at a time, a second apart. The
+# Now the boldest step: train on the digit game, and hand the detector to a speller's user. The demo study simulates the
+# same kind of P300 in both tasks, on the thesis's display: 27 symbols that flash one at a time, a second apart. The
 # Wadsworth speller flashes whole rows and columns every 175 ms, so its responses overlap. It shows how far a detector
-# carries, but cannot decide the thesis's claims. A detector is a template, so the timing of the two
-# difference waves matters.
+# carries, but cannot decide the thesis's claims. A detector expects the response at the time at which it learnt it, so
+# we first find where each task's difference wave peaks.
 
 # %%
 book.needs("speller", "oddball", "p300_evoked", "p300_transfer")
@@ -1048,8 +1096,8 @@ dots = letters.assign(accuracy=letters["correct"], subject=letters.groupby(["sub
 by_guessing, star = 1 / transfer["n_symbols"].max(), {"DWT + SAE1500": 26 / 35}
 ax = dot_plot(dots, "method", chance=by_guessing, published=star, label="Right after three sweeps")
 caption = (
-    "Spelling with no calibration. Dots are selections, and bars 95 % intervals over those alone; the cards add the "
-    "spread between training seeds. The star is for words."
+    "Spelling with no calibration. Circles are selections, and bars 95 % intervals over those alone; the claims' cards "
+    "add the spread between training seeds. The star is the thesis's result on whole words."
 )
 book.figure(ax, "transfer", caption)
 
@@ -1071,11 +1119,15 @@ if book.has("p300_calibrated"):
     own = book.table("p300_calibrated").query("flashes == 3 and features == 'DWT'")
     for method, rows in own.groupby("method"):
         say(f"Calibrated, {method} gets {rows['correct'].mean():.0%} right from three sweeps.")
+    if own.query("method == 'DWT + SAE1500'")["correct"].mean() > system["correct"].mean() + 0.2:
+        say(
+            "The autoencoder does far better than with no calibration, so part of the fault is the transfer's."
+        )
 
 # %% [markdown]
-# The digit game has the right pace, but only nine symbols and no change of task, so it too is only our test. And on any
-# display, if even shrinkage LDA cannot transfer, the verdict is *no signal*. A card's chance level allows for a
-# detector's favourite symbols, so it can differ from the figure's.
+# The cards below also give results on the digit game. It has the thesis's pace, but only nine symbols and no change of
+# task, so it decides nothing either. On any display, if even shrinkage LDA cannot transfer, the verdict is *no signal*.
+# A card's chance level allows for a detector's favourite symbols, so it can differ from the figure's.
 #
 # The thesis also closes each word with the symbol END, so a missed END glues two words together.
 
@@ -1085,6 +1137,8 @@ book.needs()
 # %%
 reported = [*"LEDI", *"SJDI", *"DWB", "END", *"CAU", "END", *"MSII"]
 say(f"In the thesis, LED, SUD, DRB, CAU and ASI came out as {listing(split_words(reported))}.")
+
+# %%
 book.claims("P6", "P7", "P11")
 
 # %% [markdown]

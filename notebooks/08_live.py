@@ -18,9 +18,9 @@
 # **Can a decoder work in the first minute, still work tomorrow, and answer while the person is thinking?**
 #
 # So far we have recorded first and classified afterwards. A user wants more. They would rather skip the
-# **calibration**, the sitting of labelled trials from which a decoder learns them. They want yesterday's decoder to
-# work today. And they want answers as the signal arrives. We take these wishes in turn, and play recordings back as if
-# they were live, so you need no hardware. The same code runs a headset.
+# **calibration**, the sitting of labelled trials on which a decoder is trained. They want yesterday's decoder to work
+# today. And they want answers as the signal arrives. We take these wishes in turn, and play recordings back as if they
+# were live, so you need no hardware. The same code runs a headset.
 #
 # In about ninety minutes you will learn to
 #
@@ -60,6 +60,7 @@ from bcibook.methods.preprocessing.filters import bandpass
 from bcibook.parameters import number
 from bcibook.plots import idle as draw_idle
 from bcibook.plots import live as draw
+from bcibook.plots.conclusions import by_interval
 from bcibook.plots.scores import curve_plot, dot_plot, estimate
 from bcibook.prose import listing, say, show
 
@@ -174,6 +175,8 @@ caption = (
     "means. Above the dashed line, C4 is the stronger."
 )
 book.figure(draw.drift_panels(panels, days.session, days.labels), "drift", caption)
+
+# %%
 for name, power in panels.items():
     answers = np.where(power[:, 1] > power[:, 0], "right", "left")
     say(
@@ -198,8 +201,8 @@ say(f"Ours and pyRiemann's differ by at most {np.abs(panels['Recentred'][today] 
 # %% [markdown]
 # ## Left or right, with no labels
 #
-# That used the whole day's mean, and a live decoder has only the past. So it keeps a **running mean** $L$ of the
-# logarithms, which trial number $n$ moves one $n$-th of the way towards itself:
+# We used the whole day's mean, but a live decoder has only the past. So it keeps a **running mean** $L$ of the
+# logarithms, and moves it one $n$-th of the way towards trial $n$:
 #
 # $$L_n = L_{n-1} + \frac{\log C_n - L_{n-1}}{n}.$$
 #
@@ -227,18 +230,19 @@ leans, cued = lean_to_right(covariances[today]), days.labels[today]
 earlier = TangentSpace(metric=pyriemann.metric).fit(covariances[today][:-1])
 c3, _, c4 = earlier.transform(covariances[today][-1:])[0]
 assert np.isclose(leans[-1], c4 - c3)
+say(f"The last trial leans by {leans[-1]:+.3f} in our loop, and by {c4 - c3:+.3f} in pyRiemann.")
 
+# %%
 caption = (
     "A decoder that has seen no label answers by the sign of one number. Colour shows the hand that was cued."
 )
 book.figure(draw.lean_course(leans, cued), "lean", caption)
-say(f"The last trial leans by {leans[-1]:+.3f} in our loop, and by {c4 - c3:+.3f} in pyRiemann.")
 
 # %% [markdown]
 # The rule is right wherever a "right" trial lies above the line or a "left" one below. The first few are the least
 # reliable, since the mean has seen little.
 #
-# A belief held before seeing the data is a **prior**, and this one comes from physiology.
+# A belief held before seeing the data is a **prior**, and our rule is one, from physiology.
 # `FewElectrodeDecoder.pretrained` is the same rule in five bands, with a mean that slowly forgets. It should mostly
 # agree with ours.
 
@@ -263,8 +267,9 @@ say(
 #
 # We designed this decoder by trying about 70 variants on 16 people. By chapter 5's winner's curse, its scores on them
 # are optimistic. The fair test is people who played no part in that. So we give the decoder, unchanged, to a **cohort**
-# of novices, each in one sitting with no feedback. A first attempt of your own is like theirs. It gets C3 and C4, and
-# then the six sites that it would take from their cap.
+# of novices, each in one sitting with no feedback. It gets C3 and C4, and then up to six sites. We also train it on
+# each person's labels, either from nothing (*trained*) or starting from the prior (*prior, trained*), as the next
+# section explains.
 
 # %%
 book.needs(
@@ -303,8 +308,7 @@ if estimate(bare, "balanced").low > 0.5 and reach.high < 0.5:
     say("So the rule is real, but **for most novices it is not enough**.")
 
 # %% [markdown]
-# The table has every montage, and two other ways to start that the next section explains. The people on whom the
-# decoder was designed have a column of their own.
+# Here is every montage. Those in the cohort on whom the decoder was designed have a column of their own.
 
 # %%
 real = cohort.query("labels == 'real'")
@@ -343,12 +347,12 @@ if fullest.var() - luck_alone > (max(together.high, -together.low) / 100) ** 2:
 #
 # The first term, the cost of **logistic regression**, is large when trials fall on the wrong side. The second charges
 # for leaving the rule. With no labels only the second is left, and $w = w_0$; with many, the first takes over. The
-# number $\sigma$ sets how far the weights may move. The decoder tries several, and the reversed rule too, and weights
-# each by how well it explains the labels (MacKay 1992).
+# number $\sigma$ sets how far the weights may move. The decoder tries several values, and the reversed rule too, and
+# trusts each by how well it explains the labels (MacKay 1992).
 #
-# For each new person, the decoder follows two runs, and is told the answer to their first few trials. It is then tested
-# on the third. Whatever the number of labels, it has seen the same signal, so its row with no labels differs a little
-# from the one above, which started cold.
+# For each new person, the decoder follows two runs, and is told the labels of the first few trials. It is then tested
+# on the remaining run. Even with no labels it has recentred on two runs by then, so its score can differ from the last
+# section's.
 
 # %%
 book.needs(
@@ -378,7 +382,8 @@ say(
 
 # %% [markdown]
 # What about the day after a *full* calibration? We train on the earlier days, and test on the later ones with no new
-# label. The decoder either keeps the centre of its training days, or recentres as it goes.
+# label. The decoder either keeps the centre of its training days, or recentres as it goes. In the public study these
+# are people of the design, so the scores are optimistic.
 
 # %%
 book.needs(
@@ -483,8 +488,7 @@ our_loop = decide(
 )
 their_loop = replay(toy_decoder, toy_run, chunk=32, window=window)["share"]
 assert np.allclose(our_loop, their_loop)
-difference = np.abs(our_loop - their_loop).max()
-say(f"Both loops make {len(our_loop)} decisions, whose probabilities differ by at most {difference:.1g}.")
+say(f"Both loops make {len(our_loop)} decisions, with the same probabilities.")
 
 # %% [markdown]
 # Now a recorded person. We calibrate on all their runs but the last, and replay the start of that one.
@@ -503,7 +507,7 @@ book.needs(
 )
 
 # %% [markdown]
-# We also try a **threshold**: the decoder acts only if its probability is high enough, and else gives no decision.
+# We also try a **threshold**: the decoder acts only if its probability is high enough, and otherwise gives no decision.
 
 # %%
 last_run = recording.runs()[-1]
@@ -511,6 +515,7 @@ excerpt = last_run.copy().crop(0, min(70, last_run.times[-1]))
 always = replay(fit_decoder(calibration), excerpt, window=min(window, recording.duration))
 cautious = always.assign(decision=always["decision"].where(always["share"] >= threshold))
 
+# %%
 strips = {"Always deciding": always, f"Deciding only at a probability of {threshold:g} or more": cautious}
 figure = draw.decision_strips(strips, cues_of(excerpt), trials.classes, recording.duration)
 caption = "Live decisions (ticks) against what was cued (bars), on a run that calibration never saw."
@@ -545,22 +550,26 @@ ax = curve_plot(course, "level", chance=chance, xlabel="Time from the cue to the
 caption = "A live answer needs time to build up after the cue. Dots are people; the band is a 95 % interval."
 book.figure(ax, "course", caption)
 
+# %% [markdown]
+# The first half second is too early for this trial's imagery, so we measure the rise from there. Any lead over chance
+# that early may be a trace of the previous trial, which helps where cues tend to alternate.
+
 # %%
 rising = course.groupby("level")["accuracy"].mean()
 if rising.max() > chance + 0.1:
     halfway = rising[rising >= (rising.iloc[0] + rising.max()) / 2].index[0]
     say(
-        f"From {rising.iloc[0]:.0%} to its best of {rising.max():.0%}, it is halfway by {halfway:g} s after the cue."
+        f"Accuracy goes from {rising.iloc[0]:.0%} to a best of {rising.max():.0%}. It is halfway there by "
+        f"{halfway:g} s after the cue, which is {'near' if abs(halfway - 1.6) <= 0.5 else 'not near'} our 1.6 s."
     )
 else:
     say("The decoder gains less than ten points on chance here, too little to read a latency from.")
+
+# %%
 slowest = replayed.query("measure == 'cost' and method == 'book'")["cpu_p99"].max()
 say(f"For every person, 99 in 100 decisions take at most {1000 * slowest:.1f} ms to compute.")
 
 # %% [markdown]
-# Anything above chance in the first half second is too early to be this trial's imagery, so we measure from that
-# level. It may be a trace of the previous trial, which helps where cues tend to alternate.
-#
 # An answer takes seconds, and computing it milliseconds, so a faster computer will not make a faster interface.
 # A shorter window will, but it measures power from fewer samples, and so makes more mistakes.
 #
@@ -599,8 +608,20 @@ for method, rows in resting.query("level == 0.7").groupby("method", sort=False):
         f"and {rate['on task']:.0%} of those in a trial move the right thing."
     )
 
+# %% tags=["hide-input"]
+points = resting.pivot_table("accuracy", ["method", "level"], "measure")
+if {("book", 0.7), ("book + rest", 0.7)} <= set(points.index):
+    alone, with_rest = points.loc["book", 0.7], points.loc["book + rest"]
+    better = with_rest[(with_rest["at rest"] < alone["at rest"]) & (with_rest["on task"] > alone["on task"])]
+    if len(better):
+        say(
+            f"Taught rest, at a threshold of {better.index[-1]:g}, the rates are {better['at rest'].iloc[-1]:.0%} and "
+            f"{better['on task'].iloc[-1]:.0%}. On average, that beats the threshold alone at 0.7 on both counts."
+        )
+
 # %% [markdown]
-# The dashed line is a decoder that guesses. At four decisions a second, even 10 % is 24 false alarms a minute.
+# The dashed line is a decoder that guesses. At four decisions a second, acting on even 10 % of those at rest gives 24
+# false alarms a minute.
 #
 # > **In short.** A two-class decoder acts all the time, even while its user rests. Report its false alarms beside its
 # > accuracy on cue.
@@ -608,29 +629,29 @@ for method, rows in resting.query("level == 0.7").groupby("method", sort=False):
 # %% [markdown]
 # ## An idle state
 #
-# A lamp that stays switched on needs an **idle state**, in which nothing is sent until the person clearly means
+# A device that is always listening needs an **idle state**, in which nothing is sent until the person clearly means
 # something. Ours needs no labels. During a warm-up the person rests, and we note the median and the spread of the
-# decoder's log odds. From then on a window's score $z_k$ says how many standard deviations it lies from rest, towards
-# one class.
+# decoder's *log odds*, $\log(p / (1 - p))$ for a class of probability $p$. From then on a window's score $z_k$ says how
+# many standard deviations it lies from rest, towards one class.
 #
 # At rest $z$ is often large for a moment, while an intention keeps it up for seconds. So we add it up over time, in a
-# **cumulative sum** (Page 1954). The sum leaks at a rate $\lambda$, and never falls below zero:
+# **cumulative sum** (Page 1954). The sum drains at a rate $\lambda$, and never falls below zero:
 #
 # $$E_k = \max\big(0,\; E_{k-1} + h\,(z_k - \lambda)\big).$$
 #
-# Each class has such a sum, its *evidence*. With a hop $h$ of 0.25 s and a leak of 0.75, one score of 2.75 should
-# raise it to 0.5, and three seconds of a milder 1.75 should raise it to 3.
+# Each class has such a sum, its *evidence*. With a hop $h$ of 0.25 s and $\lambda = 0.75$, a blip of one score of 2.75
+# should raise it to 0.5, and three seconds of a milder 1.75 to 3.
 
 # %%
 book.needs()
 
 
 # %%
-def gather(scores, hop=0.25, leak=0.75):
+def gather(scores, hop=0.25, drain=0.75):
     """The evidence after each score."""
     evidence = [0.0]
     for z in scores:
-        evidence.append(max(0.0, evidence[-1] + hop * (z - leak)))
+        evidence.append(max(0.0, evidence[-1] + hop * (z - drain)))
     return np.array(evidence[1:])
 
 
@@ -641,12 +662,12 @@ say(
 )
 
 # %% [markdown]
-# A command is sent when the evidence reaches a threshold. Then nothing is gathered for two seconds, and until the
-# scores have fallen again, so one intention gives one command.
+# A command is sent when the evidence reaches a threshold. Gathering then pauses until two seconds have passed and the
+# scores have fallen, so one intention gives one command.
 #
 # The threshold comes from the peaks that the evidence reached in the warm-up. To allow one false alarm a minute, it
-# must lie above all but about one peak a minute. Rare peaks take long to measure, so a rate of $N$ a minute needs $2/N$
-# minutes of rest, and one at least. Even so the estimate is rough, and the library aims at half of $N$.
+# must lie above all but about one peak a minute. Rare peaks take long to measure, so $N$ false alarms a minute need
+# $2/N$ minutes of rest, and never less than one. The estimate is still rough, so the library aims at half of $N$.
 #
 # Our simulated person warms up on the rests of their first run, joined end to end, and then plays the second.
 
@@ -663,22 +684,36 @@ gathered = [one for one in patient.feed(Chunk(session, clock)) if one.evidence]
 
 # %%
 caption = (
-    "Evidence (lines) fills during a cued intention (bars), and sends one command (dot) at its threshold."
+    "Each class's evidence (lines) against its cues (bars). A command (dot) is sent only where the evidence reaches "
+    "the threshold."
 )
 figure = draw_idle.evidence_course(gathered, cues_of(person.runs()[1]), person.duration)
 book.figure(figure, "evidence", caption, simulated=True)
-say(f"Of {len(gathered)} decisions, {sum(bool(one.command) for one in gathered)} become commands.")
+
+# %% [markdown]
+# A trial's commands are those from half a second after its cue until a second after its end. It is *caught* if the
+# first is right, and *wrong* if that is wrong. A command at any other time is a false alarm.
+
+# %% tags=["hide-input"]
+toy_cues = cues_of(person.runs()[1])
+toy_cues = toy_cues[toy_cues["cued"].isin(["left", "right"])]
+issued, n_caught = [one for one in gathered if one.command], 0
+for onset, hand in zip(toy_cues["onset"], toy_cues["cued"], strict=True):
+    in_trial = [one.command for one in issued if 0.5 <= one.stamp - onset <= person.duration + 1]
+    n_caught += in_trial[:1] == [hand]
+say(
+    f"Of {len(gathered)} decisions, {len(issued)} become commands, and they catch {n_caught} of the "
+    f"{len(toy_cues)} trials."
+)
 
 # %% [markdown]
 # Rest itself drifts, so the library measures each score against the last two minutes of it, scored anew whenever the
-# decoder adapts. It never takes the spread for smaller than in the warm-up, or a quiet spell would lower the bar.
+# decoder adapts. The spread may never fall below the warm-up's, or a quiet spell would inflate the scores.
 #
 # Now everyone. Each run is played whole, after a warm-up on the rests of the person's *other* runs, on which the
-# decoder was also fitted. A trial's commands are those from half a second after its cue until a second after its end.
-# It is *caught* if the first is right, and *wrong* if that is wrong. A command at any other time is a false alarm. For
-# the two earlier remedies, we count a stretch of equal decisions as one command, which flatters them. We designed the
-# idle state on the first half of the cohort, and show the second half, or else the study's own people. (That half was
-# scored twice: in between we mended a fault that showed on simulated signals.)
+# decoder was also fitted. For the threshold and the rest class, we count a stretch of equal decisions as one command,
+# which flatters them. We designed the idle state on the first half of the cohort, and show the second half, or else the
+# study's own people. (The second half was scored twice: in between we mended a fault that showed on simulated signals.)
 
 # %%
 book.needs(
@@ -693,14 +728,15 @@ if book.has("cohort_idle") and book.new_people("cohort", "cohort"):
 else:
     played = book.table("imagery_idle")
 caption = (
-    "What each remedy catches, gets wrong and takes, against its false alarms. A faint dot is a person at one level "
-    "of the remedy, and the line joins the means. The numbers are the levels: a rate asked for, or a probability."
+    "Trials caught, trials wrong and delay, against false alarms. A faint dot is a person at one level of a remedy, "
+    "and the line joins the means. The numbers are the levels: a rate asked for, or a probability."
 )
 book.figure(draw_idle.against_false_alarms(played.query("labels == 'real'")), "idle_state", caption)
 
 # %% [markdown]
-# The table asks the idle state for two false alarms a minute, and gives each rival the level whose mean rate is
-# nearest.
+# We allow the idle state two false alarms a minute, and set each rival as near as we can to the rate that it then
+# gives. A person *can use* a remedy with at least half caught, at most a tenth wrong, and at most three false alarms a
+# minute.
 
 # %% tags=["hide-input"]
 matched = draw_idle.at_one_rate(played, 2)
@@ -727,31 +763,37 @@ ours_idle, by_threshold, by_class = (remedies[one].set_index("subject") for one 
 asked, met = ours_idle["level"].iloc[0], estimate(remedies["idle state"], "false_alarms").clip(0, np.inf)
 say(
     f"Asked for at most {asked:g} a minute, the idle state gives **{met:.1f} false alarms a minute**, and "
-    f"{ours_idle['false_alarms'].max():.1f} in the worst person. With a fixed threshold the worst has "
-    f"{by_threshold['false_alarms'].max():.1f}."
+    f"{ours_idle['false_alarms'].max():.1f} in the worst person. A fixed threshold gives "
+    f"{by_threshold['false_alarms'].mean():.1f}, and {by_threshold['false_alarms'].max():.1f} in the worst."
 )
+
+# %% tags=["hide-input"]
 usable = (ours_idle["caught"] >= 0.5) & (ours_idle["wrong"] <= 0.1) & (ours_idle["false_alarms"] <= 3)
 luck = matched.query("labels == 'shuffled' and method == 'idle state'")["caught"].mean()
 say(
-    f"It catches {ours_idle['caught'].mean():.0%} of intentions, and would seem to catch {luck:.0%} of shuffled cues. "
-    f"To use it, a person should have half caught, at most a tenth wrong, and at most three false alarms a minute. "
-    f"{usable.sum()} of {len(usable)} do."
+    f"The idle state catches {ours_idle['caught'].mean():.0%} of trials, where luck alone, with the cues shuffled, "
+    f"catches {luck:.0%}. Of {len(usable)} people, {usable.sum() or 'none'} can use it."
 )
 if usable.mean() < 1 / 3:
     say("So it keeps the device still, but **few people, if any, can use it** after one sitting.")
+
+# %% tags=["hide-input"]
 if (ahead := mean_interval(100 * (by_class["caught"] - ours_idle["caught"]))).low > 0:
     say(
         f"A trained rest class catches {ahead:.0f} points more, at {by_class['false_alarms'].mean():.1f} false alarms "
         "a minute. But it needs labels, and may have learnt the change on the screen with which each rest begins."
     )
 else:
-    say(f"At a similar rate, a trained rest class is not shown to catch more: {ahead:+.0f} points.")
+    say(
+        f"At {by_class['false_alarms'].mean():.1f} false alarms a minute, a trained rest class is not shown to catch "
+        f"more: {ahead:+.0f} points."
+    )
 
 # %% [markdown]
-# The rests of an experiment can show only so much. They last a few seconds, and hold the tail of the last trial and its
-# beta rebound. A person has a few minutes of them, so their own rate is a count of a handful. And nobody talks, reads
-# or grows drowsy. They show that a threshold carries over from one run to the next, and not that it holds for an
-# evening. So warm up as you will later sit, and for anything that matters, let the system ask and decide only then.
+# An experiment's rests last a few seconds, and hold the last trial's beta rebound. Each person's rate comes from a
+# handful of false alarms, and nobody talks, reads or grows drowsy. So we have tested a threshold from one run to the
+# next, but not over an evening. Warm up in the conditions in which you will use it. For anything that matters, let the
+# system give a cue, and decide only then.
 #
 # > **In short.** An idle state measures scores against the person's own rest, and adds them up over time. That bounds
 # > the false alarms without labels, but it cannot make a weak signal strong: the price is missed and slower commands.
@@ -779,9 +821,8 @@ for fault, rows in decisions.query("fault != ''").groupby("fault", sort=False):
 
 # %% [markdown]
 # A hole spoils every window that contains it, and then the decoder recovers by itself. The flat electrode is caught
-# only once it fills nearly a whole window, and as it comes back one window is too faint to trust. A guard is no
-# substitute for good contact. The live program has one guard more: it throws away a decision whose signal is over a
-# second old, because a late command is a wrong one.
+# only once it fills nearly a whole window, and as it comes back a window can be too faint to trust. The live program
+# also throws away a decision whose signal is over a second old, because a late command is a wrong one.
 #
 # > **In short.** "No decision" is an answer too. Broken or late signal must produce it, and it must move nothing.
 
@@ -798,9 +839,9 @@ for fault, rows in decisions.query("fault != ''").groupby("fault", sort=False):
 # bcibook live monday.json --false-alarms 1 --save tuesday.json      # rest for two minutes; then an idle state
 # ```
 #
-# The page first shows each electrode's signal and what is wrong with it. Take its half-minute test before any imagery:
-# if closing your eyes raises no rhythm near 10 Hz, the trouble is more likely in the contacts than in you. Cues and
-# feedback stay at the centre of the screen, since a decoder would soon learn a glance to one side (chapter 4).
+# The browser first shows each electrode's signal and what is wrong with it. Take the half-minute test there before any
+# imagery: if closing your eyes raises no rhythm near 10 Hz, the trouble is more likely in the contacts than in you.
+# Cues and feedback stay at the centre of the screen, since a decoder would soon learn a glance to one side (chapter 4).
 #
 # For other classes, or to keep the recordings, calibrate first:
 #
@@ -830,10 +871,10 @@ for fault, rows in decisions.query("fault != ''").groupby("fault", sort=False):
 #
 # ### The people of the design
 #
-# What of practice? In Graz set 2b (Leeb et al. 2007), *several days*, people had **feedback** from day 3 on: they
-# saw the decoder's answers, and by the last two days were practised users. Its three channels are each the difference
-# of two electrodes, so they take six. Our copy stores each day's trials in shuffled order, which hides any drift
-# *within* a day. *One sitting* is the novices of the earlier chapters, on up to eight electrodes.
+# We score two groups. *Several days* is Graz set 2b (Leeb et al. 2007), whose people had **feedback** from day 3 on:
+# they saw the decoder's answers, and by the last two days were practised users. Each of its three channels is the
+# difference of two electrodes, so it takes six electrodes. Our copy stores each day's trials in shuffled order, which
+# hides any drift *within* a day. *One sitting* is the novices of the earlier chapters, on up to eight electrodes.
 
 # %%
 book.needs(
@@ -849,6 +890,8 @@ ax = dot_plot(
 )
 caption = "The prior alone, on everyone. Circles are people; bars are 95 % intervals."
 book.figure(ax, "no_labels", caption)
+
+# %%
 for _, rows in unlabelled.query("later").groupby("group", sort=False):
     say(
         f"{listing(rows['when'].unique()).capitalize()}: with no labels it scores {estimate(rows, 'balanced'):.0%}."
@@ -877,7 +920,7 @@ for group, rows in scored.query("count == 5").groupby("group", sort=False):
 
 # %% [markdown]
 # The prior is a head start, which matters less as labels gather. In those who stay near chance, the rhythm may be weak,
-# or may not take sides. A longer calibration could still find what these few labels did not. So could another task,
+# or alike on both sides. A longer calibration could still find what these few labels did not. So could another task,
 # such as hands against feet, or the P300 of chapter 7. What the prior offers them is an early warning, within minutes.
 
 # %% [markdown]
@@ -926,6 +969,11 @@ if len(usual):
         f"points with no labels, and {leads['prior, trained']:+.1f} when trained."
     )
 
+# %% [markdown]
+# Does it owe its score to something other than imagery? On the same people we subtract what the eyes explain, or what
+# the visual cortex at O1 and O2 does, or start each trial a second later. The rule leans on a trial's first seconds, in
+# which the cue is also seen, so the later start is its hardest test.
+
 # %% tags=["hide-input"]
 best = learnt.query("subject in @held_out and decoder == 'prior, trained'")
 for (control, labels), rows in best.groupby(["control", "labels"], sort=False):
@@ -933,6 +981,13 @@ for (control, labels), rows in best.groupby(["control", "labels"], sort=False):
         say(
             f"- Trained, {'on shuffled labels' if labels != 'real' else control}: {estimate(rows, 'balanced'):.1%}."
         )
+by_control = best.query("labels == 'real'").pivot_table("balanced", "subject", "control")
+if "a second later" in by_control:
+    shift = mean_interval(100 * (by_control["a second later"] - by_control["as recorded"]).dropna())
+    effect = by_interval(shift, "raises", "lowers", "is not shown to change")
+    say(f"The later start {effect} its score: {shift:+.1f} points.")
+
+# %% tags=["hide-input"]
 final = estimate(best.query("control == 'as recorded' and labels == 'real'"), "balanced")
 outcome = (
     "met"
@@ -941,11 +996,9 @@ outcome = (
     if final.high < 0.7
     else "within the interval, so not shown to be met"
 )
-say(f"Its best is **{final:.1%}**. The aim of 70% is {outcome}.")
+say(f"As recorded, the trained rule scores **{final:.1%}**. The aim of 70% is {outcome}.")
 
 # %% [markdown]
-# The rule leans on a trial's first seconds, in which the cue is also seen, so the later start is its hardest test.
-#
 # A new default would also have to help the practised users of set 2b, so we try it on their last two days.
 
 # %%
@@ -970,7 +1023,7 @@ if min(without.low, with_labels.low) <= 0:
 # - Its mean forgets slowly, over some 60 trials, so that a streak of one class moves it only part of the way.
 # - It centres a trial only on earlier ones of similar power. Artifacts form a group of their own, and a trial from a
 #   small or erratic group gets a probability near one half, which means "I do not know".
-# - It grows less sure when the two halves of recent trials disagree, as they do on noise.
+# - It grows less sure when recent trials' first and second halves disagree, as they do on noise.
 #
 # We put a trained decoder through mishaps, with no labels to help. The table has the probability that it claims for its
 # answers during each, and its accuracy on the trials that follow. In the last row it gets noise throughout.
@@ -986,12 +1039,23 @@ show(means.set_axis(["Claimed during", "Balanced accuracy after"], axis=1).renam
 # %% tags=["hide-input"]
 after = mishaps.query("mishap != 'noise alone'").pivot_table("balanced", "subject", "mishap")
 worst = after.drop(columns="none").mean().idxmin()
-say(f"The costliest is {worst}, at {mean_interval(100 * (after[worst] - after['none'])):+.1f} points.")
+change = mean_interval(100 * (after[worst] - after["none"]))
+harm = "does lasting harm" if change.high < 0 else "is not shown to do lasting harm"
+say(f"The costliest mishap, {worst}, {harm}: {change:+.1f} points.")
+
+# %% tags=["hide-input"]
+on_bad_signal, on_good_signal = (
+    means["sure"].filter(regex="artifacts|loose|noise").max(),
+    means.loc["none", "sure"],
+)
+say(
+    f"With artifacts, a loose electrode or noise it claims at most {on_bad_signal:.0%}, against {on_good_signal:.0%} "
+    f"with no mishap.{' So bad signal makes it less sure, as it should.' * bool(on_bad_signal < on_good_signal - 0.05)}"
+)
 
 # %% [markdown]
-# A safe decoder claims little more than 50 % while the signal is bad, and is as accurate afterwards as with no mishap.
-# Rest and a streak of one class are sound EEG, so no defence lowers its confidence there. That is the idle
-# state's job.
+# Rest and a streak of one class are sound EEG, so no defence lowers its confidence there. Keeping still at rest is the
+# idle state's job.
 
 # %% [markdown]
 # ### Hitting a target
@@ -1013,20 +1077,30 @@ book.needs("imagery", "replayed_runs")
 hits = replayed.query("measure == 'hits'")
 ax = dot_plot(hits, "decoder", chance=chance, published={draw.NAMES["knn"]: 0.818}, label="Targets hit")
 book.figure(ax, "hits", "Targets hit on held-out runs. Circles are people; bars are 95 % intervals.")
+
+# %%
+above = [name for name, rows in hits.groupby("decoder", sort=False) if estimate(rows).low > chance]
+say(
+    f"These decoders are shown to beat chance: {'; '.join(above)}."
+    if above
+    else "No decoder is shown to beat chance."
+)
 say(
     f"The book's decoder hits {estimate(hits[hits['method'] == 'book']):.0%} of targets and Kołodziej's "
-    f"{estimate(hits[hits['method'] == 'knn']):.0%}. If his own figure was nine hits in eleven, it stands for "
-    f"{wilson(9, 11):.0%}."
+    f"{estimate(hits[hits['method'] == 'knn']):.0%}. If his own figure was nine hits in eleven, it too has a "
+    f"wide interval: {wilson(9, 11):.0%}."
 )
 if book.has("cursor_hits_sessions"):
     other_days = estimate(book.table("cursor_hits_sessions").query("labels == 'real'"))
     say(
         f"On the recordings of several days, calibrated on the other days, his decoder hits {other_days:.0%}."
     )
+
+# %%
 book.claims("K17")
 
 # %% [markdown]
-# His user saw the ball, and could try something else when it went wrong, which may help or may distract.
+# Kołodziej's user saw the ball, and could try something else when it went wrong, which may help or may distract.
 #
 # ### Computing time
 #
@@ -1039,6 +1113,10 @@ book.claims("K17")
 cost = replayed.query("measure == 'cost' and method != 'book + rest'")
 caption = "Each person's 99th-percentile time for a decision, beside the time that the decoder has for it."
 book.figure(draw.costs(cost), "costs", caption)
+
+# %%
+if (cost["cpu_p99"] < cost["level"]).all():
+    say("At that percentile, every decoder is done before its next decision is due.")
 committee = 1000 * cost.query("method == 'committee'")["cpu_p99"].max()
 say(f"For its slowest person, the committee needs {committee:.1f} ms of Sonkin's 600.")
 if book.has("rejection_overhead"):
@@ -1066,6 +1144,8 @@ with TcpEmulator() as lamps, closing(TcpLamps(lamps.address, meanings, say)) as 
         device.send(Decision(0.0, label), expires=time.monotonic() + seconds_left)
         device.wait()
 say(f"The lamps that lit, in order: {listing(lamps.moves)}.")
+
+# %%
 book.claims("J14")
 
 # %% [markdown]

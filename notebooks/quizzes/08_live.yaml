@@ -50,6 +50,16 @@
       why: That error rate is for choosing between two hands. At rest both answers are wrong.
     - answer: About half, since with no imagery in the signal it falls to chance level.
       why: It may say left half of the time and right the other half, but each of those is a command.
+- section: An idle state
+  question: A user's imagery barely moves the decoder's scores from their level at rest. You set the idle state to allow fewer false alarms. What happens to the commands that they mean?
+  right:
+    answer: More are missed, and the others come later.
+    why: The evidence must climb to a higher threshold. An idle state bounds false alarms, but cannot make a weak signal strong.
+  wrong:
+    - answer: More are caught, because the sum now has longer to average the noise away.
+      why: The sum gathers and drains just as before. Only the threshold has risen, so fewer intentions reach it.
+    - answer: Nothing, because the threshold is set on rest and applies only at rest.
+      why: It is set on rest, but the decoder never knows when the user is resting. Every command must pass it.
 - section: Does it work for new people?
   question: You tried 70 variants of a decoder on 16 people, always on held-out runs, and the best averages 75 per cent. What should you tell a new user to expect?
   right:
