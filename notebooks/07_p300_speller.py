@@ -866,7 +866,7 @@ for name, why in people["left_out"].dropna().items():
     say(f"**{name} is left out**: it has {why}.")
 if unread := [name for name in names if name not in people.index]:
     say(f"**Absent or unreadable, and so left out:** {listing(unread)}.")
-flaws = [f"- {flaw}" for flaw in people["problems"].dropna()]
+flaws = [f"- {flaw}".replace(f"; {name}: ", "; ") for name, flaw in people["problems"].dropna().items()]
 say("\n".join(["These flaws were found.\n", *flaws]) if flaws else "No recording lacks a target or a flash.")
 
 # %% [markdown]

@@ -4,6 +4,7 @@ from typing import Any
 
 from matplotlib.collections import QuadMesh
 from matplotlib.container import BarContainer, ErrorbarContainer
+from matplotlib.patches import StepPatch
 
 from bcibook.wording import listing, shortlist
 
@@ -44,6 +45,8 @@ def _kind(ax: Any) -> str:
         return "heat map"
     if any(isinstance(one, BarContainer) for one in ax.containers):
         return "bar chart"
+    if any(isinstance(one, StepPatch) for one in ax.patches):
+        return "histogram"
     if any(isinstance(one, ErrorbarContainer) for one in ax.containers):
         return "dot plot with intervals"
     joined = any(line.get_linestyle() != "None" and len(line.get_xdata()) > 2 for line in ax.lines)
