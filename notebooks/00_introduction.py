@@ -79,8 +79,8 @@ book.figure(diagrams.bci_loop(), "loop", "A BCI is a loop, and the person learns
 # tens of microvolts (µV), or a hundred thousand times less than a battery gives.
 #
 # One cell is far too faint to see. An electrode hears the sum of millions, as a microphone outside a stadium hears
-# the crowd: talk cancels to a murmur, and only a chant gets through. Let us sum 200 patches of cortex, each
-# oscillating ten times a second, that is, at 10 hertz (Hz).
+# the crowd: talk cancels to a murmur, and only a chant gets through. Let us average 200 patches of cortex, each
+# oscillating ten times a second, or at 10 hertz (Hz). Their voltages are in arbitrary units (a.u.).
 
 # %%
 rng = np.random.default_rng(book.seed)
@@ -107,8 +107,8 @@ caption = "The 10-20 sites, which lie 10 or 20 % of the way across the head from
 book.figure(diagrams.ten_twenty(), "sites", caption, alt=alt)
 
 # %% [markdown]
-# Here is what comes out. Each chapter works through one **featured subject**, as the people in an experiment are
-# called, and then turns to everyone.
+# The people in an experiment are called subjects. Each chapter works through one **featured subject**, and then turns
+# to everyone. Here is our subject's EEG.
 
 # %%
 book.needs("imagery")
@@ -147,7 +147,7 @@ book.figure(diagrams.motor_strip(), "strip", "The motor strip from behind, much 
 # %% [markdown]
 # While a hand rests, its patch idles in the **mu rhythm**, at 8-13 Hz, and the weaker **beta rhythm**, at 13-30 Hz.
 # Moving the hand puts the patch out of step and the rhythms fade, which is called **event-related desynchronisation**
-# (ERD; Pfurtscheller and Lopes da Silva 1999). Only imagining the movement does the same. That is **motor imagery**.
+# (ERD; Pfurtscheller and Lopes da Silva 1999). Merely imagining the movement does the same. That is **motor imagery**.
 #
 # To record it, a screen gives a **cue** that says which hand to imagine. A cue and what follows it is a **trial**, an
 # unbroken series of trials is a **run**, and the runs of one day are a **session**. From each trial we cut a piece of
@@ -216,7 +216,7 @@ say(
 # the person to count the flashes of the one that they want (Farwell and Donchin 1988).
 #
 # Rare events among common ones make an **oddball** task. In the public study it is a game: a child picks one of the
-# digits 1 to 9, and counts it as they flash by.
+# digits 1 to 9, and counts its flashes.
 #
 # A single response is buried in the rest of the EEG. But it comes at the same time after each flash and the rest does
 # not, so it survives averaging. We cut an epoch around every flash, and average them symbol by symbol.
@@ -261,7 +261,7 @@ say(
 #
 # Look at a light that flickers 13 times a second, and the visual cortex at the back of your head takes up 13 Hz, and
 # often its double. This is the **steady-state visual evoked potential** (SSVEP). Give each command a light of its own
-# frequency, and the EEG tells which one the person is looking at. (These recordings are in arbitrary units, or a.u.)
+# frequency, and the EEG tells which one the person is looking at.
 
 # %%
 book.needs("ssvep")
@@ -315,7 +315,7 @@ say(
 # ## Now everyone
 #
 # One person proves little, and textbooks tend to show their best. So here are the same three rules for every person in
-# the study. The build has run them beforehand, and `book.table` fetches the results.
+# the study. They were run beforehand, and `book.table` fetches the results.
 
 # %%
 tables = {
@@ -329,7 +329,7 @@ book.needs(when=bool(tables), reason="none of the three rules suits this study's
 # %%
 kinds = {"Imagery": "imagery", "P300": "oddball", "SSVEP": "ssvep"}
 featured = {paradigm: book.featured(kinds[paradigm]) for paradigm in tables}
-caption = "Each person's accuracy under the same rule. One who made a single choice scores all or nothing."
+caption = "Each person's accuracy under the same rule. Anyone who chose only one symbol scores 0 or 100 %."
 book.figure(draw.everyone(tables, list(featured.values())), "everyone", caption)
 
 # %% [markdown]
@@ -343,7 +343,8 @@ for paradigm, table in tables.items():
         lesson = "All score the same, so their spread gives no interval."
     else:
         lesson = f"So this rule is {'' if mean.low > chance else 'not '}shown to work on average."
-    say(f"**{paradigm}:** the mean of {len(table)} is {mean:.0%}, and chance is {chance:.0%}. {lesson}")
+    group = counted(len(table), "subject")
+    say(f"**{paradigm}:** the mean of {group} is {mean:.0%}, and chance is {chance:.0%}. {lesson}")
 
 # %% [markdown]
 # How typical were the people whom we featured?
@@ -362,7 +363,7 @@ for paradigm, table in tables.items():
         say(f"{paradigm}: {who} is the only person, so nothing here says how others would do.")
 
 # %% [markdown]
-# The panels are different people at different tasks, so they are no race. Still, each paradigm has its price:
+# The panels differ in their people and their chance levels, so they do not rank the paradigms. Each has its price:
 #
 # | Paradigm | Its strength | Its price |
 # |---|---|---|
@@ -384,7 +385,7 @@ for paradigm, table in tables.items():
 # **pipeline** is the whole chain of steps from signal to decision.
 #
 # We need three things: files, the names of their cues, and a choice of channels. The next cells save the featured
-# subject's runs as files, and name the rest. They are the last that get anything from the book.
+# subject's runs as files, and name the cues and channels. After that, the pipeline needs nothing from the book.
 
 # %%
 enough = book.has("imagery") and len(recording.runs()) > 1
@@ -423,7 +424,7 @@ import numpy as np
 runs = []
 for path in files:
     raw = mne.io.read_raw(path, preload=True).pick(channels).filter(8, 30)
-    events, _ = mne.events_from_annotations(raw, cues)  # a row a cue: its sample, 0, and its class
+    events, _ = mne.events_from_annotations(raw, cues)  # for each cue: its sample, 0, and its class
     runs.append(mne.Epochs(raw, events, tmin=0.5, tmax=seconds, baseline=None, preload=True))
 
 # %% [markdown]
@@ -476,7 +477,7 @@ lesson = "stands clear of what luck gives" if p < 0.05 else "could be luck, so i
 say(f"With p = {p:.3f}, the pipeline's {score:.0%} {lesson}.")
 
 # %% [markdown]
-# The rest of the book improves one step of this pipeline at a time, and keeps asking the last question.
+# The rest of the book improves one step of this pipeline at a time, and keeps asking whether a score is luck.
 #
 # > **In short.** Read, filter, cut, compute features, and test on runs that the classifier never saw. Then shuffle the
 # > labels, to learn what luck would have scored.
@@ -489,8 +490,8 @@ say(f"With p = {p:.3f}, the pipeline's {score:.0%} {lesson}.")
 # 1. **Put electrodes where the signal is:** C3 and C4 for imagery, Pz and Cz for the P300, Oz for flicker. Cz lies
 #    halfway from the bridge of the nose to the bump at the back of the skull, and halfway between the ears. A
 #    headband on the forehead reaches none of them.
-# 2. **Make contact.** Besides the reference you need a **ground**, which lets the amplifier reject hum; put one on
-#    each earlobe. Part the hair, and take most care with the reference, whose noise enters every channel. Sit away
+# 2. **Make contact.** Besides the reference you need a **ground**, which lets the amplifier reject hum; put the two on
+#    the earlobes. Part the hair, and take most care with the reference, whose noise enters every channel. Sit away
 #    from chargers and power cables, which hum at 50 or 60 Hz.
 # 3. **Check before you start.** Blink, clench the jaw, then close the eyes: you should see bumps, fuzz, and then a
 #    10 Hz rhythm at the back of the head. `bcibook record` shows the signal, and then gives the cues.

@@ -140,8 +140,8 @@ book.figure(draw.erd_maps(change, pair, hertz, power.times), "erd", caption)
 # and right imagery make mirror images. That difference is what a classifier will read. In some people beta also turns
 # red once the imagery ends, which is called the **beta rebound**.
 #
-# Not everyone shows these signs. Here is the change in mu power as one number, which the whole of 8-13 Hz dilutes,
-# for the featured subject and for the whole group. Brackets and bars, here and throughout, are 95 % intervals.
+# Not everyone shows these signs. Here is the change in mu power for the featured subject and the group. It covers all
+# of 8-13 Hz, so it understates a loss in a narrow band. Brackets and bars, here and throughout, are 95 % intervals.
 
 # %%
 book.needs("imagery", "desynchronisation")
@@ -163,8 +163,8 @@ else:
     say("No interval for the group lies wholly below zero, so no single loss is clear in these people.")
 
 # %% [markdown]
-# A classifier needs no loss as such, but a difference between the sides. So subtract, within each person, the change on
-# the hand's own side from that on the opposite side.
+# What a classifier needs is a difference between the sides. So subtract, within each person, the change on the hand's
+# own side from that on the opposite side.
 
 # %%
 sides = mu.pivot_table("change", "subject", ["imagined", "channel"])
@@ -173,8 +173,9 @@ if {*opposite, *same} <= set(sides):
     gaps = (sides[opposite].mean(axis=1) - sides[same].mean(axis=1)).dropna()
     gap = mean_interval(gaps)
     say(
-        f"Mu ends lower on the opposite side in {np.sum(gaps < 0)} of {len(gaps)}, and the mean difference is "
-        f"{gap:+.0f} points. The mirror image is {'' if gap.low < gap.high < 0 else 'not '}shown for the group."
+        f"Mu is lower on the opposite side in {np.sum(gaps < 0)} of {counted(len(gaps), 'subject')}, and the mean "
+        f"difference is {gap:+.0f} percentage points. "
+        f"The mirror image is {'' if gap.low < gap.high < 0 else 'not '}shown for the group."
     )
 else:
     say("That takes the classes left and right, and the sites C3 and C4, which this study does not have.")
@@ -234,7 +235,8 @@ say(
 # %% [markdown]
 # This recipe is our **baseline**. **Preprocessing** is whatever is done to the signal before it is described, and a
 # cleaner-looking trace need not classify better. So we shall put each step to this same test. With a few dozen
-# trials, a difference of several points can be luck, so `judged` holds a gap against the two scores' intervals.
+# trials, a difference of several points can be luck, so `judged` calls a gap clear only if it is too wide for the two
+# scores' intervals.
 
 
 # %%
@@ -282,7 +284,7 @@ if "two" in people:
     lesson = (
         "help" if 0 < gap.low < gap.high else "harm" if gap.low < gap.high < 0 else "are not shown to help"
     )
-    text += f". That is {gap:+z.0f} points against two channels: the further electrodes {lesson} this recipe"
+    text += f". That is {gap:+z.0f} points against two channels: the extra electrodes {lesson} this recipe"
 say(f"{text}.")
 
 # %% [markdown]
@@ -343,7 +345,7 @@ designs = {
     "notch at 50 Hz": partial(filters.notch, sfreq=512, mains=50, causal=True),
 }
 book.figure(
-    draw.gains(designs, 512), "gains", "A higher order gives a steeper edge. Each filter is run once."
+    draw.gains(designs, 512), "gains", "A higher order gives a steeper edge. Each filter runs forward only."
 )
 
 # %% [markdown]
@@ -370,8 +372,8 @@ book.figure(draw.onset(t, burst, outputs), "onset", caption, simulated=True)
 #
 # ## Choosing the band
 #
-# Now give our filter the recording. The figure shows a trace, its spectrum (the power at each frequency) and the
-# accuracy with that band.
+# Now give our filter the recording. The figure shows one channel's spectrum, one trial, and the accuracy with that
+# band.
 
 # %%
 book.needs("imagery")
@@ -429,8 +431,8 @@ say(f"Of three narrower bands, {listing(f'{band} scores {x:.0%}' for band, x in 
 # Drop only training trials: leaving out hard test trials would flatter the score.
 #
 # The other remedy is subtraction. Each channel is a weighted sum of **sources**, such as patches of cortex, the eyes
-# and the jaw. **Independent component analysis** (ICA, the subject of chapter 2) estimates each source's signal $s_k$
-# and its weights $a_k$ on the channels, so that we can take the unwanted ones away:
+# and the jaw. **Independent component analysis** (ICA, the subject of chapter 2) estimates each source's signal $s_k$,
+# called a component, and its weights $a_k$ on the channels, so that we can take the unwanted ones away:
 #
 # $$x_\text{clean} = x - \sum_{k \in \text{artifacts}} a_k s_k.$$
 #
@@ -463,7 +465,7 @@ say(
 #
 # Limits in microvolts belong to the equipment and instructions for which they were set; elsewhere they may reject
 # nearly everything. And did ICA spare the brain? A real recording cannot say, but a simulated one is a sum of known
-# parts. We fit the cleaner on two runs, and pass each part of a third through it separately.
+# parts. We fit the cleaner on two runs, and pass each part of a third run through it separately.
 
 # %%
 book.needs()
@@ -538,7 +540,7 @@ say(
 # - The **weighted average reference** (WAR) subtracts a mean of all the others, in which near ones count for more.
 # - **Current source density** (CSD) fits a smooth surface to the voltages and takes its curvature (Perrin et al. 1989).
 #
-# Applied to the identity matrix, a spatial filter shows its weights. Here are the widest and the most local.
+# Applied to the identity matrix, a spatial filter shows its weights. Here are CAR's and the Laplacian's.
 
 # %%
 book.needs(
@@ -644,8 +646,8 @@ assert np.allclose(rotation.T @ rotation, np.eye(len(ours)), atol=1e-4)
 
 # %%
 say(
-    f"It does. The {len(names)} channels have rank {len(ours)}. Whitened inside each fold, they score "
-    f"{judged(score(trials.data, spatial.Whitener()))}."
+    f"The two differ only by a rotation. The {len(names)} channels have rank {len(ours)}. Whitened inside each fold, "
+    f"they score {judged(score(trials.data, spatial.Whitener()))}."
 )
 
 # %% [markdown]
@@ -721,7 +723,7 @@ assert np.allclose(np.abs(patterns[-1]), np.abs(library.patterns_[0]), atol=1e-4
 
 # %%
 say(
-    f"The shares of {first} run from {shares[0]:.2f} to {shares[-1]:.2f}, and the book's CSP agrees. Fitted inside "
+    f"The shares of “{first}” run from {shares[0]:.2f} to {shares[-1]:.2f}, and the book's CSP agrees. Fitted inside "
     f"each fold, its {len(library.shares_)} outputs score {judged(score(trials.data, PairwiseCSP(2)))}."
 )
 
@@ -738,9 +740,11 @@ maps = {
 }
 caption = "The two extreme CSP outputs. Read the patterns, not the weights, to see where each arises."
 book.figure(draw.pattern_maps(maps, names), "csp", caption)
+foci = [names[np.abs(patterns[k]).argmax()] for k in (0, -1)]
+say(f"The output that is quiet in “{first}” is strongest at {foci[0]}, and the other at {foci[1]}.")
 
 # %% [markdown]
-# For a hand, a sound pattern has its focus near the opposite one of C3 and C4. One at the forehead or a temple points
+# Expect a focus near C4 for the left hand, and near C3 for the right. One at the forehead or a temple points
 # to eyes or muscle. The weights are harder to read, since an electrode can earn a large weight just by cancelling
 # noise in another.
 #
@@ -772,9 +776,9 @@ say(
 #
 # ## Which steps pay?
 #
-# One person proves little. So the book has tried each step on every subject, task and montage, as if no other
-# electrode had been recorded. A band takes the place of 8-30 Hz; every other step is added to the baseline. For
-# rejection we drop the fifth of the training trials that is worst by Sonkin's measure.
+# One person proves little. So the book has tried each step on every subject, task and montage, using no electrode
+# outside the montage. A band takes the place of 8-30 Hz; every other step is added to the baseline. For rejection we
+# drop the fifth of the training trials that is worst by Sonkin's measure.
 
 # %%
 book.needs("imagery", "preprocessing_steps")
@@ -817,7 +821,7 @@ else:
 
 # %%
 if tried["converged"].notna().any():
-    say(f"ICA's search settled in {tried['converged'].mean():.0%} of its fits; any others count too.")
+    say(f"ICA's search settled in {tried['converged'].mean():.0%} of its fits. The scores include every fit.")
 
 # %% [markdown]
 # With few people, even a real harm may not be clear. And one comparison in twenty will be clear by luck, so trust a
@@ -829,13 +833,13 @@ if tried["converged"].notna().any():
 #
 # ## Audit: what the theses claim
 #
-# The methods have now been taught, and you can skip to the summary. This part repeats the theses' own comparisons.
-# Each is run **as published**, by our best reading of the thesis's protocol, and **leak-free**, with everything learnt
-# inside the training folds. Open a claim's card for its rule, its figures, and what its method needs of a recording.
-# Recordings that lack a need cannot decide the claim; what they give is shown as our own test. Where nothing is
-# decoded, the verdict is *no signal*. A verdict on other data than the author's says whether the claim carries over,
-# not whether he was right about his own. A card may rest on more people than the figure above it, if the study has
-# further full caps.
+# The methods have now been taught, and you can skip to the summary. This part repeats the comparisons in Kołodziej's
+# and Sonkin's theses. Each is run **as published**, by our best reading of the thesis's protocol, and **leak-free**,
+# with everything learnt inside the training folds. Open a claim's card for its rule, its figures, and what its method
+# needs of a recording. Recordings that fall short of that cannot decide the claim; what they give is shown as our own
+# test. Where nothing is decoded, the verdict is *no signal*. A verdict on other data than the author's says whether the
+# claim carries over, not whether he was right about his own. A card may rest on more people than the figure above it,
+# if the study has further recordings with a full cap.
 #
 # > **In short.** We repeat Kołodziej's comparison of spatial filters, and Sonkin's of bands and references, both as
 # > published and leak-free.
@@ -960,7 +964,7 @@ for table, by, _ in his_way.values():
 # Sonkin's people imagined to a beat, so the shape of each 600 ms meant something. Cued imagery has no beat. His
 # pipeline may then find nothing, or the wrong thing: slow waves also carry the brain's response to the cue, and a
 # glance towards it. So *we add a pipeline of our own*, which skips the first half second and decides once a trial, by
-# LDA on the typical size of his two features. It also stands under any card whose verdict is *no signal*.
+# LDA on the typical size of his two features. Its result is also shown under any card whose verdict is *no signal*.
 
 # %%
 book.needs()

@@ -31,7 +31,7 @@
 # Allow an hour, and half an hour more for the exercises. You need chapter 1's filters and whitening.
 
 # %% tags=["parameters"]
-study = "demo"  # "demo", "public", or the path of your study file
+study = "demo"  # "demo", "published", "public", or the path of your study file
 subject = None  # the featured subject; None takes the book's choice
 starts = 20  # random starts in the demonstration of restarts
 
@@ -167,8 +167,8 @@ say(
 )
 
 # %% [markdown]
-# The dark edge of each cloud is the rhythm alone, and each blink sweeps out from that edge and back. In the last
-# panel a blink moves one signal and leaves the other alone, which is what we wanted. Turning by another 90° would
+# The dark edge of each cloud is the rhythm alone, and each blink sweeps out from that edge and back. Once the cloud is
+# turned, a blink moves one signal and leaves the other alone, which is what we wanted. Turning by another 90° would
 # only swap the two.
 #
 # Had both sources been Gaussian, the white cloud would be round and the curve flat. *ICA cannot separate two Gaussian
@@ -254,7 +254,7 @@ say(
 # A head has far more sources than a cap has electrodes, so on EEG the model is never quite true. Yet a source that is
 # large and far from Gaussian can get a component to itself, and blinks are both. We take the featured person's first
 # minute, and filter out the slow drift, which would use up components. We ask for 15, or fewer if the recording's
-# **rank**, its number of independent channels, is lower.
+# **rank**, the number of channels that do not follow from the others, is lower.
 
 # %%
 book.needs("imagery")
@@ -468,9 +468,10 @@ say(f"The distance from the bottom trace is {gaps}. **{outcome}**")
 # goes out with it, whereas a second electrode can tell two sources apart by where they are.
 #
 # The ten sinusoids were the best case in two ways. They had no noise, which unmixing nearly equal rows magnifies. And
-# each had one frequency, so smoothing only rescaled it; a broader source changes shape, and is no longer the same
-# source in each row. Let us spoil both in turn. The plain rival is a **filter bank**, five fixed band-pass filters on
-# each channel. The *ceiling* is the best that any unmixing of MAICA's rows could do, found by using the true sources.
+# each had one frequency, so smoothing only rescaled it; a source with some *bandwidth*, or spread of frequencies,
+# changes shape, and is no longer the same source in each row. Let us spoil both in turn. The plain rival is a
+# **filter bank**, five fixed band-pass filters on each channel. The *ceiling* is the best that any unmixing of MAICA's
+# rows could do, found by using the true sources.
 
 # %%
 book.needs("maica_map")
@@ -497,14 +498,14 @@ say(
     )
 )
 say(
-    f"At {broad.name:g} Hz, MAICA has {broad['MAICA']:.2f} where the ceiling is {broad['ceiling']:.2f}; with SOBI in "
-    f"place of the contrast it has {broad['MAICA with SOBI']:.2f}."
+    f"At a bandwidth of {broad.name:g} Hz, MAICA has {broad['MAICA']:.2f} where the ceiling is "
+    f"{broad['ceiling']:.2f}; with SOBI in place of the contrast it has {broad['MAICA with SOBI']:.2f}."
 )
 
 # %% [markdown]
-# What MAICA leaves below the ceiling is still in its rows. But a tone that wanders is nearly Gaussian, so the contrast
-# cannot find it, whereas SOBI goes by spectra. The filter bank has some luck here, since ten sources over five bands
-# and two sensors leave about one to each output.
+# Below the ceiling, MAICA's rows hold more than it finds. A tone whose frequency wanders is nearly Gaussian, so the
+# contrast cannot find it, whereas SOBI goes by spectra. The filter bank has some luck here, since ten sources over five
+# bands and two sensors leave about one to each output.
 #
 # Last, everyone in the study. We plant a known source in two channels of each person's EEG, and score each method by
 # its best output, which in practice you would still have to identify. The filter bank now has the usual EEG bands. We
@@ -559,11 +560,12 @@ say(
 # %% [markdown]
 # ### The algorithms on mixed voices
 #
-# His singers' recordings are not public, so we use our generated voices, and score the worst source. *Deflation*
-# finds one row at a time, and *symmetric* FastICA is the one we wrote. *Cumulants* are statistics like kurtosis; for
-# that family we use JADE (Cardoso and Souloumiac 1993) where he used CuBICA; Kernel ICA is by Bach and Jordan (2002).
-# His computer was not ours, so the times do not compare. Our verdicts on speed rest on a count that is the same on
-# every machine: the *multiply-adds*, each one multiplication and one addition, of the iterations that were run.
+# He mixes recordings of singers. They are not public, so we use our generated voices, and score the worst source.
+# *Deflation* finds one row at a time, and *symmetric* FastICA is the one we wrote. *Cumulants* are statistics like
+# kurtosis; for that family we use JADE (Cardoso and Souloumiac 1993) where he used CuBICA; Kernel ICA is by Bach and
+# Jordan (2002). His computer was not ours, so the times do not compare. Our verdicts on speed rest on a count that is
+# the same on every machine: the *multiply-adds*, each one multiplication and one addition, of the iterations that were
+# run.
 
 # %%
 book.needs("voice_separation")
@@ -583,7 +585,7 @@ say(
         if len(failing)
         else "Here every algorithm separates the voices"
     )
-    + f"; in his runs, {listing(his_singing.index[his_singing['his r'] < 0.9])} did not. Kernel ICA takes "
+    + f"; in his runs, {listing(his_singing.index[his_singing['his r'] < 0.9])} failed. Kernel ICA takes "
     f"{work['Kernel ICA'] / work['symmetric FastICA']:,.0f} times the multiply-adds of symmetric FastICA."
 )
 
@@ -651,9 +653,7 @@ clean = listing(f"{np.sum(r.max(axis=1) >= 0.9)} ({name})" for name, r in matche
 say(f"Of the ten sources, this run recovers {clean} with r of 0.9 or more.")
 
 # %% [markdown]
-# One run proves little, so we summarise many random starts; a blank cell is one that the thesis does not print. The
-# table counts the sources with r of 0.9 or more. EEMD's time depends on a parameter that the thesis does not give.
-# We count multiply-adds only for MAICA and the delays, whose speeds he compares.
+# One run proves little, so we summarise many random starts; a blank cell is one that the thesis does not print.
 
 # %%
 scores = book.table("sinusoid_recovery")
@@ -667,6 +667,10 @@ say(
     f"Averaged over the sources, the best row is “{his_r.mean(axis=1).idxmax()}” in the thesis, and "
     f"“{our_r.reindex(his_r.index).mean(axis=1).idxmax()}” in ours."
 )
+
+# %% [markdown]
+# The table counts the sources with r of 0.9 or more. EEMD's time depends on a parameter that the thesis does not give.
+# We count multiply-adds only for MAICA and the delays, whose speeds he compares.
 
 # %%
 by_method = single.groupby("method")
@@ -736,8 +740,7 @@ say(
 )
 
 # %% [markdown]
-# He then names each component after the channel that it follows best, and asks which are needed. Here the LASSO
-# (Tibshirani 1996), a regression that sets most weights to zero, picks six features. He also adds three channels of
+# He then names each component after the channel that it follows best. He also tries adding three channels of
 # pure noise to soak up artifacts, though theory expects ICA to hand those back unchanged.
 
 # %%
@@ -752,9 +755,13 @@ say(
 hands = book.table("graz_pairs_by_start").query("channel != 'Cz' and signals != 'with noise channels'")
 close = hands.groupby(["signals", "start"], sort=False)["r"].min().gt(0.9).groupby("signals", sort=False)
 say(
-    f"That is one random start. Of {hands['start'].nunique()}, both C3 and C4 keep an r above 0.9 in "
-    f"{listing(f'{count} with {name}' for name, count in close.sum().items())}."
+    f"That is one random start. Of {hands['start'].nunique()} starts, the number that keep r above 0.9 at both C3 "
+    f"and C4 is {listing(f'{count} with {name}' for name, count in close.sum().items())}."
 )
+
+# %% [markdown]
+# Which of the three signals are needed? For each choice of them, the LASSO (Tibshirani 1996), a regression that sets
+# most weights to zero, picks six features.
 
 # %%
 lasso = book.table("graz_lasso").query("labels == 'real'")
@@ -772,7 +779,9 @@ percent = {
 }
 
 # %%
-caption = "Down a column is the worth of the electrodes; along a row, that of ICA. A cell is uncertain by 4-8 points."
+caption = (
+    "Accuracy by the signals kept (rows) and their unmixing (columns). A cell is uncertain by 4-8 points."
+)
 book.figure(draw.heat_tables(percent, "Accuracy (%)", limits=(50, 95), spec=".0f"), "graz_lasso", caption)
 down, along = (np.ptp(percent["Ours, leak-free"].mean(axis=axis)) for axis in (1, 0))
 say(
@@ -795,6 +804,7 @@ added = by_seed["with noise channels"] - by_seed[["raw", "symmetric"]].mean(axis
 say(
     f"Leak-free, the noise channels are worth from {added.min():+.1f} to {added.max():+.1f} points, over "
     f"{len(added)} seeds."
+    + (" So whether they help or harm depends on the seed." if added.min() < 0 < added.max() else "")
 )
 
 # %%
@@ -809,7 +819,7 @@ book.claims("M14", "M15", "M16")
 # ICA on each trial gives components in a new order each time, but a classifier expects fixed columns. The thesis
 # takes the component whose row of $W$ gives C3 the most weight, and likewise for C4, with up to four other channels
 # in the ICA. Its recordings are private, so ours stand in, at the channels nearest C3 and C4. ICA also rescales every
-# trial, so our control *scaled only* does just that.
+# trial, so our control *scaled only* rescales without unmixing. As published, features are picked on all the trials.
 
 # %%
 book.needs("imagery", "component_pairing")
@@ -819,7 +829,8 @@ pairing = book.table("component_pairing")
 paired = pairing.query("labels == 'real'")
 ax = dot_plot(paired, "signals", hue="protocol", chance=paired["chance"].mean(), published=published.PAIRING)
 caption = (
-    "Two channels against the components paired with them. Circles are subjects; bars are 95 % intervals."
+    "Two channels against their paired components, with the channels after “+” added to the ICA. "
+    "Circles are subjects; bars are 95 % intervals."
 )
 book.figure(ax, "pairing", caption)
 nested = paired.query("protocol == 'leak_free' and signals != 'scaled only'")
@@ -834,13 +845,14 @@ say(
 # %%
 say(f"Averaged over these sets of channels, pairing {leak_account(pairing.query('ica'))}")
 say(
-    f"We have {paired['n_trials'].median():.0f} trials a person and he had 200. The fewer the trials, the more it "
-    "flatters to pick features on all of them."
+    f"We have {paired['n_trials'].median():.0f} trials a person and he had 200. The fewer the trials, the more "
+    "picking features on all of them flatters the score."
 )
 
 # %% [markdown]
-# The verdict needs monopolar channels, as he had: a bipolar channel has already lost most of what ICA could take out
-# of it. This card and that of the two-channel pipeline below add the study's further full caps, if it has any.
+# The verdict needs *monopolar* channels, which share one reference, as his did. A *bipolar* channel, the difference of
+# two close electrodes, has already lost most of what ICA could take out of it. This card and that of the two-channel
+# pipeline below add the study's further recordings with a full cap, if it has any.
 
 # %%
 book.needs()
@@ -851,8 +863,8 @@ book.claims("M17")
 # %% [markdown]
 # ### Five channels against sixty-four
 #
-# The thesis asks whether MAICA on five channels finds the artifacts that ICA finds in 64. Its file is public, so we can
-# check our reading of the window search to the digit. It does not say which channel it searched on, so we try each.
+# The thesis asks whether MAICA on five channels finds the artifacts that ICA finds in 64. His file is public, so we can
+# check our reading of the window search to the digit. He does not say which channel he searched on, so we try each.
 
 # %%
 book.needs("executed", "five_channel_windows", "five_channel_traits", "five_channel_pairs")
@@ -861,9 +873,10 @@ book.needs("executed", "five_channel_windows", "five_channel_traits", "five_chan
 executed = book.recording("executed")
 lists = book.table("five_channel_windows")
 closest = lists.loc[lists["agreement"].idxmax()]
+same = closest["windows"].split() == [str(window) for window in published.FIVE_CHANNEL_WINDOWS]
 say(
     f"The thesis prints {listing(published.FIVE_CHANNEL_WINDOWS)}. From {closest['channel']}, with a floor of "
-    f"{closest['floor']:g}, we get {listing(closest['windows'].split())}."
+    f"{closest['floor']:g}, we get {'the same list' if same else listing(closest['windows'].split())}."
 )
 
 # %% [markdown]
@@ -889,16 +902,23 @@ say(
 )
 
 # %% [markdown]
-# Such scores cannot decide a claim, for a channel that was never unmixed may score as well as a component. He also
-# shows components that follow two channels which MAICA never saw: Iz, at the back of the head, and AF8, on the
-# forehead. That too may be only because neighbouring electrodes are alike.
+# Such scores cannot decide a claim, for a channel that was never unmixed may score as well as a component.
 
 # %%
 eyes = book.table("five_channel_traits").query("trait == 'eyes'").groupby("method")["value"].mean()
 say(
     f"For the eyes, MAICA's best component scores {eyes['5-channel MAICA']:.2f}, and the best of the five channels "
     f"as recorded {eyes['5 channels untouched']:.2f}."
+    + (
+        " So unmixing adds nothing to this score."
+        if eyes["5 channels untouched"] >= eyes["5-channel MAICA"]
+        else ""
+    )
 )
+
+# %% [markdown]
+# He also shows components that follow two channels which MAICA never saw: Iz, at the back of the head, and AF8, on the
+# forehead. That may be only because neighbouring electrodes are alike.
 
 # %%
 unseen = book.table("five_channel_pairs").groupby("channel")[["r", "untouched"]].median().loc[["Iz", "AF8"]]
@@ -945,8 +965,8 @@ say(
 # %% [markdown]
 # Two channels and a few dozen trials may hold too little to improve on. So, where the study allows, we add two tests
 # of our own: several pairs over the hand areas with chapter 4's tangent-space classifier, and the skilled Graz
-# subject, whose channels, each the difference of two close electrodes, already cancel much that is common. All are
-# leak-free. Rejection can matter only in trials that it alters.
+# subject, whose bipolar channels already cancel much that is common. All are
+# leak-free. MAICA can matter only in the trials where it drops a part.
 
 # %%
 tests = {"two channels": (two, "subject")}
@@ -965,6 +985,7 @@ def outcome_of(table, unit):
     return wide["no ICA"].mean(), gain, free.query("method == 'MAICA'")["altered"].mean()
 
 
+# %%
 summary = pd.DataFrame(
     [(name, *outcome_of(*test)) for name, test in tests.items()],
     columns=["test", "no ICA", "MAICA's gain (points)", "trials altered"],
@@ -987,7 +1008,7 @@ else:
 routine = book.table("maica_routine")
 say(
     f"The first stretch gets the windows {listing(routine['windows'].iloc[0].split())}; the median list holds "
-    f"{routine['n_windows'].median():.0f}. Cleaning both channels takes "
+    f"{routine['n_windows'].median():.0f} windows. Cleaning both channels takes "
     f"{routine['million_multiply_adds'].mean():.0f} million multiply-adds, which were timed at "
     f"{routine['cpu_ms'].mean():.0f} ms. FastICA "
     f"settles on {routine['settled'].mean():.0%} of channels; elsewhere its parts depend on where it was stopped."
@@ -1005,7 +1026,7 @@ book.claims("M10", "M11", "M12", "M13")
 # - Channels are mixtures of sources. ICA whitens them, then rotates them to be as far from Gaussian as possible.
 # - It cannot know a source's order, sign or size, and finds no more sources than there are channels.
 # - It is good at blinks, and poor at sources that are nearly Gaussian. For rhythms with different spectra, try SOBI.
-# - One run is one draw. Make several starts, and keep the highest contrast.
+# - The result depends on the random start. Make several starts, and keep the highest contrast.
 # - MAICA makes extra rows with moving averages. That is exact for pure sinusoids; on EEG it is a filter bank that
 #   designs itself, so compare it with a fixed one.
 # - Separating sources and classifying better are different claims.
