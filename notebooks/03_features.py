@@ -74,8 +74,8 @@ terms = whole_number("n_sines", n_sines, 1)
 # head. So a good feature should measure the strength of those rhythms, and should tell left from right at C3 and C4,
 # in opposite directions.
 #
-# We prepare the featured subject as in chapter 1, with a band-pass at 8-30 Hz and, if the cap is full, the common
-# average reference.
+# We prepare the featured subject as in chapter 1, with a band-pass at 8-30 Hz and, given over eight electrodes, the
+# common average reference.
 
 # %%
 book.needs("imagery")
@@ -119,8 +119,8 @@ say(
 # %% [markdown]
 # How well does one feature separate two classes? Its **effect size** is the distance between the classes' means,
 # counted in standard deviations within a class. At 0 they coincide; at 2, a threshold between them is right about five
-# times in six. Luck alone seldom gives more than $4/\sqrt{n}$ on $n$ trials. We compute it at every electrode, so that
-# the data are free to disagree with physiology.
+# times in six. Luck alone seldom gives more than $4/\sqrt{n}$ on $n$ trials. We compute the effect size at every
+# electrode, so that the data can contradict physiology.
 
 
 # %%
@@ -174,7 +174,7 @@ say(
 
 # %% [markdown]
 # Log variance looks at one trial at a time and learns nothing from the others. So, unlike CSP, it can be computed
-# once, before the folds are drawn. The same goes for all the features that follow.
+# once, before the folds are drawn. So can this lesson's other features.
 #
 # > **In short.** The log variance of a band-passed channel measures the strength of its rhythms. For imagined hands it
 # > should separate the classes near C3 and C4, in opposite directions.
@@ -220,10 +220,10 @@ caption = (
 book.figure(draw.taper_spill(tapers, bins, spectra), "tapers", caption, simulated=True)
 
 # %% [markdown]
-# A taper has a second price: it all but discards the samples near the ends.
+# Besides widening peaks, a taper all but discards the samples near the ends.
 #
 # Now the featured person, without the band-pass. Like Kołodziej (2011), we cut each trial into one-second **windows**,
-# half a second apart, which makes the bins 1 Hz wide. We check our spectra against the book's.
+# half a second apart. One second gives bins 1 Hz wide. We check our spectra against the book's.
 
 # %%
 windows = recording.trials(tmin=0.5, channels=names, prepare=reference).pick(pair).windows(1.0, 0.5)
@@ -293,7 +293,7 @@ say(
 )
 
 # %% [markdown]
-# Which bands separate the person's classes? Here is the effect size of log band power. It tends to be less than for
+# Which bands separate the person's classes? Here is the effect size of log band power. Windows tend to give less than
 # whole trials, since one second gives a rougher estimate than several.
 
 # %%
@@ -323,7 +323,8 @@ say(
 # Band power says how much of a rhythm there was, but not whether it was steady or came in one burst. The
 # **discrete wavelet transform** keeps both. It splits the signal into a fast half and a slow half, stores the fast
 # half as the *detail* d1, and splits the slow half again. Each level covers an octave, a doubling of frequency, with
-# half as many coefficients as the level before. PyWavelets does the splitting, here with the wavelet called db4.
+# half as many coefficients as the level before. PyWavelets does the splitting with a short wave, or *wavelet*, called
+# db4.
 
 # %%
 usable = wanted_site if has_position(wanted_site) else one_of("site", site, names)
@@ -368,8 +369,8 @@ say(
 )
 
 # %% [markdown]
-# The figure holds two warnings. The slow levels have too few coefficients for a trustworthy skewness or kurtosis. And
-# the fastest reach above 30 Hz, with muscle and mains hum, so a classifier that gains from them may be reading the jaw.
+# The slow levels have too few coefficients for a trustworthy skewness or kurtosis. And the fastest reach above 30 Hz,
+# into muscle noise and mains hum, so a classifier that gains from them may be reading jaw muscles.
 #
 # > **In short.** A wavelet transform splits a signal into octaves that keep their timing. A level's variance is a band
 # > power, and its kurtosis says whether that power came in bursts.
@@ -438,22 +439,22 @@ say(
 )
 
 # %% [markdown]
-# The model spends its coefficients on any peak, mains hum included. And as the toy case showed, they ignore loudness.
-# That is a handicap here: imagery changes the height of a rhythm, which the model sees only against its background.
+# The model fits any peak, mains hum included. And as the toy case showed, its coefficients ignore loudness. That is a
+# handicap here: imagery changes the height of a rhythm, which the model sees only against its background.
 #
 # > **In short.** Autoregressive coefficients predict each sample from those before it. They describe the shape of the
 # > spectrum, and are blind to its overall height.
 #
 # ## Area and curve length
 #
-# None of these features says *when* in the window something happened. Sonkin's (2016) people imagined finger movements
-# to a beat, so timing mattered. He cut the trace into pieces of 100 ms, 50 ms apart, and took the signed **area** under
-# each piece and its **curve length**, the length of a thread laid along it:
+# No feature so far, not even kurtosis, says *when* something happened. Sonkin's (2016) people imagined finger
+# movements to a beat, so timing mattered. He cut the trace into pieces of 100 ms, 50 ms apart, and took the signed
+# **area** under each piece and its **curve length**, the length of a thread laid along it:
 #
 # $$A = \sum_t \frac{x_t + x_{t+1}}{2}\,\Delta t, \qquad L = \sum_t \sqrt{h^2 + (x_{t+1} - x_t)^2}.$$
 #
 # Here $\Delta t$ is the time between samples. Length mixes time with voltage, so it needs a rate of exchange. In our
-# reading of the thesis, the sideways step $h$ counts 1 µV for every 2 ms, which is one of his samples.
+# reading of the thesis, the sideways step $h$ counts 1 µV for every 2 ms, the time between his samples.
 
 
 # %%
@@ -470,7 +471,7 @@ def curve_length(x, sfreq):
 
 # %% [markdown]
 # A flat line at 3 µV for 100 ms has an area of 0.3 µV s and a length of 50. After that toy case, we check the first
-# piece of each of the person's windows against the book's functions, which slide along the whole.
+# piece of each of the person's windows against the book's functions, which measure every piece.
 
 # %%
 flat, pieces = np.full(51, 3.0), windows.data[..., : round(0.1 * sfreq)]
@@ -542,15 +543,19 @@ else:
         f"**The best family is {winner}**, with {columns[winner]} columns. It leads log variance, which has "
         f"{columns['log variance']}, by {over_variance:.1f} points."
     )
-say(f"Area, which is nearly blind to the rhythms, scores {scores['area']:.0%} where chance is {chance:.0%}.")
+by_area = wilson(scores["area"] * len(trials), len(trials))
+say(
+    f"Area, nearly blind to the rhythms, scores {by_area.value:.0%}, which "
+    f"{'beats' if by_area.low > chance else 'is not shown to beat'} chance, {chance:.0%}."
+)
 
 # %% [markdown]
 # Every column needs a weight, learnt from the same few trials, so a larger family must bring new information just to
 # break even.
 #
-# That was one person. The book has made a like comparison for every subject and task, on Kołodziej's eight electrodes
-# or those nearest to them. It takes no new reference, so its scores do not compare with those above. Its *variance* is
-# under a square root, as Kołodziej prefers, in place of our logarithm.
+# That was one person. Here is every subject and task, on Kołodziej's eight electrodes or the nearest. There is no
+# common average reference, so the scores do not compare with those above. *Variance* now takes a square root, as
+# Kołodziej prefers, in place of our logarithm.
 
 # %%
 book.needs("imagery", "plain_families")
@@ -563,7 +568,7 @@ best, worst = max(means, key=means.get), min(means, key=means.get)
 
 # %%
 caption = (
-    "Each family's accuracy on held-out runs. Dots are subjects; diamonds are means, with 95 % intervals."
+    "Each family's accuracy on held-out runs. Circles are people; diamonds are means, with 95 % intervals."
 )
 book.figure(dot_plot(plain, "family", chance=chance), "plain_families", caption)
 say(f"The means run from **{best}**, at {means[best]:.0%}, down to **{worst}**, at {means[worst]:.0%}.")
@@ -613,9 +618,9 @@ found = MultigeneRegressor(max_genes=2, target_rmse=1e-6, random_state=book.seed
 say(f"At generation {len(found.history_) - 1}, the search returns `{found.formula_}`.")
 
 # %% [markdown]
-# Now 600 ms of EEG, with the sample's number as the input $x$. A longer formula can always fit better, so the search
-# keeps a **front**: the formulas that no smaller one matches. Size is the number of nodes, forks and leaves together,
-# in the genes; their weights, and the sum that joins them, are free.
+# Now an **epoch**, a 600 ms stretch of EEG, with the sample's number as the input $x$. A longer formula can always fit
+# better, so the search keeps a **front**: the formulas that no smaller one matches. Size counts the genes' *nodes*
+# (forks and leaves), but not their weights or the sum that joins them.
 
 # %%
 stretch = recording.trials(tmin=0.5, tmax=1.3, band=(0.5, 30), channels=[channel]).data[0, 0]
@@ -653,11 +658,11 @@ say(f"The small one is `{small}`.")
 #
 # ## Audit: what the theses claim
 #
-# The methods have now been taught, and you can skip to the summary. This part tests what Kołodziej and Sonkin report of
-# them; open a claim's card for its rule and figures. Some cards repeat their test on **pink noise**, whose power falls
-# with frequency as EEG's does. A claim that holds there too is true of the mathematics, and says nothing special about
-# the brain. The cards on Kołodziej's claims add the study's further full caps, if it has any, so they may rest on more
-# people than the figures do.
+# The methods have now been taught, and you can skip to the summary. This part tests what Kołodziej and Sonkin report
+# of them; open a claim's card for its rule and figures. Some cards repeat their test on **pink noise**, whose power
+# falls with frequency as EEG's does. A claim that holds there too is true of the mathematics, and says nothing special
+# about the brain. A card on Kołodziej's claims may add the study's *further full caps*, more people recorded with many
+# electrodes, and so differ from the figure above it.
 #
 # > **In short.** We repeat Kołodziej's ranking of feature families with and without its leaks, and measure how well and
 # > how fast Sonkin's formulas fit, with noise as a control.
@@ -667,7 +672,7 @@ say(f"The small one is `{small}`.")
 # Kołodziej let a search add up to 40 columns, one at a time (forward selection, chapter 5), for a relative of LDA with
 # curved boundaries (QDA, chapter 4). He reported the cross-validated accuracy that the search had reached. That score
 # has two leaks: overlapping windows fall on both sides of a split, and the search has seen the test folds. The second
-# is not even-handed, for a family with 184 columns has far more chances to be lucky than one with 8.
+# is not even-handed, for the FFT's 184 columns have far more chances to be lucky than variance's 8.
 #
 # We run his test as published, then leak-free with the search inside each training fold, and both again with the labels
 # shuffled. On shuffled labels there is nothing to find, and any lead is the leak's.
@@ -739,6 +744,16 @@ say(
 )
 
 # %%
+scales = book.table("tapers_and_scales").query("protocol == 'leak_free' and labels == 'real'")
+by_root = draw.points_gained(scales, "variant", "root", "log")
+say(
+    f"As for the second remark, the root gains {by_root:+z.1f} points on the logarithm, leak-free. So "
+    + by_interval(
+        by_root, "the root is better.", "the logarithm is better.", "neither is shown to be better."
+    )
+)
+
+# %%
 book.needs()
 
 # %%
@@ -748,8 +763,8 @@ book.claims("K15")
 # ### What area and length follow
 #
 # Sonkin says that area reflects low frequencies and length high ones. Real EEG is far stronger at low frequencies, so
-# our sines do not settle that. We split each recording at 8 Hz, and correlate each feature of the whole with that of
-# either part.
+# our sines do not settle that. We split each recording at 8 Hz, and correlate each feature of the whole signal with
+# the same feature of the slow part, and of the fast part.
 
 # %%
 book.needs("area_and_length")
@@ -769,7 +784,8 @@ book.claims("S16")
 # %% [markdown]
 # ### Sonkin's printed formulas
 #
-# Sonkin printed two formulas, each for 600 ms of C3. This is the one for an imagined thumb movement:
+# Sonkin printed two formulas, each for 600 ms of C3, with $x$ counting samples at 500 Hz. This is the one for an
+# imagined thumb movement:
 #
 # $$\begin{aligned} f(x) = {}& 1.536\sin 19.07x - 2.02\sin(0.055x + 1) \\
 # & - 1.362\sin 19.06x + 1.536\sin 0.162x - 0.09x \\
@@ -795,7 +811,10 @@ book.figure(
 # %%
 turns = np.array([19.07, 19.06, 18.81]) / (2 * np.pi)
 seen = [f"{frequency:.1f}" for frequency in 500 * np.abs(turns - turns.round())]
-say(f"At 500 Hz, the thumb's rates of 19.07 and 19.06, and the finger's 18.81, pass for {listing(seen)} Hz.")
+say(
+    "At 500 Hz, the sines of 19.07x and 19.06x in the thumb's formula, and of 18.81x in the finger's, "
+    f"pass for {listing(seen)} Hz."
+)
 
 # %% [markdown]
 # ### How good are the formulas?
@@ -881,9 +900,9 @@ say(
 )
 
 # %% [markdown]
-# A close fit is cheap. A signal of duration $T$ and bandwidth $B$ holds only about $2BT$ independent numbers, which
-# is 36 here, and eight sines have 24 to adjust. So we add two controls: a polynomial with as many free numbers, and
-# sines fitted to noise that has the spectrum of the EEG.
+# A close fit is cheap. A signal of duration $T$ and bandwidth $B$ holds only about $2BT$ independent numbers, which is
+# 36 here, and eight sines have 24 to adjust. So, over every subject, we add two controls: a polynomial with as many
+# free numbers, and sines fitted to noise that has the spectrum of the EEG.
 
 # %%
 book.needs("sine_sums")
@@ -912,8 +931,8 @@ book.claims("S3")
 # ### Fast enough for live use?
 #
 # Sonkin's system must answer within 600 ms, from two channels. He judged the search too slow for that, and gave area
-# and length to a committee of classifiers instead (chapter 4). Seconds depend on the computer, so the verdict rests
-# on a count of multiplications, the committee's with all its preprocessing. We also time both on one core.
+# and length to a committee of classifiers instead (chapter 4). Seconds depend on the computer, so the verdict rests on
+# a count of multiplications. The committee's count includes all its preprocessing. We also time both on one core.
 
 # %%
 book.needs("epoch_formulas", "committee_latency")
@@ -939,9 +958,9 @@ book.claims("S4")
 #
 # *This test is our extension.* Sonkin suggested the sines' coefficients as features, but never tried them. We do, on
 # 600 ms epochs of C3, Cz and C4 or the nearest electrodes, against log power in four bands. Since "the third sine" may
-# be mu in one epoch and something slower in the next, we also pool the amplitudes by band. (The quick budget fits four
-# sines.) Last, gplearn evolves four formulas *of the band powers* that correlate with the class. That step learns
-# from labels, so it is repeated inside every training fold.
+# be mu in one epoch and something slower in the next, we also pool the amplitudes by band. (A study with the `quick`
+# budget fits only four sines.) Last, gplearn evolves four formulas *of the band powers* that correlate with the class.
+# That step learns from labels, so it is repeated inside every training fold.
 
 # %%
 book.needs("imagery", "formula_features")
@@ -957,8 +976,9 @@ gains = {
     name: draw.points_gained(tried, "features", name, "band power") for name in tried["features"].unique()[1:]
 }
 show(pd.DataFrame(gains.items(), columns=["features", "points"]), "+z.1f")
-ahead = [name for name, gain in gains.items() if gain.high > gain.low > 0]
-say(f"Shown to beat band power: {listing(ahead)}." if ahead else "None of them is shown to beat band power.")
+say(standings(gains, "band power"))
+if not any(gain.high > gain.low > 0 for gain in gains.values()):
+    say("So formulas are not shown to help a classifier here.")
 
 # %%
 book.needs()

@@ -181,8 +181,8 @@ say(text)
 #
 # ## Testing on unseen runs
 #
-# That count may be too kind, because the line was drawn to fit those very trials. A user cares about new ones. So we
-# cross-validate: hold out one run, train on the rest, predict the held-out run, and repeat. Each such split is a
+# A training score may be too kind, because the line was fitted to those very trials. A user cares about new ones. So
+# we cross-validate: hold out one run, train on the rest, predict the held-out run, and repeat. Each such split is a
 # **fold**. `leak_free_folds` lists the folds as pairs of row numbers; with a single run it holds out whole trials.
 
 
@@ -203,8 +203,9 @@ say(
 )
 
 # %% [markdown]
-# Chapter 1 used shrinkage on this pair, so its score may differ. The loop never reads `y[test]`. In scikit-learn it is
-# `cross_val_predict`, and a classifier is an object with the methods `fit` and `predict`. It should give our answers.
+# Earlier chapters set LDA up differently, so their scores may differ. `held_out` never reads `y[test]`. In
+# scikit-learn that loop is `cross_val_predict`, and a classifier is an object with the methods `fit` and `predict`. It
+# should give our answers.
 
 # %%
 library = LinearDiscriminantAnalysis(solver="lsqr")
@@ -260,7 +261,7 @@ say(
 )
 
 # %% [markdown]
-# Every training trial is its own nearest neighbour, so the first score means nothing. Learning the accidents of the
+# Every training trial is its own nearest neighbour, so the training score means nothing. Learning the accidents of the
 # training set in this way is **overfitting**. The distance also treats all directions alike, so k-NN cannot discount
 # shared noise as LDA does. With a few dozen trials, the simpler model is usually the safer.
 #
@@ -415,8 +416,8 @@ say(
 #
 # $$\sqrt{\frac{p\,(1-p)}{n}}.$$
 #
-# Nineteen times in twenty it lands within about two of these of the truth. Check that on a classifier that is truly
-# right 70 % of the time, tested in 10,000 imaginary sessions.
+# Nineteen times in twenty the score lands within a *margin* of two standard errors of the truth. Check that on a
+# classifier that is truly right 70 % of the time, tested in 10,000 imaginary sessions.
 
 # %%
 book.needs()
@@ -432,8 +433,8 @@ for n in (20, 50, 200, 1000):
 show(pd.DataFrame(margins, columns=["Trials", "Margin, by formula", "Margin, simulated"]), ".1%")
 
 # %% [markdown]
-# Halving the margin takes four times the trials. The book writes this **95 % interval** in brackets after a score,
-# using Wilson's refinement, which never passes 100 %.
+# Halving the margin takes four times the trials. The score, give or take the margin, is a **95 % interval**. The
+# book's brackets use Wilson's refinement, which never passes 100 %.
 
 # %%
 book.needs(
@@ -486,17 +487,17 @@ if leads:
     told = listing(f"{lead:+.1f} over {rival}" for rival, lead in leads.items())
     clear = [rival for rival, lead in leads.items() if lead.low > 0 or lead.high < 0]
     meaning = f"shown to differ from {listing(clear)}" if clear else "not shown to differ from any of them"
-    say(f"Person by person, its lead in points is {told}. So it is {meaning}.")
+    say(f"Person by person, that pipeline's lead in points is {told}. So it is {meaning}.")
 
 # %% [markdown]
-# > **In short.** An accuracy from 50 trials is uncertain by more than ten points either way. Give its interval, and
+# > **In short.** An accuracy of 70 % from 50 trials is uncertain by 13 points either way. Give its interval, and
 # > compare methods over many people.
 #
 # ## The first leak: overlapping windows
 #
-# A few dozen trials are very few. So here is a tempting idea: cut each trial into one-second **windows**, starting a
-# short **hop** apart, and treat each window as a row. Then score one nearest neighbour in the usual way of machine
-# learning, with ten folds of shuffled rows.
+# With so few trials, it is tempting to cut each trial into one-second **windows**, starting a short **hop** apart, and
+# treat each window as a row. Then score one nearest neighbour in the usual way of machine learning, with ten folds of
+# shuffled rows.
 
 # %%
 book.needs("imagery", "hop_sweep")
@@ -606,7 +607,7 @@ caption = "Test rows of pure noise. Only the projection that saw their labels so
 book.figure(draw.projected(panels, names[test]), "projected_noise", caption, simulated=True)
 
 # %% [markdown]
-# With 184 free weights a direction, the projection stores the test labels, and the neighbours read them back. The
+# With 184 weights for each direction, the projection stores the test labels, and the neighbours read them back. The
 # repair is a **pipeline**, which joins the steps into one model, so that every fold fits them all afresh.
 
 # %%
@@ -616,8 +617,8 @@ say(
 )
 
 # %% [markdown]
-# Choosing is fitting too. Suppose that we try several models, or train one neural network from several random
-# starts, and keep whichever scores best on the test trials. Here every candidate merely guesses.
+# Choosing is fitting too. Suppose we try several models, or several random starts of one neural network, and keep
+# whichever scores best on the test trials. Here every candidate merely guesses.
 
 # %%
 guess_rng = deepcopy(noise_rng)
@@ -706,7 +707,7 @@ else:
 # what we mean to measure, is a **confound**.
 #
 # Here is a decoder of one number, with nothing to train: F7 less F8 from 0.25 to 1 s after the cue, less its level in
-# the 0.3 s before. We try it on a **cohort**, a large group of novices who each sat once.
+# the 0.3 s before. We try it on a **cohort**, a large group of novices with one session each.
 
 # %%
 book.needs("cohort", "gaze_waves", "gaze_sites", channels=["F7", "F8"])
@@ -730,9 +731,9 @@ say(
 )
 
 # %% [markdown]
-# Nothing was fitted, so nothing can leak, and whatever such a rule gains beyond luck is real. It is just not imagery,
-# and it would vanish in use, where no cue shows the answer. Now everyone who played no part in designing this book's
-# decoder: when does the wave come, and how far does it spread?
+# Nothing was fitted, so nothing can leak, and any gain beyond luck is real. It is just not imagery, and it would
+# vanish in use, where no cue shows the answer. Now everyone who played no part in designing chapter 5's decoder: when
+# does the wave come, and how far does it spread?
 
 # %%
 waves, scalp = of_new_people(book.table("gaze_waves")), of_new_people(book.table("gaze_sites"))
@@ -763,9 +764,10 @@ else:
         )
 
 # %% [markdown]
-# The cue is also *seen*. Each half of the screen reaches the visual cortex on the opposite side, and weakens its alpha
-# rhythm, just as imagery weakens mu. Time can tell them apart, since the cue appears at once and the imagery goes on.
+# The cue is also *seen*. Each half of the screen reaches the opposite visual cortex, under O1 or O2, and weakens its
+# 10 Hz *alpha* rhythm, as imagery weakens mu. Timing tells them apart: the cue appears at once, and imagery goes on.
 # So we apply chapter 0's rule, which compares the 8-30 Hz power of two sites, to each half second.
+# **Balanced accuracy** averages the two hands' scores.
 
 # %%
 book.needs("cohort", "cue_course")
@@ -795,9 +797,9 @@ for two_sites in ("O1 O2", "C3 C4"):
         )
 
 # %% [markdown]
-# A glance begins with a jump, and a jump has power at every frequency, so it can pass even this filter. A little may
-# also be decoded before the cue: PhysioNet's cues change sides far more often than a coin would, so whatever lingers
-# from one trial hints at the next.
+# A little may be decoded before the cue: PhysioNet's cues change sides far more often than a coin would, so one trial
+# hints at the next. And a glance begins with a jump, which has power at every frequency, so it can pass an 8-30 Hz
+# filter.
 
 # %% tags=["hide-input"]
 if len(jump := moments.query("pair == 'F7 F8' and 0 < time < 0.5")):
@@ -811,9 +813,9 @@ if len(jump := moments.query("pair == 'F7 F8' and 0 < time < 0.5")):
 #
 # ## Taking the eyes out
 #
-# With recordings that are already made, there are two controls. One is to **start later**, when the glance is over.
-# The other is to **regress out** the eyes (Gratton et al. 1983). Let $e$ be F7 less F8. Each channel $x$ holds some
-# multiple $b$ of it, which least squares finds without labels:
+# Existing recordings allow two controls. One is to **start later**, when the glance is over. The other is to
+# **regress out** the eyes (Gratton et al. 1983). Let $e$ be F7 less F8. Each channel $x$ holds some multiple $b$ of
+# it, which least squares finds without labels:
 #
 # $$b = \frac{x \cdot e}{e \cdot e}, \qquad x_\text{clean} = x - b\,e.$$
 #
@@ -843,9 +845,10 @@ say(f"The regression finds b = {b:.3f}, and the cleaned channel equals the libra
 #
 # ## Test your own method
 #
-# `compare` puts any scikit-learn classifier to this chapter's test, beside the book's references: the same trials, the
-# same leak-free folds, and both real and shuffled labels. Suppose you doubt that the links between channels matter,
-# and propose each channel's log power alone. Your pipeline gets (trials, channels, samples), filtered to 8-30 Hz.
+# `compare` puts any scikit-learn classifier to this chapter's test, beside the book's standard pipelines: the same
+# trials, the same leak-free folds, and both real and shuffled labels. Suppose you doubt that the links between
+# channels matter, and propose each channel's log power alone. Your pipeline gets (trials, channels, samples), filtered
+# to 8-30 Hz.
 
 # %%
 book.needs("imagery", "baselines")
@@ -859,7 +862,7 @@ def log_power(x):
 mine = make_pipeline(FunctionTransformer(log_power), LinearDiscriminantAnalysis("lsqr", shrinkage="auto"))
 
 # %% [markdown]
-# `compare({"mine": mine}, "demo")` is all that it takes. To be quick, we ask for one reference and five people at most.
+# `compare({"mine": mine}, "demo")` is enough. To be quick, we ask for one rival and five people at most.
 
 # %%
 group, five = book.study, book.subjects("imagery")[:5]
@@ -874,14 +877,14 @@ means = contest.pivot_table("balanced", "model", "labels")
 show(means, ".0%")
 stray = (means["shuffled"] - contest["chance"].mean()).abs().max()
 say(
-    f"The two means differ by {np.ptp(np.round(100 * means['real'])):.0f} points. On shuffled labels, where there is "
-    f"nothing to learn, a mean strays up to {100 * stray:.0f} points from chance."
+    f"On real labels the two means differ by {np.ptp(np.round(100 * means['real'])):.0f} points. On shuffled ones, "
+    f"a mean strays up to {100 * stray:.0f} points from chance by luck alone."
 )
 
 # %% [markdown]
-# Luck moves the mean of a few people, and people differ far more than methods do. So subtract within each person.
-# The claim that yours is better *holds* if the interval of the mean difference lies above zero, and *fails* if it lies
-# below. It is *inconclusive* in between, and there is *no signal* if the two together do not clear chance.
+# Luck moves the mean of a few people, and people differ far more than methods do. So subtract within each person. The
+# claim that yours is better *holds* if the interval of the mean difference lies above zero, and *fails* if it lies
+# below. It is *inconclusive* in between, and there is *no signal* if the methods' average does not clear chance.
 
 # %%
 outcome = plot_comparison(contest)
@@ -918,10 +921,11 @@ say(str(outcome))
 # pipeline is scored **as published**; **leak-free**, on held-out runs; and on shuffled labels, where whatever beats
 # chance by more than luck is the protocol's doing.
 #
-# The figures use this chapter's recordings. A card may add the study's further full caps, and so differ from the
-# figure above it. Only recordings that have what a method needs can decide its claim. Graz set 2b decodes well, but our
-# copy has three channels and no slow waves, where Kołodziej needs eight or 32 channels and Sonkin the slow waves. Open
-# a card for its needs, its data, and what unsuitable recordings gave; chapter 9 has the rules.
+# The figures use this chapter's recordings. A card may add the study's *further full caps*, more people recorded with
+# many electrodes, and so differ from the figure above it. Only recordings that have what a method needs can decide its
+# claim. Graz set 2b, a public data set of several days, decodes well, but our copy has three channels and no slow
+# waves, where Kołodziej needs eight or 32 channels and Sonkin the slow waves. Open a card for its needs, its data, and
+# what unsuitable recordings gave; chapter 9 has the rules.
 #
 # > **In short.** The theses' pipelines are scored as published, leak-free and on shuffled labels, which separates what
 # > a classifier earns from what its protocol gives it.
@@ -930,9 +934,9 @@ say(str(outcome))
 #
 # The sections below run published pipelines on everyone, with and without each shortcut. The difference, person by
 # person, is what that shortcut is worth. For contrast we include **principal component analysis** (PCA), a projection
-# that keeps the directions of greatest variance and never sees a label. Of the other rows, one is the first leak. The
-# rest are the second: projecting, ranking the features, or keeping the best of several networks, with the test rows
-# in view.
+# that keeps the directions of greatest variance and never sees a label. Shuffling overlapping windows is the first
+# leak. The other shortcuts are forms of the second: projecting, ranking the features, or keeping the best of several
+# networks, with the test rows in view.
 
 # %%
 book.needs("imagery", "hop_sweep", "projections", "committees")
@@ -986,8 +990,8 @@ if book.has("baselines") and mean_interval(gains[worth.idxmax()]["real"]).low > 
         )
 
 # %% [markdown]
-# The gains do not add up, since accuracy stops at 100 %. The steps to fear are those that let a test label, or a near
-# copy of a test row, reach the model.
+# The gains cannot be added together, since accuracy stops at 100 %. The steps to fear are those that let a test label,
+# or a near copy of a test row, reach the model.
 #
 # ### Five families of classifier
 #
@@ -1028,7 +1032,8 @@ book.claims("K13")
 # %% [markdown]
 # ### The hop and the window
 #
-# He observes himself that a short hop helps within a session, but not across sessions. That is the first leak's mark.
+# Kołodziej himself observes that a short hop helps within a session, but not across sessions. That is the first leak's
+# mark.
 
 # %%
 book.needs("imagery", "hop_sweep", "window_sweep")
@@ -1062,8 +1067,8 @@ say(text)
 #
 # $$\frac{60}{T}\left[\log_2 N + p \log_2 p + (1-p) \log_2 \frac{1-p}{N-1}\right] \text{ bits a minute.}$$
 #
-# Here his protocol is already leak-free. Like him we count no pause between decisions, so the rates are upper limits.
-# Longer windows are also fewer, which can starve LDA of training rows.
+# His test of window lengths is already leak-free. Like him we count no pause between decisions, so the rates are upper
+# limits. Longer windows are also fewer, which can starve LDA of training rows.
 
 # %%
 lengths = book.table("window_sweep").query("labels == 'real'")
@@ -1090,10 +1095,10 @@ book.claims("K2", "K14")
 # %% [markdown]
 # ### Projected spectra
 #
-# His favoured pipeline fits an LDA projection to a whole session, the size of our noise above, and then sets a fifth
-# aside for testing. He saw the danger, and reran one subject with the projection fitted on the training part. We call
-# that protocol *refitted*. The t-ranking keeps the 40 features whose classes differ most; the shrunk projection is
-# ours.
+# Kołodziej's favoured pipeline fits an LDA projection to a whole session, which has as many rows and features as the
+# noise of the second leak, and then sets a fifth aside for testing. He saw the danger, and reran one subject with the
+# projection fitted on the training part. We call that protocol *refitted*. The *t-ranking* keeps the 40 features whose
+# classes differ most. The *shrunk LDA projection*, which uses shrinkage, is our addition.
 
 # %%
 book.needs("imagery", "projections")
@@ -1140,12 +1145,24 @@ for n in (1, 5, 40) if book.quick else (1, 2, 5, 10, 20, 40):
 curve = pd.DataFrame(tried, columns=["classifier", "components", "accuracy"])
 curve = curve.assign(subject="featured", n_trials=len(set(halves.trial)))
 ax = curve_plot(curve, "components", hue="classifier", log=True, chance=1 / len(halves.classes))
-caption = "The featured person's one-second windows, leak-free. The first components need not hold the class."
+caption = (
+    "The featured person's one-second windows, leak-free. The first components need not separate the classes."
+)
 book.figure(ax, "components", caption)
+
+# %%
 best = curve.loc[curve["accuracy"].idxmax()]
+low, high = (
+    wilson(end * best["n_trials"], best["n_trials"]) for end in curve["accuracy"].agg(["min", "max"])
+)
 say(
     f"Over all these sizes, accuracy stays between {curve['accuracy'].min():.0%} and {best['accuracy']:.0%}. It is "
-    f"highest for {best['classifier']} with {counted(best['components'], 'component')}."
+    f"highest for {best['classifier']} with {counted(best['components'], 'component')}. "
+    + (
+        "But all the intervals overlap, so they do not show that the number of components matters."
+        if high.low <= low.high
+        else "The intervals of the best and the worst do not overlap, so here the choice matters."
+    )
 )
 
 # %%
@@ -1198,10 +1215,10 @@ book.claims("S6", "S8", "S9")
 # %% [markdown]
 # ### Summing trials
 #
-# He also classifies sums of $k$ epochs of one class. Summing multiplies a wave that is locked to the beat by $k$, and
-# noise by only $\sqrt{k}$. A rhythm whose phase varies adds like noise, and gains nothing. Sums from one small test
-# pool are also right or wrong together, so the scores scatter as $k$ grows. Cued imagery follows no beat, so it can
-# show the method but cannot decide his claim.
+# Sonkin also classifies sums of $k$ epochs of one class. Summing multiplies a wave that is locked to the beat by $k$,
+# and noise by only $\sqrt{k}$. A rhythm whose phase varies adds like noise, and gains nothing. Sums drawn from one
+# small test set share many epochs, and tend to be right or wrong together, so the scores scatter as $k$ grows. Cued
+# imagery follows no beat, so it can show the method but cannot decide his claim.
 
 # %%
 sum_rng = deepcopy(eye_rng)
@@ -1245,9 +1262,10 @@ book.claims("S7")
 # %% [markdown]
 # ### Tuning for each person
 #
-# Last, he chooses the feature window and two channels for each person. The thesis describes no separate data for this,
-# so we take its score to be the best of those tried. The fully tuned committee also uses current source density
-# (chapter 1). Its accuracy rests on the shape of each epoch, so that claim too needs imagery to a beat.
+# Last, Sonkin chooses the feature window and two channels for each person. The thesis describes no separate data for
+# this, so we take its score to be the best of those tried. The fully tuned committee also uses current source density
+# (chapter 1). Its accuracy rests on the shape of each epoch, so his claim for that committee also needs imagery to a
+# beat.
 
 # %%
 book.needs("imagery", "committees", "window_choice", "tuned_committee")
@@ -1301,7 +1319,8 @@ book.claims("S11", "S12", "S15")
 #
 # A competition prevents leaks by withholding the test labels. Data set III of BCI Competition II has one person, three
 # channels, and 140 trials each for training and testing. The best published error is 10.7 %. Our entry applies LDA to
-# log band power every quarter second, and sums the evidence so far. The training half chooses all its parameters.
+# log band power every quarter second, and sums the evidence so far. All its parameters are chosen on the training
+# trials.
 
 # %%
 book.needs("graz", "graz_entry")
@@ -1325,11 +1344,12 @@ if error.low <= 0.107 <= error.high:
 # thinking of words about every 15 seconds. The data are ready-made spectra, 16 rows a second. A decoder must answer
 # every half second, from the eight rows since its last answer and no earlier ones. The winner got 68.65 % right.
 #
-# Three of our entries keep to the rules: shrinkage LDA on the *last second* or on the *mean of eight rows*, and the
-# *best of three models*, which also tries an SVM and a forest of trees. Two break them. *Memory* carries its belief
-# from one answer to the next, so it notices a change late, and assumes that the classes take turns. *Task timing*
-# also expects a change when one is due, which is useless to someone who switches at will. All parameters come from the
-# training sessions, but we know which methods did well here, and the entrants did not.
+# Three of our entries keep to the rules: shrinkage LDA on the newest row, which describes the *last second*, or on the
+# *mean of eight rows*, and the *best of three models*, which also tries an SVM and a forest of decision trees. Two
+# break them. *Memory* carries its belief from one answer to the next, so it notices a change late, and assumes that
+# the classes take turns. *Memory and task timing* also expects a change when one is due, which is useless to someone
+# who switches at will. All parameters come from the training sessions, but we know which methods did well here, and
+# the entrants did not.
 
 # %%
 book.needs("idiap", "idiap_entries", "idiap_against_winner")
@@ -1353,8 +1373,8 @@ say(
 
 # %% [markdown]
 # Kołodziej analysed these very sessions, and compares his results with the winner's. But he worked from the raw
-# signals of his own eight electrodes, so only those can decide the claim. His pipeline on the competition's spectra is
-# our test.
+# signals of his own eight electrodes, so only those can decide the claim. We also run his pipeline on the
+# competition's spectra, a test that decides nothing.
 
 # %%
 book.needs()
@@ -1364,8 +1384,8 @@ book.claims("K16")
 
 # %% [markdown]
 # If you have the raw files (`train_subject1_raw01.asc` and so on), put them in `idiap/` in your data folder and build
-# the study below; his claims are then judged on original data. We tested its reader only on files made to the
-# published description.
+# the study below; his claims are then judged on original data. We tested the book's reader of those files only on ones
+# made to the published description.
 #
 # ```yaml
 # datasets:
@@ -1403,14 +1423,16 @@ say(f"{text}. That is {change:+.1f} points against training on the same day, so 
 
 # %% [markdown]
 # Our copy of set 2b stores each day's trials in shuffled order, so its same-day score trains on trials from before and
-# after each test trial, and may be a little too kind. Its people also helped to shape the decoder. Chapter 8 follows
-# the signal into a new day without labels.
+# after each test trial, and may be a little too kind. The decoder was also designed partly on these people. Chapter 8
+# adapts it to a new day without labels.
 #
 # ### What is left without the eyes?
 #
 # We score pipelines from this book, leak-free, under the lesson's two controls for the eyes. A third regresses out the
-# rhythms at O1 and O2, for the sight of the cue. The single numbers are slow waves, and Sonkin's *area and length*
-# keep those too. The other pipelines begin at 8 Hz. No control is exact, so the losses are rough sizes.
+# rhythms at O1 and O2, for the sight of the cue. The *one number* rows are the lesson's sign rule, which reads slow
+# waves, and Sonkin's *area and length* keep those too. The other pipelines begin at 8 Hz. Scores are balanced
+# accuracies, left blank where a control removes the sites that a pipeline reads. No control is exact, so the losses
+# are rough sizes.
 
 # %%
 book.needs("cohort", "eye_controls")
@@ -1455,24 +1477,28 @@ if ours in by_control.index:
 # %% tags=["hide-input"]
 if ours in by_control.index:
     if "O1 and O2 regressed out" in by_control:
-        say(f"Taking out O1 and O2 costs the decoder {loss(ours, 'O1 and O2 regressed out'):.1f} points.")
+        by_sight = loss(ours, "O1 and O2 regressed out")
+        owed = "may owe some of its score" if by_sight.low > 0 else "is not shown to owe any of its score"
+        say(
+            f"Taking out O1 and O2 costs the decoder {by_sight:.1f} points, so it {owed} to the sight of the cue."
+        )
     second_half = controlled[controlled["subject"].isin(book.new_people("cohort", "cohort"))]
     if 0 < len(second_half) < len(controlled):
         on_slow, on_ours = (loss(one, "eyes regressed out", second_half) for one in (slow, ours))
         say(
-            f"We chose the regression's band on the cohort's first half. In the other {on_ours.n} people alone, it "
-            f"costs {on_slow:.1f} and {on_ours:.1f}."
+            f"We chose the band of the eyes' regression on the cohort's first half. In the other {on_ours.n} people "
+            f"alone, it costs area and length {on_slow:.1f} points, and the decoder {on_ours:.1f}."
         )
 
 # %% [markdown]
 # ### Does a neural network escape the eyes?
 #
-# Wang et al. (2020) report 82 % on new people from PhysioNet's data set, with all 64 sites and no filter. Their network
-# is **EEGNet** (Lawhern et al. 2018), a small one that learns its own filters from the samples. We train it on two
-# thirds of the cohort at a time, with Braindecode (Schirrmeister et al. 2017), after whitening each person by their own
-# covariance (He and Wu 2020). Then we take away the slow waves, the frontal sites, or both; *all sites* are the
-# cohort's own, 16 in the public study. There its training was *designed on* the cohort's first half, and the other
-# half was *scored once*.
+# Wang et al. (2020) report 82 % on new people from PhysioNet's data set, with all 64 sites and no filter. Their
+# network is **EEGNet** (Lawhern et al. 2018), a small one that learns its own filters from the samples. We train it on
+# two thirds of the cohort at a time, with Braindecode (Schirrmeister et al. 2017), after whitening each person by
+# their own covariance (He and Wu 2020). Then we take away the slow waves, the frontal sites, or both; *all sites* are
+# the cohort's own, 16 in the public study. In that study we chose how to train it on the cohort's first half
+# (*Designed on*), and only then tested the other half (*Scored once*).
 
 # %%
 book.needs("cohort", "eegnet_cohort")
@@ -1506,15 +1532,15 @@ text = (
 if "both" in costs and costs["both"].low > 0:
     text += " **So its best score needs signals that the eyes can reach, and is no measure of imagery.**"
     if costs["both"].value > costs["the slow waves"].value + costs["the frontal sites"].value:
-        text += " Taking away only one of the two hides this, since the other makes up for it."
+        text += " Taking away only one of the two understates this, since the other partly makes up for it."
 elif all(cost.low <= 0 for cost in costs.values()):
     text += " So here it is not shown to need signals that the eyes can reach."
 say(text)
 
 # %% [markdown]
 # Such a loss need not all be the eyes', since the brain makes slow and frontal signals too. Nor is what remains pure
-# imagery, while it includes O1 and O2. And this is no re-run of the published network, which had more sites, more
-# people and longer training than the public study gives ours.
+# imagery, as long as it includes O1 and O2, which respond to the sight of the cue. And this is no re-run of the
+# published network, which had more sites, more people and longer training than the public study gives ours.
 #
 # ## Summary
 #
