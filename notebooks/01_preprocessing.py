@@ -903,7 +903,7 @@ def over_none(table, his):
     lesson = f"The change is clear for {listing(clear)}" if clear else "None of these is clear"
     if unlike:
         lesson += f", which{f' for {listing(unlike)}' * (unlike != clear)} is not what he found"
-    return f"{listing(f'{name} {gain:+z.1f}' for name, gain in gains.items())} points. {lesson}."
+    return f"{listing(f'{name} {gain:+.1f}' for name, gain in gains.items())} points. {lesson}."
 
 
 # %%

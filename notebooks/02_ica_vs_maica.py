@@ -586,7 +586,8 @@ say(
         else "Here every algorithm separates the voices"
     )
     + f"; in his runs, {listing(his_singing.index[his_singing['his r'] < 0.9])} failed. Kernel ICA takes "
-    f"{work['Kernel ICA'] / work['symmetric FastICA']:,.0f} times the multiply-adds of symmetric FastICA."
+    f"{work['Kernel ICA'] / work['symmetric FastICA']:,.0f} times the multiply-adds of symmetric FastICA. "
+    "The card sets it against the costlier FastICA of each draw."
 )
 
 # %%
