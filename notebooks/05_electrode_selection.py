@@ -257,7 +257,7 @@ say(
 # Then we test its picks on 1,000 more.
 
 # %%
-noise = np.random.default_rng(book.seed).normal(size=(1102, 1000))[2:]  # the first two rows made the toy
+noise = np.random.default_rng(book.seed).normal(size=(1102, 1000))[2:]  # skip the draws that made the toy
 coin = np.arange(1100) % 2
 lucky = ForwardSelector("lda", 8, cv=5).fit(noise[:100], coin[:100])
 fresh = []
@@ -268,7 +268,7 @@ for count in range(1, 9):
 # %%
 curse = {"the search's own cross-validation": lucky.scores_, "rows it never saw": fresh}
 ax = draw.search_course(curse, "Features picked from 1,000", chance=0.5)
-book.figure(ax, "winners_curse", "A search finds skill in pure noise, and new data do not.", simulated=True)
+book.figure(ax, "winners_curse", "A search finds skill in pure noise; new data show none.", simulated=True)
 say(f"The search reports {lucky.scores_[-1]:.0%}. On new rows its features score {fresh[-1]:.0%}.")
 
 # %% [markdown]
@@ -437,7 +437,9 @@ top_three = {name.lower(): np.sort(tally)[-3:].sum() for name, tally in votes.it
 
 # %%
 figure = draw.map_panels(votes, cap, "Votes", limits=(0, np.max(list(votes.values()))), marks=3)
-book.figure(figure, "votes", "Each selected feature votes for its electrode. The leaders are named.")
+book.figure(
+    figure, "votes", "Each selected feature votes for its electrode. The leaders are named, ties too."
+)
 if len(cap) > 3:
     say(
         f"Of {n_features} votes, the three leaders get {listing(f'{n} ({name})' for name, n in top_three.items())}."
@@ -466,8 +468,8 @@ say(
 )
 
 # %% [markdown]
-# A ranking tends to pile its votes where the effect is, since it is happy to take copies. Even so, an electrode with
-# many fair features outvotes one with a single excellent feature. Once a search holds the few features that matter, its
+# A ranking tends to pile its votes where the effect is, since it is happy to take copies. But an electrode with many
+# middling features outvotes one with a single excellent feature. Once a search holds the few features that matter, its
 # other picks go to references and to luck, and each of those has a full vote. On a flat map the leaders deserve no
 # trust. The cleverer search need not give the better montage.
 #
@@ -541,7 +543,7 @@ book.sliders(montage_figure, "montage", caption, electrodes=range(1, min(len(cap
 #
 # Now everyone, in a nested contest. Each method chooses electrodes from the training runs, and chapter 4's
 # tangent-space classifier is tested on those electrodes alone. We average over the study's tasks, and leave out any
-# method that its cap does not allow. Scores are **balanced**: the mean of the accuracies within each class.
+# method that the cap does not allow. Scores are **balanced**: the mean of the accuracies within each class.
 #
 # - Three rivals need no data: *random* electrodes, the eight that Kołodziej (2011) recommends, and a *fixed motor*
 #   montage. That takes C3 and C4, then Cz and CPz, then CP3, CP4, FC3 and FC4, or their neighbours on a sparser cap.
@@ -550,7 +552,7 @@ book.sliders(montage_figure, "montage", caption, electrodes=range(1, min(len(cap
 # - The **accuracy map** classifies from each electrode alone, and keeps the best.
 # - *pyRiemann* starts from the whole cap, and keeps dropping the electrode whose loss leaves the classes' mean
 #   covariances furthest apart (Barachant and Bonnet 2011).
-# - The *decoder* brings its own classifier. Choosing takes a whole cap once, so we also give it only the fixed sites.
+# - The *decoder* brings its own classifier. We try it twice: choosing, and on the fixed motor sites.
 
 # %%
 book.needs("imagery", "montage_choice")
@@ -651,7 +653,7 @@ if len(by_person) > 1 and featured in by_person:
 # maps.
 #
 # The winner's curse applies to us as well. We tried 26 variants of the decoder on PhysioNet's subjects 1 to 5, the
-# fixed motor montage among them, and later designed its prior on all seven. So its figures on those people are
+# fixed motor montage among them, and later designed its prior (chapter 8) on 1 to 7. So its figures on those people are
 # optimistic, although every fold is clean. The fair test is on people who played no part in either (chapter 9).
 #
 # > **In short.** Before trusting a selector, compare it with random electrodes and with a fixed montage over the motor
@@ -673,8 +675,8 @@ if len(by_person) > 1 and featured in by_person:
 #
 # ### Rankings against forward selection
 #
-# Kołodziej compared random features, forward selection and three rankings. The third, by *correlation*, ignores the
-# labels and prefers features that resemble no others.
+# Kołodziej compared random features, forward selection and three rankings: Fisher's, Welch's, and one by *correlation*,
+# which ignores the labels and prefers features that resemble no others.
 
 # %%
 book.needs("imagery", "feature_curves")
@@ -701,6 +703,11 @@ say(
 )
 
 # %%
+honest = by_size.query("protocol == 'leak_free' and labels == 'real'")
+points = honest.groupby(["classifier", "method", "size"])["balanced"].mean()
+say(f"Leak-free, the highest point of any method's curve is {points.max():.0%}.")
+
+# %%
 book.needs()
 
 # %%
@@ -709,15 +716,15 @@ book.claims("K6", "K7", "K9")
 # %% [markdown]
 # Kołodziej was wary himself, and noted that the features behind his best score did not carry over to other sessions.
 # Methods that are at chance leak-free cannot be ranked, and single windows with no average reference hold little. So
-# the cards add the study's further full caps, if it has any, and say *no signal* if that is not enough. Three channels
-# would be no test, however well they decode: his searches chose among the bins of 32. His own recordings may have held
+# the claims' cards add the study's other people with full caps, if any, and say *no signal* if that is not enough.
+# Recordings of three channels would be no test, since his searches chose among 32. His own recordings may have held
 # more.
 #
 # ### The genetic search
 #
-# He bred 500 subsets for 100 generations, on Fourier bins and on wavelet statistics (chapter 3), pooled the votes of
-# ten searches, and searched again on the four leading electrodes. Drawing parents by rank and keeping the best subset
-# are our choices.
+# Kołodziej bred 500 subsets for 100 generations, on Fourier bins and on wavelet statistics (chapter 3), pooled the
+# votes of ten searches, and searched again on the four leading electrodes. Drawing parents by rank and keeping the best
+# subset are our choices.
 
 # %%
 book.needs("imagery", "genetic_search")
@@ -751,8 +758,8 @@ book.claims("K8")
 # ### Where the votes fall
 #
 # He also listed the electrodes that each method favoured. Here are those of our contest. The decoder is left out: it
-# starts from the motor strip, and would draw it on shuffled labels too. Votes at the back of the head, over the visual
-# cortex, may be a response to the cue on the screen.
+# starts from the motor strip, and would favour those sites even on shuffled labels. Votes at the back of the head, over
+# the visual cortex, may be a response to the cue on the screen.
 
 # %%
 choosable = book.has("montage_choice") and book.table("montage_choice").eval("size < n_channels").any()
@@ -782,8 +789,8 @@ for place in by_region.index.intersection([HAND_AREA, BACK], sort=False)[::-1]:
 # %% [markdown]
 # ### Eight electrodes against 32
 #
-# His headline is that F3, F4, T7, T8, C3, C4, CP1 and Cz do nearly as well as the whole cap. The evidence was ten
-# nearest neighbours on shuffled windows 62.5 ms apart, the protocol that chapter 4 takes apart.
+# Kołodziej's headline is that F3, F4, T7, T8, C3, C4, CP1 and Cz do nearly as well as the whole cap. The evidence was
+# ten nearest neighbours on shuffled windows 62.5 ms apart, the protocol that chapter 4 takes apart.
 
 # %%
 book.needs("imagery", "cap_against_eight")
@@ -836,12 +843,17 @@ maps = {
 values = np.concatenate(list(maps.values()))
 figure = draw.map_panels(maps, cap, "Accuracy (%)", limits=(values.min(), values.max()))
 book.figure(figure, "accuracy_map", "Each channel's accuracy alone. Even shuffled labels give a best two.")
+
+# %%
 peak = cap[maps["Real labels"].argmax()]
 say(
     f"The best channel scores {maps['Real labels'].max():.0f}% on real labels, against "
     f"{maps['Shuffled'].max():.0f}% for the best on shuffled ones. It is {peak}, {region(peak)}"
     + (", so it may be reading a glance at the cue." if region(peak) == EYES else ".")
 )
+for runner_up in np.array(cap)[np.argsort(-maps["Real labels"], kind="stable")[1:2]]:
+    if region(runner_up) == EYES:
+        say(f"The second best, {runner_up}, is {EYES}, and may be reading a glance at the cue.")
 
 # %% [markdown]
 # Areas follow slow waves, so this map need not agree with our ranking. His full procedure chooses a spatial transform
@@ -858,12 +870,24 @@ book.figure(draw.tuning_panels(tuning), "tuning", caption)
 say(f"The tuned pair {leak_account(tuning[tuning['variant'] == 'tuned'], 'balanced')}")
 
 # %%
+ranks = tuning[tuning["variant"].str.fullmatch(r"best \d+") & (tuning["scheme"] == "leak_free")]
+by_count = ranks.groupby("size")["balanced"].mean()
+if len(by_count) > 1:
+    say(
+        f"Leak-free, using from {by_count.index[0]} to {by_count.index[-1]} of the best channels moves the mean "
+        f"only between {by_count.min():.0%} and {by_count.max():.0%}."
+        if by_count.max() - by_count.min() < 0.05
+        else f"Leak-free, the mean is highest with {counted(by_count.idxmax(), 'channel')}, at {by_count.max():.0%}."
+    )
+
+# %%
 pairs = tuning.pivot_table("balanced", ["scheme", "subject"], "variant")
 if "best 2 of 9" in pairs:
     worse = (pairs["best 2"] < pairs["best 2 of 9"]).groupby("scheme").sum()
     say(
-        f"Choosing among all the channels does worse than among nine for {worse['as_published']} of "
-        f"{tuning['subject'].nunique()} people as published, and for {worse['leak_free']} leak-free."
+        "Choosing the pair among all the channels does worse than among nine around the motor strip for "
+        f"{worse['as_published']} of {tuning['subject'].nunique()} people as published, and for "
+        f"{worse['leak_free']} leak-free."
     )
 
 # %%

@@ -18,9 +18,9 @@
 # **Can we work out where in the brain a signal came from? And can that make up for electrodes in the wrong place?**
 #
 # Chapter 5 asked where to put the electrodes. A consumer headset gives you no choice: the Emotiv EPOC has 14, in a ring
-# round the head, and none lies over the hand areas. Jagodzińska-Szymańska (2019) argued that a model of the head can
-# fill the gap. She estimates the currents in the cortex, compares the two hemispheres, and lets a graph vote for the
-# left or the right hand. Working with such estimates in place of channels is called working in **source space**.
+# round the head, and none lies over the hand areas. The thesis of Jagodzińska-Szymańska (2019) argues that a model of
+# the head can fill the gap. She estimates the currents in the cortex, compares the two hemispheres, and lets a graph
+# vote for the left or the right hand. Such estimates, in place of channels, are called **source space**.
 #
 # You will learn to
 #
@@ -114,8 +114,8 @@ say(f"Our lead field has {len(uniform)} rows and {uniform.shape[1]:,} columns, a
 
 # %% [markdown]
 # A real head is not uniform: the skull conducts badly, and smears the potentials. From here on we use the library's
-# *layered* lead field, which MNE computes for the four shells in the diagram (Gramfort et al. 2013). It is used in just
-# the same way. Let us switch on one dipole under C3, the left hemisphere's hand area, and point it in two directions.
+# *layered* lead field, which MNE computes for the four shells in the diagram (Gramfort et al. 2013). Let us switch on
+# one dipole under C3, the left hemisphere's hand area, and point it in two directions.
 
 # %%
 K = head.lead_field(cap, sources, kernel="layered")
@@ -134,7 +134,8 @@ book.figure(draw.dipole_patterns(patterns, CAP_64), "patterns", caption, simulat
 for name, pattern in patterns.items():
     size = np.abs(pattern) / np.abs(pattern).max()
     loudest, at_c3 = CAP_64[size.argmax()], size[list(CAP_64).index("C3")]
-    rest = "right above it" if loudest == "C3" else f"and C3 reads only {at_c3:.0%} as much"
+    reading = "almost nothing" if at_c3 < 0.01 else f"only {at_c3:.0%} as much"
+    rest = "right above it" if loudest == "C3" else f"and C3 reads {reading}"
     say(f"{name}, the dipole is loudest at {loudest}, {rest}.")
 
 # %% [markdown]
@@ -177,8 +178,8 @@ assert np.allclose(answer, [1 / 3, 2 / 3, 1 / 3])
 say(f"In the tiny case, the minimum-norm sources are {listing(f'{value:.2f}' for value in answer)}.")
 
 # %% [markdown]
-# It spreads the current over all three, because many small squares sum to less than one large one. Expect every such
-# image to be blurred. Next we build the inverse for the headset's 14 sites, and check it against the library.
+# The estimate spreads the current over all three, because many small squares sum to less than one large one. Expect
+# every such image to be blurred. Next we check the headset's inverse against the library's.
 
 # %%
 ring = head.thesis_electrodes(head.EMOTIV)
@@ -342,7 +343,8 @@ else:
 #
 # That map averaged many trials, but a BCI must decide on one. The thesis's rule needs no classifier. The left hand
 # quietens the right hemisphere, so *if the left hemisphere is the more active, answer "left"*. To compare the two, it
-# groups the sources near the top of the head, nine at a time, into 36 **regions**.
+# groups the sources near the top of the head, nine at a time, into 36 **regions**, in three sets: left back, left front
+# and right.
 
 # %%
 book.needs()
@@ -383,9 +385,8 @@ activity = regional(source_power(made, 64, minimum_norm(K_ring)))
 #
 # $$t_{ij} = \frac{m_i - m_j}{\sqrt{(v_i + v_j)/n}}.$$
 #
-# As in her program, the variance divides by $n$, not $n - 1$. Doing that for every pair gives the **t matrix**. Try
-# one by hand: over two frames, a region with activities 4 and 6 against one with 1 and 3 has $t = 3 / \sqrt{2/2} =
-# 3$.
+# The values for all pairs form the **t matrix**. As in her program, the variance divides by $n$, not $n - 1$. Try one
+# by hand: over two frames, a region with activities 4 and 6 against one with 1 and 3 has $t = 3 / \sqrt{2/2} = 3$.
 
 
 # %%
@@ -412,8 +413,8 @@ vote = (
 say(f"Of the left-right entries, {positive:.0%} are positive, so {vote}.")
 
 # %% [markdown]
-# A cell is red where its row's region is the more active. The matrix mirrors itself with the sign changed, and only the
-# framed blocks compare one hemisphere with the other.
+# A cell is red where its row's region is the more active. The matrix mirrors itself with the sign changed, so the two
+# framed blocks hold every comparison of left with right.
 #
 # > **In short.** A t statistic is a difference divided by its uncertainty. The t matrix holds one for each pair of
 # > regions, and those that cross the midline are the evidence for a hand.
@@ -528,9 +529,9 @@ if score > 0.75:
 
 # %% [markdown]
 # A real head has other rhythms, and one hemisphere may always be the louder, which a rule with nothing to learn cannot
-# allow for. So for the featured person we also try a change of our own: divide each region by its usual activity,
-# measured on the other runs. A last rule replaces the trees by a plain sum of the framed blocks. Removing one step to
-# see what it was worth is called an **ablation**.
+# allow for. So for the featured person we also try a change of our own: *scale* each region, dividing by its usual
+# activity, measured on the other runs. A last rule replaces the trees by a plain sum of the framed blocks. Removing one
+# step to see what it was worth is called an **ablation**.
 
 # %%
 book.needs("imagery", "tree_variants", when=suits, reason=unsuited)
@@ -677,9 +678,10 @@ say(text)
 # ### Which head model?
 #
 # Her prose gives the dipole formula, but her program, as far as our copy can be read, divides by $\lVert d\rVert$ and
-# not by its cube. We call that the *thesis* kernel. She gives a clue to which she used: $K$ has a **condition
-# number** of 22. That is its largest singular value over its smallest above zero, and it bounds how much an inverse
-# can magnify noise. We try the radius of her prose, 60 mm, and that of her program, 65 mm.
+# not by its cube. A formula for one dipole's potential is a *kernel*, and we call the program's the *thesis* kernel.
+# She gives a clue to which she used: $K$ has a **condition number** of 22. That is its largest singular value over its
+# smallest above zero, and it bounds how much an inverse can magnify noise. We try the radius of her prose, 60 mm, and
+# that of her program, 65 mm. The table's last column is each lead field's correlation with the layered one.
 
 # %%
 book.needs()
@@ -716,9 +718,9 @@ book.claims("J4")
 #
 # She also tried LORETA (Pascual-Marqui 1999), which prefers the smoothest currents. As printed, her formula for it
 # inverts a matrix that has no inverse, which we take for a misplaced bracket. A perfect inverse would undo $K$, so
-# she ranks them by the distance of $KT$ and $TK$ from the identity. The pseudoinverse wins that by definition, but
-# hardly: for $TK$, an inverse of all zeros has a distance of 44.09. We add the median miss for scattered dipoles in a
-# layered head with a little noise, a test that favours the layered kernel.
+# she ranks them by the distance of $KT$ and $TK$ from the identity. The pseudoinverse wins that by definition, but the
+# contest means little: for $TK$, even an inverse of all zeros has a distance of only 44.09. We add the median miss for
+# scattered dipoles in a layered head with a little noise, a test that favours the layered kernel.
 
 # %%
 book.needs("inverse_operators", "localisation")
@@ -802,8 +804,9 @@ if "20 Hz, 8-10" not in set(fixed_pairs["parameters"]):
 
 # %% [markdown]
 # Then we let it choose. *As published* keeps each person's best parameters, as her headline does; *leak-free* chooses
-# on other trials. The leak is mild, and her own best parameters were the ones that her training set had picked. But on
-# a few dozen trials even the best of nine coin-tossers can look skilled, so we also shuffle the labels.
+# on other trials. With many trials this leak is mild, and her own best parameters were the ones that her training set
+# had picked. But on a few dozen trials even the best of nine coin-tossers can look skilled, so we also shuffle the
+# labels.
 
 # %%
 method = variants.query("variant == 'thesis method'")
@@ -822,8 +825,9 @@ say(text)
 
 # %% [markdown]
 # We also try the recordings of several days, if the study has them. The public ones have only C3, Cz and C4, which
-# leave an inverse little to do and give up her aim of doing without the motor strip. So they decide nothing. Her sign
-# rule is the one claim here that IDIAP's spectra can decide, since she applied it to those too.
+# leave an inverse little to do and give up her aim of doing without the motor strip. So they decide nothing. Her *sign
+# rule* says that left-minus-right $t$ is positive for the left hand and negative for the right. It is the one claim
+# here that the IDIAP competition's spectra (below) can decide, since she applied it to those too.
 
 # %%
 book.needs()
@@ -834,7 +838,7 @@ if book.has("tree_settings_sessions"):
     signs = estimate(central, "sign_agreement")
     say(
         f"On the recordings of several days, the average pair of parameters scores {estimate(central):.0%}, "
-        f"and {signs:.0%} of t has her sign."
+        f"and {signs:.0%} of the t values have her sign."
         + (
             " So her sign is the commoner there."
             if signs.low > 0.5
@@ -860,13 +864,12 @@ book.claims("J8", "J9", "J13")
 # ### Taking it apart
 #
 # We change one step at a time, first trying each other way to read the thesis. Her prose has a *significance gate*,
-# which drops every $t$ that fails a 5 % test and may leave no decision. Her program names eight *priority regions*
-# near the motor cortex, at which one end of an edge, or both, may have to lie, and its frequency bins seem to lie 2
-# Hz below their labels. Her headset is referenced to P3 and P4, and she tried a Laplacian. Among our own changes,
-# *sensor asymmetry* has no head and no trees: it is the mean log power of the left channels less that of the right.
-# *Complex spectra* inverts before squaring, and a *learnt sign* lets training reverse the rule. *IDIAP's central
-# sites* trades the headset for eight electrodes on and behind the motor strip. The thin blue line marks the thesis
-# method.
+# which drops every $t$ that fails a 5 % test and may leave no decision. Her program names eight *priority regions* near
+# the motor cortex, so we keep only edges with one end there, or both. Its frequency bins seem to lie 2 Hz below their
+# labels. Her headset is referenced to P3 and P4, and she tried a Laplacian. Among our own changes, *sensor asymmetry*
+# has no head model and no trees: it is the mean log power of the left channels less that of the right. *Complex
+# spectra* inverts before squaring, and a *learnt sign* lets training reverse the rule. *IDIAP's central sites* trades
+# the headset for eight electrodes on and behind the motor strip. The thin blue line marks the thesis method.
 
 # %%
 book.needs("tree_variants", "symmetric_noise")
@@ -907,12 +910,12 @@ say(f"A plain sum in place of the trees changes accuracy by {summed:+.1f} points
 # %% tags=["hide-input"]
 noise = book.table("symmetric_noise").iloc[0]
 bias = noise["called_left"] / noise["n_trials"]
-say(f"On noise that favours neither side, her method says 'left' {bias:.0%} of the time.")
+say(f"On noise that favours neither side, her method says 'left' {bias:.0%} of the time; 50% would be fair.")
 
 # %% [markdown]
 # Among so many rows, one or two may differ by luck, and the best is flattered, just as the best parameters were. A bias
 # on noise comes from a lopsided model: the regions are turned 5° off the midline, and only the left hemisphere is split
-# in two. The second card asks whether tied edges, which allow several maximum trees, can change an answer.
+# in two. Claim J12 asks whether tied edges, which allow several maximum trees, can change an answer.
 
 # %%
 book.needs()
@@ -966,8 +969,8 @@ say(
 )
 
 # %% [markdown]
-# With three people, the kind of interval matters. The bars above are cut off at 100 %; the cards use a kind that stays
-# below it, and their control counts stretches of signal in place of people.
+# With three people, the kind of interval matters. The figure's bars are cut off at 100 %; the cards use a kind that
+# stays below it, and their control counts stretches of signal in place of people.
 #
 # She sets her 70 % beside the winner's 68.65 %. But the entrants had three classes and she had two. For $c$ classes and
 # accuracy $a$, a fairer scale is the share of the way from chance to perfect, $(a - 1/c)/(1 - 1/c)$.

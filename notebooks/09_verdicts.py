@@ -17,7 +17,7 @@
 #
 # **What should you do with two, four or eight electrodes, and which of the five theses' claims hold?**
 #
-# The answer comes first, and the evidence after it. In about fifty minutes you will learn to
+# The answer comes first. In about fifty minutes you will learn to
 #
 # - choose a paradigm, electrodes and a method, and say what to expect of them and of your headset;
 # - turn a few people's scores into an interval, and an interval into a verdict;
@@ -53,7 +53,7 @@ counts = sorted(measured if sizes is None else some_of("sizes", sizes, measured)
 # %% [markdown]
 # ## What to use
 #
-# This is our advice from the public study. The figures under it are those of the study named above.
+# This is our advice from the public study. The figures under it come from the `study` set above.
 #
 # - **Paradigm.** If the user can look at a screen, try flashing keys first: the P300 of Farwell and Donchin (1988),
 #   and of chapter 7. Choose imagery only if they cannot, or must act with no stimulus, and expect to need practice.
@@ -62,9 +62,11 @@ counts = sorted(measured if sizes is None else some_of("sizes", sizes, measured)
 #   and a ground as well. `bcibook fit` and `bcibook live` start from these same sites, or the nearest on your cap.
 # - **Method.** For keys, record a few minutes and run `bcibook fit`. For the left hand against the right,
 #   `bcibook live` starts with no calibration, and soon shows whether it suits this person. Other movements need `fit`.
+# - **Rest.** `bcibook live --false-alarms 1` adds an idle state, so that a resting user seldom sends anything. It
+#   serves keys (chapter 7, "Typing nothing") and imagery (chapter 8, "An idle state"), but misses commands.
 #
-# The figures to expect come from people on whom no decoder was designed. (We did put the sites for keys in order with
-# these users' results in view.)
+# Go by the figures from people on whom no decoder was designed. (We did rank the keys' sites with their users' results
+# in view.)
 
 
 # %% tags=["hide-input"]
@@ -168,16 +170,16 @@ say(f"{advice} {lesson}")
 #
 # ## What can my headset do?
 #
-# We cannot test the headsets, but we can keep just their sites in our recordings. **These are laboratory electrodes**,
-# so read each figure as what our decoders get from those sites with good contact. Dry electrodes and another reference
+# We cannot test the headsets, so we keep just their sites in our recordings. **These are laboratory electrodes**, so
+# read each figure as what our decoders get from those sites with good contact. Dry electrodes and another reference
 # will lose some of it. OpenBCI's Ganglion and Cyton go wherever you put them, which here is where we advise, and the
 # Ultracortex is a Cyton at its default sites. The Insight and the EPOC are Emotiv's.
 #
 # Each cell has the accuracy (balanced, for imagery), the number of choices, the seconds that a decision takes, the
 # **bits a minute** that this is worth (Wolpaw et al. 2002; chapter 4), and the number of people, n. Imagery and keys
-# are calibrated; flicker is decoded without training (Lin et al. 2006). Pauses between decisions are not counted. Where
-# the panel of keys lacks most of a headset's sites, a speller with a full cap takes its place. Do not rank headsets by
-# gaps that lie within the intervals.
+# (P300) are calibrated; flickering lights (SSVEP) are decoded without training (Lin et al. 2006). Pauses between
+# decisions are not counted. Where the panel of keys lacks most of a headset's sites, a speller with a full cap takes
+# its place. Do not rank headsets by gaps that lie within the intervals.
 
 # %%
 book.needs(
@@ -258,18 +260,18 @@ if len(by_keys) and len(by_hands):
     say(f"With four electrodes, keys carry {bits} bits a minute and imagery {rate(by_hands):.1f}. {lesson}")
 
 # %% [markdown]
-# Sites beside the eyes or at the back of the head can read the look at the cue, or the sight of it (chapter 4). That
-# flatters a headset's imagery here, and will not move a ball. To rerun the whole book with only your own sites, add
+# Sites beside the eyes or at the back of the head can pick up a glance at the cue, or the sight of it (chapter 4). That
+# flatters a headset's imagery here, and is useless without cues. To rerun the whole book with only your own sites, add
 # `channels: [C3, C4, Pz]` to a study file, or a headset's name, as in `channels: unicorn`.
 #
-# > **In short.** A headset can do what its sites allow: imagery needs the hand areas, and keys and flicker need the
-# > back of the head. Expect less from dry electrodes than from these.
+# > **In short.** A headset can do what its sites allow: seek the hand areas for imagery, and the back of the head for
+# > keys and flicker. Expect less from dry electrodes than from these.
 #
 # ## Where to put the electrodes
 #
-# With only a few electrodes you cannot try out sites, and must place them beforehand: over the hand areas, then the
-# foot area, then their neighbours. Such a choice of sites is a **montage**. Ours are not from anatomy alone. The eight
-# were the best of six set-ups that we tried on the first five people of PhysioNet's data set (Schalk et al. 2004).
+# A few electrodes must be placed beforehand: over the hand areas, then the foot area, then their neighbours. Such a
+# choice is a **montage**. Ours is not from anatomy alone: its eight sites were the best of six set-ups tried on the
+# first five people of PhysioNet's data set (Schalk et al. 2004).
 
 # %%
 book.needs("imagery", "fixed_montages", when=has_sizes, reason=too_few)
@@ -296,9 +298,9 @@ for fewer, more in pairwise(by_person.columns):
     say(f"Going from {fewer} electrodes to {more} gives {gain:+z.1f} points: {change(gain)}.")
 
 # %% [markdown]
-# Do these montages hold up in new people with full caps? (In the public study all but one of them are in the cohort
-# too, so this adds sites and not people.) The advice needs a control too. So beside the motor strip we try sites that
-# cannot see it: over the visual cortex, and beside the eyes.
+# Do these montages hold up in new people with full caps? (In the public study, all but one were already counted under
+# *Imagery* above.) As a control, we also try sites far from the motor strip: over the visual cortex, and beside the
+# eyes. The *prior* is chapter 8's built-in rule for the two hands.
 
 # %%
 book.needs(
@@ -336,6 +338,8 @@ if len(rear := from_nothing.query("place == 'visual'").set_index("subject")):
         + ": trained in this way, "
     )
     text += "**it beats the control**." if above(gain, 0) else "**it is not shown to beat the control**."
+if len(by_eyes := from_nothing.query("place == 'eyes'")):
+    text += f" The sites beside the eyes give {by_eyes['balanced'].mean():.0%}."
 say(text)
 
 # %% tags=["hide-input"]
@@ -383,7 +387,7 @@ for task in maps.columns.unique("task"):
 # %% [markdown]
 # One shuffle is a rough yardstick, so trust a cluster more than a single site. And distrust a peak at the back or the
 # front of the head: a cue's place on the screen reaches the visual cortex and moves the eyes, and neither is imagery.
-# Here is chapter 4's one number, from the slow wave alone, in the people of that map.
+# Here, in the same people, is chapter 4's one number: the slow voltage between two sites after the cue.
 
 # %%
 book.needs("imagery", "eye_controls_imagery")
@@ -396,13 +400,13 @@ for pair, rows in book.table("eye_controls_imagery").query("pair != 'O1 O2'").gr
 
 # %% [markdown]
 # > **In short.** Place a few electrodes over the hand areas, the foot area, then their neighbours. Believe a score only
-# > if it beats shuffled labels, and sites that see just the eyes or the cue.
+# > if it beats both shuffled labels and sites that see just the eyes or the cue.
 #
 # ## When to skip the calibration
 #
 # **Calibration** is the sitting of cued trials from which a decoder learns one person. For the two hands, physiology
 # already gives the rule: the rhythm weakens opposite the imagined hand (Pfurtscheller and Lopes da Silva 1999).
-# Chapter 8 builds that in as a **prior**. The table compares the prior alone, training alone, and both.
+# Chapter 8 builds that in as a **prior**. We try the prior alone, training alone, and both.
 
 # %%
 book.needs(
@@ -458,8 +462,8 @@ if book.has("few_labels_sessions"):
 # With a full cap you could record once, and keep each person's best few sites. Chapter 5 tried two ways. The decoder
 # starts from anatomy, and lets the data change its mind. A *free search* lets the data alone choose, and classifies in
 # the tangent space (Barachant et al. 2012; chapter 4). We average chapter 5's five searches, since taking the best
-# would be one more leak. In the public study these are the people of the design, which flatters the decoder and its
-# fixed sites.
+# would be one more leak. In the public study the decoder and its fixed sites were designed on these people, which
+# flatters both.
 
 # %%
 searched = (
@@ -492,7 +496,7 @@ book.figure(ax, "plans", caption)
 say(f"The whole cap, in the tangent space, gives {estimate(whole, 'balanced'):.0%}.")
 
 # %% [markdown]
-# What does choosing add? Subtract each person's score on the fixed sites from their score on the chosen ones.
+# What does choosing add? We set each person's chosen sites against the fixed ones.
 
 # %%
 added = {}
@@ -523,7 +527,7 @@ if added:
     say(text + f" It does clearly worse with {listing(worse)}." * bool(worse))
 
 # %% [markdown]
-# "Not shown" is a weaker statement than "false". The next section explains the difference.
+# "Not shown" is weaker than "false", as the next section explains.
 #
 # > **In short.** Choosing sites for each person takes a full cap and a calibration. It is worth that only if it beats
 # > the fixed sites in the same people, on trials that played no part in the choice.
@@ -573,7 +577,7 @@ for gains in made_up:
     assert np.allclose(interval(gains), stats.ttest_1samp(gains, 0).confidence_interval())
     assert np.allclose(interval(gains), [found.low, found.high])
     judged[verdict(gains)] = found
-say(f"All three agree on the intervals, and the verdicts are: {listing(judged)}.")
+say(f"The three ways give the same intervals, and the verdicts are: {listing(judged)}.")
 
 # %%
 ax = intervals_against_limit(judged, 0, "Method B minus method A (points)")
@@ -603,7 +607,7 @@ say(
 )
 
 # %% [markdown]
-# Advice cannot always wait for a verdict: where this one is open, ours follows the anatomy.
+# Where such a verdict is open, our advice follows the anatomy.
 #
 # The book applies the rule twice to a thesis's claim: *as published*, with the thesis's own way of testing, and
 # *leak-free* (chapter 4). A claim is **leak-dependent** if it holds only the first time, and the paired gap between
@@ -631,8 +635,8 @@ say(f"But the two montages lead chance by only {mean_interval((cap + eight) / 2 
 # Two coins always tie. In the same way, a recording with no signal would refute every claim of a high accuracy. So a
 # claim that rests on classification must first pass a **control**, leak-free:
 #
-# - in a comparison, the interval of the two sides' *mean* lies above chance, and for "no worse than" the mean leaves
-#   room for the loss that the claim allows;
+# - in a comparison, the interval of the two sides' *mean* lies above chance, and if the claim allows a loss, the mean
+#   leads chance by more than that;
 # - for a claimed accuracy, a reference decoder beats chance on the same trials.
 #
 # Decoding is not enough: the data must also suit the claim. Three channels cannot show what eight would do, however
@@ -685,7 +689,7 @@ say(
 )
 
 # %% [markdown]
-# These are only the quantities that decide a verdict, so chapter 4's leaks can be larger. Many of them compare two
+# Chapter 4's leaks can be larger, since we count only quantities that decide a verdict. Many of these compare two
 # methods, and would not move if a leak lifted both alike. But a leak favours methods that can memorise a recording,
 # such as nearest neighbours, and those that search among many candidates. Chapter 4 shows both at work.
 #
@@ -751,11 +755,11 @@ else:
 # > **In short.** Only an author's own data can contradict a thesis. A verdict on stand-in data says whether the result
 # > carries over to other people and tasks.
 #
-# The tables below are for looking things up. Each claim's number links to where it is tested. There, its card gives
-# the rule and, for an open claim, roughly how much data would settle it. Only the first column is the thesis's; the
-# other two are our own measurements, and a figure that spans both does not depend on the protocol. Brackets hold 95 %
-# intervals, over the people, trials or random starts named after the verdict. Under a claim with no verdict, we show
-# the nearest test that we could make, marked as ours.
+# The tables below are for looking things up. Each claim's number links to its card, which gives the rule and, for an
+# open claim, roughly how much data would settle it. Only the first column is the thesis's; the other two are our own
+# measurements, and a figure that spans both does not depend on the protocol. Brackets hold 95 % intervals, over the
+# people, trials or random starts named after the verdict. Under a claim with no verdict, we show the nearest test that
+# we could make, marked as ours.
 #
 # ### Kołodziej: eight electrodes are enough
 
