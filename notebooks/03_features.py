@@ -31,7 +31,7 @@
 # Allow an hour, and forty minutes more for the exercises. You need chapter 1.
 
 # %% tags=["parameters"]
-study = "demo"  # "demo", "public", or the path of your study file
+study = "demo"  # "demo", "published", "public", or the path of your study file
 subject = None  # the featured subject; None takes the book's choice
 site = "C3"  # the electrode of the one-channel examples; the nearest one is used if it is absent
 n_sines = 8  # terms in the sum of sines

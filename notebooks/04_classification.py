@@ -29,7 +29,7 @@
 # Allow an hour and a half, and an hour more for the audit. You need matrix products, and whitening from chapter 1.
 
 # %% tags=["parameters"]
-study = "demo"  # "demo", "public", or the path of your study file
+study = "demo"  # "demo", "published", "public", or the path of your study file
 subject = None  # the featured subject; None takes the book's choice
 hop = 0.0625  # seconds between the starts of one-second windows, from 0.02 to 1
 restarts = 20  # models tried for each one kept, from 1 to 1000

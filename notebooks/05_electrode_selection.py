@@ -29,7 +29,7 @@
 # - choose a montage with `FewElectrodeDecoder`, and know what accuracy to expect from it.
 
 # %% tags=["parameters"]
-study = "demo"  # "demo", "public", or the path of your study file
+study = "demo"  # "demo", "published", "public", or the path of your study file
 subject = None  # the featured subject; None takes the book's choice
 n_electrodes = 4  # how many electrodes to choose for the featured subject
 population = 100  # of the genetic search on EEG; the thesis has 500

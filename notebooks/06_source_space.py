@@ -32,7 +32,7 @@
 # Allow an hour, and half an hour more for the exercises. You need matrix products, and chapter 4's idea of a leak.
 
 # %% tags=["parameters"]
-study = "demo"  # "demo", "public", or the path of your study file
+study = "demo"  # "demo", "published", "public", or the path of your study file
 subject = None  # the featured subject; None takes the book's choice
 source_radius = 0.065  # metres from the centre of the head, from 0.05 to 0.07, for the worked examples
 prune = 0.5  # from 0, which keeps every edge of a forest, to 1, which keeps only its heaviest

@@ -33,7 +33,7 @@
 # Allow an hour, and half an hour for the exercises.
 
 # %% tags=["parameters"]
-study = "demo"  # "demo", "public", or the path of your study file
+study = "demo"  # "demo", "published", "public", or the path of your study file
 subject = None  # the featured subject; None takes the book's choice
 wavelet = "db4"  # for the worked example; the tables always use db4
 n_atoms = 4  # from 1 to 12, for the worked example

@@ -31,7 +31,7 @@
 # - keep a device still while its user means nothing, and when the signal is broken or late.
 
 # %% tags=["parameters"]
-study = "demo"  # "demo", "public", or the path of your study file
+study = "demo"  # "demo", "published", "public", or the path of your study file
 subject = None  # the featured subject; None takes the book's choice
 window = 2.0  # seconds of signal behind each of the book's decisions
 threshold = 0.7  # the least probability that is acted on

@@ -41,7 +41,7 @@
 #   make `idiap_raw` the study's imagery, and they take the stand-in's place.
 
 # %% tags=["parameters"]
-study = "demo"  # "demo", "public", or the path of your study file
+study = "demo"  # "demo", "published", "public", or the path of your study file
 subject = None  # must stay None, since no table here features one person
 
 # %% tags=["hide-input"]

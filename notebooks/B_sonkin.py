@@ -34,7 +34,7 @@
 # - **Shuffled labels** are dealt out again among the trials, which leaves nothing to decode.
 
 # %% tags=["parameters"]
-study = "demo"  # "demo", "public", or the path of your study file
+study = "demo"  # "demo", "published", "public", or the path of your study file
 subject = None  # must stay None, since no table here features one person
 
 # %% tags=["hide-input"]

@@ -34,7 +34,7 @@
 # for fixed parameters involves no fitting and cannot leak. Only the choice of the best ones can flatter.
 
 # %% tags=["parameters"]
-study = "demo"  # "demo", "public", or the path of your study file
+study = "demo"  # "demo", "published", "public", or the path of your study file
 subject = None  # must stay None, since no table here features one person
 
 # %% tags=["hide-input"]
