@@ -636,7 +636,7 @@ free = variants.query("protocol == 'leak_free' and labels == 'real'")
 named = {
     "thesis method": "trees, inverting power",
     "complex spectra": "trees, inverting first",
-    "CSP + LDA": "CSP with LDA",
+    "CSP + LDA": "CSP + LDA",
     "the book's decoder": "the book's decoder",
 }
 scores = {named[name]: estimate(rows) for name, rows in free.groupby("variant", sort=False) if name in named}

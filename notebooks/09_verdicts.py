@@ -395,7 +395,7 @@ book.needs("imagery", "eye_controls_imagery")
 # %%
 for pair, rows in book.table("eye_controls_imagery").query("pair != 'O1 O2'").groupby("pair", sort=False):
     found = above(estimate(rows, "balanced"), 0.5)
-    ending = "so a pipeline that keeps slow waves could live on it" if found else "which may be chance"
+    ending = "enough to pass for imagery" if found else "which may be chance"
     say(f"From {pair.replace(' ', ' and ')} it scores {estimate(rows, 'balanced'):.0%}, {ending}.")
 
 # %% [markdown]
