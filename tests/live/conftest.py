@@ -53,10 +53,12 @@ def name():
 def start():
     """Start a command in a process of its own, in this LSL session. All are killed when the test ends."""
     running = []
-    # A shell's background job inherits an ignored Ctrl-C.
+    # A shell's background job inherits an ignored Ctrl-C, and one under nohup an ignored SIGHUP.
     program = f"""
 import signal, sys
 signal.signal(signal.SIGINT, signal.default_int_handler)
+if hasattr(signal, "SIGHUP"):
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)
 from bcibook.live import conductor, lsl
 lsl.LOOPBACK = {lsl.LOOPBACK!r}
 conductor.LEAD = 0.5
