@@ -36,7 +36,9 @@ def test_an_appendix_is_in_the_site_and_its_index_but_not_in_the_course(built):
     for name in notebook_paths().keys() - chapter_paths().keys():
         assert f'href="{name}.html' in (book / "index.html").read_text("utf-8")
         assert f'href="{name}.html#' in (book / "thesis_index.html").read_text("utf-8")
-        assert [path.name for path in (book / "notebooks").glob(f"{name}*")] == [f"{name}.ipynb"]
+        # The script is how a browser downloads the notebook from disk.
+        downloads = {path.name for path in (book / "notebooks").glob(f"{name}*")}
+        assert downloads == {f"{name}.ipynb", f"{name}.ipynb.js"}
         assert not [*built.layout.course.rglob(f"{name}*"), *built.layout.root.glob(f"exercises/*/{name}*")]
     assert "Figure B.1" in (book / "thesis_index.html").read_text("utf-8")
 

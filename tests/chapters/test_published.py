@@ -103,5 +103,5 @@ def test_a_claim_whose_rule_or_data_changed_gives_its_first_verdict_on_its_card(
     assert set() < {*ledger.query("late_rule or setting != '' or lacks != ''").index} <= {*changed.index}
     for name, claim in changed.iterrows():
         page = (ROOT / "chapters" / f"{claim['chapter']}.md").read_text("utf-8")
-        card = page.partition(f"<summary><b>{name}</b>")[2].partition("</details>")[0]
+        card = page.partition(f'id="claim-{name.lower()}"></a><b>{name}</b>')[2].partition("</details>")[0]
         assert f"{claim['first_verdict'].capitalize()}. {claim['what_changed']}" in html.unescape(card), name
