@@ -71,7 +71,7 @@ PAIRS = [
     ("the other five get # % and # %", SEVEN, "For the other 5, #% of commands are right, and #% of idle"),
     ("an idle state holds # new people", EIGHT, "idle state, 2 .{,80} of # threshold"),
     ("to # false alarms", EIGHT, "the idle state gives #"),
-    ("catches only # % of their", EIGHT, "It catches #% of intentions"),
+    ("catches only # % of their", EIGHT, "The idle state catches #% of trials"),
     ("we score # %", FOUR, "Within the rules, training picks [a-z ]+, which scores #%"),
     ("the winner # %", FOUR, "The winner got # % right"),
     ("forbade, gives # %", FOUR, "Outside them, memory gives #%"),
