@@ -37,15 +37,17 @@ def book(published):
     return published.layout.book
 
 
-@pytest.fixture(scope="module", params=["from disk", "served"])
-def site(request, book):
-    if request.param == "from disk":
-        yield book.as_uri()
-        return
+@pytest.fixture(scope="module")
+def served(book):
     with ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=book.parent)) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         yield f"http://127.0.0.1:{server.server_port}/book"
         server.shutdown()
+
+
+@pytest.fixture(params=["from disk", "served"])
+def site(request, book, served):
+    return book.as_uri() if request.param == "from disk" else served
 
 
 def is_missing_file(said):
@@ -233,9 +235,10 @@ def test_on_a_phone_a_tap_enlarges_a_figure_and_the_contents_give_way(site, tab)
 
 
 @pytest.mark.parametrize(("mode", "screen"), [("dark", PHONE), ("dark", DESK), ("light", PHONE)])
-def test_all_text_has_the_contrast_of_wcag_aa(book, tab, mode, screen):
+def test_all_text_has_the_contrast_of_wcag_aa(served, tab, mode, screen):
+    # The mode is kept in local storage, which Chromium now and then withholds from a page that is opened from disk.
     measure = Path(__file__).with_name("contrast.js").read_text("utf-8")
-    page = tab(screen | {"reduced_motion": "reduce"}, f"{book.as_uri()}/index.html")
+    page = tab(screen | {"reduced_motion": "reduce"}, f"{served}/index.html")
     page.locator(".theme-switch-button:visible").click()
     page.locator(f".theme-change-button[data-mode={mode}]:visible").click()
     addresses = [
@@ -250,8 +253,8 @@ def test_all_text_has_the_contrast_of_wcag_aa(book, tab, mode, screen):
     ]
     faults = set()
     for address in addresses:
-        page.goto(f"{book.as_uri()}/{address}")
-        assert page.evaluate("document.documentElement.dataset.theme") == mode
+        page.goto(f"{served}/{address}")
+        assert page.evaluate("document.documentElement.dataset.theme") == mode, address
         if (links := page.locator("article td a")).count():
             links.first.hover()
         page.evaluate("document.getAnimations().forEach(one => one.finish())")
