@@ -3,6 +3,7 @@ import pytest
 from scipy import stats
 
 from bcibook.evaluation.intervals import (
+    Estimate,
     bits_per_minute,
     bounded_interval,
     mean_interval,
@@ -34,3 +35,10 @@ def test_the_units_needed_give_four_chances_in_five():
     studies = np.random.default_rng(0).normal(5, 10, (2000, int(units_needed(5, 10))))
     assert np.mean([mean_interval(study).low > 0 for study in studies]) == pytest.approx(0.8, abs=0.04)
     assert units_needed(0, 1) == np.inf
+
+
+def test_a_value_that_rounds_to_zero_has_no_minus_but_a_bound_keeps_it():
+    assert f"{Estimate(-0.01, -2.7, 2.7, 9):+.1f}" == "+0.0 (−2.7 to +2.7)"
+    assert f"{Estimate(-0.001, -0.1, 0.1, 9):.0%}" == "0% (−10% to 10%)"
+    assert f"{Estimate(-1.9, -3.7, -0.01, 9):+.1f}" == "−1.9 (−3.7 to −0.0)"
+    assert f"{Estimate(-1e-5, -1, 1, 9)}" == "−1e−05 (−1 to 1)"

@@ -16,8 +16,13 @@ class Estimate(NamedTuple):
     n: int
 
     def __format__(self, spec: str) -> str:
-        """``f"{estimate:.0%}"`` gives "68% (55% to 81%)"."""
-        value, low, high = (format(number, spec or ".3g").replace("-", "−") for number in self[:3])
+        """``f"{estimate:.0%}"`` gives "68% (55% to 81%)".
+
+        A value that rounds to zero loses its minus sign. A bound keeps it, since that says whether zero is excluded.
+        """
+        spec = spec or ".3g"
+        shown = self.value if format(self.value, spec).strip("+-0.%") else 0.0
+        value, low, high = (format(number, spec).replace("-", "−") for number in (shown, self.low, self.high))
         return f"{value} ({low} to {high})" if np.isfinite(self.low) and self.low < self.high else value
 
     def clip(self, low: float = 0.0, high: float = 1.0) -> "Estimate":
