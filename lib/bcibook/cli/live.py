@@ -4,7 +4,6 @@ import argparse
 from contextlib import ExitStack, closing
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import mne
 import numpy as np
@@ -108,9 +107,9 @@ def run(args: argparse.Namespace) -> int:
         decoder, stream, heard = _open(args, messages, prior, stack)
         meanings, cues = _meanings(args, decoder), _cue_check(args, decoder, stream, messages, prior)
         adapt = adapting.adapts(args, decoder) if isinstance(decoder, SavedDecoder) else bool(args.adapt)
-        decider, hop = _decider(args, decoder, stream, prior, adapt)
+        decider = _decider(args, decoder, stream, prior, adapt)
         adapting.check_save(args, adapt)
-        pace = f"every {hop:g} s" if hop else "for each cue"
+        pace = f"every {decider.hop:g} s" if decider.hop else "for each cue"
         tell("Decoder", f"{', '.join(decoder.about.electrodes)}; a decision {pace}")
         if decider.idle:
             idle_state.announce(args, decider.idle, stream.seconds if isinstance(stream, Playback) else None)
@@ -118,22 +117,31 @@ def run(args: argparse.Namespace) -> int:
         outputs, lamps = live_outputs.open_devices(args, meanings, messages, stack)
         log = session.open_log(decoder, meanings, stack)
         outputs += [log, tally := Tally(decider)]
-        extra: dict[str, Any] = {"through": [cues.feed]}
+        through = [cues.feed]
         if not args.no_page:
             saved = partial(session.all_saved, adapt)
             page = live_page.open_page(args, decider, stream, meanings, tally, messages, saved)
             messages.show(stack.enter_context(page), args)
             outputs.append(page)
-            extra["through"].append(page.feed)
+            through.append(page.feed)
         if isinstance(decoder, SavedDecoder):
             session.keep(lambda: decoder.adapted(_cued_score(decider), heard), decider.answers.total, stack)
         session.begin()
-        extra |= {"repetitions": args.repetitions, "sure": args.sure, "false_alarms": args.false_alarms}
-        extra |= {"max_age": args.max_age * args.speed, "done": session.between_chunks}
         with threadpool_limits(1):  # the matrices are tiny, and on a busy machine threads wait for each other
-            loop.run(stream, decider, outputs, messages, **extra)
+            loop.run(
+                stream,
+                decider,
+                outputs,
+                messages,
+                max_age=args.max_age * args.speed,
+                repetitions=args.repetitions,
+                sure=args.sure,
+                false_alarms=args.false_alarms,
+                through=through,
+                done=session.between_chunks,
+            )
     cues.close()
-    _sum_up(log, tally, hop)
+    live_outputs.sum_up(log, tally, waits_for_cues=not decider.hop)
     if decider.idle:
         idle_state.sum_up(decider.idle)
     if lamps:
@@ -142,10 +150,7 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _decider(
-    args: argparse.Namespace, decoder: Decoder, stream: Stream, prior: bool, adapt: bool
-) -> tuple[Decider, float | None]:
-    """The decider, and the seconds between its decisions; None if it waits for cues."""
+def _decider(args: argparse.Namespace, decoder: Decoder, stream: Stream, prior: bool, adapt: bool) -> Decider:
     oddball = decoder.about.task == "oddball"
     if oddball and (args.hop or args.window):
         raise StudyError("A P300 detector decides once for each flash. Leave out --hop and --window.")
@@ -165,7 +170,7 @@ def _decider(
     hop = None if args.cued else args.hop or decoder.hop or (idle_state.HOP if idle else None)
     brisk = prior or args.demo == "imagery"
     usual = min(_WINDOW, decoder.span) if brisk and (hop or args.demo) else None
-    decider = Decider(
+    return Decider(
         decoder,
         stream.ch_names,
         stream.sfreq,
@@ -178,24 +183,6 @@ def _decider(
         false_alarms=args.false_alarms if idle else None,
         scoring=True,
     )
-    return decider, hop
-
-
-def _sum_up(log: live_outputs.Log, tally: Tally, hop: float | None) -> None:
-    tell("Decisions", ", ".join(f"{count} {label}" for label, count in sorted(log.counts.items())) or "none")
-    log.tell_commands()
-    if not log.counts and not hop:
-        warn(
-            [
-                "No cue was seen. Press Start on the page, send markers over LSL, or decide all along with --hop."
-            ]
-        )
-    if result := tally.score():
-        tell("Cued trials", result)
-    if log.typed:
-        tell("Typed", " ".join(log.typed))
-        if log.seconds:
-            tell("Speed", f"{60 * len(log.typed) / log.seconds:.1f} symbols a minute, right or wrong")
 
 
 def _check(args: argparse.Namespace) -> None:

@@ -5,9 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 from contextlib import ExitStack, closing
 
-import numpy as np
-
-from bcibook.cli.console import tell
+from bcibook.cli.console import tell, warn
 from bcibook.decoders.fitted import Decoder
 from bcibook.live import loop, paradigms
 from bcibook.live.decider import Decision
@@ -15,6 +13,7 @@ from bcibook.live.devices import Hand, SerialLamps, TcpLamps
 from bcibook.live.emulators import TcpEmulator
 from bcibook.live.lsl import DECISIONS, marker_outlet
 from bcibook.live.source import Report
+from bcibook.live.tally import Tally
 from bcibook.workflow.tables import as_tsv
 
 
@@ -33,16 +32,12 @@ def open_devices(
 
 
 class Log:
-    """Counts the decisions and their commands, and gives each to ``write`` at once, as a line of a table.
-
-    ``typed`` has a ? for each symbol that a fault kept back. ``unmeant`` counts the selections in which none was meant.
-    """
+    """Counts the decisions and their commands, and gives each to ``write`` at once, as a line of a table."""
 
     def __init__(
         self, decoder: Decoder, meanings: dict[str, str], write: Callable[[str], None] | None
     ) -> None:
-        self.counts, self.commands, self.typed, self.unmeant = Counter[str](), Counter[str](), list[str](), 0
-        self.seconds, self._first = 0.0, np.inf  # from the first flash to the last symbol
+        self.counts, self.commands = Counter[str](), Counter[str]()
         self._columns = [
             "time",
             "cue",
@@ -57,14 +52,9 @@ class Log:
         self._meanings = {label: command for label, command in meanings.items() if command not in silent}
 
     def send(self, decision: Decision, expires: float) -> None:
-        self._first, command = min(self._first, decision.stamp), self._command(decision)
+        command = self._command(decision)
         if decision.cue != paradigms.SELECTION:
             self.counts[decision.label or "no decision"] += 1
-        elif decision.label or decision.fault:
-            self.seconds = decision.stamp - self._first
-            self.typed.append(command or "?")
-        else:
-            self.unmeant += 1
         if command:
             self.commands[command] += 1
         if self._write:
@@ -79,20 +69,6 @@ class Log:
             lines = as_tsv(self._columns, [row])
             self._write(lines.removeprefix(self.heading) if self._headed else lines)
             self._headed = True
-
-    def tell_commands(self) -> None:
-        """The summary's line on what was sent."""
-        if self.typed or self.unmeant:
-            faults = self.typed.count("?")
-            tell(
-                "Selections",
-                f"{len(self.typed) - faults} typed, {self.unmeant} with nothing meant, {faults} lost to a fault",
-            )
-        else:
-            tell(
-                "Commands",
-                ", ".join(f"{count} {name}" for name, count in sorted(self.commands.items())) or "none",
-            )
 
     def _command(self, decision: Decision) -> str | None:
         if decision.fault or decision.command is None:
@@ -109,3 +85,27 @@ class MarkerStream:
     def send(self, decision: Decision, expires: float) -> None:
         if decision.command is not None:
             self._outlet.push_sample([decision.command])
+
+
+def sum_up(log: Log, tally: Tally, *, waits_for_cues: bool) -> None:
+    """Tell what was decided, sent and scored."""
+    tell("Decisions", _counted(log.counts))
+    if tally.typed or tally.unmeant:
+        lost = tally.typed.count("?")
+        typed = len(tally.typed) - lost
+        tell("Selections", f"{typed} typed, {tally.unmeant} with nothing meant, {lost} lost to a fault")
+    else:
+        tell("Commands", _counted(log.commands))
+    if waits_for_cues and not log.counts:
+        remedy = "Press Start on the page, send markers over LSL, or decide all along with --hop."
+        warn([f"No cue was seen. {remedy}"])
+    if result := tally.score():
+        tell("Cued trials", result)
+    if tally.typed:
+        tell("Typed", " ".join(tally.typed))
+    if tally.seconds:
+        tell("Speed", f"{60 * len(tally.typed) / tally.seconds:.1f} symbols a minute, right or wrong")
+
+
+def _counted(counts: Counter[str]) -> str:
+    return ", ".join(f"{count} {name}" for name, count in sorted(counts.items())) or "none"

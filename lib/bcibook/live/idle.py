@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bcibook.methods.live.evidence import LEAK, Switch, rest_needed, threshold_for
+from bcibook.methods.live.evidence import DRAIN, Switch, rest_needed, threshold_for
 from bcibook.recordings.imagery import REST
 
 if TYPE_CHECKING:  # record and replay would otherwise wait seconds for libraries that only decoding needs
@@ -148,7 +148,7 @@ class IdleState:
         spread = np.sqrt(np.pi / 2) * np.abs(scores - centre).mean(axis=0)
         if self._decoder.votes:
             # No vote is more than unanimous, and that must still add to the evidence.
-            spread = np.clip((1 - centre) / (2 * LEAK), spread / 2, spread)
+            spread = np.clip((1 - centre) / (2 * DRAIN), spread / 2, spread)
         return centre, np.maximum(spread, 1e-9)
 
     def _scores(self, shares: np.ndarray) -> np.ndarray:

@@ -12,19 +12,25 @@ from bcibook.wording import listing
 class Tally:
     """An output that counts the cued trials, each decided on whole before it was learnt from, and what was typed.
 
-    ``typed`` has "?" for a selection that a fault spoilt, and nothing for one in which no symbol was meant.
+    ``typed`` has "?" for a selection that a fault spoilt, and ``unmeant`` counts those in which no symbol was meant.
+    ``seconds`` run from the first decision to the last symbol.
     """
 
     def __init__(self, decider: Decider) -> None:
         self._decider, self._trials = decider, list[Decision]()
         self.typed: list[str] = []
+        self.unmeant, self.seconds, self._first = 0, 0.0, np.inf
         self._said = 0, ""
 
     def send(self, decision: Decision, expires: float) -> None:
         """Count a decision, if a cue asked for it."""
+        self._first = min(self._first, decision.stamp)
         if decision.cue == SELECTION:
             if decision.label or decision.fault:
-                self.typed.append(decision.label or "?")
+                self.typed.append("?" if decision.fault else str(decision.label))
+                self.seconds = decision.stamp - self._first
+            else:
+                self.unmeant += 1
         elif decision.cue and self._decider.decoder.about.task == "imagery":
             self._trials.append(decision)
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from bcibook.methods.live.evidence import LEAK, PAUSE, Switch, peaks, rest_needed, threshold_for
+from bcibook.methods.live.evidence import DRAIN, PAUSE, Switch, peaks, rest_needed, threshold_for
 
 HOP = 0.25
 
@@ -21,8 +21,8 @@ def commands(z, threshold):
 
 
 def test_peaks_are_the_sums_above_the_leak_and_a_wild_score_is_capped():
-    z = [LEAK + 1] * 8 + [0] * 20 + [-1000] + [0] * 8 + [LEAK + 2] * 2
-    np.testing.assert_allclose(peaks(both(z), HOP), [2, 1, HOP * (3 - LEAK)])
+    z = [DRAIN + 1] * 8 + [0] * 20 + [-1000] + [0] * 8 + [DRAIN + 2] * 2
+    np.testing.assert_allclose(peaks(both(z), HOP), [2, 1, HOP * (3 - DRAIN)])
 
 
 def test_a_long_intention_gives_one_command_and_the_next_one_another():

@@ -19,6 +19,7 @@ from bcibook.live.windows import Cutter, Window
 from bcibook.methods.live.evidence import PAUSE
 from bcibook.methods.live.hand_rule import HANDS
 from bcibook.recordings.imagery import REST, ImageryRecording
+from bcibook.recordings.trials import Trials
 
 Rates = Annotated[tuple[PositiveFloat, ...], Field(min_length=1)]
 Command = tuple[float, str]
@@ -90,24 +91,23 @@ def tally(
 
 
 def _held_out(
-    recording: ImageryRecording, run: int, others: list[int], rates: Rates, seed: int
+    recording: ImageryRecording, known: Trials, run: int, others: list[int], rates: Rates, seed: int
 ) -> Iterator[dict[str, Any]]:
-    trials, runs, window = recording.trials(rest=True), recording.runs(), min(_WINDOW, recording.duration)
-    known = trials[np.isin(trials.run, others)]
+    """The tallies of one run, by decoders that are fitted to the ``known`` trials of the ``others``."""
+    runs, window = recording.runs(), min(_WINDOW, recording.duration)
     tasks, names = known[known.labels != REST], recording.ch_names
     prior = "left_right" if set(tasks.classes) == set(HANDS) and suits_the_prior(names) else None
     decoder, taught_rest = fit_decoder(tasks, prior=prior), fit_decoder(known)
+    frozen = decoder.frozen()
 
     rests = rests_joined([runs[one] for one in others], names)
     if rests.shape[1] < SHORTEST_WARM_UP * recording.sfreq:
         raise NotApplicableError(
             f"it needs {SHORTEST_WARM_UP:g} s of marked rest beside the run that is tested"
         )
-    rest = answer(decoder.frozen(), Chunk(rests, np.arange(rests.shape[1]) / recording.sfreq), names, window)
+    rest = answer(frozen, Chunk(rests, np.arange(rests.shape[1]) / recording.sfreq), names, window)
     signal = next(iter(Playback(runs[run], speed=None, chunk=runs[run].n_times).read, None))
-    still, plain, with_rest = (
-        answer(one, signal, names, window) for one in (decoder.frozen(), decoder, taught_rest)
-    )
+    still, plain, with_rest = (answer(one, signal, names, window) for one in (frozen, decoder, taught_rest))
 
     found = {("idle state", rate): idle_commands(decoder, rest, still, window, rate) for rate in rates}
     found |= {("threshold", level): threshold_commands(decoder, plain, level) for level in _THRESHOLDS}
@@ -139,7 +139,12 @@ def _table(recording: ImageryRecording, size: int, rates: Rates, folds: int, see
     }
     if not (tested := [run for run, others in beside.items() if others][-folds:]):
         raise NotApplicableError("it needs two runs of one day: one to test, and one to learn the rest from")
-    parts = pd.DataFrame(row for run in tested for row in _held_out(recording, run, beside[run], rates, seed))
+    trials, tallies = recording.trials(rest=True), list[dict[str, Any]]()
+    for run in tested:
+        tallies += _held_out(
+            recording, trials[np.isin(trials.run, beside[run])], run, beside[run], rates, seed
+        )
+    parts = pd.DataFrame(tallies)
     return pd.DataFrame(
         {
             "method": method,

@@ -6,7 +6,7 @@ person's rest. The threshold comes from the highest peaks that this sum reached 
 
 import numpy as np
 
-LEAK = 0.75
+DRAIN = 0.75
 """Standard deviations that a score must exceed to add to the evidence. Lower ones drain it."""
 
 CAP = 3.0
@@ -28,7 +28,7 @@ def rest_needed(false_alarms: float) -> float:
 
 def gather(evidence: np.ndarray, scores: np.ndarray, hop: float) -> np.ndarray:
     """Each class's evidence, ``hop`` seconds later."""
-    return np.maximum(evidence + hop * (np.minimum(np.maximum(scores, -CAP), CAP) - LEAK), 0)
+    return np.maximum(evidence + hop * (np.minimum(np.maximum(scores, -CAP), CAP) - DRAIN), 0)
 
 
 def peaks(scores: np.ndarray, hop: float) -> np.ndarray:
@@ -50,7 +50,7 @@ def threshold_for(rest: np.ndarray, hop: float, false_alarms: float) -> float:
     """
     heights = np.append(peaks(rest, hop), 0)[: _PEAKS + 1]
     if not (count := len(heights) - 1):
-        return PAUSE * (CAP - LEAK)
+        return PAUSE * (CAP - DRAIN)
     allowed = _MARGIN * false_alarms * len(rest) * hop / 60
     if allowed > count + 1:
         return max(float(heights[-1]), _LOWEST)
@@ -76,7 +76,7 @@ class Switch:
         if self._held is not None:
             self._since += self._hop
             self._drained = max(
-                self._drained + self._hop * (LEAK - np.clip(scores[self._held], -CAP, CAP)), 0
+                self._drained + self._hop * (DRAIN - np.clip(scores[self._held], -CAP, CAP)), 0
             )
             if self._since >= PAUSE and self._drained >= _RELEASE:
                 self._held = None
