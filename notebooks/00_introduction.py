@@ -103,7 +103,10 @@ alt = (
     "A head from above with 19 named sites. C3, Cz and C4 lie on the line from ear to ear and serve imagined "
     "movement; Pz, behind Cz, serves the P300; O1 and O2, at the back, serve flicker."
 )
-caption = "The 10-20 sites, which lie 10 or 20 % of the way across the head from each other."
+caption = (
+    "The 10-20 sites, which lie 10 or 20 % of the way across the head from each other. The coloured ones serve the "
+    "three signals that this chapter goes on to explain."
+)
 book.figure(diagrams.ten_twenty(), "sites", caption, alt=alt)
 
 # %% [markdown]
@@ -161,7 +164,7 @@ book.figure(diagrams.timeline(), "timeline", caption, alt=alt)
 # %% [markdown]
 # A **spectrum** shows how a signal's power is shared among frequencies. If the story is true, each hand should lower
 # the spectrum on the opposite side. With a full cap we first subtract the mean of all the channels, so that what the
-# whole head shares does not hide it. (We added that step on seeing the featured person's spectra without it.)
+# whole head shares does not hide it. (We added that step on seeing one real person's spectra without it.)
 
 # %%
 hands = book.has("imagery") and set(next(iter(recording.tasks.values()))) == {"left", "right"}
@@ -668,8 +671,8 @@ def p_value(score, shuffled):
 #
 # $$\Big(\sum_t x_t \sin 2\pi f t\Big)^2 + \Big(\sum_t x_t \cos 2\pi f t\Big)^2,$$
 #
-# with $t$ in seconds. Choose the light with the most.
-# Expect Oz alone to do well above chance, though in most people less well than CCA on eight channels. Why?
+# with $t$ in seconds. Choose the light with the most. Expect Oz alone to do well above chance, though in most people
+# less well than CCA on eight channels. Why?
 
 # %%
 at_oz = practice_recording("ssvep").trials(tmin=2, band=(6, 45), channels=["Oz"])

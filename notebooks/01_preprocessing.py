@@ -821,7 +821,11 @@ else:
 
 # %%
 if tried["converged"].notna().any():
-    say(f"ICA's search settled in {tried['converged'].mean():.0%} of its fits. The scores include every fit.")
+    settled = tried["converged"].mean()
+    say(
+        f"ICA improves its weights step by step, and they had settled by the last step in {settled:.0%} of the fits."
+        + " The scores include the other fits too, whose cleaning may be incomplete." * bool(settled < 1)
+    )
 
 # %% [markdown]
 # With few people, even a real harm may not be clear. And one comparison in twenty will be clear by luck, so trust a
@@ -833,13 +837,12 @@ if tried["converged"].notna().any():
 #
 # ## Audit: what the theses claim
 #
-# The methods have now been taught, and you can skip to the summary. This part repeats the comparisons in Kołodziej's
-# and Sonkin's theses. Each is run **as published**, by our best reading of the thesis's protocol, and **leak-free**,
-# with everything learnt inside the training folds. Open a claim's card for its rule, its figures, and what its method
-# needs of a recording. Recordings that fall short of that cannot decide the claim; what they give is shown as our own
-# test. Where nothing is decoded, the verdict is *no signal*. A verdict on other data than the author's says whether the
-# claim carries over, not whether he was right about his own. A card may rest on more people than the figure above it,
-# if the study has further recordings with a full cap.
+# The methods have now been taught, and you can skip to the summary. The book re-tests five theses, and this part
+# repeats the comparisons in Kołodziej's and Sonkin's. Each is run **as published**, by our best reading of the thesis's
+# protocol, and **leak-free**, with everything learnt inside the training folds. Open a claim's card for its rule, its
+# figures, and what its method needs of a recording. Recordings that fall short of that cannot decide the claim; what
+# they give is shown as our own test. Where nothing is decoded, the verdict is *no signal*. A verdict on other data than
+# the author's says whether the claim carries over, not whether he was right about his own.
 #
 # > **In short.** We repeat Kołodziej's comparison of spatial filters, and Sonkin's of bands and references, both as
 # > published and leak-free.
@@ -850,7 +853,8 @@ if tried["converged"].notna().any():
 # of the ten most similar training windows (10-NN). As published, the windows are shuffled into folds, so a test
 # window's neighbours are in the training set. He fits CSP to each pair of his three classes, and keeps two
 # outputs of each (CSP6) or all eight (CSP24). His third class is thinking of words. Where a task has only two, we add
-# rest. That shows the methods at work, but rest is not a third mental task, so it cannot decide his claims.
+# rest. That shows the methods at work, but rest is not a third mental task, so it cannot decide his claims. The
+# public recordings that he used, from the IDIAP institute (chapter 4), could.
 
 # %%
 book.needs("variance_transforms", "ranked_transforms")

@@ -724,7 +724,7 @@ book.claims("M3", "M4", "M5", "M6")
 book.needs("graz", "graz_genetic", "graz_lasso", "graz_pairs", "graz_pairs_by_start")
 
 # %%
-book.recording("graz")
+book.credit("graz")
 bred = book.table("graz_genetic").query("labels == 'real' and tested_on == 'training half'")
 graz = bred.pivot_table("accuracy", "signals", "protocol", sort=False)
 graz.insert(0, "Thesis reports", pd.DataFrame(published.GRAZ_GENETIC).mean() / 100)
@@ -841,6 +841,13 @@ pairing_gain = points_gained(
 say(
     f"Leak-free, the components differ from the two channels by {pairing_gain:+z.1f} points on average, so pairing "
     + by_interval(pairing_gain, "helps.", "does harm.", "is not shown to help.")
+)
+
+# %%
+by_scaling = points_gained(paired.query("protocol == 'leak_free'"), "signals", "scaled only", "no ICA")
+say(
+    f"Rescaling alone is worth {by_scaling:+z.1f} points, so it "
+    + by_interval(by_scaling, "helps.", "does harm.", "is not shown to matter.")
 )
 
 # %%
@@ -996,7 +1003,7 @@ show(summary, {"no ICA": ".0%", "MAICA's gain (points)": "+.1f", "trials altered
 # %%
 helped = summary["test"][[gain.high > gain.low > 0 for gain in summary["MAICA's gain (points)"]]]
 if not summary["trials altered"].any():
-    say("MAICA alters no trial here, so it can neither help nor harm.")
+    say("MAICA alters none of these trials, so they cannot show whether it helps.")
 elif len(helped):
     say(f"MAICA's gain is clear of zero for: {listing(helped)}.")
 else:

@@ -435,7 +435,8 @@ book.figure(
 )
 rough, coarse, fine = (len(signal.find_peaks(curve)[0]) for curve in curves.values())
 say(
-    f"The Fourier spectrum has {rough} peaks here. Order 16 draws {fine}, and order 4 draws {coarse or 'none'}."
+    f"Counting even the faintest, the Fourier spectrum has {rough} peaks here. Order 16 draws {fine}, and order 4 "
+    f"draws {coarse or 'none'}."
 )
 
 # %% [markdown]
@@ -662,7 +663,7 @@ say(f"The small one is `{small}`.")
 # of them; open a claim's card for its rule and figures. Some cards repeat their test on **pink noise**, whose power
 # falls with frequency as EEG's does. A claim that holds there too is true of the mathematics, and says nothing special
 # about the brain. A card on Kołodziej's claims may add the study's *further full caps*, more people recorded with many
-# electrodes, and so differ from the figure above it.
+# electrodes.
 #
 # > **In short.** We repeat Kołodziej's ranking of feature families with and without its leaks, and measure how well and
 # > how fast Sonkin's formulas fit, with noise as a control.
@@ -708,6 +709,17 @@ say(
         lead["leak_free", "real"], "the FFT wins.", "variance wins.", "neither is shown to be better."
     )
 )
+
+# %%
+by_family = searched.pivot_table("accuracy", "family", ["labels", "protocol"])
+leaky, empty = by_family["real", "as_published"], by_family["shuffled", "as_published"]
+if leaky.idxmin() != "AR":
+    say(
+        f"AR comes last in the thesis, but not here. As published it scores {leaky['AR']:.0%}, on shuffled labels "
+        f"{empty['AR']:.0%}, and leak-free {by_family['real', 'leak_free']['AR']:.0%}."
+        + " So it owes its place to the leak."
+        * bool(empty["AR"] - chance > (leaky["AR"] - chance) / 2 > 0)
+    )
 
 # %%
 book.needs()
@@ -788,8 +800,8 @@ book.claims("S16")
 # imagined thumb movement:
 #
 # $$\begin{aligned} f(x) = {}& 1.536\sin 19.07x - 2.02\sin(0.055x + 1) \\
-# & - 1.362\sin 19.06x + 1.536\sin 0.162x - 0.09x \\
-# & + 4.364/x + 5.7\cdot10^{-4}x^2 + 1.09\cdot10^{-6}x^3 + 5.377 . \end{aligned}$$
+# & - 1.362\sin 19.06x + 1.536\sin 0.162x - 0.09x \\ & + 4.364/x + 5.7\cdot10^{-4}x^2 + 1.09\cdot10^{-6}x^3 + 5.377 .
+# \end{aligned}$$
 #
 # Taken at its word, $\sin 19.07x$ is a rhythm of 1,500 Hz. It fits only because whole turns between two samples cannot
 # be seen, which is called **aliasing**. That is why we kept our search's constants small.
@@ -820,7 +832,7 @@ say(
 # ### How good are the formulas?
 #
 # Does the multigene form earn its keep? We give our epoch to gplearn, a library that evolves single trees, and allow
-# both searches the same number of formulas.
+# both searches the same number of formulas. That is not the lesson's budget, so the fit need not be the lesson's.
 
 # %%
 budget = (

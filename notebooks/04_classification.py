@@ -61,6 +61,7 @@ from bcibook.methods.features.epoch_features import fft_magnitudes
 from bcibook.methods.preprocessing.filters import bandpass
 from bcibook.parameters import number, whole_number
 from bcibook.plots import classification as draw
+from bcibook.plots.conclusions import gain_account, leak_account
 from bcibook.plots.eyes import glances, wave_and_map
 from bcibook.plots.scores import curve_plot, dot_plot, estimate
 from bcibook.prose import counted, listing, say, show
@@ -257,7 +258,7 @@ straight = np.mean(by_lda == y)
 say(
     f"One neighbour scores {np.mean(neighbours(X, y, X) == y):.0%} on its own training trials, and {one:.0%} on unseen "
     f"ones. Nine score {nine:.0%}, and LDA {straight:.0%}, so in this person a free boundary "
-    + ("gets more trials right." if max(one, nine) > straight else "gains nothing.")
+    + ("can get more trials right." if max(one, nine) > straight + 0.05 else "gains little or nothing.")
 )
 
 # %% [markdown]
@@ -878,11 +879,12 @@ show(means, ".0%")
 stray = (means["shuffled"] - contest["chance"].mean()).abs().max()
 say(
     f"On real labels the two means differ by {np.ptp(np.round(100 * means['real'])):.0f} points. On shuffled ones, "
-    f"a mean strays up to {100 * stray:.0f} points from chance by luck alone."
+    f"a mean strays up to {100 * stray:.0f} points from chance. One shuffle of a few people can stray by luck; a leak "
+    "would show with every seed."
 )
 
 # %% [markdown]
-# Luck moves the mean of a few people, and people differ far more than methods do. So subtract within each person. The
+# Luck moves the mean of a few people, and people often differ more than methods do. So subtract within each person. The
 # claim that yours is better *holds* if the interval of the mean difference lies above zero, and *fails* if it lies
 # below. It is *inconclusive* in between, and there is *no signal* if the methods' average does not clear chance.
 
@@ -922,7 +924,7 @@ say(str(outcome))
 # chance by more than luck is the protocol's doing.
 #
 # The figures use this chapter's recordings. A card may add the study's *further full caps*, more people recorded with
-# many electrodes, and so differ from the figure above it. Only recordings that have what a method needs can decide its
+# many electrodes. Only recordings that have what a method needs can decide its
 # claim. Graz set 2b, a public data set of several days, decodes well, but our copy has three channels and no slow
 # waves, where Kołodziej needs eight or 32 channels and Sonkin the slow waves. Open a card for its needs, its data, and
 # what unsuitable recordings gave; chapter 9 has the rules.
@@ -1048,18 +1050,8 @@ book.figure(figure, "hops", caption)
 # %% tags=["hide-input"]
 by_hop = hops.pivot_table("accuracy", "hop", ["labels", "protocol"])
 bought = 100 * (by_hop.iloc[0] - by_hop.iloc[-1])
-text = (
-    f"Shortening the hop from {by_hop.index[-1]:g} to {by_hop.index[0]:g} s changes accuracy by "
-    f"{bought['real', 'as_published']:+.1f} points as published, {bought['shuffled', 'as_published']:+.1f} the same "
-    f"way on shuffled labels, and {bought['real', 'leak_free']:+.1f} leak-free."
-)
-if (
-    bought["shuffled", "as_published"]
-    > bought["real", "as_published"] / 2
-    > max(bought["real", "leak_free"], 2)
-):
-    text += " So what a short hop buys is mostly the leak."
-say(text)
+account = gain_account(bought, "So what a short hop buys is mostly the leak.")
+say(f"Shortening the hop from {by_hop.index[-1]:g} to {by_hop.index[0]:g} s changes accuracy by {account}")
 
 # %% [markdown]
 # A longer window estimates power better, but makes the user wait. The **information transfer rate** (Wolpaw et al.
@@ -1198,13 +1190,8 @@ book.figure(
 # %% tags=["hide-input"]
 means = 100 * usual.pivot_table("accuracy", ["labels", "protocol"], "learner")
 lead = means["homogeneous"] - means["RBF SVM"]
-say(
-    "In the thesis the networks lead the RBF SVM by 6.5 points. Here the gap is "
-    f"{lead['real', 'as_published']:+.1f} as published, {lead['shuffled', 'as_published']:+.1f} the same way "
-    f"on shuffled labels, and {lead['real', 'leak_free']:+.1f} leak-free."
-)
-if lead["shuffled", "as_published"] > lead["real", "as_published"] / 2 > max(lead["real", "leak_free"], 1):
-    say("So here the networks' lead comes from picking them on the test set, since it needs no real labels.")
+account = gain_account(lead, "So here their lead comes from the protocol, since it needs no real labels.")
+say(f"In the thesis the networks lead the RBF SVM by 6.5 points. Here the gap is {account}")
 
 # %%
 book.needs()
@@ -1249,8 +1236,8 @@ each = summed.pivot_table("accuracy", "subject", "k")
 rise = mean_interval(100 * (each.iloc[:, -1] - each.iloc[:, 0]).dropna())
 effect = "helps" if rise.low > 0 else "harms" if rise.high < 0 else "is not shown to help"
 say(
-    f"Leak-free, one epoch gives {by_k.iloc[0]:.0%}, and sums of {by_k.index[-1]} give {by_k.iloc[-1]:.0%}. Person by "
-    f"person that is {rise:+.1f} points, so here summing {effect}."
+    f"Leak-free and over both learners, one epoch gives {by_k.iloc[0]:.0%}, and sums of {by_k.index[-1]} give "
+    f"{by_k.iloc[-1]:.0%}. Person by person that is {rise:+.1f} points, so here summing {effect}."
 )
 
 # %%
@@ -1276,7 +1263,9 @@ book.figure(figure, "feature_windows", "Accuracy against the feature window, whe
 single = swept.query("k == 1 and protocol == 'leak_free' and labels == 'real'")
 by_window = single.groupby("window_ms")["accuracy"].mean()
 little = ", so the window makes little difference" if np.ptp(by_window) < 0.03 else ""
-say(f"Leak-free, the windows give from {by_window.min():.0%} to {by_window.max():.0%}{little}.")
+say(
+    f"Leak-free and over both learners, the windows give from {by_window.min():.0%} to {by_window.max():.0%}{little}."
+)
 
 # %%
 choices = book.table("window_choice").query("protocol != 'picked_on_test'")
@@ -1290,23 +1279,9 @@ book.figure(figure, "tuning", caption)
 
 # %% tags=["hide-input"]
 means = 100 * choices.pivot_table("accuracy", ["labels", "protocol"], "choice")
-spread = means["best"] - means["worst"]
-text = (
-    f"From a person's worst window to their best, the SVM changes by {spread['real', 'as_published']:+.1f} points as "
-    f"published, {spread['shuffled', 'as_published']:+.1f} the same way on shuffled labels, and "
-    f"{spread['real', 'leak_free']:+.1f} leak-free."
-)
-if (
-    spread["shuffled", "as_published"]
-    > spread["real", "as_published"] / 2
-    > max(spread["real", "leak_free"], 1)
-):
-    text += " So most of that gap is the luck of choosing."
-means = tuned.groupby(["labels", "protocol"])["accuracy"].mean()
-say(
-    f"{text} The fully tuned committee scores {means['real', 'as_published']:.0%}, "
-    f"{means['shuffled', 'as_published']:.0%} and {means['real', 'leak_free']:.0%} in the same three ways."
-)
+account = gain_account(means["best"] - means["worst"], "So most of that gap is the luck of choosing.")
+say(f"From a person's worst window to their best, the SVM changes by {account}")
+say(f"The fully tuned committee {leak_account(tuned)}")
 
 # %%
 book.needs()
@@ -1326,7 +1301,7 @@ book.claims("S11", "S12", "S15")
 book.needs("graz", "graz_entry")
 
 # %%
-book.recording("graz")
+book.credit("graz")
 on_test = book.table("graz_entry").query("curve == 'test'")
 entry, lowest = on_test.query("chosen").iloc[0], on_test.loc[on_test["accuracy"].idxmax()]
 error = wilson((1 - entry.accuracy) * entry.n_trials, entry.n_trials)
@@ -1355,7 +1330,7 @@ if error.low <= 0.107 <= error.high:
 book.needs("idiap", "idiap_entries", "idiap_against_winner")
 
 # %%
-book.recording("idiap")
+book.credit("idiap")
 decisions = book.table("idiap_entries")
 by_person = decisions.groupby(["entry", "subject"], sort=False)[["training_accuracy", "accuracy"]].mean()
 entries = by_person.groupby("entry", sort=False).mean().set_axis(["training", "test"], axis=1)
@@ -1407,7 +1382,7 @@ book.needs(
 days = book.table("next_day") if book.has("next_day") else book.table("next_day_sessions")
 by_person = days.query("labels == 'real'").pivot_table("balanced", "subject", "trained_on")
 yesterday = by_person["the day before"]
-change = mean_interval(100 * (yesterday - by_person["the same day"]))
+change = mean_interval(100 * (yesterday - by_person["the same day"])).clip(-100, 100)
 
 # %% tags=["hide-input"]
 text = f"Trained on the day before, the decoder scores {mean_interval(yesterday).clip():.0%}"
@@ -1422,9 +1397,9 @@ else:
 say(f"{text}. That is {change:+.1f} points against training on the same day, so {meaning}.")
 
 # %% [markdown]
-# Our copy of set 2b stores each day's trials in shuffled order, so its same-day score trains on trials from before and
-# after each test trial, and may be a little too kind. The decoder was also designed partly on these people. Chapter 8
-# adapts it to a new day without labels.
+# Two things flatter the public study's figures. Our copy of set 2b stores each day's trials in shuffled order, so the
+# same-day score trains on trials from before and after each test trial. And the decoder was designed partly on its
+# people. Chapter 8 adapts the decoder to a new day without labels.
 #
 # ### What is left without the eyes?
 #
@@ -1468,10 +1443,20 @@ if ours in by_control.index:
     elif on_slow.low > 0:
         text += " So the slow waves live partly on the eyes. Whether the decoder does is not settled."
     else:
-        text += " So neither is shown to depend on the eyes."
+        text += " So this control does not show that either depends on the eyes."
+    say(text + " (A cost below zero is a gain.)" * (min(on_slow.value, on_ours.value) < 0))
+
+# %% tags=["hide-input"]
+if ours in by_control.index:
+    delayed = {"area and length": loss(slow, "a second later"), "the decoder": loss(ours, "a second later")}
+    hurt = [name for name, cost in delayed.items() if 0 < cost.low < cost.high]
     say(
-        f"{text} Starting a second later costs them {loss(slow, 'a second later'):.1f} and "
-        f"{loss(ours, 'a second later'):.1f}."
+        f"Starting a second later costs them {listing(f'{cost:.1f}' for cost in delayed.values())}. "
+        + (
+            f"So the first second, in which the eyes move and imagery begins, matters to {listing(hurt)}."
+            if hurt
+            else "Neither is shown to need the first second."
+        )
     )
 
 # %% tags=["hide-input"]
@@ -1538,9 +1523,10 @@ elif all(cost.low <= 0 for cost in costs.values()):
 say(text)
 
 # %% [markdown]
-# Such a loss need not all be the eyes', since the brain makes slow and frontal signals too. Nor is what remains pure
-# imagery, as long as it includes O1 and O2, which respond to the sight of the cue. And this is no re-run of the
-# published network, which had more sites, more people and longer training than the public study gives ours.
+# What a network loses in this test need not all be the eyes', since the brain makes slow and frontal signals too. Nor
+# is what remains pure imagery, as long as it includes O1 and O2, which respond to the sight of the cue. And this is no
+# re-run of the published network, which had more sites, more people and longer training than the public study gives
+# ours.
 #
 # ## Summary
 #

@@ -456,12 +456,12 @@ if len(cap) > 3:
 # %%
 is_mu = (hertz >= 8) & (hertz <= 13)
 in_mu = {name.lower(): is_mu[frequencies].mean() for name, (_, frequencies) in places.items()}
-astray = [name for name, share in in_mu.items() if share < is_mu.mean() + 0.05]
+astray = [name for name, share in in_mu.items() if wilson(share * n_features, n_features).low <= is_mu.mean()]
 say(
     f"The share of picks in the mu band is {listing(f'{share:.0%} ({name})' for name, share in in_mu.items())}. "
     f"Random picks would give {is_mu.mean():.0%}. "
     + (
-        f"So {listing(astray)} picks favour mu little or not at all."
+        f"So {listing(astray)} picks are not shown to favour mu."
         if astray
         else "So all three lean towards mu."
     )
@@ -487,8 +487,9 @@ say(
 #
 # For the evidence we ask how probable an electrode's data are if it differs between the classes, and if it does not,
 # and take the logarithm of the ratio. An evidence of 2 means $e^2$, or 7, times as probable, and 8 means 3,000 times.
-# C3 and C4 are free, six other motor sites cost about 2, and the rest cost 8. The decoder then classifies with LDA in
-# the tangent space (chapter 4), in five bands from 8 to 32 Hz.
+# C3 and C4 are free, six other motor sites (on a sparse cap, the channels nearest to them) cost about 2 or a little
+# more, and the rest cost 8. The decoder then classifies with LDA in the tangent space (chapter 4), in five bands from 8
+# to 32 Hz.
 #
 # An average reference needs the whole cap, which someone who wears four electrodes does not have. The decoder uses no
 # such reference. To prove it, our nested loop erases all other electrodes before it predicts.
@@ -578,7 +579,7 @@ caption = (
 book.figure(dot_plot(at_few, "Method", value="balanced", chance=contest["chance"].mean()), "contest", caption)
 if few < contest["n_channels"].max():
     say(
-        f"On {few} electrodes, the means run from {standing.max():.0%} ({standing.idxmax()}) down to "
+        f"On {counted(few, 'electrode')}, the means run from {standing.max():.0%} ({standing.idxmax()}) down to "
         f"{standing.min():.0%} ({standing.idxmin()})."
     )
 else:
@@ -594,8 +595,8 @@ show(means.sort_index(axis=1), ".0%")
 spread = 100 * (means.max() - means.min())[means.count() > 2].sort_index()
 if len(spread) > 1:
     say(
-        f"The best and the worst method are {spread.iloc[0]:.0f} points apart with {spread.index[0]} electrodes, and "
-        f"{spread.iloc[-1]:.0f} with {spread.index[-1]}."
+        f"The best and the worst method are {spread.iloc[0]:.0f} points apart with "
+        f"{counted(spread.index[0], 'electrode')}, and {spread.iloc[-1]:.0f} with {spread.index[-1]}."
         + (
             " **The method matters more when the electrodes are few.**"
             if spread.iloc[0] > 1.5 * spread.iloc[-1]
@@ -855,10 +856,15 @@ for runner_up in np.array(cap)[np.argsort(-maps["Real labels"], kind="stable")[1
     if region(runner_up) == EYES:
         say(f"The second best, {runner_up}, is {EYES}, and may be reading a glance at the cue.")
 
+# %%
+unmoved = np.mean(labellings["Shuffled"] == epochs.labels)
+if abs(unmoved - 1 / len(epochs.classes)) > 0.08:
+    say(f"By luck, this shuffle leaves {unmoved:.0%} of the labels right, so its map can echo the real one.")
+
 # %% [markdown]
 # Areas follow slow waves, so this map need not agree with our ranking. His full procedure chooses a spatial transform
-# (chapter 1), the best two of 19 channels, and a window's length.
-# Each transform mixes the whole cap, so his two *channels* still need 19 *electrodes*.
+# (chapter 1), the best two of 19 channels, and a window's length. Each transform mixes the whole cap, so his two
+# *channels* still need 19 *electrodes*.
 
 # %%
 tuning = draw.with_scheme(book.table("personal_tuning"))

@@ -51,6 +51,7 @@ from bcibook.methods.source_space.spanning_tree import across_midline, forest_ba
 from bcibook.methods.source_space.tree_classifier import SpanningTreeClassifier, frame_spectra
 from bcibook.parameters import number
 from bcibook.plots import source_space as draw
+from bcibook.plots.features import points_gained
 from bcibook.plots.scores import dot_plot, estimate
 from bcibook.prose import listing, say, show
 from bcibook.recordings.montage import CAP_64, has_position, positions
@@ -487,7 +488,8 @@ say(
 
 # %% [markdown]
 # Edges tend to gather at a few vertices, the loudest and the quietest regions. The thesis can also *prune* the light
-# edges away, and the figure draws pale any that would go.
+# edges away: pruning at 0.5 drops those less than halfway from a forest's lightest to its heaviest. The figure draws
+# them pale.
 
 # %%
 pruned = four_forests(t, prune=prune)
@@ -799,7 +801,7 @@ beating = [name for name, score in by_pair.items() if score.low > 0.5]
 say(f"{text}. The interval lies above chance for {len(beating) or 'none'} of the {len(means)}.")
 if "20 Hz, 8-10" not in set(fixed_pairs["parameters"]):
     say(
-        "These trials end before her best parameters, 20 Hz in frames 8-10. IDIAP's, below, last long enough."
+        "These trials end before her best parameters, 20 Hz in frames 8-10. The IDIAP competition's last long enough."
     )
 
 # %% [markdown]
@@ -845,6 +847,8 @@ if book.has("tree_settings_sessions"):
             else " Her sign is not shown to be the commoner."
         )
     )
+else:
+    say("This study does not repeat the test on recordings of several days.")
 
 # %%
 book.claims("J1", "J7", "J10")
@@ -856,6 +860,26 @@ book.claims("J1", "J7", "J10")
 # differ between people on pure noise too. So we ask whether, on new trials, your own parameters beat those borrowed
 # from the others, and the chosen interval beats the average one. We also train on fewer and fewer trials; needing few
 # is a virtue only above chance.
+
+# %%
+book.needs("tree_personal", "tree_intervals")
+
+# %% tags=["hide-input"]
+personal = book.table("tree_personal").query("protocol == 'leak_free' and labels == 'real'")
+by_own = points_gained(personal, "setting", "own", "borrowed")
+by_choice = points_gained(book.table("tree_intervals").query("labels == 'real'"), "interval", "chosen", "any")
+worth = (
+    "is worth something"
+    if any(0 < gain.low < gain.high for gain in (by_own, by_choice))
+    else "is not shown to pay"
+)
+say(
+    f"A person's own parameters gain {by_own:+.1f} points on borrowed ones, and the chosen interval {by_choice:+.1f} "
+    f"on the average one. So on these recordings calibration {worth}."
+)
+
+# %%
+book.needs()
 
 # %%
 book.claims("J8", "J9", "J13")
@@ -969,9 +993,6 @@ say(
 )
 
 # %% [markdown]
-# With three people, the kind of interval matters. The figure's bars are cut off at 100 %; the cards use a kind that
-# stays below it, and their control counts stretches of signal in place of people.
-#
 # She sets her 70 % beside the winner's 68.65 %. But the entrants had three classes and she had two. For $c$ classes and
 # accuracy $a$, a fairer scale is the share of the way from chance to perfect, $(a - 1/c)/(1 - 1/c)$.
 

@@ -518,8 +518,9 @@ say(
 # headband recording, the Wadsworth calibration runs and the public study's digits, so it is slightly flattered there,
 # but not on the Wadsworth test words.
 #
-# Here is each one's AUC on up to three montages, as the cap allows: the midline (Fz, Cz and Pz), the eight sites that
-# we calibrated on above, and every electrode.
+# Here is each one's AUC on up to three montages, as the cap allows: the midline (Fz, Cz and Pz), eight sites, and
+# every electrode. The eight add five over the back of the head, which responds to the flash that the user is *looking*
+# at.
 
 # %%
 book.needs("speller", "p300_calibrated")
@@ -545,9 +546,7 @@ for n_channels, rows in calibrated.query("method == 'P300Detector'").groupby("n_
     say(f"On {n_channels} electrodes, `P300Detector` gets {share:.0%} of choices right from three sweeps.")
 
 # %% [markdown]
-# For these intervals, each selection is cut into groups of three sweeps, and each group counts as one choice. Most of
-# the five sites that the eight add to the midline lie over the back of the head, which responds to the flash that the
-# user is *looking* at.
+# For these intervals, each selection is cut into groups of three sweeps, and each group counts as one choice.
 #
 # Could we skip calibration? In the digit game we train on the other people and test on the one held out. If a study has
 # only one person, or does not record which digit flashed, we hold out some of each person's own flashes instead.
@@ -571,7 +570,7 @@ if len(by_person) > 1:
     moral = ": the user matters more than the detector" * bool(among_people > 2 * among_detectors)
     say(f"The people's AUCs span {among_people:.2f}, and the detectors' {among_detectors:.2f}{moral}.")
     if scheme == "across":
-        untrained = mean_interval(by_person["P300Detector"])
+        untrained = mean_interval(by_person["P300Detector"]).clip()
         answer = "beats" if untrained.low > 0.5 else "is not shown to beat"
         say(f"With no calibration, `P300Detector` {answer} chance: its AUC is {untrained:.2f}.")
 
@@ -585,12 +584,12 @@ for n, rows in guesses.query("flashes in [3, 15]").groupby("flashes"):
 
 # %% [markdown]
 # > **In short.** Good detectors tend to differ less than people and electrode sites do. Choose the sites well, and
-# > calibrate on the user if you can.
+# > test the detector on each user, above all if it was trained on others.
 #
 # ## A key in three seconds
 #
-# Many uses need no alphabet. In Shaabani's public recordings, people use a **panel** of seven keys that flash one at a
-# time, in sweeps of a second and a half. None of its users helped to design `P300Detector`. We calibrate on one run of
+# Many uses need no alphabet. A **panel** has seven keys that flash one at a time, in sweeps of a second and a half.
+# None of its users helped to design `P300Detector`. We calibrate on one run of
 # a sitting and test on the other, adding sites in the order in which `bcibook fit --electrodes` takes them. We also try
 # the midline, which textbooks advise.
 
@@ -598,6 +597,7 @@ for n, rows in guesses.query("flashes in [3, 15]").groupby("flashes"):
 book.needs("panel", "panel_montages")
 
 # %% tags=["hide-input"]
+book.credit("panel")
 panel = book.table("panel_montages")
 keys, shuffled_keys = panel.query("labels == 'real'"), panel.query("labels == 'shuffled'")
 brief = keys.query("sweeps <= 2")["sweeps"].max() if keys["sweeps"].min() <= 2 else keys["sweeps"].min()
@@ -624,16 +624,22 @@ if len(four):
     )
 if {"PO7 PO8", "Pz Cz"} <= set(each):
     rear = mean_interval(100 * (each["PO7 PO8"] - each["Pz Cz"]))
-    moral = " With few electrodes, **put two at the back of the head**." * bool(rear.low > 0)
-    say(f"PO7 and PO8 lead Pz and Cz by {rear:+.0f} points.{moral}")
+    moral = by_interval(
+        rear,
+        "With few electrodes, **put two at the back of the head**.",
+        "So here the midline is the better place.",
+        "So here neither place is shown to be better.",
+    )
+    say(f"Against Pz and Cz, PO7 and PO8 gain {rear:+.0f} points. {moral}")
 
 # %% [markdown]
-# We ordered these sites after seeing the panel's results, so the smallest montages are a little flattered. And the back
-# of the head needs the gaze. For someone who cannot move their eyes, the rows with only Fz, Cz or Pz are the better
-# guide, and probably still optimistic, since these users could look. Chapter 9 sets these figures beside imagery's.
+# We ordered these sites after seeing the public panel's results, which flatters its smallest montages a little. And the
+# back of the head needs the gaze. For someone who cannot move their eyes, the rows with only Fz, Cz or Pz are the
+# better guide, and probably still optimistic, since that panel's users could look. Chapter 9 sets these figures beside
+# imagery's.
 #
-# > **In short.** With a few keys, a few electrodes and a short calibration, a choice takes seconds. Much of that speed
-# > comes from the back of the head, and so probably from the gaze.
+# > **In short.** With a few keys, a few electrodes and a short calibration, a choice takes seconds. In the public
+# > study, much of that speed comes from the back of the head, and so probably from the gaze.
 #
 # ## Typing nothing
 #
@@ -687,8 +693,8 @@ say(f"The threshold is passed in {false:.1%} of the idle selections, and in {cau
 
 # %% [markdown]
 # Now the panel's users. Their selections are called *blocks*. In half of them a key is meant, which is a *command*, and
-# the others are idle. The recordings open with a drift of millivolts, so we fit a parabola to any epoch that it swamps,
-# and subtract that. The detector learns from the other run, and nothing else is fitted.
+# the others are idle. The public recordings open with a drift of millivolts, so we fit a parabola to any epoch that it
+# swamps, and subtract that. The detector learns from the other run, and nothing else is fitted.
 
 # %%
 book.needs("panel", "p300_idle", "p300_idle_rules")
@@ -723,7 +729,7 @@ say(
 promised = headline["false_share"].iloc[0]
 over = wilson(headline["n_false"].sum(), headline["n_idle"].sum()).low > promised
 say(
-    f"The count of false selections {'exceeds' if over else 'is not shown to exceed'} the {promised:.1%} allowed."
+    f"The share of idle blocks with a key {'exceeds' if over else 'is not shown to exceed'} the {promised:.1%} allowed."
 )
 by_size = idle.groupby("size")["right"].mean()
 if len(by_size) > 1:
@@ -765,7 +771,7 @@ say(
     f"{level['false_selections']:.1%} of idle blocks."
 )
 if level["false_selections"] > ranked["false_selections"] + 0.05:
-    say("Unlike ranks, it does not stay silent when no key is meant.")
+    say("So when no key is meant, it types far more often than ranks do.")
 elif level["right"] >= ranked["right"]:
     say("So here the threshold is about as good, though it promises no rate of false selections.")
 if always["seconds"] < ranked["seconds"] < level["seconds"]:
@@ -993,6 +999,19 @@ standing = by_interval(edge, "beat", "lose to", "are not shown to differ from")
 say(f"With FLD and both scaled alike, the wavelets {standing} matching pursuit: {edge:+.3f} in AUC.")
 
 # %%
+wavelets = aucs.loc[:, ~aucs.columns.str.startswith("MP")]
+leader = wavelets.mean().idxmax()
+over_thesis = mean_interval(wavelets[leader] - wavelets["db4, level 5"])
+if leader == "db4, level 5":
+    say("No other wavelet or level does better than the thesis's.")
+else:
+    matters = "may be worth changing" if over_thesis.low > 0 else "is not shown to matter"
+    say(
+        f"The best wavelet ({leader}), picked afterwards, gains {over_thesis:+.3f} on the thesis's. So the choice "
+        f"{matters}."
+    )
+
+# %%
 book.needs()
 
 # %%
@@ -1086,7 +1105,7 @@ say(
 
 # %% [markdown]
 # The thesis picked the best of ten detectors on the very characters that gave its 88 %. That flatters, so we report it
-# beside a detector named beforehand. In whole words the thesis got 26 symbols of 35. For such shares we use **Wilson's
+# beside a detector named beforehand. In whole words the thesis got 26 symbols of 35. For such a count we use **Wilson's
 # interval**, which, unlike the thesis's $p \pm 1.96 \sqrt{p(1 - p)/n}$, stays between 0 and 1.
 
 # %%
@@ -1096,8 +1115,8 @@ dots = letters.assign(accuracy=letters["correct"], subject=letters.groupby(["sub
 by_guessing, star = 1 / transfer["n_symbols"].max(), {"DWT + SAE1500": 26 / 35}
 ax = dot_plot(dots, "method", chance=by_guessing, published=star, label="Right after three sweeps")
 caption = (
-    "Spelling with no calibration. Circles are selections, and bars 95 % intervals over those alone; the claims' cards "
-    "add the spread between training seeds. The star is the thesis's result on whole words."
+    "Spelling with no calibration. Circles are selections, and bars Student's 95 % intervals over those alone; the "
+    "claims' cards allow for the training seed too. The star is the thesis's result on whole words."
 )
 book.figure(ax, "transfer", caption)
 
@@ -1107,8 +1126,9 @@ first = system.query("block == 0 and repeat == 0")
 right = first["correct"].sum()
 say(
     f"From the first three sweeps, DWT + SAE1500 gets {right} of {len(first)} symbols right, or "
-    f"{wilson(right, len(first)):.0%}, against the thesis's {wilson(26, 35):.0%}. Over all seeds and sweeps it "
-    f"averages {system['correct'].mean():.0%}, and the best of ten, picked afterwards, {picked['correct'].mean():.0%}."
+    f"{wilson(right, len(first)):.0%}, against the thesis's {wilson(26, 35):.0%}. Over all sweeps and "
+    f"{counted(system['repeat'].nunique(), 'training seed')} it averages {system['correct'].mean():.0%}, and the best "
+    f"of ten, picked afterwards, {picked['correct'].mean():.0%}."
 )
 
 # %% [markdown]
@@ -1117,12 +1137,16 @@ say(
 # %%
 if book.has("p300_calibrated"):
     own = book.table("p300_calibrated").query("flashes == 3 and features == 'DWT'")
-    for method, rows in own.groupby("method"):
-        say(f"Calibrated, {method} gets {rows['correct'].mean():.0%} right from three sweeps.")
-    if own.query("method == 'DWT + SAE1500'")["correct"].mean() > system["correct"].mean() + 0.2:
+    right_by = pd.DataFrame({"own": own.groupby("method")["correct"].mean()})
+    right_by = right_by.assign(borrowed=letters.groupby("method")["correct"].mean()).dropna()
+    for method, (with_own, borrowed) in right_by.iterrows():
         say(
-            "The autoencoder does far better than with no calibration, so part of the fault is the transfer's."
+            f"Calibrated, {method} gets {with_own:.0%} right from three sweeps, against {borrowed:.0%} without."
         )
+    if (right_by["own"] > right_by["borrowed"] + 0.2).any():
+        say("So calibration helps a great deal, and part of the fault is the transfer's.")
+    else:
+        say("So calibration helps little here, and the transfer is not shown to be at fault.")
 
 # %% [markdown]
 # The cards below also give results on the digit game. It has the thesis's pace, but only nine symbols and no change of

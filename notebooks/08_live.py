@@ -192,7 +192,7 @@ today = days.session == days.session.max()
 pyriemann = TangentSpace(metric={"mean": "logeuclid", "map": "riemann"})
 theirs = pyriemann.fit_transform(covariances[today])[:, [0, 2]]  # its columns are C3, the pair, and C4
 assert np.allclose(panels["Recentred"][today], theirs)
-say(f"Ours and pyRiemann's differ by at most {np.abs(panels['Recentred'][today] - theirs).max():.0e}.")
+say(f"Ours and pyRiemann's agree on all {len(theirs)} trials of that day.")
 
 # %% [markdown]
 # > **In short.** Each electrode's power drifts from day to day. Recentring measures every trial against its own day's
@@ -280,6 +280,7 @@ book.needs(
 )
 
 # %%
+book.credit("cohort")
 new_people = book.new_people("cohort")
 cohort = book.table("cohort_montages").query("place == 'motor'")
 newcomers = cohort.query("subject in @new_people")
@@ -308,7 +309,7 @@ if estimate(bare, "balanced").low > 0.5 and reach.high < 0.5:
     say("So the rule is real, but **for most novices it is not enough**.")
 
 # %% [markdown]
-# Here is every montage. Those in the cohort on whom the decoder was designed have a column of their own.
+# Here is every montage. If the decoder was designed on some of the cohort, they get a column of their own.
 
 # %%
 real = cohort.query("labels == 'real'")
@@ -558,9 +559,11 @@ book.figure(ax, "course", caption)
 rising = course.groupby("level")["accuracy"].mean()
 if rising.max() > chance + 0.1:
     halfway = rising[rising >= (rising.iloc[0] + rising.max()) / 2].index[0]
+    before = max(rising.index[rising.index < halfway], default=0)
+    near = "near" if before - 0.5 <= 1.6 <= halfway + 0.5 else "not near"
     say(
-        f"Accuracy goes from {rising.iloc[0]:.0%} to a best of {rising.max():.0%}. It is halfway there by "
-        f"{halfway:g} s after the cue, which is {'near' if abs(halfway - 1.6) <= 0.5 else 'not near'} our 1.6 s."
+        f"Accuracy goes from {rising.iloc[0]:.0%} to a best of {rising.max():.0%}. It passes halfway between "
+        f"{before:g} and {halfway:g} s after the cue, which is {near} our 1.6 s."
     )
 else:
     say("The decoder gains less than ten points on chance here, too little to read a latency from.")
@@ -711,9 +714,10 @@ say(
 # decoder adapts. The spread may never fall below the warm-up's, or a quiet spell would inflate the scores.
 #
 # Now everyone. Each run is played whole, after a warm-up on the rests of the person's *other* runs, on which the
-# decoder was also fitted. For the threshold and the rest class, we count a stretch of equal decisions as one command,
-# which flatters them. We designed the idle state on the first half of the cohort, and show the second half, or else the
-# study's own people. (The second half was scored twice: in between we mended a fault that showed on simulated signals.)
+# decoder was also fitted. It does not adapt as it plays. For the threshold and the rest class, we count a stretch of
+# equal decisions as one command, which flatters them. We designed the idle state on the first half of the cohort, and
+# show the second half, or else the study's own people. (The second half was scored twice: in between we mended a fault
+# that showed on simulated signals.)
 
 # %%
 book.needs(
@@ -729,7 +733,7 @@ else:
     played = book.table("imagery_idle")
 caption = (
     "Trials caught, trials wrong and delay, against false alarms. A faint dot is a person at one level of a remedy, "
-    "and the line joins the means. The numbers are the levels: a rate asked for, or a probability."
+    "and the line joins the means. The numbers are the levels at its ends: a rate asked for, or a probability."
 )
 book.figure(draw_idle.against_false_alarms(played.query("labels == 'real'")), "idle_state", caption)
 
@@ -749,7 +753,7 @@ show(
             "In the worst person": f"{rows['false_alarms'].max():.1f}",
             "Caught": estimate(rows, "caught").clip(),
             "Wrong": estimate(rows, "wrong").clip(),
-            "Delay (s)": f"{rows['delay'].median():.1f}".replace("nan", ""),
+            "Median delay (s)": f"{rows['delay'].median():.1f}".replace("nan", ""),
             "Can use it": f"{np.sum((rows['caught'] >= 0.5) & (rows['wrong'] <= 0.1) & (rows['false_alarms'] <= 3))}"
             f" of {len(rows)}",
         }
@@ -871,10 +875,11 @@ for fault, rows in decisions.query("fault != ''").groupby("fault", sort=False):
 #
 # ### The people of the design
 #
-# We score two groups. *Several days* is Graz set 2b (Leeb et al. 2007), whose people had **feedback** from day 3 on:
-# they saw the decoder's answers, and by the last two days were practised users. Each of its three channels is the
-# difference of two electrodes, so it takes six electrodes. Our copy stores each day's trials in shuffled order, which
-# hides any drift *within* a day. *One sitting* is the novices of the earlier chapters, on up to eight electrodes.
+# We score two groups. In the public study, *Several days* is Graz set 2b (Leeb et al. 2007), whose people had
+# **feedback** from day 3 on: they saw the decoder's answers, and by the last two days were practised users. Each of its
+# three channels is the difference of two electrodes, so it takes six electrodes. Our copy stores each day's trials in
+# shuffled order, which hides any drift *within* a day. *One sitting* is the novices of the earlier chapters, on up to
+# eight electrodes.
 
 # %%
 book.needs(
@@ -919,17 +924,18 @@ for group, rows in scored.query("count == 5").groupby("group", sort=False):
     )
 
 # %% [markdown]
-# The prior is a head start, which matters less as labels gather. In those who stay near chance, the rhythm may be weak,
-# or alike on both sides. A longer calibration could still find what these few labels did not. So could another task,
-# such as hands against feet, or the P300 of chapter 7. What the prior offers them is an early warning, within minutes.
+# A prior is a head start, which should matter less as labels gather. In anyone who stays near chance, the rhythm may be
+# weak, or alike on both sides. A longer calibration could still find what these few labels did not. So could another
+# task, such as hands against feet, or the P300 of chapter 7. What the prior offers them is an early warning, within
+# minutes.
 
 # %% [markdown]
 # ### Can it be done better?
 #
 # We set ourselves an aim: 70 % on average, from at most six electrodes and without chapter 4's help from the eyes. Our
 # best attempt *learns* the rule from other people, by logistic regression on their recentred trials, and weights the
-# first two seconds of a trial most. We designed it on the first half of the cohort, and then scored the second half
-# once. Nobody is tested by a rule that has seen them.
+# first two seconds of a trial most. We designed it on the first half of the public cohort, and then scored the second
+# half once. Nobody is tested by a rule that has seen them.
 
 # %%
 book.needs(
@@ -948,9 +954,7 @@ rules = pd.concat(
     [usual.assign(rule="Physiology"), learnt.query("control == 'as recorded'").assign(rule="Learnt")]
 )
 rules = rules.query("labels == 'real'")
-rules["people"] = np.where(
-    rules["subject"].isin(held_out), "Second half, scored once", "First half, designed on"
-)
+rules["people"] = np.where(rules["subject"].isin(held_out), "Scored once", "Designed on")
 by_rule = rules.groupby(["people", "decoder", "rule"]).apply(estimate, "balanced").unstack().iloc[::-1, ::-1]
 show(by_rule.rename_axis(["People", "Decoder"]), ".1%")
 
@@ -999,7 +1003,7 @@ outcome = (
 say(f"As recorded, the trained rule scores **{final:.1%}**. The aim of 70% is {outcome}.")
 
 # %% [markdown]
-# A new default would also have to help the practised users of set 2b, so we try it on their last two days.
+# A new default would also have to help practised users, so we try it on the later days of those who came back.
 
 # %%
 book.needs(
@@ -1054,8 +1058,8 @@ say(
 )
 
 # %% [markdown]
-# Rest and a streak of one class are sound EEG, so no defence lowers its confidence there. Keeping still at rest is the
-# idle state's job.
+# Rest and a streak of one class are sound EEG, so no defence is aimed at them, and it can stay sure. Keeping still at
+# rest is the idle state's job.
 
 # %% [markdown]
 # ### Hitting a target
@@ -1079,9 +1083,9 @@ ax = dot_plot(hits, "decoder", chance=chance, published={draw.NAMES["knn"]: 0.81
 book.figure(ax, "hits", "Targets hit on held-out runs. Circles are people; bars are 95 % intervals.")
 
 # %%
-above = [name for name, rows in hits.groupby("decoder", sort=False) if estimate(rows).low > chance]
+above = [f"*{name}*" for name, rows in hits.groupby("decoder", sort=False) if estimate(rows).low > chance]
 say(
-    f"These decoders are shown to beat chance: {'; '.join(above)}."
+    f"Of the {hits['decoder'].nunique()} decoders, {len(above)} can be shown to beat chance: {listing(above)}."
     if above
     else "No decoder is shown to beat chance."
 )

@@ -178,8 +178,8 @@ say(f"{advice} {lesson}")
 # Each cell has the accuracy (balanced, for imagery), the number of choices, the seconds that a decision takes, the
 # **bits a minute** that this is worth (Wolpaw et al. 2002; chapter 4), and the number of people, n. Imagery and keys
 # (P300) are calibrated; flickering lights (SSVEP) are decoded without training (Lin et al. 2006). Pauses between
-# decisions are not counted. Where the panel of keys lacks most of a headset's sites, a speller with a full cap takes
-# its place. Do not rank headsets by gaps that lie within the intervals.
+# decisions are not counted. Where the panel of keys lacks most of a headset's sites and a speller has them, the
+# speller takes its place. Do not rank headsets by gaps that lie within the intervals.
 
 # %%
 book.needs(
@@ -201,6 +201,7 @@ def cell(rows, choices):
     held, wanted = rows["size"].max(), rows["n_sites"].max()
     parts = [
         f"{score:.0%}",
+        "all score alike, which gives no interval" * (score.low == score.high),
         "may be chance" * (not above(score, 1 / options)),
         f"{options} {choices}",
         f"{seconds:.0f} s",
@@ -242,6 +243,8 @@ for paradigm in ("Imagery", "P300", "SSVEP"):
     unproven = [name for name, rows in tested.items() if not above(score_of(rows), rows["chance"].mean())]
     if tested:
         which = f" With the {listing(unproven)}, it may be chance." * (0 < len(unproven) < len(tested))
+        if 2 * len(unproven) > len(tested) and max(rows["subject"].nunique() for rows in tested.values()) < 5:
+            which += " With so few people, which of them pass is largely luck."
         shown = f"{len(tested) - len(unproven)} of the {len(tested)} headsets tried"
         say(f"{paradigm} is shown to beat chance on the sites of {shown}.{which}")
 
@@ -283,7 +286,7 @@ caption = "The fixed montages follow the motor strip."
 if lacking := [site for site in advised if site not in used]:
     nearest = listing(site for site in used if site not in advised)
     say(f"We advise {listing(lacking)}, but on this study's cap the montages use {nearest} instead.")
-    caption = "The fixed montages, as near to the advised sites as this study's cap allows."
+    caption = "The fixed montages of this study's cap, drawn among the sites of a full one."
 book.figure(montage_panels(montages, CAP_64), "where", caption)
 
 # %%
@@ -332,12 +335,11 @@ text = f"Trained from nothing, {len(strip)} new people score {scores} electrodes
 if len(rear := from_nothing.query("place == 'visual'").set_index("subject")):
     gain = mean_interval(100 * (strip.iloc[:, -1] - rear["balanced"]).dropna())
     text += f" The {rear['size'].max()} sites over the visual cortex give {rear['balanced'].mean():.0%}, "
-    text += f"so the largest montage leads them by {gain:+.1f} points"
+    text += f"so the largest montage gains {gain:+.1f} points on them. "
+    text += "Everyone gains the same, which gives no interval. " * (gain.low == gain.high)
     text += (
-        ", all by the same amount, which gives no interval" * (gain.low == gain.high)
-        + ": trained in this way, "
+        f"Trained in this way, **it {'beats' if above(gain, 0) else 'is not shown to beat'} the control**."
     )
-    text += "**it beats the control**." if above(gain, 0) else "**it is not shown to beat the control**."
 if len(by_eyes := from_nothing.query("place == 'eyes'")):
     text += f" The sites beside the eyes give {by_eyes['balanced'].mean():.0%}."
 say(text)
@@ -654,12 +656,10 @@ fooled = on_shuffled.isin(["holds", "fails"]).sum()
 if len(controls):
     lesson = "Luck passes a control once in forty tries, so a few verdicts on real labels may be luck too."
     if not fooled:
-        lesson = (
-            "So labels that mean nothing decide no claim, though luck passes a control once in forty tries."
-        )
+        lesson = "So labels that mean nothing decide none of them, though luck passes a control once in forty tries."
     say(
-        f"Controls that pass: {controls['passed'].sum()} of {len(controls)}. Claims that hold or fail on shuffled "
-        f"labels: {fooled} of {len(on_shuffled)}. {lesson}"
+        f"Controls that pass: {controls['passed'].sum()} of {len(controls)}. Of the {len(on_shuffled)} claims with a "
+        f"control that were also run on shuffled labels, {fooled or 'none'} then hold or fail. {lesson}"
     )
 
 # %% [markdown]

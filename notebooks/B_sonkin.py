@@ -43,6 +43,7 @@ import matplotlib.pyplot as plt
 from bcibook.chapter import Chapter
 from bcibook.evaluation.intervals import mean_interval
 from bcibook.plots import appendices as draw
+from bcibook.plots.conclusions import gain_account
 from bcibook.plots.scores import curve_plot
 from bcibook.prose import listing, say, show
 
@@ -90,17 +91,10 @@ show(
     summary.rename(index={"as_published": "as published", "leak_free": "leak-free"}).add_suffix(" labels (%)")
 )
 
-lead = (people["committee"] - people["RBF SVM"]).groupby(level=[0, 1]).mean()
+lead = (people["committee"] - people["RBF SVM"]).groupby(["labels", "protocol"]).mean()
+account = gain_account(lead, "Here the lead comes from the protocol, since it needs no real labels.")
 say(
-    f"His committee leads his SVM by {means['committee'] - means['RBF SVM']:.1f} points. Ours leads by "
-    f"{lead['as_published', 'real']:+.1f} as published, by {lead['as_published', 'shuffled']:+.1f} the same way on "
-    f"shuffled labels, and by {lead['leak_free', 'real']:+.1f} leak-free."
-    + " Here the lead comes from picking networks on the test part, since it needs no real labels."
-    * bool(
-        lead["as_published", "shuffled"]
-        > lead["as_published", "real"] / 2
-        > max(lead["leak_free", "real"], 0)
-    )
+    f"His committee leads his SVM by {means['committee'] - means['RBF SVM']:.1f} points. Ours leads by {account}"
 )
 
 # %% [markdown]

@@ -82,3 +82,13 @@ def test_only_a_build_is_taken_for_one(run):
     assert not in_a_build()
     Cells.watch("another chapter", None, building=True)
     assert in_a_build()
+
+
+def test_a_build_says_a_note_once_though_two_cells_have_the_same_text(run):
+    cell = "print(cells.should_say('A note.'))"
+    run("book.needs()\nfrom bcibook.cells import Cells\ncells = Cells.watch('built', None, building=True)")
+    assert [run(cell), run(cell)] == ["True", "False"]
+
+
+def test_a_credit_features_nobody(run):
+    assert run('book.needs(); book.credit("imagery")') == "Data: simulated motor imagery."

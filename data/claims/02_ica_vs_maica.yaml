@@ -148,7 +148,8 @@
   untestable: >-
     The thesis judges clarity by eye, and the recording has no eye, heart or mains channel to serve as the truth. A
     score built from its own channels rewards an output that is not unmixed at all: the five channels as they are
-    follow the eyes as closely as a component does. The chapter shows the components, for you to judge as he did.
+    follow the eyes as closely as a component does. Given that recording, the chapter shows the components, for you to
+    judge as he did.
 
 - id: M9
   section: Five channels against sixty-four
@@ -161,7 +162,7 @@
     quarters of the others.
   note: >-
     The thesis shows these two as examples of good pairs and gives no threshold. Neighbouring electrodes correlate
-    anyway; the chapter shows by how much.
+    anyway; given his recording, the chapter shows by how much.
   late_rule: true
   first_verdict: fails
   what_changed: >-

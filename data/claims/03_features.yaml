@@ -33,7 +33,7 @@
   published: stated without figures (Kołodziej 2011, chapter 6)
   original_on: [idiap_raw]
   needs: {channels: 8, sites: [C3, C4], band: [8, 30], seconds: 2}
-  rule: No taper beats each of the four tapers, and root beats logarithm, averaged over LDA and k-NN.
+  rule: Using no taper beats each of the four tapers, and root beats logarithm, averaged over LDA and k-NN.
   note: The thesis names no classifier for these remarks, and no shape for the Kaiser taper; we use β = 5.
   first_verdict: inconclusive
   what_changed: >-
@@ -52,7 +52,7 @@
 - id: S1
   section: How good are the formulas?
   claim: Genetic programming finds compact closed-form fits to 600 ms epochs.
-  published: two formulas of 30 and 36 nodes, with no fit error (Sonkin 2016, Figs. 6 and 7)
+  published: two formulas of 30 and 36 nodes, whose errors are not given (Sonkin 2016, Figs. 6 and 7)
   needs: {sites: [C3], band: [0.5, 30]}
   rule: The best formula of at most 36 nodes explains at least three quarters of an epoch's variance.
   note: >-

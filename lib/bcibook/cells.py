@@ -85,7 +85,8 @@ class Cells(ast.NodeTransformer):
 
     def _before(self, info: Any) -> None:
         self._text = info.raw_cell.strip()
-        self._cell, self._said_here = info.cell_id or self._text, set()
+        # A build runs each cell once and gives no ids, so there two cells of the same text are told apart.
+        self._cell, self._said_here = object() if self._building else info.cell_id or self._text, set()
         section = self._sections.get(self._text, self._sections.get(self._text.partition("\n")[0]))
         if section == _ALWAYS or _OPENING.search(self._text):
             self._in_left_out_section = False

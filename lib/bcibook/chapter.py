@@ -31,6 +31,12 @@ from bcibook.workflow.layout import Layout
 from bcibook.workflow.results import Results
 from bcibook.workflow.sources import load_claims, notebook_paths, number_of, printed_paths, read_chapter
 
+_ABOUT_CARDS = (
+    "A card's figures can differ from the chapter's. It may rest on more people, and its intervals also allow for few "
+    "trials and stay within what is possible. Its *control* checks that anything is decoded at all (chapter 9), and "
+    "with under five people counts trials, where the text counts people."
+)
+
 
 class Chapter:
     """Every notebook makes one and calls it ``book``; the workflow reads the calls on it to find its inputs.
@@ -108,13 +114,17 @@ class Chapter:
             for note in self._results.inventory.recording_check(dataset, subject)["notes"]:
                 self._say_once(f"A caution about subject {subject}: {note.rstrip('.')}.")
         elif recording is None:
-            self._say_once(f"Data: {source.credit}.")
+            self.credit(dataset)
         else:
             self._say_once(
                 f"**A simulated person takes the featured one's place in these worked examples**, because "
                 f"{self._replaced[dataset]}. Results for the group are real, from {source.credit}."
             )
         return recording
+
+    def credit(self, dataset: str) -> None:
+        """Say whose recordings a data set holds, in a section that features nobody."""
+        self._say_once(f"Data: {self.study.datasets[dataset].credit or 'your own recordings'}.")
 
     def is_counterpart(self, dataset: str) -> bool:
         """Whether ``recording`` gives a simulated person in place of the featured one, whom the tables describe."""
@@ -244,6 +254,7 @@ class Chapter:
         own = {claim.id: claim for claim in load_claims() if claim.chapter == self.name}
         for unknown in set(ids) - own.keys():
             raise StudyError(f"{self.name} has no claim {unknown!r}. {suggest(unknown, own)}")
+        self._say_once(_ABOUT_CARDS)
         show_claims(self._results.ledger([own[one] for one in ids or own]))
 
     def ledger(self, *, by_criterion: bool = False) -> pd.DataFrame:

@@ -19,6 +19,8 @@ from bcibook.wording import counted as counted
 from bcibook.wording import listing as listing
 
 _CODE = re.compile(r"((?<![`\\])`[^`\n<\]]+`(?!`))")
+_MINUS = re.compile(r"(?<![^\s(\[*])-(?=\d)")
+_MINUS_OF_ZERO = re.compile(_MINUS.pattern + r"(?=0(\.0+)?(?!\.?\d))")
 
 _OURS = "Our test, which decides nothing"
 _THEIRS, _THEIR_PROTOCOL, _LEAK_FREE = "Thesis reports", "Ours, with the thesis's protocol", "Ours, leak-free"
@@ -33,9 +35,9 @@ def safe_markdown(text: str) -> str:
 
 
 def _with_minus(text: str) -> str:
-    """Give negative numbers a true minus sign, as intervals have. Code stays as it is."""
+    """Give negative numbers a true minus sign, as intervals have, and a zero none. Code stays as it is."""
     pieces = _CODE.split(text)
-    pieces[::2] = [re.sub(r"(?<![^\s(\[*])-(?=\d)", "\N{MINUS SIGN}", piece) for piece in pieces[::2]]
+    pieces[::2] = [_MINUS.sub("\N{MINUS SIGN}", _MINUS_OF_ZERO.sub("", piece)) for piece in pieces[::2]]
     return "".join(pieces)
 
 

@@ -94,3 +94,10 @@ def test_a_first_verdict_comes_with_its_reason():
     for half in ({"first_verdict": "fails"}, {"what_changed": "The data."}):
         with pytest.raises(ValueError, match="what_changed"):
             Claim(**keys | half)
+
+
+def test_an_interval_stays_within_what_is_possible():
+    wild = table([0.3, -0.3], [0.3, -0.3])
+    assert "(−100.0 to +100.0)" in decide(claim(GAIN), wild).leak_free
+    ratio = {key: value for key, value in GAIN.items() if key != "minus"} | {"divided_by": "method == 'old'"}
+    assert "(0 to " in decide(claim(ratio | {"above": 1}), wild).leak_free

@@ -3,7 +3,16 @@ import pandas as pd
 import pytest
 
 from bcibook.evaluation.intervals import mean_interval
-from bcibook.plots.conclusions import BACK, EYES, HAND_AREA, by_interval, leak_account, region, standings
+from bcibook.plots.conclusions import (
+    BACK,
+    EYES,
+    HAND_AREA,
+    by_interval,
+    gain_account,
+    leak_account,
+    region,
+    standings,
+)
 
 UP, DOWN, EITHER = (mean_interval(np.array([4, 5, 6]) + shift) for shift in (0, -10, -4.5))
 
@@ -29,7 +38,7 @@ def test_only_an_interval_that_clears_zero_decides(result, word):
 def test_standings_name_each_method_under_its_outcome():
     said = standings({"a": DOWN, "b": UP, "c": EITHER, "d": DOWN}, "x")
     assert said == "Better than x: b. Worse than x: a and d. Not shown to differ from it: c."
-    assert standings({"c": EITHER}, "x") == "None is shown to differ from x."
+    assert standings({"c": EITHER}, "x") == "No method is shown to differ from x."
 
 
 @pytest.mark.parametrize(
@@ -48,3 +57,20 @@ def test_a_leak_is_named_only_if_shuffled_labels_give_most_of_the_lead(
     said = leak_account(pd.DataFrame(rows, columns=["protocol", "labels", "subject", "accuracy", "chance"]))
     assert said.startswith(f"scores {published:.0%}")
     assert ("it is leak" in said, "not shown to beat chance" in said) == (leaks, at_chance)
+
+
+@pytest.mark.parametrize(
+    ("published", "shuffled", "free", "blamed"),
+    [(10, 8, 1, True), (10, 4, 1, False), (10, 8, 6, False), (1, 1, -3, False)],
+)
+def test_a_gain_is_put_down_to_the_leak_only_if_most_of_it_needs_no_labels(published, shuffled, free, blamed):
+    points = pd.Series(
+        {
+            ("real", "as_published"): published,
+            ("shuffled", "as_published"): shuffled,
+            ("real", "leak_free"): free,
+        }
+    )
+    said = gain_account(points, "It is leak.")
+    assert said.startswith(f"+{published}.0 points as published, +{shuffled}.0 the same way")
+    assert said.endswith("It is leak.") == blamed

@@ -65,3 +65,7 @@ def test_negative_numbers_get_a_minus_sign_but_ranges_names_and_code_keep_their_
     prose.show(pd.DataFrame({"name": ["-1"], "change": [-37.0]}), "+.0f")
     assert shown[0] == "- It is **−2** (−3 to 1e-15) at 8-30 Hz by 1-NN, or `sin(-2*x)`."
     assert "<td>-1</td><td>−37</td>" in shown[1]
+    assert (
+        prose.as_prose("-0.0, -0% and -0. But -0.05 (−0.0 to 1)").data
+        == "0.0, 0% and 0. But −0.05 (−0.0 to 1)"
+    )

@@ -152,10 +152,20 @@ def measure(
     estimate = _over_units(values, style, trials, criterion.possible)
     by_seed = by([*units, criterion.seeds]).unstack() if criterion.seeds else None
     # Shuffled labels decide nothing, and are often drawn only once.
-    if by_seed is None or (labels == "shuffled" and by_seed.shape[1] < 2):
-        return Measure(criterion, values, estimate, trials)
-    bounds = criterion.possible or ((0, 1) if style == "percent" else (-np.inf, np.inf))
-    return Measure(criterion, values, widened(estimate, seed_margin(by_seed)).clip(*bounds), trials, by_seed)
+    if by_seed is not None and labels == "shuffled" and by_seed.shape[1] < 2:
+        by_seed = None
+    if by_seed is not None:
+        estimate = widened(estimate, seed_margin(by_seed))
+    return Measure(criterion, values, estimate.clip(*_possible(criterion, style, values)), trials, by_seed)
+
+
+def _possible(criterion: Criterion, style: str, values: pd.Series) -> tuple[float, float]:
+    """The range that an interval cannot leave: that of a share, a gap between shares, or a ratio of positive values."""
+    if criterion.possible or style == "percent":
+        return criterion.possible or (0, 1)
+    if style == "points" and values.abs().max() <= 1:
+        return -1, 1
+    return 0 if criterion.divided_by and values.min() > 0 else -np.inf, np.inf
 
 
 def _trials(criterion: Criterion, rows: pd.DataFrame, values: pd.Series) -> int | None:

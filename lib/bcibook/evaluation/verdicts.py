@@ -117,6 +117,7 @@ def conclude(claim: Claim, evidence: Evidence | None, data: ClaimTables, why_mis
         )
 
     pipeline = _side_test(choose_evidence(claim, claim.ours, tables)) if verdict == "no signal" else ""
+    on_noise = choose_evidence(claim, [claim.on_noise], tables) if claim.on_noise else None
     return Decision(
         verdict,
         " ".join(
@@ -136,7 +137,7 @@ def conclude(claim: Claim, evidence: Evidence | None, data: ClaimTables, why_mis
         shuffled_verdict=shuffled_verdict(claim, tables) if control else "",
         data_choice=evidence.name,
         ours=f"{pipeline} {_on_unsuitable(claim, data)}".strip(),
-        on_noise=_side_test(choose_evidence(claim, [claim.on_noise], tables)) if claim.on_noise else "",
+        on_noise=_side_test(on_noise, advise=False),
         added_alone=_added_alone(claim, evidence, tables),
     )
 
@@ -282,12 +283,15 @@ def _to_settle(free: list[Measure]) -> str:
     return f"about {rounded if rounded > held else count:,.0f} {units}"
 
 
-def _side_test(evidence: Evidence | None, tables: Tables | None = None) -> str:
-    """Describe a test that is shown beside the verdict. Only with ``tables`` can it come out as leak-dependent."""
+def _side_test(evidence: Evidence | None, tables: Tables | None = None, *, advise: bool = True) -> str:
+    """Describe a test that is shown beside the verdict. Only with ``tables`` can it come out as leak-dependent.
+
+    With ``advise``, an inconclusive test says how much data would settle it.
+    """
     if evidence is None:
         return ""
     answer = _judge(evidence, _as_published(evidence, tables) if tables else [])[0]
-    if answer == "inconclusive" and (needed := _to_settle(evidence.free)):
+    if advise and answer == "inconclusive" and (needed := _to_settle(evidence.free)):
         answer += f" (it would take {needed})"
     control = f" Control, {evidence.control}." if evidence.control else ""
     figures = "; ".join(map(str, evidence.free))

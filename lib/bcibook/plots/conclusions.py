@@ -42,7 +42,7 @@ def standings(gains: Mapping[str, Estimate], rival: str) -> str:
     better, worse, unclear = f"Better than {rival}", f"Worse than {rival}", "Not shown to differ from it"
     outcomes = {name: by_interval(gain, better, worse, unclear) for name, gain in gains.items()}
     if set(outcomes.values()) <= {unclear}:
-        return f"None is shown to differ from {rival}."
+        return f"No method is shown to differ from {rival}."
     groups = {one: [name for name in gains if outcomes[name] == one] for one in (better, worse, unclear)}
     return " ".join(f"{outcome}: {listing(names)}." for outcome, names in groups.items() if names)
 
@@ -73,3 +73,17 @@ def leak_account(table: pd.DataFrame, value: str = "accuracy") -> str:
     if not free.low > chance:
         text += " Leak-free, it is not shown to beat chance."
     return text
+
+
+def gain_account(points: pd.Series, if_leak: str) -> str:
+    """A gain as published, on shuffled labels and leak-free; then the sentence ``if_leak``, if most needs no labels.
+
+    ``points`` is indexed by the kind of labels and then the protocol.
+    """
+    published, shuffled = points["real", "as_published"], points["shuffled", "as_published"]
+    free = points["real", "leak_free"]
+    text = (
+        f"{published:+.1f} points as published, {shuffled:+.1f} the same way on shuffled labels, and {free:+.1f} "
+        "leak-free."
+    )
+    return f"{text} {if_leak}" if shuffled > published / 2 > max(free, 1) else text

@@ -1,5 +1,6 @@
 """A figure in words, for a reader who cannot see it. It is read from the figure, so it fits any study."""
 
+import re
 from typing import Any
 
 from matplotlib.collections import QuadMesh
@@ -35,7 +36,8 @@ def describe(figure: Any) -> str:
 
 def _named_ticks(ax: Any) -> list[str]:
     names = [label.get_text() for label in ax.get_yticklabels()]
-    return [name for name in names if any(map(str.isalpha, name)) and "mathdefault" not in name]
+    # The "e" of 1e-05 makes no name.
+    return [name for name in names if re.search(r"(?!e[-+−]\d)[^\W\d_]", name) and "mathdefault" not in name]
 
 
 def _kind(ax: Any) -> str:

@@ -38,8 +38,10 @@ def against_false_alarms(table: pd.DataFrame) -> Any:
         for ax, measure in zip(column, _MEASURES, strict=True):
             ax.plot(rows["false_alarms"], rows[measure], "o", ms=2.8, color=colour, alpha=0.35, mew=0)
             ax.plot(means["false_alarms"], means[measure], "-o", ms=3.5, lw=1.2, color=BLACK)
-        for k, (level, mean) in enumerate(means.iterrows()):
-            place, shift = (mean["false_alarms"], mean["caught"]), (-5, 5) if k % 2 else (5, -10)
+        # Levels between the ends can lie too close together to be named.
+        ends = means.iloc[[0, -1]].sort_values("caught")
+        for (level, mean), shift in zip(ends.iterrows(), [(0, -10), (0, 5)], strict=True):
+            place = mean["false_alarms"], mean["caught"]
             column[0].annotate(f"{level:g}", place, shift, textcoords="offset points", ha="center", size=7)
         column[0].set_title(str(method).capitalize())
         column[-1].set_xlabel("False alarms a minute")

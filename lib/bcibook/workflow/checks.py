@@ -16,7 +16,8 @@ def check_book(
 ) -> None:
     """Every table and data set that a claim, chapter or experiment asks for must exist."""
     either = [*experiments, *DATASETS]
-    known = {"table": [*experiments], "needs": either, "has": either, "recording": [*DATASETS]}
+    known = {"table": [*experiments], "needs": either, "has": either}
+    known |= {"recording": [*DATASETS], "credit": [*DATASETS]}
     known["printed"] = [*printed_paths()]
     wanted = [(f"The claim {claim.id}", name, "table") for claim in claims for name in claim.tables]
     wanted += [(one.name, name, "recording") for one in experiments.values() for name in one.datasets]
