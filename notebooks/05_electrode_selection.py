@@ -591,7 +591,7 @@ else:
 
 # %%
 means = contest.query("method != 'all'").pivot_table("balanced", "Method", "size", sort=False)
-show(means.sort_index(axis=1), ".0%")
+show(means.sort_index(axis=1).rename(columns=lambda count: counted(count, "electrode")), ".0%")
 spread = 100 * (means.max() - means.min())[means.count() > 2].sort_index()
 if len(spread) > 1:
     say(
