@@ -21,6 +21,7 @@ SOURCE = '''# %% [markdown]
 
 # %% test="setup" points=0
 import math
+import sys
 
 # %%
 TWO = 2
@@ -126,6 +127,24 @@ def split_namelessly(cells):
     cells[at(cells, "tools") + 1].metadata.clear()
 
 
+def split_with_the_name_below(cells):
+    split(cells, "tools", "    return y")
+    cells[at(cells, "tools")].metadata.clear()
+
+
+def split_an_essay_namelessly(cells):
+    split(cells, "why", "Second")
+    cells[-1].metadata.clear()
+
+
+def edit_the_setup_in_an_editor_that_drops_names(cells):
+    cells[
+        at(cells, "setup")
+    ].source += "\nmath = None  # as a path that is right only on the student's machine"
+    for cell in cells:
+        cell.metadata.clear()
+
+
 def move(cells, name, to):
     cells.insert(to, cells.pop(at(cells, name)))
 
@@ -161,6 +180,9 @@ HABITS = {
     "splits_between_functions": lambda cells: split(cells, "tools", "def root"),
     "splits_inside_a_function": lambda cells: split(cells, "tools", "    return y"),
     "splits_off_a_nameless_half": split_namelessly,
+    "splits_off_a_nameless_top": split_with_the_name_below,
+    "splits_an_essay_namelessly": split_an_essay_namelessly,
+    "edits_a_nameless_setup": edit_the_setup_in_an_editor_that_drops_names,
     "splits_an_essay": lambda cells: split(cells, "why", "Second"),
     "splits_a_test": lambda cells: split(cells, "root", "    assert root"),
     "copies_an_answer": lambda cells: duplicate(cells, "tools"),
@@ -220,8 +242,9 @@ def test_a_repair_is_named_and_neither_costs_nor_gives_a_point(course, habit, ro
 def test_a_deleted_answer_earns_nothing_and_a_blank_or_foreign_notebook_is_named(course):
     cells = solved(course)
     cells.pop(at(cells, "value"))
-    assert marks(course, cells)[::2] == (3, ["The answer `value` was missing, and is put back."])
-    assert marks(course, cells_of(course, "release"))[::2] == (0, ["No answer is filled in."])
+    assert marks(course, cells)[::2] == (3, ["Missing, and put back: `value`."])
+    notes = ["No answer is filled in.", "Blank, or answered elsewhere: `why`."]
+    assert marks(course, cells_of(course, "release"))[::2] == (0, notes)
     with pytest.raises(WrongNotebookError):
         marks(course, [cells[1], new_code_cell("other = 1")])
 
@@ -234,7 +257,7 @@ def hand_in(folder, student, content, name="sums.ipynb"):
 
 @pytest.mark.slow
 def test_nbgrader_marks_all_that_it_can_and_the_export_names_the_rest(course, tmp_path):
-    pytest.importorskip("nbgrader")
+    api = pytest.importorskip("nbgrader.api")
     folder = shutil.copytree(course, tmp_path / "course")
     own = {name: str(tmp_path / name) for name in ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "IPYTHONDIR")}
 
@@ -248,7 +271,10 @@ def test_nbgrader_marks_all_that_it_can_and_the_export_names_the_rest(course, tm
     newline = "import sys; print(file=sys.stderr, flush=True); return"
     noisy[3].source = noisy[3].source.replace("math.sqrt(x)", "x").replace("return", newline)
     noisy[at(noisy, "root")].metadata.tags = ["skip-execution"]
-    noisy[at(noisy, "why")].source = "YOUR ANSWER HERE"
+    unlucky = solved(course)
+    unlucky[at(unlucky, "value")].source = "import not_installed\neight = 8"
+    unlucky[at(unlucky, "why")].source = "YOUR ANSWER HERE"
+    unlucky.insert(0, new_markdown_cell(ESSAY))
     fatal.append(new_code_cell("import os; os._exit(1)"))
     hand_in(folder, "a_damaged", '{"cells": [')
     hand_in(folder, "b_misnamed", solved(course), "sums (1).ipynb")
@@ -257,10 +283,16 @@ def test_nbgrader_marks_all_that_it_can_and_the_export_names_the_rest(course, tm
     (folder / "submitted" / "e_empty" / "sums").mkdir(parents=True)
     for student, cells in {"f_messy": messy, "g_noisy": noisy, "h_again": noisy}.items():
         hand_in(folder, student, cells)
+    for student in ("j_unlucky", "k undated", "l_[1]"):
+        hand_in(folder, student, unlucky)
+    (folder / "submitted" / "k undated" / "sums" / "timestamp.txt").write_text("last week")
 
     assert nbgrader("generate_assignment", "sums", "--force").returncode == 0
     graded = nbgrader("autograde", "sums")
-    assert graded.returncode == 1 and "f_messy: The answer `tools` was split" in graded.stderr
+    assert graded.returncode == 1 and "f_messy: Split inside a statement" in graded.stderr
+    with api.Gradebook(f"sqlite:///{folder / 'gradebook.db'}", "few_electrodes") as gradebook:
+        gradebook.find_grade("why", "sums", "sums", "g_noisy").manual_score = 1
+        gradebook.db.commit()
     hand_in(folder, "h_again", solved(course))
     hand_in(folder, "i_late", solved(course))
     exported = nbgrader("export")
@@ -268,14 +300,25 @@ def test_nbgrader_marks_all_that_it_can_and_the_export_names_the_rest(course, tm
         rows = {row["student_id"]: row for row in csv.DictReader(file)}
     expected = {
         "a_damaged": ("", "not marked", "is damaged"),
-        "b_misnamed": ("", "not marked", "Found only sums (1).ipynb"),
+        "b_misnamed": ("", "not marked", "Found only sums/sums (1).ipynb"),
         "c_foreign": ("", "not marked", "another notebook"),
         "d_fatal": ("", "not marked", "did not finish"),
         "e_empty": ("", "not handed in", "no sums.ipynb"),
-        "f_messy": ("7.0", "partly marked", "lacks your marks for why. The answer `tools` was split"),
-        "g_noisy": ("5.0", "marked", ""),
+        "f_messy": ("7.0", "partly marked", "lacks your marks for why. Split inside a statement"),
+        "g_noisy": ("6.0", "marked", ""),
         "h_again": ("", "not marked", "has changed since"),
         "i_late": ("", "not marked", "has not run"),
+        "j_unlucky": (
+            "3.0",
+            "partly marked",
+            "why. A cell imports a module that is not here (No module named",
+        ),
+        "k undated": (
+            "",
+            "not marked",
+            'no date. Correct or delete it, and run `nbgrader autograde sums --student "k',
+        ),
+        "l_[1]": ("", "not marked", "Rename it"),
     }
     assert rows.keys() == expected.keys()
     for student, (score, status, note) in expected.items():

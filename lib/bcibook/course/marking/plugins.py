@@ -2,6 +2,8 @@
 
 import csv
 import hashlib
+import re
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +12,7 @@ from nbgrader.api import Gradebook, MissingEntry
 from nbgrader.coursedir import CourseDirectory
 from nbgrader.plugins import ExportPlugin
 from nbgrader.preprocessors import NbGraderPreprocessor
+from nbgrader.utils import parse_utc
 
 from .repair import WrongNotebookError, repaired
 
@@ -18,43 +21,63 @@ _COLUMNS = (
     *("assignment", "duedate", "timestamp", "student_id", *_PERSON),
     *("raw_score", "late_submission_penalty", "score", "max_score", "status", "note"),
 )
+# These may say more of the teacher's machine than of the student's answer.
+_SUSPECT_ERRORS = {
+    "CellTimeoutError": "ran out of time",
+    "ModuleNotFoundError": "imports a module that is not here",
+    "FileNotFoundError": "opens a file that is not here",
+    "StdinNotImplementedError": "waits for typed input",
+}
 
 
-def _notebook(course: CourseDirectory, step: str, student: str, assignment: str, name: str) -> Path:
-    return Path(
-        course.format_path(getattr(course, f"{step}_directory"), student, assignment), f"{name}.ipynb"
-    )
+@dataclass(frozen=True)
+class _Work:
+    """One student's notebook for one assignment."""
 
+    course: CourseDirectory
+    student: str
+    assignment: str
+    notebook: str
 
-def _checksum(path: Path) -> str:
-    return hashlib.sha256(path.read_bytes()).hexdigest()
+    def path(self, step: str) -> Path:
+        """``step`` is "source", "release", "submitted" or "autograded"."""
+        student = "." if step in ("source", "release") else self.student
+        folder = self.course.format_path(getattr(self.course, f"{step}_directory"), student, self.assignment)
+        return Path(folder, f"{self.notebook}.ipynb")
 
+    def checksum(self) -> str:
+        return hashlib.sha256(self.path("submitted").read_bytes()).hexdigest()
 
-def _repaired(course: CourseDirectory, cells: list[Any], *name: str) -> tuple[list[Any], list[str]]:
-    handout, model = (_notebook(course, step, ".", *name) for step in ("release", "source"))
-    if not handout.exists():
-        raise FileNotFoundError(
-            f"{handout} is missing. Run `nbgrader generate_assignment {name[0]} --force`."
-        )
-    return repaired(cells, nbformat.read(handout, 4).cells, nbformat.read(model, 4).cells)
+    def repaired(self, cells: list[Any]) -> tuple[list[Any], list[str]]:
+        if not (handout := self.path("release")).exists():
+            raise FileNotFoundError(
+                f"{handout} is missing. Run `nbgrader generate_assignment {self.assignment} --force`."
+            )
+        return repaired(cells, nbformat.read(handout, 4).cells, nbformat.read(self.path("source"), 4).cells)
+
+    @property
+    def command(self) -> str:
+        """What marks it again."""
+        student = self.student if re.fullmatch(r"[\w.@-]+", self.student) else f'"{self.student}"'
+        return f"`nbgrader autograde {self.assignment} --student {student} --force`"
 
 
 class RepairSubmission(NbGraderPreprocessor):
     """Mends the copy that is marked, and says how in the log, atop the notebook and in the export."""
 
     def preprocess(self, nb: Any, resources: Any) -> tuple[Any, Any]:
-        student, *name = (resources["nbgrader"][key] for key in ("student", "assignment", "notebook"))
         # nbgrader converts from the course's own folder.
         course = CourseDirectory(config=self.config, root=str(Path.cwd()))
-        cells, notes = _repaired(course, nb.cells, *name)
-        submitted = _notebook(course, "submitted", student, *name)
-        if others := sorted(path.name for path in submitted.parent.glob("*.ipynb") if path != submitted):
+        work = _Work(course, *(resources["nbgrader"][key] for key in ("student", "assignment", "notebook")))
+        cells, notes = work.repaired(nb.cells)
+        submitted = work.path("submitted")
+        if others := sorted(path.name for path in submitted.parent.glob("[!.]*.ipynb") if path != submitted):
             notes.append(f"Only {submitted.name} is marked, and not {', '.join(others)}.")
         if notes:
-            self.log.warning("%s: %s", student, " ".join(notes))
+            self.log.warning("%s: %s", work.student, " ".join(notes))
             account = "\n- ".join(["**Notes from the marking**\n", *notes])
             cells.insert(0, nbformat.v4.new_markdown_cell(account))
-        about = {"marking": {"notes": notes, "submitted": _checksum(submitted)}}
+        about = {"marking": {"notes": notes, "submitted": work.checksum()}}
         return nbformat.v4.new_notebook(cells=cells, metadata=about), resources
 
 
@@ -108,14 +131,14 @@ def _row(gradebook: Gradebook, course: CourseDirectory, assignment: str, student
     submission, notes = _found(gradebook.find_submission, assignment, student), []
     row |= {"duedate": task.duedate, "max_score": task.max_score}
     row["timestamp"] = submission.timestamp if submission else ""
-    for name in (notebook.name for notebook in task.notebooks):
-        done = _autograded(_notebook(course, "autograded", student, assignment, name)) if submission else None
-        if problem := _problem(course, done, student, assignment, name):
+    for work in (_Work(course, student, assignment, notebook.name) for notebook in task.notebooks):
+        marked = _autograded(work) if submission else None
+        if problem := _resubmitted(work, marked) if marked else _why_unmarked(work):
             status, note = problem
             if submission and submission.score:
                 note += f" The gradebook holds {submission.score:g} points from an earlier run."
             return row | {"status": status, "note": note}
-        notes += done.metadata.get("marking", {}).get("notes", [])  # type: ignore[union-attr]
+        notes += _suspect_errors(marked) + _recorded(marked).get("notes", [])
     grades = [grade for notebook in submission.notebooks for grade in notebook.grades if grade.max_score]
     waiting = sorted(one.name for one in grades if one.auto_score is None and one.manual_score is None)
     if waiting:
@@ -137,35 +160,64 @@ def _read(path: Path) -> Any:
         return None
 
 
-def _autograded(path: Path) -> Any:
+def _autograded(work: _Work) -> Any:
     """The marked copy, if it was run. A killed run leaves one that was not, and nbgrader then skips the student."""
-    notebook = _read(path)
+    notebook = _read(work.path("autograded"))
     return notebook if notebook and any(cell.get("execution_count") for cell in notebook.cells) else None
 
 
-def _problem(course: CourseDirectory, done: Any, student: str, *name: str) -> tuple[str, str] | None:
-    """Why a student has no marks for the file that they handed in, as a status and a note."""
-    path = _notebook(course, "submitted", student, *name)
-    again = f"`nbgrader autograde {name[0]} --student {student} --force`"
-    if done:
-        then = done.metadata.get("marking", {}).get("submitted")
-        if then and path.is_file() and then != _checksum(path):
-            return "not marked", f"The file has changed since it was marked. Run {again}."
-        return None
-    if not path.is_file():
-        near = [*path.parent.rglob("*"), *path.parent.parent.glob("*")]
-        if others := sorted({one.name for one in near if one.is_file() and not one.name.startswith(".")}):
-            where = path.relative_to(course.root).as_posix()
-            return (
-                "not marked",
-                f"Found only {', '.join(others)}. Save the notebook as {where}, and run {again}.",
-            )
-        return "not handed in", f"There is no {path.name}."
+def _recorded(marked: Any) -> dict[str, Any]:
+    """What ``RepairSubmission`` left in the marked copy."""
+    return dict(marked.metadata.get("marking", {}))
+
+
+def _suspect_errors(marked: Any) -> list[str]:
+    errors = (output for cell in marked.cells for output in cell.get("outputs", []) if "ename" in output)
+    causes = dict.fromkeys(
+        _SUSPECT_ERRORS[error.ename] + (f" ({error.evalue})" if "NotFound" in error.ename else "")
+        for error in errors
+        if error.ename in _SUSPECT_ERRORS
+    )
+    return [f"A cell {cause}, which may have cost points." for cause in causes]
+
+
+def _resubmitted(work: _Work, marked: Any) -> tuple[str, str] | None:
+    then = _recorded(marked).get("submitted")
+    if then and work.path("submitted").is_file() and then != work.checksum():
+        return "not marked", f"The file has changed since it was marked. Run {work.command}."
+    return None
+
+
+def _why_unmarked(work: _Work) -> tuple[str, str]:
+    """A status, and a note with the remedy."""
+    path = work.path("submitted")
+    if path.is_file():
+        return "not marked", _obstacle(work)
+    home = path.parent.parent
+    near = (one for one in [*path.parent.rglob("[!.]*"), *home.glob("[!.]*")] if one.is_file())
+    if others := ", ".join(sorted(one.relative_to(home).as_posix() for one in near)):
+        where = path.relative_to(work.course.root).as_posix()
+        return "not marked", f"Found only {others}. Save the notebook as {where}, and run {work.command}."
+    return "not handed in", f"There is no {path.name}."
+
+
+def _obstacle(work: _Work) -> str:
+    """What keeps a notebook that is in the right place from being marked."""
+    path = work.path("submitted")
+    if "[" in work.student:
+        return "nbgrader cannot find a folder with [ in its name. Rename it, and autograde again."
     if not (notebook := _read(path)):
-        return "not marked", f"{path.name} is damaged, or is no notebook. Ask for it again."
+        return f"{path.name} is damaged, or is no notebook. Ask for it again."
     try:
-        _repaired(course, notebook.cells, *name)
+        work.repaired(notebook.cells)
     except (WrongNotebookError, FileNotFoundError) as error:
-        return "not marked", str(error)
-    remedy = f"Run {again}. If the kernel dies, take out the code that ends it, such as exit()."
-    return "not marked", f"Autograding has not run or did not finish. {remedy}"
+        return str(error)
+    try:
+        if (stamp := path.with_name("timestamp.txt")).is_file():
+            parse_utc(stamp.read_text("utf-8").strip() or None)
+    except (ValueError, OverflowError):
+        return f"timestamp.txt holds no date. Correct or delete it, and run {work.command}."
+    return (
+        f"Autograding has not run or did not finish. Run {work.command}. If it fails again, take out the code that "
+        "ends the kernel or cannot be interrupted, such as exit() or an endless loop."
+    )
