@@ -123,6 +123,20 @@ def test_an_equations_slide_starts_with_a_sentence_that_stands_alone(prose, star
     assert slide.text.startswith(start) and slide.text.count("$$") == prose.count("$$")
 
 
+def test_an_equations_terms_are_explained_on_its_slide_and_no_prose_is_shown_twice():
+    prose = "First,\n\n$$a.$$\n\nNow $a$ is small. Then\n\n$$b/c.$$\n\nHere $b$ is a gain. And $c$ a cost. Run it."
+    steps = "Two steps:\n\n1. **Square.**\n2. **Add.**\n\n$$d$$"
+    first, second, third = (slide.text for slide in slides_of(chapter_of(prose, steps))[2:])
+    assert first.endswith("$$a.$$") and second.endswith("And $c$ a cost.") and third == steps
+
+
+@pytest.mark.parametrize("shown", [figure(), table(["site"], [["C3"]] * 10)])
+def test_one_last_sentence_stays_with_its_figure_or_table(shown):
+    for count in range(1, 15):
+        last = slides_of(chapter_of(shown, *[said("It is so.")] * count))[-1]
+        assert last.text != "It is so." or last.figure
+
+
 OVERFLOWING = """Reveal.getSlides().flatMap((slide, number) => {
     Reveal.slide(number);
     const body = slide.firstElementChild;

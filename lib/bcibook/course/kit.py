@@ -22,7 +22,7 @@ from bcibook.workflow.sources import chapter_paths
 from bcibook.workflow.task import Task
 
 # What the decks need of the packages that ship reveal.js and MathJax.
-_BORROWED = {
+_ASSETS = {
     "sphinx_revealjs": (
         "_static/revealjs",
         ["dist/reveal.js", "dist/reveal.css", "plugin/notes/notes.js", "LICENSE"],
@@ -51,7 +51,9 @@ def write_kit(task: Task) -> None:
     for chapter, questions in quizzes.items():
         slides = slides_of(nbformat.read(layout.notebook(chapter), 4))
         about = {"chapter": chapter, "title": slides[0].heading, "questions": questions, "study": study}
-        own = claims[claims["chapter"] == chapter].to_dict("records")
+        own = [
+            one | {"remarks": _remarks(one)} for one in claims.to_dict("records") if one["chapter"] == chapter
+        ]
         verdicts = paging.pages(own, _height_of_verdicts, paging.room_under("The verdicts"))
         page = templates.get_template("slides.html").render(about, slides=slides, verdicts=verdicts)
         write_text(folder / "slides" / f"{chapter}.html", page)
@@ -62,7 +64,7 @@ def write_kit(task: Task) -> None:
                 folder / "quizzes" / f"{chapter}.html", templates.get_template("quiz.html").render(about)
             )
         chapters.append(about)
-    for package, (inside, names) in _BORROWED.items():
+    for package, (inside, names) in _ASSETS.items():
         home = Path(find_spec(package).origin).parent / inside  # type: ignore[union-attr, arg-type]
         for name in names:
             _copy(home / name, folder / "slides" / "assets" / home.name / Path(name).name)
@@ -73,13 +75,20 @@ def write_kit(task: Task) -> None:
     write_text(folder / "index.html", index)
 
 
+def _remarks(claim: Any) -> str:
+    remarks = {
+        "data_choice": "Decided on {}.",
+        "lacks": "The recordings do not suit it.",
+        "late_rule": "Its rule was revised after a first result.",
+        "first_verdict": "First verdict: {}.",
+    }
+    return " ".join(remark.format(claim[column]) for column, remark in remarks.items() if claim[column])
+
+
 def _height_of_verdicts(claims: list[Any]) -> float:
     """Each claim has a row of two lines at least, and may have remarks under the claim."""
-    remarks = sum(
-        bool(claim[key]) for claim in claims for key in ("data_choice", "lacks", "late_rule", "first_verdict")
-    )
     rows = (max(paging.height(claim["claim"], paging.LARGE), 80) for claim in claims)
-    return sum(rows) + 28 * remarks
+    return sum(rows) + sum(paging.height(one["remarks"], paging.SMALL) for one in claims if one["remarks"])
 
 
 def _copy(source: Path, destination: Path) -> None:

@@ -19,7 +19,7 @@ _LETTER, _LINE, _GAP, _CELL_PADDING = 0.56, 1.35, 0.45, 0.5
 _HEADING, _EQUATION, _EQUATION_ROW = 35, 3.4, 1.7
 _ITEM = re.compile(r"^(?=(?:[-*]|\d+\.) )", re.MULTILINE)
 _BAR = re.compile(r"(?<!\\)\|")
-_WHOLE = re.compile(r"\$[^$]*\$|`[^`]*`|\*\*.+?\*\*|\([^()]*\)|“[^”]*”", re.DOTALL)
+_UNBREAKABLE = re.compile(r"\$[^$]*\$|`[^`]*`|\*\*.+?\*\*|\([^()]*\)|“[^”]*”", re.DOTALL)
 _SENTENCE_END = re.compile(
     r"(?<![\s.][A-Z]\.)(?<!\bal\.)(?<!\bvs\.)(?<!e\.g\.)(?<!i\.e\.)(?:(?<=[.?!])|(?<=[.?!]\*\*))\s+(?=[A-Z*$`“])"
 )
@@ -27,7 +27,7 @@ _SENTENCE_END = re.compile(
 
 def sentences(paragraph: str) -> list[str]:
     """No cut falls inside maths, code, bold type or brackets."""
-    whole = [found.span() for found in _WHOLE.finditer(paragraph)]
+    whole = [found.span() for found in _UNBREAKABLE.finditer(paragraph)]
     cuts = [
         found.end()
         for found in _SENTENCE_END.finditer(paragraph)
@@ -42,7 +42,7 @@ def is_list(block: str) -> bool:
 
 def room_under(heading: str) -> float:
     """The height that a heading leaves, less a margin for the error of these estimates."""
-    return HEIGHT - _lines(heading, _across(1.15 * _HEADING)) * _HEADING * _LINE - 40
+    return HEIGHT - _lines(heading, _letters_per_line(1.15 * _HEADING)) * _HEADING * _LINE - 40
 
 
 def height(block: str, size: float) -> float:
@@ -52,7 +52,9 @@ def height(block: str, size: float) -> float:
         return sum(_row_heights([head, *rows])) + size * _GAP
     if block.startswith("$$"):
         return size * (_EQUATION + _EQUATION_ROW * block.count("\\\\"))
-    parts, across = (_items(block), _across(size) - 4) if is_list(block) else ([block], _across(size))
+    parts, across = (
+        (_items(block), _letters_per_line(size) - 4) if is_list(block) else ([block], _letters_per_line(size))
+    )
     return sum(size * (_LINE * _lines(part, across) + _GAP) for part in parts)
 
 
@@ -100,7 +102,9 @@ def _cut_table(block: str, size: float, room: float) -> Iterator[str]:
     """Every piece repeats the head and the first column."""
     head, _, *rows = _cells(block)
     least = _widths([head, *rows])[0]
-    groups = pages(range(1, len(head)), lambda some: sum(least[k] for k in (0, *some)), _across(SMALL))
+    groups = pages(
+        range(1, len(head)), lambda some: sum(least[k] for k in (0, *some)), _letters_per_line(SMALL)
+    )
     for group in groups or [[]]:
         top, *body = ([row[k] for k in (0, *group)] for row in (head, *rows))
         above, *heights = _row_heights([top, *body])
@@ -121,7 +125,7 @@ def _cells(block: str) -> list[list[str]]:
 def _widths(rows: list[list[str]]) -> tuple[list[float], list[float]]:
     """In letters, with padding: the least that each column can have, and what it needs for no cell to wrap."""
     padding = 2 * _CELL_PADDING / _LETTER
-    columns = [[_shown(cell) for cell in column] for column in zip(*rows, strict=True)]
+    columns = [[_visible(cell) for cell in column] for column in zip(*rows, strict=True)]
     return (
         [max(map(len, " ".join(column).split()), default=0) + padding for column in columns],
         [max(map(len, column)) + padding for column in columns],
@@ -131,19 +135,19 @@ def _widths(rows: list[list[str]]) -> tuple[list[float], list[float]]:
 def _row_heights(rows: list[list[str]]) -> list[float]:
     """As a browser does, share the spare width among the columns by how much more each could use."""
     least, most = _widths(rows)
-    share = min(1, max(0, _across(SMALL) - sum(least)) / (sum(most) - sum(least) or 1))
+    share = min(1, max(0, _letters_per_line(SMALL) - sum(least)) / (sum(most) - sum(least) or 1))
     widths = [a + share * (b - a) - 2 * _CELL_PADDING / _LETTER for a, b in zip(least, most, strict=True)]
     return [SMALL * (_LINE * max(map(_lines, row, widths)) + _CELL_PADDING) + 1 for row in rows]
 
 
-def _across(size: float) -> float:
+def _letters_per_line(size: float) -> float:
     return WIDTH / (size * _LETTER)
 
 
-def _shown(text: str) -> str:
+def _visible(text: str) -> str:
     """Roughly the letters that Markdown shows."""
     return re.sub(r"\\[a-zA-Z]+|&#?\w+;", "x", re.sub(r"\*\*|[`${}]|\\(?=\W|_)", "", text))
 
 
 def _lines(text: str, across: float) -> int:
-    return len(textwrap.wrap(" ".join(_shown(text).split()), max(1, round(across)))) or 1
+    return len(textwrap.wrap(" ".join(_visible(text).split()), max(1, round(across)))) or 1
