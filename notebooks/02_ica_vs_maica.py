@@ -878,7 +878,7 @@ book.claims("M17")
 book.needs("executed", "five_channel_windows", "five_channel_traits", "five_channel_pairs")
 
 # %%
-executed = book.recording("executed")
+book.credit("executed")
 lists = book.table("five_channel_windows")
 closest = lists.loc[lists["agreement"].idxmax()]
 same = closest["windows"].split() == [str(window) for window in published.FIVE_CHANNEL_WINDOWS]
@@ -893,6 +893,7 @@ say(
 # heart's pace.
 
 # %%
+executed = book.recording("executed")
 five = extend(unfiltered(executed, published.FIVE_CHANNELS), published.FIVE_CHANNEL_WINDOWS)
 given = {"64-channel ICA": unfiltered(executed, executed.ch_names), "5-channel MAICA": five}
 outputs = {name: separate(x, "fastica", random_state=book.seed).sources for name, x in given.items()}

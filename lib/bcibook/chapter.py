@@ -31,12 +31,6 @@ from bcibook.workflow.layout import Layout
 from bcibook.workflow.results import Results
 from bcibook.workflow.sources import load_claims, notebook_paths, number_of, printed_paths, read_chapter
 
-_ABOUT_CARDS = (
-    "A card's figures can differ from the chapter's. It may rest on more people, and its intervals also allow for few "
-    "trials and stay within what is possible. Its *control* checks that anything is decoded at all (chapter 9), and "
-    "with under five people counts trials, where the text counts people."
-)
-
 
 class Chapter:
     """Every notebook makes one and calls it ``book``; the workflow reads the calls on it to find its inputs.
@@ -254,8 +248,8 @@ class Chapter:
         own = {claim.id: claim for claim in load_claims() if claim.chapter == self.name}
         for unknown in set(ids) - own.keys():
             raise StudyError(f"{self.name} has no claim {unknown!r}. {suggest(unknown, own)}")
-        self._say_once(_ABOUT_CARDS)
-        show_claims(self._results.ledger([own[one] for one in ids or own]))
+        ledger = self._results.ledger([own[one] for one in ids or own])
+        show_claims(ledger, explain=self._cells.should_say("how cards differ"))
 
     def ledger(self, *, by_criterion: bool = False) -> pd.DataFrame:
         """Every claim of the book with its verdict, as in claims.tsv; or the criteria that are measured both ways."""

@@ -22,6 +22,11 @@ _CODE = re.compile(r"((?<![`\\])`[^`\n<\]]+`(?!`))")
 _MINUS = re.compile(r"(?<![^\s(\[*])-(?=\d)")
 _MINUS_OF_ZERO = re.compile(_MINUS.pattern + r"(?=0(\.0+)?(?!\.?\d))")
 
+_ABOUT_CARDS = (
+    "A card's figures can differ from the chapter's. It may rest on more people, and its intervals also allow for few "
+    "trials and stay within what is possible. Its <i>control</i> checks that anything is decoded at all, and with "
+    "under five people counts trials, where the text counts people."
+)
 _OURS = "Our test, which decides nothing"
 _THEIRS, _THEIR_PROTOCOL, _LEAK_FREE = "Thesis reports", "Ours, with the thesis's protocol", "Ours, leak-free"
 
@@ -179,8 +184,11 @@ def show_ledger(ledger: pd.DataFrame) -> None:
     display(HTML(f'<table class="ledger">\n{head}\n{"".join(rows)}</table>'))
 
 
-def show_claims(ledger: pd.DataFrame) -> None:
-    """Show each claim as a card: the verdict in view, the figures and the rule a click away."""
+def show_claims(ledger: pd.DataFrame, *, explain: bool = False) -> None:
+    """Show each claim as a card: the verdict in view, the figures and the rule a click away.
+
+    With ``explain``, first say why a card's figures can differ from its chapter's.
+    """
     details = {
         "published": _THEIRS,
         "either": "Ours",
@@ -202,7 +210,7 @@ def show_claims(ledger: pd.DataFrame) -> None:
         "reason": "Verdict",
         "first_line": "First verdict, on the public recordings",
     }
-    cards = []
+    cards = [f"<p>{_ABOUT_CARDS}</p>"] if explain else []
     for claim in ledger.to_dict("records"):
         for prefix in ("", "shuffled_"):
             if claim[f"{prefix}as_published"] == claim[f"{prefix}leak_free"]:
