@@ -151,7 +151,7 @@ mu = book.table("desynchronisation").query("rhythm == 'mu'")
 who = book.featured("imagery")
 own = mu[mu["subject"] == who].groupby(["imagined", "channel"])["change"].mean()
 everyone = mu.groupby(["imagined", "channel"]).apply(estimate, "change")
-show(pd.DataFrame({f"{who} (%)": own, "everyone (%)": everyone}), "+z.0f")
+show(pd.DataFrame({f"{who} (%)": own, "everyone (%)": everyone}), "+.0f")
 
 # %%
 clear = [f"{channel} for {label}" for (label, channel), cell in everyone.items() if cell.low < cell.high < 0]
@@ -284,7 +284,7 @@ if "two" in people:
     lesson = (
         "help" if 0 < gap.low < gap.high else "harm" if gap.low < gap.high < 0 else "are not shown to help"
     )
-    text += f". That is {gap:+z.0f} points against two channels: the extra electrodes {lesson} this recipe"
+    text += f". That is {gap:+.0f} points against two channels: the extra electrodes {lesson} this recipe"
 say(f"{text}.")
 
 # %% [markdown]

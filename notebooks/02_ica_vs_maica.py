@@ -839,14 +839,14 @@ pairing_gain = points_gained(
     nested.assign(signals=np.where(nested["ica"], "ICA", "raw")), "signals", "ICA", "raw"
 )
 say(
-    f"Leak-free, the components differ from the two channels by {pairing_gain:+z.1f} points on average, so pairing "
+    f"Leak-free, the components differ from the two channels by {pairing_gain:+.1f} points on average, so pairing "
     + by_interval(pairing_gain, "helps.", "does harm.", "is not shown to help.")
 )
 
 # %%
 by_scaling = points_gained(paired.query("protocol == 'leak_free'"), "signals", "scaled only", "no ICA")
 say(
-    f"Rescaling alone is worth {by_scaling:+z.1f} points, so it "
+    f"Rescaling alone is worth {by_scaling:+.1f} points, so it "
     + by_interval(by_scaling, "helps.", "does harm.", "is not shown to matter.")
 )
 
@@ -972,10 +972,10 @@ say(
 )
 
 # %% [markdown]
-# Two channels and a few dozen trials may hold too little to improve on. So, where the study allows, we add two tests
-# of our own: several pairs over the hand areas with chapter 4's tangent-space classifier, and the skilled Graz
-# subject, whose bipolar channels already cancel much that is common. All are
-# leak-free. MAICA can matter only in the trials where it drops a part.
+# Two channels and a few dozen trials may hold too little to improve on. So, where the study allows, we add two tests of
+# our own: several pairs over the hand areas with chapter 4's tangent-space classifier, and the skilled Graz subject,
+# whose bipolar channels already cancel much that is common. All are leak-free. MAICA can matter only in the trials
+# where it drops a part.
 
 # %%
 tests = {"two channels": (two, "subject")}

@@ -142,7 +142,7 @@ caption = "Each trial as two numbers (left), and the electrodes at which log var
 book.figure(draw.separation(values, trials.labels, effect, names, pair), "separation", caption)
 say(
     f"The effect is largest at **{strongest}**, which is {region(strongest)}. It is "
-    f"{listing(f'{size:+z.1f} at {name}' for name, size in zip(pair, at_pair, strict=True))}"
+    f"{listing(f'{size:+.1f} at {name}' for name, size in zip(pair, at_pair, strict=True))}"
     + (
         ": opposite signs on the two sides, as physiology predicts for hands."
         if opposite and all(region(name) == HAND_AREA for name in pair)
@@ -300,7 +300,7 @@ say(
 bands = {"1-7 Hz": (1, 7), "mu, 8-13 Hz": (8, 13), "beta, 14-30 Hz": (14, 30), "31-40 Hz": (31, 40)}
 log_powers = {name: np.log(band_power(windows.data, sfreq, *band)) for name, band in bands.items()}
 effects = pd.DataFrame({name: effect_size(x, windows.labels) for name, x in log_powers.items()}, index=pair)
-show(effects.T.rename_axis("band"), "+z.1f")
+show(effects.T.rename_axis("band"), "+.1f")
 
 # %%
 slow_band, mu_band, beta_band, fast_band = effects.abs().max()
@@ -701,8 +701,8 @@ lead = {
     for key, rows in searched.groupby(["protocol", "labels"])
 }
 say(
-    f"As published, the FFT's lead over variance is {lead['as_published', 'real']:+z.1f} points; on shuffled labels "
-    f"it is {lead['as_published', 'shuffled']:+z.1f}. Leak-free, it is {lead['leak_free', 'real']:+z.1f}. "
+    f"As published, the FFT's lead over variance is {lead['as_published', 'real']:+.1f} points; on shuffled labels "
+    f"it is {lead['as_published', 'shuffled']:+.1f}. Leak-free, it is {lead['leak_free', 'real']:+.1f}. "
     + ("So the leak alone puts the FFT ahead. " if lead["as_published", "shuffled"].low > 0 else "")
     + "Without the leak, "
     + by_interval(
@@ -744,8 +744,8 @@ cost = {
     for key, rows in book.table("tapers_and_scales").groupby(["protocol", "labels"])
 }
 say(
-    f"Leaving out the Hann taper gains {cost['as_published', 'real']:+z.1f} points as published, "
-    f"{cost['as_published', 'shuffled']:+z.1f} on shuffled labels, and {cost['leak_free', 'real']:+z.1f} leak-free. "
+    f"Leaving out the Hann taper gains {cost['as_published', 'real']:+.1f} points as published, "
+    f"{cost['as_published', 'shuffled']:+.1f} on shuffled labels, and {cost['leak_free', 'real']:+.1f} leak-free. "
     + (
         "So the taper does seem harmful when there is nothing to learn. "
         if cost["as_published", "shuffled"].low > 0
@@ -759,7 +759,7 @@ say(
 scales = book.table("tapers_and_scales").query("protocol == 'leak_free' and labels == 'real'")
 by_root = draw.points_gained(scales, "variant", "root", "log")
 say(
-    f"As for the second remark, the root gains {by_root:+z.1f} points on the logarithm, leak-free. So "
+    f"As for the second remark, the root gains {by_root:+.1f} points on the logarithm, leak-free. So "
     + by_interval(
         by_root, "the root is better.", "the logarithm is better.", "neither is shown to be better."
     )
@@ -987,7 +987,7 @@ say(f"Band power scores {powers:.0%}, where chance is {chance:.0%}.{doubt} The o
 gains = {
     name: draw.points_gained(tried, "features", name, "band power") for name in tried["features"].unique()[1:]
 }
-show(pd.DataFrame(gains.items(), columns=["features", "points"]), "+z.1f")
+show(pd.DataFrame(gains.items(), columns=["features", "points"]), "+.1f")
 say(standings(gains, "band power"))
 if not any(gain.high > gain.low > 0 for gain in gains.values()):
     say("So formulas are not shown to help a classifier here.")

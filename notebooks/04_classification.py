@@ -924,10 +924,10 @@ say(str(outcome))
 # chance by more than luck is the protocol's doing.
 #
 # The figures use this chapter's recordings. A card may add the study's *further full caps*, more people recorded with
-# many electrodes. Only recordings that have what a method needs can decide its
-# claim. Graz set 2b, a public data set of several days, decodes well, but our copy has three channels and no slow
-# waves, where Kołodziej needs eight or 32 channels and Sonkin the slow waves. Open a card for its needs, its data, and
-# what unsuitable recordings gave; chapter 9 has the rules.
+# many electrodes. Only recordings that have what a method needs can decide its claim. Graz set 2b, a public data set of
+# several days, decodes well, but our copy has three channels and no slow waves, where Kołodziej needs eight or 32
+# channels and Sonkin the slow waves. Open a card for its needs, its data, and what unsuitable recordings gave; chapter
+# 9 has the rules.
 #
 # > **In short.** The theses' pipelines are scored as published, leak-free and on shuffled labels, which separates what
 # > a classifier earns from what its protocol gives it.
@@ -1453,7 +1453,8 @@ if ours in by_control.index:
     say(
         f"Starting a second later costs them {listing(f'{cost:.1f}' for cost in delayed.values())}. "
         + (
-            f"So the first second, in which the eyes move and imagery begins, matters to {listing(hurt)}."
+            "So the first second, in which the eyes move and imagery begins, matters to "
+            f"{'both' if hurt[1:] else hurt[0]}."
             if hurt
             else "Neither is shown to need the first second."
         )

@@ -810,7 +810,7 @@ from_eight = points_gained(
     eight.query("scheme == 'leak_free'"), "montage", "his eight", "whole cap", "balanced"
 )
 say(
-    f"Leak-free, going down to his eight changes accuracy by {from_eight:+z.1f} points, "
+    f"Leak-free, going down to his eight changes accuracy by {from_eight:+.1f} points, "
     + by_interval(from_eight, "a clear gain.", "a clear loss.", "which is not shown to be a loss.")
 )
 

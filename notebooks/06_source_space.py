@@ -866,16 +866,18 @@ book.needs("tree_personal", "tree_intervals")
 
 # %% tags=["hide-input"]
 personal = book.table("tree_personal").query("protocol == 'leak_free' and labels == 'real'")
+stretches = book.table("tree_intervals").query("labels == 'real'")
 by_own = points_gained(personal, "setting", "own", "borrowed")
-by_choice = points_gained(book.table("tree_intervals").query("labels == 'real'"), "interval", "chosen", "any")
-worth = (
-    "is worth something"
-    if any(0 < gain.low < gain.high for gain in (by_own, by_choice))
-    else "is not shown to pay"
-)
+by_choice = points_gained(stretches, "interval", "chosen", "any")
+if min(estimate(personal).low, estimate(stretches).low) <= 0.5:
+    lesson = "But the method is not shown to beat guessing on these recordings, so that says little of calibration."
+elif any(0 < gain.low < gain.high for gain in (by_own, by_choice)):
+    lesson = "So on these recordings calibration is worth something."
+else:
+    lesson = "So on these recordings calibration is not shown to pay."
 say(
     f"A person's own parameters gain {by_own:+.1f} points on borrowed ones, and the chosen interval {by_choice:+.1f} "
-    f"on the average one. So on these recordings calibration {worth}."
+    f"on the average one. {lesson}"
 )
 
 # %%

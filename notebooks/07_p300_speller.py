@@ -589,9 +589,8 @@ for n, rows in guesses.query("flashes in [3, 15]").groupby("flashes"):
 # ## A key in three seconds
 #
 # Many uses need no alphabet. A **panel** has seven keys that flash one at a time, in sweeps of a second and a half.
-# None of its users helped to design `P300Detector`. We calibrate on one run of
-# a sitting and test on the other, adding sites in the order in which `bcibook fit --electrodes` takes them. We also try
-# the midline, which textbooks advise.
+# None of its users helped to design `P300Detector`. We calibrate on one run of a sitting and test on the other, adding
+# sites in the order in which `bcibook fit --electrodes` takes them. We also try the midline, which textbooks advise.
 
 # %%
 book.needs("panel", "panel_montages")

@@ -298,7 +298,7 @@ show(table.rename_axis(["Count", "Where"]), ".0%")
 # %%
 for fewer, more in pairwise(by_person.columns):
     gain = mean_interval(100 * (by_person[more] - by_person[fewer]).dropna())
-    say(f"Going from {fewer} electrodes to {more} gives {gain:+z.1f} points: {change(gain)}.")
+    say(f"Going from {fewer} electrodes to {more} gives {gain:+.1f} points: {change(gain)}.")
 
 # %% [markdown]
 # Do these montages hold up in new people with full caps? (In the public study, all but one were already counted under
@@ -515,7 +515,7 @@ for size, rows in few.groupby("size"):
 # %%
 if added:
     table = pd.DataFrame(added).T.rename_axis(["Electrodes", "Plan"])
-    show(table, {"Balanced accuracy": ".0%", "Points over the fixed sites": "+z.1f"})
+    show(table, {"Balanced accuracy": ".0%", "Points over the fixed sites": "+.1f"})
     gains = table["Points over the fixed sites"]
     better = [f"{size} electrodes ({plan})" for (size, plan), gain in gains.items() if above(gain, 0)]
     worse = [
