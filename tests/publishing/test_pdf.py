@@ -6,6 +6,7 @@ import subprocess
 from xml.etree.ElementTree import fromstring
 
 import numpy as np
+import pandas as pd
 import pytest
 from miniature import Miniature
 from PIL import Image
@@ -110,9 +111,57 @@ def test_a_readers_wide_table_and_odd_names_are_printed_whole_and_as_text(tmp_pa
     assert text.count("leak-free") == text.count("protocol") > 1 and inked_margins(pdf) == []
 
 
-def test_a_formula_that_cannot_be_read_is_named():
-    with pytest.raises(StudyError, match=r"The formula a \\nonsense b cannot be typeset"):
-        as_typst(r"\(a \nonsense b\)")
+def printed(folder, html):
+    """The pages of a book whose one page has this HTML, from that page on."""
+    page = f'<article><section id="t"><h1>T</h1>{html}</section></article>'
+    (folder / "index.html").write_text(page, "utf-8")
+    (folder / "one.pdf").write_bytes(typeset(folder, folder, ""))
+    return pages_of(folder / "one.pdf")[3:]
+
+
+@needs_poppler
+def test_a_cell_that_spans_rows_leaves_each_value_under_its_heading(tmp_path):
+    table = pd.DataFrame({"who": ["anna", "anna"], "day": ["mon", "tue"], "score": [61, 72]})
+    html = table.set_index(["who", "day"]).to_html()
+    (page,) = printed(tmp_path, html)
+    assert "rowspan" in html and re.search(r"anna +mon +61\s+anna +tue +72", page)
+
+
+@needs_poppler
+def test_a_link_gives_a_page_if_its_place_is_printed_and_is_else_plain_text(tmp_path):
+    links = "".join(f'<td><a href="#{name}">{name}</a></td>' for name in ("label", "item", "absent"))
+    (page,) = printed(
+        tmp_path,
+        f'<span id="label"></span><ul><li id="item">x</li></ul><table><tr>{links}</tr></table>'
+        f'<img src="data:image/png;base64,{"A" * 5000}" alt="A drawing">',
+    )
+    assert re.search(r"label \(p.\s3\) +item +absent\s+A drawing", page)
+
+
+@needs_poppler
+def test_a_sentence_that_announces_a_table_stays_on_its_page(tmp_path):
+    table = f"<table>{'<tr><td>cell</td></tr>' * 16}</table>"
+    first, second = printed(tmp_path, f"{'<p>Text.</p>' * 26}<p>Here it is:</p>{table}")
+    assert first.count("Text.") == 26 and "Here it is:" in second and second.count("cell") == 16
+
+
+@pytest.mark.parametrize(
+    ("tex", "typst"),
+    [
+        (r"\underline{12}", "underline(12)"),
+        (r"\underbrace{12}_3", "attach(limits(underbrace(12)), b: 3)"),
+        (r"\boldsymbol{1}", "bold(1)"),
+        (r"\operatorname*{argmax}", 'op("argmax", limits: #false)'),
+    ],
+)
+def test_common_tex_that_the_chapters_do_not_use_keeps_its_meaning(tex, typst):
+    assert as_typst(rf"\({tex}\)") == typst
+
+
+@pytest.mark.parametrize("tex", [r"a \nonsense b", r"\frac{a", "a}", r"\hat x^"])
+def test_a_formula_that_cannot_be_read_is_named_as_it_was_written(tex):
+    with pytest.raises(StudyError, match=re.escape(f"The formula {tex} cannot be typeset")):
+        as_typst(rf"\({tex}\)")
 
 
 def test_without_typst_the_target_is_refused_before_any_work_and_no_other_needs_it(monkeypatch):

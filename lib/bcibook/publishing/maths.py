@@ -12,6 +12,7 @@ _DELIMITED = re.compile(r"\s*\\[(\[](.*)\\[)\]]\s*", re.DOTALL)
 # TeX that docutils does not know or would misread, and the same in other words.
 _RESPELT = {
     r"\\(begin|end)\{split\}": "",
+    r"(\\operatorname)\*": r"\1",
     r"(\\(?:begin|end))\{(?:align|gather|equation)\*?\}": r"\1{aligned}",
     r"(\\[Bb]igg?)\s*(?=[(\[]|\\\{)": r"\1l",
     r"(\\[Bb]igg?)\s*(?=[)\]]|\\\})": r"\1r",
@@ -37,14 +38,17 @@ _INVISIBLE = re.compile("[\u2061-\u2064]")
 
 def parsed(formula: str) -> Element:
     r"""A formula as a page holds it, between ``\(`` and ``\)`` or ``\[`` and ``\]``, as MathML."""
-    tex = _DELIMITED.sub(r"\1", formula, count=1)
+    tex = written = _DELIMITED.sub(r"\1", formula, count=1)
     for pattern, respelt in _RESPELT.items():
         tex = re.sub(pattern, respelt, tex)
+    braces = re.sub(r"\\.", "", tex)
     try:
+        if braces.count("{") != braces.count("}"):
+            raise MathError("Its braces do not pair.")
         return fromstring(_NOT_PLAIN_XML.sub("", tex2mathml(tex, as_block=False)))
     except (MathError, IndexError, AttributeError, ParseError) as error:
         raise StudyError(
-            f"The formula {' '.join(tex.split())} cannot be typeset: {error} Write it with plainer TeX commands."
+            f"The formula {' '.join(written.split())} cannot be typeset: {error} Write it with plainer TeX commands."
         ) from None
 
 
@@ -53,25 +57,26 @@ def as_typst(formula: str) -> str:
     return _node(parsed(formula))
 
 
+def quoted(text: str) -> str:
+    """A string in Typst."""
+    return '"' + text.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n") + '"'
+
+
 def _signs(text: str) -> str:
     """Escaped, so that none is taken for syntax."""
     return "".join(f"\\u{{{ord(sign):x}}}" for sign in text)
 
 
-def _word(text: str) -> str:
-    return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
-
-
 def _token(node: Element) -> str:
-    text = _INVISIBLE.sub("", node.text or "")
+    text = _INVISIBLE.sub("", node.text or "").replace("\\,", "\u2009")
     if not text:
         return ""
     if node.tag == "mtext":
-        return _word(text)
+        return quoted(text)
     if node.tag == "mn":
-        return text if re.fullmatch(r"[0-9]+(\.[0-9]+)?", text) else _word(text)
+        return text if re.fullmatch(r"[0-9]+(\.[0-9]+)?", text) else quoted(text)
     if len(text) > 1 and text.isalpha():
-        return f"op({_word(text)}, limits: #{str(node.get('movablelimits') == 'true').lower()})"
+        return f"op({quoted(text)}, limits: #{str(node.get('movablelimits') == 'true').lower()})"
     text = text.replace("'", "′")
     if size := node.get("minsize"):
         side = "opening" if text in "([{" else "closing" if text in ")]}" else "fence"
@@ -85,7 +90,7 @@ def _node(node: Element) -> str:
     if node.tag in ("mi", "mn", "mo", "mtext"):
         return _token(node)
     parts = [_node(child) or '""' for child in node]
-    row = "".join(part for part in parts if part != '""')
+    row = "".join(part for part in parts if part != '""') or '""'
     match node.tag:
         case "mspace":
             return f"#h({node.get('width', '0em')});"
@@ -97,19 +102,23 @@ def _node(node: Element) -> str:
             return f"sqrt({row})"
         case "mroot":
             return f"root({parts[1]}, {parts[0]})"
-        case "mover" if node[1].text in ("_", "¯", "‾") and node[1].get("stretchy") != "false":
-            return f"overline({parts[0]})"
+        case "mover" | "munder" if node[1].text in ("_", "¯", "‾") and node[1].get("stretchy") != "false":
+            return f"{node.tag[1:]}line({parts[0]})"
+        case "mover" | "munder" if node[1].text in ("⏞", "⏟"):
+            return f"limits({node.tag[1:]}brace({parts[0]}))"
         case "mover" if node.get("accent") == "true" or node[1].get("accent") == "true":
-            return f"accent({parts[0]}, {_word((node[1].text or '').replace('ˉ', '¯').replace('ˆ', '^'))})"
+            return f"accent({parts[0]}, {quoted((node[1].text or '').replace('ˉ', '¯').replace('ˆ', '^'))})"
         case tag if tag in _SCRIPTS:
             places = (f"{place}: {part}" for place, part in zip(_SCRIPTS[tag], parts[1:], strict=True))
             return f"attach({parts[0]}, {', '.join(places)})"
         case "mtable":
             return _table(node)
         case "mphantom":
-            return f"std.hide(${row}$);".join(["#", ""])
+            return f"#std.hide(${row}$);"
         case "mstyle" if node.get("displaystyle"):
             return f"{'display' if node.get('displaystyle') == 'true' else 'inline'}({row})"
+        case "mrow" if node.get("class") == "boldsymbol":
+            return f"bold({row})"
         case "mrow" if len(node) and node[0].tag == "mo" and _grows(node[0]):
             return f"lr({row})"
     return row

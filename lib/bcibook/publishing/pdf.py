@@ -1,14 +1,17 @@
 """The book as one PDF: the site's pages, without the API reference, typeset by Typst with no network."""
 
+import os
 import shutil
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
+from urllib.parse import unquote
 
 from bs4 import BeautifulSoup
 
 from bcibook.errors import StudyError
-from bcibook.publishing.typesetting import Typesetter, quoted
+from bcibook.publishing.maths import quoted
+from bcibook.publishing.typesetting import Typesetter
 from bcibook.workflow.task import Task
 
 _TEMPLATE = Path(__file__).with_name("templates") / "book.typ"
@@ -43,7 +46,8 @@ def typeset(site: Path, figures: Path, note: str) -> bytes:
             'author: "The Few Electrodes contributors")\n'
         )
         main = Path(scratch, "main.typ")
-        main.write_text(opening + "".join(map(Typesetter(pages).page, pages)), encoding="utf-8")
+        converted = (Typesetter(name).convert(article) for name, article in pages.items())
+        main.write_text(opening + "".join(converted), encoding="utf-8")
         try:
             return typst.compile(str(main), root=scratch)
         except typst.TypstError as error:
@@ -60,10 +64,12 @@ def _read(page: Path) -> Any:
 def _gather_images(page: Any, site: Path, figures: Path, folder: Path) -> None:
     """Copy a page's images to where Typst may read them. One that is not in the site leaves its description."""
     for image in page.select("img"):
-        name = Path(image["src"])
+        name = Path(unquote(image["src"]))
         sharp = figures / name.parent.name / f"{name.stem}.pdf"
         source = sharp if name.parts[0] == "figures" and sharp.is_file() else site / name
-        if not source.is_file():
+        if not os.path.isfile(
+            source
+        ):  # Path.is_file would raise on an image that is written out in its address
             image.replace_with(image.get("alt", ""))
             continue
         image["src"] = f"{name.parent.name}-{source.name}"

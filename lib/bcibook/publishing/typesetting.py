@@ -1,13 +1,14 @@
 """The site's pages as Typst, in calls to the functions of templates/book.typ. Text goes only into strings."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
+from itertools import product
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
 from bs4 import NavigableString, Tag
 
-from bcibook.publishing.maths import as_typst
+from bcibook.publishing.maths import as_typst, quoted
 
 _LEFT_OUT = ".headerlink, .downloads, .toctree-wrapper, details.hide, script, style"
 _INLINE = {"b": "strong", "strong": "strong", "em": "emph", "i": "emph", "sub": "sub", "sup": "super"}
@@ -19,10 +20,6 @@ _TEXT_WIDTH, _CELL_PADDING = 482, 9
 _TABLE_SIZES = (9, 8.5, 8, 7.5, 7)
 _LETTER = 0.52
 """A character's width in units of the type's size, on the generous side."""
-
-
-def quoted(text: str) -> str:
-    return '"' + text.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n") + '"'
 
 
 def _joined(parts: Iterable[str]) -> str:
@@ -43,19 +40,19 @@ def _is_block(node: Any) -> bool:
 
 
 class Typesetter:
-    """``pages`` has each page's article, by the page's name. Links that lead to none of them become plain text."""
+    """Converts the page of the site that has this name. Its addresses become labels of the form ``name#id``."""
 
-    def __init__(self, pages: Mapping[str, Tag]) -> None:
-        self._pages, self._page = pages, ""
-        for extra in (one for article in pages.values() for one in article.select(_LEFT_OUT)):
-            extra.extract()
-        self._labels = {f"{name}#{one['id']}" for name, page in pages.items() for one in page.select("[id]")}
-        self._labels |= {f"{name}#" for name in pages}
-        self._placed = set[str]()
-
-    def page(self, name: str) -> str:
+    def __init__(self, name: str) -> None:
         self._page = name
-        return f"#pagebreak(weak: true)\n#anchor({quoted(f'{name}#')})\n#{self._inside(self._pages[name])}\n"
+
+    def convert(self, article: Tag) -> str:
+        """The Typst for the page's article, which is changed in the process."""
+        for extra in article.select(_LEFT_OUT):
+            extra.extract()
+        return f"#pagebreak(weak: true)\n#anchor({quoted(f'{self._page}#')})\n#{self._inside(article)}\n"
+
+    def _label(self, element: Any) -> str:
+        return quoted(f"{self._page}#{element.get('id')}")
 
     def _inside(self, element: Tag) -> str:
         return _joined(map(self._node, list(element.children)))
@@ -63,20 +60,13 @@ class Typesetter:
     def _node(self, node: Any) -> str:
         if not isinstance(node, Tag):
             return self._words(node) if type(node) is NavigableString else ""
-        if node.name == "section" or not node.has_attr("id") or node.name == "details":
+        # A section's label goes on its heading and a card's in its head, so that it is on the same page as they are.
+        if node.name in ("section", "details") or not node.has_attr("id"):
             return self._element(node)
-        return _joined([self._anchor(node), self._element(node)])
-
-    def _anchor(self, element: Any) -> str:
-        """A card that is shown twice is linked where it first stands."""
-        label = f"{self._page}#{element.get('id')}"
-        if not element.has_attr("id") or label in self._placed or element.name == "span":
-            return ""
-        self._placed.add(label)
-        return f"anchor({quoted(label)})"
+        return _joined([f"anchor({self._label(node)})", self._element(node)])
 
     def _words(self, node: Any) -> str:
-        text = re.sub(r"[ \t\n]+", " ", node)
+        text = re.sub(r"(?<=\d) %", "\u00a0%", re.sub(r"[ \t\n]+", " ", node))
         if node.parent.name not in (*_INLINE, "a", "span"):
             text = text.lstrip(" ") if _is_block(node.previous_sibling) else text
             text = text.rstrip(" ") if _is_block(node.next_sibling) else text
@@ -85,9 +75,8 @@ class Typesetter:
     def _element(self, element: Any) -> str:
         name, classes = element.name, element.get("class", [])
         if "math" in classes:
-            return (
-                f"${as_typst(element.text)}$" if name == "span" else f"formula($ {as_typst(element.text)} $)"
-            )
+            maths = as_typst(element.text)
+            return f"${maths}$" if name == "span" else f"formula($ {maths} $)"
         if "equations" in classes:
             return f"formula($ {' wide '.join(as_typst(one.text) for one in element.select('.math'))} $)"
         if "verdict" in classes:
@@ -100,10 +89,11 @@ class Typesetter:
             return f"{_INLINE[name]}({self._inside(element)})"
         match name:
             case "h1" | "h2" | "h3" | "h4" | "h5" | "h6":
-                label = quoted(f"{self._page}#{element.parent.get('id')}")
-                return f"section({name[1]}, {label}, {self._inside(element)})"
+                return f"section({name[1]}, {self._label(element.parent)}, {self._inside(element)})"
             case "p":
-                return f"par({self._inside(element)})"
+                return (
+                    f"{'lead-in' if element.text.rstrip().endswith(':') else 'par'}({self._inside(element)})"
+                )
             case "br":
                 return "linebreak()"
             case "a":
@@ -114,20 +104,20 @@ class Typesetter:
                 return _listing(element)
             case "ul" | "ol":
                 items = _array(map(self._inside, element.find_all("li", recursive=False)))
-                return (
-                    f"bibliography-list({items})"
-                    if self._page == "references"
-                    else (f"{'list' if name == 'ul' else 'enum'}(tight: false, ..{items})")
-                )
+                if self._page == "references":
+                    return f"bibliography-list({items})"
+                return f"{'list' if name == 'ul' else 'enum'}(tight: false, ..{items})"
             case "blockquote":
                 return f"aside({self._inside(element)})"
             case "details" if "claim" in classes:
-                heading = _joined([self._anchor(element), self._inside(element.summary.extract())])
+                heading = _joined(
+                    [f"anchor({self._label(element)})", self._inside(element.summary.extract())]
+                )
                 return f"card({quoted(classes[-1])}, {heading}, {self._inside(element)})"
             case "table":
                 return self._ledger(element) if "ledger" in classes else self._table(element)
             case "img":
-                return f"picture({quoted('/' + unquote(element['src']))}, {quoted(element.get('alt', ''))})"
+                return f"picture({quoted('/' + element['src'])}, {quoted(element.get('alt', ''))})"
         return self._inside(element)
 
     def _outputs(self, outputs: Tag) -> Iterator[str]:
@@ -148,13 +138,13 @@ class Typesetter:
         words, address = self._inside(link), urlsplit(link.get("href", ""))
         if address.scheme in ("http", "https", "mailto"):
             return f"link({quoted(link['href'])}, {words})"
-        label = f"{address.path.removesuffix('.html') or self._page}#{unquote(address.fragment)}"
-        if not link.has_attr("href") or label not in self._labels:
+        if not link.has_attr("href"):
             return words
-        # On paper a link must give its page. Terms and citations are found by the alphabet.
-        by_alphabet = label.startswith(("glossary#", "references#"))
-        function = "with-page" if link.find_parent("table") and not by_alphabet else "link"
-        return f"{function}(label({quoted(label)}), {words})"
+        page = address.path.removesuffix(".html") or self._page
+        # On paper a table's links must give their pages. Terms and citations are found by the alphabet.
+        paged = link.find_parent("table") and page not in ("glossary", "references")
+        label = quoted(f"{page}#{unquote(address.fragment)}")
+        return f"cross-reference({label}, {words}, with-page: {'true' if paged else 'false'})"
 
     def _ledger(self, table: Tag) -> str:
         claims = []
@@ -170,18 +160,32 @@ class Typesetter:
         return _joined(claims)
 
     def _table(self, table: Tag) -> str:
-        rows = [row.find_all(["td", "th"], recursive=False) for row in table.select("tr")]
-        cells = [[self._inside(cell) for cell in row] for row in rows]
-        count = max(map(len, rows), default=0)
-        texts = [
-            [_breakable(row[k].text.strip()) if k < len(row) else "" for row in rows] for k in range(count)
-        ]
+        rows = _grid(table)
+        texts = [[_breakable(cell.text.strip()) for cell in column] for column in zip(*rows, strict=True)]
         parts = []
-        for columns, size, widths in fitted(texts):
-            head, *body = (_array(row[k] if k < len(row) else "[]" for k in columns) for row in cells)
-            shares = _array(f"{width:.1f}pt" for width in widths) if widths else str(len(columns))
-            parts.append(f"results({shares}, {size}pt, {head}, {_array(body)})")
+        for part in _parts_that_fit(texts):
+            size, widths = _size_and_widths([texts[k] for k in part])
+            head, *body = (_array(self._inside(row[k]) for k in part) for row in rows)
+            parts.append(
+                f"results({_array(f'{one:.1f}pt' for one in widths)}, {size}pt, {head}, {_array(body)})"
+            )
         return _joined(parts)
+
+
+def _grid(table: Any) -> list[list[Tag]]:
+    """A table's rows, all of one length. A cell that spans several rows or columns is repeated in each."""
+    rows, places = table.select("tr"), dict[tuple[int, int], Tag]()
+    for y, row in enumerate(rows):
+        x = 0
+        for cell in row.find_all(["td", "th"], recursive=False):
+            while (y, x) in places:
+                x += 1
+            for down, across in product(
+                range(int(cell.get("rowspan", 1))), range(int(cell.get("colspan", 1)))
+            ):
+                places[y + down, x + across] = cell
+    count = max((x + 1 for _, x in places), default=0)
+    return [[places.get((y, x), Tag(name="td")) for x in range(count)] for y in range(len(rows))]
 
 
 def _listing(pre: Any) -> str:
@@ -192,35 +196,42 @@ def _listing(pre: Any) -> str:
     return f"listing({quoted(pre.text.rstrip())}, {quoted(language[1].replace('ipython3', 'python'))})"
 
 
-def fitted(columns: list[list[str]]) -> Iterator[tuple[list[int], float, list[float]]]:
-    """How a table with these texts fits the page: its columns, the type's size, and widths if its cells must wrap.
+def _width(texts: Iterable[str], size: float) -> float:
+    """The width in points of a column in which none of these texts wraps."""
+    return (max(map(len, texts)) + 0.5) * _LETTER * size + _CELL_PADDING
 
-    One that is too wide even in the smallest type comes in parts, each of which repeats the leading columns of words.
+
+def _narrowest(column: list[str], size: float) -> float:
+    return _width(re.split(r"[\s\u200b]", " ".join(column)), size)
+
+
+def _parts_that_fit(columns: list[list[str]]) -> list[list[int]]:
+    """The numbers of the columns in each part. There are several parts if even the smallest type is too wide.
+
+    Each part repeats the columns that name the rows: the first, and up to two more if numbers follow them.
     """
-    least = [max(map(len, re.split(r"[\s\u200b]", " ".join(column)))) + 0.5 for column in columns]
-    most = [max(map(len, column)) + 0.5 for column in columns]
-
-    def width(letters: list[float], chosen: list[int], size: float) -> float:
-        return sum(letters[k] * _LETTER * size + _CELL_PADDING for k in chosen)
-
     numeric = (not re.search(r"[^\W\d]", "".join(column[1:])) for column in columns[1:4])
-    leading = list(range(1 + next((k for k, found in enumerate(numeric) if found), 0)))
-    parts = [leading.copy()] if columns else []
-    for k in range(len(leading), len(columns)):
-        if width(least, [*parts[-1], k], _TABLE_SIZES[-1]) > _TEXT_WIDTH and parts[-1] != leading:
-            parts.append(leading.copy())
+    names = list(range(1 + next((k for k, found in enumerate(numeric) if found), 0)))
+    widths = [_narrowest(column, _TABLE_SIZES[-1]) for column in columns]
+    parts = [names.copy()] if columns else []
+    for k in range(len(names), len(columns)):
+        if sum(widths[other] for other in parts[-1]) + widths[k] > _TEXT_WIDTH and parts[-1] != names:
+            parts.append(names.copy())
         parts[-1].append(k)
-    for part in parts:
-        roomy = (size for size in _TABLE_SIZES if width(least, part, size) <= 0.85 * _TEXT_WIDTH)
-        size = next(roomy, _TABLE_SIZES[-1])
-        narrow, wide = width(least, part, size), width(most, part, size)
-        if wide <= _TEXT_WIDTH:
-            yield part, size, []
-            continue
-        # What is left goes to the columns by how much text they hold, and to none beyond its longest cell.
-        spare, extra, bulk = _TEXT_WIDTH - narrow, {}, {k: 1 + len("".join(columns[k])) for k in part}
-        for k in sorted(part, key=lambda k: (most[k] - least[k]) / bulk[k]):
-            share = spare * bulk[k] / sum(bulk[other] for other in part if other not in extra)
-            extra[k] = min((most[k] - least[k]) * _LETTER * size, share)
-            spare -= extra[k]
-        yield part, size, [width(least, [k], size) + extra[k] for k in part]
+    return parts
+
+
+def _size_and_widths(columns: list[list[str]]) -> tuple[float, list[float]]:
+    """The largest type that leaves some room to spare, and the columns' widths in case their cells must wrap."""
+    for size in _TABLE_SIZES:
+        widths = [_narrowest(column, size) for column in columns]
+        if sum(widths) <= 0.85 * _TEXT_WIDTH:
+            break
+    # The spare room goes to the columns by how much text they hold, and to none beyond its longest cell.
+    wanted = [_width(column, size) - width for column, width in zip(columns, widths, strict=True)]
+    waiting = {k: 1 + len("".join(column)) for k, column in enumerate(columns)}
+    for k in sorted(waiting, key=lambda k: wanted[k] / waiting[k]):
+        share = (_TEXT_WIDTH - sum(widths)) * waiting[k] / sum(waiting.values())
+        widths[k] += min(wanted[k], share)
+        del waiting[k]
+    return size, widths

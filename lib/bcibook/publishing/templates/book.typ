@@ -6,9 +6,18 @@
 )
 
 #let anchor(name) = [#metadata(none)#label(name)]
-#let with-page(target, body) = link(target)[#body #text(fill: grey)[(p.~#context counter(page).at(target).first())]]
+// A link to a place that the PDF lacks, such as the API reference, is plain text.
+#let cross-reference(name, body, with-page: false) = context {
+  let found = query(label(name))
+  if found == () { return body }
+  let place = found.first().location()
+  link(place, if with-page [#body #text(fill: grey)[(p.~#counter(page).at(place).first())]] else { body })
+}
 
 #let section(level, name, body) = [#heading(level: level, body)#label(name)]
+
+// A paragraph that ends in a colon stays on the page of what it announces.
+#let lead-in(body) = block(sticky: true, par(body))
 
 // Lines of 110 characters fit the page. Code with lines of up to 120 is set smaller, and longer ones wrap.
 #let code(source, language) = {
@@ -46,22 +55,25 @@
   if command != none { block(above: 0.7em, text(size: 8pt, fill: grey)[To remake it: #raw(command)]) }
 })
 
-#let results(columns, size, head, rows) = block(breakable: rows.len() > 16, above: 1.2em, below: 1.4em, {
+// A table takes its natural width if the page has room for that, and else wraps to these widths.
+#let results(widths, size, head, rows) = block(breakable: rows.len() > 16, above: 1.2em, below: 1.4em, {
   set text(size: size, hyphenate: false)
   set par(justify: false, leading: 0.5em)
   set table.cell(breakable: false)
-  table(
+  let with-columns(columns) = table(
     columns: columns,
     inset: (x: 4.5pt, y: 3.5pt),
     stroke: (_, y) => (bottom: if y == 0 { 0.6pt } else { 0.3pt + luma(200) }),
     table.header(..head.map(strong)),
     ..rows.flatten(),
   )
+  let natural = with-columns(widths.len())
+  context if measure(natural).width <= 17cm { natural } else { with-columns(widths) }
 })
 
 #let verdict(word) = box(strong(smallcaps(word)))
 #let beside(body) = block(inset: (left: 9pt), above: 1em, text(size: 9pt, body))
-#let claim(kind, heading, body, breakable: true) = block(
+#let card(kind, heading, body, breakable: true) = block(
   width: 100%, stroke: (left: 2.5pt + verdicts.at(kind, default: luma(140))), breakable: breakable, above: 1.2em,
   {
     set par(justify: false, leading: 0.5em, spacing: 0.6em)
@@ -70,10 +82,9 @@
     block(width: 100%, inset: 6pt, above: 0pt, text(size: 9pt, body))
   },
 )
-#let card = claim
 
 // A claim in the ledger. The first of its figures is the thesis's, and a rule parts it from ours.
-#let entry(kind, heading, figures, notes) = claim(kind, heading, breakable: false, {
+#let entry(kind, heading, figures, notes) = card(kind, heading, breakable: false, {
   grid(
     columns: (1fr, ..(2fr / (figures.len() - 1),) * (figures.len() - 1)),
     inset: (x, _) => (left: if x > 0 { 6pt } else { 0pt }, right: 6pt),
