@@ -78,7 +78,7 @@ def follow(link):
 
 
 def comes_into_view(one):
-    one.page.wait_for_function(UNCOVERED, arg=one.element_handle(), timeout=10_000)
+    one.page.wait_for_function(UNCOVERED, arg=one.element_handle())
     return True
 
 
@@ -98,7 +98,7 @@ def is_singled_out(card):
 def test_search_and_the_ledger_lead_to_a_claims_card_open_and_in_view(site, tab, screen):
     page = tab(screen, f"{site}/index.html")
     page.locator("button.search-button__button:visible").last.click()
-    page.keyboard.type("K7")
+    page.locator("input[name=q]:focus").fill("K7")
     with page.expect_navigation():
         page.keyboard.press("Enter")
     follow(page.locator("ul.search a").first)
@@ -137,6 +137,8 @@ def test_every_claim_is_found_first_by_its_name_though_electrodes_share_some(boo
         ("Kolodziej's", "Kołodziej", ""),
         ("Górski", "Górski", ""),
         ("10-20", "10-20", "#term-10-20-system"),
+        ("10/20", "10-20", "#term-10-20-system"),
+        ("50Hz", "50 Hz", ""),
         ("10–20 system", "10-20", "#term-10-20-system"),
         ("CSP", "CSP", "#term-common-spatial-patterns-csp"),
         ("read_recording", "read_recording", ".read_recording"),
@@ -150,9 +152,7 @@ def test_search_finds_names_numbers_and_terms_and_shows_them_on_arrival(book, ta
     assert found.first.get_attribute("href").endswith(first)
     assert page.locator("ul.search .context mark").count() > 0
     follow(found.first)
-    page.wait_for_function(
-        f"[...document.querySelectorAll('article mark')].some({UNCOVERED})", timeout=10_000
-    )
+    page.wait_for_function(f"[...document.querySelectorAll('article mark')].some({UNCOVERED})")
     assert any(re.match(marked, text) for text in page.locator("article mark").all_text_contents())
 
 
@@ -207,6 +207,12 @@ def test_on_a_phone_the_theses_figure_stands_apart_from_ours(book, tab):
     )
     (boxed,) = page.locator("#claim-k7 li").evaluate_all(lines)
     assert boxed.startswith("Thesis")
+
+
+def test_on_a_phone_a_stacked_table_names_no_empty_cell(book, tab):
+    page = tab(PHONE, f"{book.as_uri()}/A_kolodziej.html")
+    empty = page.locator("table[data-stacked] td:empty")
+    assert empty.count() > 0 and empty.locator("visible=true").count() == 0
 
 
 def test_on_a_phone_a_tap_enlarges_a_figure_and_the_contents_give_way(site, tab):

@@ -133,7 +133,8 @@ def _recordings_page(study: Study, provenance: Mapping[str, Any]) -> str:
         for subject, check in checks.items():
             state = "" if check["status"] == "read" else f", left out ({check['status']})"
             for note in check["notes"]:
-                notes.setdefault(f"{DATASETS[name][0]}{state}: {note.rstrip('.')}.", []).append(subject)
+                flaw = note.removeprefix(f"{subject}: ").rstrip(".")
+                notes.setdefault(f"{DATASETS[name][0]}{state}: {flaw}.", []).append(subject)
     if notes:
         lines += ["", "## Gaps and flaws", ""]
         lines += [

@@ -40,7 +40,7 @@ def passages_in(page: str, html: str) -> list[Passage]:
             formula.string = "".join(sign.strip() for sign in parsed(formula.text).itertext())
     chapter, found = _text(body.h1), []
     for place in reversed(body.select("section[id], details.claim[id], a[id]")):
-        anchor, (passage, title, names) = str(place["id"]), _described(place)
+        anchor, (passage, title, names) = str(place["id"]), _extent_title_and_names(place)
         # Code comes last, so that an excerpt is of prose where it can be.
         code = [_text(one.extract()) for one in passage.select("pre")]
         text = " ".join([_text(passage.extract()), *code])
@@ -48,7 +48,7 @@ def passages_in(page: str, html: str) -> list[Passage]:
     return found[::-1]
 
 
-def _described(place: Any) -> tuple[Tag, str, list[str]]:
+def _extent_title_and_names(place: Any) -> tuple[Tag, str, list[str]]:
     """The element that an address stands for, its title and its names."""
     if place.name == "section":
         title = _text(place.find(re.compile(r"^h\d$")).extract())

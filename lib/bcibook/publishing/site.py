@@ -132,6 +132,7 @@ def _finish_page(
     context: Any,
     *_: Any,
 ) -> None:
+    """Sphinx calls this with each page's HTML, which is added to ``passages`` and then given its last touches."""
     if "body" in context:
         passages[page] = passages_in(page, context["body"])
         context["body"] = with_tables_labelled(with_helpers_linked(context["body"], used.get(page, {})))
@@ -174,45 +175,55 @@ def _toctree(pages: Iterable[str]) -> str:
     return "\n".join(["", "```{toctree}", ":hidden:", "", *pages, "```", ""])
 
 
+def _write_chapters(pages: Path, task: Task) -> dict[str, dict[str, Helper]]:
+    """Write each chapter for Sphinx, and the tables that its figures link. Gives the library's names that each uses."""
+    study, layout, used = task.study, task.layout, {}
+    for chapter, source in notebook_paths().items():
+        notebook = nbformat.read(layout.notebook(chapter), 4)
+        used[chapter] = helpers([cell.source for cell in notebook.cells if cell.cell_type == "code"])
+        tables = add_figure_sources(
+            notebook,
+            read_chapter(source),
+            cell_at=f"source/{chapter}.html#L-{{}}".format,
+            file_at=str,
+            command=partial(command_for, study.name, study.reference, chapter),
+        )
+        for name in set(tables):
+            write_text(task.out.book / name, (layout.root / name).read_text("utf-8"))
+        nbformat.write(_for_the_page(notebook, chapter), pages / f"{chapter}.ipynb")
+    return used
+
+
+def _write_other_pages(pages: Path, task: Task, address: str) -> None:
+    """Write the preface, the pages that follow the chapters, and Sphinx's configuration."""
+    back, api = back_pages(task.study, task.layout, suffix=".ipynb"), api_pages("source/{}.html#L-{}".format)
+    back["api"] = api.pop("api") + _toctree(api)
+    for name, text in (back | api).items():
+        cited = text if name == "references" else Linker(_link).citations(text)
+        (pages / f"{name}.md").write_text(cited, encoding="utf-8")
+    index = with_source(Linker(_link)(front_page(task.study)), address) + _toctree([*notebook_paths(), *back])
+    (pages / "index.md").write_text(index, encoding="utf-8")
+    (pages / "conf.py").write_text(f"globals().update({_configuration(address)!r})\n", encoding="utf-8")
+
+
 def build_site(task: Task, address: str = "") -> None:
     """The job that makes book/, given the address of its source. A broken link or directive stops it."""
-    study, layout, html = task.study, task.layout, task.out.book
+    html, complaints = task.out.book, io.StringIO()
+    # Search lists equally good results in this order.
+    passages: dict[str, list[Passage]] = {name: [] for name in ("index", *notebook_paths())}
     with TemporaryDirectory() as scratch:
-        pages, used, tables = Path(scratch, "pages"), {}, set()
-        pages.mkdir()
-        for chapter, source in notebook_paths().items():
-            notebook = nbformat.read(layout.notebook(chapter), 4)
-            used[chapter] = helpers([cell.source for cell in notebook.cells if cell.cell_type == "code"])
-            command = partial(command_for, study.name, study.reference, chapter)
-            cell_at = f"source/{chapter}.html#L-{{}}".format
-            tables |= {
-                *add_figure_sources(
-                    notebook, read_chapter(source), cell_at=cell_at, file_at=str, command=command
-                )
-            }
-            nbformat.write(_for_the_page(notebook, chapter), pages / f"{chapter}.ipynb")
-        for name in tables:
-            write_text(html / name, (layout.root / name).read_text("utf-8"))
-        back, api = back_pages(study, layout, suffix=".ipynb"), api_pages("source/{}.html#L-{}".format)
-        back["api"] = api.pop("api") + _toctree(api)
-        for name, text in (back | api).items():
-            cited = text if name == "references" else Linker(_link).citations(text)
-            (pages / f"{name}.md").write_text(cited, encoding="utf-8")
-        index = with_source(Linker(_link)(front_page(study)), address) + _toctree([*notebook_paths(), *back])
-        (pages / "index.md").write_text(index, encoding="utf-8")
-        (pages / "conf.py").write_text(f"globals().update({_configuration(address)!r})\n", encoding="utf-8")
-
-        complaints, taught = io.StringIO(), {one.module for names in used.values() for one in names.values()}
-        _add_files(html, layout, taught)
+        (pages := Path(scratch, "pages")).mkdir()
+        used = _write_chapters(pages, task)
+        _write_other_pages(pages, task, address)
+        _add_files(html, task.layout, {one.module for names in used.values() for one in names.values()})
         if not address:
             write_archive(html)
-        passages: dict[str, list[Passage]] = {name: [] for name in ("index", *notebook_paths())}
         with patch_docutils(pages), docutils_namespace():
             app = Sphinx(pages, pages, html, Path(scratch, "trees"), "html", status=None, warning=complaints)
             app.connect("html-page-context", partial(_finish_page, used, passages))
             app.build()
-        if complaints.getvalue():
-            raise StudyError(f"The book's pages need mending:\n{complaints.getvalue()}")
+    if complaints.getvalue():
+        raise StudyError(f"The book's pages need mending:\n{complaints.getvalue()}")
     write_text(html / "passages.js", as_script(one for page in passages.values() for one in page))
     # Nothing reads Sphinx's index, but the theme loads it on every page.
     write_text(html / "searchindex.js", "")

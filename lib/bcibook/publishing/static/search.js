@@ -10,14 +10,18 @@ const bookSearch = (() => {
   const folded = (text) =>
     text.replace(/[^\0-~]/g, (sign) => PLAIN[sign.toLowerCase()] ?? sign.normalize("NFKD")[0]).toLowerCase();
 
-  const isLoose = (word) => /^\p{L}{4,}$/u.test(word);
-  const stem = (word) => (isLoose(word) ? word.replace(/(?<=.{4})(ing|ies|ed|es|[esy])$/, "") : word);
+  const takesEndings = (word) => /^\p{L}{4,}$/u.test(word);
+  const stem = (word) => (takesEndings(word) ? word.replace(/(?<=.{4})(ing|ies|ed|es|[esy])$/, "") : word);
 
   // "Filtering" finds "filters". A short word or one with a digit must stand whole, so "K1" does not find "K10".
   function pattern(word) {
     const literal = stem(word).replace(/[.*+?^${}()|[\]\\/]/g, "\\$&");
-    const ending = isLoose(word) ? "\\p{L}*" : /\p{L}$/u.test(word) ? `s?${END}` : END;
-    return START + literal.replace(/(?<=\p{L})-/gu, "[-\\s]") + ending;
+    const ending = takesEndings(word) ? "\\p{L}*" : /\p{L}$/u.test(word) ? `s?${END}` : END;
+    const respelt = literal
+      .replace(/(?<=\d)(-|\\\/)(?=\d)/g, "[-/]") // "10/20" finds "10-20"
+      .replace(/(?<=\p{L})-/gu, "[-\\s]")
+      .replace(/(?<=\d)(?=\p{L})/gu, "\\s?"); // "50Hz" finds "50 Hz"
+    return START + respelt + ending;
   }
 
   function parse(query) {
@@ -25,11 +29,11 @@ const bookSearch = (() => {
       .split(/\s+/)
       .map((word) => word.replace(/^[^\p{L}\p{N}]+|('s)?[^\p{L}\p{N}]*$/gu, ""))
       .filter(Boolean);
-    const telling = typed.some((word) => !COMMON.has(word)) ? typed.filter((word) => !COMMON.has(word)) : typed;
-    const words = telling.map(pattern);
+    const keywords = typed.some((word) => !COMMON.has(word)) ? typed.filter((word) => !COMMON.has(word)) : typed;
+    const words = keywords.map(pattern);
     return {
       text: typed.join(" "),
-      clues: telling.map((word) => stem(word).split("-")[0]),
+      clues: keywords.map((word) => stem(word).match(/\p{L}+|\p{N}+/u)[0]),
       words: words.map((word) => new RegExp(word, "gu")),
       any: new RegExp(words.join("|"), "gu"),
       phrase: new RegExp(typed.map(pattern).join("[^\\p{L}\\p{N}]+"), "u"),
@@ -37,16 +41,17 @@ const bookSearch = (() => {
   }
 
   // 0 unless the text has every word.
-  function fit(query, text) {
+  function relevance(query, text) {
     if (!query.clues.every((clue) => text.includes(clue))) return 0; // far quicker than the patterns
     const counts = query.words.map((word) => text.match(word)?.length ?? 0);
-    return Math.min(...counts) && 1 + Math.log(Math.min(...counts)) + 4 * query.phrase.test(text);
+    const rarest = Math.min(...counts);
+    return rarest ? 1 + Math.log(rarest) + (query.phrase.test(text) ? 4 : 0) : 0;
   }
 
   function score(query, { page, names, title, text }) {
     if (names.some((name) => folded(name) === query.text)) return page.startsWith("api") ? 100 : 200;
     const heading = folded(title);
-    const total = fit(query, `${heading} ${folded(text)}`) + 2 * fit(query, heading);
+    const total = relevance(query, `${heading} ${folded(text)}`) + 2 * relevance(query, heading);
     return page.startsWith("api") ? total / 4 : total;
   }
 
@@ -93,7 +98,7 @@ const bookSearch = (() => {
     document.getElementById("search-results").append(element("p", { role: "status", textContent: summary }), items);
   }
 
-  // Mark the words in a passage, unfold the block that fits them best, and give its first mark.
+  // Mark the words in a passage, and give the first mark of the block that fits them best.
   function markIn(passage, typed) {
     const query = parse(typed);
     if (!query.text) return undefined;
@@ -106,7 +111,8 @@ const bookSearch = (() => {
     }
     for (const node of texts) mark(query, node);
     const blockOf = (one) => one.closest(BLOCKS) ?? one;
-    const points = (one) => Math.min(fit(query, folded(blockOf(one).textContent)), 5) + !one.closest("pre, thead") / 2;
+    const points = (one) =>
+      Math.min(relevance(query, folded(blockOf(one).textContent)), 5) + (one.closest("pre, thead") ? 0 : 0.5);
     const [best] = [...passage.querySelectorAll("mark")].sort((a, b) => points(b) - points(a));
     return best;
   }
