@@ -6,6 +6,7 @@ from typing import Any
 
 from IPython.display import DisplayHandle, Markdown, display
 
+from bcibook.errors import StudyError
 from bcibook.prose import safe_markdown
 
 Output = tuple[Any, dict[str, Any]]
@@ -14,7 +15,14 @@ Output = tuple[Any, dict[str, Any]]
 
 def defaults_of(draw: Callable[..., Any], names: Iterable[str]) -> dict[str, Any]:
     """The defaults of these arguments, where their sliders start."""
-    return {name: inspect.signature(draw).parameters[name].default for name in names}
+    arguments, starts = inspect.signature(draw).parameters, {}
+    for name in names:
+        if name not in arguments or (start := arguments[name].default) is inspect.Parameter.empty:
+            raise StudyError(
+                f"The slider `{name}` needs a start. Give the function an argument `{name}=...`."
+            )
+        starts[name] = tuple(start) if isinstance(start, list) else start
+    return starts
 
 
 def show_sliders(

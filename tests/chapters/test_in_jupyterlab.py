@@ -16,7 +16,20 @@ from playwright.sync_api import expect
 
 from bcibook.course.exercises import as_notebook
 
-CHAPTER, PATIENCE = "01_preprocessing", 120_000
+CHAPTER = "01_preprocessing"
+
+
+def address_of(server, log):
+    """Jupyter prints its address a moment before it listens there."""
+    deadline = time.monotonic() + 300
+    while True:
+        said = log.read_text()
+        assert server.poll() is None and time.monotonic() < deadline, said
+        printed = re.search(r"http://127.0.0.1:\d+\S*token=\w+(?=\s)", said)
+        if printed and any(one.status == psutil.CONN_LISTEN for one in server.net_connections()):
+            assert "No nbgrader_config.py" not in said
+            return printed[0]
+        time.sleep(0.2)
 
 
 @pytest.fixture
@@ -31,16 +44,8 @@ def jupyterlab(browser, tmp_path):
         with (tmp_path / "log").open("w") as log:
             server = psutil.Popen(command, cwd=folder, env=env, stdout=log, stderr=subprocess.STDOUT)
         page = browser.new_page(viewport={"width": 1300, "height": 900})
-        page.set_default_timeout(PATIENCE)
         try:
-            while not (
-                address := re.search(
-                    r"http://127.0.0.1:\d+\S*token=\w+", said := (tmp_path / "log").read_text()
-                )
-            ):
-                assert server.poll() is None, said
-                time.sleep(0.2)
-            page.goto(address[0])
+            page.goto(address_of(server, tmp_path / "log"))
             yield page
         finally:
             page.close()
@@ -51,13 +56,22 @@ def jupyterlab(browser, tmp_path):
     return started
 
 
-def save(page, path, expected):
-    page.keyboard.press("ControlOrMeta+s")
-    for _ in range(PATIENCE // 200):
-        if expected in path.read_text("utf-8"):
-            return
-        page.wait_for_timeout(200)
-    raise AssertionError(f"{path.name} was not saved")
+def ready(page, name):
+    """The notebook of this name, once its kernel has started. Until then JupyterLab refuses to run a cell."""
+    notebook = page.get_by_role("tabpanel", name=name)
+    notebook.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]").wait_for()
+    return notebook
+
+
+def save(page, expected):
+    """Wait for the server's answer, since until then the file may be half written."""
+
+    def is_saved(answer):
+        return answer.request.method == "PUT" and expected in (answer.request.post_data or "")
+
+    with page.expect_response(is_saved) as answer:
+        page.keyboard.press("ControlOrMeta+s")
+    assert answer.value.ok
 
 
 def test_a_reader_lands_on_the_start_page_moves_a_slider_and_keeps_their_work(small, jupyterlab, tmp_path):
@@ -66,8 +80,8 @@ def test_a_reader_lands_on_the_start_page_moves_a_slider_and_keeps_their_work(sm
     before, words = source.read_bytes(), [str(small.study), "--folder", str(mine)]
     with jupyterlab(small.folder, *words) as page:
         page.get_by_role("link", name="1. Preprocessing").click()
-        notebook = page.locator(".jp-NotebookPanel:visible", has_text="You will learn to")
-        expect(page.locator(".jp-StatusBar-TextItem", has_text="Idle")).to_be_visible(timeout=PATIENCE)
+        notebook = ready(page, CHAPTER)
+        page.locator(".jp-DirListing-item", has_text=CHAPTER).wait_for()
         assert not any(
             name.endswith(".py") for name in page.locator(".jp-DirListing-itemText").all_inner_texts()
         )
@@ -75,16 +89,16 @@ def test_a_reader_lands_on_the_start_page_moves_a_slider_and_keeps_their_work(sm
         notebook.locator(".jp-CodeCell .cm-content").first.click()
         page.keyboard.press("ControlOrMeta+End")
         page.keyboard.type("  # my own note")
-        page.keyboard.press("Escape")
-        while "book.sliders(" not in notebook.locator(".jp-Cell.jp-mod-active").text_content():
-            page.keyboard.press("Shift+Enter")
-            page.wait_for_timeout(50)
+        cell = notebook.locator(".jp-CodeCell", has_text="book.sliders(")
+        cell.locator(".jp-InputPrompt").click()
+        page.get_by_role("menuitem", name="Run", exact=True).click()
+        page.get_by_role("menuitem", name="Run All Above Selected Cell").click()
+        cell.locator(".cm-content").click()
         page.keyboard.press("ControlOrMeta+Enter")
-        cell = notebook.locator(".jp-CodeCell", has=page.locator(".noUi-handle"))
         still = cell.locator("img").get_attribute("src")
         expect(cell).to_contain_text("With 8-30 Hz")
         cell.locator(".noUi-handle").first.press("ArrowRight")
-        expect(cell).to_contain_text("With 9-30 Hz", timeout=PATIENCE)
+        expect(cell).to_contain_text("With 9-30 Hz")
         expect(cell.locator("img")).not_to_have_attribute("src", still)
 
         # Dragged past the upper end, the lower one stops there, and no band is made up.
@@ -93,16 +107,16 @@ def test_a_reader_lands_on_the_start_page_moves_a_slider_and_keeps_their_work(sm
         page.mouse.down()
         page.mouse.move(track["x"] + track["width"], track["y"], steps=5)
         page.mouse.up()
-        expect(cell).to_contain_text("Move the two ends apart", timeout=PATIENCE)
+        expect(cell).to_contain_text("Move the two ends apart")
         expect(cell.locator("img")).to_have_count(0)
         cell.locator(".noUi-handle").first.press("ArrowLeft")
-        expect(cell).to_contain_text("With 29-30 Hz", timeout=PATIENCE)
-        save(page, mine / f"{CHAPTER}.ipynb", "With 29-30 Hz")
+        expect(cell).to_contain_text("With 29-30 Hz")
+        save(page, "With 29-30 Hz")
 
     with jupyterlab(small.folder, *words) as page:
         page.goto(page.url.partition("/lab")[0] + f"/lab/tree/{CHAPTER}.ipynb?reset#Choosing-the-band")
         cell = page.locator(".jp-CodeCell", has_text="With 29-30 Hz")
-        expect(cell).to_contain_text("Run this cell again to get its sliders", timeout=PATIENCE)
+        expect(cell).to_contain_text("Run this cell again to get its sliders")
         expect(cell.locator("img")).to_have_count(1)
 
     subprocess.run([sys.executable, "-m", "bcibook.cli.main", "lab", *words, "--no-launch"], check=True)
@@ -120,11 +134,11 @@ show_ledger(Chapter("09_verdicts", "published").ledger().query("id == 'K3'"))"""
     nbformat.write(as_notebook([nbformat.v4.new_code_cell(code)]), mine / "ledger.ipynb")
     with jupyterlab(tmp_path, "published", "--folder", str(mine)) as page:
         page.locator(".jp-DirListing-item", has_text="ledger.ipynb").dblclick()
-        page.locator(".jp-CodeCell .cm-content").click()
-        expect(page.locator(".jp-StatusBar-TextItem", has_text="Idle")).to_be_visible(timeout=PATIENCE)
+        ready(page, "ledger").locator(".jp-CodeCell .cm-content").click()
         page.keyboard.press("ControlOrMeta+Enter")
-        page.get_by_role("link", name="K3").click()
-        expect(page.locator("h3", has_text="Kołodziej's transforms")).to_be_in_viewport(timeout=PATIENCE)
+        # JupyterLab takes a link over a moment after showing it, and then changes its address.
+        page.locator("a[href*='/files/']", has_text="K3").click()
+        expect(page.locator("h3", has_text="Kołodziej's transforms")).to_be_in_viewport()
 
 
 def test_an_author_double_clicks_the_source_and_saving_changes_only_the_edited_line(jupyterlab, tmp_path):
@@ -139,6 +153,6 @@ def test_an_author_double_clicks_the_source_and_saving_changes_only_the_edited_l
         page.locator(".jp-CodeCell .cm-content").first.click()
         page.keyboard.press("ControlOrMeta+End")
         page.keyboard.type(", or so")
-        save(page, source, ", or so")
+        save(page, ", or so")
     changed = set(source.read_text("utf-8").splitlines()) - set(before)
     assert [line[-7:] for line in changed] == [", or so"]

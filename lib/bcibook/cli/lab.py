@@ -47,9 +47,12 @@ def run(args: argparse.Namespace) -> int:
     options = [
         f"--ServerApp.root_dir={folder.resolve()}",
         f"--LabApp.default_url={page}",
+        # These settings draw all of a notebook at once, since a link to a cell waits until those above it are drawn.
         f"--LabApp.app_settings_dir={Path(__file__).with_name('lab_settings')}",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
         "--ContentsManager.pre_save_hook=bcibook.cli.lab_saving.drop_widgets",
+        # Where nbgrader is installed, its page for marking would report an error for want of a course.
+        "--ServerApp.jpserver_extensions=nbgrader.server_extensions.formgrader=False",
         # Jupyter refuses root unless told, and in a container there may be no other user.
         "--allow-root",
         *(["--no-browser"] if args.no_browser else []),
