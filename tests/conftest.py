@@ -91,9 +91,28 @@ def built_miniature(tmp_path_factory):
     return book
 
 
+class PatientBrowser:
+    """Its pages wait long enough for a busy machine. A test that passes never waits that long."""
+
+    MILLISECONDS = 120_000
+
+    def __init__(self, chromium):
+        self._chromium = chromium
+
+    def new_page(self, **options):
+        page = self._chromium.new_page(**options)
+        page.set_default_timeout(self.MILLISECONDS)
+        return page
+
+    def new_context(self, **options):
+        context = self._chromium.new_context(**options)
+        context.set_default_timeout(self.MILLISECONDS)
+        return context
+
+
 @pytest.fixture(scope="module")
 def browser():
-    from playwright.sync_api import sync_playwright
+    from playwright.sync_api import expect, sync_playwright
 
     found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     if not found:
@@ -102,7 +121,8 @@ def browser():
         # No name resolves, so neither a page nor the browser's own services can leave this machine.
         rules = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost"
         chromium = playwright.chromium.launch(executable_path=found, args=[rules, "--disable-quic"])
-        yield chromium
+        expect.set_options(timeout=PatientBrowser.MILLISECONDS)
+        yield PatientBrowser(chromium)
         chromium.close()
 
 

@@ -25,7 +25,6 @@ SETUP = {
 }
 HIDE = """Object.defineProperty(document, "hidden", { value: true, configurable: true });
 document.dispatchEvent(new Event("visibilitychange"));"""
-expect.set_options(timeout=120_000)
 
 
 def clock():
@@ -74,7 +73,6 @@ class Served:
 
     def open(self):
         page = self._context.new_page()
-        page.set_default_timeout(120_000)
         page.on("pageerror", lambda error: self.errors.append(str(error)))
         page.goto(self.feedback.url)
         expect(page.locator("#status")).not_to_have_text("Connecting…")

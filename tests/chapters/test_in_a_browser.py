@@ -34,6 +34,11 @@ def test_every_page_shows_its_maths_and_figures_offline_and_fits_a_phone(small, 
         page.wait_for_function(
             "[...document.querySelectorAll('.math')].every(m => m.querySelector('mjx-container'))"
         )
+        # Equations are fitted to the screen once their fonts have come, and until then the page may be too wide.
+        page.evaluate("async () => { await window.MathJax?.startup?.promise; await document.fonts.ready }")
+        page.wait_for_function(
+            "[...document.querySelectorAll('mjx-math')].every(m => m.offsetWidth <= m.closest('div, p').clientWidth)"
+        )
         equations += page.locator("mjx-container").count()
         assert page.locator("mjx-merror").count() == 0, path.name
         assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)"), path.name
@@ -42,9 +47,6 @@ def test_every_page_shows_its_maths_and_figures_offline_and_fits_a_phone(small, 
             "[...document.querySelectorAll('article table')].filter(t => t.scrollWidth > innerWidth).length"
         )
         assert page.evaluate(overflowing) == 0, path.name
-        page.wait_for_function(
-            "[...document.querySelectorAll('mjx-math')].every(m => m.offsetWidth <= m.closest('div, p').clientWidth)"
-        )
         for link in set(page.evaluate("[...document.querySelectorAll('article a[href]')].map(a => a.href)")):
             if (parts := urlsplit(link)).scheme == "file":
                 target = text_at(parts.path)
@@ -62,7 +64,8 @@ def test_a_chapter_on_a_phone_has_its_downloads_links_and_alternative_text(small
     assert page.locator("article").inner_text().count("study = ") == 1
 
     page.evaluate("addEventListener('copy', () => window.copied = document.activeElement.value)")
-    page.locator("button.copybtn").first.click(force=True)
+    page.locator("article pre").first.hover()
+    page.locator("button.copybtn").first.click()
     assert page.evaluate("window.copied").startswith("study = ")
 
     download = small.layout.root / "book" / page.locator("a[download]").first.get_attribute("href")

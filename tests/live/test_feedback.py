@@ -52,7 +52,7 @@ def test_each_cue_comes_back_as_a_marker_on_the_streams_clock(serve, paradigm):
     page, before = served.open(), clock()
     page.click("#start")
     expect(page.locator("#instruction")).to_have_text(DONE)
-    assert whole(served) == [label for step in script for label in step.markers]
+    served.until(lambda: whole(served) == [label for step in script for label in step.markers])
     stamps = [before, *(marker.stamp for marker in served.markers), clock()]
     assert stamps == sorted(stamps) and page.is_hidden("#start")
 
@@ -63,7 +63,7 @@ def test_a_cut_cue_is_voided_and_the_round_goes_on_from_there(serve, cut):
     page = served.open()
     page.click("#start")
     expect(page.locator("#cue")).to_have_text("Imagine: right")
-    served.until(lambda: served.feedback.conductor._showing.stamps)
+    served.until(lambda: (trial := served.feedback.conductor._showing) and trial.stamps)
     if cut == "silence":
         served.flowing = False
         expect(page.locator("#waiting")).to_be_visible()
@@ -74,7 +74,8 @@ def test_a_cut_cue_is_voided_and_the_round_goes_on_from_there(serve, cut):
         page.reload() if cut == "reload" else page.evaluate(HIDE)
     expect(page.locator("#status")).to_contain_text("Trial 2 was cut short")
     expect(page.locator("#progress")).to_contain_text("1 of 2 trials done;")
-    assert page.inner_text("#cue") == "" and served.labels[-1] == VOIDED
+    expect(page.locator("#cue")).to_be_empty()
+    served.until(lambda: served.labels[-1] == VOIDED)
     if cut == "silence":
         served.flowing = True
     else:
@@ -98,7 +99,8 @@ def test_a_second_tab_shows_the_same_state_and_gives_no_cue_until_the_first_has_
             page.click(f"nav >> text={view}")
             expect(page.locator("#tally")).to_have_text(f"Cued trials {served.tally.score()}")
             expect(page.locator("#tally")).to_be_in_viewport()
-            assert page.is_visible(f"#{view}") and first.is_visible("#cue")
+            expect(page.locator(f"#{view}")).to_be_visible()
+            expect(first.locator("#cue")).to_be_visible()
     assert second.inner_text("#cue") == "" and "1 of 1 correct, and 1 with no" in served.tally.score()
     first.close()
     second.click("#start")
@@ -112,7 +114,7 @@ def test_start_returns_for_another_round(serve):
     page.click("#start:text-is('Start again')")
     expect(page.locator("#progress")).to_contain_text("1 of 1 trial of round 2")
     expect(page.locator("#instruction")).to_have_text(DONE)
-    assert whole(served) == ["left", "right"]
+    served.until(lambda: whole(served) == ["left", "right"])
 
 
 def test_a_command_that_fails_stops_the_cues_and_is_not_done(serve):

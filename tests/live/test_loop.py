@@ -43,7 +43,7 @@ def test_the_demonstration_runs_from_one_command(browser, start):
     demo = start("live", "--demo", "--no-browser", "--speed", "3", "--max-age", "30")
     page = browser.new_page()
     page.goto(next(line for line in demo.stdout if line.startswith("Page")).split()[1])
-    page.locator("#tally", has_text="correct").wait_for(timeout=120_000)
+    page.locator("#tally", has_text="correct").wait_for()
     demo.send_signal(signal.SIGINT)
     assert re.search(r"lamps were switched [1-9]", demo.communicate()[0])
 

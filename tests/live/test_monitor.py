@@ -12,7 +12,7 @@ from scipy.spatial.distance import pdist
 from bcibook.electrodes import MOTOR_SITES
 from bcibook.live import eyes
 from bcibook.live.monitor import Monitor
-from bcibook.live.source import Chunk, Marker
+from bcibook.live.source import VOIDED, Chunk, Marker
 from bcibook.recordings.read import examine
 
 RATE = 160
@@ -98,7 +98,9 @@ def test_the_page_shows_the_signal_runs_the_test_and_judges_no_electrode_without
 
     page.click("#test")
     expect(page.locator("#verdict")).to_contain_text("Too little signal")
-    assert served.labels == [label for _, label in MARKERS] and not served.feedback.finished.is_set()
+    # A busy machine may void the test and give it again.
+    served.until(lambda: [one for one in served.labels if one != VOIDED] == [label for _, label in MARKERS])
+    assert not served.feedback.finished.is_set()
 
     served.flowing = False
     expect(page.locator("#waiting")).to_be_visible()

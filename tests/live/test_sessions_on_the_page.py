@@ -39,7 +39,6 @@ def session(browser, name, start):
 
     def session(*words):
         command, page = start(*words, "--stream", name, "--wait", "120", "--no-browser"), context.new_page()
-        page.set_default_timeout(120_000)
         page.on("pageerror", lambda error: errors.append(str(error)))
         page.goto(next(line for line in command.stdout if line.startswith("Page")).split()[1])
         return command, page
@@ -119,7 +118,9 @@ def test_the_cues_stop_with_the_command_and_the_page_is_never_done(headset, sess
     header = tmp_path / "run.vhdr"
     command, page = session(verb, "--duration", "60", *(["-o", header] if verb == "record" else []))
     page.click("#start")
-    expect(page.locator("#cue")).to_have_text("Rest")
+    expect(page.locator("#cue")).to_have_text(
+        re.compile("Rest|Imagine")
+    )  # the rest is short, and may be missed
     command.send_signal(getattr(signal, how))
     words = "The command has stopped" if how == "SIGKILL" else "stopped before its last cue"
     expect(page.locator("#banners")).to_contain_text(words)
