@@ -27,7 +27,7 @@ def address_of(server, log):
         assert server.poll() is None and time.monotonic() < deadline, said
         printed = re.search(r"http://127.0.0.1:\d+\S*token=\w+(?=\s)", said)
         if printed and any(one.status == psutil.CONN_LISTEN for one in server.net_connections()):
-            assert "No nbgrader_config.py" not in said
+            assert "[E " not in said, "it reports an error as it starts"
             return printed[0]
         time.sleep(0.2)
 
@@ -57,21 +57,24 @@ def jupyterlab(browser, tmp_path):
 
 
 def ready(page, name):
-    """The notebook of this name, once its kernel has started. Until then JupyterLab refuses to run a cell."""
+    """Enter a notebook's first cell of code, and wait for its kernel, without which JupyterLab drops a run."""
     notebook = page.get_by_role("tabpanel", name=name)
-    notebook.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]").wait_for()
+    notebook.locator(".jp-CodeCell .cm-content").first.click()
+    # The status bar may still speak of the notebook before.
+    notebook.locator(".jp-Toolbar-kernelName", has_text="Python").wait_for()
+    for text in (name, "Idle"):
+        page.locator(".jp-StatusBar-TextItem", has_text=text).wait_for()
     return notebook
 
 
-def save(page, expected):
+def save(page, path, expected):
     """Wait for the server's answer, since until then the file may be half written."""
-
-    def is_saved(answer):
-        return answer.request.method == "PUT" and expected in (answer.request.post_data or "")
-
-    with page.expect_response(is_saved) as answer:
-        page.keyboard.press("ControlOrMeta+s")
-    assert answer.value.ok
+    for _ in range(2):  # the first answer may be to an autosave
+        with page.expect_response(lambda answer: answer.request.method == "PUT" and path.name in answer.url):
+            page.keyboard.press("ControlOrMeta+s")
+        if expected.encode() in path.read_bytes():
+            return
+    raise AssertionError(f"{path.name} was not saved")
 
 
 def test_a_reader_lands_on_the_start_page_moves_a_slider_and_keeps_their_work(small, jupyterlab, tmp_path):
@@ -86,7 +89,6 @@ def test_a_reader_lands_on_the_start_page_moves_a_slider_and_keeps_their_work(sm
             name.endswith(".py") for name in page.locator(".jp-DirListing-itemText").all_inner_texts()
         )
 
-        notebook.locator(".jp-CodeCell .cm-content").first.click()
         page.keyboard.press("ControlOrMeta+End")
         page.keyboard.type("  # my own note")
         cell = notebook.locator(".jp-CodeCell", has_text="book.sliders(")
@@ -111,7 +113,7 @@ def test_a_reader_lands_on_the_start_page_moves_a_slider_and_keeps_their_work(sm
         expect(cell.locator("img")).to_have_count(0)
         cell.locator(".noUi-handle").first.press("ArrowLeft")
         expect(cell).to_contain_text("With 29-30 Hz")
-        save(page, "With 29-30 Hz")
+        save(page, mine / f"{CHAPTER}.ipynb", "With 29-30 Hz")
 
     with jupyterlab(small.folder, *words) as page:
         page.goto(page.url.partition("/lab")[0] + f"/lab/tree/{CHAPTER}.ipynb?reset#Choosing-the-band")
@@ -134,7 +136,7 @@ show_ledger(Chapter("09_verdicts", "published").ledger().query("id == 'K3'"))"""
     nbformat.write(as_notebook([nbformat.v4.new_code_cell(code)]), mine / "ledger.ipynb")
     with jupyterlab(tmp_path, "published", "--folder", str(mine)) as page:
         page.locator(".jp-DirListing-item", has_text="ledger.ipynb").dblclick()
-        ready(page, "ledger").locator(".jp-CodeCell .cm-content").click()
+        ready(page, "ledger")
         page.keyboard.press("ControlOrMeta+Enter")
         # JupyterLab takes a link over a moment after showing it, and then changes its address.
         page.locator("a[href*='/files/']", has_text="K3").click()
@@ -153,6 +155,6 @@ def test_an_author_double_clicks_the_source_and_saving_changes_only_the_edited_l
         page.locator(".jp-CodeCell .cm-content").first.click()
         page.keyboard.press("ControlOrMeta+End")
         page.keyboard.type(", or so")
-        save(page, ", or so")
+        save(page, source, ", or so")
     changed = set(source.read_text("utf-8").splitlines()) - set(before)
     assert [line[-7:] for line in changed] == [", or so"]
