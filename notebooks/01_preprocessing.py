@@ -839,7 +839,7 @@ if tried["converged"].notna().any():
 #
 # The methods have now been taught, and you can skip to the summary. The book re-tests five theses, and this part
 # repeats the comparisons in Kołodziej's and Sonkin's. Each is run **as published**, by our best reading of the thesis's
-# protocol, and **leak-free**, with everything learnt inside the training folds. Open a claim's card for its rule, its
+# protocol, and **leak-free**, with everything learnt inside the training folds. A claim's card has its rule, its
 # figures, and what its method needs of a recording. Recordings that fall short of that cannot decide the claim; what
 # they give is shown as our own test. Where nothing is decoded, the verdict is *no signal*. A verdict on other data than
 # the author's says whether the claim carries over, not whether he was right about his own.

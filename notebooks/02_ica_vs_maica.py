@@ -551,7 +551,7 @@ say(
 # ## Audit: what the thesis claims
 #
 # You have now learnt both methods, and can skip to the summary. This part repeats Górski's experiments. *As published*
-# follows his protocol, and *leak-free* makes every choice inside the training folds (chapter 4). Open a card for its
+# follows his protocol, and *leak-free* makes every choice inside the training folds (chapter 4). A card has a claim's
 # figures and its rule. A failure on stand-in or simulated data does not refute what he found on his own recordings.
 #
 # > **In short.** The thesis claims that MAICA separates better than its rivals, classifies better, and is fast enough

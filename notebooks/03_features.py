@@ -660,7 +660,7 @@ say(f"The small one is `{small}`.")
 # ## Audit: what the theses claim
 #
 # The methods have now been taught, and you can skip to the summary. This part tests what Kołodziej and Sonkin report
-# of them; open a claim's card for its rule and figures. Some cards repeat their test on **pink noise**, whose power
+# of them; a claim's card has its rule and figures. Some cards repeat their test on **pink noise**, whose power
 # falls with frequency as EEG's does. A claim that holds there too is true of the mathematics, and says nothing special
 # about the brain. A card on Kołodziej's claims may add the study's *further full caps*, more people recorded with many
 # electrodes.

@@ -926,7 +926,7 @@ say(str(outcome))
 # The figures use this chapter's recordings. A card may add the study's *further full caps*, more people recorded with
 # many electrodes. Only recordings that have what a method needs can decide its claim. Graz set 2b, a public data set of
 # several days, decodes well, but our copy has three channels and no slow waves, where Kołodziej needs eight or 32
-# channels and Sonkin the slow waves. Open a card for its needs, its data, and what unsuitable recordings gave; chapter
+# channels and Sonkin the slow waves. A card has a claim's needs, its data, and what unsuitable recordings gave; chapter
 # 9 has the rules.
 #
 # > **In short.** The theses' pipelines are scored as published, leak-free and on shuffled labels, which separates what

@@ -181,7 +181,9 @@ def show_ledger(ledger: pd.DataFrame) -> None:
             f'<tr><td data-label="{_THEIRS}">{escape(claim["published"])}</td>{ours}</tr>{footing}</tbody>\n'
         )
     head = f"<thead><tr><th>{_THEIRS}</th><th>{_THEIR_PROTOCOL}</th><th>{_LEAK_FREE}</th></tr></thead>"
-    display(HTML(f'<table class="ledger">\n{head}\n{"".join(rows)}</table>'))
+    table = f'<table class="ledger">\n{head}\n{"".join(rows)}</table>'
+    # JupyterLab has none of the site's styles, and would align the sentences to the right.
+    display(HTML(table if in_a_build() else re.sub(r"<t[dh]\b", r'\g<0> style="text-align: left"', table)))
 
 
 def show_claims(ledger: pd.DataFrame, *, explain: bool = False) -> None:
