@@ -229,9 +229,10 @@ def test_an_answer_ends_its_flashes_and_nothing_is_typed_for_nothing(serve):
     )
     page = served.open()
     page.click("#start")
+    seen = 0
     for symbol in ("H", None, "I"):
-        seen = len(served.labels)
-        served.until(lambda seen=seen: "selection" in served.labels[seen:-1])
+        served.until(lambda seen=seen: "selection" in served.labels[seen:-1] and served.labels[-1] != VOIDED)
+        seen = len(served.labels)  # The next selection cannot begin until this one is answered.
         served.send(symbol, cue="selection")
         if symbol is None:
             expect(page.locator("#answer")).to_contain_text("Nothing was meant")
