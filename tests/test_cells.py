@@ -8,6 +8,7 @@ from IPython.utils.capture import capture_output
 from traitlets.config import Config
 
 from bcibook.cells import Cells, in_a_build
+from bcibook.errors import MissingDataError
 
 CELLS = {
     "parameters": 'study = "demo"\nsubject = None',
@@ -92,3 +93,5 @@ def test_a_build_says_a_note_once_though_two_cells_have_the_same_text(run):
 
 def test_a_credit_features_nobody(run):
     assert run('book.needs(); book.credit("imagery")') == "Data: simulated motor imagery."
+    with pytest.raises(MissingDataError, match="graz"):
+        run('book.credit("graz")')

@@ -118,6 +118,8 @@ class Chapter:
 
     def credit(self, dataset: str) -> None:
         """Say whose recordings a data set holds, in a section that features nobody."""
+        if why := self._results.inventory.why_not(dataset):
+            raise MissingDataError(why)
         self._say_once(f"Data: {self.study.datasets[dataset].credit or 'your own recordings'}.")
 
     def is_counterpart(self, dataset: str) -> bool:
