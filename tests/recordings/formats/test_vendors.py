@@ -81,7 +81,7 @@ def test_a_missing_package_or_header_is_asked_for(tmp_path, monkeypatch):
         ("a.edf", b"version https://git-lfs.github.com/spec/v1\n", "git lfs pull"),
         ("a.set", b"version https://git-lfs.github.com/spec/v1\n", "git lfs pull"),
         ("a.fif", b"<!DOCTYPE html><p>Not found", "web page"),
-        ("a.csv.gz", gzip.compress(b"1,2\n"), "compressed"),
+        ("a.csv.gz", gzip.compress(b"1,2\n", mtime=0), "compressed"),
         ("a.parquet", b"PAR1\x15\x04" + bytes(50), "Parquet"),
         ("a.json", b'{"data": []}', "JSON"),
         ("a.snirf", b"\x89HDF\r\n", "fNIRS"),
